@@ -1,0 +1,120 @@
+# make            builds build/hopyard and build/hopd, and installs nothing
+# make demo       sets up, then runs the campus for a minute
+# make test       sets up, then runs every test, plain and under ASan and UBSan
+# make lint       checks layout, warnings and scripts
+#
+# SANITIZE=1 builds into build/sanitize. One suite: make test-unit FILTER='olsr*/*'
+
+ifdef SANITIZE
+BUILD := build/sanitize
+CFLAGS ?= -O1 -g
+SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+else
+BUILD := build
+CFLAGS ?= -O2 -g
+endif
+
+JOBS := $(shell nproc)
+PKG_CONFIG ?= pkg-config
+HOPD_PACKAGES := libmnl
+HOPYARD_PACKAGES := libnl-route-3.0 libpcap yaml-0.1 jansson zlib expat
+libraries = $(shell $(PKG_CONFIG) --libs $(1)) -lm
+
+# No fused multiply-add, so that a seed gives the same movement on every processor.
+PROJECT_FLAGS := -std=gnu17 -D_GNU_SOURCE -I. -ffp-contract=off \
+	-Wall -Wextra -Wshadow -Wstrict-prototypes $(WERROR) \
+	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(HOPD_PACKAGES) $(HOPYARD_PACKAGES) 2>/dev/null))
+LINK = $(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS) -Wl,--as-needed -o $@
+
+sources = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(call sources,$(1)))
+
+SUITES := unit conformance integration
+C_SOURCES := $(call sources,node emulator tests)
+C_FILES := $(C_SOURCES) $(sort $(shell find node emulator tests -name '*.h'))
+SCRIPTS := $(shell grep -rlE '^\#!.*sh$$' tools .ci)
+BUNDLES := $(BUILD)/obj/bundled_scenarios.o $(BUILD)/obj/bundled_profiles.o
+ARCHIVES := $(BUILD)/libemulator.a $(BUILD)/libnode.a
+
+.PHONY: all demo test suites lint tidy format clean libraries $(SUITES:%=test-%)
+.DELETE_ON_ERROR:
+.SECONDARY:
+.SECONDEXPANSION:
+
+all: $(BUILD)/hopyard $(BUILD)/hopd
+
+libraries:
+	@$(PKG_CONFIG) --exists $(HOPD_PACKAGES) $(HOPYARD_PACKAGES) 2>/dev/null || \
+		{ tools/install-deps --check build; exit 1; }
+
+$(BUILD)/obj/%.o: %.c Makefile | libraries
+	@mkdir -p $(@D)
+	$(CC) $(PROJECT_FLAGS) $(CPPFLAGS) $(CFLAGS) $(SANITIZERS) -MMD -MP -c -o $@ $<
+
+$(BUILD)/bundled_scenarios.c: topologies $(sort $(wildcard topologies/*.yaml))
+$(BUILD)/bundled_profiles.c: tc-profiles $(sort $(wildcard tc-profiles/*.yaml))
+$(BUILD)/bundled_%.c: tools/embed
+	@mkdir -p $(@D)
+	tools/embed bundled_$* $(filter %.yaml,$^) >$@
+
+$(BUNDLES): $(BUILD)/obj/%.o: $(BUILD)/%.c
+	@mkdir -p $(@D)
+	$(CC) $(PROJECT_FLAGS) $(CFLAGS) -c -o $@ $<
+
+$(BUILD)/libnode.a: $(call objects,node/core node/proto)
+$(BUILD)/libemulator.a: $(filter-out %/cli/main.o,$(call objects,emulator)) $(BUNDLES)
+$(ARCHIVES):
+	@rm -f $@
+	$(AR) qcs $@ $^
+
+$(BUILD)/hopd: $(call objects,node/linux) $(BUILD)/libnode.a
+	$(LINK) $^ $(call libraries,$(HOPD_PACKAGES))
+
+$(BUILD)/hopyard: $(BUILD)/obj/emulator/cli/main.o $(ARCHIVES)
+	$(LINK) $^ $(call libraries,$(HOPYARD_PACKAGES))
+
+$(BUILD)/libsupport.a: $(call objects,tests/support)
+	@rm -f $@
+	$(AR) qcs $@ $^
+
+$(BUILD)/test-%: $$(call objects,tests/$$*) $(BUILD)/libsupport.a $(ARCHIVES)
+	$(LINK) $^ $(call libraries,$(HOPYARD_PACKAGES) criterion)
+
+test-integration: all
+$(SUITES:%=test-%): test-%: $(BUILD)/test-%
+	HOPYARD_BUILD=$(abspath $(BUILD)) $< $(if $(FILTER),--filter '$(FILTER)') $(TEST_FLAGS)
+
+suites: all $(SUITES:%=$(BUILD)/test-%)
+
+test:
+	@tools/install-deps build test
+	@$(MAKE) -s -j$(JOBS) suites
+	@$(MAKE) -s -j$(JOBS) suites SANITIZE=1
+	@$(MAKE) -s -j1 $(SUITES:%=test-%)
+	@$(MAKE) -s -j1 $(SUITES:%=test-%) SANITIZE=1
+
+demo:
+	@tools/install-deps build
+	@$(MAKE) -s -j$(JOBS) all
+	$(BUILD)/hopyard run campus --duration 60s
+
+# The object file stands for the source's headers.
+$(BUILD)/tidy/%.ok: %.c $(BUILD)/obj/%.o .clang-tidy
+	@mkdir -p $(@D)
+	@clang-tidy --quiet $< -- $(PROJECT_FLAGS) >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@touch $@
+
+tidy: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(call sources,$(or $(ONLY),node emulator tests)))
+
+lint:
+	clang-format --dry-run --Werror $(C_FILES)
+	shellcheck $(SCRIPTS)
+	@$(MAKE) -s -k -j$(JOBS) tidy BUILD=build/lint WERROR=-Werror
+
+format:
+	clang-format -i $(C_FILES)
+
+clean:
+	rm -rf build
+
+-include $(C_SOURCES:%.c=$(BUILD)/obj/%.d)

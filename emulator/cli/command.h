@@ -1,0 +1,17 @@
+/* The commands. Each takes its own name as argv[0] and returns the exit status. */
+#pragma once
+
+enum exit_status {
+    EXIT_OK = 0,
+    EXIT_EXPECTATION_FAILED = 1,
+    EXIT_BAD_INPUT = 2,
+    EXIT_HOST_FAILED = 3,
+    EXIT_SIGNAL_BASE = 128,
+};
+
+int command_run(int argc, char **argv);
+int command_compare(int argc, char **argv);
+int command_check(int argc, char **argv);
+int command_export(int argc, char **argv);
+int command_protocols(int argc, char **argv);
+int command_doctor(int argc, char **argv);

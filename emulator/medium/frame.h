@@ -1,0 +1,57 @@
+/* An Ethernet frame on its way through the medium, shared by reference. */
+#pragma once
+
+#include "node/core/ip.h"
+
+#define FRAME_BROADCAST (UINT32_MAX - 1)
+#define NO_PACKET UINT32_MAX
+
+enum {
+    ETHERNET_HEADER_SIZE = 14,
+    ETHERTYPE_IPV4 = 0x0800,
+    FRAME_SIZE_MAX = ETHERNET_HEADER_SIZE + LINK_MTU,
+};
+
+enum frame_kind {
+    FRAME_OTHER, /* neither the protocol's nor the scenario's traffic: ICMP, for example */
+    FRAME_CONTROL,
+    FRAME_DATA,
+};
+
+struct frame {
+    uint32_t references;
+    uint32_t sender;
+    uint32_t addressee; /* a node, FRAME_BROADCAST, or NO_NODE when it is no node's address */
+    bool is_ip;
+    struct ip_packet ip; /* if `is_ip` */
+
+    /* The observer's notes. */
+    enum frame_kind kind;
+    uint32_t packet; /* the data packet inside, or NO_PACKET */
+    uint32_t visit;  /* that packet's stay at the sender */
+
+    size_t size;
+    uint8_t bytes[];
+};
+
+/* Copies and parses at least ETHERNET_HEADER_SIZE bytes. The caller holds the one reference. */
+struct frame *frame_new(uint32_t sender, size_t node_count, const uint8_t *bytes, size_t size);
+
+static inline struct frame *frame_hold(struct frame *frame)
+{
+    frame->references++;
+    return frame;
+}
+
+void frame_release(struct frame *frame);
+
+/* What follows the Ethernet header. */
+static inline const uint8_t *frame_packet(const struct frame *frame)
+{
+    return frame->bytes + ETHERNET_HEADER_SIZE;
+}
+
+static inline size_t frame_packet_size(const struct frame *frame)
+{
+    return frame->size - ETHERNET_HEADER_SIZE;
+}

@@ -1,0 +1,75 @@
+/*
+ * The seam between a run and the engine that hosts its nodes. The run owns the world, the medium,
+ * the traffic and the observer, and drives them from a timer queue in scenario time. The engine
+ * turns that queue, carries out the run's requests, and reports what the nodes do. Everything
+ * happens at the queue's `now`.
+ */
+#pragma once
+
+#include "emulator/medium/frame.h"
+#include "emulator/scenario/scenario.h"
+#include "node/core/node.h"
+
+enum {
+    TRAFFIC_PORT = 9, /* both ends of every flow */
+};
+
+struct run;
+
+struct engine_ops {
+    /* Hands the frame to each of these nodes. Take a reference to keep it. */
+    void (*deliver)(void *engine, struct frame *frame, const uint32_t *nodes, size_t count);
+    /* Link feedback: tells the frame's sender that this unicast failed. */
+    void (*link_failed)(void *engine, struct frame *frame);
+    /* Sends a UDP payload from an application on `from` to TRAFFIC_PORT on `to`. */
+    void (*send)(void *engine, uint32_t from, uint32_t to, const uint8_t *payload, size_t size);
+    /* Neither is called for a node that is already in that state. */
+    void (*stop_node)(void *engine, uint32_t node);
+    void (*start_node)(void *engine, uint32_t node);
+    /* Called only for a running node. A starting one reads run_cluster. */
+    void (*set_cluster)(void *engine, uint32_t node, uint32_t cluster);
+    const struct node_stats *(*stats)(void *engine, uint32_t node);
+    const struct route_table *(*routes)(void *engine, uint32_t node); /* empty while stopped */
+};
+
+const struct scenario *run_scenario(const struct run *run);
+const struct protocol *run_protocol(const struct run *run);
+uint32_t run_cluster(struct run *run, uint32_t node);       /* 0 if the protocol uses none */
+bool run_is_endpoint(const struct run *run, uint32_t node); /* of any flow */
+
+/* Sets the run's timers on `queue`, which is at time 0. Every node must be running. */
+void run_begin(struct run *run, struct timer_queue *queue, const struct engine_ops *ops,
+               void *engine);
+
+/*
+ * Closes the run at the queue's present time, while the engine can still answer for its nodes.
+ * After it the run has no timers on the queue, holds no frames and calls the engine no more.
+ */
+void run_end(struct run *run);
+
+/* A node put an Ethernet frame on its interface. It is never delivered within this call. */
+void run_transmit(struct run *run, uint32_t node, const uint8_t *bytes, size_t size);
+
+/* A payload reached TRAFFIC_PORT on the node. */
+void run_receive_payload(struct run *run, uint32_t node, const uint8_t *payload, size_t size);
+
+/*
+ * A node lost this IP packet. A kernel says nothing when it cannot forward, so under
+ * FORWARD_BY_TABLE the run infers DROP_NO_ROUTE for a packet that goes in and never comes out, and
+ * under any kernel forwarding it infers DROP_TTL.
+ */
+void run_drop_packet(struct run *run, uint32_t node, const uint8_t *packet, size_t size,
+                     enum drop_reason reason);
+
+/* The same for a payload that `send` could not get into the node. */
+void run_drop_payload(struct run *run, uint32_t node, const uint8_t *payload, size_t size,
+                      enum drop_reason reason);
+
+/* The machine lost a frame on its way to a node. */
+void run_host_dropped_frame(struct run *run, const struct frame *frame);
+
+/*
+ * The machine lost `count` frames that cannot be identified, at some time after `since`. Data that
+ * vanished in that time is put down to the host.
+ */
+void run_host_dropped(struct run *run, uint64_t count, nanos since);

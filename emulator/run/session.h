@@ -1,0 +1,42 @@
+/* What a command asks of an engine: one run, or several side by side on one clock. */
+#pragma once
+
+#include "emulator/run/engine.h"
+
+/* What the machine did, as opposed to the model. NAN marks a figure that cannot be known. */
+struct host_report {
+    double setup_s;               /* from `started` until every node was running */
+    double teardown_s;            /* from the last instant until every process was gone */
+    double wall_s;                /* from `started` until then */
+    double cpu_s;                 /* of all the session's processes */
+    double speed_mean;            /* scenario time over the real time that it took */
+    double lag_ms_p99;            /* how late frames and timers ran, in scenario time */
+    double memory_per_node_bytes; /* the daemons' proportional set size, averaged */
+};
+
+struct session {
+    struct run **runs; /* of one scenario; not yet begun */
+    size_t run_count;
+    double speed;  /* a fixed factor, or 0 for auto */
+    nanos started; /* CLOCK_MONOTONIC when the command started */
+
+    /*
+     * Called about ten times a second of real time, and at once after a signal, with the scenario
+     * time and the recent speed. Returning false ends the session early.
+     */
+    bool (*progress)(void *context, nanos now, double speed);
+    void *context;
+
+    struct host_report host; /* filled in by the engine */
+};
+
+enum session_outcome {
+    SESSION_COMPLETE,    /* everything before the scenario's duration has happened */
+    SESSION_INTERRUPTED, /* `progress` ended it */
+    SESSION_FAILED,      /* it began but could not go on; see the error */
+    SESSION_NOT_STARTED, /* the host cannot run it; see the error. No run was begun */
+};
+
+/* The two engines. Each begins and ends every run, and leaves nothing behind. */
+enum session_outcome netns_run_session(struct session *session, struct error *error);
+enum session_outcome sim_run_session(struct session *session, struct error *error);

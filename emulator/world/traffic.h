@@ -1,0 +1,27 @@
+/* The packets that a scenario offers. They depend only on the scenario and its seed. */
+#pragma once
+
+#include "emulator/scenario/scenario.h"
+#include "node/core/rng.h"
+
+struct flow {
+    uint32_t from, to;
+    nanos start;
+    nanos stop; /* no later than the end of the run */
+
+    /* The next packet. */
+    nanos due; /* NEVER when the flow has ended */
+    uint32_t number;
+    uint32_t size;
+
+    const struct scenario_traffic *spec;
+    struct rng rng;
+};
+
+typedef ARRAY(struct flow) flow_array;
+
+/* Every flow, in the scenario's order, each at its first packet. Free it with ARRAY_FREE. */
+flow_array traffic_plan(const struct scenario *scenario);
+
+/* Moves on to the flow's next packet. */
+void flow_advance(struct flow *flow);

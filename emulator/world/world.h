@@ -1,0 +1,66 @@
+/*
+ * The truth: where each node is, and who can hear whom. It depends only on the scenario, its seed
+ * and the time, never on the protocol or on how often it is asked.
+ */
+#pragma once
+
+#include "emulator/scenario/scenario.h"
+
+/* Links and clusters follow positions at every multiple of this. */
+#define WORLD_STEP (100 * MILLISECOND)
+
+/* One direction of a link. */
+struct world_link {
+    uint32_t to;
+    float loss;                         /* below 1 */
+    const struct scenario_link *listed; /* NULL for a link that comes from distance */
+};
+
+struct world_links {
+    const struct world_link *items; /* by rising `to`; valid until the world next changes */
+    size_t count;
+};
+
+struct world;
+
+/* At time 0, with no event applied. The scenario must outlive it. */
+struct world *world_new(const struct scenario *scenario);
+void world_free(struct world *world);
+
+/* Takes every step up to `now`, which never goes back. */
+void world_advance(struct world *world, nanos now);
+
+/* A stopped node has no links. Repeating an event changes nothing. */
+void world_apply_event(struct world *world, const struct scenario_event *event);
+
+bool world_is_running(const struct world *world, uint32_t node);
+
+/* At the exact time of the last world_advance. False for a node that has no position. */
+bool world_position(struct world *world, uint32_t node, struct point *position);
+
+/* Who hears `node`. */
+struct world_links world_links_from(const struct world *world, uint32_t node);
+const struct world_link *world_find_link(const struct world *world, uint32_t from, uint32_t to);
+
+/* Unordered pairs with a link in either direction. */
+size_t world_link_count(const struct world *world);
+
+/* How often a pair has gained or lost its link since time 0. */
+uint64_t world_link_changes(const struct world *world);
+
+/* The fewest hops over links that work both ways, or -1 if there is no such path. */
+int world_hops(struct world *world, uint32_t from, uint32_t to);
+
+/* Equal for two nodes exactly when world_hops finds a path between them. */
+uint32_t world_component(struct world *world, uint32_t node);
+size_t world_component_count(struct world *world);
+
+/* The node's leaf in the cluster tree, given or derived. Only the first call pays for deriving. */
+uint32_t world_cluster(struct world *world, uint32_t node);
+
+/*
+ * Calls `warn` for each likely mistake at the present time. With `clusters`, that includes each
+ * subtree of the cluster tree that is not connected inside itself.
+ */
+void world_warn(struct world *world, bool clusters, void (*warn)(void *context, const char *text),
+                void *context);

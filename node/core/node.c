@@ -1,0 +1,141 @@
+#include "node/core/node.h"
+
+#include <assert.h>
+
+static bool is_other_node(const struct node *node, ipv4 address)
+{
+    return ipv4_is_unicast(address) && address != node->address;
+}
+
+void node_send(struct node *node, const struct datagram *datagram)
+{
+    assert(datagram->size <= UDP_PAYLOAD_MAX);
+    assert(protocol_find_port(node->protocol, datagram->port));
+    struct datagram sent = *datagram;
+    sent.ttl = MAX(sent.ttl, 1);
+    sent.broadcast = sent.peer == IPV4_BROADCAST;
+    if (sent.broadcast || is_other_node(node, sent.peer))
+        node->host->send(node->host_context, &sent);
+}
+
+void node_forward(struct node *node, ipv4 next_hop, const uint8_t *packet, size_t size)
+{
+    if (is_other_node(node, next_hop))
+        node->host->forward(node->host_context, next_hop, packet, size);
+    else
+        node_drop(node, packet, size, DROP_NO_ROUTE);
+}
+
+void node_deliver(struct node *node, const uint8_t *packet, size_t size)
+{
+    struct ip_packet parsed;
+    if (ip_parse(packet, size, &parsed) && parsed.destination == node->address)
+        node->host->deliver(node->host_context, packet, parsed.size);
+    else
+        node_drop(node, packet, size, DROP_MALFORMED);
+}
+
+void node_drop(struct node *node, const uint8_t *packet, size_t size, enum drop_reason reason)
+{
+    node->host->drop(node->host_context, packet, size, reason);
+}
+
+static void change_route(struct node *node, struct route_change change)
+{
+    assert(change.group <= ROUTE_GROUP_MAX);
+    if (route_table_apply(&node->routes, change) && node->host->route_changed)
+        node->host->route_changed(node->host_context, change);
+}
+
+void node_set_route(struct node *node, ipv4 destination, ipv4 next_hop)
+{
+    if (is_other_node(node, destination) && is_other_node(node, next_hop))
+        change_route(node, (struct route_change){destination, next_hop, 0});
+}
+
+void node_set_group_route(struct node *node, ipv4 destination, uint32_t group)
+{
+    assert(group);
+    if (is_other_node(node, destination))
+        change_route(node, (struct route_change){destination, 0, group});
+}
+
+void node_remove_route(struct node *node, ipv4 destination)
+{
+    if (destination)
+        change_route(node, (struct route_change){destination, 0, 0});
+}
+
+void node_set_group(struct node *node, uint32_t group, ipv4 next_hop)
+{
+    assert(group);
+    if (!next_hop || is_other_node(node, next_hop))
+        change_route(node, (struct route_change){0, next_hop, group});
+}
+
+void node_seed(struct node *node, uint64_t seed, uint32_t start_count)
+{
+    node->rng = rng_stream(seed, "node", map_pair_key(start_count, node->address));
+    node->first_sequence = 1;
+}
+
+void node_start(struct node *node, nanos now)
+{
+    node->memory = (struct memory){0};
+    node->timers = (struct timer_queue){.now = now};
+    route_table_init(&node->routes);
+    node->instance = node->protocol->start(node, node->config);
+    node->stats->memory_bytes = node->memory.bytes;
+}
+
+void node_stop(struct node *node)
+{
+    /* The timers are forgotten first, so that the instance can free them in any order. */
+    ARRAY_EACH (entry, &node->timers.heap)
+        entry->timer->position = 0;
+    timer_queue_free(&node->timers);
+    node->protocol->stop(node->instance);
+    node->instance = NULL;
+    assert(node->memory.bytes == 0);
+    route_table_free(&node->routes);
+}
+
+void node_receive(struct node *node, const struct datagram *datagram)
+{
+    if (is_other_node(node, datagram->peer))
+        node->protocol->receive(node->instance, datagram);
+}
+
+void node_set_cluster(struct node *node, uint32_t cluster)
+{
+    if (cluster == node->cluster)
+        return;
+    node->cluster = cluster;
+    if (node->instance && node->protocol->cluster_changed)
+        node->protocol->cluster_changed(node->instance);
+}
+
+void node_run_timers(struct node *node)
+{
+    timer_queue_run(&node->timers, node_now(node));
+    node->stats->memory_bytes = node->memory.bytes;
+}
+
+nanos node_next_tick(const struct node *node, nanos now)
+{
+    nanos tick = protocol_tick(node->protocol, node->config);
+    if (!tick)
+        return NEVER;
+    struct rng rng = {node->address};
+    nanos phase = (nanos)rng_below(&rng, (uint64_t)tick);
+    return now + tick - (now + tick - phase) % tick;
+}
+
+void node_stats_clear_levels(struct node_stats *stats, const struct protocol *protocol)
+{
+    for (size_t i = 0; protocol->counters[i].name; i++)
+        if (protocol->counters[i].level)
+            stats->counters[i] = 0;
+    stats->table_size = 0;
+    stats->memory_bytes = 0;
+}

@@ -1,0 +1,137 @@
+/*
+ * One running protocol instance and everything that it may touch. The first half is for protocols;
+ * the second is for the two hosts, hopd and the simulator.
+ */
+#pragma once
+
+#include "node/core/drop.h"
+#include "node/core/protocol.h"
+#include "node/core/rng.h"
+#include "node/core/route_table.h"
+#include "node/core/timer.h"
+
+/* Kept by the host, so that counts outlive a restart and the controller can read them. */
+struct node_stats {
+    uint64_t counters[PROTOCOL_COUNTERS_MAX];
+    uint64_t table_size;
+    uint64_t memory_bytes;
+};
+
+struct node_host {
+    void (*send)(void *context, const struct datagram *datagram);
+    void (*forward)(void *context, ipv4 next_hop, const uint8_t *packet, size_t size);
+    void (*deliver)(void *context, const uint8_t *packet, size_t size);
+    void (*drop)(void *context, const uint8_t *packet, size_t size, enum drop_reason reason);
+    void (*route_changed)(void *context, struct route_change change); /* optional */
+};
+
+struct node {
+    /* The host sets these before node_start. Protocols read the first four. */
+    ipv4 address;
+    uint32_t cluster;        /* a leaf of the cluster tree, for a protocol that uses clusters */
+    uint32_t first_sequence; /* every sequence number starts here, cut to its width */
+    struct rng rng;
+    const struct protocol *protocol;
+    const void *config;
+    const struct node_host *host;
+    void *host_context;
+    struct node_stats *stats;
+
+    struct memory memory; /* a protocol charges all its allocations here */
+    struct timer_queue timers;
+    struct route_table routes;
+    void *instance;
+};
+
+/* ---- For protocols ---- */
+
+static inline nanos node_now(const struct node *node)
+{
+    return node->timers.now;
+}
+
+static inline void node_set_timer(struct node *node, struct timer *timer, nanos delay)
+{
+    timer_set(&node->timers, timer, node_now(node) + delay);
+}
+
+static inline void node_cancel_timer(struct node *node, struct timer *timer)
+{
+    timer_cancel(&node->timers, timer);
+}
+
+/* A random time in [0, most). */
+static inline nanos node_jitter(struct node *node, nanos most)
+{
+    return (nanos)rng_below(&node->rng, (uint64_t)most);
+}
+
+/* Sends to one neighbour or to all. It needs no route. */
+void node_send(struct node *node, const struct datagram *datagram);
+
+/* FORWARD_ON_DEMAND: transmits a data packet, unchanged, to a neighbour. */
+void node_forward(struct node *node, ipv4 next_hop, const uint8_t *packet, size_t size);
+
+/* FORWARD_BY_HEADER: hands over a packet for this node's applications. Any other is dropped. */
+void node_deliver(struct node *node, const uint8_t *packet, size_t size);
+
+/* Reports a data packet (the bare IP packet) that the protocol gives up. Not for duplicates. */
+void node_drop(struct node *node, const uint8_t *packet, size_t size, enum drop_reason reason);
+
+/*
+ * The forwarding table. Repeating a route costs one look-up. Routes to or through an address that
+ * no other node could have are ignored, so that a forged message cannot reach the kernel.
+ */
+void node_set_route(struct node *node, ipv4 destination, ipv4 next_hop);
+void node_set_group_route(struct node *node, ipv4 destination, uint32_t group);
+void node_remove_route(struct node *node, ipv4 destination);
+void node_set_group(struct node *node, uint32_t group, ipv4 next_hop); /* 0: unreachable */
+
+static inline void node_count(struct node *node, unsigned counter, uint64_t amount)
+{
+    node->stats->counters[counter] += amount;
+}
+
+static inline void node_set_level(struct node *node, unsigned counter, uint64_t level)
+{
+    node->stats->counters[counter] = level;
+}
+
+/* The entries in the protocol's own routing tables; its manual page says what one is. */
+static inline void node_set_table_size(struct node *node, size_t entries)
+{
+    node->stats->table_size = entries;
+}
+
+/* ---- For hosts ---- */
+
+/* Fills in the address's random stream and first sequence number for its nth start. */
+void node_seed(struct node *node, uint64_t seed, uint32_t start_count);
+
+void node_start(struct node *node, nanos now);
+void node_stop(struct node *node); /* reports no route changes: the host clears its own table */
+
+/* Moves the node's clock. Call it before giving the instance an event. */
+static inline void node_set_time(struct node *node, nanos now)
+{
+    node->timers.now = MAX(node->timers.now, now);
+}
+
+/* Gives the instance a datagram, unless it has a sender that no neighbour could be. */
+void node_receive(struct node *node, const struct datagram *datagram);
+
+void node_set_cluster(struct node *node, uint32_t cluster);
+
+/* Fires the timers that are due. */
+void node_run_timers(struct node *node);
+
+static inline nanos node_next_timer(const struct node *node)
+{
+    return timer_queue_next(&node->timers);
+}
+
+/* The first tick after `now`; NEVER without ticks. Each address has its own phase. */
+nanos node_next_tick(const struct node *node, nanos now);
+
+/* Zeroes the levels, as for a node that is not running, and keeps the counts. */
+void node_stats_clear_levels(struct node_stats *stats, const struct protocol *protocol);

@@ -1,0 +1,101 @@
+#include "node/core/packet_buffer.h"
+
+#include <assert.h>
+#include <string.h>
+
+static void schedule_expiry(struct packet_buffer *buffer)
+{
+    if (buffer->packets.count)
+        timer_set(&buffer->node->timers, &buffer->expiry, buffer->packets.items[0].expires);
+    else
+        node_cancel_timer(buffer->node, &buffer->expiry);
+}
+
+static void drop_oldest(struct packet_buffer *buffer, enum drop_reason reason)
+{
+    struct held_packet *packets = buffer->packets.items;
+    node_drop(buffer->node, packets->bytes, packets->size, reason);
+    memory_free(packets->bytes);
+    memmove(packets, packets + 1, --buffer->packets.count * sizeof *packets);
+}
+
+static void expire(void *context)
+{
+    struct packet_buffer *buffer = context;
+    while (buffer->packets.count && buffer->packets.items[0].expires <= node_now(buffer->node))
+        drop_oldest(buffer, DROP_NO_ROUTE);
+    schedule_expiry(buffer);
+}
+
+void packet_buffer_init(struct packet_buffer *buffer, struct node *node, size_t limit,
+                        nanos patience)
+{
+    assert(limit > 0);
+    *buffer = (struct packet_buffer){.node = node, .limit = limit, .patience = patience};
+    timer_init(&buffer->expiry, expire, buffer);
+}
+
+void packet_buffer_free(struct packet_buffer *buffer)
+{
+    node_cancel_timer(buffer->node, &buffer->expiry);
+    ARRAY_EACH (held, &buffer->packets)
+        memory_free(held->bytes);
+    ARRAY_FREE(&buffer->packets);
+}
+
+void packet_buffer_hold(struct packet_buffer *buffer, ipv4 destination, const uint8_t *packet,
+                        size_t size)
+{
+    struct node *node = buffer->node;
+    if (buffer->packets.count == buffer->limit)
+        drop_oldest(buffer, DROP_BUFFER_FULL);
+    ARRAY_PUSH(&node->memory, &buffer->packets,
+               (struct held_packet){destination, node_now(node) + buffer->patience,
+                                    memory_copy(&node->memory, packet, size), size});
+    schedule_expiry(buffer);
+}
+
+bool packet_buffer_has(const struct packet_buffer *buffer, ipv4 destination)
+{
+    ARRAY_EACH (held, &buffer->packets)
+        if (held->destination == destination)
+            return true;
+    return false;
+}
+
+void packet_buffer_release(struct packet_buffer *buffer, ipv4 destination,
+                           void (*send)(void *context, const uint8_t *packet, size_t size),
+                           void *context)
+{
+    ARRAY(struct held_packet) taken = {0};
+    size_t kept = 0;
+    ARRAY_EACH (held, &buffer->packets) {
+        if (held->destination == destination)
+            ARRAY_PUSH(NULL, &taken, *held);
+        else
+            buffer->packets.items[kept++] = *held;
+    }
+    buffer->packets.count = kept;
+    schedule_expiry(buffer);
+    ARRAY_EACH (held, &taken) {
+        send(context, held->bytes, held->size);
+        memory_free(held->bytes);
+    }
+    ARRAY_FREE(&taken);
+}
+
+struct dropping {
+    struct node *node;
+    enum drop_reason reason;
+};
+
+static void drop_one(void *context, const uint8_t *packet, size_t size)
+{
+    const struct dropping *dropping = context;
+    node_drop(dropping->node, packet, size, dropping->reason);
+}
+
+void packet_buffer_drop(struct packet_buffer *buffer, ipv4 destination, enum drop_reason reason)
+{
+    packet_buffer_release(buffer, destination, drop_one, &(struct dropping){buffer->node, reason});
+}

@@ -1,0 +1,38 @@
+#include "node/core/protocol.h"
+
+#include <string.h>
+
+#include "node/core/memory.h"
+
+const struct protocol *protocol_find(const char *name)
+{
+    for (size_t i = 0; protocols[i]; i++)
+        if (strcmp(protocols[i]->name, name) == 0)
+            return protocols[i];
+    return NULL;
+}
+
+const struct protocol_port *protocol_find_port(const struct protocol *protocol, uint16_t number)
+{
+    for (const struct protocol_port *port = protocol->ports; port->number; port++)
+        if (port->number == number)
+            return port;
+    return NULL;
+}
+
+void *protocol_new_config(const struct protocol *protocol)
+{
+    void *config = memory_alloc(NULL, protocol->config_size);
+    option_set_defaults(protocol->options, config);
+    return config;
+}
+
+nanos protocol_tick(const struct protocol *protocol, const void *config)
+{
+    return protocol->tick ? protocol->tick(config) : 0;
+}
+
+size_t protocol_mtu(const struct protocol *protocol)
+{
+    return LINK_MTU - protocol->header_size;
+}

@@ -1,0 +1,131 @@
+/*
+ * What a routing protocol is: a descriptor, and a state machine with no I/O. An instance owns all
+ * its state, takes time and random numbers from its node, and acts only through node/core/node.h.
+ * A host never calls an instance from inside one of that instance's own actions.
+ */
+#pragma once
+
+#include "node/core/ip.h"
+#include "node/core/option.h"
+
+struct node;
+
+enum {
+    PROTOCOL_PORTS_MAX = 4,
+    PROTOCOL_COUNTERS_MAX = 32,
+    PROTOCOL_MESSAGE_TYPES_MAX = 32,
+    PROTOCOL_HEADER_MAX = 192,
+};
+
+enum forwarding {
+    FORWARD_BY_TABLE,  /* the kernel forwards, and drops what it has no route for */
+    FORWARD_ON_DEMAND, /* the kernel forwards, and gives `route_packet` what it has no route for */
+    FORWARD_BY_HEADER, /* every packet that the node originates goes to `route_packet` */
+};
+
+struct protocol_port {
+    uint16_t number; /* UDP, the same at both ends; 0 ends the list */
+    /*
+     * Periodic chatter. It is handed over in batches, on the protocol's tick and before any timer
+     * fires, because waking hundreds of daemons for each frame is what overloads a host.
+     */
+    bool ticked;
+};
+
+/* A UDP datagram to or from a neighbour. */
+struct datagram {
+    ipv4 peer; /* the sender, or the addressee, which may be IPV4_BROADCAST */
+    uint16_t port;
+    uint8_t ttl;    /* the IP header's; when sending, 0 means 1 */
+    bool broadcast; /* when receiving: it was addressed to everyone */
+    const uint8_t *bytes;
+    size_t size; /* when sending, at most UDP_PAYLOAD_MAX */
+};
+
+struct counter_spec {
+    const char *name; /* in snake_case; NULL ends the list */
+    /* A level (node_set_level), reported as the network's total averaged over time. */
+    bool level;
+    const char *help;
+};
+
+/* What the observer needs to know about a datagram. It starts as zeros. */
+struct inspection {
+    struct {
+        uint32_t messages;
+        uint32_t bytes;
+    } by_type[PROTOCOL_MESSAGE_TYPES_MAX]; /* indexed as `message_types` */
+    const uint8_t *inner;                  /* the IP packet that it carries, if it is data */
+    size_t inner_size;
+};
+
+static inline void inspection_add(struct inspection *inspection, unsigned type, size_t bytes)
+{
+    inspection->by_type[type].messages++;
+    inspection->by_type[type].bytes += bytes;
+}
+
+struct protocol {
+    const char *name;
+    const char *summary;
+    enum forwarding forwarding;
+    /* FORWARD_BY_HEADER: the most added to a packet, IP and UDP included; <= PROTOCOL_HEADER_MAX.
+     */
+    size_t header_size;
+    bool uses_clusters; /* it is told its cluster */
+    struct protocol_port ports[PROTOCOL_PORTS_MAX + 1];
+    const char *const *message_types; /* in capitals; NULL ends the list */
+    const struct counter_spec *counters;
+
+    const struct option_spec *options;
+    size_t config_size;
+    /* Optional: refuses options that contradict each other. */
+    bool (*check_config)(const void *config, struct error *error);
+    /* Needed with a ticked port or `packet_seen`. 0 hands everything over at once. */
+    nanos (*tick)(const void *config);
+
+    /* Reads any bytes, with no instance. */
+    void (*inspect)(const struct datagram *datagram, struct inspection *inspection);
+
+    void *(*start)(struct node *node, const void *config); /* `config` outlives the instance */
+    void (*stop)(void *instance); /* frees everything and takes no action */
+
+    /* The bytes are untrusted, and valid only during the call, as in all the events below. */
+    void (*receive)(void *instance, const struct datagram *datagram);
+
+    /* Not FORWARD_BY_TABLE: a valid IP packet to send, deliver, hold or drop. */
+    void (*route_packet)(void *instance, const uint8_t *packet, size_t size);
+
+    /*
+     * Optional: the kernel sent, forwarded or accepted unicast data between these addresses, at
+     * most one tick ago. Several packets may be reported as one.
+     */
+    void (*packet_seen)(void *instance, ipv4 source, ipv4 destination);
+
+    /*
+     * Optional, and only with link feedback: the radio gave up sending this IP packet to
+     * `neighbour`. It is data or one of the protocol's own datagrams (see ip_parse). Data counts as
+     * lost on the link unless the protocol sends it again.
+     */
+    void (*link_failed)(void *instance, ipv4 neighbour, const uint8_t *packet, size_t size);
+
+    /* With `uses_clusters`: node->cluster has changed. */
+    void (*cluster_changed)(void *instance);
+};
+
+/* Every protocol, the default first. NULL ends the list. */
+extern const struct protocol *const protocols[];
+
+const struct protocol *protocol_find(const char *name);
+
+/* The port with this number, or NULL if it is not the protocol's. */
+const struct protocol_port *protocol_find_port(const struct protocol *protocol, uint16_t number);
+
+/* A configuration holding the defaults. Free it with memory_free. */
+void *protocol_new_config(const struct protocol *protocol);
+
+/* How often ticked input is handed over; 0 for at once. */
+nanos protocol_tick(const struct protocol *protocol, const void *config);
+
+/* The largest IP packet that applications can send unfragmented. */
+size_t protocol_mtu(const struct protocol *protocol);

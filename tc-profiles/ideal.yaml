@@ -1,0 +1,2 @@
+# A disc with no loss, delay or contention.
+range: 250m
