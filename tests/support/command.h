@@ -1,0 +1,60 @@
+/*
+ * Running the built programs from a test. Any failure here fails the test. Everything returned
+ * lasts until the test ends, when unfinished commands are killed and the scratch folder is removed.
+ */
+#pragma once
+
+#include <jansson.h>
+#include <sys/types.h>
+
+#include "node/core/base.h"
+
+/* The test's own folder, in which its commands run. */
+const char *scratch_folder(void);
+const char *scratch_path(const char *name);
+const char *scratch_write(const char *name, const char *text); /* returns the path */
+PRINTF_LIKE(1) const char *scratch_format(const char *format, ...);
+
+/* In these, a relative name is in the scratch folder. */
+bool scratch_exists(const char *name);
+const char *scratch_read(const char *name);
+json_t *scratch_read_json(const char *name);
+
+json_t *scratch_parse_json(const char *text);
+
+/* The value at a path such as "data.delay_ms.mean" or "node_list.0.x"; NULL if there is none. */
+json_t *json_at(json_t *root, const char *path);
+double json_number_at(json_t *root, const char *path); /* true is 1, and false is 0 */
+
+/* A program in $HOPYARD_BUILD. */
+const char *built_program(const char *name);
+
+struct command {
+    pid_t pid;       /* also its process group; 0 once it has been waited for */
+    int status;      /* the exit status, or minus the signal that killed it */
+    const char *out; /* what it has written, as of the last call below */
+    const char *err;
+    unsigned number; /* among the test's commands */
+};
+
+#define ARGUMENTS(...) ((const char *const[]){__VA_ARGS__, NULL})
+#define HOPYARD(...) ARGUMENTS(built_program("hopyard"), __VA_ARGS__)
+
+/* Starts `arguments`, searching PATH. `prepare` may be NULL; it runs in the child before exec. */
+struct command *command_spawn(const char *const *arguments, void (*prepare)(void));
+
+/* Waits until the command has written `text` to either stream. */
+void command_await_output(struct command *command, const char *text);
+
+/* Waits for the command to end, and returns it. */
+struct command *command_wait(struct command *command);
+
+/* Both steps. For example: command_execute(HOPYARD("check", "line"))->status */
+struct command *command_execute(const char *const *arguments);
+
+/* Waits until the condition holds, and fails the test if that takes a minute. */
+#define AWAIT(condition)                                        \
+    for (unsigned await_round = 0; !(condition); await_round++) \
+    await_pause(await_round, #condition)
+
+void await_pause(unsigned round, const char *condition);
