@@ -26,10 +26,11 @@ struct node_host {
 };
 
 struct node {
-    /* The host sets these before node_start. Protocols read the first four. */
+    /* The host sets these before node_start. Protocols read the first five. */
     ipv4 address;
     uint32_t cluster;        /* a leaf of the cluster tree, for a protocol that uses clusters */
     uint32_t first_sequence; /* every sequence number starts here, cut to its width */
+    bool link_feedback;      /* the radio reports failed unicasts */
     struct rng rng;
     const struct protocol *protocol;
     const void *config;
