@@ -6,8 +6,11 @@
 
 #include "emulator/scenario/scenario.h"
 
-/* Links and clusters follow positions at every multiple of this. */
+/* Links follow positions at every multiple of this. */
 #define WORLD_STEP (100 * MILLISECOND)
+
+/* Derived clusters follow positions and links at every multiple of this. */
+#define WORLD_CLUSTER_STEP (10 * WORLD_STEP)
 
 /* One direction of a link. */
 struct world_link {
@@ -35,7 +38,7 @@ void world_apply_event(struct world *world, const struct scenario_event *event);
 
 bool world_is_running(const struct world *world, uint32_t node);
 
-/* At the exact time of the last world_advance. False for a node that has no position. */
+/* At the exact time of the last world_advance. False for a node that has none, or is absent. */
 bool world_position(struct world *world, uint32_t node, struct point *position);
 
 /* Who hears `node`. */
@@ -45,7 +48,11 @@ const struct world_link *world_find_link(const struct world *world, uint32_t fro
 /* Unordered pairs with a link in either direction. */
 size_t world_link_count(const struct world *world);
 
-/* How often a pair has gained or lost its link since time 0. */
+/*
+ * How often a pair has gained or lost its link since time 0, whatever the cause. A cut counts one
+ * if the pair had a link, a stop one for each of the node's pairs, and their ends likewise. A pair
+ * that crosses the range while it is cut or stopped counts nothing.
+ */
 uint64_t world_link_changes(const struct world *world);
 
 /* The fewest hops over links that work both ways, or -1 if there is no such path. */
@@ -60,7 +67,7 @@ uint32_t world_cluster(struct world *world, uint32_t node);
 
 /*
  * Calls `warn` for each likely mistake at the present time. With `clusters`, that includes each
- * subtree of the cluster tree that is not connected inside itself.
+ * subtree of the cluster tree whose nodes can reach each other only by leaving it.
  */
 void world_warn(struct world *world, bool clusters, void (*warn)(void *context, const char *text),
                 void *context);

@@ -1,0 +1,197 @@
+#include "emulator/world/links.h"
+
+#include "emulator/world/propagation.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* The index of the link to `to`, or the one at which it belongs. */
+static size_t locate(const struct links_node *node, uint32_t to)
+{
+    size_t low = 0, high = node->out.count;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (node->out.items[middle].to < to)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+const struct world_link *links_find(const struct links *links, uint32_t from, uint32_t to)
+{
+    const struct links_node *node = &links->nodes[from];
+    size_t index = locate(node, to);
+    return index < node->out.count && node->out.items[index].to == to ? &node->out.items[index]
+                                                                      : NULL;
+}
+
+/* Rounding must not turn a poor link into one that loses everything. */
+static float loss_below_one(double loss)
+{
+    return fminf((float)loss, 1 - 0x1p-24f);
+}
+
+static float loss_by_distance(const struct links *links, uint32_t from, uint32_t to)
+{
+    const struct point *positions = links->proximity.positions;
+    return loss_below_one(
+        propagation_loss(links->radio, point_distance(positions[from], positions[to])));
+}
+
+static const struct scenario_link *find_listed(const struct links *links, uint32_t from,
+                                               uint32_t to)
+{
+    const struct scenario_link **listed = map_get(&links->listed, map_pair_key(from, to));
+    return listed ? *listed : NULL;
+}
+
+static uint64_t unordered_key(uint32_t a, uint32_t b)
+{
+    return map_pair_key(MIN(a, b), MAX(a, b));
+}
+
+/* Whether this direction should have a link now, and if so, what it is. */
+static bool decide(const struct links *links, uint32_t from, uint32_t to, struct world_link *link)
+{
+    if (links->nodes[from].stopped || links->nodes[to].stopped ||
+        map_get(&links->cuts, unordered_key(from, to)))
+        return false;
+    const struct scenario_link *listed = find_listed(links, from, to);
+    if (listed) {
+        double loss = listed->loss < 0 ? links->radio->loss : listed->loss;
+        *link = (struct world_link){to, loss_below_one(loss), listed};
+        return loss < 1;
+    }
+    if (find_listed(links, to, from) || !proximity_is_near(&links->proximity, from, to))
+        return false;
+    *link = (struct world_link){to, loss_by_distance(links, from, to), NULL};
+    return links->radio->loss < 1;
+}
+
+/* Returns 1 if it added the link, -1 if it removed it, and otherwise 0. */
+static int settle_direction(struct links *links, uint32_t from, uint32_t to)
+{
+    struct world_link link;
+    bool wanted = decide(links, from, to, &link);
+    __auto_type out = &links->nodes[from].out;
+    size_t index = locate(&links->nodes[from], to);
+    if (wanted == (index < out->count && out->items[index].to == to))
+        return 0;
+    if (!wanted) {
+        out->count--;
+        memmove(&out->items[index], &out->items[index + 1], (out->count - index) * sizeof link);
+        return -1;
+    }
+    ARRAY_RESERVE(NULL, out, out->count + 1);
+    memmove(&out->items[index + 1], &out->items[index], (out->count - index) * sizeof link);
+    out->items[index] = link;
+    out->count++;
+    return 1;
+}
+
+/* The directions that a pair can have always come and go together. */
+static void settle_pair(void *context, uint32_t a, uint32_t b)
+{
+    struct links *links = context;
+    int change = settle_direction(links, a, b) + settle_direction(links, b, a);
+    if (change > 0)
+        links->pair_count++;
+    else if (change < 0)
+        links->pair_count--;
+    links->changes += change != 0;
+}
+
+/* In the order that adds to, or takes from, the end of the node's list: a hub's can be long. */
+static void settle_node(struct links *links, uint32_t node)
+{
+    const node_array *peers = &links->nodes[node].listed_peers;
+    bool backwards = links->nodes[node].stopped;
+    for (size_t i = 0; i < peers->count; i++)
+        settle_pair(links, node, peers->items[backwards ? peers->count - 1 - i : i]);
+    ARRAY_EACH (other, &links->proximity.nodes[node].near)
+        settle_pair(links, node, *other);
+}
+
+static int compare_nodes(const void *a, const void *b)
+{
+    uint32_t left = *(const uint32_t *)a, right = *(const uint32_t *)b;
+    return (left > right) - (left < right);
+}
+
+static void add_listed(struct links *links, const struct scenario *scenario)
+{
+    ARRAY_EACH (link, &scenario->links) {
+        if (!find_listed(links, link->to, link->from)) {
+            ARRAY_PUSH(NULL, &links->nodes[link->from].listed_peers, link->to);
+            ARRAY_PUSH(NULL, &links->nodes[link->to].listed_peers, link->from);
+        }
+        const struct scenario_link **entry =
+            map_put(&links->listed, map_pair_key(link->from, link->to), NULL);
+        *entry = link;
+    }
+    for (uint32_t node = 0; node < links->count; node++) {
+        node_array *peers = &links->nodes[node].listed_peers;
+        if (peers->count)
+            qsort(peers->items, peers->count, sizeof *peers->items, compare_nodes);
+        settle_node(links, node);
+    }
+}
+
+void links_init(struct links *links, const struct scenario *scenario)
+{
+    *links = (struct links){
+        .radio = &scenario->radio,
+        .count = scenario->nodes.count,
+        .nodes = memory_alloc(NULL, scenario->nodes.count * sizeof *links->nodes),
+    };
+    map_init(&links->listed, NULL, sizeof(const struct scenario_link *));
+    map_init(&links->cuts, NULL, sizeof(bool));
+    proximity_init(&links->proximity, links->count, propagation_reach(links->radio), settle_pair,
+                   links);
+    add_listed(links, scenario);
+}
+
+void links_free(struct links *links)
+{
+    for (uint32_t node = 0; node < links->count; node++) {
+        ARRAY_FREE(&links->nodes[node].out);
+        ARRAY_FREE(&links->nodes[node].listed_peers);
+    }
+    memory_free(links->nodes);
+    map_free(&links->listed);
+    map_free(&links->cuts);
+    proximity_free(&links->proximity);
+}
+
+void links_set_cut(struct links *links, uint32_t a, uint32_t b, bool cut)
+{
+    if (a == b)
+        return;
+    if (cut)
+        map_put(&links->cuts, unordered_key(a, b), NULL);
+    else
+        map_remove(&links->cuts, unordered_key(a, b));
+    settle_pair(links, a, b);
+}
+
+void links_set_stopped(struct links *links, uint32_t node, bool stopped)
+{
+    links->nodes[node].stopped = stopped;
+    settle_node(links, node);
+}
+
+/* Most nodes send nothing in most steps, so losses are worked out when they are asked for. */
+struct world_links links_from(const struct links *links, uint32_t node)
+{
+    struct links_node *state = &links->nodes[node];
+    if (links->radio->propagation != PROPAGATION_DISC &&
+        state->graded_version != links->proximity.version) {
+        ARRAY_EACH (link, &state->out)
+            if (!link->listed)
+                link->loss = loss_by_distance(links, node, link->to);
+        state->graded_version = links->proximity.version;
+    }
+    return (struct world_links){state->out.items, state->out.count};
+}

@@ -1,0 +1,75 @@
+#include "emulator/world/paths.h"
+
+enum {
+    REMEMBERED_PAIRS_MAX = 1 << 16
+};
+
+void paths_init(struct paths *paths, const struct links *links)
+{
+    *paths = (struct paths){
+        .links = links,
+        .components = memory_alloc(NULL, links->count * sizeof *paths->components),
+    };
+    search_init(&paths->from_source, links);
+    search_init(&paths->flood, links);
+    map_init(&paths->hops, NULL, sizeof(int));
+}
+
+void paths_free(struct paths *paths)
+{
+    search_free(&paths->from_source);
+    search_free(&paths->flood);
+    map_free(&paths->hops);
+    memory_free(paths->components);
+}
+
+static bool search_began_at(const struct search *search, uint32_t node)
+{
+    return search->reached && search->order[0] == node;
+}
+
+static int hops_to(struct search *search, uint32_t node)
+{
+    search_run(search, node);
+    return search_has_reached(search, node) ? (int)search->hops[node] : -1;
+}
+
+int paths_hops(struct paths *paths, uint32_t from, uint32_t to)
+{
+    struct search *search = &paths->from_source;
+    if (paths->hops_version != paths->links->changes || paths->hops.count == REMEMBERED_PAIRS_MAX) {
+        map_free(&paths->hops);
+        search_reset(search, NULL);
+        paths->hops_version = paths->links->changes;
+    }
+    if (search_began_at(search, from))
+        return hops_to(search, to);
+    if (search_began_at(search, to))
+        return hops_to(search, from);
+
+    bool added;
+    int *hops = map_put(&paths->hops, map_pair_key(from, to), &added);
+    if (added) {
+        search_reset(search, NULL);
+        search_start(search, from);
+        *hops = hops_to(search, to);
+    }
+    return *hops;
+}
+
+const uint32_t *paths_components(struct paths *paths)
+{
+    if (paths->component_count && paths->components_version == paths->links->changes)
+        return paths->components;
+    struct search *search = &paths->flood;
+    search_reset(search, NULL);
+    paths->component_count = 0;
+    for (uint32_t node = 0; node < paths->links->count; node++) {
+        uint32_t size = search_flood(search, node);
+        for (uint32_t i = search->reached - size; i < search->reached; i++)
+            paths->components[search->order[i]] = paths->component_count;
+        paths->component_count += size > 0;
+    }
+    paths->components_version = paths->links->changes;
+    return paths->components;
+}

@@ -1,0 +1,10 @@
+/* How distance turns into loss. */
+#pragma once
+
+#include "emulator/scenario/radio.h"
+
+/* The greatest distance with a link: the disc's edge, or where distance lets under 1% arrive. */
+double propagation_reach(const struct radio *radio);
+
+/* The share of frames lost at a distance within reach, the radio's flat `loss` included. */
+double propagation_loss(const struct radio *radio, double distance_m);
