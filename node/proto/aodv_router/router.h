@@ -115,6 +115,9 @@ void aodv_router_route(struct aodv_router *router, const uint8_t *packet, size_t
 /* Keeps routes alive for data that bypassed aodv_router_route. Returns the next hop, or 0. */
 uint32_t aodv_router_use(struct aodv_router *router, ipv4 source, ipv4 destination);
 
+/* Keeps one valid route alive: where neighbours are named by address, a next hop's own. */
+void aodv_router_keep(struct aodv_router *router, ipv4 destination);
+
 /* The neighbour is out of reach. Give a packet that failed to aodv_router_route afterwards. */
 void aodv_router_break_link(struct aodv_router *router, uint32_t neighbour);
 
@@ -131,10 +134,10 @@ void aodv_router_hear(struct aodv_router *router, ipv4 neighbour, const struct a
 /* 0 without a valid route. */
 uint32_t aodv_router_next_hop(const struct aodv_router *router, ipv4 destination);
 
-/* Whether a reply from this neighbour would answer a request that this router sent or relayed. */
+/* Whether the reply answers a request that this router recently sent or relayed. */
 bool aodv_router_asked_for(const struct aodv_router *router, const struct aodv_reply *reply);
 
 uint32_t aodv_router_sequence(const struct aodv_router *router);
 
-/* Entries, valid or not. The router passes this to node_set_table_size only through its owner. */
+/* The valid routes. The number is already up to date in `route_changed`. */
 size_t aodv_router_table_size(const struct aodv_router *router);

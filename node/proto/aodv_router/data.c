@@ -1,0 +1,79 @@
+/* What becomes of a data packet, and what it does for the routes that it uses. */
+#include "node/proto/aodv_router/state.h"
+
+void aodv_router_keep(struct aodv_router *router, ipv4 destination)
+{
+    struct aodv_route *route = aodv_route_find_valid(router, destination);
+    nanos until = aodv_now(router) + router->settings.active_route_timeout;
+    if (route)
+        route->expires = MAX(route->expires, until);
+}
+
+/*
+ * Section 6.2 keeps the reverse route alive too. But the packet may have come another way, and
+ * that route's next hop may forget it meanwhile, so only the forward route is vouched for.
+ */
+uint32_t aodv_router_use(struct aodv_router *router, ipv4 source, ipv4 destination)
+{
+    aodv_router_keep(router, source);
+    struct aodv_route *route = aodv_route_find_valid(router, destination);
+    if (!route)
+        return 0;
+    route->used_until = aodv_now(router) + router->settings.active_route_timeout;
+    route->expires = MAX(route->expires, route->used_until);
+    route->vouched_until = MAX(route->vouched_until, route->used_until);
+    return route->next_hop;
+}
+
+/* Another source's packet has no route here. Returns whether to hold it for a repair. */
+static bool repair_or_report(struct aodv_router *router, const struct ip_packet *packet)
+{
+    if (aodv_is_repairing(router, packet->destination))
+        return true;
+    struct aodv_route *route = aodv_route_put(router, packet->destination);
+    if (!route)
+        return false;
+    nanos now = aodv_now(router);
+    if (!route->has_sequence && now < router->wary_until)
+        router->wary_until = now + aodv_delete_period(&router->settings); /* section 6.13 */
+
+    bool nearby = route->repairable && now < route->used_until;
+    route->repairable = false;
+    if (!nearby)
+        aodv_report_no_route(router, route);
+    if (!nearby && router->settings.repair != AODV_REPAIR_ALWAYS)
+        return false;
+    aodv_repair_begin(router, packet->source, packet->destination);
+    return true;
+}
+
+void aodv_router_route(struct aodv_router *router, const uint8_t *packet, size_t size)
+{
+    struct ip_packet parsed;
+    if (!ip_parse(packet, size, &parsed) || !ipv4_is_unicast(parsed.destination)) {
+        node_drop(router->node, packet, size, DROP_MALFORMED);
+        return;
+    }
+    uint32_t next_hop = aodv_router_use(router, parsed.source, parsed.destination);
+    if (aodv_speaks_for(router, parsed.destination)) {
+        router->owner.forward(router->owner.context, AODV_HERE, packet, size);
+    } else if (next_hop) {
+        router->owner.forward(router->owner.context, next_hop, packet, size);
+    } else if (aodv_speaks_for(router, parsed.source)) {
+        packet_buffer_hold(&router->buffer, parsed.destination, packet, size);
+        aodv_discovery_begin(router, parsed.destination);
+    } else if (repair_or_report(router, &parsed)) {
+        packet_buffer_hold(&router->buffer, parsed.destination, packet, size);
+    } else {
+        node_drop(router->node, packet, size, DROP_NO_ROUTE);
+    }
+}
+
+void aodv_router_take_packets(struct aodv_router *router,
+                              void (*take)(void *context, const uint8_t *packet, size_t size),
+                              void *context)
+{
+    while (router->buffer.packets.count)
+        packet_buffer_release(&router->buffer, router->buffer.packets.items[0].destination, take,
+                              context);
+}
