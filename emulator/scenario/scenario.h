@@ -14,6 +14,10 @@
 
 enum {
     SCENARIO_NODES_MAX = 60000,
+    SCENARIO_LINKS_MAX = 2000000, /* listed directions */
+    SCENARIO_FLOWS_MAX = 100000,
+    SCENARIO_PACKETS_MAX = 50000000, /* offered by all flows together, on average */
+    SCENARIO_SECONDS_MAX = 30 * 24 * 3600,
     TRAFFIC_SIZE_MIN = 8, /* a packet's flow and number */
     /* An exponential size is cut to this, which fits under every protocol's header. */
     TRAFFIC_DRAWN_SIZE_MAX = UDP_PAYLOAD_MAX - PROTOCOL_HEADER_MAX,
@@ -90,6 +94,9 @@ struct scenario_node {
     waypoint_array path;
     /* Rising times at which a traced node leaves the field, comes back, leaves, and so on. */
     ARRAY(nanos) absences;
+    /* Where pictures put a node that has no position. It has no bearing on links. */
+    bool drawn;
+    struct point drawn_at;
 };
 
 /*
@@ -193,6 +200,16 @@ void scenario_free(struct scenario *scenario);
  */
 bool scenario_save(const struct scenario *scenario, const struct protocol *protocol,
                    const char *folder, struct error *error);
+
+/*
+ * Whether the scenario's packets fit under this protocol's header. scenario_load has checked that
+ * for the scenario's own protocol.
+ */
+bool scenario_check_protocol(const struct scenario *scenario, const struct protocol *protocol,
+                             struct error *error);
+
+/* protocol_find, with an error that names the nearest protocol. */
+const struct protocol *scenario_find_protocol(const char *name, struct error *error);
 
 /* The protocol's options in this scenario. */
 const void *scenario_config(const struct scenario *scenario, const struct protocol *protocol);

@@ -1,0 +1,71 @@
+#include "emulator/scenario/input.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "emulator/import/encoding.h"
+#include "emulator/scenario/names.h"
+
+bool input_open(struct input *input, const char *name, const char *path,
+                const struct bundled_file *bundle, const char *what, struct error *error)
+{
+    struct stat status;
+    bool found = path && stat(path, &status) == 0;
+    bool missing = !path || (!found && errno == ENOENT);
+    bool is_file = found && !S_ISDIR(status.st_mode);
+
+    struct nearest nearest = {.word = name};
+    for (; !is_file && bundle->name; bundle++) {
+        if (strcmp(bundle->name, name) == 0) {
+            input->bundled = true;
+            return text_file_decode(&input->file, name, bundle->text, bundle->size,
+                                    DOCUMENT_SIZE_MAX, error);
+        }
+        nearest_offer(&nearest, bundle->name);
+    }
+    if (!path || (missing && !strpbrk(name, "./")))
+        return error_set(error, "\"%.200s\" is neither a file nor a bundled %s; %s", name, what,
+                         nearest_hint(&nearest).text);
+    input->bundled = false;
+    return text_file_read(&input->file, path, TEXT_FILE_SIZE_MAX, error);
+}
+
+struct value *input_parse(const struct input *input, struct document *document, struct error *error)
+{
+    struct origin *origin = document_file_origin(document, input->file.path);
+    if (input->bundled)
+        origin->folder = NULL;
+    struct value *root =
+        document_parse(document, origin, input->file.text, input->file.size, error);
+    if (root && root->kind == VALUE_NULL)
+        root->kind = VALUE_MAP;
+    return root && value_require(root, VALUE_MAP, error) ? root : NULL;
+}
+
+struct value *input_load(struct document *document, const struct value *name,
+                         const struct bundled_file *bundle, const char *what, struct error *error)
+{
+    if (!value_require(name, VALUE_TEXT, error))
+        return NULL;
+    struct input input;
+    const char *path = name->place.origin->folder ? document_path(document, name) : NULL;
+    if (!input_open(&input, name->text, path, bundle, what, error)) {
+        value_blame(name, error);
+        return NULL;
+    }
+    struct value *root = input_parse(&input, document, error);
+    text_file_free(&input.file);
+    return root;
+}
+
+char *input_base_name(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    byte_array name = {0};
+    for (const char *letter = slash ? slash + 1 : path; *letter; letter++)
+        ARRAY_PUSH(NULL, &name, (unsigned char)*letter);
+    encoding_repair(&name);
+    ARRAY_PUSH(NULL, &name, 0);
+    return (char *)name.items;
+}

@@ -1,0 +1,26 @@
+/* A name that stands for a file or, failing that, for a bundled scenario or profile. */
+#pragma once
+
+#include "emulator/import/text_file.h"
+#include "emulator/scenario/document.h"
+#include "emulator/util/bundled.h"
+
+struct input {
+    struct text_file file;
+    bool bundled;
+};
+
+/* `what` is "scenario" or "profile". `path` is where the file would be; NULL not to look. */
+bool input_open(struct input *input, const char *name, const char *path,
+                const struct bundled_file *bundle, const char *what, struct error *error);
+
+/* The input's top mapping, which is empty for an empty file. NULL for bad input. */
+struct value *input_parse(const struct input *input, struct document *document,
+                          struct error *error);
+
+/* Both steps, for the input that a text value names. */
+struct value *input_load(struct document *document, const struct value *name,
+                         const struct bundled_file *bundle, const char *what, struct error *error);
+
+/* The last part of a path, as valid UTF-8. Free it with memory_free. */
+char *input_base_name(const char *path);

@@ -1,0 +1,34 @@
+/* Finding things by name, and guessing which name a mistake was meant to be. */
+#pragma once
+
+#include "node/core/map.h"
+
+#define NO_NAME UINT32_MAX
+
+/* From names to numbers. It borrows the names. */
+struct name_index {
+    struct map entries;
+};
+
+void name_index_init(struct name_index *index);
+void name_index_free(struct name_index *index);
+void name_index_put(struct name_index *index, const char *name, uint32_t number);
+uint32_t name_index_get(const struct name_index *index, const char *name); /* or NO_NAME */
+
+/* Start as {.word = MISTAKE}, and offer each known name. */
+struct nearest {
+    const char *word;
+    const char *name; /* the best so far; NULL until one is offered */
+    size_t distance;
+    char known[240]; /* the names offered, separated by commas, while they fit */
+    bool too_many;
+};
+
+void nearest_offer(struct nearest *nearest, const char *name);
+
+struct hint {
+    char text[400];
+};
+
+/* The end of a message about an unknown name: the nearest one, and all when they are few. */
+struct hint nearest_hint(const struct nearest *nearest);

@@ -1,0 +1,128 @@
+/*
+ * What the files that read and write each part of a scenario share. A part is read from its value,
+ * which is NULL when the key is absent, and is written so that reading it again gives the same.
+ */
+#pragma once
+
+#include "emulator/import/import.h"
+#include "emulator/scenario/field.h"
+#include "emulator/scenario/input.h"
+#include "emulator/scenario/names.h"
+#include "emulator/scenario/scenario.h"
+
+#define IMPORT_KINDS (IMPORT_GRAPH + 1)
+#define METRES_MAX 1e8
+#define RATE_MAX 1e12
+#define DELAY_SECONDS_MAX 3600
+
+struct imported_file {
+    char *path;      /* NULL if there is none of this kind */
+    char *companion; /* or NULL */
+    char *text;      /* only if the file cannot be read again, as a pipe cannot */
+};
+
+/* What a scenario keeps of how it was written. */
+struct scenario_source {
+    struct name_index node_names;
+    struct imported_file files[IMPORT_KINDS];
+    struct import_options import_options;
+    /* Nodes are in this order: a trace's, a graph's, the groups', the others. */
+    size_t traced_nodes;
+    size_t imported_nodes;
+    /* Links and traffic that the scenario lists come before imported ones. */
+    size_t listed_links;
+    size_t listed_traffic;
+    uint32_t largest_size;
+    struct place_text largest_size_place;
+};
+
+struct reader {
+    struct scenario *scenario;
+    struct document document;
+    struct value *root;
+    struct error *error;
+
+    /* Set when a trace, graph or traffic file is given in place of a scenario. */
+    const char *lone_path;
+    struct input input;
+
+    struct import imports[IMPORT_KINDS];
+    const struct origin *import_origins[IMPORT_KINDS];
+    struct name_index group_names;
+    ARRAY(struct place) node_places; /* where each node was last described */
+    struct map listed_links;         /* struct place, by the pair (from, to) */
+    size_t flows;
+    double packets;
+    size_t late_flows; /* that start after the end of the run */
+    struct place first_late_flow;
+};
+
+PRINTF_LIKE(2) void reader_note(struct reader *reader, const char *format, ...);
+PRINTF_LIKE(3) void reader_warn(struct reader *reader, struct place place, const char *format, ...);
+
+/* Calls `read` for each item of a list. */
+bool reader_each(struct reader *reader, const struct value *list,
+                 bool (*read)(struct reader *reader, struct value *item));
+
+/* Sets `root`. */
+bool reader_compose(struct reader *reader, const struct scenario_request *request);
+
+bool radio_read(struct reader *reader, const struct value *value);
+void radio_write(const struct radio *radio, struct writer *writer);
+
+/* Reads the files, and adds the nodes of a trace and a graph. */
+bool imports_read(struct reader *reader, const struct value *value);
+bool imports_add_links(struct reader *reader);
+bool imports_add_traffic(struct reader *reader);
+void imports_write(const struct scenario *scenario, struct writer *writer);
+bool imports_copy(const struct scenario *scenario, const char *folder, struct error *error);
+const char *imports_key(enum import_kind kind);
+/* Line 0 stands for the whole file. */
+struct place imports_place(struct reader *reader, enum import_kind kind, size_t line);
+/* One more than the highest node number in the traffic file. */
+uint64_t imports_count_flow_nodes(const struct reader *reader);
+
+/* Each fills in what imported files leave open, and notes what it assumed. */
+bool assume_nodes(struct reader *reader);
+void assume_duration(struct reader *reader);
+bool assume_traffic(struct reader *reader);
+
+bool groups_read(struct reader *reader, const struct value *value);
+void groups_write(const struct scenario *scenario, struct writer *writer);
+
+bool mobility_read(struct reader *reader, struct value *value, struct scenario_group *group);
+void mobility_write(const struct mobility *mobility, struct writer *writer);
+
+bool nodes_read(struct reader *reader, const struct value *value);
+void nodes_write(const struct scenario *scenario, struct writer *writer);
+/* Takes what the node owns, even on failure. */
+bool nodes_add(struct reader *reader, struct scenario_node node, struct place place);
+void nodes_free_one(struct scenario_node *node);
+/* Refuses what cannot name a new node or group. */
+bool nodes_check_name(struct reader *reader, const struct value *name);
+bool nodes_resolve(struct reader *reader, const struct value *name, uint32_t *node);
+/* A list of two different nodes. */
+bool nodes_resolve_pair(struct reader *reader, const struct value *pair, uint32_t *a, uint32_t *b);
+
+/* Checks on all the nodes together. */
+bool nodes_check(struct reader *reader);
+
+bool links_read(struct reader *reader, const struct value *value);
+void links_write(const struct scenario *scenario, struct writer *writer);
+
+bool traffic_read(struct reader *reader, const struct value *value);
+void traffic_write(const struct scenario *scenario, struct writer *writer);
+/* Counts the flows and their packets against the limits. */
+bool traffic_add(struct reader *reader, const struct scenario_traffic *traffic, struct place place,
+                 struct place size_place);
+void traffic_warn(struct reader *reader);
+
+bool events_read(struct reader *reader, const struct value *value);
+void events_write(const struct scenario *scenario, struct writer *writer);
+
+bool options_read(struct reader *reader, const struct value *value);
+void options_write(const struct scenario *scenario, const struct protocol *protocol,
+                   struct writer *writer);
+
+bool expectations_read(struct reader *reader, const struct value *value);
+void expectations_write(const struct scenario *scenario, struct writer *writer);
