@@ -58,10 +58,10 @@ struct import {
 enum import_kind import_recognise(const struct text_file *file);
 
 /*
- * Reads a file of the `wanted` kind, or of any with IMPORT_NONE. It may overwrite the file's text.
+ * Reads a file of the `wanted` kind, or of any with IMPORT_NONE.
  * On failure the error is "FILE:LINE: cause", and there is nothing to free.
  */
-bool import_read(struct import *import, struct text_file *file, enum import_kind wanted,
+bool import_read(struct import *import, const struct text_file *file, enum import_kind wanted,
                  const struct import_options *options, struct error *error);
 
 void import_free(struct import *import);

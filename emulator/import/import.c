@@ -1,0 +1,181 @@
+#include "emulator/import/import.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "emulator/import/reader.h"
+#include "emulator/util/text.h"
+
+/* Those that decide from a file's first lines come before those that may scan all of it. */
+static const struct format *const formats[] = {
+    &ns2_movement_format,
+    &cbrgen_format,
+};
+
+static const char *const kind_names[] = {
+    [IMPORT_NONE] = "a trace, traffic or graph file",
+    [IMPORT_MOBILITY] = "a mobility trace",
+    [IMPORT_TRAFFIC] = "a traffic file",
+    [IMPORT_GRAPH] = "a graph",
+};
+
+static const char *const kind_formats[] = {
+    [IMPORT_NONE] = "the formats in docs/importing.md",
+    [IMPORT_MOBILITY] =
+        "ns-2 movement, BonnMotion, SUMO floating-car XML or a CSV of time,node,x,y",
+    [IMPORT_TRAFFIC] = "ns-2 traffic as cbrgen writes it",
+    [IMPORT_GRAPH] = "meshnet-lab, NetJSON or meshviewer JSON",
+};
+
+static const struct format *find_format(const struct text_file *file, enum import_kind wanted)
+{
+    for (size_t i = 0; i < COUNT_OF(formats); i++)
+        if ((wanted == IMPORT_NONE || formats[i]->kind == wanted) &&
+            formats[i]->recognise(file->text))
+            return formats[i];
+    return NULL;
+}
+
+enum import_kind import_recognise(const struct text_file *file)
+{
+    const struct format *format = find_format(file, IMPORT_NONE);
+    return format ? format->kind : IMPORT_NONE;
+}
+
+static bool refuse_format(struct reader *reader, enum import_kind wanted)
+{
+    const char *text = reader->file->text;
+    if (!text[strspn(text, " \t\n")])
+        return reader_fail(reader, "the file is empty");
+    const struct format *actual = find_format(reader->file, IMPORT_NONE);
+    if (actual)
+        return reader_fail(reader, "this is %s (%s), not %s", kind_names[actual->kind],
+                           actual->name, kind_names[wanted]);
+    return reader_fail(reader, "this is not %s: expected %s", kind_names[wanted],
+                       kind_formats[wanted]);
+}
+
+static bool is_number(const char *id)
+{
+    return !id[strspn(id, "0123456789")];
+}
+
+/* Node 7 is n7, unless the file has an n7 of its own or is a graph. */
+static void name_nodes(struct reader *reader)
+{
+    struct import *import = reader->import;
+    for (size_t i = 0; i < import->nodes.count; i++) {
+        const char *id = reader->ids.texts.items[i];
+        char *name = import->kind != IMPORT_GRAPH && is_number(id) ? text_format("n%s", id) : NULL;
+        uint32_t other;
+        if (!name || names_find(&reader->ids, span_of(name), &other)) {
+            memory_free(name);
+            name = text_copy(id);
+        }
+        import->nodes.items[i].name = name;
+    }
+}
+
+static int compare_names(const void *left, const void *right)
+{
+    return strverscmp(((const struct scenario_node *)left)->name,
+                      ((const struct scenario_node *)right)->name);
+}
+
+static void warn_of_guessed_names(struct reader *reader)
+{
+    ARRAY_EACH (node, &reader->import->nodes) {
+        for (const char *c = node->name; *c; c++) {
+            if (*c & 0x80) {
+                reader_warn(reader,
+                            "the file is not UTF-8, and was read as Windows-1252; if a name such "
+                            "as \"%s\" looks wrong, save it as UTF-8",
+                            span_excerpt(span_of(node->name)).text);
+                return;
+            }
+        }
+    }
+}
+
+/* The first note says what was read. */
+static void summarise(struct reader *reader)
+{
+    struct import *import = reader->import;
+    size_t nodes = import->nodes.count;
+    size_t flows = import->flows.count;
+    reader->line = 0;
+    if (import->kind == IMPORT_TRAFFIC)
+        reader_note(reader, "read as %s: %zu flow%s", import->format, flows, plural(flows));
+    else
+        reader_note(reader, "read as %s: %zu node%s", import->format, nodes, plural(nodes));
+    char *summary = import->notes.items[import->notes.count - 1];
+    memmove(import->notes.items + 1, import->notes.items,
+            (import->notes.count - 1) * sizeof summary);
+    import->notes.items[0] = summary;
+
+    if (reader->skipped_count)
+        reader_warn(reader, "skipped %zu line%s not understood as %s; the first is line %zu: %s",
+                    reader->skipped_count, plural(reader->skipped_count), import->format,
+                    reader->first_skipped_line, reader->first_skipped.text);
+    reader->line = reader->file->legacy_line;
+    if (reader->line)
+        warn_of_guessed_names(reader);
+}
+
+static bool read_format(struct reader *reader, const struct format *format)
+{
+    struct import *import = reader->import;
+    import->kind = format->kind;
+    import->format = format->name;
+    if (!format->read(reader))
+        return false;
+    reader->line = reader->first_skipped_line;
+    if (!import->nodes.count && reader->skipped_count)
+        return reader_fail(reader, "found no nodes, as Tcl is not evaluated in lines such as: %s",
+                           reader->first_skipped.text);
+    if (!import->nodes.count)
+        return reader_fail(reader, "read as %s, the file has no nodes", import->format);
+    name_nodes(reader);
+    /* So that a node's address does not depend on the order of the lines. */
+    if (import->kind == IMPORT_MOBILITY)
+        qsort(import->nodes.items, import->nodes.count, sizeof *import->nodes.items, compare_names);
+    summarise(reader);
+    return true;
+}
+
+bool import_read(struct import *import, const struct text_file *file, enum import_kind wanted,
+                 const struct import_options *options, struct error *error)
+{
+    *import = (struct import){0};
+    struct reader reader = {.import = import, .file = file, .options = options, .error = error};
+    const struct format *format = find_format(file, wanted);
+    if (!format)
+        return refuse_format(&reader, wanted);
+    names_init(&reader.ids);
+    bool ok = read_format(&reader, format);
+    names_free(&reader.ids);
+    if (!ok)
+        import_free(import);
+    return ok;
+}
+
+void import_free(struct import *import)
+{
+    ARRAY_EACH (node, &import->nodes) {
+        memory_free(node->name);
+        ARRAY_FREE(&node->path);
+        ARRAY_FREE(&node->absences);
+    }
+    ARRAY_EACH (note, &import->notes)
+        memory_free(*note);
+    ARRAY_EACH (warning, &import->warnings)
+        memory_free(*warning);
+    ARRAY_FREE(&import->nodes);
+    ARRAY_FREE(&import->links);
+    ARRAY_FREE(&import->layout);
+    ARRAY_FREE(&import->flows);
+    ARRAY_FREE(&import->notes);
+    ARRAY_FREE(&import->warnings);
+    memory_free(import->companion);
+    *import = (struct import){0};
+}

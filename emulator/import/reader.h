@@ -1,0 +1,54 @@
+/* What the formats share while a file is read: its nodes, its messages and its checked numbers. */
+#pragma once
+
+#include "emulator/import/import.h"
+#include "emulator/import/names.h"
+
+struct reader {
+    struct import *import;
+    const struct text_file *file;
+    const struct import_options *options;
+    struct error *error;
+    size_t line;      /* for messages; 0 when they are about the whole file */
+    struct names ids; /* the file's own name for each of the import's nodes */
+
+    size_t skipped_count; /* of lines */
+    size_t last_skipped_line;
+    size_t first_skipped_line;
+    struct excerpt first_skipped;
+};
+
+struct format {
+    const char *name;
+    enum import_kind kind;
+    bool (*recognise)(const char *text);
+    bool (*read)(struct reader *reader);
+};
+
+extern const struct format ns2_movement_format;
+extern const struct format cbrgen_format;
+
+/* Each puts the file and line in front. reader_fail returns false. */
+PRINTF_LIKE(2) bool reader_fail(struct reader *reader, const char *format, ...);
+PRINTF_LIKE(2) void reader_note(struct reader *reader, const char *format, ...);
+PRINTF_LIKE(2) void reader_warn(struct reader *reader, const char *format, ...);
+
+/* Counts the present line as not understood. One warning covers all such lines. */
+void reader_skip(struct reader *reader, struct span text);
+
+/* The node with this id, added if it is new. Fails beyond the limits. */
+bool reader_node(struct reader *reader, struct span id, uint32_t *node);
+
+/* `what` names the value in the error. */
+bool reader_number(struct reader *reader, struct span text, const char *what, double *value);
+bool reader_check_range(struct reader *reader, const char *what, double value, double low,
+                        double high);
+bool reader_number_within(struct reader *reader, struct span text, const char *what, double low,
+                          double high, double *value);
+bool reader_time(struct reader *reader, struct span text, nanos *time);
+bool reader_coordinate(struct reader *reader, struct span text, const char *axis, double *metres);
+
+static inline const char *plural(size_t count)
+{
+    return count == 1 ? "" : "s";
+}
