@@ -31,22 +31,25 @@ void aodv_report_add(struct aodv_report *report, const struct aodv_route *route)
         aodv_report_send(report);
 }
 
+/* Packets that are already on their way should not repeat the error. */
 static void report_lost(struct aodv_report *report, struct aodv_route *route)
 {
+    const struct aodv_router *router = report->router;
+    if (route->precursor)
+        route->next_report = aodv_now(router) + 2 * router->settings.node_traversal_time;
     aodv_report_add(report, route);
     route->precursor = 0;
 }
 
 /*
  * The packet's last hop is unknown and need not be a precursor (a route learnt from a request has
- * none), so everyone is told. Packets that were already on their way do not repeat the error.
+ * none), so everyone is told.
  */
 void aodv_report_no_route(struct aodv_router *router, struct aodv_route *route)
 {
     aodv_route_invalidate(router, route);
     if (aodv_now(router) < route->next_report)
         return;
-    route->next_report = aodv_now(router) + 2 * router->settings.node_traversal_time;
     route->precursor = AODV_EVERY_NEIGHBOUR;
     struct aodv_report report = {.router = router};
     report_lost(&report, route);

@@ -184,8 +184,9 @@ Test(aodv_discovery, only_a_newer_or_shorter_route_replaces_one_and_is_passed_on
     AODV_START(WITH_FEEDBACK);
     aodv_join_route(4);
     for (size_t i = 0; i < COUNT_OF(steps); i++) {
-        aodv_give_reply(steps[i].from, (struct aodv_reply){.destination_sequence = steps[i].sequence,
-                                                           .hops = steps[i].hops});
+        aodv_give_reply(
+            steps[i].from,
+            (struct aodv_reply){.destination_sequence = steps[i].sequence, .hops = steps[i].hops});
         cr_expect_eq(aodv_kernel_route(TARGET), steps[i].next_hop);
         cr_expect_eq(aodv_sent_count(AODV_RREP), steps[i].passed_on);
     }

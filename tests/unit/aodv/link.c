@@ -95,9 +95,9 @@ Test(aodv_link, data_for_a_one_way_neighbour_finds_another_route)
     aodv_give_data(ME, RIGHT);
     aodv_wait(400 * MILLISECOND);
     cr_expect_eq(aodv_sent_only(AODV_RREQ)->message.request.destination, RIGHT);
-    aodv_give_reply(OTHER,
-                    (struct aodv_reply){
-                        .hops = 1, .destination = RIGHT, .destination_sequence = 2, .originator = ME});
+    aodv_give_reply(
+        OTHER, (struct aodv_reply){
+                   .hops = 1, .destination = RIGHT, .destination_sequence = 2, .originator = ME});
     aodv_give_hello(RIGHT);
     cr_assert_eq(aodv_bench.forwarded.count, 1);
     cr_expect_eq(aodv_bench.forwarded.items[0].next_hop, OTHER);

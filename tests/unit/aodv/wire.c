@@ -36,10 +36,11 @@ Test(aodv_wire, a_request_has_each_flag_and_field_in_its_place)
 {
     static const uint8_t flags[] = {0x20, 0x10, 0x08};
     for (size_t i = 0; i < COUNT_OF(flags); i++) {
-        struct aodv_request request = {i == 0, i == 1, i == 2, 7, 9, 0x0a000002, 258, 0x0a000001, 4};
-        expect_layout(&(struct aodv_message){AODV_RREQ, 1, .request = request},
-                      BYTES(1, flags[i], 0, 7, 0, 0, 0, 9, 10, 0, 0, 2, 0, 0, 1, 2, 10, 0, 0, 1, 0,
-                            0, 0, 4));
+        struct aodv_request request = {i == 0,     i == 1, i == 2,     7, 9,
+                                       0x0a000002, 258,    0x0a000001, 4};
+        expect_layout(
+            &(struct aodv_message){AODV_RREQ, 1, .request = request},
+            BYTES(1, flags[i], 0, 7, 0, 0, 0, 9, 10, 0, 0, 2, 0, 0, 1, 2, 10, 0, 0, 1, 0, 0, 0, 4));
     }
 }
 
