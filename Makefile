@@ -96,7 +96,7 @@ test:
 demo:
 	@tools/install-deps build
 	@$(MAKE) -s -j$(JOBS) all
-	$(BUILD)/hopyard run campus --duration 60s
+	$(BUILD)/hopyard run campus-demo
 
 # The object file stands for the source's headers.
 $(BUILD)/tidy/%.ok: %.c $(BUILD)/obj/%.o .clang-tidy

@@ -1,0 +1,15 @@
+# The base setting of the VSR paper: 60 nodes of mean degree 10, a 300 m range, up to 5 m/s with
+# no pause, and four flows at a time. The field, least speed, bit rate and duration are Hopyard's.
+format: 1
+name: VSR paper
+duration: 300s
+radio: {profile: 80211b, range: 300m}
+groups:
+  - name: node
+    count: 60
+    area: {width: 1450, height: 1450}
+    mobility: {model: random-waypoint, speed: 1..5, pause: 0s}
+traffic:
+  # A flow of 20 packets lasts 5 s, so 184 of them in 230 s are four at a time on average.
+  - {from: any, to: any, count: 184, start: 60s..290s, size: exp(128), interval: 250ms,
+     max-packets: 20}
