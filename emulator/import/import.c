@@ -8,6 +8,11 @@
 
 /* Those that decide from a file's first lines come before those that may scan all of it. */
 static const struct format *const formats[] = {
+    &graph_format,
+    &sumo_format,
+    &csv_format,
+    &bonnmotion_format,
+    &bonnmotion_params_format,
     &ns2_movement_format,
     &cbrgen_format,
 };

@@ -25,6 +25,11 @@ struct format {
     bool (*read)(struct reader *reader);
 };
 
+extern const struct format graph_format;
+extern const struct format sumo_format;
+extern const struct format csv_format;
+extern const struct format bonnmotion_format;
+extern const struct format bonnmotion_params_format;
 extern const struct format ns2_movement_format;
 extern const struct format cbrgen_format;
 

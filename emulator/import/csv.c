@@ -1,0 +1,229 @@
+/* A table with a row for each node and time. Between its rows a node moves in a straight line. */
+#include <ctype.h>
+#include <string.h>
+
+#include "emulator/import/csv_header.h"
+#include "emulator/import/samples.h"
+#include "emulator/util/text.h"
+#include "node/core/quantity.h"
+
+static const char *const field_names[FIELD_COUNT] = {"time", "node", "x", "y", "z"};
+
+struct table {
+    struct reader *reader;
+    struct csv_header header;
+    double scales[FIELD_COUNT]; /* to seconds or metres */
+    char mark;                  /* the decimal mark, or 0 if no number shows it */
+    size_t mark_line;
+};
+
+static bool recognise(const char *text)
+{
+    struct csv_header header;
+    return csv_find_header(text, &header);
+}
+
+static bool read_unit(struct table *table, enum csv_field field, struct span unit, double *scale)
+{
+    if (table->header.columns[field].degrees) {
+        *scale = 1;
+        return !unit.length || span_starts_with(unit, "deg") || span_is(unit, "\u00b0");
+    }
+    struct error ignored;
+    char *one = text_format("1 %s", span_excerpt(unit).text);
+    bool known = quantity_parse(field == FIELD_TIME ? QUANTITY_TIME : QUANTITY_DISTANCE, one, scale,
+                                &ignored);
+    memory_free(one);
+    return known;
+}
+
+static bool check_columns(struct table *table)
+{
+    struct reader *reader = table->reader;
+    const struct csv_column *columns = table->header.columns;
+    reader->line = table->header.line;
+    for (enum csv_field field = 0; field < FIELD_COUNT; field++) {
+        const struct csv_column *column = &columns[field];
+        if (column->index == NO_COLUMN && field != FIELD_Z)
+            return reader_fail(reader, "the header has no \"%s\" column; it needs time, node, x, y",
+                               field_names[field]);
+        if (column->rival != NO_COLUMN)
+            return reader_fail(reader, "columns %zu and %zu are both \"%s\"", column->index + 1,
+                               column->rival + 1, field_names[field]);
+        if (column->index != NO_COLUMN && field != FIELD_NODE &&
+            !read_unit(table, field, column->unit, &table->scales[field]))
+            return reader_fail(reader, "the column \"%s\" has an unknown unit",
+                               span_excerpt(column->name).text);
+    }
+    return columns[FIELD_X].degrees == columns[FIELD_Y].degrees ||
+           reader_fail(reader, "give either x and y, or longitude and latitude");
+}
+
+static struct span cell_of(const struct table *table, const struct csv_row *row,
+                           enum csv_field field)
+{
+    return csv_cell(row, table->header.columns[field].index);
+}
+
+/* Not a comment, nor the header again where files were joined. */
+static bool is_data(const struct table *table, const struct csv_row *row)
+{
+    struct span time = cell_of(table, row, FIELD_TIME);
+    struct span name = table->header.columns[FIELD_TIME].name;
+    if (name.length && time.length == name.length && !memcmp(time.start, name.start, name.length))
+        return false;
+    bool hash = row->cells[0].length && *row->cells[0].start == '#';
+    bool in_id = table->header.columns[FIELD_NODE].index == 0 && time.length &&
+                 isdigit((unsigned char)*time.start);
+    return !hash || in_id;
+}
+
+/* The number in "12.5 m". */
+static struct span without_unit(struct span cell)
+{
+    struct span number = cell;
+    while (number.length && isalpha((unsigned char)span_end(number)[-1]))
+        number.length--;
+    return number.length == cell.length ? cell : span_trim(number);
+}
+
+/* 1.234 reads two ways, so the first number that reads only one way decides for the file. */
+static void find_decimal_mark(struct table *table)
+{
+    struct csv_scanner rows = table->header.rows;
+    for (struct csv_row row; !table->mark && csv_next_row(&rows, &row);) {
+        for (enum csv_field field = 0; field < FIELD_COUNT && !table->mark; field++) {
+            struct span cell = cell_of(table, &row, field);
+            if (field != FIELD_NODE && is_data(table, &row) && !span_has_any(cell, ":"))
+                table->mark = csv_decimal_mark(without_unit(cell));
+        }
+        table->mark_line = row.line;
+    }
+}
+
+static bool fail_number(struct table *table, enum csv_field field, struct span cell)
+{
+    struct reader *reader = table->reader;
+    char own_mark = csv_decimal_mark(without_unit(cell));
+    double value;
+    if (!cell.length)
+        return reader_fail(reader, "%s is missing", field_names[field]);
+    if (table->mark && own_mark && own_mark != table->mark &&
+        csv_number(without_unit(cell), own_mark, &value))
+        return reader_fail(reader,
+                           "%s is \"%s\", but line %zu has a decimal %s; use one throughout",
+                           field_names[field], span_excerpt(cell).text, table->mark_line,
+                           table->mark == '.' ? "point" : "comma");
+    return reader_fail(reader, "%s is \"%s\", which is not a finite number", field_names[field],
+                       span_excerpt(cell).text);
+}
+
+static bool read_number(struct table *table, enum csv_field field, struct span cell, double *value)
+{
+    struct span number = without_unit(cell);
+    char mark = table->mark;
+    if (!mark) {
+        mark = table->header.rows.delimiter == ';' ? ',' : '.';
+        if (span_has_any(number, mark == '.' ? "," : "."))
+            return reader_fail(table->reader,
+                               "%s is \"%s\", and no number in the file shows whether that marks "
+                               "decimals or thousands; write decimals with \"%c\", and no "
+                               "thousands separators",
+                               field_names[field], span_excerpt(cell).text, mark);
+    }
+    double scale = table->scales[field];
+    struct span unit = span_between(span_end(number), span_end(cell));
+    bool plain = mark == '.' && span_to_number(number, value);
+    bool read = plain || (csv_decimal_mark(number) != (mark == '.' ? ',' : '.') &&
+                          csv_number(number, mark, value));
+    if (!read || (unit.length && !read_unit(table, field, span_trim(unit), &scale)))
+        return fail_number(table, field, cell);
+    *value *= scale;
+    return true;
+}
+
+static bool read_time(struct table *table, struct span cell, nanos *time)
+{
+    double seconds = 0;
+    if (span_has_any(cell, ":"))
+        return samples_read_time(table->reader, cell, time);
+    return read_number(table, FIELD_TIME, cell, &seconds) &&
+           samples_time_from_seconds(table->reader, seconds, time);
+}
+
+/* Inside quotes, a quote is written twice. */
+static bool read_node(struct reader *reader, struct span cell, uint32_t *node)
+{
+    if (!span_has_any(cell, "\""))
+        return reader_node(reader, cell, node);
+    char *id = memory_alloc(NULL, cell.length + 1);
+    for (size_t in = 0, out = 0; in < cell.length; in++) {
+        id[out++] = cell.start[in];
+        in += cell.start[in] == '"' && cell.start[in + 1] == '"';
+    }
+    bool ok = reader_node(reader, span_of(id), node);
+    memory_free(id);
+    return ok;
+}
+
+static bool read_row(struct table *table, const struct csv_row *row)
+{
+    struct reader *reader = table->reader;
+    const struct csv_header *header = &table->header;
+    if (row->count > header->column_count)
+        return reader_fail(reader, "the row has %zu cells, but the table has %zu columns%s",
+                           row->count, header->column_count,
+                           header->rows.delimiter == ','
+                               ? "; with decimal commas, put semicolons between the cells"
+                               : "");
+    if (row->count == 1)
+        return reader_fail(reader, "expected a row with time, node, x and y, not: %s",
+                           span_excerpt(row->text).text);
+    struct span z = cell_of(table, row, FIELD_Z);
+    struct point position = {0};
+    nanos at;
+    uint32_t node;
+    return read_time(table, cell_of(table, row, FIELD_TIME), &at) &&
+           read_node(reader, cell_of(table, row, FIELD_NODE), &node) &&
+           read_number(table, FIELD_X, cell_of(table, row, FIELD_X), &position.x) &&
+           read_number(table, FIELD_Y, cell_of(table, row, FIELD_Y), &position.y) &&
+           (!z.length || read_number(table, FIELD_Z, z, &position.z)) &&
+           samples_add(reader, node, at, position, header->columns[FIELD_X].degrees);
+}
+
+static void report(const struct table *table)
+{
+    struct reader *reader = table->reader;
+    const struct csv_header *header = &table->header;
+    size_t used = header->columns[FIELD_Z].index == NO_COLUMN ? FIELD_Z : FIELD_COUNT;
+    reader->line = 0;
+    if (!header->line)
+        reader_warn(reader, "it has no header: assumed the columns time, node, x, y%s",
+                    used == FIELD_COUNT ? ", z" : "");
+    if (header->titles)
+        reader_note(reader, "ignored %zu line%s above the header", header->titles,
+                    plural(header->titles));
+    if (header->column_count > used)
+        reader_note(reader, "ignored %zu other column%s", header->column_count - used,
+                    plural(header->column_count - used));
+}
+
+static bool read_table(struct reader *reader)
+{
+    struct table table = {.reader = reader};
+    if (!csv_find_header(reader->file->text, &table.header) || !check_columns(&table))
+        return false;
+    find_decimal_mark(&table);
+    struct csv_scanner rows = table.header.rows;
+    for (struct csv_row row; csv_next_row(&rows, &row);) {
+        reader->line = row.line;
+        if (row.unclosed)
+            return reader_fail(reader, "a quote is never closed");
+        if (is_data(&table, &row) && !read_row(&table, &row))
+            return false;
+    }
+    report(&table);
+    return samples_finish(reader, table.header.columns[FIELD_X].degrees);
+}
+
+const struct format csv_format = {"CSV", IMPORT_MOBILITY, recognise, read_table};
