@@ -1,7 +1,7 @@
 /* An Ethernet frame on its way through the medium, shared by reference. */
 #pragma once
 
-#include "node/core/ip.h"
+#include "node/core/protocol.h"
 
 #define FRAME_BROADCAST (UINT32_MAX - 1)
 #define NO_PACKET UINT32_MAX
@@ -54,4 +54,17 @@ static inline const uint8_t *frame_packet(const struct frame *frame)
 static inline size_t frame_packet_size(const struct frame *frame)
 {
     return frame->size - ETHERNET_HEADER_SIZE;
+}
+
+/* A frame that holds a UDP datagram, as a protocol receives it. */
+static inline struct datagram frame_datagram(const struct frame *frame)
+{
+    return (struct datagram){
+        .peer = frame->ip.source,
+        .port = frame->ip.destination_port,
+        .ttl = frame->ip.ttl,
+        .broadcast = frame->ip.destination == IPV4_BROADCAST,
+        .bytes = frame->ip.payload,
+        .size = frame->ip.payload_size,
+    };
 }

@@ -1,0 +1,58 @@
+#include "emulator/medium/internal.h"
+
+struct air *air_new(const struct scenario *scenario, const struct world *world,
+                    struct timer_queue *queue, const struct air_listener *listener, void *context)
+{
+    struct air *air = memory_alloc(NULL, sizeof *air);
+    *air = (struct air){
+        .radio = &scenario->radio,
+        .world = world,
+        .queue = queue,
+        .listener = listener,
+        .context = context,
+        .node_count = scenario->nodes.count,
+        .rngs = memory_alloc(NULL, scenario->nodes.count * sizeof *air->rngs),
+    };
+    for (size_t node = 0; node < air->node_count; node++)
+        air->rngs[node] = rng_stream(scenario->seed, "radio", node);
+    if (air->radio->shared_channel)
+        air->channel = channel_new(air);
+    else
+        links_init(air);
+    return air;
+}
+
+void air_free(struct air *air)
+{
+    if (air->channel)
+        channel_free(air->channel);
+    else
+        links_free(air);
+    transit_free_all(air);
+    memory_free(air->rngs);
+    memory_free(air);
+}
+
+void air_send(struct air *air, struct frame *frame)
+{
+    if (!world_is_running(air->world, frame->sender))
+        air_settle_lost(air, frame, 0, DROP_NODE_DOWN);
+    else if (air->channel)
+        channel_send(air->channel, frame);
+    else
+        links_send(air, frame);
+}
+
+void air_stop_node(struct air *air, uint32_t node)
+{
+    if (air->channel)
+        channel_stop_node(air->channel, node);
+}
+
+void air_settle_lost(struct air *air, struct frame *frame, uint32_t attempts,
+                     enum drop_reason reason)
+{
+    struct fate fate = {.attempts = attempts};
+    fate.missed[reason] = 1;
+    air->listener->settled(air->context, frame, &fate);
+}

@@ -1,0 +1,68 @@
+/* What the parts of the air medium share. */
+#pragma once
+
+#include "emulator/medium/air.h"
+#include "node/core/map.h"
+#include "node/core/rng.h"
+
+struct arrival {
+    nanos at;
+    uint32_t node;
+};
+
+struct air {
+    const struct radio *radio;
+    const struct world *world;
+    struct timer_queue *queue;
+    const struct air_listener *listener;
+    void *context;
+    size_t node_count;
+    struct rng *rngs; /* one for each sender */
+
+    ARRAY(struct arrival) arrivals;   /* of the frame in hand, until transit_dispatch */
+    ARRAY(struct transit *) transits; /* frames and reports that are waiting out a delay */
+    struct map backlogs;              /* independent links: (from, to) -> struct backlog */
+    struct channel *channel;          /* NULL with independent links */
+};
+
+/* A copy of a link that stays valid while the world moves on. */
+struct hop {
+    uint32_t from;
+    struct world_link link;
+};
+
+static inline bool hop_loses_frame(struct air *air, struct hop hop)
+{
+    return hop.link.loss > 0 && rng_unit(&air->rngs[hop.from]) < hop.link.loss;
+}
+
+/* 0 for unlimited. */
+static inline double link_rate_bps(const struct air *air, const struct world_link *link)
+{
+    return link && link->listed && link->listed->rate_bps >= 0 ? link->listed->rate_bps
+                                                               : air->radio->rate_bps;
+}
+
+static inline nanos time_to_send(size_t bytes, double rate_bps)
+{
+    return rate_bps > 0 ? nanos_from_seconds((double)bytes * 8 / rate_bps) : 0;
+}
+
+/* Settles a frame that reached nobody, all for one reason. */
+void air_settle_lost(struct air *air, struct frame *frame, uint32_t attempts,
+                     enum drop_reason reason);
+
+/* Notes that the frame in hand leaves over this hop at `sent`, and arrives after its delay. */
+void transit_add(struct air *air, struct hop hop, nanos sent);
+void transit_dispatch(struct air *air, struct frame *frame);
+void transit_report_failure(struct air *air, struct frame *frame);
+void transit_free_all(struct air *air);
+
+void links_init(struct air *air);
+void links_send(struct air *air, struct frame *frame);
+void links_free(struct air *air);
+
+struct channel *channel_new(struct air *air);
+void channel_send(struct channel *channel, struct frame *frame);
+void channel_stop_node(struct channel *channel, uint32_t node);
+void channel_free(struct channel *channel);
