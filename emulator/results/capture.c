@@ -1,0 +1,170 @@
+#include "emulator/results/capture.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <pcap/pcap.h>
+#include <string.h>
+
+#include "emulator/results/pcapng.h"
+#include "emulator/util/output_file.h"
+#include "emulator/util/text.h"
+
+enum {
+    NAME_LENGTH_MAX = 100, /* of a node's name in a file name or a comment */
+};
+
+struct capture {
+    const struct scenario *scenario;
+    char *folder;
+    FILE *air;
+    pcap_t *format;
+    pcap_dumper_t **nodes;
+    int failure; /* errno of the first write that failed */
+};
+
+/* A name that is not safe in a path is mended, and then gets the node's number to stay unique. */
+static char *node_file_name(const char *name, size_t node)
+{
+    char *stem = text_format("%.*s", NAME_LENGTH_MAX, name);
+    for (char *c = stem; *c; c++)
+        if (!isalnum((unsigned char)*c) && (c == stem || !strchr("-_.", *c)))
+            *c = '_';
+    char *file = strcmp(stem, name) == 0 ? text_format("%s.pcap", stem)
+                                         : text_format("%s~%zu.pcap", stem, node);
+    memory_free(stem);
+    return file;
+}
+
+static FILE *create(const struct capture *capture, const char *name, struct error *error)
+{
+    char *path = text_format("%s/%s", capture->folder, name);
+    FILE *stream = fopen(path, "we");
+    if (!stream)
+        error_set(error, "cannot write %s: %s", path, strerror(errno));
+    memory_free(path);
+    return stream;
+}
+
+static bool create_files(struct capture *capture, struct error *error)
+{
+    if (!capture->format)
+        return error_set(error, "libpcap is out of memory");
+    if (!folder_create(capture->folder, error))
+        return false;
+    capture->air = create(capture, "air.pcapng", error);
+    if (!capture->air)
+        return false;
+    pcapng_write_header(capture->air);
+    for (size_t node = 0; node < capture->scenario->nodes.count; node++) {
+        char *name = node_file_name(capture->scenario->nodes.items[node].name, node);
+        FILE *stream = create(capture, name, error);
+        memory_free(name);
+        if (!stream)
+            return false;
+        capture->nodes[node] = pcap_dump_fopen(capture->format, stream);
+        if (!capture->nodes[node])
+            return error_set(error, "%s: %s", capture->folder, pcap_geterr(capture->format));
+    }
+    return true;
+}
+
+struct capture *capture_open(const struct scenario *scenario, const char *folder,
+                             struct error *error)
+{
+    struct capture *capture = memory_alloc(NULL, sizeof *capture);
+    *capture = (struct capture){
+        .scenario = scenario,
+        .folder = text_format("%s/pcap", folder),
+        .format = pcap_open_dead_with_tstamp_precision(DLT_EN10MB, UINT16_MAX,
+                                                       PCAP_TSTAMP_PRECISION_NANO),
+        .nodes = memory_alloc(NULL, scenario->nodes.count * sizeof *capture->nodes),
+    };
+    if (create_files(capture, error))
+        return capture;
+    capture_close(capture, &(struct error){0});
+    return NULL;
+}
+
+static void note_failure(struct capture *capture, FILE *stream)
+{
+    if (!capture->failure && ferror(stream))
+        capture->failure = errno ? errno : EIO;
+}
+
+bool capture_close(struct capture *capture, struct error *error)
+{
+    if (capture->air && fclose(capture->air) != 0 && !capture->failure)
+        capture->failure = errno;
+    for (size_t node = 0; node < capture->scenario->nodes.count && capture->nodes[node]; node++) {
+        pcap_dump_flush(capture->nodes[node]);
+        note_failure(capture, pcap_dump_file(capture->nodes[node]));
+        pcap_dump_close(capture->nodes[node]);
+    }
+    bool whole = !capture->failure || error_set(error, "the captures in %s are incomplete: %s",
+                                                capture->folder, strerror(capture->failure));
+    if (capture->format)
+        pcap_close(capture->format);
+    memory_free(capture->nodes);
+    memory_free(capture->folder);
+    memory_free(capture);
+    return whole;
+}
+
+void capture_at_node(struct capture *capture, uint32_t node, nanos now, const struct frame *frame)
+{
+    struct pcap_pkthdr header = {
+        .ts = {now / SECOND, now % SECOND}, .caplen = frame->size, .len = frame->size};
+    pcap_dump((u_char *)capture->nodes[node], &header, frame->bytes);
+    note_failure(capture, pcap_dump_file(capture->nodes[node]));
+}
+
+static void put_name(FILE *text, const struct capture *capture, uint32_t node)
+{
+    if (node >= capture->scenario->nodes.count) {
+        fputs(node == FRAME_BROADCAST ? "all" : "nobody", text);
+        return;
+    }
+    const char *name = capture->scenario->nodes.items[node].name;
+    size_t length = strnlen(name, NAME_LENGTH_MAX);
+    while (length && ((unsigned char)name[length] & 0xc0) == 0x80)
+        length--; /* never cut inside a character */
+    fwrite(name, 1, length, text);
+}
+
+static void put_fate(FILE *text, const struct frame *frame, const struct fate *fate)
+{
+    bool to_many = frame->addressee == FRAME_BROADCAST && fate->attempts;
+    if (fate->unfinished)
+        fputs("still queued at the end", text);
+    else if (to_many)
+        fprintf(text, "heard by %u", fate->heard);
+    else
+        fputs(fate->heard ? "delivered" : "lost", text);
+    for (size_t reason = 0; reason < DROP_REASON_COUNT; reason++) {
+        if (fate->missed[reason])
+            fprintf(text, ", %s", drop_reason_name(reason));
+        if (fate->missed[reason] && to_many)
+            fprintf(text, " at %u", fate->missed[reason]);
+    }
+    if (fate->attempts > 1)
+        fprintf(text, ", %u attempts", fate->attempts);
+}
+
+void capture_on_air(struct capture *capture, nanos now, const struct frame *frame,
+                    const struct fate *fate)
+{
+    char comment[512] = "";
+    FILE *text = fmemopen(comment, sizeof comment, "w");
+    if (!text) {
+        capture->failure = errno;
+        return;
+    }
+    put_name(text, capture, frame->sender);
+    fputs(" > ", text);
+    put_name(text, capture, frame->addressee);
+    fputs(": ", text);
+    put_fate(text, frame, fate);
+    fclose(text);
+    pcapng_write_packet(capture->air, now, frame->bytes, frame->size, comment);
+    note_failure(capture, capture->air);
+}

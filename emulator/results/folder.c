@@ -1,0 +1,161 @@
+#include "emulator/results/folder.h"
+
+#include <ctype.h>
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <fnmatch.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "emulator/results/sheets.h"
+#include "emulator/util/output_file.h"
+#include "emulator/util/text.h"
+
+/* scenario.yaml is not among them: it may be this run's own input, and is replaced at the end. */
+static const char *const result_files[] = {"summary.json", "flows.csv", "nodes.csv", "timeline.csv",
+                                           "compare.csv"};
+
+static bool holds(const struct result_folder *folder, const char *name)
+{
+    return faccessat(folder->lock, name, F_OK, AT_SYMLINK_NOFOLLOW) == 0;
+}
+
+static const char *find_earlier_result(const struct result_folder *folder)
+{
+    for (size_t i = 0; i < COUNT_OF(result_files); i++)
+        if (holds(folder, result_files[i]))
+            return result_files[i];
+    if (holds(folder, "scenario.yaml"))
+        return "scenario.yaml";
+    return holds(folder, "pcap") ? "pcap" : NULL;
+}
+
+static void remove_captures(const struct result_folder *folder)
+{
+    int descriptor = openat(folder->lock, "pcap", O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+    DIR *captures = descriptor < 0 ? NULL : fdopendir(descriptor);
+    if (!captures)
+        return;
+    for (const struct dirent *entry; (entry = readdir(captures));)
+        if (fnmatch("*.pcap", entry->d_name, 0) == 0 || strcmp(entry->d_name, "air.pcapng") == 0)
+            unlinkat(descriptor, entry->d_name, 0);
+    closedir(captures);
+    unlinkat(folder->lock, "pcap", AT_REMOVEDIR);
+}
+
+static bool take(struct result_folder *folder, bool force, struct error *error)
+{
+    if (!folder_create(folder->path, error))
+        return false;
+    folder->lock = open(folder->path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (folder->lock < 0 || access(folder->path, W_OK | X_OK) != 0)
+        return error_set(error, "cannot write to %s: %s", folder->path, strerror(errno));
+    if (flock(folder->lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+        return error_set(error, "another run is writing to %s", folder->path);
+    const char *earlier = find_earlier_result(folder);
+    if (earlier && !force)
+        return error_set(error, "%s already holds %s: choose another folder, or give --force",
+                         folder->path, earlier);
+    for (size_t i = 0; i < COUNT_OF(result_files); i++)
+        unlinkat(folder->lock, result_files[i], 0);
+    remove_captures(folder);
+    return true;
+}
+
+bool folder_claim(struct result_folder *folder, const char *path, bool force, struct error *error)
+{
+    *folder = (struct result_folder){text_copy(path), -1, access(path, F_OK) != 0};
+    if (take(folder, force, error))
+        return true;
+    folder_release(folder, false);
+    return false;
+}
+
+bool folder_claim_new(struct result_folder *folder, const char *label, struct error *error)
+{
+    char slug[64];
+    size_t length = 0;
+    for (; *label && length + 2 < sizeof slug; label++) {
+        if (isalnum((unsigned char)*label))
+            slug[length++] = (char)tolower((unsigned char)*label);
+        else if (length && slug[length - 1] != '-')
+            slug[length++] = '-';
+    }
+    slug[length] = '\0';
+    char stamp[32];
+    strftime(stamp, sizeof stamp, "%Y%m%d-%H%M%S", localtime(&(time_t){time(NULL)}));
+    if (!folder_create("results", error))
+        return false;
+
+    char *path = text_format("results/%s-%s", slug, stamp);
+    for (unsigned copy = 2; mkdir(path, 0777) != 0 && errno == EEXIST; copy++) {
+        memory_free(path);
+        path = text_format("results/%s-%s-%u", slug, stamp, copy);
+    }
+    bool claimed = folder_claim(folder, path, false, error);
+    folder->created = true;
+    memory_free(path);
+    return claimed;
+}
+
+void folder_release(struct result_folder *folder, bool unused)
+{
+    if (!folder->path)
+        return;
+    if (unused)
+        remove_captures(folder);
+    if (unused && folder->created)
+        rmdir(folder->path);
+    if (folder->lock >= 0)
+        close(folder->lock);
+    memory_free(folder->path);
+    folder->path = NULL;
+}
+
+static bool write_summary(const char *folder, const json_t *summary, struct error *error)
+{
+    struct output_file file;
+    if (!output_file_open(&file, folder, "summary.json", error))
+        return false;
+    json_dumpf(summary, file.stream, SUMMARY_JSON_FLAGS);
+    fputc('\n', file.stream);
+    return output_file_commit(&file, error);
+}
+
+static bool write_sheet(const char *folder, const char *name,
+                        void (*write)(FILE *stream, const struct run *run), const struct run *run,
+                        struct error *error)
+{
+    struct output_file file;
+    if (!output_file_open(&file, folder, name, error))
+        return false;
+    write(file.stream, run);
+    return output_file_commit(&file, error);
+}
+
+bool folder_write_run(const struct result_folder *folder, const struct run *run,
+                      const json_t *summary, struct error *error)
+{
+    struct error later;
+    const char *path = folder->path;
+    bool ok = write_summary(path, summary, error);
+    ok &= scenario_save(run->scenario, run->protocol, path, ok ? error : &later);
+    ok &= write_sheet(path, "flows.csv", sheet_write_flows, run, ok ? error : &later);
+    ok &= write_sheet(path, "nodes.csv", sheet_write_nodes, run, ok ? error : &later);
+    ok &= write_sheet(path, "timeline.csv", sheet_write_timeline, run, ok ? error : &later);
+    return ok;
+}
+
+bool folder_write_comparison(const struct result_folder *folder, json_t *const *summaries,
+                             size_t count, struct error *error)
+{
+    struct output_file file;
+    if (!output_file_open(&file, folder->path, "compare.csv", error))
+        return false;
+    sheet_write_comparison(file.stream, summaries, count);
+    return output_file_commit(&file, error);
+}

@@ -1,0 +1,25 @@
+/* Result folders: choosing one, keeping earlier results safe, and writing the files. */
+#pragma once
+
+#include "emulator/results/summary.h"
+
+struct result_folder {
+    char *path;
+    int lock;     /* held while the run lasts, so that two runs cannot share the folder */
+    bool created; /* by this run */
+};
+
+/* A new folder under results/, named after `label` and the time. */
+bool folder_claim_new(struct result_folder *folder, const char *label, struct error *error);
+
+/* Refuses a folder that holds results, unless `force` allows removing them. Other files stay. */
+bool folder_claim(struct result_folder *folder, const char *path, bool force, struct error *error);
+
+/* With `unused`, it also removes what was prepared for a run that never began. */
+void folder_release(struct result_folder *folder, bool unused);
+
+/* These write every file that they can, and report the first failure. */
+bool folder_write_run(const struct result_folder *folder, const struct run *run,
+                      const json_t *summary, struct error *error);
+bool folder_write_comparison(const struct result_folder *folder, json_t *const *summaries,
+                             size_t count, struct error *error);

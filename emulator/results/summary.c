@@ -1,0 +1,192 @@
+#include "emulator/results/summary.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "emulator/results/tally.h"
+
+static void put(json_t *object, const char *key, json_t *value)
+{
+    json_object_set_new(object, key, value);
+}
+
+static json_t *put_object(json_t *parent, const char *key)
+{
+    json_t *object = json_object();
+    put(parent, key, object);
+    return object;
+}
+
+static void put_count(json_t *object, const char *key, uint64_t count)
+{
+    put(object, key, json_integer((json_int_t)count));
+}
+
+static void put_real(json_t *object, const char *key, double value)
+{
+    put(object, key, isfinite(value) ? json_real(value) : json_null());
+}
+
+static void put_ratio(json_t *object, const char *key, double part, double whole)
+{
+    put_real(object, key, tally_ratio(part, whole));
+}
+
+static void put_delay(json_t *delay, const struct run *run, const struct tally *tally)
+{
+    double percentiles[3];
+    tally_delay_percentiles(&run->ledger, (double[]){0.5, 0.95, 0.99}, percentiles, 3);
+    put_ratio(delay, "mean", tally->delay_sum_ms, tally->delivered);
+    put_real(delay, "p50", percentiles[0]);
+    put_real(delay, "p95", percentiles[1]);
+    put_real(delay, "p99", percentiles[2]);
+}
+
+static void put_data(json_t *data, const struct run *run)
+{
+    struct tally tally = {0};
+    for (uint32_t id = 0; id < run->ledger.packets.count; id++)
+        tally_add(&tally, &run->ledger, id);
+    uint64_t duplicates = 0;
+    ARRAY_EACH (flow, &run->ledger.flows)
+        duplicates += flow->duplicates;
+
+    put_count(data, "sent", tally.sent);
+    put_count(data, "delivered", tally.delivered);
+    put_count(data, "duplicates", duplicates);
+    put_count(data, "in_flight", tally.in_flight);
+    json_t *drops = put_object(data, "drops");
+    for (size_t reason = 0; reason < DROP_REASON_COUNT; reason++)
+        put_count(drops, drop_reason_name(reason), tally.drops[reason]);
+    put_ratio(data, "delivery_ratio", tally.delivered, tally.sent);
+    put_ratio(data, "deliverable_ratio", tally.deliverable, tally.sent);
+    put_ratio(data, "delivery_of_deliverable", tally.deliverable_delivered, tally.deliverable);
+    put_delay(put_object(data, "delay_ms"), run, &tally);
+    put_ratio(data, "hops_mean", tally.hops_sum, tally.delivered);
+    put_ratio(data, "stretch_mean", tally.stretch_sum, tally.deliverable_delivered);
+    put_count(data, "loops", tally.loops);
+}
+
+static void put_control(json_t *control, const struct run *run)
+{
+    struct volume received = {0};
+    for (size_t node = 0; node < run->scenario->nodes.count; node++) {
+        received.packets += run->nodes[node].control_rx.packets;
+        received.bytes += run->nodes[node].control_rx.bytes;
+    }
+    double node_seconds = (double)run->scenario->nodes.count * nanos_to_seconds(run->ended_at);
+    put_count(control, "tx_packets", run->control_tx.packets);
+    put_count(control, "tx_bytes", run->control_tx.bytes);
+    put_count(control, "rx_packets", received.packets);
+    put_count(control, "rx_bytes", received.bytes);
+    put_count(control, "header_bytes", run->header_bytes);
+    put_ratio(control, "packets_per_node_s", run->control_tx.packets, node_seconds);
+    put_ratio(control, "bytes_per_node_s", run->control_tx.bytes, node_seconds);
+    json_t *by_type = put_object(control, "by_type");
+    for (size_t type = 0; run->protocol->message_types[type]; type++) {
+        json_t *entry = put_object(by_type, run->protocol->message_types[type]);
+        put_count(entry, "packets", run->by_type[type].packets);
+        put_count(entry, "bytes", run->by_type[type].bytes);
+    }
+}
+
+static void put_counters(json_t *counters, const struct run *run)
+{
+    for (size_t i = 0; run->protocol->counters[i].name; i++) {
+        const struct counter_spec *spec = &run->protocol->counters[i];
+        uint64_t total = 0;
+        for (size_t node = 0; node < run->scenario->nodes.count; node++)
+            total += run->nodes[node].stats.counters[i];
+        if (spec->level)
+            put_ratio(counters, spec->name, run->levels[i].sum, run->levels[i].count);
+        else
+            put_count(counters, spec->name, total);
+    }
+}
+
+static void put_routing(json_t *routing, const struct run *run)
+{
+    struct average table_size = {0};
+    ARRAY_EACH (second, &run->seconds) {
+        table_size.sum += second->table_size.sum;
+        table_size.count += second->table_size.count;
+    }
+    put_real(routing, "convergence_s",
+             run->converged_at == NEVER ? NAN : nanos_to_seconds(run->converged_at));
+    put_ratio(routing, "table_size_mean", table_size.sum, table_size.count);
+    put_ratio(routing, "memory_bytes_mean", run->memory_bytes.sum, run->memory_bytes.count);
+    put_counters(put_object(routing, "counters"), run);
+}
+
+static void put_radio(json_t *radio, const struct radio_record *record)
+{
+    static const enum drop_reason causes[] = {DROP_OUT_OF_RANGE, DROP_LINK_LOSS, DROP_COLLISION,
+                                              DROP_QUEUE_FULL, DROP_NODE_DOWN};
+    put_count(radio, "tx_frames", record->sent);
+    put_count(radio, "rx_frames", record->received);
+    put_count(radio, "retries", record->retries);
+    json_t *drops = put_object(radio, "drops");
+    for (size_t i = 0; i < COUNT_OF(causes); i++)
+        put_count(drops, drop_reason_name(causes[i]), record->missed[causes[i]]);
+}
+
+static void put_host(json_t *host, const struct run *run, const struct run_conditions *conditions)
+{
+    const struct host_report *report = &conditions->host;
+    double frames = (double)(run->radio.sent + run->radio.received);
+    bool kept_frames = (double)run->host_dropped <= HOST_DROPPED_SHARE_MAX * frames;
+    bool kept_time = !(report->lag_ms_p99 > HOST_LAG_MS_MAX);
+    put_real(host, "setup_s", report->setup_s);
+    put_real(host, "teardown_s", report->teardown_s);
+    put_real(host, "wall_s", report->wall_s);
+    put_real(host, "cpu_s", report->cpu_s);
+    put_real(host, "speed_mean", report->speed_mean);
+    put_real(host, "lag_ms_p99", report->lag_ms_p99);
+    put_real(host, "memory_per_node_bytes", report->memory_per_node_bytes);
+    put_count(host, "dropped_frames", run->host_dropped);
+    put(host, "valid",
+        json_boolean(kept_frames && kept_time && conditions->outcome != SESSION_FAILED));
+}
+
+json_t *summary_build(const struct run *run, const struct run_conditions *conditions)
+{
+    json_t *summary = json_object();
+    put_count(summary, "format", SUMMARY_FORMAT);
+    put(summary, "version", json_string(HOPYARD_VERSION));
+    json_t *name = json_string(run->scenario->name);
+    put(summary, "scenario", name ? name : json_null());
+    put(summary, "protocol", json_string(run->protocol->name));
+    put(summary, "engine", json_string(conditions->engine));
+    put(summary, "medium", json_string(conditions->medium));
+    put_count(summary, "seed", run->scenario->seed);
+    put_count(summary, "nodes", run->scenario->nodes.count);
+    put_real(summary, "duration_s", nanos_to_seconds(run->ended_at));
+    put(summary, "complete", json_boolean(conditions->outcome == SESSION_COMPLETE));
+    put_data(put_object(summary, "data"), run);
+    put_control(put_object(summary, "control"), run);
+    put_routing(put_object(summary, "routing"), run);
+    put_count(put_object(summary, "links"), "changes", world_link_changes(run->world));
+    put_radio(put_object(summary, "radio"), &run->radio);
+    put_host(put_object(summary, "host"), run, conditions);
+    return summary;
+}
+
+json_t *summary_find(const json_t *summary, const char *path)
+{
+    for (;;) {
+        size_t length = strcspn(path, ".");
+        json_t *value = json_object_getn(summary, path, length);
+        if (!value || !path[length])
+            return value;
+        summary = value;
+        path += length + 1;
+    }
+}
+
+double summary_number(const json_t *summary, const char *path)
+{
+    const json_t *value = summary_find(summary, path);
+    if (json_is_boolean(value))
+        return json_is_true(value);
+    return json_is_number(value) ? json_number_value(value) : NAN;
+}

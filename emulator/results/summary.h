@@ -1,0 +1,29 @@
+/* summary.json, which is also what the closing table and expectations read. */
+#pragma once
+
+#include <jansson.h>
+
+#include "emulator/run/run.h"
+#include "emulator/run/session.h"
+
+#define SUMMARY_FORMAT 1
+#define SUMMARY_JSON_FLAGS (JSON_INDENT(2) | JSON_REAL_PRECISION(12))
+
+#define HOST_DROPPED_SHARE_MAX 0.001
+#define HOST_LAG_MS_MAX 100.0
+
+struct run_conditions {
+    const char *engine;
+    const char *medium;
+    enum session_outcome outcome;
+    struct host_report host;
+};
+
+/* Of a run that has ended. One that has not begun gives the same keys, to check a path against. */
+json_t *summary_build(const struct run *run, const struct run_conditions *conditions);
+
+/* The value at a dotted path, or NULL. */
+json_t *summary_find(const json_t *summary, const char *path);
+
+/* A number, or a flag as 1 or 0. NAN for null, and for anything else. */
+double summary_number(const json_t *summary, const char *path);

@@ -1,0 +1,69 @@
+#include "emulator/results/tally.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static double delay_ms(const struct packet *packet)
+{
+    return (double)(packet->delivered_at - packet->sent_at) / (double)MILLISECOND;
+}
+
+static void add_delivered(struct tally *tally, const struct packet *packet)
+{
+    tally->delivered++;
+    tally->delivered_bytes += packet->size;
+    tally->hops_sum += packet->hops;
+    tally->delay_sum_ms += delay_ms(packet);
+    if (packet->shortest) {
+        tally->deliverable_delivered++;
+        tally->stretch_sum += (double)packet->hops / packet->shortest;
+    }
+}
+
+void tally_add(struct tally *tally, const struct ledger *ledger, uint32_t id)
+{
+    const struct packet *packet = &ledger->packets.items[id];
+    tally->sent++;
+    tally->loops += packet->looped;
+    tally->deliverable += packet->shortest > 0;
+    switch (ledger_outcome(ledger, id)) {
+    case PACKET_DELIVERED:
+        add_delivered(tally, packet);
+        break;
+    case PACKET_IN_FLIGHT:
+        tally->in_flight++;
+        break;
+    case PACKET_DROPPED:
+        tally->dropped++;
+        tally->drops[packet->reason]++;
+        break;
+    }
+}
+
+double tally_ratio(double part, double whole)
+{
+    return whole > 0 ? part / whole : NAN;
+}
+
+static int compare_doubles(const void *a, const void *b)
+{
+    double left = *(const double *)a;
+    double right = *(const double *)b;
+    return (left > right) - (left < right);
+}
+
+void tally_delay_percentiles(const struct ledger *ledger, const double *shares, double *delays_ms,
+                             size_t count)
+{
+    double *sorted = memory_alloc(NULL, ledger->delivered * sizeof *sorted);
+    size_t delivered = 0;
+    ARRAY_EACH (packet, &ledger->packets)
+        if (packet->delivered_at != NEVER)
+            sorted[delivered++] = delay_ms(packet);
+    qsort(sorted, delivered, sizeof *sorted, compare_doubles);
+    for (size_t i = 0; i < count; i++) {
+        size_t rank = (size_t)ceil(shares[i] * (double)delivered - 1e-9);
+        delays_ms[i] = delivered ? sorted[MAX(rank, 1) - 1] : NAN;
+    }
+    memory_free(sorted);
+}

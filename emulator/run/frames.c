@@ -1,0 +1,189 @@
+/* Follows each frame from its sender, through the medium, to its receivers, and counts it. */
+#include "emulator/results/capture.h"
+#include "emulator/run/observer.h"
+#include "emulator/world/address.h"
+
+static void add_volume(struct volume *volume, size_t bytes)
+{
+    volume->packets++;
+    volume->bytes += bytes;
+}
+
+/* Which of the scenario's packets this is, or NO_PACKET. */
+static uint32_t identify(const struct run *run, const uint8_t *bytes, size_t size)
+{
+    struct ip_packet ip;
+    if (!ip_parse(bytes, size, &ip) || ip.destination_port != TRAFFIC_PORT)
+        return NO_PACKET;
+    uint32_t id = ledger_identify(&run->ledger, ip.payload, ip.payload_size);
+    if (id == NO_PACKET)
+        return NO_PACKET;
+    const struct flow *flow = &run->flows.items[run->ledger.packets.items[id].flow];
+    bool ends_match =
+        ip.source == address_of_node(flow->from) && ip.destination == address_of_node(flow->to);
+    return ends_match ? id : NO_PACKET;
+}
+
+static void count_control(struct run *run, const struct frame *frame,
+                          const struct inspection *inspection)
+{
+    add_volume(&run->control_tx, frame->ip.size);
+    add_volume(&run->nodes[frame->sender].control_tx, frame->ip.size);
+    add_volume(&observer_second(run, run->queue->now)->control_tx, frame->ip.size);
+
+    /* The packet's own headers go to the first type in it, so that the types add up. */
+    struct volume *first = NULL;
+    size_t headers = frame->ip.size;
+    for (size_t type = 0; run->protocol->message_types[type]; type++) {
+        run->by_type[type].packets += inspection->by_type[type].messages;
+        run->by_type[type].bytes += inspection->by_type[type].bytes;
+        headers -= inspection->by_type[type].bytes;
+        if (!first && inspection->by_type[type].messages)
+            first = &run->by_type[type];
+    }
+    if (first)
+        first->bytes += headers;
+}
+
+static void classify_datagram(struct run *run, struct frame *frame)
+{
+    struct inspection inspection = {0};
+    struct datagram datagram = frame_datagram(frame);
+    run->protocol->inspect(&datagram, &inspection);
+    if (inspection.inner) {
+        run->header_bytes += frame->ip.size - inspection.inner_size;
+        frame->packet = identify(run, inspection.inner, inspection.inner_size);
+    } else {
+        frame->kind = FRAME_CONTROL;
+        count_control(run, frame, &inspection);
+    }
+}
+
+void run_transmit(struct run *run, uint32_t node, const uint8_t *bytes, size_t size)
+{
+    struct frame *frame = frame_new(node, run->scenario->nodes.count, bytes, size);
+    if (frame->is_ip && protocol_find_port(run->protocol, frame->ip.destination_port))
+        classify_datagram(run, frame);
+    else if (frame->is_ip)
+        frame->packet = identify(run, frame_packet(frame), frame_packet_size(frame));
+    if (frame->packet != NO_PACKET) {
+        frame->kind = FRAME_DATA;
+        run->nodes[node].data_tx++;
+        ledger_transmit(&run->ledger, frame);
+    }
+    run->radio.sent++;
+    if (run->capture)
+        capture_at_node(run->capture, node, run->queue->now, frame);
+    air_send(run->air, frame);
+    frame_release(frame);
+}
+
+static void settled(void *context, struct frame *frame, const struct fate *fate)
+{
+    struct run *run = context;
+    enum drop_reason reason = DROP_OUT_OF_RANGE;
+    run->radio.retries += MAX(fate->attempts, 1) - 1;
+    for (size_t cause = 0; cause < DROP_REASON_COUNT; cause++) {
+        run->radio.missed[cause] += fate->missed[cause];
+        if (fate->missed[cause])
+            reason = cause;
+    }
+    if (frame->kind == FRAME_DATA && !fate->unfinished) {
+        if (fate->heard)
+            run->ledger.packets.items[frame->packet].on_air += fate->heard - 1;
+        else
+            ledger_lose(&run->ledger, frame, reason);
+    }
+    if (run->capture)
+        capture_on_air(run->capture, run->queue->now, frame, fate);
+}
+
+static bool ttl_runs_out(const struct run *run, const struct frame *frame, uint32_t node)
+{
+    return run->protocol->forwarding != FORWARD_BY_HEADER && frame->ip.ttl <= 1 &&
+           frame->ip.destination != address_of_node(node);
+}
+
+static void receive(struct run *run, const struct frame *frame, uint32_t node)
+{
+    if (frame->kind == FRAME_CONTROL) {
+        add_volume(&run->nodes[node].control_rx, frame->ip.size);
+    } else if (frame->kind == FRAME_DATA) {
+        ledger_arrive(&run->ledger, frame, node, run->queue->now);
+        if (ttl_runs_out(run, frame, node))
+            ledger_drop(&run->ledger, frame->packet, node, DROP_TTL);
+    }
+    if (run->capture)
+        capture_at_node(run->capture, node, run->queue->now, frame);
+}
+
+static void arrived(void *context, struct frame *frame, const uint32_t *nodes, size_t count)
+{
+    struct run *run = context;
+    uint32_t *running = ARRAY_RESERVE(NULL, &run->receivers, count);
+    size_t running_count = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (world_is_running(run->world, nodes[i])) {
+            receive(run, frame, nodes[i]);
+            running[running_count++] = nodes[i];
+            continue;
+        }
+        run->radio.missed[DROP_OUT_OF_RANGE]++;
+        if (frame->kind == FRAME_DATA)
+            ledger_lose(&run->ledger, frame, DROP_OUT_OF_RANGE);
+    }
+    run->radio.received += running_count;
+    if (running_count)
+        run->ops->deliver(run->engine, frame, running, running_count);
+}
+
+static void failed(void *context, struct frame *frame)
+{
+    struct run *run = context;
+    if (run->protocol->link_failed && frame->is_ip && frame->addressee != NO_NODE &&
+        world_is_running(run->world, frame->sender))
+        run->ops->link_failed(run->engine, frame);
+}
+
+const struct air_listener observer_air_listener = {settled, arrived, failed};
+
+void run_receive_payload(struct run *run, uint32_t node, const uint8_t *payload, size_t size)
+{
+    uint32_t id = ledger_identify(&run->ledger, payload, size);
+    if (id == NO_PACKET)
+        return;
+    const struct packet *packet = &run->ledger.packets.items[id];
+    if (run->flows.items[packet->flow].to == node && packet->size == size)
+        ledger_deliver(&run->ledger, id, node, run->queue->now);
+}
+
+void run_drop_packet(struct run *run, uint32_t node, const uint8_t *packet, size_t size,
+                     enum drop_reason reason)
+{
+    uint32_t id = identify(run, packet, size);
+    if (id != NO_PACKET)
+        ledger_drop(&run->ledger, id, node, reason);
+}
+
+void run_drop_payload(struct run *run, uint32_t node, const uint8_t *payload, size_t size,
+                      enum drop_reason reason)
+{
+    uint32_t id = ledger_identify(&run->ledger, payload, size);
+    if (id != NO_PACKET)
+        ledger_drop(&run->ledger, id, node, reason);
+    run->host_dropped += reason == DROP_HOST;
+}
+
+void run_host_dropped_frame(struct run *run, const struct frame *frame)
+{
+    run->host_dropped++;
+    if (frame->kind == FRAME_DATA && frame->addressee < run->scenario->nodes.count)
+        ledger_drop(&run->ledger, frame->packet, frame->addressee, DROP_HOST);
+}
+
+void run_host_dropped(struct run *run, uint64_t count, nanos since)
+{
+    run->host_dropped += count;
+    if (count)
+        ledger_suspect_host(&run->ledger, since);
+}

@@ -1,0 +1,199 @@
+#include "emulator/run/ledger.h"
+
+#include "node/core/wire.h"
+
+struct holding {
+    nanos since;
+    uint32_t node;
+    bool host_suspected;
+};
+
+void ledger_init(struct ledger *ledger)
+{
+    *ledger = (struct ledger){.free_visit = NO_VISIT};
+    map_init(&ledger->held, NULL, sizeof(struct holding));
+}
+
+void ledger_free(struct ledger *ledger)
+{
+    ARRAY_EACH (flow, &ledger->flows)
+        ARRAY_FREE(&flow->packets);
+    ARRAY_FREE(&ledger->flows);
+    ARRAY_FREE(&ledger->packets);
+    ARRAY_FREE(&ledger->visits);
+    map_free(&ledger->held);
+}
+
+static void enter_node(struct ledger *ledger, uint32_t id, uint32_t node, uint32_t came_from,
+                       nanos now)
+{
+    struct packet *packet = &ledger->packets.items[id];
+    uint32_t hops = came_from == NO_VISIT ? 0 : ledger->visits.items[came_from].hops + 1;
+    struct visit visit = {node, came_from, packet->visits, hops};
+    if (ledger->free_visit == NO_VISIT) {
+        packet->visits = ledger->visits.count;
+        ARRAY_PUSH(NULL, &ledger->visits, visit);
+    } else {
+        packet->visits = ledger->free_visit;
+        ledger->free_visit = ledger->visits.items[packet->visits].earlier;
+        ledger->visits.items[packet->visits] = visit;
+    }
+    *(struct holding *)map_put(&ledger->held, id, NULL) = (struct holding){now, node, false};
+}
+
+static void leave_node(struct ledger *ledger, uint32_t id, uint32_t node)
+{
+    const struct holding *holding = map_get(&ledger->held, id);
+    if (holding && holding->node == node)
+        map_remove(&ledger->held, id);
+}
+
+static uint32_t latest_visit(const struct ledger *ledger, const struct packet *packet,
+                             uint32_t node)
+{
+    uint32_t visit = packet->visits;
+    while (visit != NO_VISIT && ledger->visits.items[visit].node != node)
+        visit = ledger->visits.items[visit].earlier;
+    return visit;
+}
+
+static uint16_t hops_at(const struct ledger *ledger, uint32_t visit)
+{
+    return visit == NO_VISIT ? 0 : MIN(ledger->visits.items[visit].hops, UINT16_MAX);
+}
+
+uint32_t ledger_send(struct ledger *ledger, uint32_t flow, uint32_t source, nanos now, int shortest,
+                     uint8_t *payload, size_t size)
+{
+    uint32_t id = ledger->packets.count;
+    ARRAY_PUSH(NULL, &ledger->packets,
+               (struct packet){.sent_at = now,
+                               .delivered_at = NEVER,
+                               .flow = flow,
+                               .visits = NO_VISIT,
+                               .dropped_at = NO_NODE,
+                               .size = size,
+                               .shortest = MAX(shortest, 0)});
+    enter_node(ledger, id, source, NO_VISIT, now);
+    while (ledger->flows.count <= flow)
+        ARRAY_PUSH(NULL, &ledger->flows, (struct ledger_flow){0});
+    struct ledger_flow *entry = &ledger->flows.items[flow];
+    memset(payload, 0, size);
+    wire_store32(payload, flow);
+    wire_store32(payload + 4, entry->packets.count);
+    ARRAY_PUSH(NULL, &entry->packets, id);
+    return id;
+}
+
+uint32_t ledger_identify(const struct ledger *ledger, const uint8_t *payload, size_t size)
+{
+    struct reader reader = reader_of(payload, size);
+    uint32_t flow = reader_u32(&reader);
+    uint32_t number = reader_u32(&reader);
+    if (reader.failed || flow >= ledger->flows.count ||
+        number >= ledger->flows.items[flow].packets.count)
+        return NO_PACKET;
+    return ledger->flows.items[flow].packets.items[number];
+}
+
+void ledger_transmit(struct ledger *ledger, struct frame *frame)
+{
+    struct packet *packet = &ledger->packets.items[frame->packet];
+    packet->on_air++;
+    frame->visit = latest_visit(ledger, packet, frame->sender);
+    leave_node(ledger, frame->packet, frame->sender);
+}
+
+static void note_drop(struct ledger *ledger, struct packet *packet, uint32_t node, uint32_t visit,
+                      enum drop_reason reason)
+{
+    if (packet->delivered_at != NEVER || hops_at(ledger, visit) < packet->hops)
+        return;
+    packet->hops = hops_at(ledger, visit);
+    packet->dropped_at = node;
+    packet->reason = reason;
+}
+
+void ledger_lose(struct ledger *ledger, const struct frame *frame, enum drop_reason reason)
+{
+    struct packet *packet = &ledger->packets.items[frame->packet];
+    packet->on_air--;
+    note_drop(ledger, packet, frame->sender, frame->visit, reason);
+}
+
+void ledger_arrive(struct ledger *ledger, const struct frame *frame, uint32_t node, nanos now)
+{
+    struct packet *packet = &ledger->packets.items[frame->packet];
+    packet->on_air--;
+    if (packet->delivered_at != NEVER)
+        return;
+    const struct visit *visits = ledger->visits.items;
+    uint32_t before = latest_visit(ledger, packet, node);
+    if (before != NO_VISIT) {
+        bool passed = false;
+        for (uint32_t step = frame->visit; step != NO_VISIT; step = visits[step].came_from)
+            passed |= visits[step].node == node;
+        /* Otherwise it is a second copy, which the node may discard without a word. */
+        if (!passed || visits[before].came_from == frame->visit)
+            return;
+        packet->looped = true;
+    }
+    enter_node(ledger, frame->packet, node, frame->visit, now);
+}
+
+void ledger_deliver(struct ledger *ledger, uint32_t id, uint32_t node, nanos now)
+{
+    struct packet *packet = &ledger->packets.items[id];
+    if (packet->delivered_at != NEVER) {
+        ledger->flows.items[packet->flow].duplicates++;
+        return;
+    }
+    packet->delivered_at = now;
+    packet->hops = hops_at(ledger, latest_visit(ledger, packet, node));
+    ledger->delivered++;
+    ledger->hops_sum += packet->hops;
+    ledger->delay_sum_s += nanos_to_seconds(now - packet->sent_at);
+    map_remove(&ledger->held, id);
+    while (packet->visits != NO_VISIT) {
+        uint32_t visit = packet->visits;
+        packet->visits = ledger->visits.items[visit].earlier;
+        ledger->visits.items[visit].earlier = ledger->free_visit;
+        ledger->free_visit = visit;
+    }
+}
+
+void ledger_drop(struct ledger *ledger, uint32_t id, uint32_t node, enum drop_reason reason)
+{
+    struct packet *packet = &ledger->packets.items[id];
+    note_drop(ledger, packet, node, latest_visit(ledger, packet, node), reason);
+    leave_node(ledger, id, node);
+}
+
+void ledger_drop_held(struct ledger *ledger, uint32_t node, enum drop_reason reason)
+{
+    MAP_EACH (struct holding, holding, &ledger->held)
+        if (holding->node == node)
+            ledger_drop(ledger, map_key_of(&ledger->held, holding), node, reason);
+}
+
+void ledger_suspect_host(struct ledger *ledger, nanos since)
+{
+    MAP_EACH (struct holding, holding, &ledger->held)
+        holding->host_suspected |= holding->since >= since;
+}
+
+void ledger_close_vanished(struct ledger *ledger, nanos before, bool kernel_only)
+{
+    MAP_EACH (struct holding, holding, &ledger->held)
+        if (holding->since < before && (kernel_only || holding->host_suspected))
+            ledger_drop(ledger, map_key_of(&ledger->held, holding), holding->node,
+                        holding->host_suspected ? DROP_HOST : DROP_NO_ROUTE);
+}
+
+enum packet_outcome ledger_outcome(const struct ledger *ledger, uint32_t id)
+{
+    const struct packet *packet = &ledger->packets.items[id];
+    if (packet->delivered_at != NEVER)
+        return PACKET_DELIVERED;
+    return packet->on_air || map_get(&ledger->held, id) ? PACKET_IN_FLIGHT : PACKET_DROPPED;
+}

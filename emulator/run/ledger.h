@@ -1,0 +1,94 @@
+/*
+ * The observer's book of data packets: where each one went and how it ended.
+ *
+ * A protocol may send a packet again after the radio lost it, so a loss is never final. A packet
+ * counts as delivered if any copy arrived; else as in flight if a copy is on the air or held by a
+ * node; else as dropped, for the reason of the copy that got furthest.
+ */
+#pragma once
+
+#include "emulator/medium/frame.h"
+#include "emulator/scenario/scenario.h"
+#include "node/core/drop.h"
+#include "node/core/map.h"
+
+#define NO_VISIT UINT32_MAX
+
+enum packet_outcome {
+    PACKET_IN_FLIGHT,
+    PACKET_DELIVERED,
+    PACKET_DROPPED,
+};
+
+struct packet {
+    nanos sent_at;
+    nanos delivered_at; /* NEVER until then */
+    uint32_t flow;
+    uint32_t visits;     /* the latest, which leads to the others; NO_VISIT once delivered */
+    uint32_t dropped_at; /* a node, or NO_NODE */
+    uint32_t on_air;     /* copies */
+    uint16_t size;
+    uint16_t hops;     /* travelled by the copy that was delivered, or else dropped */
+    uint16_t shortest; /* hops in the true graph when it was sent; 0 if there was no path */
+    uint8_t reason;    /* enum drop_reason */
+    bool looped;       /* it came back to a node that it had passed */
+};
+
+/* One stay of a packet at a node. */
+struct visit {
+    uint32_t node;
+    uint32_t came_from; /* a visit, or NO_VISIT at the source */
+    uint32_t earlier;   /* the packet's previous visit on any branch; links the free list too */
+    uint32_t hops;
+};
+
+struct ledger_flow {
+    ARRAY(uint32_t) packets; /* by their number in the flow */
+    uint64_t duplicates;
+};
+
+struct ledger {
+    ARRAY(struct packet) packets; /* in the order sent */
+    ARRAY(struct ledger_flow) flows;
+    ARRAY(struct visit) visits;
+    uint32_t free_visit;
+    struct map held; /* packet -> struct holding */
+
+    /* Running totals over delivered packets, for progress. */
+    uint64_t delivered;
+    uint64_t hops_sum;
+    double delay_sum_s;
+};
+
+void ledger_init(struct ledger *ledger);
+void ledger_free(struct ledger *ledger);
+
+/* Enters the flow's next packet, held by its source, and fills its payload. `shortest` may be -1.
+ */
+uint32_t ledger_send(struct ledger *ledger, uint32_t flow, uint32_t source, nanos now, int shortest,
+                     uint8_t *payload, size_t size);
+
+/* The packet that has this payload, or NO_PACKET. */
+uint32_t ledger_identify(const struct ledger *ledger, const uint8_t *payload, size_t size);
+
+/* A frame with `packet` set goes on the air. One of the next two follows, unless the run ends. */
+void ledger_transmit(struct ledger *ledger, struct frame *frame);
+void ledger_lose(struct ledger *ledger, const struct frame *frame, enum drop_reason reason);
+void ledger_arrive(struct ledger *ledger, const struct frame *frame, uint32_t node, nanos now);
+
+void ledger_deliver(struct ledger *ledger, uint32_t id, uint32_t node, nanos now);
+void ledger_drop(struct ledger *ledger, uint32_t id, uint32_t node, enum drop_reason reason);
+
+/* Drops all that the node holds. */
+void ledger_drop_held(struct ledger *ledger, uint32_t node, enum drop_reason reason);
+
+/* Notes that the host may have lost any packet that has entered a node since then. */
+void ledger_suspect_host(struct ledger *ledger, nanos since);
+
+/*
+ * Closes the packets that entered a node before `before` and have not come out: those that the host
+ * may have lost, and with `kernel_only`, when no daemon can be holding them, all the others too.
+ */
+void ledger_close_vanished(struct ledger *ledger, nanos before, bool kernel_only);
+
+enum packet_outcome ledger_outcome(const struct ledger *ledger, uint32_t id);

@@ -1,0 +1,89 @@
+/* One protocol in one world: the parts that both engines share, and all that was observed. */
+#pragma once
+
+#include "emulator/medium/air.h"
+#include "emulator/run/engine.h"
+#include "emulator/run/ledger.h"
+#include "emulator/world/traffic.h"
+
+struct capture;
+
+struct volume {
+    uint64_t packets;
+    uint64_t bytes;
+};
+
+/* A sum of samples, for their mean. */
+struct average {
+    double sum;
+    uint64_t count;
+};
+
+struct node_record {
+    uint32_t cluster; /* as last told to the node */
+    bool is_endpoint;
+    struct volume control_tx;
+    struct volume control_rx;
+    uint64_t data_tx; /* frames, its own and forwarded */
+    struct average table_size;
+    struct node_stats stats; /* at the last sample */
+};
+
+/* One second of the run. Levels are read at its end. */
+struct second_record {
+    struct volume control_tx;
+    size_t links;
+    uint64_t link_changes; /* since time 0 */
+    struct average table_size;
+};
+
+/* Frames handed to the medium, and what became of them at each addressee. */
+struct radio_record {
+    uint64_t sent;
+    uint64_t retries;
+    uint64_t received;
+    uint64_t missed[DROP_REASON_COUNT];
+};
+
+struct run {
+    const struct scenario *scenario;
+    const struct protocol *protocol;
+    struct world *world;
+    flow_array flows;
+    struct capture *capture; /* optional, and the caller's */
+
+    /* Between run_begin and run_end. */
+    struct timer_queue *queue;
+    const struct engine_ops *ops;
+    void *engine;
+    struct air *air;
+    struct timer step_timer;
+    struct timer event_timer;
+    struct flow_timer *flow_timers;
+    size_t flow_timer_count;
+    size_t next_event;
+    uint32_t unconverged_destination; /* where the last check of the routes failed */
+    ARRAY(uint32_t) receivers;        /* scratch */
+
+    nanos ended_at;
+    nanos converged_at; /* NEVER if it has not, or if the protocol keeps no full tables */
+    struct ledger ledger;
+    struct node_record *nodes;
+    ARRAY(struct second_record) seconds;
+    struct volume control_tx;
+    struct volume by_type[PROTOCOL_MESSAGE_TYPES_MAX];
+    uint64_t header_bytes;
+    struct average levels[PROTOCOL_COUNTERS_MAX];
+    struct average memory_bytes; /* of one node */
+    struct radio_record radio;
+    uint64_t host_dropped;
+};
+
+/* The scenario must outlive the run. */
+struct run *run_new(const struct scenario *scenario, const struct protocol *protocol);
+void run_free(struct run *run);
+
+void run_apply_event(struct run *run, const struct scenario_event *event);
+
+/* Sends a packet of one of `flows` now, and returns its place in the ledger. */
+uint32_t run_send_packet(struct run *run, uint32_t flow, size_t size);

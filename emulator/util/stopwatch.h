@@ -1,0 +1,18 @@
+/* The machine's own time, as opposed to the scenario's. */
+#pragma once
+
+#include <time.h>
+
+#include "node/core/base.h"
+
+static inline nanos stopwatch_read(clockid_t clock)
+{
+    struct timespec time;
+    clock_gettime(clock, &time);
+    return time.tv_sec * SECOND + time.tv_nsec;
+}
+
+static inline nanos stopwatch_now(void)
+{
+    return stopwatch_read(CLOCK_MONOTONIC);
+}
