@@ -1,6 +1,8 @@
 /* The commands. Each takes its own name as argv[0] and returns the exit status. */
 #pragma once
 
+#include "node/core/base.h"
+
 enum exit_status {
     EXIT_OK = 0,
     EXIT_EXPECTATION_FAILED = 1,
@@ -15,3 +17,9 @@ int command_check(int argc, char **argv);
 int command_export(int argc, char **argv);
 int command_protocols(int argc, char **argv);
 int command_doctor(int argc, char **argv);
+
+/* Prints "hopyard: " and the message on standard error, and returns `status`. */
+PRINTF_LIKE(2) int command_fail(int status, const char *format, ...);
+
+/* Reports what getopt_long returned '?' or ':' for. Its option string must start with ':'. */
+int command_bad_option(int code, char **argv);

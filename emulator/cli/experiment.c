@@ -1,0 +1,283 @@
+#include "emulator/cli/experiment.h"
+
+#include <signal.h>
+#include <sys/resource.h>
+
+#include "emulator/cli/closing_table.h"
+#include "emulator/cli/command.h"
+#include "emulator/cli/progress.h"
+#include "emulator/cli/terminal.h"
+#include "emulator/results/capture.h"
+#include "emulator/results/expect.h"
+#include "emulator/results/folder.h"
+#include "emulator/util/stopwatch.h"
+#include "emulator/util/text.h"
+
+struct experiment {
+    const struct run_options *options;
+    bool comparison;
+    struct scenario *scenario;
+    struct session session;
+    struct progress progress;
+    struct run_conditions conditions;
+    struct result_folder top;
+    struct result_folder *subfolders; /* one for each run of a comparison */
+    json_t **summaries;
+};
+
+static volatile sig_atomic_t caught_signal;
+
+static void catch_signal(int number)
+{
+    caught_signal = number;
+}
+
+static void prepare_process(void)
+{
+    static const int signals[] = {SIGINT, SIGTERM, SIGHUP};
+    for (size_t i = 0; i < COUNT_OF(signals); i++) {
+        struct sigaction before;
+        sigaction(signals[i], NULL, &before);
+        if (signals[i] != SIGHUP || before.sa_handler != SIG_IGN) /* nohup */
+            sigaction(signals[i], &(struct sigaction){.sa_handler = catch_signal}, NULL);
+    }
+    struct rlimit files;
+    if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
+        files.rlim_cur = files.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &files);
+    }
+}
+
+static void say(const char *kind, const char *text)
+{
+    fprintf(stderr, "%s: ", kind);
+    terminal_put_text(stderr, text);
+    fputc('\n', stderr);
+}
+
+static void warn(UNUSED void *context, const char *text)
+{
+    say("warning", text);
+}
+
+static void announce(const struct experiment *experiment)
+{
+    ARRAY_EACH (note, &experiment->scenario->notes)
+        say("note", *note);
+    ARRAY_EACH (warning, &experiment->scenario->warnings)
+        say("warning", *warning);
+    struct run *judge = experiment->session.runs[0];
+    for (size_t i = 0; i < experiment->session.run_count; i++)
+        if (experiment->session.runs[i]->protocol->uses_clusters)
+            judge = experiment->session.runs[i];
+    world_warn(judge->world, judge->protocol->uses_clusters, warn, NULL);
+}
+
+static bool check_expectations(const struct experiment *experiment, const struct run *run,
+                               struct error *error)
+{
+    json_t *summary = summary_build(run, &experiment->conditions);
+    bool known = true;
+    ARRAY_EACH (expectation, &experiment->scenario->expectations)
+        known = known && expect_check_figure(expectation, summary, error);
+    json_decref(summary);
+    return known;
+}
+
+static bool load(struct experiment *experiment, struct error *error)
+{
+    const struct run_options *options = experiment->options;
+    struct scenario_request request = {.source = options->scenario,
+                                       .sets = (const char *const *)options->sets.items,
+                                       .set_count = options->sets.count};
+    experiment->scenario = scenario_load(&request, error);
+    if (!experiment->scenario)
+        return false;
+    struct session *session = &experiment->session;
+    size_t count = MAX(options->protocols.count, 1);
+    session->runs = memory_alloc(NULL, count * sizeof *session->runs);
+    experiment->subfolders = memory_alloc(NULL, count * sizeof *experiment->subfolders);
+    experiment->summaries = memory_alloc(NULL, count * sizeof *experiment->summaries);
+    for (size_t i = 0; i < count; i++) {
+        const struct protocol *protocol =
+            experiment->comparison ? options->protocols.items[i] : experiment->scenario->protocol;
+        session->runs[session->run_count++] = run_new(experiment->scenario, protocol);
+        if (!check_expectations(experiment, session->runs[i], error))
+            return false;
+    }
+    return true;
+}
+
+static struct result_folder *folder_of(struct experiment *experiment, size_t run)
+{
+    return experiment->comparison ? &experiment->subfolders[run] : &experiment->top;
+}
+
+static bool claim_folders(struct experiment *experiment, struct error *error)
+{
+    const struct run_options *options = experiment->options;
+    char *label =
+        text_format("%.40s-%s", experiment->scenario->name,
+                    experiment->comparison ? "compare" : experiment->scenario->protocol->name);
+    bool ok = options->folder
+                  ? folder_claim(&experiment->top, options->folder, options->force, error)
+                  : folder_claim_new(&experiment->top, label, error);
+    memory_free(label);
+    for (size_t i = 0; ok && experiment->comparison && i < experiment->session.run_count; i++) {
+        char *path =
+            text_format("%s/%s", experiment->top.path, experiment->session.runs[i]->protocol->name);
+        ok = folder_claim(&experiment->subfolders[i], path, options->force, error);
+        memory_free(path);
+    }
+    return ok;
+}
+
+static bool open_captures(struct experiment *experiment, struct error *error)
+{
+    for (size_t i = 0; experiment->options->pcap && i < experiment->session.run_count; i++) {
+        struct run *run = experiment->session.runs[i];
+        run->capture = capture_open(experiment->scenario, folder_of(experiment, i)->path, error);
+        if (!run->capture)
+            return false;
+    }
+    return true;
+}
+
+static bool on_progress(void *context, nanos now, double speed)
+{
+    struct experiment *experiment = context;
+    if (!experiment->options->quiet && !caught_signal)
+        progress_show(&experiment->progress, now, speed);
+    return !caught_signal;
+}
+
+static int write_results(struct experiment *experiment)
+{
+    int status = EXIT_OK;
+    struct error error;
+    for (size_t i = 0; i < experiment->session.run_count; i++) {
+        struct run *run = experiment->session.runs[i];
+        experiment->summaries[i] = summary_build(run, &experiment->conditions);
+        if (!folder_write_run(folder_of(experiment, i), run, experiment->summaries[i], &error))
+            status = command_fail(EXIT_HOST_FAILED, "%s", error.text);
+        if (run->capture && !capture_close(run->capture, &error))
+            status = command_fail(EXIT_HOST_FAILED, "%s", error.text);
+        run->capture = NULL;
+    }
+    if (experiment->comparison && !folder_write_comparison(&experiment->top, experiment->summaries,
+                                                           experiment->session.run_count, &error))
+        status = command_fail(EXIT_HOST_FAILED, "%s", error.text);
+    return status;
+}
+
+static void print_results(const struct experiment *experiment)
+{
+    if (experiment->options->json) {
+        json_t *all = json_object();
+        for (size_t i = 0; i < experiment->session.run_count; i++)
+            json_object_set(all, experiment->session.runs[i]->protocol->name,
+                            experiment->summaries[i]);
+        json_dumpf(experiment->comparison ? all : experiment->summaries[0], stdout,
+                   SUMMARY_JSON_FLAGS);
+        putchar('\n');
+        json_decref(all);
+    } else {
+        closing_table_print(stdout, experiment->summaries, experiment->session.run_count);
+    }
+    fflush(stdout);
+    say("results", experiment->top.path);
+}
+
+static int judge_run(const struct experiment *experiment, size_t index)
+{
+    const json_t *summary = experiment->summaries[index];
+    const char *name = experiment->session.runs[index]->protocol->name;
+    if (summary_number(summary, "host.valid") != 1)
+        return command_fail(
+            EXIT_HOST_FAILED,
+            "the run of %s is not valid: the host lost %.0f frames, and its lag was "
+            "%.0f ms at the 99th percentile. Try %s, or --engine sim",
+            name, summary_number(summary, "host.dropped_frames"),
+            summary_number(summary, "host.lag_ms_p99"),
+            experiment->options->speed > 0 ? "--speed auto" : "a low fixed --speed");
+    int status = EXIT_OK;
+    struct error error;
+    ARRAY_EACH (expectation, &experiment->scenario->expectations)
+        if (!expect_holds(expectation, summary, &error))
+            status = command_fail(EXIT_EXPECTATION_FAILED, "%s (%s)", error.text, name);
+    return status;
+}
+
+static int conduct(struct experiment *experiment)
+{
+    struct session *session = &experiment->session;
+    struct error error;
+    experiment->progress =
+        (struct progress){.runs = session->runs, .run_count = session->run_count};
+    fflush(NULL); /* the engine may fork */
+    enum session_outcome outcome = experiment->options->engine->run_session(session, &error);
+    progress_erase(&experiment->progress);
+    if (outcome == SESSION_NOT_STARTED && caught_signal)
+        return EXIT_SIGNAL_BASE + caught_signal;
+    if (outcome == SESSION_NOT_STARTED)
+        return command_fail(EXIT_HOST_FAILED, "%s", error.text);
+
+    experiment->conditions.outcome = outcome;
+    experiment->conditions.host = session->host;
+    int status = write_results(experiment);
+    print_results(experiment);
+    if (outcome == SESSION_FAILED)
+        return command_fail(EXIT_HOST_FAILED, "%s", error.text);
+    if (outcome == SESSION_INTERRUPTED)
+        return status ? status : EXIT_SIGNAL_BASE + caught_signal;
+    for (size_t i = 0; i < session->run_count; i++) {
+        int verdict = judge_run(experiment, i);
+        status = MAX(status, verdict);
+    }
+    return status;
+}
+
+static void release(struct experiment *experiment)
+{
+    bool unused = !experiment->summaries || !experiment->summaries[0];
+    for (size_t i = 0; experiment->summaries && i < experiment->session.run_count; i++) {
+        struct run *run = experiment->session.runs[i];
+        if (run->capture)
+            capture_close(run->capture, &(struct error){0});
+        run_free(run);
+        json_decref(experiment->summaries[i]);
+        folder_release(&experiment->subfolders[i], unused);
+    }
+    folder_release(&experiment->top, unused);
+    memory_free(experiment->session.runs);
+    memory_free(experiment->subfolders);
+    memory_free(experiment->summaries);
+    if (experiment->scenario)
+        scenario_free(experiment->scenario);
+}
+
+int experiment_perform(const struct run_options *options, bool comparison)
+{
+    struct experiment experiment = {
+        .options = options,
+        .comparison = comparison,
+        .session = {.speed = options->speed,
+                    .started = stopwatch_now(),
+                    .progress = on_progress,
+                    .context = &experiment},
+        .conditions = {.engine = options->engine->name, .medium = options->medium},
+    };
+    struct error error;
+    int status = EXIT_OK;
+    if (!load(&experiment, &error) || !claim_folders(&experiment, &error)) {
+        status = command_fail(EXIT_BAD_INPUT, "%s", error.text);
+    } else {
+        prepare_process();
+        announce(&experiment);
+        status = open_captures(&experiment, &error)
+                     ? conduct(&experiment)
+                     : command_fail(EXIT_HOST_FAILED, "%s", error.text);
+    }
+    release(&experiment);
+    return status;
+}

@@ -1,0 +1,8 @@
+/* One scenario under one or more protocols: from the command line to the result folders. */
+#pragma once
+
+#include "emulator/cli/run_options.h"
+
+/* With `comparison`, each protocol's results go in a folder of their own. Returns the exit status.
+ */
+int experiment_perform(const struct run_options *options, bool comparison);

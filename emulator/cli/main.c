@@ -1,0 +1,57 @@
+#include <errno.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "emulator/cli/command.h"
+
+static const struct {
+    const char *name;
+    int (*run)(int argc, char **argv);
+    const char *summary;
+} commands[] = {
+    {"run", command_run, "run a scenario and write its results"},
+    {"compare", command_compare, "run several protocols side by side on one scenario"},
+    {"protocols", command_protocols, "list the protocols, with their options and counters"},
+};
+
+static void print_usage(FILE *stream)
+{
+    fputs("Hopyard runs mobile mesh routing protocols in network namespaces or virtual time.\n\n"
+          "Usage: hopyard COMMAND [ARGUMENTS]\n\n",
+          stream);
+    for (size_t i = 0; i < COUNT_OF(commands); i++)
+        fprintf(stream, "  %-10s %s\n", commands[i].name, commands[i].summary);
+    fputs("\nEach command explains itself with --help. To begin: hopyard run line\n", stream);
+}
+
+static int dispatch(int argc, char **argv)
+{
+    if (argc < 2) {
+        print_usage(stderr);
+        return EXIT_BAD_INPUT;
+    }
+    for (size_t i = 0; i < COUNT_OF(commands); i++)
+        if (strcmp(argv[1], commands[i].name) == 0)
+            return commands[i].run(argc - 1, argv + 1);
+    if (!strcmp(argv[1], "--help") || !strcmp(argv[1], "-h") || !strcmp(argv[1], "help"))
+        print_usage(stdout);
+    else if (!strcmp(argv[1], "--version"))
+        puts("hopyard " HOPYARD_VERSION);
+    else
+        return command_fail(EXIT_BAD_INPUT, "unknown command \"%s\"; see hopyard --help", argv[1]);
+    return EXIT_OK;
+}
+
+int main(int argc, char **argv)
+{
+    /* A reader that leaves, or a file that grows too large, must not cost a run its results. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    int status = dispatch(argc, argv);
+    if ((fflush(stdout) == 0 && !ferror(stdout)) || status != EXIT_OK)
+        return status;
+    if (errno == EPIPE)
+        return EXIT_SIGNAL_BASE + SIGPIPE;
+    return command_fail(EXIT_HOST_FAILED, "cannot write to standard output: %s", strerror(errno));
+}

@@ -1,0 +1,86 @@
+/* hopyard protocols */
+#include <getopt.h>
+#include <jansson.h>
+#include <stdio.h>
+
+#include "emulator/cli/command.h"
+#include "node/core/protocol.h"
+
+static const char usage[] =
+    "Usage: hopyard protocols [NAME] [--json]\n\n"
+    "Lists each protocol's options and defaults; with NAME, its counters too.\n"
+    "Set an option with --set options.PROTOCOL.OPTION=VALUE.\n";
+
+static json_t *describe(const struct protocol *protocol)
+{
+    static const char *const forwardings[] = {[FORWARD_BY_TABLE] = "table",
+                                              [FORWARD_ON_DEMAND] = "on-demand",
+                                              [FORWARD_BY_HEADER] = "header"};
+    json_t *options = json_array();
+    for (const struct option_spec *option = protocol->options; option->name; option++)
+        json_array_append_new(options, json_pack("{ss ss ss}", "name", option->name, "default",
+                                                 option->fallback, "help", option->help));
+    json_t *counters = json_array();
+    for (const struct counter_spec *counter = protocol->counters; counter->name; counter++)
+        json_array_append_new(counters, json_pack("{ss sb ss}", "name", counter->name, "level",
+                                                  counter->level, "help", counter->help));
+    return json_pack("{ss ss ss si so so}", "name", protocol->name, "summary", protocol->summary,
+                     "forwarding", forwardings[protocol->forwarding], "mtu",
+                     (int)protocol_mtu(protocol), "options", options, "counters", counters);
+}
+
+static void print_json(const struct protocol *only)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; protocols[i]; i++)
+        if (!only || protocols[i] == only)
+            json_array_append_new(list, describe(protocols[i]));
+    json_dumpf(list, stdout, JSON_INDENT(2));
+    putchar('\n');
+    json_decref(list);
+}
+
+static void print_protocol(const struct protocol *protocol, bool with_counters)
+{
+    printf("%s: %s%s\n", protocol->name, protocol->summary,
+           protocol == protocols[0] ? " (the default)" : "");
+    for (const struct option_spec *option = protocol->options; option->name; option++)
+        printf("  %-24s %-7s %s\n", option->name, option->fallback, option->help);
+    if (!with_counters)
+        return;
+    puts("\nCounters:");
+    for (const struct counter_spec *counter = protocol->counters; counter->name; counter++)
+        printf("  %-24s %-7s %s\n", counter->name, counter->level ? "level" : "count",
+               counter->help);
+}
+
+int command_protocols(int argc, char **argv)
+{
+    static const struct option options[] = {
+        {"json", no_argument, NULL, 'j'}, {"help", no_argument, NULL, 'h'}, {0}};
+    bool json = false;
+    for (int code; (code = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
+        if (code == 'h') {
+            fputs(usage, stdout);
+            return EXIT_OK;
+        }
+        if (code != 'j')
+            return command_bad_option(code, argv);
+        json = true;
+    }
+    if (argc - optind > 1)
+        return command_fail(EXIT_BAD_INPUT, "give at most one protocol");
+    const struct protocol *only = optind < argc ? protocol_find(argv[optind]) : NULL;
+    if (optind < argc && !only)
+        return command_fail(EXIT_BAD_INPUT, "unknown protocol \"%s\"", argv[optind]);
+
+    if (json)
+        print_json(only);
+    else if (only)
+        print_protocol(only, true);
+    for (size_t i = 0; !json && !only && protocols[i]; i++) {
+        fputs(i ? "\n" : "", stdout);
+        print_protocol(protocols[i], false);
+    }
+    return EXIT_OK;
+}

@@ -1,0 +1,163 @@
+#include "emulator/cli/run_options.h"
+
+#include <getopt.h>
+#include <string.h>
+
+#include "emulator/cli/command.h"
+#include "emulator/util/text.h"
+
+const char run_options_help[] =
+    "SCENARIO is a scenario file, a bundled scenario's name, or a movement trace or graph file.\n"
+    "\n"
+    "  -o, --output DIR      write the results here (default: a new folder under results/)\n"
+    "      --force           replace earlier results in DIR\n"
+    "      --seed N          the seed of everything random\n"
+    "      --duration TIME   such as 90s or 15min\n"
+    "      --set KEY=VALUE   override any scenario key, such as radio.range=250m\n"
+    "      --engine ENGINE   netns: real daemons in namespaces (default); sim: virtual time\n"
+    "      --medium MEDIUM   air (default)\n"
+    "      --speed SPEED     auto: real time, slowed while the host is behind (default);\n"
+    "                        or a fixed factor, such as 0.5\n"
+    "      --pcap            keep captures in DIR/pcap\n"
+    "      --json            print the summary as JSON instead of a table\n"
+    "  -q, --quiet           show no progress\n";
+
+static const struct engine_choice engines[] = {
+    {"netns", netns_run_session},
+    {"sim", sim_run_session},
+};
+
+enum {
+    OPTION_FORCE = 256,
+    OPTION_SEED,
+    OPTION_DURATION,
+    OPTION_SET,
+    OPTION_ENGINE,
+    OPTION_MEDIUM,
+    OPTION_SPEED,
+    OPTION_PCAP,
+    OPTION_JSON,
+};
+
+static const struct option long_options[] = {
+    {"protocol", required_argument, NULL, 'p'},
+    {"output", required_argument, NULL, 'o'},
+    {"force", no_argument, NULL, OPTION_FORCE},
+    {"seed", required_argument, NULL, OPTION_SEED},
+    {"duration", required_argument, NULL, OPTION_DURATION},
+    {"set", required_argument, NULL, OPTION_SET},
+    {"engine", required_argument, NULL, OPTION_ENGINE},
+    {"medium", required_argument, NULL, OPTION_MEDIUM},
+    {"speed", required_argument, NULL, OPTION_SPEED},
+    {"pcap", no_argument, NULL, OPTION_PCAP},
+    {"json", no_argument, NULL, OPTION_JSON},
+    {"quiet", no_argument, NULL, 'q'},
+    {"help", no_argument, NULL, 'h'},
+    {0},
+};
+
+static bool add_protocol(struct run_options *options, const char *name, struct error *error)
+{
+    const struct protocol *protocol = protocol_find(name);
+    if (!protocol)
+        return error_set(error, "unknown protocol \"%s\"; hopyard protocols lists them", name);
+    ARRAY_EACH (earlier, &options->protocols)
+        if (*earlier == protocol)
+            return error_set(error, "the protocol %s is given twice", name);
+    if (!options->protocols.count)
+        ARRAY_PUSH(NULL, &options->sets, text_format("protocol=%s", name));
+    ARRAY_PUSH(NULL, &options->protocols, protocol);
+    return true;
+}
+
+static bool add_protocols(struct run_options *options, const char *list, struct error *error)
+{
+    char *names = text_copy(list);
+    bool ok = true;
+    for (char *rest = names, *name; ok && (name = strsep(&rest, ","));)
+        ok = add_protocol(options, name + strspn(name, " "), error);
+    memory_free(names);
+    return ok;
+}
+
+static bool choose_engine(struct run_options *options, const char *name, struct error *error)
+{
+    for (size_t i = 0; i < COUNT_OF(engines); i++) {
+        if (strcmp(engines[i].name, name) == 0) {
+            options->engine = &engines[i];
+            return true;
+        }
+    }
+    return error_set(error, "unknown engine \"%s\": choose netns or sim", name);
+}
+
+static bool choose_speed(struct run_options *options, const char *text, struct error *error)
+{
+    options->speed = 0;
+    return strcmp(text, "auto") == 0 ||
+           quantity_parse_within(QUANTITY_NUMBER, text, 0.001, 1000, &options->speed, error) ||
+           error_prefix(error, "--speed takes auto or a factor");
+}
+
+static bool apply(struct run_options *options, int code, const char *value, struct error *error)
+{
+    options->force |= code == OPTION_FORCE;
+    options->pcap |= code == OPTION_PCAP;
+    options->json |= code == OPTION_JSON;
+    options->quiet |= code == 'q';
+    options->help |= code == 'h';
+    switch (code) {
+    case 'p':
+        return add_protocols(options, value, error);
+    case 'o':
+        options->folder = value;
+        return *value || error_set(error, "-o needs a folder's name");
+    case OPTION_SEED:
+    case OPTION_DURATION:
+        ARRAY_PUSH(NULL, &options->sets,
+                   text_format("%s=%s", code == OPTION_SEED ? "seed" : "duration", value));
+        return true;
+    case OPTION_SET:
+        ARRAY_PUSH(NULL, &options->sets, text_copy(value));
+        return true;
+    case OPTION_ENGINE:
+        return choose_engine(options, value, error);
+    case OPTION_MEDIUM:
+        options->medium = value;
+        return strcmp(value, "air") == 0 ||
+               error_set(error, "unknown medium \"%s\": this version has only air", value);
+    case OPTION_SPEED:
+        return choose_speed(options, value, error);
+    default:
+        return true;
+    }
+}
+
+int run_options_parse(struct run_options *options, int argc, char **argv)
+{
+    *options = (struct run_options){.engine = &engines[0], .medium = "air"};
+    for (int code; (code = getopt_long(argc, argv, ":p:o:qh", long_options, NULL)) != -1;) {
+        struct error error;
+        if (code == '?' || code == ':')
+            return command_bad_option(code, argv);
+        if (!apply(options, code, optarg, &error))
+            return command_fail(EXIT_BAD_INPUT, "%s", error.text);
+    }
+    if (options->help)
+        return EXIT_OK;
+    if (argc - optind != 1)
+        return command_fail(EXIT_BAD_INPUT, "give one scenario; see hopyard %s --help", argv[0]);
+    if (options->speed > 0 && options->engine->run_session == sim_run_session)
+        return command_fail(EXIT_BAD_INPUT,
+                            "--speed is for the netns engine: sim runs as fast as it can");
+    options->scenario = argv[optind];
+    return EXIT_OK;
+}
+
+void run_options_free(struct run_options *options)
+{
+    ARRAY_EACH (set, &options->sets)
+        memory_free(*set);
+    ARRAY_FREE(&options->sets);
+    ARRAY_FREE(&options->protocols);
+}

@@ -1,0 +1,30 @@
+/* The command line of `run` and `compare`. */
+#pragma once
+
+#include "emulator/run/session.h"
+
+struct engine_choice {
+    const char *name;
+    enum session_outcome (*run_session)(struct session *session, struct error *error);
+};
+
+struct run_options {
+    const char *scenario;
+    ARRAY(const struct protocol *) protocols; /* empty: the scenario's own */
+    ARRAY(char *) sets;                       /* the shorthand flags too, in the order given */
+    const char *folder;                       /* NULL: a new one */
+    const struct engine_choice *engine;
+    const char *medium;
+    double speed; /* 0 for auto */
+    bool force;
+    bool pcap;
+    bool json;
+    bool quiet;
+    bool help;
+};
+
+extern const char run_options_help[];
+
+/* Returns an exit status, having printed any complaint. Free the options either way. */
+int run_options_parse(struct run_options *options, int argc, char **argv);
+void run_options_free(struct run_options *options);

@@ -1,0 +1,69 @@
+#include "emulator/cli/terminal.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+bool terminal_is_live(FILE *stream)
+{
+    const char *kind = getenv("TERM");
+    return isatty(fileno(stream)) && !(kind && strcmp(kind, "dumb") == 0);
+}
+
+const char *terminal_style(FILE *stream, enum style style)
+{
+    static const char *const sequences[] = {
+        [STYLE_PLAIN] = "\033[0m", [STYLE_BOLD] = "\033[1m", [STYLE_ALARM] = "\033[1;31m"};
+    const char *no_colour = getenv("NO_COLOR");
+    return terminal_is_live(stream) && !(no_colour && *no_colour) ? sequences[style] : "";
+}
+
+void terminal_put_text(FILE *stream, const char *text)
+{
+    for (; *text; text++)
+        fputc((unsigned char)*text < ' ' || *text == 0x7f ? '?' : *text, stream);
+}
+
+static struct figure_text with_unit(double value, int decimals, const char *unit)
+{
+    struct figure_text out;
+    snprintf(out.text, sizeof out.text, "%.*f%s", decimals, value, unit);
+    return out;
+}
+
+static struct figure_text three_digits(double value, const char *unit)
+{
+    return with_unit(value, value >= 100 ? 0 : value >= 10 ? 1 : 2, unit);
+}
+
+static struct figure_text format_bytes(double bytes)
+{
+    static const char *const units[] = {" B", " kB", " MB", " GB", " TB"};
+    size_t unit = 0;
+    for (; bytes >= 1000 && unit + 1 < COUNT_OF(units); unit++)
+        bytes /= 1000;
+    return unit ? three_digits(bytes, units[unit]) : with_unit(bytes, 0, units[0]);
+}
+
+struct figure_text figure_format(enum figure_unit unit, double value)
+{
+    if (isnan(value))
+        return (struct figure_text){"-"};
+    switch (unit) {
+    case FIGURE_REAL:
+        return three_digits(value, "");
+    case FIGURE_SHARE:
+        return with_unit(value < 1 ? MIN(100 * value, 99.9) : 100, 1, "%");
+    case FIGURE_BYTES:
+        return format_bytes(value);
+    case FIGURE_MILLISECONDS:
+        return three_digits(value, " ms");
+    case FIGURE_SECONDS:
+        return three_digits(value, " s");
+    case FIGURE_FLAG:
+        return value != 0 ? (struct figure_text){"yes"} : (struct figure_text){"NO"};
+    default:
+        return with_unit(value, 0, "");
+    }
+}
