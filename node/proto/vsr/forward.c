@@ -1,0 +1,176 @@
+/* Carrying data, replies and errors along a list of clusters (4.3.3), and route errors (4.4). */
+#include "node/proto/vsr/state.h"
+
+#define ERROR_GAP (100 * MILLISECOND)
+
+static void name_packet(struct vsr *vsr, struct vsr_packet *packet)
+{
+    packet->source = vsr->node->address;
+    packet->id = vsr->next_id++;
+    vsr_seen_before(vsr, packet->source, packet->id, (struct vsr_arrival){0});
+}
+
+static ipv4 choose_next_hop(struct vsr *vsr, struct vsr_packet *packet,
+                            const struct vsr_avoid *avoid)
+{
+    if (packet->type == VSR_DATA)
+        vsr_route_clip(&packet->route, VSR_DATA_ROUTE_MAX);
+    return vsr_next_hop(vsr, packet->destination, &packet->route, avoid);
+}
+
+void vsr_originate(struct vsr *vsr, struct vsr_packet *packet)
+{
+    const struct vsr_avoid avoid = {0};
+    name_packet(vsr, packet);
+    ipv4 next_hop = choose_next_hop(vsr, packet, &avoid);
+    if (next_hop)
+        vsr_transmit(vsr, packet, next_hop, &avoid);
+}
+
+static void report_broken_route(struct vsr *vsr, const struct vsr_packet *data)
+{
+    map_remove(&vsr->routes, data->destination);
+    if (data->source == vsr->node->address || vsr_now(vsr) < vsr->next_error_at)
+        return;
+    vsr->next_error_at = vsr_now(vsr) + ERROR_GAP;
+    node_count(vsr->node, VSR_COUNT_ROUTE_ERRORS, 1);
+    struct vsr_packet error = {
+        .type = VSR_ERROR, .destination = data->source, .target = data->destination};
+    vsr_route_back(&data->route, &error.route);
+    vsr_originate(vsr, &error);
+}
+
+void vsr_give_up(struct vsr *vsr, const struct vsr_packet *packet, enum drop_reason reason)
+{
+    if (packet->type != VSR_DATA)
+        return;
+    report_broken_route(vsr, packet);
+    node_drop(vsr->node, packet->payload, packet->payload_size, reason);
+}
+
+/* The route leads nowhere from here. Looking for another one is a repair, or the source's job. */
+static void reach_dead_end(struct vsr *vsr, const struct vsr_packet *packet)
+{
+    if (packet->type != VSR_DATA || packet->tries >= vsr->config->max_repairs ||
+        (!vsr->config->repair && packet->hops)) {
+        vsr_give_up(vsr, packet, DROP_NO_ROUTE);
+        return;
+    }
+    report_broken_route(vsr, packet);
+    node_count(vsr->node, VSR_COUNT_REDISCOVERIES, 1);
+    vsr_discover(vsr, packet->destination, packet->payload, packet->payload_size,
+                 packet->tries + 1);
+}
+
+void vsr_forward(struct vsr *vsr, struct vsr_packet *packet, const struct vsr_avoid *avoid)
+{
+    ipv4 next_hop = choose_next_hop(vsr, packet, avoid);
+    if (next_hop)
+        vsr_transmit(vsr, packet, next_hop, avoid);
+    else
+        reach_dead_end(vsr, packet);
+}
+
+void vsr_send_data(struct vsr *vsr, const uint8_t *data, size_t size, uint8_t repairs)
+{
+    struct ip_packet inner;
+    if (!ip_parse(data, size, &inner) || inner.size > UDP_PAYLOAD_MAX - VSR_DATA_HEADER_MAX) {
+        node_drop(vsr->node, data, size, DROP_MALFORMED);
+        return;
+    }
+    if (inner.destination == vsr->node->address) {
+        node_deliver(vsr->node, data, size);
+        return;
+    }
+    if (!ipv4_is_unicast(inner.destination)) {
+        node_drop(vsr->node, data, size, DROP_NO_ROUTE);
+        return;
+    }
+    struct vsr_packet packet = {.type = VSR_DATA,
+                                .tries = repairs,
+                                .destination = inner.destination,
+                                .payload = data,
+                                .payload_size = inner.size};
+    if (!vsr_cache_find(vsr, packet.destination, &packet.route)) {
+        struct vsr_local_route local = vsr_local_route(vsr, packet.destination);
+        if (!local.next_hop) {
+            vsr_discover(vsr, packet.destination, data, inner.size, repairs);
+            return;
+        }
+        vsr_route_append(&packet.route, local.head);
+    }
+    name_packet(vsr, &packet);
+    vsr_forward(vsr, &packet, &(struct vsr_avoid){0});
+}
+
+/* The clusters that a packet has really crossed are a route back to where it came from. */
+static void learn_from(struct vsr *vsr, const struct vsr_packet *packet)
+{
+    struct vsr_route route;
+    if (packet->type == VSR_ERROR) {
+        map_remove(&vsr->routes, packet->target);
+    } else if (packet->type == VSR_REPLY) {
+        vsr_route_ahead(&packet->route, &route);
+        vsr_cache_learn(vsr, packet->destination, &route);
+        vsr_route_back(&packet->route, &route);
+        vsr_cache_learn(vsr, packet->target, &route);
+        vsr_discovery_finish(vsr, packet->target);
+    } else if (packet->destination == vsr->node->address && packet->hops > 1) {
+        vsr_route_back(&packet->route, &route);
+        vsr_cache_learn(vsr, packet->source, &route);
+    }
+}
+
+static void relay_data(struct vsr *vsr, const struct vsr_packet *received,
+                       const struct vsr_avoid *avoid)
+{
+    uint8_t bytes[UDP_PAYLOAD_MAX];
+    struct vsr_packet packet = *received;
+    packet.payload = memcpy(bytes, packet.payload, packet.payload_size);
+    if (!ip_decrement_ttl(bytes))
+        node_drop(vsr->node, bytes, packet.payload_size, DROP_TTL);
+    else if (packet.route.partial && packet.route.position + 1 >= packet.route.count)
+        vsr_send_data(vsr, bytes, packet.payload_size, packet.tries);
+    else
+        vsr_forward(vsr, &packet, avoid);
+}
+
+static void receive_routed(struct vsr *vsr, ipv4 sender, struct vsr_packet *packet)
+{
+    if (packet->wants_ack)
+        vsr_ack_send(vsr, sender, packet);
+    bool arrived = packet->destination == vsr->node->address;
+    packet->hops += packet->hops < UINT8_MAX;
+    struct vsr_arrival arrival = {sender, packet->hops};
+    struct vsr_arrival *earlier = vsr_seen_before(vsr, packet->source, packet->id, arrival);
+    if (earlier) {
+        /* A copy is dropped silently. A packet that has gone round in a loop has no other. */
+        bool looped = !arrived && arrival.hops > earlier->hops + 1;
+        if (looped) {
+            *earlier = arrival;
+            reach_dead_end(vsr, packet);
+        }
+        return;
+    }
+    node_count(vsr->node, VSR_COUNT_SHORTENINGS, vsr_route_enter(&packet->route, vsr->self.head));
+    learn_from(vsr, packet);
+    struct vsr_avoid avoid = {1, {sender}};
+    if (packet->type == VSR_DATA && arrived)
+        node_deliver(vsr->node, packet->payload, packet->payload_size);
+    else if (packet->type == VSR_DATA)
+        relay_data(vsr, packet, &avoid);
+    else if (!arrived && packet->hops < UINT8_MAX)
+        vsr_forward(vsr, packet, &avoid);
+}
+
+bool vsr_packet_receive(struct vsr *vsr, const struct datagram *datagram)
+{
+    struct vsr_packet packet;
+    if (!vsr_read_packet(datagram, &packet) || (datagram->broadcast && packet.type != VSR_REQUEST))
+        return false;
+    if (packet.type == VSR_REQUEST)
+        vsr_request_receive(vsr, datagram, &packet);
+    else
+        receive_routed(vsr, datagram->peer, &packet);
+    return true;
+}

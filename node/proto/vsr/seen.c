@@ -1,0 +1,34 @@
+/* Recent messages, in two generations, so that forgetting needs neither a timer nor a search. */
+#include "node/proto/vsr/state.h"
+
+enum { GENERATION_MAX = 2048 };
+
+#define GENERATION_TIME (3 * SECOND)
+
+static void age(struct vsr *vsr)
+{
+    nanos elapsed = vsr_now(vsr) - vsr->seen_since;
+    if (elapsed < GENERATION_TIME && vsr->seen[0].count < GENERATION_MAX)
+        return;
+    if (elapsed >= 2 * GENERATION_TIME)
+        map_free(&vsr->seen[0]);
+    map_free(&vsr->seen[1]);
+    struct map empty = vsr->seen[1];
+    vsr->seen[1] = vsr->seen[0];
+    vsr->seen[0] = empty;
+    vsr->seen_since = vsr_now(vsr);
+}
+
+struct vsr_arrival *vsr_seen_before(struct vsr *vsr, ipv4 source, uint32_t id,
+                                          struct vsr_arrival arrival)
+{
+    age(vsr);
+    uint64_t key = map_pair_key(source, id);
+    for (size_t i = 0; i < COUNT_OF(vsr->seen); i++) {
+        struct vsr_arrival *earlier = map_get(&vsr->seen[i], key);
+        if (earlier)
+            return earlier;
+    }
+    *(struct vsr_arrival *)map_put(&vsr->seen[0], key, NULL) = arrival;
+    return NULL;
+}
