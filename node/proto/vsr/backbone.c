@@ -5,7 +5,9 @@
  */
 #include "node/proto/vsr/state.h"
 
-enum { BEATS_TO_LOSS = 2 };
+enum {
+    BEATS_TO_LOSS = 2
+};
 
 #define LEADER_HELLO_SUBJECT 1
 
@@ -120,8 +122,8 @@ static void ask_to_join(struct vsr *vsr)
     const struct vsr_config *config = vsr->config;
     if (!vsr->join_at) {
         vsr->join_attempts = 0;
-        vsr->join_at =
-            vsr_now(vsr) + config->join_interval / 8 + node_jitter(vsr->node, config->join_interval);
+        vsr->join_at = vsr_now(vsr) + config->join_interval / 8 +
+                       node_jitter(vsr->node, config->join_interval);
     }
     if (vsr_now(vsr) >= vsr->join_at) {
         bool exhausted = vsr->join_attempts == config->join_attempts;
@@ -143,7 +145,8 @@ void vsr_backbone_review(struct vsr *vsr)
     const struct vsr_record *better = vsr_backbone_candidate(vsr, vsr->claim, vsr->node->address);
     if (better) {
         if (vsr->claim.leader)
-            node_count(vsr->node, vsr->claim.orphan ? VSR_COUNT_RECONNECTIONS : VSR_COUNT_MERGES, 1);
+            node_count(vsr->node, vsr->claim.orphan ? VSR_COUNT_RECONNECTIONS : VSR_COUNT_MERGES,
+                       1);
         hang_from(vsr, better);
     }
     if (vsr->claim.orphan || vsr->self.rival > vsr->self.leader)

@@ -4,7 +4,9 @@
  */
 #include "node/proto/vsr/state.h"
 
-enum { TRIES_TO_HEAD = 5 };
+enum {
+    TRIES_TO_HEAD = 5
+};
 
 static bool leads_to_head(const struct vsr *vsr, const struct vsr_record *neighbour)
 {

@@ -152,8 +152,8 @@ void vsr_request_receive(struct vsr *vsr, const struct datagram *datagram,
     ipv4 sender = datagram->peer;
     vsr_outbox_echoed(vsr, sender, map_pair_key(request->source, request->id));
     bool is_sought = request->destination == vsr->node->address;
-    bool takes_part = vsr->self.role == VSR_DOMINATOR || !datagram->broadcast ||
-                      (is_sought && request->tries);
+    bool takes_part =
+        vsr->self.role == VSR_DOMINATOR || !datagram->broadcast || (is_sought && request->tries);
     if (!takes_part || !vsr_neighbour(vsr, sender) || request->source == vsr->node->address ||
         request->hops == UINT8_MAX ||
         vsr_seen_before(vsr, request->source, request->id,

@@ -3,7 +3,9 @@
 
 #include "node/proto/vsr/state.h"
 
-enum { DENSE_DEGREE = 30 };
+enum {
+    DENSE_DEGREE = 30
+};
 
 struct adjacencies {
     size_t count;
@@ -57,9 +59,9 @@ static size_t list_links(const struct vsr *vsr, struct vsr_link links[VSR_NEIGHB
     size_t count = 0;
     MAP_EACH (struct vsr_record, record, &vsr->records)
         if (record->link != VSR_LINK_NONE)
-            links[count++] = (struct vsr_link){record->address, record->status.head,
-                                               record->link == VSR_LINK_SYMMETRIC,
-                                               vsr_is_doubtful(vsr, record)};
+            links[count++] =
+                (struct vsr_link){record->address, record->status.head,
+                                  record->link == VSR_LINK_SYMMETRIC, vsr_is_doubtful(vsr, record)};
     qsort(links, count, sizeof *links, by_address);
     return count;
 }
@@ -127,8 +129,7 @@ static void relay(struct vsr *vsr, const struct datagram *datagram)
 bool vsr_hello_receive(struct vsr *vsr, const struct datagram *datagram)
 {
     struct vsr_hello hello;
-    if (!vsr_read_hello(datagram, &hello) ||
-        hello.relays_left > MAX(vsr->config->k_cluster - 2, 0))
+    if (!vsr_read_hello(datagram, &hello) || hello.relays_left > MAX(vsr->config->k_cluster - 2, 0))
         return false;
     bool in_cluster = vsr->self.head && hello.status.head == vsr->self.head;
     if (hello.origin != datagram->peer &&

@@ -5,7 +5,9 @@
  */
 #include "node/proto/vsr/state.h"
 
-enum { FIRST_HELPERS = 8 };
+enum {
+    FIRST_HELPERS = 8
+};
 
 static void send_join(struct vsr *vsr, ipv4 peer, const struct vsr_join *join, nanos delay)
 {

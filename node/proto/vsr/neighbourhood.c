@@ -1,7 +1,9 @@
 /* The neighbourhood table (3.2, 4.2): links, and the last hello of each node that is near. */
 #include "node/proto/vsr/state.h"
 
-enum { HELLOS_TO_EXPIRY = 3 };
+enum {
+    HELLOS_TO_EXPIRY = 3
+};
 
 static bool has_expired(const struct vsr *vsr, nanos last)
 {
@@ -98,7 +100,8 @@ static void sense_link(struct vsr *vsr, struct vsr_record *record, const struct 
         return;
     struct vsr_link link;
     bool hears_us = vsr_lists_find_link(&hello->lists, vsr->node->address, &link);
-    bool is_new = record->link == VSR_LINK_NONE || (record->link == VSR_LINK_SYMMETRIC && !hears_us);
+    bool is_new =
+        record->link == VSR_LINK_NONE || (record->link == VSR_LINK_SYMMETRIC && !hears_us);
     if (is_new && hello->status.role < VSR_DOMINATEE)
         vsr_hello_trigger(vsr); /* it has no place yet, and can take none until it is answered */
     set_link(vsr, record, hears_us ? VSR_LINK_SYMMETRIC : VSR_LINK_HEARD);

@@ -1,7 +1,9 @@
 /* Sending, now or a little later. One timer serves everything that waits. */
 #include "node/proto/vsr/state.h"
 
-enum { LETTERS_MAX = 256 };
+enum {
+    LETTERS_MAX = 256
+};
 
 #define RELAY_JITTER (10 * MILLISECOND)
 #define ECHO_WAIT (50 * MILLISECOND)

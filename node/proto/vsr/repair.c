@@ -1,7 +1,10 @@
-/* Acknowledgements and local repair (4.4): a next hop that fails is forbidden, and another tried. */
+/* Acknowledgements and local repair (4.4): a next hop that fails is forbidden, and another tried.
+ */
 #include "node/proto/vsr/state.h"
 
-enum { UNACKED_MAX = 256 };
+enum {
+    UNACKED_MAX = 256
+};
 
 void vsr_transmit(struct vsr *vsr, struct vsr_packet *packet, ipv4 next_hop,
                   const struct vsr_avoid *avoid)

@@ -79,9 +79,8 @@ void vsr_route_ahead(const struct vsr_route *route, struct vsr_route *ahead)
 void vsr_cache_learn(struct vsr *vsr, ipv4 destination, const struct vsr_route *route)
 {
     struct vsr_cached_route *cached = map_get(&vsr->routes, destination);
-    if (destination == vsr->node->address ||
-        (cached && cached->count < route->count &&
-         vsr_now(vsr) - cached->learned_at < SAME_DISCOVERY))
+    if (destination == vsr->node->address || (cached && cached->count < route->count &&
+                                              vsr_now(vsr) - cached->learned_at < SAME_DISCOVERY))
         return;
     if (!cached && vsr->routes.count == VSR_ROUTES_MAX)
         map_remove(&vsr->routes, vsr->routes.keys[rng_below(&vsr->node->rng, VSR_ROUTES_MAX)]);

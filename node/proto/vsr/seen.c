@@ -1,7 +1,9 @@
 /* Recent messages, in two generations, so that forgetting needs neither a timer nor a search. */
 #include "node/proto/vsr/state.h"
 
-enum { GENERATION_MAX = 2048 };
+enum {
+    GENERATION_MAX = 2048
+};
 
 #define GENERATION_TIME (3 * SECOND)
 
@@ -20,7 +22,7 @@ static void age(struct vsr *vsr)
 }
 
 struct vsr_arrival *vsr_seen_before(struct vsr *vsr, ipv4 source, uint32_t id,
-                                          struct vsr_arrival arrival)
+                                    struct vsr_arrival arrival)
 {
     age(vsr);
     uint64_t key = map_pair_key(source, id);

@@ -54,7 +54,11 @@ enum vsr_counter {
     VSR_COUNT_MALFORMED,
 };
 
-enum vsr_link_state { VSR_LINK_NONE, VSR_LINK_HEARD, VSR_LINK_SYMMETRIC };
+enum vsr_link_state {
+    VSR_LINK_NONE,
+    VSR_LINK_HEARD,
+    VSR_LINK_SYMMETRIC
+};
 
 /* The last word of a neighbour, or of a member of the cluster whose hello was relayed. */
 struct vsr_record {
@@ -203,7 +207,7 @@ void vsr_outbox_flush(void *context);
 
 /* How the message came before; or NULL, and `arrival` is remembered for a few seconds. */
 struct vsr_arrival *vsr_seen_before(struct vsr *vsr, ipv4 source, uint32_t id,
-                                          struct vsr_arrival arrival);
+                                    struct vsr_arrival arrival);
 
 /* ---- neighbourhood.c ---- */
 

@@ -1,7 +1,10 @@
 /* Telling messages apart, and the layouts of all but the two hellos. */
 #include "node/proto/vsr/wire.h"
 
-enum { FLAG_WANTS_ACK = 1, FLAG_PARTIAL = 2 };
+enum {
+    FLAG_WANTS_ACK = 1,
+    FLAG_PARTIAL = 2
+};
 
 uint16_t vsr_port_of(enum vsr_type type)
 {

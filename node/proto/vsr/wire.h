@@ -34,7 +34,12 @@ enum vsr_type {
     VSR_NO_TYPE,
 };
 
-enum vsr_role { VSR_IDLE, VSR_ACTIVE, VSR_DOMINATEE, VSR_DOMINATOR };
+enum vsr_role {
+    VSR_IDLE,
+    VSR_ACTIVE,
+    VSR_DOMINATEE,
+    VSR_DOMINATOR
+};
 
 /* A node's place in the structure. It opens every hello, and is all of a leader hello. */
 struct vsr_status {
