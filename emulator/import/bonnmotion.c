@@ -29,7 +29,7 @@ static bool take_data_line(const char **cursor, size_t *number, struct span *lin
     return false;
 }
 
-/* Commas pass here, so that the reader can name decimal commas as the fault. */
+/* Commas pass here, so that reading can name decimal commas as the fault. */
 static bool looks_numeric(struct span word)
 {
     return strspn(word.start, "0123456789+-.,eE") >= word.length &&
@@ -67,12 +67,12 @@ static char *find_sibling(const char *path, const char *ending)
     return NULL;
 }
 
-static bool read_params(struct reader *reader, struct params *params)
+static bool read_params(struct importer *importer, struct params *params)
 {
-    const char *cursor = reader->file->text;
+    const char *cursor = importer->file->text;
     struct span dimensions = span_of("");
     bool has_depth = false;
-    for (struct span line; take_data_line(&cursor, &reader->line, &line);) {
+    for (struct span line; take_data_line(&cursor, &importer->line, &line);) {
         const char *equals = memchr(line.start, '=', line.length);
         if (!equals)
             continue;
@@ -82,27 +82,27 @@ static bool read_params(struct reader *reader, struct params *params)
             dimensions = value;
         has_depth |= span_is(key, "z");
         if (span_is(key, "duration") &&
-            !reader_number_within(reader, value, "duration", 0, IMPORT_SECONDS_MAX,
-                                  &params->duration_s))
+            !importer_number_within(importer, value, "duration", 0, IMPORT_SECONDS_MAX,
+                                    &params->duration_s))
             return false;
-        if (span_is(key, "nn") && !reader_number(reader, value, "nn", &params->node_count))
+        if (span_is(key, "nn") && !importer_number(importer, value, "nn", &params->node_count))
             return false;
     }
     params->found = true;
     params->three_d = dimensions.length ? span_is(dimensions, "3D") : has_depth;
-    reader->line = 0;
+    importer->line = 0;
     return true;
 }
 
-static bool fail_waypoints(struct reader *reader, const char *fault, bool three_d)
+static bool fail_waypoints(struct importer *importer, const char *fault, bool three_d)
 {
-    return reader_fail(reader, "%s, reading BonnMotion waypoints as %s", fault,
-                       three_d ? "\"t x y z\""
-                               : "\"t x y\"; a 3D file starts with #3D or has its .params beside "
-                                 "it, and a table starts with a header such as time,node,x,y");
+    return importer_fail(importer, "%s, reading BonnMotion waypoints as %s", fault,
+                         three_d ? "\"t x y z\""
+                                 : "\"t x y\"; a 3D file starts with #3D or has its .params beside "
+                                   "it, and a table starts with a header such as time,node,x,y");
 }
 
-static bool read_path(struct reader *reader, struct span line, bool three_d,
+static bool read_path(struct importer *importer, struct span line, bool three_d,
                       struct scenario_node *node)
 {
     nanos previous = 0;
@@ -110,62 +110,63 @@ static bool read_path(struct reader *reader, struct span line, bool three_d,
     while (span_take_word(&line, &t)) {
         if (!span_take_word(&line, &x) || !span_take_word(&line, &y) ||
             (three_d && !span_take_word(&line, &z)))
-            return fail_waypoints(reader, "the last waypoint is incomplete", three_d);
+            return fail_waypoints(importer, "the last waypoint is incomplete", three_d);
         nanos at;
         struct point position = {0};
-        if (!reader_time(reader, t, &at) || !reader_coordinate(reader, x, "x", &position.x) ||
-            !reader_coordinate(reader, y, "y", &position.y) ||
-            (three_d && !reader_coordinate(reader, z, "z", &position.z)))
+        if (!importer_time(importer, t, &at) ||
+            !importer_coordinate(importer, x, "x", &position.x) ||
+            !importer_coordinate(importer, y, "y", &position.y) ||
+            (three_d && !importer_coordinate(importer, z, "z", &position.z)))
             return false;
         if (at < previous)
-            return fail_waypoints(reader, "the time goes back", three_d);
+            return fail_waypoints(importer, "the time goes back", three_d);
         trace_add_waypoint(node, at, position);
         previous = at;
     }
-    reader->import->duration = MAX(reader->import->duration, previous);
+    importer->import->duration = MAX(importer->import->duration, previous);
     return true;
 }
 
-static bool read_paths(struct reader *reader, struct params params)
+static bool read_paths(struct importer *importer, struct params params)
 {
-    struct import *import = reader->import;
-    const char *cursor = reader->file->text;
+    struct import *import = importer->import;
+    const char *cursor = importer->file->text;
     bool three_d =
         params.three_d || span_starts_with(span_of(cursor + strspn(cursor, " \t\n")), "#3D");
-    for (struct span line; take_data_line(&cursor, &reader->line, &line);) {
+    for (struct span line; take_data_line(&cursor, &importer->line, &line);) {
         char *id = text_format("%zu", import->nodes.count);
         uint32_t node;
-        bool added = reader_node(reader, span_of(id), &node);
+        bool added = importer_node(importer, span_of(id), &node);
         memory_free(id);
-        if (!added || !read_path(reader, line, three_d, &import->nodes.items[node]))
+        if (!added || !read_path(importer, line, three_d, &import->nodes.items[node]))
             return false;
     }
-    reader->line = 0;
-    reader_note(reader, "waypoints are %s; %s", three_d ? "3D" : "2D",
-                params.found ? "read its .params too" : "there is no .params beside it");
+    importer->line = 0;
+    importer_note(importer, "waypoints are %s; %s", three_d ? "3D" : "2D",
+                  params.found ? "read its .params too" : "there is no .params beside it");
     if (params.node_count > 0 && params.node_count != (double)import->nodes.count)
-        reader_warn(reader, "its .params has nn=%g, but it has %zu node%s; is it cut short?",
-                    params.node_count, import->nodes.count, plural(import->nodes.count));
+        importer_warn(importer, "its .params has nn=%g, but it has %zu node%s; is it cut short?",
+                      params.node_count, import->nodes.count, plural(import->nodes.count));
     import->duration_stated = params.duration_s > 0;
     if (import->duration_stated)
         import->duration = nanos_from_seconds(params.duration_s);
     return true;
 }
 
-static bool read_from_movements(struct reader *reader)
+static bool read_from_movements(struct importer *importer)
 {
     struct params params = {0};
-    char *path = reader->import->companion = find_sibling(reader->file->path, ".params");
+    char *path = importer->import->companion = find_sibling(importer->file->path, ".params");
     if (path) {
         struct text_file file;
-        if (!text_file_read(&file, path, PARAMS_SIZE_MAX, reader->error))
+        if (!text_file_read(&file, path, PARAMS_SIZE_MAX, importer->error))
             return false;
-        bool ok = read_params(&(struct reader){.file = &file, .error = reader->error}, &params);
+        bool ok = read_params(&(struct importer){.file = &file, .error = importer->error}, &params);
         text_file_free(&file);
         if (!ok)
             return false;
     }
-    return read_paths(reader, params);
+    return read_paths(importer, params);
 }
 
 static bool recognise_params(const char *text)
@@ -175,23 +176,24 @@ static bool recognise_params(const char *text)
     return take_data_line(&text, &number, &line) && span_starts_with(line, "model=");
 }
 
-static bool read_from_params(struct reader *reader)
+static bool read_from_params(struct importer *importer)
 {
-    const struct text_file *params_file = reader->file;
+    const struct text_file *params_file = importer->file;
     struct params params = {0};
-    if (!read_params(reader, &params))
+    if (!read_params(importer, &params))
         return false;
     char *path = find_sibling(params_file->path, ".movements.gz");
-    path = reader->import->companion = path ? path : find_sibling(params_file->path, ".movements");
+    path = importer->import->companion =
+        path ? path : find_sibling(params_file->path, ".movements");
     if (!path)
-        return reader_fail(reader, "these are BonnMotion's parameters, and there is no "
-                                   ".movements.gz or .movements of the same name beside them");
+        return importer_fail(importer, "these are BonnMotion's parameters, and there is no "
+                                       ".movements.gz or .movements of the same name beside them");
     struct text_file file;
-    if (!text_file_read(&file, path, TEXT_FILE_SIZE_MAX, reader->error))
+    if (!text_file_read(&file, path, TEXT_FILE_SIZE_MAX, importer->error))
         return false;
-    reader->file = &file;
-    bool ok = read_paths(reader, params);
-    reader->file = params_file;
+    importer->file = &file;
+    bool ok = read_paths(importer, params);
+    importer->file = params_file;
     text_file_free(&file);
     return ok;
 }

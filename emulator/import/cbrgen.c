@@ -49,7 +49,7 @@ struct object {
 };
 
 struct script {
-    struct reader *reader;
+    struct importer *importer;
     ARRAY(struct object) objects;
     struct names variables;
     ARRAY(uint32_t) values; /* by variable: the object last put in it */
@@ -99,8 +99,8 @@ static bool need_object(struct script *script, struct span word, uint32_t *index
 {
     const struct object *object = find_object(script, word);
     if (!object)
-        return reader_fail(script->reader, "no earlier line makes the agent \"%s\"",
-                           span_excerpt(word).text);
+        return importer_fail(script->importer, "no earlier line makes the agent \"%s\"",
+                             span_excerpt(word).text);
     *index = index_of(script, object);
     return true;
 }
@@ -126,7 +126,7 @@ static struct object *add_object(struct script *script, struct span name, enum o
     ARRAY_PUSH(NULL, &script->objects,
                (struct object){.kind = kind,
                                .name = name,
-                               .line = script->reader->line,
+                               .line = script->importer->line,
                                .node = NO_NODE,
                                .peer = NO_OBJECT,
                                .agent = NO_OBJECT,
@@ -135,7 +135,7 @@ static struct object *add_object(struct script *script, struct span name, enum o
 }
 
 /* ns-2 takes k, M or G in either case, then b for bits or B for bytes. */
-static bool read_rate(struct reader *reader, struct span text, double *rate_bps)
+static bool read_rate(struct importer *importer, struct span text, double *rate_bps)
 {
     struct span number = text;
     while (number.length && !isdigit((unsigned char)span_end(number)[-1]) &&
@@ -151,57 +151,59 @@ static bool read_rate(struct reader *reader, struct span text, double *rate_bps)
     bool known = !unit.length || span_is(unit, "b") || span_is(unit, "bps") ||
                  span_is(unit, "b/s") || span_is(unit, "bit") || span_is(unit, "bit/s");
     if (!known || !span_to_number(number, rate_bps))
-        return reader_fail(reader, "rate_ is \"%s\", which is not a rate such as 64kb",
-                           span_excerpt(text).text);
+        return importer_fail(importer, "rate_ is \"%s\", which is not a rate such as 64kb",
+                             span_excerpt(text).text);
     *rate_bps *= scale;
-    return reader_check_range(reader, "rate_", *rate_bps, 1e-3, 1e12);
+    return importer_check_range(importer, "rate_", *rate_bps, 1e-3, 1e12);
 }
 
-static bool read_quantity(struct reader *reader, struct span name, enum quantity kind,
+static bool read_quantity(struct importer *importer, struct span name, enum quantity kind,
                           struct span text, double low, double high, double *value)
 {
     struct error cause;
     return quantity_parse_within(kind, span_excerpt(text).text, low, high, value, &cause) ||
-           reader_fail(reader, "%s: %s", span_excerpt(name).text, cause.text);
+           importer_fail(importer, "%s: %s", span_excerpt(name).text, cause.text);
 }
 
-static bool read_setting(struct reader *reader, const struct tcl_command *command,
+static bool read_setting(struct importer *importer, const struct tcl_command *command,
                          struct cbr_settings *settings)
 {
-    if (!tcl_check_form(reader, command, 4, 5, "set NAME VALUE"))
+    if (!tcl_check_form(importer, command, 4, 5, "set NAME VALUE"))
         return false;
     struct span name = command->words[2];
     struct span text =
         span_between(command->words[3].start, span_end(command->words[command->count - 1]));
     if (span_is(name, "packetSize_") || span_is(name, "packet_size_"))
-        return read_quantity(reader, name, QUANTITY_BYTES, text, TRAFFIC_SIZE_MIN, UDP_PAYLOAD_MAX,
-                             &settings->size);
+        return read_quantity(importer, name, QUANTITY_BYTES, text, TRAFFIC_SIZE_MIN,
+                             UDP_PAYLOAD_MAX, &settings->size);
     if (span_is(name, "interval_"))
-        return read_quantity(reader, name, QUANTITY_TIME, text, INTERVAL_MIN_S, IMPORT_SECONDS_MAX,
-                             &settings->interval_s);
+        return read_quantity(importer, name, QUANTITY_TIME, text, INTERVAL_MIN_S,
+                             IMPORT_SECONDS_MAX, &settings->interval_s);
     if (span_is(name, "maxpkts_"))
-        return read_quantity(reader, name, QUANTITY_INTEGER, text, 0, 1e18, &settings->max_packets);
+        return read_quantity(importer, name, QUANTITY_INTEGER, text, 0, 1e18,
+                             &settings->max_packets);
     if (span_is(name, "rate_")) {
         settings->interval_s = 0;
-        return read_rate(reader, text, &settings->rate_bps);
+        return read_rate(importer, text, &settings->rate_bps);
     }
     if (!span_is(name, "random_")) {
-        reader_skip(reader, command->text);
+        importer_skip(importer, command->text);
         return true;
     }
     double flag;
     if (!span_to_number(text, &flag) &&
-        !read_quantity(reader, name, QUANTITY_FLAG, text, 0, 1, &flag))
+        !read_quantity(importer, name, QUANTITY_FLAG, text, 0, 1, &flag))
         return false;
     settings->random = flag != 0;
     return true;
 }
 
-static bool read_start_or_stop(struct reader *reader, const struct tcl_command *command,
+static bool read_start_or_stop(struct importer *importer, const struct tcl_command *command,
                                struct object *source)
 {
     nanos at;
-    if (!tcl_check_form(reader, command, 2, 2, "$cbr_(0) start") || !tcl_time(reader, command, &at))
+    if (!tcl_check_form(importer, command, 2, 2, "$cbr_(0) start") ||
+        !tcl_time(importer, command, &at))
         return false;
     if (span_is(command->words[1], "start"))
         ARRAY_PUSH(NULL, &source->starts, at);
@@ -220,13 +222,14 @@ static bool read_method(struct script *script, const struct tcl_command *command
     if (object->kind == OBJECT_TCP || object->kind == OBJECT_OTHER_SOURCE)
         return true; /* its whole flow is reported */
     if (object->kind == OBJECT_CBR && tcl_is_computed(command, 1))
-        return reader_fail(script->reader, "Tcl is not evaluated, so write the value itself in: %s",
-                           span_excerpt(span_trim(command->text)).text);
+        return importer_fail(script->importer,
+                             "Tcl is not evaluated, so write the value itself in: %s",
+                             span_excerpt(span_trim(command->text)).text);
     if (object->kind == OBJECT_CBR && span_is(method, "set") && !command->time.length)
-        return read_setting(script->reader, command, &object->settings);
+        return read_setting(script->importer, command, &object->settings);
     if (object->kind == OBJECT_CBR && (span_is(method, "start") || span_is(method, "stop")))
-        return read_start_or_stop(script->reader, command, object);
-    reader_skip(script->reader, command->text);
+        return read_start_or_stop(script->importer, command, object);
+    importer_skip(script->importer, command->text);
     return true;
 }
 
@@ -234,7 +237,7 @@ static bool read_attachment(struct script *script, const struct tcl_command *com
 {
     uint32_t agent = NO_OBJECT;
     return need_object(script, command->words[3], &agent) &&
-           tcl_node(script->reader, command->words[2], &script->objects.items[agent].node);
+           tcl_node(script->importer, command->words[2], &script->objects.items[agent].node);
 }
 
 static bool read_connection(struct script *script, const struct tcl_command *command)
@@ -253,14 +256,14 @@ static bool read_created_connection(struct script *script, const struct tcl_comm
 {
     const struct span *words = command->words;
     uint32_t sink = script->objects.count;
-    if (!tcl_node(script->reader, words[7], &add_object(script, words[1], OBJECT_AGENT)->node))
+    if (!tcl_node(script->importer, words[7], &add_object(script, words[1], OBJECT_AGENT)->node))
         return false;
     enum object_kind kind = span_starts_with(words[4], "TCP") ? OBJECT_TCP
                             : span_is(words[4], "CBR")        ? OBJECT_CBR
                                                               : OBJECT_AGENT;
     struct object *agent = add_object(script, words[1], kind);
     agent->peer = sink;
-    return tcl_node(script->reader, words[5], &agent->node);
+    return tcl_node(script->importer, words[5], &agent->node);
 }
 
 /* set NAME [$AGENT attach-app CLASS] */
@@ -277,9 +280,9 @@ static bool read_attached_source(struct script *script, const struct tcl_command
 static bool read_command(struct script *script, const struct tcl_command *command)
 {
     const struct span *words = command->words;
-    script->reader->line = command->line;
+    script->importer->line = command->line;
     if (script->objects.count > OBJECTS_MAX)
-        return reader_fail(script->reader, "more than the limit of %d flows", IMPORT_FLOWS_MAX);
+        return importer_fail(script->importer, "more than the limit of %d flows", IMPORT_FLOWS_MAX);
     if (is_new(command)) {
         add_object(script, words[1], kind_of(words[3]));
         return true;
@@ -296,16 +299,16 @@ static bool read_command(struct script *script, const struct tcl_command *comman
     if (span_is(words[1], "connect"))
         return read_connection(script, command);
     if (kind_of(words[0]) == OBJECT_CBR && span_is(words[1], "set"))
-        return read_setting(script->reader, command, &script->defaults);
-    reader_skip(script->reader, command->text);
+        return read_setting(script->importer, command, &script->defaults);
+    importer_skip(script->importer, command->text);
     return true;
 }
 
 static void leave_out(struct script *script, const struct object *object, const char *reason)
 {
     if (script->left_out++ < LEFT_OUT_LISTED_MAX)
-        reader_warn(script->reader, "skipped the flow of $%s: %s", span_excerpt(object->name).text,
-                    reason);
+        importer_warn(script->importer, "skipped the flow of $%s: %s",
+                      span_excerpt(object->name).text, reason);
 }
 
 static int compare_times(const void *left, const void *right)
@@ -316,9 +319,10 @@ static int compare_times(const void *left, const void *right)
 }
 
 /* A flow for each time that the source is started while stopped. */
-static bool add_flows(struct reader *reader, struct object *source, struct scenario_traffic traffic)
+static bool add_flows(struct importer *importer, struct object *source,
+                      struct scenario_traffic traffic)
 {
-    struct import *import = reader->import;
+    struct import *import = importer->import;
     ARRAY_PUSH(NULL, &source->stops, NEVER);
     qsort(source->starts.items, source->starts.count, sizeof(nanos), compare_times);
     qsort(source->stops.items, source->stops.count, sizeof(nanos), compare_times);
@@ -327,7 +331,7 @@ static bool add_flows(struct reader *reader, struct object *source, struct scena
         if (*start < traffic.stop)
             continue;
         if (import->flows.count == IMPORT_FLOWS_MAX)
-            return reader_fail(reader, "more than the limit of %d flows", IMPORT_FLOWS_MAX);
+            return importer_fail(importer, "more than the limit of %d flows", IMPORT_FLOWS_MAX);
         while (*stop <= *start)
             stop++;
         traffic.start.low = traffic.start.high = nanos_to_seconds(*start);
@@ -356,12 +360,12 @@ static struct scenario_traffic traffic_of(const struct cbr_settings *settings, u
 
 static bool convert_cbr(struct script *script, struct object *source, const struct object *agent)
 {
-    struct reader *reader = script->reader;
+    struct importer *importer = script->importer;
     struct excerpt name = span_excerpt(source->name);
     if (agent->node == NO_NODE)
-        return reader_fail(reader, "no attach-agent puts $%s on a node", name.text);
+        return importer_fail(importer, "no attach-agent puts $%s on a node", name.text);
     if (agent->peer == NO_OBJECT || script->objects.items[agent->peer].node == NO_NODE)
-        return reader_fail(reader, "$%s is not connected to an agent on a node", name.text);
+        return importer_fail(importer, "$%s is not connected to an agent on a node", name.text);
     uint32_t to = script->objects.items[agent->peer].node;
     struct scenario_traffic traffic = traffic_of(&source->settings, agent->node, to);
     if (to == agent->node)
@@ -371,15 +375,15 @@ static bool convert_cbr(struct script *script, struct object *source, const stru
     else if (source->settings.max_packets == 0)
         leave_out(script, source, "its maxpkts_ is 0");
     else
-        return reader_check_range(reader, "the interval", traffic.interval.high, INTERVAL_MIN_S,
-                                  IMPORT_SECONDS_MAX) &&
-               add_flows(reader, source, traffic);
+        return importer_check_range(importer, "the interval", traffic.interval.high, INTERVAL_MIN_S,
+                                    IMPORT_SECONDS_MAX) &&
+               add_flows(importer, source, traffic);
     return true;
 }
 
 static bool convert_object(struct script *script, struct object *object)
 {
-    script->reader->line = object->line;
+    script->importer->line = object->line;
     if (object->kind == OBJECT_TCP) {
         script->tcp_count++;
         leave_out(script, object, "it is TCP, and only UDP flows are run");
@@ -398,32 +402,32 @@ static bool convert_object(struct script *script, struct object *object)
 
 static bool convert(struct script *script)
 {
-    struct reader *reader = script->reader;
+    struct importer *importer = script->importer;
     ARRAY_EACH (object, &script->objects)
         if (!convert_object(script, object))
             return false;
-    reader->line = 0;
-    if (!reader->import->flows.count && script->tcp_count)
-        return reader_fail(reader,
-                           "its %zu flow%s TCP, and only UDP flows are run; make the file "
-                           "with cbrgen's -type cbr",
-                           script->tcp_count, script->tcp_count == 1 ? " is" : "s are");
-    if (!reader->import->flows.count)
-        return reader_fail(reader, "no CBR source is started between two nodes");
+    importer->line = 0;
+    if (!importer->import->flows.count && script->tcp_count)
+        return importer_fail(importer,
+                             "its %zu flow%s TCP, and only UDP flows are run; make the file "
+                             "with cbrgen's -type cbr",
+                             script->tcp_count, script->tcp_count == 1 ? " is" : "s are");
+    if (!importer->import->flows.count)
+        return importer_fail(importer, "no CBR source is started between two nodes");
     if (script->left_out > LEFT_OUT_LISTED_MAX)
-        reader_warn(reader, "skipped %zu flows in all, %zu of them TCP", script->left_out,
-                    script->tcp_count);
+        importer_warn(importer, "skipped %zu flows in all, %zu of them TCP", script->left_out,
+                      script->tcp_count);
     return true;
 }
 
-static bool read_traffic(struct reader *reader)
+static bool read_traffic(struct importer *importer)
 {
     struct script script = {
-        .reader = reader,
+        .importer = importer,
         .defaults = {.size = DEFAULT_SIZE, .rate_bps = DEFAULT_RATE_BPS, .max_packets = -1},
     };
     names_init(&script.variables);
-    struct tcl_scanner scanner = tcl_scan(reader->file->text);
+    struct tcl_scanner scanner = tcl_scan(importer->file->text);
     bool ok = true;
     for (struct tcl_command command; ok && tcl_next(&scanner, &command);)
         ok = read_command(&script, &command);

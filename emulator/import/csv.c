@@ -10,7 +10,7 @@
 static const char *const field_names[FIELD_COUNT] = {"time", "node", "x", "y", "z"};
 
 struct table {
-    struct reader *reader;
+    struct importer *importer;
     struct csv_header header;
     double scales[FIELD_COUNT]; /* to seconds or metres */
     char mark;                  /* the decimal mark, or 0 if no number shows it */
@@ -39,24 +39,25 @@ static bool read_unit(struct table *table, enum csv_field field, struct span uni
 
 static bool check_columns(struct table *table)
 {
-    struct reader *reader = table->reader;
+    struct importer *importer = table->importer;
     const struct csv_column *columns = table->header.columns;
-    reader->line = table->header.line;
+    importer->line = table->header.line;
     for (enum csv_field field = 0; field < FIELD_COUNT; field++) {
         const struct csv_column *column = &columns[field];
         if (column->index == NO_COLUMN && field != FIELD_Z)
-            return reader_fail(reader, "the header has no \"%s\" column; it needs time, node, x, y",
-                               field_names[field]);
+            return importer_fail(importer,
+                                 "the header has no \"%s\" column; it needs time, node, x, y",
+                                 field_names[field]);
         if (column->rival != NO_COLUMN)
-            return reader_fail(reader, "columns %zu and %zu are both \"%s\"", column->index + 1,
-                               column->rival + 1, field_names[field]);
+            return importer_fail(importer, "columns %zu and %zu are both \"%s\"", column->index + 1,
+                                 column->rival + 1, field_names[field]);
         if (column->index != NO_COLUMN && field != FIELD_NODE &&
             !read_unit(table, field, column->unit, &table->scales[field]))
-            return reader_fail(reader, "the column \"%s\" has an unknown unit",
-                               span_excerpt(column->name).text);
+            return importer_fail(importer, "the column \"%s\" has an unknown unit",
+                                 span_excerpt(column->name).text);
     }
     return columns[FIELD_X].degrees == columns[FIELD_Y].degrees ||
-           reader_fail(reader, "give either x and y, or longitude and latitude");
+           importer_fail(importer, "give either x and y, or longitude and latitude");
 }
 
 static struct span cell_of(const struct table *table, const struct csv_row *row,
@@ -103,19 +104,19 @@ static void find_decimal_mark(struct table *table)
 
 static bool fail_number(struct table *table, enum csv_field field, struct span cell)
 {
-    struct reader *reader = table->reader;
+    struct importer *importer = table->importer;
     char own_mark = csv_decimal_mark(without_unit(cell));
     double value;
     if (!cell.length)
-        return reader_fail(reader, "%s is missing", field_names[field]);
+        return importer_fail(importer, "%s is missing", field_names[field]);
     if (table->mark && own_mark && own_mark != table->mark &&
         csv_number(without_unit(cell), own_mark, &value))
-        return reader_fail(reader,
-                           "%s is \"%s\", but line %zu has a decimal %s; use one throughout",
-                           field_names[field], span_excerpt(cell).text, table->mark_line,
-                           table->mark == '.' ? "point" : "comma");
-    return reader_fail(reader, "%s is \"%s\", which is not a finite number", field_names[field],
-                       span_excerpt(cell).text);
+        return importer_fail(importer,
+                             "%s is \"%s\", but line %zu has a decimal %s; use one throughout",
+                             field_names[field], span_excerpt(cell).text, table->mark_line,
+                             table->mark == '.' ? "point" : "comma");
+    return importer_fail(importer, "%s is \"%s\", which is not a finite number", field_names[field],
+                         span_excerpt(cell).text);
 }
 
 static bool read_number(struct table *table, enum csv_field field, struct span cell, double *value)
@@ -125,11 +126,11 @@ static bool read_number(struct table *table, enum csv_field field, struct span c
     if (!mark) {
         mark = table->header.rows.delimiter == ';' ? ',' : '.';
         if (span_has_any(number, mark == '.' ? "," : "."))
-            return reader_fail(table->reader,
-                               "%s is \"%s\", and no number in the file shows whether that marks "
-                               "decimals or thousands; write decimals with \"%c\", and no "
-                               "thousands separators",
-                               field_names[field], span_excerpt(cell).text, mark);
+            return importer_fail(table->importer,
+                                 "%s is \"%s\", and no number in the file shows whether that marks "
+                                 "decimals or thousands; write decimals with \"%c\", and no "
+                                 "thousands separators",
+                                 field_names[field], span_excerpt(cell).text, mark);
     }
     double scale = table->scales[field];
     struct span unit = span_between(span_end(number), span_end(cell));
@@ -146,84 +147,84 @@ static bool read_time(struct table *table, struct span cell, nanos *time)
 {
     double seconds = 0;
     if (span_has_any(cell, ":"))
-        return samples_read_time(table->reader, cell, time);
+        return samples_read_time(table->importer, cell, time);
     return read_number(table, FIELD_TIME, cell, &seconds) &&
-           samples_time_from_seconds(table->reader, seconds, time);
+           samples_time_from_seconds(table->importer, seconds, time);
 }
 
 /* Inside quotes, a quote is written twice. */
-static bool read_node(struct reader *reader, struct span cell, uint32_t *node)
+static bool read_node(struct importer *importer, struct span cell, uint32_t *node)
 {
     if (!span_has_any(cell, "\""))
-        return reader_node(reader, cell, node);
+        return importer_node(importer, cell, node);
     char *id = memory_alloc(NULL, cell.length + 1);
     for (size_t in = 0, out = 0; in < cell.length; in++) {
         id[out++] = cell.start[in];
         in += cell.start[in] == '"' && cell.start[in + 1] == '"';
     }
-    bool ok = reader_node(reader, span_of(id), node);
+    bool ok = importer_node(importer, span_of(id), node);
     memory_free(id);
     return ok;
 }
 
 static bool read_row(struct table *table, const struct csv_row *row)
 {
-    struct reader *reader = table->reader;
+    struct importer *importer = table->importer;
     const struct csv_header *header = &table->header;
     if (row->count > header->column_count)
-        return reader_fail(reader, "the row has %zu cells, but the table has %zu columns%s",
-                           row->count, header->column_count,
-                           header->rows.delimiter == ','
-                               ? "; with decimal commas, put semicolons between the cells"
-                               : "");
+        return importer_fail(importer, "the row has %zu cells, but the table has %zu columns%s",
+                             row->count, header->column_count,
+                             header->rows.delimiter == ','
+                                 ? "; with decimal commas, put semicolons between the cells"
+                                 : "");
     if (row->count == 1)
-        return reader_fail(reader, "expected a row with time, node, x and y, not: %s",
-                           span_excerpt(row->text).text);
+        return importer_fail(importer, "expected a row with time, node, x and y, not: %s",
+                             span_excerpt(row->text).text);
     struct span z = cell_of(table, row, FIELD_Z);
     struct point position = {0};
     nanos at;
     uint32_t node;
     return read_time(table, cell_of(table, row, FIELD_TIME), &at) &&
-           read_node(reader, cell_of(table, row, FIELD_NODE), &node) &&
+           read_node(importer, cell_of(table, row, FIELD_NODE), &node) &&
            read_number(table, FIELD_X, cell_of(table, row, FIELD_X), &position.x) &&
            read_number(table, FIELD_Y, cell_of(table, row, FIELD_Y), &position.y) &&
            (!z.length || read_number(table, FIELD_Z, z, &position.z)) &&
-           samples_add(reader, node, at, position, header->columns[FIELD_X].degrees);
+           samples_add(importer, node, at, position, header->columns[FIELD_X].degrees);
 }
 
 static void report(const struct table *table)
 {
-    struct reader *reader = table->reader;
+    struct importer *importer = table->importer;
     const struct csv_header *header = &table->header;
     size_t used = header->columns[FIELD_Z].index == NO_COLUMN ? FIELD_Z : FIELD_COUNT;
-    reader->line = 0;
+    importer->line = 0;
     if (!header->line)
-        reader_warn(reader, "it has no header: assumed the columns time, node, x, y%s",
-                    used == FIELD_COUNT ? ", z" : "");
+        importer_warn(importer, "it has no header: assumed the columns time, node, x, y%s",
+                      used == FIELD_COUNT ? ", z" : "");
     if (header->titles)
-        reader_note(reader, "ignored %zu line%s above the header", header->titles,
-                    plural(header->titles));
+        importer_note(importer, "ignored %zu line%s above the header", header->titles,
+                      plural(header->titles));
     if (header->column_count > used)
-        reader_note(reader, "ignored %zu other column%s", header->column_count - used,
-                    plural(header->column_count - used));
+        importer_note(importer, "ignored %zu other column%s", header->column_count - used,
+                      plural(header->column_count - used));
 }
 
-static bool read_table(struct reader *reader)
+static bool read_table(struct importer *importer)
 {
-    struct table table = {.reader = reader};
-    if (!csv_find_header(reader->file->text, &table.header) || !check_columns(&table))
+    struct table table = {.importer = importer};
+    if (!csv_find_header(importer->file->text, &table.header) || !check_columns(&table))
         return false;
     find_decimal_mark(&table);
     struct csv_scanner rows = table.header.rows;
     for (struct csv_row row; csv_next_row(&rows, &row);) {
-        reader->line = row.line;
+        importer->line = row.line;
         if (row.unclosed)
-            return reader_fail(reader, "a quote is never closed");
+            return importer_fail(importer, "a quote is never closed");
         if (is_data(&table, &row) && !read_row(&table, &row))
             return false;
     }
     report(&table);
-    return samples_finish(reader, table.header.columns[FIELD_X].degrees);
+    return samples_finish(importer, table.header.columns[FIELD_X].degrees);
 }
 
 const struct format csv_format = {"CSV", IMPORT_MOBILITY, recognise, read_table};

@@ -30,5 +30,5 @@ struct csv_header {
     struct csv_scanner rows; /* at the first row */
 };
 
-/* A header that lacks one column is found too, so that the reader can name the column. */
+/* A header that lacks one column is found too, so that reading can name the column. */
 bool csv_find_header(const char *text, struct csv_header *header);

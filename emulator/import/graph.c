@@ -16,7 +16,7 @@ enum {
 };
 
 struct graph {
-    struct reader *reader;
+    struct importer *importer;
     json_t *root;
     const json_t *at; /* the object being read, for an error's line */
     struct graph_links links;
@@ -67,15 +67,15 @@ static bool read_id(struct graph *graph, const json_t *object, const char *key, 
     const json_t *id = json_object_get(object, key);
     char number[KEY_LENGTH_MAX];
     if (json_is_string(id))
-        return reader_node(graph->reader, span_of(json_string_value(id)), node);
+        return importer_node(graph->importer, span_of(json_string_value(id)), node);
     if (json_is_integer(id))
         snprintf(number, sizeof number, "%" JSON_INTEGER_FORMAT, json_integer_value(id));
     else if (json_is_real(id))
         snprintf(number, sizeof number, "%.16g", json_real_value(id));
     else
-        return reader_fail(graph->reader, "\"%s\" is %s", key,
-                           is_given(id) ? "neither a string nor a number" : "missing");
-    return reader_node(graph->reader, span_of(number), node);
+        return importer_fail(graph->importer, "\"%s\" is %s", key,
+                             is_given(id) ? "neither a string nor a number" : "missing");
+    return importer_node(graph->importer, span_of(number), node);
 }
 
 /* Leaves `value` as it is if the key is missing. */
@@ -86,12 +86,12 @@ static bool read_number(struct graph *graph, const json_t *object, const char *k
     if (!is_given(member))
         return true;
     if (json_is_string(member))
-        return reader_number_within(graph->reader, span_trim(span_of(json_string_value(member))),
-                                    key, 0, high, value);
+        return importer_number_within(
+            graph->importer, span_trim(span_of(json_string_value(member))), key, 0, high, value);
     if (!json_is_number(member))
-        return reader_fail(graph->reader, "%s is not a number", key);
+        return importer_fail(graph->importer, "%s is not a number", key);
     *value = json_number_value(member);
-    return reader_check_range(graph->reader, key, *value, 0, high);
+    return importer_check_range(graph->importer, key, *value, 0, high);
 }
 
 /* "source_KEY" holds for what the source sends, and "KEY" for both directions. */
@@ -126,7 +126,8 @@ static bool read_shaping(struct graph *graph, const json_t *object, const char *
     if (loss_pc >= 0)
         quality->loss = loss_pc / 100;
     return quality->rate_mbit != 0 ||
-           reader_fail(graph->reader, "bandwidth_mbit is 0; leave it out for the radio's own rate");
+           importer_fail(graph->importer,
+                         "bandwidth_mbit is 0; leave it out for the radio's own rate");
 }
 
 static bool read_both_ways(struct graph *graph, const json_t *link, uint32_t source,
@@ -183,16 +184,17 @@ static bool get_list(struct graph *graph, const json_t *object, const char *key,
     graph->at = object;
     *list = json_object_get(object, key);
     if (is_given(*list) && !json_is_array(*list))
-        return reader_fail(graph->reader, "\"%s\" is not a list", key);
+        return importer_fail(graph->importer, "\"%s\" is not a list", key);
     for (size_t i = 0; i < json_array_size(*list); i++)
         if (!json_is_object(json_array_get(*list, i)))
-            return reader_fail(graph->reader, "item %zu of \"%s\" is not an object", i + 1, key);
+            return importer_fail(graph->importer, "item %zu of \"%s\" is not an object", i + 1,
+                                 key);
     return true;
 }
 
 static bool read_nodes(struct graph *graph, const json_t *nodes, const struct dialect *dialect)
 {
-    size_t before = graph->reader->import->nodes.count;
+    size_t before = graph->importer->import->nodes.count;
     for (size_t i = 0; i < json_array_size(nodes); i++) {
         const json_t *node = graph->at = json_array_get(nodes, i);
         uint32_t index;
@@ -202,7 +204,7 @@ static bool read_nodes(struct graph *graph, const json_t *nodes, const struct di
             return false;
         graph->offline += json_is_false(json_object_get(node, "is_online"));
     }
-    graph->declared += graph->reader->import->nodes.count - before;
+    graph->declared += graph->importer->import->nodes.count - before;
     return true;
 }
 
@@ -221,8 +223,8 @@ static bool read_links(struct graph *graph, const json_t *links, const struct di
         else if (!dialect->read_link(graph, link, source, target))
             return false;
         if (graph->links.directions.count > IMPORT_LINKS_MAX)
-            return reader_fail(graph->reader, "more than the limit of %d link directions",
-                               IMPORT_LINKS_MAX);
+            return importer_fail(graph->importer, "more than the limit of %d link directions",
+                                 IMPORT_LINKS_MAX);
     }
     return true;
 }
@@ -231,12 +233,13 @@ static bool read_lists(struct graph *graph, const json_t *object, const struct d
 {
     json_t *nodes;
     json_t *links;
-    graph->reader->import->format = dialect->name;
+    graph->importer->import->format = dialect->name;
     if (!get_list(graph, object, "nodes", &nodes) || !get_list(graph, object, "links", &links))
         return false;
     if (!links)
-        return reader_fail(graph->reader, "there is no \"links\" list, which meshnet-lab, NetJSON "
-                                          "and meshviewer graphs all have");
+        return importer_fail(graph->importer,
+                             "there is no \"links\" list, which meshnet-lab, NetJSON "
+                             "and meshviewer graphs all have");
     return read_nodes(graph, nodes, dialect) && read_links(graph, links, dialect);
 }
 
@@ -246,7 +249,7 @@ static bool read_network_graph(struct graph *graph, const json_t *object)
     bool first = graph->links.directions.count == 0;
     bool etx = metric && span_starts_with(span_of(metric), "etx");
     if (!etx && (first || graph->etx))
-        reader_note(graph->reader, "its metric is not ETX, so costs do not set any loss");
+        importer_note(graph->importer, "its metric is not ETX, so costs do not set any loss");
     graph->etx = etx;
     return read_lists(graph, object, &netjson);
 }
@@ -266,17 +269,17 @@ static bool read_collection(struct graph *graph)
         graphs++;
     }
     if (!graphs)
-        return reader_fail(graph->reader, "the NetworkCollection holds no NetworkGraph");
-    reader_note(graph->reader, "joined %zu graph%s by node id, and skipped %zu other member%s",
-                graphs, plural(graphs), json_array_size(members) - graphs,
-                plural(json_array_size(members) - graphs));
+        return importer_fail(graph->importer, "the NetworkCollection holds no NetworkGraph");
+    importer_note(graph->importer, "joined %zu graph%s by node id, and skipped %zu other member%s",
+                  graphs, plural(graphs), json_array_size(members) - graphs,
+                  plural(json_array_size(members) - graphs));
     return true;
 }
 
 static bool read_root(struct graph *graph)
 {
     if (!json_is_object(graph->root))
-        return reader_fail(graph->reader, "expected an object with \"links\", not a bare list");
+        return importer_fail(graph->importer, "expected an object with \"links\", not a bare list");
     const json_t *type = json_object_get(graph->root, "type");
     if (is_text(type, "NetworkCollection"))
         return read_collection(graph);
@@ -289,53 +292,54 @@ static bool read_root(struct graph *graph)
 
 static void report(const struct graph *graph)
 {
-    struct reader *reader = graph->reader;
-    size_t undeclared = reader->import->nodes.count - graph->declared;
+    struct importer *importer = graph->importer;
+    size_t undeclared = importer->import->nodes.count - graph->declared;
     if (graph->declared && undeclared && !graph->declared_is_linked)
-        reader_warn(reader, "no link names a node in \"nodes\"; links must give ids, not positions "
-                            "in the list");
+        importer_warn(importer,
+                      "no link names a node in \"nodes\"; links must give ids, not positions "
+                      "in the list");
     else if (graph->declared && undeclared)
-        reader_note(reader, "added %zu node%s that only links name", undeclared,
-                    plural(undeclared));
+        importer_note(importer, "added %zu node%s that only links name", undeclared,
+                      plural(undeclared));
     if (graph->unnamed)
-        reader_warn(reader, "skipped %zu node%s without an id", graph->unnamed,
-                    plural(graph->unnamed));
+        importer_warn(importer, "skipped %zu node%s without an id", graph->unnamed,
+                      plural(graph->unnamed));
     if (graph->offline)
-        reader_note(reader, "kept %zu offline node%s", graph->offline, plural(graph->offline));
+        importer_note(importer, "kept %zu offline node%s", graph->offline, plural(graph->offline));
     if (graph->loops)
-        reader_note(reader, "skipped %zu link%s from a node to itself", graph->loops,
-                    plural(graph->loops));
+        importer_note(importer, "skipped %zu link%s from a node to itself", graph->loops,
+                      plural(graph->loops));
     if (graph->dead)
-        reader_warn(reader, "kept %zu dead link%s (ETX %d or more), with over 98%% loss",
-                    graph->dead, plural(graph->dead), IMPORT_DEAD_ETX);
+        importer_warn(importer, "kept %zu dead link%s (ETX %d or more), with over 98%% loss",
+                      graph->dead, plural(graph->dead), IMPORT_DEAD_ETX);
 }
 
 /* Finding a line takes a walk of the file, so it is done only once there is an error. */
 static void add_line_to_error(struct graph *graph)
 {
-    struct reader *reader = graph->reader;
-    struct error unplaced = *reader->error;
-    size_t prefix = MIN(strlen(reader->file->path) + strlen(": "), strlen(unplaced.text));
-    reader->line = json_line_of(reader->file->text, graph->root, graph->at);
-    reader_fail(reader, "%s", unplaced.text + prefix);
+    struct importer *importer = graph->importer;
+    struct error unplaced = *importer->error;
+    size_t prefix = MIN(strlen(importer->file->path) + strlen(": "), strlen(unplaced.text));
+    importer->line = json_line_of(importer->file->text, graph->root, graph->at);
+    importer_fail(importer, "%s", unplaced.text + prefix);
 }
 
-static bool read_graph(struct reader *reader)
+static bool read_graph(struct importer *importer)
 {
-    if (reader->file->size > GRAPH_SIZE_MAX)
-        return reader_fail(reader, "the file holds more than the limit of %d MiB for a graph",
-                           GRAPH_SIZE_MAX >> 20);
+    if (importer->file->size > GRAPH_SIZE_MAX)
+        return importer_fail(importer, "the file holds more than the limit of %d MiB for a graph",
+                             GRAPH_SIZE_MAX >> 20);
     json_error_t cause;
-    json_t *root = json_loadb(reader->file->text, reader->file->size, 0, &cause);
+    json_t *root = json_loadb(importer->file->text, importer->file->size, 0, &cause);
     if (!root) {
-        reader->line = MAX(cause.line, 0);
-        return reader_fail(reader, "bad JSON at column %d: %s", cause.column, cause.text);
+        importer->line = MAX(cause.line, 0);
+        return importer_fail(importer, "bad JSON at column %d: %s", cause.column, cause.text);
     }
-    struct graph graph = {.reader = reader, .root = root, .at = root};
+    struct graph graph = {.importer = importer, .root = root, .at = root};
     graph_links_init(&graph.links);
     bool ok = read_root(&graph);
     if (ok) {
-        graph_links_finish(&graph.links, reader);
+        graph_links_finish(&graph.links, importer);
         report(&graph);
     } else {
         add_line_to_error(&graph);

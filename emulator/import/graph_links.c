@@ -39,9 +39,9 @@ void graph_links_add(struct graph_links *links, uint32_t from, uint32_t to, stru
         *known = (struct direction){from, to, quality, implied};
 }
 
-void graph_links_finish(const struct graph_links *links, struct reader *reader)
+void graph_links_finish(const struct graph_links *links, struct importer *importer)
 {
-    struct import *import = reader->import;
+    struct import *import = importer->import;
     size_t dead = 0;
     size_t lossy = 0;
     for (size_t i = 0; i < links->directions.count; i++) {
@@ -63,13 +63,14 @@ void graph_links_finish(const struct graph_links *links, struct reader *reader)
                 .rate_bps = quality.rate_mbit < 0 ? -1 : quality.rate_mbit * 1e6,
             });
     }
-    reader_note(reader, "%zu link direction%s, %zu with loss", import->links.count,
-                plural(import->links.count), lossy);
+    importer_note(importer, "%zu link direction%s, %zu with loss", import->links.count,
+                  plural(import->links.count), lossy);
     if (links->repeats)
-        reader_note(reader, "merged %zu repeated or parallel link direction%s", links->repeats,
-                    plural(links->repeats));
+        importer_note(importer, "merged %zu repeated or parallel link direction%s", links->repeats,
+                      plural(links->repeats));
     if (dead)
-        reader_note(reader, "left out %zu link direction%s with 100%% loss", dead, plural(dead));
+        importer_note(importer, "left out %zu link direction%s with 100%% loss", dead,
+                      plural(dead));
 
     ARRAY_RESERVE(NULL, &import->layout, import->nodes.count);
     import->layout.count = import->nodes.count;

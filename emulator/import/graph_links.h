@@ -1,7 +1,7 @@
 /* Gathers a graph's links, which files list once, once for each direction, or many times. */
 #pragma once
 
-#include "emulator/import/reader.h"
+#include "emulator/import/importer.h"
 
 /* As in scenario_link, a negative value means the radio's own. A loss of 1 is no link. */
 struct quality {
@@ -30,4 +30,4 @@ void graph_links_add(struct graph_links *links, uint32_t from, uint32_t to, stru
                      bool implied, enum repeat_rule rule);
 
 /* Fills in the import's links and layout. */
-void graph_links_finish(const struct graph_links *links, struct reader *reader);
+void graph_links_finish(const struct graph_links *links, struct importer *importer);

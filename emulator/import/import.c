@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "emulator/import/reader.h"
+#include "emulator/import/importer.h"
 #include "emulator/util/text.h"
 
 /* Those that decide from a file's first lines come before those that may scan all of it. */
@@ -47,17 +47,17 @@ enum import_kind import_recognise(const struct text_file *file)
     return format ? format->kind : IMPORT_NONE;
 }
 
-static bool refuse_format(struct reader *reader, enum import_kind wanted)
+static bool refuse_format(struct importer *importer, enum import_kind wanted)
 {
-    const char *text = reader->file->text;
+    const char *text = importer->file->text;
     if (!text[strspn(text, " \t\n")])
-        return reader_fail(reader, "the file is empty");
-    const struct format *actual = find_format(reader->file, IMPORT_NONE);
+        return importer_fail(importer, "the file is empty");
+    const struct format *actual = find_format(importer->file, IMPORT_NONE);
     if (actual)
-        return reader_fail(reader, "this is %s (%s), not %s", kind_names[actual->kind],
-                           actual->name, kind_names[wanted]);
-    return reader_fail(reader, "this is not %s: expected %s", kind_names[wanted],
-                       kind_formats[wanted]);
+        return importer_fail(importer, "this is %s (%s), not %s", kind_names[actual->kind],
+                             actual->name, kind_names[wanted]);
+    return importer_fail(importer, "this is not %s: expected %s", kind_names[wanted],
+                         kind_formats[wanted]);
 }
 
 static bool is_number(const char *id)
@@ -66,14 +66,14 @@ static bool is_number(const char *id)
 }
 
 /* Node 7 is n7, unless the file has an n7 of its own or is a graph. */
-static void name_nodes(struct reader *reader)
+static void name_nodes(struct importer *importer)
 {
-    struct import *import = reader->import;
+    struct import *import = importer->import;
     for (size_t i = 0; i < import->nodes.count; i++) {
-        const char *id = reader->ids.texts.items[i];
+        const char *id = importer->ids.texts.items[i];
         char *name = import->kind != IMPORT_GRAPH && is_number(id) ? text_format("n%s", id) : NULL;
         uint32_t other;
-        if (!name || names_find(&reader->ids, span_of(name), &other)) {
+        if (!name || names_find(&importer->ids, span_of(name), &other)) {
             memory_free(name);
             name = text_copy(id);
         }
@@ -87,15 +87,15 @@ static int compare_names(const void *left, const void *right)
                       ((const struct scenario_node *)right)->name);
 }
 
-static void warn_of_guessed_names(struct reader *reader)
+static void warn_of_guessed_names(struct importer *importer)
 {
-    ARRAY_EACH (node, &reader->import->nodes) {
+    ARRAY_EACH (node, &importer->import->nodes) {
         for (const char *c = node->name; *c; c++) {
             if (*c & 0x80) {
-                reader_warn(reader,
-                            "the file is not UTF-8, and was read as Windows-1252; if a name such "
-                            "as \"%s\" looks wrong, save it as UTF-8",
-                            span_excerpt(span_of(node->name)).text);
+                importer_warn(importer,
+                              "the file is not UTF-8, and was read as Windows-1252; if a name such "
+                              "as \"%s\" looks wrong, save it as UTF-8",
+                              span_excerpt(span_of(node->name)).text);
                 return;
             }
         }
@@ -103,48 +103,50 @@ static void warn_of_guessed_names(struct reader *reader)
 }
 
 /* The first note says what was read. */
-static void summarise(struct reader *reader)
+static void summarise(struct importer *importer)
 {
-    struct import *import = reader->import;
+    struct import *import = importer->import;
     size_t nodes = import->nodes.count;
     size_t flows = import->flows.count;
-    reader->line = 0;
+    importer->line = 0;
     if (import->kind == IMPORT_TRAFFIC)
-        reader_note(reader, "read as %s: %zu flow%s", import->format, flows, plural(flows));
+        importer_note(importer, "read as %s: %zu flow%s", import->format, flows, plural(flows));
     else
-        reader_note(reader, "read as %s: %zu node%s", import->format, nodes, plural(nodes));
+        importer_note(importer, "read as %s: %zu node%s", import->format, nodes, plural(nodes));
     char *summary = import->notes.items[import->notes.count - 1];
     memmove(import->notes.items + 1, import->notes.items,
             (import->notes.count - 1) * sizeof summary);
     import->notes.items[0] = summary;
 
-    if (reader->skipped_count)
-        reader_warn(reader, "skipped %zu line%s not understood as %s; the first is line %zu: %s",
-                    reader->skipped_count, plural(reader->skipped_count), import->format,
-                    reader->first_skipped_line, reader->first_skipped.text);
-    reader->line = reader->file->legacy_line;
-    if (reader->line)
-        warn_of_guessed_names(reader);
+    if (importer->skipped_count)
+        importer_warn(importer,
+                      "skipped %zu line%s not understood as %s; the first is line %zu: %s",
+                      importer->skipped_count, plural(importer->skipped_count), import->format,
+                      importer->first_skipped_line, importer->first_skipped.text);
+    importer->line = importer->file->legacy_line;
+    if (importer->line)
+        warn_of_guessed_names(importer);
 }
 
-static bool read_format(struct reader *reader, const struct format *format)
+static bool read_format(struct importer *importer, const struct format *format)
 {
-    struct import *import = reader->import;
+    struct import *import = importer->import;
     import->kind = format->kind;
     import->format = format->name;
-    if (!format->read(reader))
+    if (!format->read(importer))
         return false;
-    reader->line = reader->first_skipped_line;
-    if (!import->nodes.count && reader->skipped_count)
-        return reader_fail(reader, "found no nodes, as Tcl is not evaluated in lines such as: %s",
-                           reader->first_skipped.text);
+    importer->line = importer->first_skipped_line;
+    if (!import->nodes.count && importer->skipped_count)
+        return importer_fail(importer,
+                             "found no nodes, as Tcl is not evaluated in lines such as: %s",
+                             importer->first_skipped.text);
     if (!import->nodes.count)
-        return reader_fail(reader, "read as %s, the file has no nodes", import->format);
-    name_nodes(reader);
+        return importer_fail(importer, "read as %s, the file has no nodes", import->format);
+    name_nodes(importer);
     /* So that a node's address does not depend on the order of the lines. */
     if (import->kind == IMPORT_MOBILITY)
         qsort(import->nodes.items, import->nodes.count, sizeof *import->nodes.items, compare_names);
-    summarise(reader);
+    summarise(importer);
     return true;
 }
 
@@ -152,13 +154,13 @@ bool import_read(struct import *import, const struct text_file *file, enum impor
                  const struct import_options *options, struct error *error)
 {
     *import = (struct import){0};
-    struct reader reader = {.import = import, .file = file, .options = options, .error = error};
+    struct importer importer = {.import = import, .file = file, .options = options, .error = error};
     const struct format *format = find_format(file, wanted);
     if (!format)
-        return refuse_format(&reader, wanted);
-    names_init(&reader.ids);
-    bool ok = read_format(&reader, format);
-    names_free(&reader.ids);
+        return refuse_format(&importer, wanted);
+    names_init(&importer.ids);
+    bool ok = read_format(&importer, format);
+    names_free(&importer.ids);
     if (!ok)
         import_free(import);
     return ok;

@@ -36,7 +36,7 @@ struct mover {
 };
 
 struct movement {
-    struct reader *reader;
+    struct importer *importer;
     ARRAY(struct mover) movers; /* by node */
     size_t god_lines;
     size_t stops_elsewhere; /* orders at speed 0 towards another place */
@@ -80,7 +80,7 @@ static bool recognise(const char *text)
 static struct mover *find_mover(struct movement *movement, const struct tcl_command *command)
 {
     uint32_t node;
-    if (!tcl_node(movement->reader, command->words[0], &node))
+    if (!tcl_node(movement->importer, command->words[0], &node))
         return NULL;
     while (node >= movement->movers.count)
         ARRAY_PUSH(NULL, &movement->movers, (struct mover){0});
@@ -91,7 +91,7 @@ static bool add_order(struct movement *movement, const struct tcl_command *comma
                       struct order order)
 {
     struct mover *mover = find_mover(movement, command);
-    if (!mover || !tcl_time(movement->reader, command, &order.at))
+    if (!mover || !tcl_time(movement->importer, command, &order.at))
         return false;
     order.place = mover->orders.count;
     mover->unsorted |= order.place && order.at < mover->orders.items[order.place - 1].at;
@@ -103,18 +103,18 @@ static bool add_order(struct movement *movement, const struct tcl_command *comma
 
 static bool read_setdest(struct movement *movement, const struct tcl_command *command)
 {
-    struct reader *reader = movement->reader;
+    struct importer *importer = movement->importer;
     const struct span *words = command->words;
     struct order order = {.target.z = NAN};
-    if (!tcl_check_form(reader, command, 5, 6, "setdest X Y SPEED") ||
-        !reader_coordinate(reader, words[2], "x", &order.target.x) ||
-        !reader_coordinate(reader, words[3], "y", &order.target.y) ||
-        (command->count == 6 && !reader_coordinate(reader, words[4], "z", &order.target.z)) ||
-        !reader_number_within(reader, words[command->count - 1], "the speed", 0, DBL_MAX,
-                              &order.speed))
+    if (!tcl_check_form(importer, command, 5, 6, "setdest X Y SPEED") ||
+        !importer_coordinate(importer, words[2], "x", &order.target.x) ||
+        !importer_coordinate(importer, words[3], "y", &order.target.y) ||
+        (command->count == 6 && !importer_coordinate(importer, words[4], "z", &order.target.z)) ||
+        !importer_number_within(importer, words[command->count - 1], "the speed", 0, DBL_MAX,
+                                &order.speed))
         return false;
     bool jumps =
-        order.speed >= PLACEMENT_SPEED || (order.speed == 0 && reader->options->zero_speed_jumps);
+        order.speed >= PLACEMENT_SPEED || (order.speed == 0 && importer->options->zero_speed_jumps);
     order.kind = jumps ? ORDER_JUMP : ORDER_MOVE;
     return add_order(movement, command, order);
 }
@@ -130,8 +130,8 @@ static bool read_set_axis(struct movement *movement, const struct tcl_command *c
     struct point target = {NAN, NAN, NAN};
     struct span name = command->words[2];
     double *axis = span_is(name, "X_") ? &target.x : span_is(name, "Y_") ? &target.y : &target.z;
-    if (!tcl_check_form(movement->reader, command, 4, 4, "set X_ METRES") ||
-        !reader_coordinate(movement->reader, command->words[3], span_excerpt(name).text, axis))
+    if (!tcl_check_form(movement->importer, command, 4, 4, "set X_ METRES") ||
+        !importer_coordinate(movement->importer, command->words[3], span_excerpt(name).text, axis))
         return false;
     if (command->time.length)
         return add_order(movement, command, (struct order){.kind = ORDER_JUMP, .target = target});
@@ -147,15 +147,15 @@ static bool read_switch(struct movement *movement, const struct tcl_command *com
 {
     bool on = span_is(command->words[2], "ON");
     if (!on && !span_is(command->words[2], "OFF"))
-        return reader_fail(movement->reader, "expected ON or OFF after \"switch\", not \"%s\"",
-                           span_excerpt(command->words[2]).text);
-    return tcl_check_form(movement->reader, command, 3, 3, "switch ON") &&
+        return importer_fail(movement->importer, "expected ON or OFF after \"switch\", not \"%s\"",
+                             span_excerpt(command->words[2]).text);
+    return tcl_check_form(movement->importer, command, 3, 3, "switch ON") &&
            add_order(movement, command, (struct order){.kind = on ? ORDER_ON : ORDER_OFF});
 }
 
 static bool read_command(struct movement *movement, const struct tcl_command *command)
 {
-    movement->reader->line = command->line;
+    movement->importer->line = command->line;
     if (is_god(command)) {
         double seconds;
         movement->god_lines++;
@@ -171,7 +171,7 @@ static bool read_command(struct movement *movement, const struct tcl_command *co
         if (is_switch(command))
             return read_switch(movement, command);
     }
-    reader_skip(movement->reader, command->text);
+    importer_skip(movement->importer, command->text);
     return true;
 }
 
@@ -254,37 +254,37 @@ static void play_orders(struct movement *movement, struct mover *mover, struct s
 
 static void report(const struct movement *movement)
 {
-    struct reader *reader = movement->reader;
-    reader->line = 0;
+    struct importer *importer = movement->importer;
+    importer->line = 0;
     size_t unplaced = 0;
     ARRAY_EACH (mover, &movement->movers)
         unplaced += !mover->placed;
     if (movement->god_lines)
-        reader_note(reader, "ignored %zu $god_ line%s", movement->god_lines,
-                    plural(movement->god_lines));
+        importer_note(importer, "ignored %zu $god_ line%s", movement->god_lines,
+                      plural(movement->god_lines));
     if (unplaced)
-        reader_warn(reader, "no starting position for %zu node%s: assumed 0, 0", unplaced,
-                    plural(unplaced));
-    if (trace_has_movement(reader->import))
+        importer_warn(importer, "no starting position for %zu node%s: assumed 0, 0", unplaced,
+                      plural(unplaced));
+    if (trace_has_movement(importer->import))
         return;
     if (movement->stops_elsewhere)
-        reader_warn(reader,
-                    "no node moves, as speed 0 stops a node; if it means \"jump there\", as "
-                    "in CORE's files, use --set import.zero-speed=jump");
+        importer_warn(importer,
+                      "no node moves, as speed 0 stops a node; if it means \"jump there\", as "
+                      "in CORE's files, use --set import.zero-speed=jump");
     else
-        reader_warn(reader, "no node moves");
+        importer_warn(importer, "no node moves");
 }
 
-static bool read_movement(struct reader *reader)
+static bool read_movement(struct importer *importer)
 {
-    struct movement movement = {.reader = reader, .first_finish = NEVER};
-    struct tcl_scanner scanner = tcl_scan(reader->file->text);
+    struct movement movement = {.importer = importer, .first_finish = NEVER};
+    struct tcl_scanner scanner = tcl_scan(importer->file->text);
     bool ok = true;
     for (struct tcl_command command; ok && tcl_next(&scanner, &command);)
         ok = read_command(&movement, &command);
     for (size_t i = 0; i < movement.movers.count; i++) {
         if (ok)
-            play_orders(&movement, &movement.movers.items[i], &reader->import->nodes.items[i]);
+            play_orders(&movement, &movement.movers.items[i], &importer->import->nodes.items[i]);
         ARRAY_FREE(&movement.movers.items[i].orders);
     }
     if (ok)
@@ -296,7 +296,7 @@ static bool read_movement(struct reader *reader)
      * holds until some node would have needed another order.
      */
     nanos finish = movement.first_finish == NEVER ? 0 : movement.first_finish;
-    reader->import->duration = MAX(movement.last_time, finish);
+    importer->import->duration = MAX(movement.last_time, finish);
     return ok;
 }
 

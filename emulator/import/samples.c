@@ -58,45 +58,47 @@ static bool read_date(char *text, double *day, double *seconds)
     return read_clock(clock + 1, seconds);
 }
 
-bool samples_time_from_seconds(struct reader *reader, double seconds, nanos *time)
+bool samples_time_from_seconds(struct importer *importer, double seconds, nanos *time)
 {
-    if (!reader_check_range(reader, "the time in seconds", seconds, 0, TIMESTAMP_MAX_S))
+    if (!importer_check_range(importer, "the time in seconds", seconds, 0, TIMESTAMP_MAX_S))
         return false;
     *time = nanos_from_seconds(seconds);
     return true;
 }
 
-bool samples_read_time(struct reader *reader, struct span text, nanos *time)
+bool samples_read_time(struct importer *importer, struct span text, nanos *time)
 {
     double seconds;
     if (!span_has_any(text, ":"))
-        return reader_number(reader, text, "the time", &seconds) &&
-               samples_time_from_seconds(reader, seconds, time);
+        return importer_number(importer, text, "the time", &seconds) &&
+               samples_time_from_seconds(importer, seconds, time);
     struct excerpt copy = span_excerpt(text);
     char *comma = strchr(copy.text, ',');
     if (comma)
         *comma = '.';
     double day = 0;
     if (!read_clock(copy.text, &seconds) && !read_date(copy.text, &day, &seconds))
-        return reader_fail(reader,
-                           "the time is \"%s\"; write seconds, HH:MM:SS or YYYY-MM-DD HH:MM:SS",
-                           span_excerpt(text).text);
-    if (!samples_time_from_seconds(reader, day + seconds, time))
+        return importer_fail(importer,
+                             "the time is \"%s\"; write seconds, HH:MM:SS or YYYY-MM-DD HH:MM:SS",
+                             span_excerpt(text).text);
+    if (!samples_time_from_seconds(importer, day + seconds, time))
         return false;
     *time = (nanos)day * SECOND + nanos_from_seconds(seconds);
     return true;
 }
 
-bool samples_add(struct reader *reader, uint32_t node, nanos at, struct point position,
+bool samples_add(struct importer *importer, uint32_t node, nanos at, struct point position,
                  bool degrees)
 {
     double x_max = degrees ? 180 : IMPORT_METRES_MAX;
     double y_max = degrees ? 90 : IMPORT_METRES_MAX;
-    if (!reader_check_range(reader, degrees ? "the longitude" : "x", position.x, -x_max, x_max) ||
-        !reader_check_range(reader, degrees ? "the latitude" : "y", position.y, -y_max, y_max) ||
-        !reader_check_range(reader, "z", position.z, -IMPORT_METRES_MAX, IMPORT_METRES_MAX))
+    if (!importer_check_range(importer, degrees ? "the longitude" : "x", position.x, -x_max,
+                              x_max) ||
+        !importer_check_range(importer, degrees ? "the latitude" : "y", position.y, -y_max,
+                              y_max) ||
+        !importer_check_range(importer, "z", position.z, -IMPORT_METRES_MAX, IMPORT_METRES_MAX))
         return false;
-    ARRAY_PUSH(NULL, &reader->import->nodes.items[node].path, (struct waypoint){at, position});
+    ARRAY_PUSH(NULL, &importer->import->nodes.items[node].path, (struct waypoint){at, position});
     return true;
 }
 
@@ -156,27 +158,27 @@ static struct bounds find_bounds(const struct import *import)
 }
 
 /* Equirectangular, true at the field's middle latitude. */
-static void project(struct reader *reader, const struct bounds *bounds)
+static void project(struct importer *importer, const struct bounds *bounds)
 {
     double east = METRES_PER_DEGREE * cos((bounds->low.y + bounds->high.y) / 2 * M_PI / 180);
     double west = bounds->low.x;
     bool across_date_line = bounds->high.x - bounds->low.x > 180;
     if (across_date_line)
         west = 180;
-    ARRAY_EACH (node, &reader->import->nodes) {
+    ARRAY_EACH (node, &importer->import->nodes) {
         ARRAY_EACH (sample, &node->path) {
             sample->position.x = remainder(sample->position.x - west, 360) * east;
             sample->position.y = (sample->position.y - bounds->low.y) * METRES_PER_DEGREE;
         }
     }
-    reader_note(reader,
-                "turned degrees into metres east and north of longitude %.9g, latitude %.9g", west,
-                bounds->low.y);
+    importer_note(importer,
+                  "turned degrees into metres east and north of longitude %.9g, latitude %.9g",
+                  west, bounds->low.y);
 }
 
-static void shift_times(struct reader *reader, nanos start)
+static void shift_times(struct importer *importer, nanos start)
 {
-    ARRAY_EACH (node, &reader->import->nodes) {
+    ARRAY_EACH (node, &importer->import->nodes) {
         ARRAY_EACH (sample, &node->path)
             sample->at -= start;
         ARRAY_EACH (time, &node->absences)
@@ -187,32 +189,33 @@ static void shift_times(struct reader *reader, nanos start)
                     node->absences.count * sizeof(nanos));
         }
     }
-    reader_warn(reader, "its first sample is at %.13g s, which is taken as time 0",
-                nanos_to_seconds(start));
+    importer_warn(importer, "its first sample is at %.13g s, which is taken as time 0",
+                  nanos_to_seconds(start));
 }
 
-bool samples_finish(struct reader *reader, bool degrees)
+bool samples_finish(struct importer *importer, bool degrees)
 {
-    struct import *import = reader->import;
-    reader->line = 0;
+    struct import *import = importer->import;
+    importer->line = 0;
     if (!import->nodes.count)
         return true;
     size_t jumps = 0;
     ARRAY_EACH (node, &import->nodes)
         jumps += sort_path(node);
     if (jumps)
-        reader_warn(reader, "a node has two positions at one time (%zu case%s): read as a jump",
-                    jumps, plural(jumps));
+        importer_warn(importer, "a node has two positions at one time (%zu case%s): read as a jump",
+                      jumps, plural(jumps));
     struct bounds bounds = find_bounds(import);
     double extent = MAX(bounds.high.x - bounds.low.x, bounds.high.y - bounds.low.y);
     if (degrees)
-        project(reader, &bounds);
+        project(importer, &bounds);
     else if (extent > 0 && extent < 1)
-        reader_warn(reader, "the whole field is %.3g m across; are x and y in degrees?", extent);
+        importer_warn(importer, "the whole field is %.3g m across; are x and y in degrees?",
+                      extent);
     nanos start = bounds.first >= LATE_START ? bounds.first : 0;
     if (start)
-        shift_times(reader, start);
+        shift_times(importer, start);
     import->duration = bounds.last - start;
-    return reader_check_range(reader, "the last time", nanos_to_seconds(import->duration), 0,
-                              IMPORT_SECONDS_MAX);
+    return importer_check_range(importer, "the last time", nanos_to_seconds(import->duration), 0,
+                                IMPORT_SECONDS_MAX);
 }

@@ -20,7 +20,7 @@ struct sighting {
 static const char *const movers[] = {"vehicle", "person", "container"};
 
 struct fcd {
-    struct reader *reader;
+    struct importer *importer;
     XML_Parser parser;
     size_t lines_before; /* the document's start */
     bool failed;
@@ -55,12 +55,12 @@ static struct span attribute(const char **attributes, const char *name)
 static bool read_step(struct fcd *fcd, const char **attributes)
 {
     nanos at;
-    if (!samples_read_time(fcd->reader, attribute(attributes, "time"), &at))
+    if (!samples_read_time(fcd->importer, attribute(attributes, "time"), &at))
         return false;
     nanos previous = fcd->steps.count ? fcd->steps.items[fcd->steps.count - 1] : -1;
     if (at < previous)
-        return reader_fail(fcd->reader, "the time goes back, from %.12g s to %.12g s",
-                           nanos_to_seconds(previous), nanos_to_seconds(at));
+        return importer_fail(fcd->importer, "the time goes back, from %.12g s to %.12g s",
+                             nanos_to_seconds(previous), nanos_to_seconds(at));
     if (at > previous)
         ARRAY_PUSH(NULL, &fcd->steps, at);
     return true;
@@ -69,12 +69,12 @@ static bool read_step(struct fcd *fcd, const char **attributes)
 /* A person may have the id of a vehicle. The one met later is then "person ID". */
 static bool find_node(struct fcd *fcd, const char *element, struct span id, uint32_t *node)
 {
-    if (!reader_node(fcd->reader, id, node))
+    if (!importer_node(fcd->importer, id, node))
         return false;
     if (*node == fcd->sightings.count || fcd->sightings.items[*node].element == element)
         return true;
     char *longer = text_format("%s %.*s", element, (int)id.length, id.start);
-    bool ok = reader_node(fcd->reader, span_of(longer), node);
+    bool ok = importer_node(fcd->importer, span_of(longer), node);
     memory_free(longer);
     return ok;
 }
@@ -82,23 +82,23 @@ static bool find_node(struct fcd *fcd, const char *element, struct span id, uint
 /* The node waits where it was last seen, and is gone from the first step without it. */
 static void leave_after(const struct fcd *fcd, uint32_t index)
 {
-    struct scenario_node *node = &fcd->reader->import->nodes.items[index];
+    struct scenario_node *node = &fcd->importer->import->nodes.items[index];
     trace_set_presence(node, fcd->steps.items[fcd->sightings.items[index].step + 1], false);
 }
 
 static bool read_mover(struct fcd *fcd, const char *element, const char **attributes)
 {
-    struct reader *reader = fcd->reader;
+    struct importer *importer = fcd->importer;
     struct span z = attribute(attributes, "z");
     struct point position = {0};
     uint32_t index;
     if (!find_node(fcd, element, attribute(attributes, "id"), &index) ||
-        !reader_number(reader, attribute(attributes, "x"), "x", &position.x) ||
-        !reader_number(reader, attribute(attributes, "y"), "y", &position.y) ||
-        (z.length && !reader_number(reader, z, "z", &position.z)))
+        !importer_number(importer, attribute(attributes, "x"), "x", &position.x) ||
+        !importer_number(importer, attribute(attributes, "y"), "y", &position.y) ||
+        (z.length && !importer_number(importer, z, "z", &position.z)))
         return false;
 
-    struct scenario_node *node = &reader->import->nodes.items[index];
+    struct scenario_node *node = &importer->import->nodes.items[index];
     size_t step = fcd->steps.count - 1;
     nanos now = fcd->steps.items[step];
     if (index == fcd->sightings.count) {
@@ -112,18 +112,18 @@ static bool read_mover(struct fcd *fcd, const char *element, const char **attrib
     }
     trace_set_presence(node, now, true);
     fcd->sightings.items[index].step = step;
-    return samples_add(reader, index, now, position, fcd->degrees);
+    return samples_add(importer, index, now, position, fcd->degrees);
 }
 
 static bool read_element(struct fcd *fcd, const char *name, const char **attributes)
 {
     if (fcd->depth > DEPTH_MAX)
-        return reader_fail(fcd->reader, "elements nest deeper than the limit of %d", DEPTH_MAX);
+        return importer_fail(fcd->importer, "elements nest deeper than the limit of %d", DEPTH_MAX);
     if (fcd->depth == 1)
         return strcmp(name, "fcd-export") == 0 ||
-               reader_fail(fcd->reader,
-                           "this XML is <%s>, not the <fcd-export> that sumo --fcd-output writes",
-                           span_excerpt(span_of(name)).text);
+               importer_fail(fcd->importer,
+                             "this XML is <%s>, not the <fcd-export> that sumo --fcd-output writes",
+                             span_excerpt(span_of(name)).text);
     if (fcd->depth == 2) {
         fcd->in_step = strcmp(name, "timestep") == 0;
         if (fcd->in_step)
@@ -132,13 +132,13 @@ static bool read_element(struct fcd *fcd, const char *name, const char **attribu
     for (size_t i = 0; fcd->in_step && i < COUNT_OF(movers); i++)
         if (strcmp(name, movers[i]) == 0)
             return read_mover(fcd, movers[i], attributes);
-    reader_skip(fcd->reader, span_of(name));
+    importer_skip(fcd->importer, span_of(name));
     return true;
 }
 
 static void note_line(struct fcd *fcd)
 {
-    fcd->reader->line = fcd->lines_before + XML_GetCurrentLineNumber(fcd->parser);
+    fcd->importer->line = fcd->lines_before + XML_GetCurrentLineNumber(fcd->parser);
 }
 
 static void stop(struct fcd *fcd)
@@ -177,13 +177,13 @@ static void on_doctype(void *context, UNUSED const char *name, UNUSED const char
     if (!has_internal_subset)
         return;
     note_line(fcd);
-    reader_fail(fcd->reader, "a DOCTYPE with declarations, such as entities, is not read");
+    importer_fail(fcd->importer, "a DOCTYPE with declarations, such as entities, is not read");
     stop(fcd);
 }
 
 static bool parse(struct fcd *fcd)
 {
-    const struct text_file *file = fcd->reader->file;
+    const struct text_file *file = fcd->importer->file;
     const char *at = skip_blanks(file->text);
     for (const char *c = file->text; c < at; c++)
         fcd->lines_before += *c == '\n';
@@ -196,20 +196,20 @@ static bool parse(struct fcd *fcd)
             enum XML_Error cause = XML_GetErrorCode(fcd->parser);
             bool cut = cause == XML_ERROR_NO_ELEMENTS || cause == XML_ERROR_UNCLOSED_TOKEN;
             note_line(fcd);
-            return reader_fail(fcd->reader, "bad XML: %s",
-                               cut ? "the file is cut short" : XML_ErrorString(cause));
+            return importer_fail(fcd->importer, "bad XML: %s",
+                                 cut ? "the file is cut short" : XML_ErrorString(cause));
         }
         at += size;
     }
     return true;
 }
 
-static bool read_fcd(struct reader *reader)
+static bool read_fcd(struct importer *importer)
 {
     /* The text is UTF-8 by now, whatever it declares. */
-    struct fcd fcd = {.reader = reader, .parser = XML_ParserCreate("UTF-8")};
+    struct fcd fcd = {.importer = importer, .parser = XML_ParserCreate("UTF-8")};
     if (!fcd.parser)
-        return reader_fail(reader, "cannot start the XML parser");
+        return importer_fail(importer, "cannot start the XML parser");
     XML_SetUserData(fcd.parser, &fcd);
     XML_SetElementHandler(fcd.parser, on_start, on_end);
     XML_SetCommentHandler(fcd.parser, on_comment);
@@ -221,7 +221,7 @@ static bool read_fcd(struct reader *reader)
     XML_ParserFree(fcd.parser);
     ARRAY_FREE(&fcd.steps);
     ARRAY_FREE(&fcd.sightings);
-    return ok && samples_finish(reader, fcd.degrees);
+    return ok && samples_finish(importer, fcd.degrees);
 }
 
 const struct format sumo_format = {"SUMO floating-car data", IMPORT_MOBILITY, recognise, read_fcd};

@@ -119,37 +119,37 @@ bool tcl_is_computed(const struct tcl_command *command, size_t first)
     return is_substitution(command->time);
 }
 
-bool tcl_check_form(struct reader *reader, const struct tcl_command *command, size_t least,
+bool tcl_check_form(struct importer *importer, const struct tcl_command *command, size_t least,
                     size_t most, const char *form)
 {
     if (command->count < least || command->count > most)
-        return reader_fail(reader, "expected \"%s\", but the line reads: %s", form,
-                           span_excerpt(span_trim(command->text)).text);
+        return importer_fail(importer, "expected \"%s\", but the line reads: %s", form,
+                             span_excerpt(span_trim(command->text)).text);
     if (command->unclosed)
-        return reader_fail(reader, "the closing quote is missing; is the file cut short?");
+        return importer_fail(importer, "the closing quote is missing; is the file cut short?");
     return true;
 }
 
-bool tcl_time(struct reader *reader, const struct tcl_command *command, nanos *time)
+bool tcl_time(struct importer *importer, const struct tcl_command *command, nanos *time)
 {
     *time = 0;
-    return !command->time.length || reader_time(reader, command->time, time);
+    return !command->time.length || importer_time(importer, command->time, time);
 }
 
-bool tcl_node(struct reader *reader, struct span variable, uint32_t *node)
+bool tcl_node(struct importer *importer, struct span variable, uint32_t *node)
 {
     if (variable.length < 2 || variable.length > VARIABLE_LENGTH_MAX || variable.start[0] != '$')
-        return reader_fail(reader, "\"%s\" is not a node, such as $node_(7)",
-                           span_excerpt(variable).text);
+        return importer_fail(importer, "\"%s\" is not a node, such as $node_(7)",
+                             span_excerpt(variable).text);
     const char *end = span_end(variable) - (span_end(variable)[-1] == ')');
     const char *number = end;
     while (isdigit((unsigned char)number[-1]))
         number--;
     if (number == end)
-        return reader_node(reader, span_between(variable.start + 1, span_end(variable)), node);
+        return importer_node(importer, span_between(variable.start + 1, span_end(variable)), node);
     if (number[-1] == '-')
-        return reader_fail(reader, "the number of %s cannot be negative",
-                           span_excerpt(variable).text);
+        return importer_fail(importer, "the number of %s cannot be negative",
+                             span_excerpt(variable).text);
 
     struct span stem = span_between(variable.start + 1, number);
     while (stem.length && strchr("_(", span_end(stem)[-1]))
@@ -160,5 +160,5 @@ bool tcl_node(struct reader *reader, struct span variable, uint32_t *node)
         number++;
     char id[VARIABLE_LENGTH_MAX];
     char *id_end = mempcpy(mempcpy(id, stem.start, stem.length), number, end - number);
-    return reader_node(reader, span_between(id, id_end), node);
+    return importer_node(importer, span_between(id, id_end), node);
 }

@@ -1,7 +1,7 @@
 /* Splits the Tcl that ns-2's generators write into commands. It evaluates nothing. */
 #pragma once
 
-#include "emulator/import/reader.h"
+#include "emulator/import/importer.h"
 
 enum {
     TCL_WORDS_MAX = 12,
@@ -31,11 +31,11 @@ bool tcl_next(struct tcl_scanner *scanner, struct tcl_command *command);
 bool tcl_is_computed(const struct tcl_command *command, size_t first);
 
 /* Refuses a command that was cut short, or has too few or too many words for `form`. */
-bool tcl_check_form(struct reader *reader, const struct tcl_command *command, size_t least,
+bool tcl_check_form(struct importer *importer, const struct tcl_command *command, size_t least,
                     size_t most, const char *form);
 
 /* The command's time, which is 0 if it is not scheduled. */
-bool tcl_time(struct reader *reader, const struct tcl_command *command, nanos *time);
+bool tcl_time(struct importer *importer, const struct tcl_command *command, nanos *time);
 
 /* `$node_(7)`, `$node(7)` and `$n7` have the id 7. `$base_(7)` is another node, base7. */
-bool tcl_node(struct reader *reader, struct span variable, uint32_t *node);
+bool tcl_node(struct importer *importer, struct span variable, uint32_t *node);

@@ -1,7 +1,7 @@
 /* Building the paths and absences of traced nodes. */
 #pragma once
 
-#include "emulator/import/reader.h"
+#include "emulator/import/importer.h"
 
 static inline bool point_equal(struct point a, struct point b)
 {

@@ -4,7 +4,7 @@
 #include "emulator/import/import.h"
 #include "emulator/import/names.h"
 
-struct reader {
+struct importer {
     struct import *import;
     const struct text_file *file;
     const struct import_options *options;
@@ -22,7 +22,7 @@ struct format {
     const char *name;
     enum import_kind kind;
     bool (*recognise)(const char *text);
-    bool (*read)(struct reader *reader);
+    bool (*read)(struct importer *importer);
 };
 
 extern const struct format graph_format;
@@ -33,25 +33,26 @@ extern const struct format bonnmotion_params_format;
 extern const struct format ns2_movement_format;
 extern const struct format cbrgen_format;
 
-/* Each puts the file and line in front. reader_fail returns false. */
-PRINTF_LIKE(2) bool reader_fail(struct reader *reader, const char *format, ...);
-PRINTF_LIKE(2) void reader_note(struct reader *reader, const char *format, ...);
-PRINTF_LIKE(2) void reader_warn(struct reader *reader, const char *format, ...);
+/* Each puts the file and line in front. importer_fail returns false. */
+PRINTF_LIKE(2) bool importer_fail(struct importer *importer, const char *format, ...);
+PRINTF_LIKE(2) void importer_note(struct importer *importer, const char *format, ...);
+PRINTF_LIKE(2) void importer_warn(struct importer *importer, const char *format, ...);
 
 /* Counts the present line as not understood. One warning covers all such lines. */
-void reader_skip(struct reader *reader, struct span text);
+void importer_skip(struct importer *importer, struct span text);
 
 /* The node with this id, added if it is new. Fails beyond the limits. */
-bool reader_node(struct reader *reader, struct span id, uint32_t *node);
+bool importer_node(struct importer *importer, struct span id, uint32_t *node);
 
 /* `what` names the value in the error. */
-bool reader_number(struct reader *reader, struct span text, const char *what, double *value);
-bool reader_check_range(struct reader *reader, const char *what, double value, double low,
-                        double high);
-bool reader_number_within(struct reader *reader, struct span text, const char *what, double low,
-                          double high, double *value);
-bool reader_time(struct reader *reader, struct span text, nanos *time);
-bool reader_coordinate(struct reader *reader, struct span text, const char *axis, double *metres);
+bool importer_number(struct importer *importer, struct span text, const char *what, double *value);
+bool importer_check_range(struct importer *importer, const char *what, double value, double low,
+                          double high);
+bool importer_number_within(struct importer *importer, struct span text, const char *what,
+                            double low, double high, double *value);
+bool importer_time(struct importer *importer, struct span text, nanos *time);
+bool importer_coordinate(struct importer *importer, struct span text, const char *axis,
+                         double *metres);
 
 static inline const char *plural(size_t count)
 {
