@@ -162,7 +162,7 @@ static size_t list_kinds(const struct bisection *bisection, struct subtree paren
     return count;
 }
 
-struct cut bisect(const struct bisection *bisection, struct subtree parent)
+struct cut bisection_cut(const struct bisection *bisection, struct subtree parent)
 {
     struct cut best = {CUT_NONE, 0};
     uint32_t leaves = (parent.count + CLUSTER_SIZE / 2) / CLUSTER_SIZE;

@@ -30,4 +30,4 @@ struct bisection {
  * Puts each member in a child, both connected and each fit for a whole number of leaves. Gives
  * CUT_NONE, with the members where they were, if they are few or no cut is worth making.
  */
-struct cut bisect(const struct bisection *bisection, struct subtree parent);
+struct cut bisection_cut(const struct bisection *bisection, struct subtree parent);

@@ -10,7 +10,7 @@
 static void derive_subtree(struct clusters *clusters, const struct bisection *bisection,
                            struct subtree subtree)
 {
-    struct cut cut = bisect(bisection, subtree);
+    struct cut cut = bisection_cut(bisection, subtree);
     if (cut.kind == CUT_NONE)
         return;
     *(struct cut *)map_put(&clusters->cuts, subtree.id, NULL) = cut;
@@ -44,7 +44,7 @@ static bool anything_moves(const struct proximity *proximity)
 
 static void adopt(struct clusters *clusters, const struct division *division)
 {
-    const struct links *links = division->links;
+    const struct link_set *links = division->links;
     memcpy(clusters->leaves, division->clusters, links->count * sizeof *clusters->leaves);
     clusters->links_version = links->changes;
     clusters->positions_version = links->proximity.version;
@@ -120,7 +120,7 @@ static void follow_subtree(const struct clusters *clusters, struct division *div
 
 void clusters_follow(struct clusters *clusters, struct paths *paths)
 {
-    const struct links *links = paths->links;
+    const struct link_set *links = paths->links;
     if (!clusters->cuts.count || (clusters->links_version == links->changes &&
                                   clusters->positions_version == links->proximity.version))
         return;

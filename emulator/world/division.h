@@ -23,7 +23,7 @@ struct main_part {
 };
 
 struct division {
-    const struct links *links;
+    const struct link_set *links;
     const uint32_t *components;
     const uint32_t *previous; /* each node's last leaf, or NULL */
     uint32_t *members;

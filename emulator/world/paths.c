@@ -4,7 +4,7 @@ enum {
     REMEMBERED_PAIRS_MAX = 1 << 16
 };
 
-void paths_init(struct paths *paths, const struct links *links)
+void paths_init(struct paths *paths, const struct link_set *links)
 {
     *paths = (struct paths){
         .links = links,

@@ -4,7 +4,7 @@
 #include "emulator/world/search.h"
 
 struct paths {
-    const struct links *links;
+    const struct link_set *links;
 
     struct search from_source; /* the last one asked about, as far as it has been needed */
     struct map hops;           /* pair -> int */
@@ -16,7 +16,7 @@ struct paths {
     uint64_t components_version;
 };
 
-void paths_init(struct paths *paths, const struct links *links);
+void paths_init(struct paths *paths, const struct link_set *links);
 void paths_free(struct paths *paths);
 
 int paths_hops(struct paths *paths, uint32_t from, uint32_t to); /* or -1 */

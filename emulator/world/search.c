@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-void search_init(struct search *search, const struct links *links)
+void search_init(struct search *search, const struct link_set *links)
 {
     size_t size = links->count * sizeof(uint32_t);
     *search = (struct search){
@@ -48,7 +48,7 @@ static void expand(struct search *search, uint32_t node)
     for (size_t i = 0; i < count; i++) {
         uint32_t to = out[i].to;
         if (hops[to] == NO_NODE && (!zones || zones[to] == zones[node]) &&
-            links_is_two_way(search->links, node, &out[i]))
+            link_set_is_two_way(search->links, node, &out[i]))
             reach(search, to, node, hops[node] + 1);
     }
 }

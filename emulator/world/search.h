@@ -1,10 +1,10 @@
 /* Breadth-first search over the links that work both ways. */
 #pragma once
 
-#include "emulator/world/links.h"
+#include "emulator/world/link_set.h"
 
 struct search {
-    const struct links *links;
+    const struct link_set *links;
     const uint32_t *zones; /* if not NULL, a link counts only between nodes of one zone */
     uint32_t *order;       /* the nodes reached, each start followed by those found from it */
     uint32_t reached;
@@ -13,7 +13,7 @@ struct search {
     uint32_t *parents; /* a start is its own */
 };
 
-void search_init(struct search *search, const struct links *links);
+void search_init(struct search *search, const struct link_set *links);
 void search_free(struct search *search);
 
 /* Forgets every node reached, at a cost in proportion to their number. */

@@ -23,7 +23,7 @@ static const char *name_of(const struct warner *warner, uint32_t node)
 /* A node that is stopped, or that its trace has taken off the field, is meant to be alone. */
 static bool takes_part(const struct warner *warner, uint32_t node)
 {
-    const struct links *links = warner->paths->links;
+    const struct link_set *links = warner->paths->links;
     bool absent =
         warner->scenario->nodes.items[node].path.count && !links->proximity.nodes[node].present;
     return !links->nodes[node].stopped && !absent;
@@ -38,7 +38,7 @@ struct census {
 
 static struct census take_census(const struct warner *warner)
 {
-    const struct links *links = warner->paths->links;
+    const struct link_set *links = warner->paths->links;
     const uint32_t *components = paths_components(warner->paths);
     uint32_t *sizes = memory_alloc(NULL, links->count * sizeof *sizes);
     struct census census = {0};

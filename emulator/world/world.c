@@ -10,7 +10,7 @@ struct world {
     nanos stepped; /* the last step taken */
     struct trajectory *trajectories;
     node_array movers;
-    struct links links;
+    struct link_set links;
     uint64_t initial_changes;
     struct paths paths;
 
@@ -30,7 +30,7 @@ struct world *world_new(const struct scenario *scenario)
     struct world *world = memory_alloc(NULL, sizeof *world);
     world->scenario = scenario;
     world->trajectories = memory_alloc(NULL, scenario->nodes.count * sizeof *world->trajectories);
-    links_init(&world->links, scenario);
+    link_set_init(&world->links, scenario);
     paths_init(&world->paths, &world->links);
     for (uint32_t node = 0; node < scenario->nodes.count; node++) {
         trajectory_init(&world->trajectories[node], scenario, node);
@@ -51,7 +51,7 @@ void world_free(struct world *world)
         return;
     clusters_free(world->clusters);
     paths_free(&world->paths);
-    links_free(&world->links);
+    link_set_free(&world->links);
     ARRAY_FREE(&world->movers);
     ARRAY_FREE(&world->history);
     memory_free(world->trajectories);
@@ -79,9 +79,9 @@ void world_advance(struct world *world, nanos now)
 void world_apply_event(struct world *world, const struct scenario_event *event)
 {
     if (event->kind == EVENT_LINK_DOWN || event->kind == EVENT_LINK_UP)
-        links_set_cut(&world->links, event->a, event->b, event->kind == EVENT_LINK_DOWN);
+        link_set_mark_cut(&world->links, event->a, event->b, event->kind == EVENT_LINK_DOWN);
     else
-        links_set_stopped(&world->links, event->a, event->kind == EVENT_NODE_STOP);
+        link_set_mark_stopped(&world->links, event->a, event->kind == EVENT_NODE_STOP);
     if (!world->clusters)
         ARRAY_PUSH(NULL, &world->history,
                    (struct scenario_event){world->now, event->kind, event->a, event->b});
@@ -99,13 +99,13 @@ bool world_position(struct world *world, uint32_t node, struct point *position)
 
 struct world_links world_links_from(const struct world *world, uint32_t node)
 {
-    return links_from(&world->links, node);
+    return link_set_from(&world->links, node);
 }
 
 const struct world_link *world_find_link(const struct world *world, uint32_t from, uint32_t to)
 {
-    links_from(&world->links, from); /* brings its losses up to date */
-    return links_find(&world->links, from, to);
+    link_set_from(&world->links, from); /* brings its losses up to date */
+    return link_set_find(&world->links, from, to);
 }
 
 size_t world_link_count(const struct world *world)

@@ -1,4 +1,4 @@
-#include "emulator/world/links.h"
+#include "emulator/world/link_set.h"
 
 #include "emulator/world/propagation.h"
 
@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* The index of the link to `to`, or the one at which it belongs. */
-static size_t locate(const struct links_node *node, uint32_t to)
+static size_t locate(const struct link_set_node *node, uint32_t to)
 {
     size_t low = 0, high = node->out.count;
     while (low < high) {
@@ -19,9 +19,9 @@ static size_t locate(const struct links_node *node, uint32_t to)
     return low;
 }
 
-const struct world_link *links_find(const struct links *links, uint32_t from, uint32_t to)
+const struct world_link *link_set_find(const struct link_set *links, uint32_t from, uint32_t to)
 {
-    const struct links_node *node = &links->nodes[from];
+    const struct link_set_node *node = &links->nodes[from];
     size_t index = locate(node, to);
     return index < node->out.count && node->out.items[index].to == to ? &node->out.items[index]
                                                                       : NULL;
@@ -33,14 +33,14 @@ static float loss_below_one(double loss)
     return fminf((float)loss, 1 - 0x1p-24f);
 }
 
-static float loss_by_distance(const struct links *links, uint32_t from, uint32_t to)
+static float loss_by_distance(const struct link_set *links, uint32_t from, uint32_t to)
 {
     const struct point *positions = links->proximity.positions;
     return loss_below_one(
         propagation_loss(links->radio, point_distance(positions[from], positions[to])));
 }
 
-static const struct scenario_link *find_listed(const struct links *links, uint32_t from,
+static const struct scenario_link *find_listed(const struct link_set *links, uint32_t from,
                                                uint32_t to)
 {
     const struct scenario_link **listed = map_get(&links->listed, map_pair_key(from, to));
@@ -53,7 +53,8 @@ static uint64_t unordered_key(uint32_t a, uint32_t b)
 }
 
 /* Whether this direction should have a link now, and if so, what it is. */
-static bool decide(const struct links *links, uint32_t from, uint32_t to, struct world_link *link)
+static bool decide(const struct link_set *links, uint32_t from, uint32_t to,
+                   struct world_link *link)
 {
     if (links->nodes[from].stopped || links->nodes[to].stopped ||
         map_get(&links->cuts, unordered_key(from, to)))
@@ -71,7 +72,7 @@ static bool decide(const struct links *links, uint32_t from, uint32_t to, struct
 }
 
 /* Returns 1 if it added the link, -1 if it removed it, and otherwise 0. */
-static int settle_direction(struct links *links, uint32_t from, uint32_t to)
+static int settle_direction(struct link_set *links, uint32_t from, uint32_t to)
 {
     struct world_link link;
     bool wanted = decide(links, from, to, &link);
@@ -94,7 +95,7 @@ static int settle_direction(struct links *links, uint32_t from, uint32_t to)
 /* The directions that a pair can have always come and go together. */
 static void settle_pair(void *context, uint32_t a, uint32_t b)
 {
-    struct links *links = context;
+    struct link_set *links = context;
     int change = settle_direction(links, a, b) + settle_direction(links, b, a);
     if (change > 0)
         links->pair_count++;
@@ -104,7 +105,7 @@ static void settle_pair(void *context, uint32_t a, uint32_t b)
 }
 
 /* In the order that adds to, or takes from, the end of the node's list: a hub's can be long. */
-static void settle_node(struct links *links, uint32_t node)
+static void settle_node(struct link_set *links, uint32_t node)
 {
     const node_array *peers = &links->nodes[node].listed_peers;
     bool backwards = links->nodes[node].stopped;
@@ -120,7 +121,7 @@ static int compare_nodes(const void *a, const void *b)
     return (left > right) - (left < right);
 }
 
-static void add_listed(struct links *links, const struct scenario *scenario)
+static void add_listed(struct link_set *links, const struct scenario *scenario)
 {
     ARRAY_EACH (link, &scenario->links) {
         if (!find_listed(links, link->to, link->from)) {
@@ -139,9 +140,9 @@ static void add_listed(struct links *links, const struct scenario *scenario)
     }
 }
 
-void links_init(struct links *links, const struct scenario *scenario)
+void link_set_init(struct link_set *links, const struct scenario *scenario)
 {
-    *links = (struct links){
+    *links = (struct link_set){
         .radio = &scenario->radio,
         .count = scenario->nodes.count,
         .nodes = memory_alloc(NULL, scenario->nodes.count * sizeof *links->nodes),
@@ -153,7 +154,7 @@ void links_init(struct links *links, const struct scenario *scenario)
     add_listed(links, scenario);
 }
 
-void links_free(struct links *links)
+void link_set_free(struct link_set *links)
 {
     for (uint32_t node = 0; node < links->count; node++) {
         ARRAY_FREE(&links->nodes[node].out);
@@ -165,7 +166,7 @@ void links_free(struct links *links)
     proximity_free(&links->proximity);
 }
 
-void links_set_cut(struct links *links, uint32_t a, uint32_t b, bool cut)
+void link_set_mark_cut(struct link_set *links, uint32_t a, uint32_t b, bool cut)
 {
     if (a == b)
         return;
@@ -176,16 +177,16 @@ void links_set_cut(struct links *links, uint32_t a, uint32_t b, bool cut)
     settle_pair(links, a, b);
 }
 
-void links_set_stopped(struct links *links, uint32_t node, bool stopped)
+void link_set_mark_stopped(struct link_set *links, uint32_t node, bool stopped)
 {
     links->nodes[node].stopped = stopped;
     settle_node(links, node);
 }
 
 /* Most nodes send nothing in most steps, so losses are worked out when they are asked for. */
-struct world_links links_from(const struct links *links, uint32_t node)
+struct world_links link_set_from(const struct link_set *links, uint32_t node)
 {
-    struct links_node *state = &links->nodes[node];
+    struct link_set_node *state = &links->nodes[node];
     if (links->radio->propagation != PROPAGATION_DISC &&
         state->graded_version != links->proximity.version) {
         ARRAY_EACH (link, &state->out)

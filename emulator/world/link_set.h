@@ -1,0 +1,42 @@
+/* The true graph: pairs within reach and listed links, less cuts and stopped nodes. */
+#pragma once
+
+#include "emulator/world/proximity.h"
+#include "emulator/world/world.h"
+#include "node/core/map.h"
+
+struct link_set_node {
+    ARRAY(struct world_link) out; /* by rising `to`; losses are up to date only in link_set_from */
+    node_array listed_peers;      /* in either direction, rising */
+    uint64_t graded_version;      /* of the positions that the losses come from */
+    bool stopped;
+};
+
+struct link_set {
+    const struct radio *radio;
+    struct proximity proximity; /* place nodes here, and update it */
+    uint32_t count;
+    struct link_set_node *nodes;
+    struct map listed; /* (from, to) -> const struct scenario_link * */
+    struct map cuts;   /* (lower, higher) */
+    size_t pair_count;
+    uint64_t changes; /* pairs gained or lost, from the empty graph on */
+};
+
+/* Holds only the listed links until nodes are placed. It must not move afterwards. */
+void link_set_init(struct link_set *links, const struct scenario *scenario);
+void link_set_free(struct link_set *links);
+
+void link_set_mark_cut(struct link_set *links, uint32_t a, uint32_t b, bool cut);
+void link_set_mark_stopped(struct link_set *links, uint32_t node, bool stopped);
+
+struct world_links link_set_from(const struct link_set *links, uint32_t node);
+
+/* Its loss may be out of date. */
+const struct world_link *link_set_find(const struct link_set *links, uint32_t from, uint32_t to);
+
+static inline bool link_set_is_two_way(const struct link_set *links, uint32_t from,
+                                       const struct world_link *link)
+{
+    return !link->listed || link_set_find(links, link->to, from);
+}
