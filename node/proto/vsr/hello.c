@@ -66,7 +66,7 @@ static size_t list_links(const struct vsr *vsr, struct vsr_link links[VSR_NEIGHB
     return count;
 }
 
-static void broadcast_hello(struct vsr *vsr)
+void vsr_hello_broadcast(struct vsr *vsr)
 {
     /* The list of links shows the last hop, so a hello travels one hop less than it tells of. */
     struct vsr_hello *hello = &vsr->last_hello;
@@ -85,7 +85,7 @@ static void broadcast_hello(struct vsr *vsr)
     vsr_send(vsr, IPV4_BROADCAST, bytes, writer.size);
 }
 
-void vsr_hello_send(void *context)
+void vsr_hello_round(void *context)
 {
     struct vsr *vsr = context;
     nanos interval = vsr->config->hello_interval;
@@ -96,7 +96,7 @@ void vsr_hello_send(void *context)
     node_set_table_size(vsr->node, vsr->records.count + vsr->routes.count);
     vsr_weight_update(vsr);
     vsr_structure_review(vsr);
-    broadcast_hello(vsr);
+    vsr_hello_broadcast(vsr);
     vsr->hello_sent_at = vsr_now(vsr);
     node_set_timer(vsr->node, &vsr->hello_timer,
                    interval * 9 / 10 + node_jitter(vsr->node, interval / 5));

@@ -104,8 +104,9 @@ static unsigned hops_to_cluster(const struct vsr *vsr, const struct vsr_sighting
         return seen->hops;
     for (size_t i = 0; i < record->lists.cluster_count; i++) {
         struct vsr_adjacency adjacent = vsr_lists_cluster_at(&record->lists, i);
+        bool sees_beyond = in_own_cluster(vsr, record) && vsr->config->k_cluster > 1;
         if (adjacent.head == cluster &&
-            (adjacent.hops == 1 || (adjacent.hops == 2 && in_own_cluster(vsr, record)) ||
+            (adjacent.hops == 1 || (adjacent.hops == 2 && sees_beyond) ||
              (adjacent.hops == 3 && !wary)))
             return seen->hops + adjacent.hops;
     }

@@ -230,7 +230,8 @@ void vsr_records_sweep(struct vsr *vsr);
 
 /* ---- hello.c ---- */
 
-void vsr_hello_send(void *context);
+void vsr_hello_broadcast(struct vsr *vsr);
+void vsr_hello_round(void *context); /* the periodic upkeep, ending in a hello */
 void vsr_hello_trigger(struct vsr *vsr);
 bool vsr_hello_receive(struct vsr *vsr, const struct datagram *datagram);
 

@@ -106,7 +106,7 @@ static void *start(struct node *node, const void *config)
     for (size_t i = 0; i < COUNT_OF(vsr->seen); i++)
         map_init(&vsr->seen[i], account, sizeof(struct vsr_arrival));
     packet_buffer_init(&vsr->waiting, node, vsr->config->buffer_packets, vsr->config->buffer_time);
-    timer_init(&vsr->hello_timer, vsr_hello_send, vsr);
+    timer_init(&vsr->hello_timer, vsr_hello_round, vsr);
     timer_init(&vsr->review_timer, vsr_structure_review, vsr);
     timer_init(&vsr->beat_timer, vsr_leader_beat, vsr);
     timer_init(&vsr->announce_timer, vsr_leader_hello_send, vsr);
