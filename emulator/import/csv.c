@@ -110,7 +110,7 @@ static bool fail_number(struct table *table, enum csv_field field, struct span c
     if (!cell.length)
         return importer_fail(importer, "%s is missing", field_names[field]);
     if (table->mark && own_mark && own_mark != table->mark &&
-        csv_number(without_unit(cell), own_mark, &value))
+        csv_cell_to_number(without_unit(cell), own_mark, &value))
         return importer_fail(importer,
                              "%s is \"%s\", but line %zu has a decimal %s; use one throughout",
                              field_names[field], span_excerpt(cell).text, table->mark_line,
@@ -136,7 +136,7 @@ static bool read_number(struct table *table, enum csv_field field, struct span c
     struct span unit = span_between(span_end(number), span_end(cell));
     bool plain = mark == '.' && span_to_number(number, value);
     bool read = plain || (csv_decimal_mark(number) != (mark == '.' ? ',' : '.') &&
-                          csv_number(number, mark, value));
+                          csv_cell_to_number(number, mark, value));
     if (!read || (unit.length && !read_unit(table, field, span_trim(unit), &scale)))
         return fail_number(table, field, cell);
     *value *= scale;

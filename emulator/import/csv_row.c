@@ -107,7 +107,7 @@ static size_t separator_length(const char *at, char mark)
     return strncmp(at, "\u2019", 3) == 0 ? 3 : space_length(at);
 }
 
-bool csv_number(struct span number, char mark, double *value)
+bool csv_cell_to_number(struct span number, char mark, double *value)
 {
     char plain[128];
     size_t length = 0;

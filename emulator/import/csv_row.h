@@ -31,4 +31,4 @@ struct span csv_cell(const struct csv_row *row, size_t column);
 char csv_decimal_mark(struct span number);
 
 /* Reads digits in groups of three, and `mark` as the decimal mark. */
-bool csv_number(struct span number, char mark, double *value);
+bool csv_cell_to_number(struct span number, char mark, double *value);
