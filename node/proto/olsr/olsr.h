@@ -1,0 +1,160 @@
+/*
+ * OLSR (RFC 3626) for one interface, as a core that a protocol embeds: `olsr` itself, and those
+ * that run OLSR within a part of the network. The core sends, and sets routes, only through hooks.
+ *
+ * It is built for dense networks. Every address in use has a small index (a vertex), and the
+ * two-hop and topology sets are lists of those. A message that repeats the last one from its
+ * originator only renews a time. MPRs are selected when a message needs them, routes after a batch
+ * of changes, and tuples expire in sweeps that share the wake-up of the protocol's tick.
+ */
+#pragma once
+
+#include "node/core/node.h"
+#include "node/proto/olsr/wire.h"
+
+struct olsr_config {
+    nanos hello_interval;
+    nanos tc_interval;
+    nanos route_interval;
+    int hold_intervals;
+    int willingness;
+    int tc_redundancy;
+    int mpr_coverage;
+    bool triggered_tc;
+    bool hysteresis;
+    double hysteresis_high;
+    double hysteresis_low;
+    double hysteresis_scaling;
+};
+
+/* Rows for the option table of a protocol whose configuration starts with a struct olsr_config. */
+/* clang-format off */
+#define OLSR_OPTION(name, kind, field, ...) {name, kind, offsetof(struct olsr_config, field), __VA_ARGS__}
+#define OLSR_OPTIONS \
+    OLSR_OPTION("hello-interval", QUANTITY_TIME, hello_interval, "2s", 0.1, 120, \
+                "time between HELLOs"), \
+    OLSR_OPTION("tc-interval", QUANTITY_TIME, tc_interval, "5s", 0.1, 120, \
+                "time between TCs"), \
+    OLSR_OPTION("hold-intervals", QUANTITY_INTEGER, hold_intervals, "3", 2, 30, \
+                "how many of its intervals a HELLO or a TC stays valid for"), \
+    OLSR_OPTION("route-interval", QUANTITY_TIME, route_interval, "1s", 0, 60, \
+                "least time between route calculations, unless a neighbour is lost"), \
+    OLSR_OPTION("willingness", QUANTITY_INTEGER, willingness, "3", 0, 7, \
+                "willingness to relay, from 0 (never) to 7 (always)"), \
+    OLSR_OPTION("tc-redundancy", QUANTITY_INTEGER, tc_redundancy, "0", 0, 2, \
+                "what a TC lists: 0 MPR selectors, 1 MPRs too, 2 all neighbours"), \
+    OLSR_OPTION("mpr-coverage", QUANTITY_INTEGER, mpr_coverage, "1", 1, 16, \
+                "how many MPRs should cover each two-hop neighbour"), \
+    OLSR_OPTION("triggered-tc", QUANTITY_FLAG, triggered_tc, "true", 0, 1, \
+                "send a TC early when the link to an MPR selector fails"), \
+    OLSR_OPTION("hysteresis", QUANTITY_FLAG, hysteresis, "false", 0, 1, \
+                "use a link only while few of its packets are lost"), \
+    OLSR_OPTION("hysteresis-high", QUANTITY_SHARE, hysteresis_high, "0.8", 0, 0.99, \
+                "link quality above which a link is taken up"), \
+    OLSR_OPTION("hysteresis-low", QUANTITY_SHARE, hysteresis_low, "0.3", 0, 0.99, \
+                "link quality below which a link is given up"), \
+    OLSR_OPTION("hysteresis-scaling", QUANTITY_SHARE, hysteresis_scaling, "0.5", 0.01, 1, \
+                "weight of the latest packet in the link quality")
+
+/* The first rows of the protocol's counter table, in the order of enum olsr_counter. */
+#define OLSR_COUNTERS \
+    {"mprs", true, "nodes that some neighbour has selected as an MPR"}, \
+    {"mpr_selections", true, "sizes of the nodes' MPR sets"}, \
+    {"tc_sent", false, "TC messages originated"}, \
+    {"tc_forwarded", false, "TC messages relayed"}, \
+    {"topology_changes", false, "TCs with a new originator or ANSN, and topology expiries"}, \
+    {"table_calculations", false, "routing table calculations"}, \
+    {"neighbour_additions", false, "links that became symmetric"}, \
+    {"neighbour_deletions", false, "links that ceased to be symmetric"}, \
+    {"two_hop_additions", false, "two-hop tuples added"}, \
+    {"two_hop_deletions", false, "two-hop tuples removed"}, \
+    {"malformed", false, "packets or messages discarded as unreadable"}
+/* clang-format on */
+
+enum olsr_counter {
+    OLSR_MPRS,
+    OLSR_MPR_SELECTIONS,
+    OLSR_TC_SENT,
+    OLSR_TC_FORWARDED,
+    OLSR_TOPOLOGY_CHANGES,
+    OLSR_TABLE_CALCULATIONS,
+    OLSR_NEIGHBOUR_ADDITIONS,
+    OLSR_NEIGHBOUR_DELETIONS,
+    OLSR_TWO_HOP_ADDITIONS,
+    OLSR_TWO_HOP_DELETIONS,
+    OLSR_MALFORMED,
+    OLSR_COUNTER_COUNT,
+};
+
+/* The first three functions are required. */
+struct olsr_hooks {
+    /* Broadcasts a packet, which leaves `header_size` bytes of the datagram for the caller. */
+    void (*send)(void *context, const uint8_t *packet, size_t size);
+    /* A route was added or changed, or removed if `next_hop` is 0. */
+    void (*route_changed)(void *context, ipv4 destination, ipv4 next_hop);
+    /* A calculation has reported all its changes. */
+    void (*routes_calculated)(void *context);
+    /* A HELLO is about to leave: messages originated now travel with it. */
+    void (*hello_queued)(void *context);
+    /* May change the `ttl` and `validity` of the TC that is about to be originated. */
+    void (*shape_tc)(void *context, struct olsr_message *tc);
+    /* A message of a type that the core does not process, once. The core forwards it. */
+    void (*message)(void *context, ipv4 sender, const struct olsr_message *message);
+    size_t header_size;
+};
+
+struct olsr;
+
+extern const struct protocol olsr_protocol;
+
+/* For a descriptor's `check_config` and `tick`. */
+bool olsr_check_config(const void *config, struct error *error);
+nanos olsr_tick(const void *config);
+
+static inline nanos olsr_neighbour_hold(const struct olsr_config *config)
+{
+    return config->hold_intervals * config->hello_interval;
+}
+
+static inline nanos olsr_topology_hold(const struct olsr_config *config)
+{
+    return config->hold_intervals * config->tc_interval;
+}
+
+/* MAXJITTER of section 18.9. */
+static inline nanos olsr_max_jitter(const struct olsr_config *config)
+{
+    return MIN(config->hello_interval, config->tc_interval) / 4;
+}
+
+/* `config` and `hooks` outlive the core. No hook is called before it returns. */
+struct olsr *olsr_new(struct node *node, const struct olsr_config *config,
+                      const struct olsr_hooks *hooks, void *context);
+void olsr_free(struct olsr *olsr); /* only from the protocol's `stop` */
+
+/* Forgets every neighbour and route, as after a move to another network. */
+void olsr_reset(struct olsr *olsr);
+
+void olsr_receive(struct olsr *olsr, ipv4 sender, const uint8_t *bytes, size_t size);
+
+/* Link-layer notification (section 13). */
+void olsr_link_failed(struct olsr *olsr, ipv4 neighbour);
+
+/* Ends the link at once, without section 13's hold-down: the neighbour has left this network. */
+void olsr_forget_neighbour(struct olsr *olsr, ipv4 neighbour);
+
+/* The largest body that olsr_originate takes. */
+size_t olsr_body_max(const struct olsr *olsr);
+
+/* Queues a message, filling in its originator and sequence number. It leaves within MAXJITTER. */
+void olsr_originate(struct olsr *olsr, struct olsr_message message);
+
+/* Sends what is queued now. */
+void olsr_flush(struct olsr *olsr);
+
+/* When a message that arrives now expires. */
+nanos olsr_message_expiry(const struct olsr *olsr, const struct olsr_message *message);
+
+/* The hops to a destination by the last calculation; 0 if there is no route. */
+unsigned olsr_distance(const struct olsr *olsr, ipv4 destination);
+size_t olsr_route_count(const struct olsr *olsr);

@@ -1,0 +1,130 @@
+#include "node/proto/olsr/wire.h"
+
+/* The RFC's constant C is 1/16 s, and the mantissa counts sixteenths of that. */
+#define TIME_STEP (SECOND / 256)
+
+uint8_t olsr_time_encode(nanos time)
+{
+    for (int exponent = 0; exponent < 16; exponent++) {
+        nanos step = TIME_STEP << exponent;
+        if (time <= 31 * step)
+            return (uint8_t)(MAX((time + step - 1) / step - 16, 0) << 4 | exponent);
+    }
+    return UINT8_MAX;
+}
+
+nanos olsr_time_decode(uint8_t code)
+{
+    return (16 + (code >> 4)) * TIME_STEP << (code & 15);
+}
+
+bool olsr_link_block_next(struct reader *blocks, struct olsr_link_block *block)
+{
+    while (blocks->left) {
+        uint8_t code = reader_u16(blocks) >> 8;
+        size_t size = reader_u16(blocks);
+        bool whole = size >= OLSR_LINK_HEADER_SIZE && size % OLSR_ADDRESS_SIZE == 0;
+        block->addresses = reader_split(blocks, whole ? size - OLSR_LINK_HEADER_SIZE : SIZE_MAX);
+        block->link = code & 3;
+        block->neighbour = code >> 2;
+        if (!blocks->failed && block->neighbour <= OLSR_MPR_NEIGH &&
+            code != olsr_link_code(OLSR_SYM_LINK, OLSR_NOT_NEIGH))
+            return true;
+    }
+    return false;
+}
+
+static bool hello_is_well_formed(const struct olsr_message *message)
+{
+    if (message->size < OLSR_HELLO_HEADER_SIZE)
+        return false;
+    struct reader blocks = olsr_message_after(message, OLSR_HELLO_HEADER_SIZE);
+    struct olsr_link_block block;
+    while (olsr_link_block_next(&blocks, &block))
+        continue;
+    return !blocks.failed;
+}
+
+static bool is_well_formed(const struct olsr_message *message)
+{
+    switch (message->type) {
+    case OLSR_HELLO:
+        return hello_is_well_formed(message);
+    case OLSR_TC:
+        return message->size >= OLSR_TC_HEADER_SIZE && message->size % OLSR_ADDRESS_SIZE == 0;
+    case OLSR_MID:
+        return message->size % OLSR_ADDRESS_SIZE == 0;
+    case OLSR_HNA:
+        return message->size % (2 * (size_t)OLSR_ADDRESS_SIZE) == 0;
+    default:
+        return true;
+    }
+}
+
+bool olsr_packet_next(struct olsr_packet *packet, struct olsr_message *message)
+{
+    if (!packet->messages.left)
+        return false;
+    const uint8_t *header = reader_take(&packet->messages, OLSR_MESSAGE_HEADER_SIZE);
+    if (!header)
+        return false;
+    /* A size below the header's wraps round, and fails the reader like any other overrun. */
+    size_t size = (size_t)wire_load16(header + 2) - OLSR_MESSAGE_HEADER_SIZE;
+    *message = (struct olsr_message){
+        .type = header[0],
+        .validity = olsr_time_decode(header[1]),
+        .originator = wire_load32(header + 4),
+        .ttl = header[8],
+        .hops = header[9],
+        .sequence = wire_load16(header + 10),
+        .body = reader_take(&packet->messages, size),
+        .size = size,
+    };
+    return message->body != NULL;
+}
+
+bool olsr_packet_open(const uint8_t *bytes, size_t size, struct olsr_packet *packet)
+{
+    if (size < OLSR_PACKET_HEADER_SIZE + OLSR_MESSAGE_HEADER_SIZE || wire_load16(bytes) != size)
+        return false;
+    packet->sequence = wire_load16(bytes + 2);
+    packet->messages = reader_of(bytes + OLSR_PACKET_HEADER_SIZE, size - OLSR_PACKET_HEADER_SIZE);
+    struct olsr_packet trial = *packet;
+    struct olsr_message message;
+    while (olsr_packet_next(&trial, &message))
+        if (!is_well_formed(&message))
+            return false;
+    return !trial.messages.failed;
+}
+
+void olsr_message_write(struct writer *writer, const struct olsr_message *message)
+{
+    writer_u8(writer, message->type);
+    writer_u8(writer, olsr_time_encode(message->validity));
+    writer_u16(writer, OLSR_MESSAGE_HEADER_SIZE + message->size);
+    writer_u32(writer, message->originator);
+    writer_u8(writer, message->ttl);
+    writer_u8(writer, message->hops);
+    writer_u16(writer, message->sequence);
+    writer_bytes(writer, message->body, message->size);
+}
+
+static uint64_t digest_mix(uint64_t digest, uint64_t word)
+{
+    digest = (digest ^ word) * 0x9e3779b97f4a7c15u;
+    return digest ^ digest >> 29;
+}
+
+uint64_t olsr_message_digest(const struct olsr_message *message)
+{
+    uint64_t digest = digest_mix(0, message->size);
+    size_t at = 0;
+    for (uint64_t word; at + sizeof word <= message->size; at += sizeof word) {
+        memcpy(&word, message->body + at, sizeof word);
+        digest = digest_mix(digest, word);
+    }
+    uint64_t tail = 0;
+    for (; at < message->size; at++)
+        tail = tail << 8 | message->body[at];
+    return digest_mix(digest, tail) | 1;
+}

@@ -1,0 +1,97 @@
+/* OLSR's packets and messages (RFC 3626, sections 3.3, 5.1, 6.1, 9.1 and 12.1). */
+#pragma once
+
+#include "node/core/protocol.h"
+#include "node/core/wire.h"
+
+enum {
+    OLSR_PORT = 698,
+    OLSR_PACKET_HEADER_SIZE = 4,
+    OLSR_MESSAGE_HEADER_SIZE = 12,
+    OLSR_HELLO_HEADER_SIZE = 4,
+    OLSR_LINK_HEADER_SIZE = 4,
+    OLSR_TC_HEADER_SIZE = 4,
+    OLSR_ADDRESS_SIZE = 4,
+    OLSR_TTL_MAX = 255,
+};
+
+enum olsr_message_type {
+    OLSR_HELLO = 1,
+    OLSR_TC,
+    OLSR_MID,
+    OLSR_HNA
+};
+enum olsr_link_type {
+    OLSR_UNSPEC_LINK,
+    OLSR_ASYM_LINK,
+    OLSR_SYM_LINK,
+    OLSR_LOST_LINK
+};
+enum olsr_neighbour_type {
+    OLSR_NOT_NEIGH,
+    OLSR_SYM_NEIGH,
+    OLSR_MPR_NEIGH
+};
+enum olsr_willingness {
+    OLSR_WILL_NEVER = 0,
+    OLSR_WILL_ALWAYS = 7
+};
+
+struct olsr_message {
+    uint8_t type;
+    uint8_t ttl;
+    uint8_t hops;
+    uint16_t sequence;
+    ipv4 originator;
+    nanos validity;
+    const uint8_t *body;
+    size_t size; /* of the body */
+};
+
+struct olsr_packet {
+    uint16_t sequence;
+    struct reader messages;
+};
+
+/* The addresses that a HELLO lists under one link code. */
+struct olsr_link_block {
+    enum olsr_link_type link;
+    enum olsr_neighbour_type neighbour;
+    struct reader addresses;
+};
+
+/* Section 18.3's mantissa and exponent. Encoding rounds up, within 62.5 ms to 3968 s. */
+uint8_t olsr_time_encode(nanos time);
+nanos olsr_time_decode(uint8_t code);
+
+/* False unless the bytes are one or more whole messages, and those of the RFC's types well formed.
+ */
+bool olsr_packet_open(const uint8_t *bytes, size_t size, struct olsr_packet *packet);
+bool olsr_packet_next(struct olsr_packet *packet, struct olsr_message *message);
+
+void olsr_message_write(struct writer *writer, const struct olsr_message *message);
+
+static inline uint8_t olsr_link_code(enum olsr_link_type link, enum olsr_neighbour_type neighbour)
+{
+    return (uint8_t)(neighbour << 2 | link);
+}
+
+/* What follows the fixed part of a HELLO or a TC from an opened packet. */
+static inline struct reader olsr_message_after(const struct olsr_message *message, size_t fixed)
+{
+    return reader_of(message->body + fixed, message->size - fixed);
+}
+
+/* Passes over blocks with an invalid link code. A block that is cut short fails the reader. */
+bool olsr_link_block_next(struct reader *blocks, struct olsr_link_block *block);
+
+/* A fingerprint of the body, never 0, by which a repeated message is known without decoding it. */
+uint64_t olsr_message_digest(const struct olsr_message *message);
+
+/* The first of a protocol's `message_types`, and the index there of a type. */
+#define OLSR_MESSAGE_NAMES "OTHER", "HELLO", "TC", "MID", "HNA"
+
+static inline unsigned olsr_message_name_index(uint8_t type)
+{
+    return type <= OLSR_HNA ? type : 0;
+}
