@@ -1,6 +1,8 @@
 /* The list of protocols. */
 #include "node/core/protocol.h"
+#include "node/proto/olsr/olsr.h"
 
 const struct protocol *const protocols[] = {
+    &olsr_protocol,
     NULL,
 };
