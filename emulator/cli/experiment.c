@@ -102,7 +102,8 @@ static bool load(struct experiment *experiment, struct error *error)
         const struct protocol *protocol =
             experiment->comparison ? options->protocols.items[i] : experiment->scenario->protocol;
         session->runs[session->run_count++] = run_new(experiment->scenario, protocol);
-        if (!check_expectations(experiment, session->runs[i], error))
+        if (!scenario_check_protocol(experiment->scenario, protocol, error) ||
+            !check_expectations(experiment, session->runs[i], error))
             return false;
     }
     return true;

@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "emulator/cli/command.h"
-#include "node/core/protocol.h"
+#include "emulator/scenario/scenario.h"
 
 static const char usage[] =
     "Usage: hopyard protocols [NAME] [--json]\n\n"
@@ -70,9 +70,11 @@ int command_protocols(int argc, char **argv)
     }
     if (argc - optind > 1)
         return command_fail(EXIT_BAD_INPUT, "give at most one protocol");
-    const struct protocol *only = optind < argc ? protocol_find(argv[optind]) : NULL;
+    struct error error;
+    const struct protocol *only =
+        optind < argc ? scenario_find_protocol(argv[optind], &error) : NULL;
     if (optind < argc && !only)
-        return command_fail(EXIT_BAD_INPUT, "unknown protocol \"%s\"", argv[optind]);
+        return command_fail(EXIT_BAD_INPUT, "%s", error.text);
 
     if (json)
         print_json(only);

@@ -58,9 +58,9 @@ static const struct option long_options[] = {
 
 static bool add_protocol(struct run_options *options, const char *name, struct error *error)
 {
-    const struct protocol *protocol = protocol_find(name);
+    const struct protocol *protocol = scenario_find_protocol(name, error);
     if (!protocol)
-        return error_set(error, "unknown protocol \"%s\"; hopyard protocols lists them", name);
+        return false;
     ARRAY_EACH (earlier, &options->protocols)
         if (*earlier == protocol)
             return error_set(error, "the protocol %s is given twice", name);
