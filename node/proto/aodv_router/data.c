@@ -26,11 +26,11 @@ uint32_t aodv_router_use(struct aodv_router *router, ipv4 source, ipv4 destinati
 }
 
 /* Another source's packet has no route here. Returns whether to hold it for a repair. */
-static bool repair_or_report(struct aodv_router *router, const struct ip_packet *packet)
+static bool repair_or_report(struct aodv_router *router, ipv4 source, ipv4 destination)
 {
-    if (aodv_is_repairing(router, packet->destination))
+    if (aodv_is_repairing(router, destination))
         return true;
-    struct aodv_route *route = aodv_route_put(router, packet->destination);
+    struct aodv_route *route = aodv_route_put(router, destination);
     if (!route)
         return false;
     nanos now = aodv_now(router);
@@ -43,8 +43,25 @@ static bool repair_or_report(struct aodv_router *router, const struct ip_packet 
         aodv_report_no_route(router, route);
     if (!nearby && router->settings.repair != AODV_REPAIR_ALWAYS)
         return false;
-    aodv_repair_begin(router, packet->source, packet->destination);
+    aodv_repair_begin(router, source, destination);
     return true;
+}
+
+/* Returns whether a packet should wait for a route. */
+static bool search(struct aodv_router *router, ipv4 source, ipv4 destination)
+{
+    if (!aodv_speaks_for(router, source))
+        return repair_or_report(router, source, destination);
+    aodv_discovery_begin(router, destination);
+    return true;
+}
+
+uint32_t aodv_router_seek(struct aodv_router *router, ipv4 source, ipv4 destination)
+{
+    uint32_t next_hop = aodv_router_use(router, source, destination);
+    if (!next_hop && ipv4_is_unicast(destination) && search(router, source, destination))
+        aodv_discovery_insist(router, destination);
+    return next_hop;
 }
 
 void aodv_router_route(struct aodv_router *router, const uint8_t *packet, size_t size)
@@ -55,18 +72,14 @@ void aodv_router_route(struct aodv_router *router, const uint8_t *packet, size_t
         return;
     }
     uint32_t next_hop = aodv_router_use(router, parsed.source, parsed.destination);
-    if (aodv_speaks_for(router, parsed.destination)) {
+    if (aodv_speaks_for(router, parsed.destination))
         router->owner.forward(router->owner.context, AODV_HERE, packet, size);
-    } else if (next_hop) {
+    else if (next_hop)
         router->owner.forward(router->owner.context, next_hop, packet, size);
-    } else if (aodv_speaks_for(router, parsed.source)) {
+    else if (search(router, parsed.source, parsed.destination))
         packet_buffer_hold(&router->buffer, parsed.destination, packet, size);
-        aodv_discovery_begin(router, parsed.destination);
-    } else if (repair_or_report(router, &parsed)) {
-        packet_buffer_hold(&router->buffer, parsed.destination, packet, size);
-    } else {
+    else
         node_drop(router->node, packet, size, DROP_NO_ROUTE);
-    }
 }
 
 void aodv_router_take_packets(struct aodv_router *router,

@@ -12,6 +12,7 @@ struct aodv_discovery {
     int ttl;
     int retries; /* made at the network's diameter */
     bool sent;   /* false while the rate limit puts the request off */
+    bool insisted;
     bool repair;
     bool local; /* a repair by section 6.12: one request, and nobody has been told */
     uint8_t hops_before;
@@ -83,6 +84,8 @@ static void give_up(struct aodv_discovery *discovery)
     bool local = discovery->local;
     aodv_count(router, discovery->repair ? AODV_REPAIRS_FAILED : AODV_DISCOVERIES_FAILED);
     end(discovery);
+    if (router->owner.search_failed)
+        router->owner.search_failed(router->owner.context, destination);
     /* After a local repair, others' packets are reported and the router's own get a full search. */
     if (local)
         packet_buffer_release(&router->buffer, destination, route_again, router);
@@ -93,7 +96,8 @@ static void give_up(struct aodv_discovery *discovery)
 static void time_out(void *context)
 {
     struct aodv_discovery *discovery = context;
-    bool wanted = packet_buffer_has(&discovery->router->buffer, discovery->destination);
+    bool wanted = discovery->insisted ||
+                  packet_buffer_has(&discovery->router->buffer, discovery->destination);
     if (wanted && !discovery->sent)
         attempt(discovery);
     else if (wanted && widen(discovery))
@@ -149,6 +153,13 @@ void aodv_repair_begin(struct aodv_router *router, ipv4 source, ipv4 destination
     }
     aodv_count(router, AODV_REPAIRS);
     attempt_first(discovery);
+}
+
+void aodv_discovery_insist(struct aodv_router *router, ipv4 destination)
+{
+    struct aodv_discovery *discovery = find(router, destination);
+    if (discovery)
+        discovery->insisted = true;
 }
 
 bool aodv_is_repairing(const struct aodv_router *router, ipv4 destination)

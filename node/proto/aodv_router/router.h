@@ -82,10 +82,12 @@ struct aodv_owner {
     bool (*speaks_for)(void *context, ipv4 address);
     /* To one neighbour, or to AODV_EVERY_NEIGHBOUR. */
     void (*send)(void *context, uint32_t neighbour, const struct aodv_message *message);
-    /* A data packet for a neighbour, or for AODV_HERE. */
+    /* A data packet for a neighbour, or for AODV_HERE. Needed with aodv_router_route. */
     void (*forward)(void *context, uint32_t neighbour, const uint8_t *packet, size_t size);
     /* Optional: a route has become valid or has a new next hop; 0 when it is no longer valid. */
     void (*route_changed)(void *context, ipv4 destination, uint32_t neighbour);
+    /* Optional: a discovery or a repair has ended without a route. */
+    void (*search_failed)(void *context, ipv4 destination);
 };
 
 struct aodv_router;
@@ -111,6 +113,13 @@ void aodv_router_receive(struct aodv_router *router, uint32_t neighbour,
  * from an address that the router speaks for starts a discovery; any other, a repair or an error.
  */
 void aodv_router_route(struct aodv_router *router, const uint8_t *packet, size_t size);
+
+/*
+ * The same for a packet that waits elsewhere, to a destination that the router does not speak for.
+ * Returns the next hop, or 0; any search that this begins ends in `route_changed` or
+ * `search_failed`, unless the destination is adopted first.
+ */
+uint32_t aodv_router_seek(struct aodv_router *router, ipv4 source, ipv4 destination);
 
 /* Keeps routes alive for data that bypassed aodv_router_route. Returns the next hop, or 0. */
 uint32_t aodv_router_use(struct aodv_router *router, ipv4 source, ipv4 destination);

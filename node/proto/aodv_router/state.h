@@ -133,6 +133,8 @@ nanos aodv_routes_sweep(struct aodv_router *router); /* returns the next deadlin
 /* discovery.c */
 void aodv_discovery_begin(struct aodv_router *router, ipv4 destination);
 void aodv_repair_begin(struct aodv_router *router, ipv4 source, ipv4 destination);
+/* The search is to go on even when no packet is held for it. */
+void aodv_discovery_insist(struct aodv_router *router, ipv4 destination);
 bool aodv_is_repairing(const struct aodv_router *router, ipv4 destination);
 /* If the destination was being looked for and can now be reached, sends what waited for it. */
 void aodv_discovery_finish(struct aodv_router *router, ipv4 destination);

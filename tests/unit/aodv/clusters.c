@@ -9,6 +9,7 @@ enum {
 
 static struct aodv_router *head;
 static ipv4 member;
+static ipv4 not_found;
 
 static bool speaks_for(UNUSED void *context, ipv4 address)
 {
@@ -26,6 +27,11 @@ static void record_forward(UNUSED void *context, uint32_t cluster, UNUSED const 
     ARRAY_PUSH(NULL, &aodv_bench.forwarded, (struct aodv_forwarded){.next_hop = cluster});
 }
 
+static void record_failure(UNUSED void *context, ipv4 destination)
+{
+    not_found = destination;
+}
+
 static void start_head(void)
 {
     AODV_START(WITH_FEEDBACK);
@@ -35,7 +41,8 @@ static void start_head(void)
     head = aodv_router_new(&aodv_bench.node, &settings,
                            &(struct aodv_owner){.speaks_for = speaks_for,
                                                 .send = record_send,
-                                                .forward = record_forward});
+                                                .forward = record_forward,
+                                                .search_failed = record_failure});
 }
 
 static void stop_head(void)
@@ -93,6 +100,16 @@ Test(aodv_clusters, packets_held_for_a_node_that_joins_are_delivered_here)
     aodv_router_adopt(head, TARGET);
     cr_assert_eq(aodv_bench.forwarded.count, 1);
     cr_expect_eq(aodv_bench.forwarded.items[0].next_hop, AODV_HERE);
+}
+
+Test(aodv_clusters, a_search_for_a_packet_held_elsewhere_runs_to_its_end)
+{
+    cr_expect_eq(aodv_router_seek(head, MEMBER, TARGET), 0);
+    aodv_wait(21 * SECOND);
+    cr_expect_eq(aodv_sent_count(AODV_RREQ), 7);
+    cr_expect_eq(not_found, 0);
+    aodv_wait(SECOND);
+    cr_expect_eq(not_found, TARGET);
 }
 
 static void count_packet(void *count, UNUSED const uint8_t *packet, UNUSED size_t size)
