@@ -201,10 +201,11 @@ static void maintain_orphan(struct clustering *clustering)
 {
     nanos hellos = since(clustering, clustering->started) / clustering->config->hello_interval;
     const struct cluster_neighbour *parent = find_entrance(clustering, 0);
+    bool all_new = !parent || parent->place.size == 1; /* any head near was only just elected */
     if (hellos >= JOIN_WAIT && parent)
         enter(clustering, parent->place.cluster, parent);
-    else if (hellos >= ELECTION_WAIT && clustering->neighbours.count && wins_election(clustering) &&
-             (!parent || parent->place.size == 1))
+    else if (hellos >= ELECTION_WAIT && all_new && clustering->neighbours.count &&
+             wins_election(clustering))
         cluster_tree_become_head(clustering);
 }
 
