@@ -1,0 +1,124 @@
+/*
+ * Link sensing across clusters, and each peer's latest advertisement. The paper makes a gateway of
+ * any node that overhears another cluster; here the link must be shown to work both ways.
+ */
+#include "node/proto/deferred/state.h"
+
+void deferred_heard_send(struct deferred *deferred)
+{
+    size_t next = 0;
+    do {
+        uint8_t bytes[UDP_PAYLOAD_MAX];
+        struct writer body = writer_of(bytes, olsr_body_max(deferred->olsr));
+        next = address_set_write(&deferred->heard, next, &body);
+        deferred_originate(deferred, DEFERRED_HEARD, &body);
+    } while (next < deferred->heard.addresses.count);
+}
+
+void deferred_peer_lose(struct deferred *deferred, struct peer *peer)
+{
+    peer->symmetric_until = 0;
+    if (peer->is_next_hop)
+        deferred_update_soon(deferred);
+}
+
+static void move_peer(struct deferred *deferred, struct peer *peer, uint32_t cluster)
+{
+    peer->cluster = cluster;
+    peer->connectivity_until = 0;
+    if (cluster != deferred->node->cluster)
+        olsr_forget_neighbour(deferred->olsr, peer->address);
+    if (peer->is_next_hop)
+        deferred_update_soon(deferred);
+}
+
+/* NULL if there is no room. */
+static struct peer *hear(struct deferred *deferred, ipv4 sender, uint32_t cluster, nanos expires)
+{
+    struct peer *peer = map_get(&deferred->peers, sender);
+    if (!peer) {
+        if (deferred->peers.count == DEFERRED_PEERS_MAX)
+            return NULL;
+        peer = map_put(&deferred->peers, sender, NULL);
+        *peer = (struct peer){.address = sender, .cluster = cluster};
+        address_set_add(&deferred->node->memory, &deferred->heard, sender);
+    }
+    if (peer->cluster != cluster)
+        move_peer(deferred, peer, cluster);
+    peer->expires = expires;
+    return peer;
+}
+
+bool deferred_heard_receive(struct deferred *deferred, ipv4 sender, uint32_t cluster,
+                            const struct olsr_message *message)
+{
+    struct reader body = reader_of(message->body, message->size);
+    struct address_range range;
+    if (!address_range_read(&body, &range))
+        return false;
+    ipv4 self = deferred->node->address;
+    struct peer *peer =
+        hear(deferred, sender, cluster, olsr_message_expiry(deferred->olsr, message));
+    if (!peer || self < range.first || self > range.last)
+        return true;
+    if (!address_range_has(&range, self)) {
+        deferred_peer_lose(deferred, peer);
+        return true;
+    }
+    if (peer->symmetric_until <= node_now(deferred->node)) {
+        peer->age = 0;
+        peer->connectivity_digest = 0;
+    }
+    peer->age += peer->age < UINT8_MAX;
+    peer->symmetric_until = peer->expires;
+    return true;
+}
+
+static bool is_connectivity(const struct olsr_message *message, uint32_t cluster)
+{
+    struct reader body = reader_of(message->body, message->size);
+    reader_take(&body, (size_t)cluster_level(cluster) * DEFERRED_SUMMARY_SIZE);
+    for (struct gateway_entry entry; gateway_entry_read(&body, &entry);)
+        continue;
+    return !body.failed;
+}
+
+bool deferred_connectivity_receive(struct deferred *deferred, ipv4 sender, uint32_t cluster,
+                                   const struct olsr_message *message)
+{
+    nanos now = node_now(deferred->node);
+    nanos expires = olsr_message_expiry(deferred->olsr, message);
+    uint64_t digest = olsr_message_digest(message);
+    struct peer *peer = map_get(&deferred->peers, sender);
+    if (peer && peer->connectivity_digest == digest && peer->cluster == cluster &&
+        peer->connectivity_until > now) {
+        peer->expires = peer->connectivity_until = expires;
+        return true;
+    }
+    if (!is_connectivity(message, cluster))
+        return false;
+    if (!(peer = hear(deferred, sender, cluster, expires)))
+        return true;
+    if (message->size != peer->connectivity_size)
+        peer->connectivity =
+            memory_resize(&deferred->node->memory, peer->connectivity, message->size);
+    memcpy(peer->connectivity, message->body, message->size);
+    peer->connectivity_size = message->size;
+    peer->connectivity_digest = digest;
+    peer->connectivity_until = expires;
+    /* A way that is merely better waits for the update that comes with the next HELLO. */
+    if (peer->is_next_hop || (peer_is_usable(peer, now) && deferred_peer_has_news(deferred, peer)))
+        deferred_update_soon(deferred);
+    return true;
+}
+
+void deferred_peers_expire(struct deferred *deferred, nanos now)
+{
+    MAP_EACH (struct peer, peer, &deferred->peers) {
+        if (peer->expires > now)
+            continue;
+        memory_free(peer->connectivity);
+        address_set_remove(&deferred->heard, peer->address);
+        map_remove(&deferred->peers, peer->address);
+    }
+}

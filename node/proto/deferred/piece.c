@@ -1,0 +1,228 @@
+/* The table of pieces: those that this node is in, and its routes to the others. */
+#include <stdlib.h>
+
+#include "node/proto/deferred/state.h"
+
+struct piece_name deferred_own_name(const struct deferred *deferred, unsigned level)
+{
+    const struct address_set *members = &deferred->own[level].members;
+    return (struct piece_name){
+        .view = cluster_raise(deferred->node->cluster, deferred_level(deferred) - level),
+        .leader = members->addresses.count ? members->addresses.items[0] : deferred->node->address,
+    };
+}
+
+static bool is_own(const struct deferred *deferred, struct piece_name name)
+{
+    unsigned level = cluster_level(name.view);
+    return level <= deferred_level(deferred) &&
+           piece_key(name) == piece_key(deferred_own_name(deferred, level));
+}
+
+struct own_piece *deferred_own_piece(struct deferred *deferred, struct piece_name name)
+{
+    return is_own(deferred, name) ? &deferred->own[cluster_level(name.view)] : NULL;
+}
+
+bool deferred_piece_is_foreign(const struct deferred *deferred, struct piece_name name)
+{
+    return name.view && cluster_level(name.view) <= deferred_level(deferred) &&
+           cluster_contains(cluster_raise(name.view, 1), deferred->node->cluster) &&
+           !is_own(deferred, name);
+}
+
+static uint16_t unused_group(const struct deferred *deferred)
+{
+    bool used[DEFERRED_PIECES_MAX + 1] = {0};
+    MAP_EACH (struct piece, piece, &deferred->pieces)
+        used[piece->group] = true;
+    uint16_t group = 1;
+    while (used[group])
+        group++;
+    return group;
+}
+
+/* A piece that cannot be reached is kept for a while, to be ready if a way to it comes back. */
+static nanos retention_end(const struct deferred *deferred)
+{
+    return node_now(deferred->node) + olsr_topology_hold(&deferred->config->olsr);
+}
+
+struct piece *deferred_piece_of(struct deferred *deferred, struct piece_name name)
+{
+    struct piece *piece = map_get(&deferred->pieces, piece_key(name));
+    if (piece || deferred->pieces.count == DEFERRED_PIECES_MAX)
+        return piece;
+    uint16_t group = unused_group(deferred);
+    piece = map_put(&deferred->pieces, piece_key(name), NULL);
+    *piece = (struct piece){
+        .name = name, .group = group, .expires = retention_end(deferred), .best.kind = OFFER_NONE};
+    return piece;
+}
+
+static void remove_piece(struct deferred *deferred, struct piece *piece)
+{
+    memory_free(piece->path);
+    address_set_free(&piece->members);
+    map_remove(&deferred->pieces, piece_key(piece->name));
+}
+
+void deferred_pieces_clear(struct deferred *deferred)
+{
+    MAP_EACH (struct piece, piece, &deferred->pieces)
+        remove_piece(deferred, piece);
+    for (size_t level = 0; level < DEFERRED_LEVELS; level++)
+        address_set_free(&deferred->own[level].members);
+    deferred->members_changed = true;
+}
+
+static unsigned cluster_hops(const struct offer *offer)
+{
+    return 1 + offer->entry.path_length + (offer->first_leader != 0);
+}
+
+/*
+ * When pieces merge, the name with the higher leader lives on for a while in advertisements. It is
+ * known by its leader being a member of another piece of the same view that is no further away.
+ */
+static bool is_superseded(const struct deferred *deferred, const struct piece *piece)
+{
+    struct piece_name name = piece->name;
+    if (cluster_contains(name.view, deferred->node->cluster) &&
+        address_set_has(&deferred->own[cluster_level(name.view)].members, name.leader))
+        return true;
+    MAP_EACH (struct piece, other, &deferred->pieces)
+        if (other->name.view == name.view && other->name.leader < name.leader &&
+            other->best.kind != OFFER_NONE &&
+            cluster_hops(&other->best) <= cluster_hops(&piece->best) &&
+            address_set_has(&other->members, name.leader))
+            return true;
+    return false;
+}
+
+static void set_next_hop(struct deferred *deferred, struct piece *piece, ipv4 next_hop)
+{
+    if (next_hop == piece->next_hop)
+        return;
+    if (!next_hop || !piece->next_hop) {
+        deferred->members_changed = true;
+        piece->expires = retention_end(deferred);
+        piece->members_due = next_hop != 0;
+        deferred_advertise_soon(deferred);
+    }
+    piece->next_hop = next_hop;
+    node_set_group(deferred->node, piece->group, next_hop);
+}
+
+static void adopt_best(struct deferred *deferred, struct piece *piece)
+{
+    const struct offer *best = &piece->best;
+    node_count(deferred->node, DEFERRED_GATEWAY_CHANGES,
+               piece->next_hop && best->entry.gateway != piece->way.gateway);
+    if (best->entry.digest != piece->way.digest && best->entry.digest != piece->members.digest)
+        deferred_advertise_soon(deferred);
+
+    size_t size = (cluster_hops(best) - 1) * sizeof(ipv4);
+    if (!piece->path || size != piece->way.path_length * sizeof(ipv4))
+        piece->path = memory_resize(&deferred->node->memory, piece->path, size);
+    struct writer path = writer_of(piece->path, size);
+    if (best->first_leader)
+        writer_u32(&path, best->first_leader);
+    writer_bytes(&path, best->entry.path, best->entry.path_length * sizeof(ipv4));
+    piece->way = best->entry;
+    piece->way.path = piece->path;
+    piece->way.path_length = cluster_hops(best) - 1;
+
+    best->peer->is_next_hop = true;
+    set_next_hop(deferred, piece, best->peer->address);
+}
+
+/* This node's piece of a subtree is its piece of one child, and all that it reaches below. */
+static void update_own_piece(struct deferred *deferred, unsigned level)
+{
+    struct memory *account = &deferred->node->memory;
+    struct address_set members = {0};
+    address_set_merge(account, &members,
+                      level == deferred_level(deferred) ? &deferred->cluster_mates
+                                                        : &deferred->own[level + 1].members);
+    MAP_EACH (struct piece, piece, &deferred->pieces)
+        if (piece->next_hop && cluster_level(piece->name.view) == level + 1)
+            address_set_merge(account, &members, &piece->members);
+    struct own_piece *own = &deferred->own[level];
+    if (own->borders && members.digest != own->members.digest) {
+        own->members_due = true;
+        deferred_advertise_soon(deferred);
+    }
+    address_set_free(&own->members);
+    own->members = members;
+}
+
+static int compare_nearness(const void *left, const void *right)
+{
+    const struct piece *a = *(struct piece *const *)left;
+    const struct piece *b = *(struct piece *const *)right;
+    if (a->way.node_hops != b->way.node_hops)
+        return a->way.node_hops - b->way.node_hops;
+    return piece_key(a->name) < piece_key(b->name) ? -1 : 1;
+}
+
+static void update_level(struct deferred *deferred, unsigned level, struct piece_order *order)
+{
+    if (deferred->members_changed)
+        update_own_piece(deferred, level);
+    size_t first = order->count;
+    MAP_EACH (struct piece, piece, &deferred->pieces) {
+        if (cluster_level(piece->name.view) != level)
+            continue;
+        if (piece->best.kind == OFFER_NONE || is_superseded(deferred, piece)) {
+            set_next_hop(deferred, piece, 0);
+            continue;
+        }
+        adopt_best(deferred, piece);
+        order->pieces[order->count++] = piece;
+    }
+    qsort(order->pieces + first, order->count - first, sizeof *order->pieces, compare_nearness);
+}
+
+static void report(struct deferred *deferred, const struct piece_order *order)
+{
+    struct node *node = deferred->node;
+    bool is_gateway = false;
+    bool sees_split = false;
+    for (size_t i = 0; i < order->count; i++) {
+        uint16_t view = order->pieces[i]->name.view;
+        is_gateway |= order->pieces[i]->way.gateway == node->address;
+        sees_split |=
+            cluster_contains(view, node->cluster) || (i && view == order->pieces[i - 1]->name.view);
+    }
+    node_set_level(node, DEFERRED_GATEWAYS, is_gateway);
+    node_set_level(node, DEFERRED_SPLITS_SEEN, sees_split);
+    node_set_level(node, DEFERRED_MAPPINGS, deferred->mappings.count);
+    node_set_table_size(node, olsr_route_count(deferred->olsr) + order->count);
+}
+
+void deferred_update(void *context)
+{
+    struct deferred *deferred = context;
+    nanos now = node_now(deferred->node);
+    node_cancel_timer(deferred->node, &deferred->update_timer);
+    deferred_peers_expire(deferred, now);
+    deferred_gateways_choose(deferred);
+
+    struct piece_order order;
+    order.count = 0;
+    for (unsigned level = deferred_level(deferred); level > 0; level--)
+        update_level(deferred, level, &order);
+    deferred_mappings_update(deferred, &order);
+    deferred->members_changed = false;
+    report(deferred, &order);
+    MAP_EACH (struct piece, piece, &deferred->pieces)
+        if (!piece->next_hop && piece->expires <= now)
+            remove_piece(deferred, piece);
+}
+
+void deferred_update_soon(struct deferred *deferred)
+{
+    if (!timer_is_set(&deferred->update_timer))
+        node_set_timer(deferred->node, &deferred->update_timer, 0);
+}

@@ -1,0 +1,260 @@
+/* The descriptor, and the joints between OLSR and the rest. */
+#include <math.h>
+
+#include "node/proto/deferred/state.h"
+
+enum {
+    SETTLING_HELLOS = 3, /* two to make links symmetric, and one to learn who is two hops away */
+};
+
+static void broadcast(void *context, const uint8_t *packet, size_t size)
+{
+    struct deferred *deferred = context;
+    uint8_t bytes[UDP_PAYLOAD_MAX];
+    struct writer datagram = writer_of(bytes, sizeof bytes);
+    deferred_header_write(&datagram, deferred->node->cluster);
+    writer_bytes(&datagram, packet, size);
+    node_send(deferred->node, &(struct datagram){.peer = IPV4_BROADCAST,
+                                                 .port = DEFERRED_PORT,
+                                                 .bytes = bytes,
+                                                 .size = datagram.size});
+}
+
+/* OLSR's route to an address always comes before a mapping (Algorithm 5). */
+static void route_changed(void *context, ipv4 destination, ipv4 next_hop)
+{
+    struct deferred *deferred = context;
+    struct node *node = deferred->node;
+    if (next_hop) {
+        deferred->members_changed |=
+            address_set_add(&node->memory, &deferred->cluster_mates, destination);
+        map_remove(&deferred->mappings, destination);
+        node_set_route(node, destination, next_hop);
+    } else {
+        deferred->members_changed |= address_set_remove(&deferred->cluster_mates, destination);
+        node_remove_route(node, destination);
+    }
+}
+
+static bool next_hop_left_range(const struct deferred *deferred)
+{
+    MAP_EACH (struct piece, piece, &deferred->pieces)
+        if (piece->next_hop && piece->way.gateway_hops &&
+            olsr_distance(deferred->olsr, piece->next_hop) != 1)
+            return true;
+    return false;
+}
+
+static void routes_calculated(void *context)
+{
+    struct deferred *deferred = context;
+    if (deferred->members_changed || next_hop_left_range(deferred))
+        deferred_update_soon(deferred);
+}
+
+static void hello_queued(void *context)
+{
+    struct deferred *deferred = context;
+    deferred_update(deferred);
+    if (deferred->node->cluster)
+        deferred_heard_send(deferred);
+    deferred_advertise(deferred);
+}
+
+/* Returns whether the message could be read. */
+static bool process(struct deferred *deferred, ipv4 sender, uint32_t cluster,
+                    const struct olsr_message *message)
+{
+    switch (message->type) {
+    case DEFERRED_HEARD:
+        return deferred_heard_receive(deferred, sender, cluster, message);
+    case DEFERRED_CONNECTIVITY:
+        return deferred_connectivity_receive(deferred, sender, cluster, message);
+    case DEFERRED_MEMBERS:
+        return deferred_members_receive(deferred, sender, message);
+    case DEFERRED_REQUEST:
+        return deferred_request_receive(deferred, message);
+    default:
+        return true;
+    }
+}
+
+static void receive_message(struct deferred *deferred, ipv4 sender, uint32_t cluster,
+                            const struct olsr_message *message)
+{
+    if (cluster && message->originator == sender && !process(deferred, sender, cluster, message))
+        node_count(deferred->node, OLSR_MALFORMED, 1);
+}
+
+static void receive_from_cluster(void *context, ipv4 sender, const struct olsr_message *message)
+{
+    struct deferred *deferred = context;
+    receive_message(deferred, sender, deferred->node->cluster, message);
+}
+
+/* Algorithm 4: OLSR never sees another cluster's packets. */
+static void receive(void *instance, const struct datagram *datagram)
+{
+    struct deferred *deferred = instance;
+    struct reader bytes = reader_of(datagram->bytes, datagram->size);
+    uint32_t cluster;
+    struct olsr_packet packet;
+    bool readable = deferred_header_read(&bytes, &cluster);
+    if (readable && cluster == deferred->node->cluster) {
+        olsr_receive(deferred->olsr, datagram->peer, bytes.at, bytes.left);
+    } else if (readable && olsr_packet_open(bytes.at, bytes.left, &packet)) {
+        for (struct olsr_message message; olsr_packet_next(&packet, &message);)
+            receive_message(deferred, datagram->peer, cluster, &message);
+    } else {
+        node_count(deferred->node, OLSR_MALFORMED, 1);
+    }
+}
+
+static void link_failed(void *instance, ipv4 neighbour, UNUSED const uint8_t *packet,
+                        UNUSED size_t size)
+{
+    struct deferred *deferred = instance;
+    olsr_link_failed(deferred->olsr, neighbour);
+    struct peer *peer = map_get(&deferred->peers, neighbour);
+    if (peer)
+        deferred_peer_lose(deferred, peer);
+}
+
+/* Links to peers outlast the move, so the node is a piece of one until OLSR finds its new mates. */
+static void cluster_changed(void *instance)
+{
+    struct deferred *deferred = instance;
+    struct node *node = deferred->node;
+    node_count(node, DEFERRED_CLUSTER_CHANGES, 1);
+    for (size_t i = 0; i < deferred->mappings.count; i++)
+        node_remove_route(node, (ipv4)deferred->mappings.keys[i]);
+    map_clear(&deferred->mappings);
+    MAP_EACH (struct piece, piece, &deferred->pieces)
+        node_set_group(node, piece->group, 0);
+    deferred_pieces_clear(deferred);
+    olsr_reset(deferred->olsr);
+    deferred_update(deferred);
+}
+
+static void *start(struct node *node, const void *config)
+{
+    static const struct olsr_hooks hooks = {
+        .send = broadcast,
+        .route_changed = route_changed,
+        .routes_calculated = routes_calculated,
+        .hello_queued = hello_queued,
+        .message = receive_from_cluster,
+        .header_size = DEFERRED_HEADER_SIZE,
+    };
+    struct deferred *deferred = memory_alloc(&node->memory, sizeof *deferred);
+    deferred->node = node;
+    deferred->config = config;
+    deferred->olsr = olsr_new(node, &deferred->config->olsr, &hooks, deferred);
+    for (unsigned length = 0; length <= DEFERRED_PATH_MAX; length++)
+        deferred->hop_terms[length] = deferred_metric_hops(config, length + 1);
+    map_init(&deferred->peers, &node->memory, sizeof(struct peer));
+    map_init(&deferred->pieces, &node->memory, sizeof(struct piece));
+    map_init(&deferred->mappings, &node->memory, sizeof(struct mapping));
+    address_set_add(&node->memory, &deferred->cluster_mates, node->address);
+    deferred->members_changed = true;
+    deferred->settled = node_now(node) + SETTLING_HELLOS * deferred->config->olsr.hello_interval;
+    timer_init(&deferred->update_timer, deferred_update, deferred);
+    timer_init(&deferred->advertisement_timer, deferred_advertise_early, deferred);
+    return deferred;
+}
+
+static void stop(void *instance)
+{
+    struct deferred *deferred = instance;
+    olsr_free(deferred->olsr);
+    deferred_peers_expire(deferred, NEVER);
+    deferred_pieces_clear(deferred);
+    address_set_free(&deferred->heard);
+    address_set_free(&deferred->cluster_mates);
+    map_free(&deferred->peers);
+    map_free(&deferred->pieces);
+    map_free(&deferred->mappings);
+    memory_free(deferred);
+}
+
+static bool check_config(const void *config, struct error *error)
+{
+    const struct deferred_config *deferred = config;
+    double sum = deferred->hop_weight + deferred->age_weight + deferred->validity_weight;
+    if (fabs(sum - 1) > 1e-6)
+        return error_set(error, "hop-weight, age-weight and validity-weight add up to %g, not 1",
+                         sum);
+    return olsr_check_config(config, error);
+}
+
+static void inspect(const struct datagram *datagram, struct inspection *inspection)
+{
+    struct reader bytes = reader_of(datagram->bytes, datagram->size);
+    uint32_t cluster;
+    struct olsr_packet packet;
+    if (!deferred_header_read(&bytes, &cluster) || !olsr_packet_open(bytes.at, bytes.left, &packet))
+        return;
+    for (struct olsr_message message; olsr_packet_next(&packet, &message);) {
+        bool own = message.type >= DEFERRED_HEARD && message.type <= DEFERRED_REQUEST;
+        inspection_add(inspection,
+                       own ? OLSR_HNA + 1u + message.type - DEFERRED_HEARD
+                           : olsr_message_name_index(message.type),
+                       OLSR_MESSAGE_HEADER_SIZE + message.size);
+    }
+}
+
+static const char *const message_types[] = {
+    OLSR_MESSAGE_NAMES, "HEARD", "CONNECTIVITY", "MEMBERS", "REQUEST", NULL,
+};
+
+static const struct counter_spec counters[] = {
+    OLSR_COUNTERS,
+    {"gateways", true, "nodes whose route to some view leaves their cluster at once"},
+    {"gateway_changes", false, "times that a node took another gateway to a view"},
+    {"mappings", true, "address-to-view mappings held"},
+    {"mapping_changes", false, "mappings added, moved to another view or expired"},
+    {"mapping_requests", false, "member lists asked for after a digest differed"},
+    {"cluster_changes", false, "moves to another cluster"},
+    {"splits_seen", true, "nodes that see a cluster or a view in more than one piece"},
+    {0},
+};
+
+#define FIELD(name) offsetof(struct deferred_config, name)
+
+static const struct option_spec options[] = {
+    OLSR_OPTIONS,
+    {"hop-weight", QUANTITY_SHARE, FIELD(hop_weight), "0.6", 0, 1,
+     "weight of cluster hops in the gateway metric"},
+    {"age-weight", QUANTITY_SHARE, FIELD(age_weight), "0.2", 0, 1, "weight of a gateway's age"},
+    {"validity-weight", QUANTITY_SHARE, FIELD(validity_weight), "0.2", 0, 1,
+     "weight of the time that an advertisement has left"},
+    {"hop-threshold", QUANTITY_NUMBER, FIELD(hop_threshold), "3", 0, 64,
+     "cluster hops at which the metric's hop term is one half"},
+    {"validity-threshold", QUANTITY_SHARE, FIELD(validity_threshold), "0.15", 0, 0.5,
+     "share of its hold time after which an advertisement is most trusted"},
+    {"node-hop-cost", QUANTITY_NUMBER, FIELD(node_hop_cost), "0.03", 0.001, 1,
+     "added to the metric for each node hop to the view"},
+    {"switch-margin", QUANTITY_NUMBER, FIELD(switch_margin), "0.015", 0, 1,
+     "how much better another next hop must be to replace the present one"},
+    {0},
+};
+
+const struct protocol deferred_protocol = {
+    .name = "deferred",
+    .summary = "Deferred Routing: OLSR inside clusters, and a tree of views between them",
+    .forwarding = FORWARD_BY_TABLE,
+    .uses_clusters = true,
+    .ports = {{DEFERRED_PORT, .ticked = true}},
+    .message_types = message_types,
+    .counters = counters,
+    .options = options,
+    .config_size = sizeof(struct deferred_config),
+    .check_config = check_config,
+    .tick = olsr_tick,
+    .inspect = inspect,
+    .start = start,
+    .stop = stop,
+    .receive = receive,
+    .link_failed = link_failed,
+    .cluster_changed = cluster_changed,
+};

@@ -1,0 +1,160 @@
+/* An instance's tables, shared by the files of this folder. */
+#pragma once
+
+#include "node/core/cluster_tree.h"
+#include "node/proto/deferred/address_set.h"
+#include "node/proto/deferred/deferred.h"
+#include "node/proto/deferred/wire.h"
+
+enum {
+    DEFERRED_PEERS_MAX = 1024,
+    DEFERRED_PIECES_MAX = 512,
+    DEFERRED_LEVELS = 16,
+};
+
+/* A node in range, of any cluster. */
+struct peer {
+    ipv4 address;
+    uint16_t cluster;
+    uint8_t age; /* how many of its HEARD messages in a row have listed this node */
+    bool is_next_hop;
+    nanos expires;
+    nanos symmetric_until;
+    nanos connectivity_until;
+    uint64_t connectivity_digest;
+    uint8_t *connectivity; /* the body of its latest such message, or NULL */
+    size_t connectivity_size;
+};
+
+/* Any offer of one kind beats all of the kinds after it. */
+enum offer_kind {
+    OFFER_DIRECT,   /* the peer is in the piece */
+    OFFER_ONWARD,   /* the peer is foreign, or on a shortest path to its gateway */
+    OFFER_SIDEWAYS, /* the peer is as far from its gateway as this node is */
+    OFFER_NONE,
+};
+
+/* The way to a piece through one peer, counted from this node. */
+struct offer {
+    struct gateway_entry entry;
+    ipv4 first_leader; /* a foreign peer's leader, which the entry's path still lacks; or 0 */
+    struct peer *peer;
+    enum offer_kind kind;
+    double cost;
+};
+
+/* A piece that this node is not in. */
+struct piece {
+    struct piece_name name;
+    uint16_t group;   /* in the route table */
+    bool members_due; /* the next advertisement should list them */
+    ipv4 next_hop;    /* 0 while it is unreachable */
+    nanos expires;    /* while it is unreachable */
+    struct gateway_entry way;
+    uint8_t *path; /* what `way` points to */
+    struct address_set members;
+    struct offer best; /* during an update */
+};
+
+/* The piece that this node is in, of the subtree at some level above it. */
+struct own_piece {
+    struct address_set members;
+    bool members_due;
+    bool borders; /* a peer sees this subtree as a view */
+};
+
+struct mapping {
+    nanos expires; /* NEVER while a reachable piece lists the address */
+    uint16_t view;
+    uint16_t group;
+    bool listed; /* during an update */
+};
+
+struct deferred {
+    struct node *node;
+    const struct deferred_config *config;
+    struct olsr *olsr;
+    double hop_terms[DEFERRED_PATH_MAX + 1]; /* of the metric, by path length */
+
+    struct map peers; /* address -> struct peer */
+    struct address_set heard;
+    struct address_set cluster_mates; /* this node, and all that OLSR reaches */
+    struct own_piece own[DEFERRED_LEVELS];
+    struct map pieces;   /* piece_key -> struct piece */
+    struct map mappings; /* address -> struct mapping */
+
+    bool members_changed;  /* of the cluster or of some piece, since the last update */
+    uint64_t mapped_order; /* a digest of the order of the pieces when last mapped */
+    nanos mappings_expire;
+    nanos settled; /* until then, the node is still learning who is in its cluster */
+    nanos next_early_advertisement;
+    struct timer update_timer;
+    struct timer advertisement_timer;
+};
+
+/* The reachable pieces: the deepest first, and at each level the nearest first. */
+struct piece_order {
+    struct piece *pieces[DEFERRED_PIECES_MAX];
+    size_t count;
+};
+
+static inline uint64_t piece_key(struct piece_name name)
+{
+    return map_pair_key(name.view, name.leader);
+}
+
+static inline unsigned deferred_level(const struct deferred *deferred)
+{
+    return cluster_level(deferred->node->cluster);
+}
+
+static inline bool peer_is_usable(const struct peer *peer, nanos now)
+{
+    return peer->symmetric_until > now && peer->connectivity_until > now;
+}
+
+/* peer.c */
+void deferred_heard_send(struct deferred *deferred);
+bool deferred_heard_receive(struct deferred *deferred, ipv4 sender, uint32_t cluster,
+                            const struct olsr_message *message);
+bool deferred_connectivity_receive(struct deferred *deferred, ipv4 sender, uint32_t cluster,
+                                   const struct olsr_message *message);
+void deferred_peer_lose(struct deferred *deferred, struct peer *peer);
+void deferred_peers_expire(struct deferred *deferred, nanos now);
+
+/* gateway.c */
+
+/* Whether a peer offers a piece that this node cannot reach. */
+bool deferred_peer_has_news(struct deferred *deferred, struct peer *peer);
+
+/* Sets every piece's `best`, adding pieces as needed. */
+void deferred_gateways_choose(struct deferred *deferred);
+
+/* piece.c */
+
+/* Whether a piece with this name could be one of this node's destinations. */
+bool deferred_piece_is_foreign(const struct deferred *deferred, struct piece_name name);
+
+/* This node's own piece with this name, or NULL. */
+struct own_piece *deferred_own_piece(struct deferred *deferred, struct piece_name name);
+struct piece_name deferred_own_name(const struct deferred *deferred, unsigned level);
+
+/* Adds it, as unreachable, if need be, which moves the others. NULL if there is no room. */
+struct piece *deferred_piece_of(struct deferred *deferred, struct piece_name name);
+void deferred_pieces_clear(struct deferred *deferred);
+void deferred_update(void *context);
+void deferred_update_soon(struct deferred *deferred);
+
+/* mapping.c */
+void deferred_mappings_update(struct deferred *deferred, const struct piece_order *order);
+bool deferred_members_receive(struct deferred *deferred, ipv4 sender,
+                              const struct olsr_message *message);
+bool deferred_request_receive(struct deferred *deferred, const struct olsr_message *message);
+void deferred_members_send(struct deferred *deferred);
+void deferred_requests_send(struct deferred *deferred);
+
+/* advertise.c */
+void deferred_originate(struct deferred *deferred, uint8_t type, const struct writer *body);
+void deferred_advertise(struct deferred *deferred);
+void deferred_advertise_early(void *context);
+void deferred_advertise_soon(struct deferred *deferred);
