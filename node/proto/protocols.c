@@ -1,9 +1,11 @@
 /* The list of protocols. */
 #include "node/core/protocol.h"
 #include "node/proto/aodv/aodv.h"
+#include "node/proto/deferred/deferred.h"
 #include "node/proto/olsr/olsr.h"
 
 const struct protocol *const protocols[] = {
+    &deferred_protocol,
     &olsr_protocol,
     &aodv_protocol,
     NULL,
