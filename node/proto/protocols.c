@@ -3,10 +3,12 @@
 #include "node/proto/aodv/aodv.h"
 #include "node/proto/deferred/deferred.h"
 #include "node/proto/olsr/olsr.h"
+#include "node/proto/vsr/vsr.h"
 
 const struct protocol *const protocols[] = {
     &deferred_protocol,
     &olsr_protocol,
     &aodv_protocol,
+    &vsr_protocol,
     NULL,
 };
