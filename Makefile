@@ -61,24 +61,24 @@ $(BUNDLES): $(BUILD)/obj/%.o: $(BUILD)/%.c
 	@mkdir -p $(@D)
 	$(CC) $(PROJECT_FLAGS) $(CFLAGS) -c -o $@ $<
 
-$(BUILD)/libnode.a: $(call objects,node/core node/proto)
+$(BUILD)/libnode.a: $(filter-out %/linux/main.o,$(call objects,node))
 $(BUILD)/libemulator.a: $(filter-out %/cli/main.o,$(call objects,emulator)) $(BUNDLES)
 $(ARCHIVES):
 	@rm -f $@
 	$(AR) qcs $@ $^
 
-$(BUILD)/hopd: $(call objects,node/linux) $(BUILD)/libnode.a
+$(BUILD)/hopd: $(BUILD)/obj/node/linux/main.o $(BUILD)/libnode.a
 	$(LINK) $^ $(call libraries,$(HOPD_PACKAGES))
 
 $(BUILD)/hopyard: $(BUILD)/obj/emulator/cli/main.o $(ARCHIVES)
-	$(LINK) $^ $(call libraries,$(HOPYARD_PACKAGES))
+	$(LINK) $^ $(call libraries,$(HOPD_PACKAGES) $(HOPYARD_PACKAGES))
 
 $(BUILD)/libsupport.a: $(call objects,tests/support)
 	@rm -f $@
 	$(AR) qcs $@ $^
 
 $(BUILD)/test-%: $$(call objects,tests/$$*) $(BUILD)/libsupport.a $(ARCHIVES)
-	$(LINK) $^ $(call libraries,$(HOPYARD_PACKAGES) criterion)
+	$(LINK) $^ $(call libraries,$(HOPD_PACKAGES) $(HOPYARD_PACKAGES) criterion)
 
 test-integration: all
 $(SUITES:%=test-%): test-%: $(BUILD)/test-%

@@ -10,8 +10,8 @@
 #include "emulator/results/capture.h"
 #include "emulator/results/expect.h"
 #include "emulator/results/folder.h"
-#include "emulator/util/stopwatch.h"
 #include "emulator/util/text.h"
+#include "node/linux/stopwatch.h"
 
 struct experiment {
     const struct run_options *options;

@@ -2,7 +2,7 @@
 
 #include "emulator/cli/terminal.h"
 #include "emulator/results/tally.h"
-#include "emulator/util/stopwatch.h"
+#include "node/linux/stopwatch.h"
 
 #define REDRAW_INTERVAL (250 * MILLISECOND)
 #define LINE_INTERVAL (5 * SECOND)

@@ -4,7 +4,7 @@
 #include <math.h>
 
 #include "emulator/sim/sim.h"
-#include "emulator/util/stopwatch.h"
+#include "node/linux/stopwatch.h"
 
 /* Runs take turns of this much scenario time: long enough to keep each one in the cache. */
 #define TURN (250 * MILLISECOND)
