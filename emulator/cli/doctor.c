@@ -1,0 +1,55 @@
+/* hopyard doctor */
+#include <getopt.h>
+#include <stdio.h>
+
+#include "emulator/cli/command.h"
+#include "emulator/cli/terminal.h"
+#include "emulator/netns/probe.h"
+
+static const char usage[] =
+    "Usage: hopyard doctor\n\n"
+    "Tries each thing that a run in network namespaces needs, and says how to get what is\n"
+    "missing. Exits with 3 if no such run can start on this host.\n";
+
+static void print_line(const char *verdict, enum style style, const char *name, const char *text)
+{
+    printf("%s%-8s%s %-16s ", terminal_style(stdout, style), verdict,
+           terminal_style(stdout, STYLE_PLAIN), name);
+    terminal_put_text(stdout, text);
+    putchar('\n');
+}
+
+static int examine_host(void)
+{
+    print_line("ok", STYLE_PLAIN, "virtual time", "--engine sim needs nothing of the host");
+    for (const struct probe *probe = probes; probe->name; probe++) {
+        struct error finding;
+        if (probe->attempt(&finding)) {
+            print_line("ok", STYLE_PLAIN, probe->name, finding.text);
+            continue;
+        }
+        print_line("missing", STYLE_ALARM, probe->name, finding.text);
+        if (!probe->needed_for) {
+            puts("\nThis host can run only --engine sim.");
+            return EXIT_HOST_FAILED;
+        }
+        printf("%26sneeded only for %s\n", "", probe->needed_for);
+    }
+    puts("\nThis host can run meshes in network namespaces.");
+    return EXIT_OK;
+}
+
+int command_doctor(int argc, char **argv)
+{
+    static const struct option options[] = {{"help", no_argument, NULL, 'h'}, {0}};
+    int code = getopt_long(argc, argv, ":h", options, NULL);
+    if (code == 'h') {
+        fputs(usage, stdout);
+        return EXIT_OK;
+    }
+    if (code != -1)
+        return command_bad_option(code, argv);
+    if (optind < argc)
+        return command_fail(EXIT_BAD_INPUT, "doctor takes no arguments");
+    return examine_host();
+}

@@ -1,0 +1,140 @@
+/* The controller's side of the keeper. */
+#include "emulator/netns/keeper.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "emulator/netns/keeper_protocol.h"
+#include "emulator/netns/namespaces.h"
+#include "node/linux/sockets.h"
+
+enum {
+    PATIENCE_MS = 30000,
+};
+
+static bool explain_silence(struct error *error)
+{
+    if (errno == EPIPE)
+        return error_set(error, "the process that keeps the namespaces was killed");
+    return namespaces_explain(error, "talk to the process that keeps the namespaces", errno);
+}
+
+/* True if the keeper speaks, or goes, in good time. */
+static bool await_keeper(const struct keeper *keeper)
+{
+    struct pollfd wanted = {keeper->socket, POLLIN, 0};
+    int ready;
+    do
+        ready = poll(&wanted, 1, PATIENCE_MS);
+    while (ready < 0 && errno == EINTR);
+    return ready != 0;
+}
+
+static bool await_reply(struct keeper *keeper, struct keeper_message *reply, struct error *error)
+{
+    if (!await_keeper(keeper)) {
+        kill(keeper->pid, SIGKILL);
+        return error_set(error, "the process that keeps the namespaces has frozen");
+    }
+    if (!keeper_message_receive(keeper->socket, reply))
+        return explain_silence(error);
+    return !reply->failed || error_set(error, "%.*s", (int)reply->text_size, reply->text);
+}
+
+/* Replaces the request with its reply. */
+static bool ask(struct keeper *keeper, struct keeper_message *message, struct error *error)
+{
+    if (!keeper_message_send(keeper->socket, message))
+        return explain_silence(error);
+    return await_reply(keeper, message, error);
+}
+
+bool keeper_start(struct keeper *keeper, int memory, int *hub, struct error *error)
+{
+    int ends[2];
+    *keeper = (struct keeper){.socket = -1};
+    if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) < 0)
+        return namespaces_explain(error, "create a socket pair", errno);
+    socket_set(ends[0], SOL_SOCKET, SO_PASSCRED, 1);
+    pid_t pid = fork();
+    if (pid == 0)
+        keeper_main(ends[1], memory);
+    int cause = errno;
+    close(ends[1]);
+    if (pid < 0) {
+        close(ends[0]);
+        return namespaces_explain(error, "start a process", cause);
+    }
+    *keeper = (struct keeper){pid, ends[0]};
+    struct keeper_message greeting = {0};
+    if (!await_reply(keeper, &greeting, error))
+        return false;
+    *hub = greeting.descriptors[0];
+    return true;
+}
+
+static nanos nanos_of(struct timeval time)
+{
+    return time.tv_sec * SECOND + time.tv_usec * MICROSECOND;
+}
+
+nanos keeper_stop(struct keeper *keeper)
+{
+    if (!keeper->pid)
+        return 0;
+    shutdown(keeper->socket, SHUT_WR);
+    if (!await_keeper(keeper))
+        kill(keeper->pid, SIGKILL);
+    descriptor_close(&keeper->socket);
+    struct rusage usage = {0};
+    while (wait4(keeper->pid, NULL, 0, &usage) < 0 && errno == EINTR)
+        continue;
+    keeper->pid = 0;
+    return nanos_of(usage.ru_utime) + nanos_of(usage.ru_stime);
+}
+
+bool keeper_create_node(struct keeper *keeper, uint32_t port, ipv4 address, int *netlink,
+                        int *traffic, struct error *error)
+{
+    struct keeper_message message = {
+        .verb = KEEPER_CREATE_NODE, .port = port, .address = address, .wants_traffic = traffic};
+    if (!ask(keeper, &message, error))
+        return false;
+    *netlink = message.descriptors[0];
+    if (traffic)
+        *traffic = message.descriptors[1];
+    return true;
+}
+
+bool keeper_spawn(struct keeper *keeper, uint32_t port, int netlink, char *const *arguments,
+                  int *channel, pid_t *pid, struct error *error)
+{
+    struct keeper_message message = {
+        .verb = KEEPER_SPAWN, .port = port, .descriptors = {netlink}, .descriptor_count = 1};
+    for (char *const *argument = arguments; *argument; argument++) {
+        size_t size = strlen(*argument) + 1;
+        if (size > sizeof message.text - message.text_size)
+            return error_set(error, "the command line of %s is too long", arguments[0]);
+        memcpy(message.text + message.text_size, *argument, size);
+        message.text_size += size;
+    }
+    if (!ask(keeper, &message, error))
+        return false;
+    *channel = message.descriptors[0];
+    *pid = message.pid;
+    return true;
+}
+
+bool keeper_reap(struct keeper *keeper, uint32_t port, int *status, struct error *error)
+{
+    struct keeper_message message = {.verb = KEEPER_REAP, .port = port};
+    if (!ask(keeper, &message, error))
+        return false;
+    *status = message.status;
+    return true;
+}

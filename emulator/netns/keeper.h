@@ -1,0 +1,36 @@
+/*
+ * The keeper is the first process of the session's PID namespace. It creates the network
+ * namespaces, starts the daemons, and hands the controller sockets that lead inside, so the
+ * controller itself stays where it is. Holding almost no descriptors, it starts the last daemon as
+ * fast as the first. When the controller goes, so does the keeper, and with it everything else.
+ */
+#pragma once
+
+#include <sys/types.h>
+
+#include "node/core/error.h"
+
+struct keeper {
+    pid_t pid; /* 0 when it is not running */
+    int socket;
+};
+
+/* Every daemon inherits `memory`. `hub` is an unbound packet socket in the hub's namespace. */
+bool keeper_start(struct keeper *keeper, int memory, int *hub, struct error *error);
+
+/* Returns when every process has gone, with the processor time that they used. */
+nanos keeper_stop(struct keeper *keeper);
+
+/*
+ * Creates a node. Its namespace lasts as long as `netlink`, a socket in it. Unless `traffic` is
+ * NULL, that becomes a UDP socket on TRAFFIC_PORT.
+ */
+bool keeper_create_node(struct keeper *keeper, uint32_t port, ipv4 address, int *netlink,
+                        int *traffic, struct error *error);
+
+/* Runs a program in a node. `channel` is the other end of its HOSTING_CHANNEL_FD. */
+bool keeper_spawn(struct keeper *keeper, uint32_t port, int netlink, char *const *arguments,
+                  int *channel, pid_t *pid, struct error *error);
+
+/* Kills the node's program if it is alive, and gives its status as waitpid would. */
+bool keeper_reap(struct keeper *keeper, uint32_t port, int *status, struct error *error);

@@ -1,0 +1,236 @@
+/* The keeper's own side. */
+#include <errno.h>
+#include <fcntl.h>
+#include <netlink/socket.h>
+#include <sched.h>
+#include <signal.h>
+#include <spawn.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "emulator/netns/keeper_protocol.h"
+#include "emulator/netns/namespaces.h"
+#include "emulator/netns/veth.h"
+#include "emulator/run/engine.h"
+#include "node/linux/hosting.h"
+#include "node/linux/sockets.h"
+
+enum {
+    /* Where a daemon's channel goes, so that no daemon can inherit this socket. */
+    CONTROLLER = HOSTING_CHANNEL_FD,
+};
+
+struct estate {
+    struct nl_sock *hub;
+    struct map processes; /* port -> pid_t */
+};
+
+static void enclose(struct keeper_message *reply, int descriptor)
+{
+    reply->descriptors[reply->descriptor_count++] = descriptor;
+}
+
+/* Sends the reply, or `failure` if that is not NULL, and closes the reply's descriptors. */
+static void answer(struct keeper_message *reply, const struct error *failure)
+{
+    struct error unsent;
+    if (!failure && !keeper_message_send(CONTROLLER, reply)) {
+        namespaces_explain(&unsent, "pass a socket to the controller", errno);
+        failure = &unsent;
+    }
+    if (failure) {
+        struct keeper_message refusal = {.failed = true, .text_size = strlen(failure->text)};
+        memcpy(refusal.text, failure->text, refusal.text_size);
+        keeper_message_send(CONTROLLER, &refusal);
+    }
+    for (size_t i = 0; i < reply->descriptor_count; i++)
+        descriptor_close(&reply->descriptors[i]);
+}
+
+static bool open_traffic(struct keeper_message *reply, struct error *error)
+{
+    int traffic = socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    enclose(reply, traffic);
+    if (traffic < 0 || !socket_set(traffic, SOL_SOCKET, SO_TIMESTAMPNS, 1) ||
+        !socket_bind_to_port(traffic, TRAFFIC_PORT))
+        return namespaces_explain(error, "open a UDP socket", errno);
+    socket_enlarge(traffic);
+    return true;
+}
+
+static bool create_node(struct estate *estate, const struct keeper_message *request,
+                        struct keeper_message *reply, struct error *error)
+{
+    if (!namespaces_new_network(error) || !namespaces_make_router(error))
+        return false;
+    struct nl_sock *node = veth_open_socket(error);
+    if (!node)
+        return false;
+    bool created = veth_create(estate->hub, node, request->port, request->address, error);
+    enclose(reply, fcntl(nl_socket_get_fd(node), F_DUPFD_CLOEXEC, 0));
+    nl_socket_free(node);
+    return created && (!request->wants_traffic || open_traffic(reply, error));
+}
+
+static bool enter_node(int netlink, struct error *error)
+{
+    int namespace = veth_namespace_of(netlink);
+    bool entered = (namespace >= 0 && setns(namespace, CLONE_NEWNET) == 0) ||
+                   namespaces_explain(error, "enter a network namespace", errno);
+    descriptor_close(&namespace);
+    return entered;
+}
+
+/* Returns 0 or an errno. */
+static int launch(struct keeper_message *request, int channel, pid_t *pid)
+{
+    ARRAY(char *) arguments = {0};
+    for (size_t at = 0; at < request->text_size; at += strlen(request->text + at) + 1)
+        ARRAY_PUSH(NULL, &arguments, request->text + at);
+    ARRAY_PUSH(NULL, &arguments, NULL);
+
+    posix_spawn_file_actions_t files;
+    posix_spawn_file_actions_init(&files);
+    posix_spawn_file_actions_adddup2(&files, channel, HOSTING_CHANNEL_FD);
+    sigset_t all, none;
+    sigfillset(&all);
+    sigemptyset(&none);
+    posix_spawnattr_t attributes;
+    posix_spawnattr_init(&attributes);
+    posix_spawnattr_setsigdefault(&attributes, &all);
+    posix_spawnattr_setsigmask(&attributes, &none);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGDEF | POSIX_SPAWN_SETSIGMASK);
+
+    int cause = posix_spawn(pid, request->text, &files, &attributes, arguments.items, environ);
+    posix_spawnattr_destroy(&attributes);
+    posix_spawn_file_actions_destroy(&files);
+    ARRAY_FREE(&arguments);
+    return cause;
+}
+
+static bool spawn(struct estate *estate, struct keeper_message *request,
+                  struct keeper_message *reply, struct error *error)
+{
+    int ends[2];
+    if (!enter_node(request->descriptors[0], error))
+        return false;
+    if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) < 0)
+        return namespaces_explain(error, "create a socket pair", errno);
+    enclose(reply, ends[0]);
+    int cause = launch(request, ends[1], &reply->pid);
+    close(ends[1]);
+    if (cause == EAGAIN || cause == ENOMEM)
+        return namespaces_explain(error, "start a daemon", cause);
+    if (cause)
+        return error_set(error, "cannot run %s: %s", request->text, strerror(cause));
+    *(pid_t *)map_put(&estate->processes, request->port, NULL) = reply->pid;
+    return true;
+}
+
+static bool reap(struct estate *estate, const struct keeper_message *request,
+                 struct keeper_message *reply, struct error *error)
+{
+    const pid_t *pid = map_get(&estate->processes, request->port);
+    if (!pid || kill(*pid, SIGKILL) < 0 || waitpid(*pid, &reply->status, 0) < 0)
+        return error_set(error, "a daemon's process is missing");
+    map_remove(&estate->processes, request->port);
+    return true;
+}
+
+static void serve(struct estate *estate)
+{
+    struct keeper_message request;
+    while (keeper_message_receive(CONTROLLER, &request)) {
+        struct keeper_message reply = {0};
+        struct error error;
+        bool done;
+        if (request.verb == KEEPER_CREATE_NODE)
+            done = create_node(estate, &request, &reply, &error);
+        else if (request.verb == KEEPER_SPAWN)
+            done = spawn(estate, &request, &reply, &error);
+        else
+            done = reap(estate, &request, &reply, &error);
+        descriptor_close(&request.descriptors[0]);
+        answer(&reply, done ? NULL : &error);
+    }
+}
+
+static bool open_hub(struct estate *estate, struct keeper_message *greeting, struct error *error)
+{
+    namespaces_mount_proc();
+    if (!namespaces_new_network(error))
+        return false;
+    estate->hub = veth_open_socket(error);
+    if (!estate->hub)
+        return false;
+    int hub = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
+    enclose(greeting, hub);
+    if (hub < 0 && errno == EAFNOSUPPORT)
+        return error_set(error, "this kernel has no packet sockets; try `sudo modprobe af_packet`");
+    return hub >= 0 || namespaces_explain(error, "open a packet socket", errno);
+}
+
+static _Noreturn void keep(void)
+{
+    /* Inherited by the daemons, so that waking one does not interrupt the frame being relayed. */
+    sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0});
+    struct estate estate = {0};
+    map_init(&estate.processes, NULL, sizeof(pid_t));
+    struct keeper_message greeting = {0};
+    struct error error;
+    bool opened = open_hub(&estate, &greeting, &error);
+    answer(&greeting, opened ? NULL : &error);
+    if (opened)
+        serve(&estate);
+
+    /* Leaving would kill them too, but their processor time would not be counted. */
+    MAP_EACH (pid_t, pid, &estate.processes)
+        kill(*pid, SIGKILL);
+    MAP_EACH (pid_t, pid, &estate.processes)
+        waitpid(*pid, NULL, 0);
+    _exit(0);
+}
+
+/* Leaves the terminal, whose Ctrl-C is for the controller, and the controller's descriptors. */
+static void detach(int socket, int memory)
+{
+    setsid();
+    signal(SIGINT, SIG_IGN);
+    signal(SIGTERM, SIG_IGN);
+    signal(SIGHUP, SIG_IGN);
+    signal(SIGCHLD, SIG_DFL);
+    prctl(PR_SET_NAME, "hopyard-keeper");
+    socket = fcntl(socket, F_DUPFD, HOSTING_MEMORY_FD + 1);
+    memory = fcntl(memory, F_DUPFD, HOSTING_MEMORY_FD + 1);
+    int nothing = open("/dev/null", O_RDWR);
+    dup2(nothing, STDIN_FILENO);
+    dup2(nothing, STDOUT_FILENO);
+    if (dup2(socket, CONTROLLER) < 0 || dup2(memory, HOSTING_MEMORY_FD) < 0)
+        _exit(1);
+    closefrom(HOSTING_MEMORY_FD + 1);
+}
+
+_Noreturn void keeper_main(int socket, int memory)
+{
+    detach(socket, memory);
+    struct error error;
+    if (namespaces_enter(&error)) {
+        /* Only a child can be in the new PID namespace. This process stays, to link the two. */
+        prctl(PR_SET_PDEATHSIG, SIGKILL);
+        pid_t pid = fork();
+        if (pid == 0) {
+            prctl(PR_SET_PDEATHSIG, SIGKILL);
+            keep();
+        }
+        if (pid > 0) {
+            close(CONTROLLER);
+            waitpid(pid, NULL, 0);
+            _exit(0);
+        }
+        namespaces_explain(&error, "start a process", errno);
+    }
+    answer(&(struct keeper_message){0}, &error);
+    _exit(1);
+}

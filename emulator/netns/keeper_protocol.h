@@ -1,0 +1,40 @@
+/* Requests to the keeper, and its replies. Both ends are the same program. */
+#pragma once
+
+#include <sys/types.h>
+
+#include "node/core/error.h"
+
+enum keeper_verb {
+    KEEPER_CREATE_NODE, /* replies with the netlink socket, and the traffic socket if asked */
+    KEEPER_SPAWN,       /* takes the netlink socket; replies with the channel and the process */
+    KEEPER_REAP,
+};
+
+struct keeper_message {
+    /* In a request. */
+    enum keeper_verb verb;
+    uint32_t port;
+    ipv4 address;
+    bool wants_traffic;
+
+    /* In a reply. */
+    bool failed;
+    int status;
+
+    /* The kernel translates these for the receiver. */
+    int descriptors[2];
+    size_t descriptor_count;
+    pid_t pid; /* 0 for none */
+
+    /* A program's arguments, each ending in a zero; or why a request failed. */
+    size_t text_size;
+    char text[8192];
+};
+
+/* Both leave the cause of a failure in errno: EPIPE if the other end has gone. */
+bool keeper_message_send(int socket, const struct keeper_message *message);
+bool keeper_message_receive(int socket, struct keeper_message *message);
+
+/* The life of the process that keeper_start forks. Its first reply carries the hub's socket. */
+_Noreturn void keeper_main(int socket, int memory);

@@ -1,0 +1,136 @@
+#include "emulator/netns/namespaces.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sched.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/mount.h>
+#include <unistd.h>
+
+#include "node/core/ip.h"
+#include "node/linux/capability.h"
+#include "node/linux/sysctl.h"
+
+static bool sysctl_is(const char *name, long expected)
+{
+    long value;
+    return sysctl_read(name, &value) && value == expected;
+}
+
+static const char *remedy_for_refusal(void)
+{
+    if (sysctl_is("kernel/apparmor_restrict_unprivileged_userns", 1))
+        return "AppArmor restricts user namespaces here: run as root, or `sudo sysctl "
+               "kernel.apparmor_restrict_unprivileged_userns=0`";
+    if (sysctl_is("kernel/unprivileged_userns_clone", 0))
+        return "user namespaces are off: run as root, or `sudo sysctl "
+               "kernel.unprivileged_userns_clone=1`";
+    return "run as root, or start a container with `--privileged`; `--engine sim` needs neither";
+}
+
+static const char *remedy_for(int cause)
+{
+    switch (cause) {
+    case EPERM:
+    case EACCES:
+    case EROFS:
+        return remedy_for_refusal();
+    case ENOSPC:
+        return "a limit on namespaces was reached: raise the sysctl user.max_net_namespaces, "
+               "user.max_pid_namespaces or user.max_user_namespaces";
+    case EAGAIN:
+        return "a limit on processes was reached: raise `ulimit -u`, or the control group's "
+               "pids.max";
+    case EMFILE:
+    case ENFILE:
+    case ETOOMANYREFS:
+        return "a limit on open files was reached: raise `ulimit -Hn`, or the sysctl fs.file-max";
+    case ENOMEM:
+    case ENOBUFS:
+        return "use fewer nodes, or `--engine sim`";
+    default:
+        return "see `hopyard doctor`";
+    }
+}
+
+bool namespaces_explain(struct error *error, const char *action, int cause)
+{
+    return error_set(error, "cannot %s: %s; %s", action, strerror(cause), remedy_for(cause));
+}
+
+bool namespaces_need_user(void)
+{
+    /* Only root keeps its capabilities when it runs hopd. */
+    return geteuid() != 0 ||
+           !capability_has_all(CAPABILITY(CAP_SYS_ADMIN) | CAPABILITY(CAP_NET_ADMIN) |
+                               CAPABILITY(CAP_NET_RAW) | CAPABILITY(CAP_NET_BIND_SERVICE));
+}
+
+static bool write_text(const char *path, const char *text)
+{
+    int file = open(path, O_WRONLY | O_CLOEXEC);
+    if (file < 0)
+        return false;
+    bool written = write(file, text, strlen(text)) >= 0;
+    int cause = errno;
+    close(file);
+    errno = cause;
+    return written;
+}
+
+static bool become_root(struct error *error)
+{
+    char users[32], groups[32];
+    snprintf(users, sizeof users, "0 %u 1", geteuid());
+    snprintf(groups, sizeof groups, "0 %u 1", getegid());
+    if (unshare(CLONE_NEWUSER) < 0)
+        return namespaces_explain(error, "create a user namespace", errno);
+    if (!write_text("/proc/self/setgroups", "deny") || !write_text("/proc/self/uid_map", users) ||
+        !write_text("/proc/self/gid_map", groups))
+        return namespaces_explain(error, "become root in a user namespace", errno);
+    return true;
+}
+
+bool namespaces_enter(struct error *error)
+{
+    if (namespaces_need_user() && !become_root(error))
+        return false;
+    if (unshare(CLONE_NEWPID | CLONE_NEWNET) < 0)
+        return namespaces_explain(error, "create a PID and a network namespace", errno);
+    return true;
+}
+
+void namespaces_mount_proc(void)
+{
+    if (unshare(CLONE_NEWNS) == 0 && mount(NULL, "/", NULL, MS_REC | MS_SLAVE, NULL) == 0)
+        mount("proc", "/proc", "proc", MS_NOSUID | MS_NODEV | MS_NOEXEC, NULL);
+}
+
+static bool set(const char *name, long value, struct error *error)
+{
+    if (sysctl_write(name, value))
+        return true;
+    int cause = errno;
+    char action[160];
+    snprintf(action, sizeof action, "set %s in a new namespace", name);
+    return namespaces_explain(error, action, cause);
+}
+
+bool namespaces_new_network(struct error *error)
+{
+    if (unshare(CLONE_NEWNET) < 0)
+        return namespaces_explain(error, "create a network namespace", errno);
+    /* This covers interfaces yet to come. */
+    const char *ipv6_off = "net/ipv6/conf/all/disable_ipv6";
+    return sysctl_write(ipv6_off, 1) || errno == ENOENT || set(ipv6_off, 1, error);
+}
+
+bool namespaces_make_router(struct error *error)
+{
+    for (const struct relay_setting *setting = relay_settings; setting->name; setting++)
+        if (!set(sysctl_of_interface("all", setting->name).text, setting->value, error) ||
+            !set(sysctl_of_interface("default", setting->name).text, setting->value, error))
+            return false;
+    return set("net/ipv4/ip_default_ttl", IP_DEFAULT_TTL, error);
+}

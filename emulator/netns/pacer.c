@@ -1,0 +1,31 @@
+#include "emulator/netns/pacer.h"
+
+#include <math.h>
+
+/* In proportion to the rate, per second of real time. They balance with lag high 1/9 of the time.
+ */
+#define FALL 4.0
+#define RECOVERY 0.5
+#define RATE_MIN 0.005
+
+void pacer_start(struct pacer *pacer, struct shared_clock *clock, double speed, nanos real)
+{
+    bool adaptive = speed <= 0;
+    *pacer = (struct pacer){clock, adaptive, adaptive ? 1 : speed, real};
+    shared_clock_set(clock, real, pacer->rate, adaptive ? PACER_HORIZON : NEVER);
+}
+
+nanos pacer_update(struct pacer *pacer, nanos real, nanos oldest)
+{
+    if (!pacer->adaptive)
+        return real + PACER_INTERVAL;
+    nanos now = shared_clock_at(pacer->clock, real);
+    bool behind = now - oldest > PACER_TOLERANCE;
+    /* One long stall says little about the load. */
+    double elapsed = nanos_to_seconds(MIN(real - pacer->updated, 2 * PACER_INTERVAL));
+    double rate = pacer->rate * exp(elapsed * (behind ? -FALL : RECOVERY));
+    pacer->rate = CLAMP(rate, RATE_MIN, 1);
+    pacer->updated = real;
+    shared_clock_set(pacer->clock, real, pacer->rate, MIN(oldest, now) + PACER_HORIZON);
+    return real + (behind ? PACER_INTERVAL / 4 : PACER_INTERVAL);
+}

@@ -1,0 +1,157 @@
+#include "emulator/netns/setup.h"
+
+#include <errno.h>
+#include <libgen.h>
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/epoll.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "emulator/netns/namespaces.h"
+#include "emulator/util/text.h"
+#include "node/linux/sockets.h"
+
+#define PROGRESS_INTERVAL (100 * MILLISECOND)
+
+enum {
+    SPARE_DESCRIPTORS = 32,
+};
+
+char *setup_find_hopd(struct error *error)
+{
+    char self[PATH_MAX] = "";
+    if (readlink("/proc/self/exe", self, sizeof self - 1) < 0) {
+        error_set(error, "cannot find hopd without /proc/self/exe: %s", strerror(errno));
+        return NULL;
+    }
+    char *path = text_format("%s/hopd", dirname(self));
+    if (access(path, X_OK) == 0)
+        return path;
+    error_set(error, "cannot run %s: %s; hopd belongs beside hopyard, where `make` puts it", path,
+              strerror(errno));
+    memory_free(path);
+    return NULL;
+}
+
+static void list_members(struct netns *netns)
+{
+    const struct session *session = netns->session;
+    size_t node_count = netns->scenario->nodes.count;
+    netns->member_count = session->run_count * node_count;
+    netns->meshes = memory_alloc(NULL, session->run_count * sizeof *netns->meshes);
+    netns->members = memory_alloc(NULL, netns->member_count * sizeof *netns->members);
+    for (size_t i = 0; i < session->run_count; i++)
+        netns->meshes[i] = (struct mesh){netns, session->runs[i], &netns->members[i * node_count]};
+    for (uint32_t port = 0; port < netns->member_count; port++) {
+        struct member *member = &netns->members[port];
+        *member = (struct member){.mesh = &netns->meshes[port / node_count],
+                                  .node = port % node_count,
+                                  .port = port,
+                                  .traffic = -1,
+                                  .channel = -1};
+        route_table_init(&member->routes);
+        watch_init_member(member);
+    }
+}
+
+static bool claim_descriptors(const struct netns *netns, struct error *error)
+{
+    size_t needed = SPARE_DESCRIPTORS;
+    for (size_t i = 0; i < netns->member_count; i++)
+        needed += 2 + run_is_endpoint(netns->members[i].mesh->run, netns->members[i].node);
+    struct rlimit files = {0};
+    getrlimit(RLIMIT_NOFILE, &files);
+    files.rlim_cur = files.rlim_max;
+    setrlimit(RLIMIT_NOFILE, &files);
+    return files.rlim_max >= needed ||
+           error_set(error,
+                     "%zu nodes need %zu open files, and the limit is %llu; raise `ulimit -Hn`",
+                     netns->member_count, needed, (unsigned long long)files.rlim_max);
+}
+
+static bool share_memory(struct netns *netns, int file, struct error *error)
+{
+    size_t size = sizeof *netns->memory + netns->member_count * sizeof *netns->memory->slots;
+    void *memory = file < 0 || ftruncate(file, (off_t)size) < 0
+                       ? MAP_FAILED
+                       : mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    if (memory == MAP_FAILED)
+        return namespaces_explain(error, "create shared memory", errno);
+    netns->memory = memory;
+    netns->memory_size = size;
+    snprintf(netns->memory->version, sizeof netns->memory->version, HOPYARD_VERSION);
+    netns->memory->slot_size = sizeof *netns->memory->slots;
+    netns->memory->seed = netns->scenario->seed;
+    netns->memory->link_feedback = netns->scenario->radio.link_feedback;
+    for (size_t i = 0; i < netns->member_count; i++)
+        netns->members[i].slot = &netns->memory->slots[i];
+    return true;
+}
+
+static bool build_hub(struct netns *netns, struct error *error)
+{
+    int file = memfd_create("hopyard", MFD_CLOEXEC);
+    bool built = share_memory(netns, file, error) &&
+                 keeper_start(&netns->keeper, file, &netns->hub.socket, error) &&
+                 hub_open(&netns->hub, netns->member_count, error);
+    descriptor_close(&file);
+    if (!built)
+        return false;
+    netns->poller = epoll_create1(EPOLL_CLOEXEC);
+    return netns->poller >= 0 || namespaces_explain(error, "create an epoll set", errno);
+}
+
+static bool build_members(struct netns *netns)
+{
+    struct session *session = netns->session;
+    nanos next_progress = stopwatch_now() + PROGRESS_INTERVAL;
+    for (size_t i = 0; i < netns->member_count; i++) {
+        struct member *member = &netns->members[i];
+        if (!member_create(member) || !member_spawn(member))
+            return false;
+        /* If a protocol cannot run here, its first daemon shows it. */
+        if (member->node == 0 && !member_await_ready(member))
+            return false;
+        if (stopwatch_now() < next_progress)
+            continue;
+        if (!session->progress(session->context, 0, 0))
+            return error_set(&netns->failure, "interrupted");
+        next_progress = stopwatch_now() + PROGRESS_INTERVAL;
+    }
+    for (size_t i = 0; i < netns->member_count; i++)
+        if (!member_await_ready(&netns->members[i]))
+            return false;
+    return true;
+}
+
+bool setup_build(struct netns *netns, struct session *session)
+{
+    *netns = (struct netns){.session = session,
+                            .scenario = run_scenario(session->runs[0]),
+                            .hub.socket = -1,
+                            .poller = -1};
+    list_members(netns);
+    netns->hopd = setup_find_hopd(&netns->failure);
+    return netns->hopd && claim_descriptors(netns, &netns->failure) &&
+           build_hub(netns, &netns->failure) && build_members(netns);
+}
+
+nanos setup_demolish(struct netns *netns)
+{
+    /* Letting go of the namespaces together, and last, lets the kernel free them in one batch. */
+    nanos processor_time = keeper_stop(&netns->keeper);
+    hub_close(&netns->hub);
+    arrivals_discard(netns);
+    descriptor_close(&netns->poller);
+    for (size_t i = 0; i < netns->member_count; i++)
+        member_destroy(&netns->members[i]);
+    if (netns->memory)
+        munmap(netns->memory, netns->memory_size);
+    memory_free(netns->members);
+    memory_free(netns->meshes);
+    memory_free(netns->hopd);
+    return processor_time;
+}
