@@ -1,0 +1,31 @@
+/*
+ * Hi-AODV (Ohta, Fujimoto, Oda and Kakuda, 2004, section 6): AODV in which each cluster is one
+ * node. It joins three layers that know nothing of each other's protocols: node/proto/clustering
+ * makes the clusters, node/proto/tree_routing carries packets through them, and each head runs a
+ * node/proto/aodv_router whose neighbours are clusters and which speaks for its members.
+ *
+ * The repairs of section 6.2.2:
+ * 1. The source enters another cluster. It asks its new head, which has a route or discovers one.
+ * 2. The next cluster is no longer a neighbour. The head sends an error, and searches meanwhile.
+ * 3. The destination leaves. Its former head searches for it, as packets for it still arrive.
+ */
+#pragma once
+
+#include "node/proto/aodv_router/router.h"
+#include "node/proto/tree_routing/tree_routing.h"
+
+enum {
+    HI_AODV_CLUSTERING_PORT = 6540,
+    HI_AODV_ROUTING_PORT = 6541,
+};
+
+struct hi_aodv {
+    struct node *node;
+    const struct hi_aodv_config *config;
+    struct clustering *clustering;
+    struct tree_routing *routing;
+    struct aodv_router *router; /* only while the node is a head */
+    ipv4 requester;             /* the cluster whose request the router is handling */
+};
+
+extern const struct protocol hi_aodv_protocol;
