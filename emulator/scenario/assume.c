@@ -30,8 +30,10 @@ bool assume_nodes(struct reader *reader)
     if (!reader->lone_path || count == 0 || reader->scenario->nodes.count > 0 ||
         value_get(reader->root, "groups") || value_get(reader->root, "nodes"))
         return true;
-    reader_note(reader, "assumed %llu nodes on a grid; --set import.mobility=FILE moves them", count);
-    return assume(reader, "groups", text_format("[{name: n, count: %llu, placement: grid}]", count));
+    reader_note(reader, "assumed %llu nodes on a grid; --set import.mobility=FILE moves them",
+                count);
+    return assume(reader, "groups",
+                  text_format("[{name: n, count: %llu, placement: grid}]", count));
 }
 
 static const char *choose_duration(const struct reader *reader, double *seconds)
@@ -49,7 +51,8 @@ static const char *choose_duration(const struct reader *reader, double *seconds)
     if (*seconds >= SHORTEST_SECONDS)
         return ", the length of the trace";
     if (traffic->duration > 0) {
-        *seconds = MIN(ceil(nanos_to_seconds(traffic->duration)) + SHORTEST_SECONDS, LONGEST_SECONDS);
+        *seconds =
+            MIN(ceil(nanos_to_seconds(traffic->duration)) + SHORTEST_SECONDS, LONGEST_SECONDS);
         return ", to give the flows time";
     }
     *seconds = trace->duration > 0 ? SHORTEST_SECONDS : USUAL_SECONDS;

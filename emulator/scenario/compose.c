@@ -82,11 +82,11 @@ static struct value *wrap_lone_file(struct reader *reader, enum import_kind kind
 static struct value *open_source(struct reader *reader, const struct scenario_request *request)
 {
     struct input *input = &reader->input;
-    bool opened = request->text ? text_file_decode(&input->file, request->source, request->text,
-                                                   strlen(request->text), DOCUMENT_SIZE_MAX,
-                                                   reader->error)
-                                : input_open(input, request->source, request->source,
-                                             bundled_scenarios, "scenario", reader->error);
+    bool opened = request->text
+                      ? text_file_decode(&input->file, request->source, request->text,
+                                         strlen(request->text), DOCUMENT_SIZE_MAX, reader->error)
+                      : input_open(input, request->source, request->source, bundled_scenarios,
+                                   "scenario", reader->error);
     if (!opened) {
         input->file = (struct text_file){0};
         return NULL;

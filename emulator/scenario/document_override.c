@@ -166,7 +166,7 @@ bool document_override(struct document *document, struct value *root, const char
         return place_fail(place, error, "expected KEY=VALUE, such as radio.range=100m");
     if (!text[strspn(text, " \t")])
         return place_fail(place, error, "no value follows \"=\"; null removes a key");
-    struct override override = {document, document_parse(document, origin, text, strlen(text), error),
-                                error};
+    struct override override = {document,
+                                document_parse(document, origin, text, strlen(text), error), error};
     return override.value && descend(&override, root, path);
 }

@@ -9,7 +9,8 @@ static const struct field event_fields[] = {
     [EVENT_LINK_UP] = {.key = "link-up"},
     [EVENT_NODE_STOP] = {.key = "node-stop"},
     [EVENT_NODE_START] = {.key = "node-start"},
-    {"at", FIELD_NANOS, QUANTITY_TIME, offsetof(struct scenario_event, at), 0, SCENARIO_SECONDS_MAX},
+    {"at", FIELD_NANOS, QUANTITY_TIME, offsetof(struct scenario_event, at), 0,
+     SCENARIO_SECONDS_MAX},
     {0},
 };
 
@@ -34,8 +35,9 @@ static bool read_event(struct reader *reader, struct value *value)
         }
     }
     if (actions != 1)
-        return value_fail(value, reader->error,
-                          "an event has exactly one of link-down, link-up, node-stop and node-start");
+        return value_fail(
+            value, reader->error,
+            "an event has exactly one of link-down, link-up, node-stop and node-start");
     bool on_link = event.kind == EVENT_LINK_DOWN || event.kind == EVENT_LINK_UP;
     if (on_link ? !nodes_resolve_pair(reader, action, &event.a, &event.b)
                 : !nodes_resolve(reader, action, &event.a))
@@ -66,8 +68,8 @@ static void warn_of_idle_events(struct reader *reader, const struct value *list,
                         list->items.count - i, list->items.count);
             break;
         }
-        bool *down = map_put(
-            &is_down, map_pair_key(MIN(event->a, event->b), MAX(event->a, event->b)), NULL);
+        bool *down =
+            map_put(&is_down, map_pair_key(MIN(event->a, event->b), MAX(event->a, event->b)), NULL);
         bool goes_down = event->kind == EVENT_LINK_DOWN || event->kind == EVENT_NODE_STOP;
         if (!goes_down && !*down && !warned) {
             reader_warn(reader, place, "%s has no effect: it only undoes an earlier %s",

@@ -74,8 +74,8 @@ static bool parse_range(const struct field *field, const char *text, const char 
     if (*high == '.')
         return error_set(error, "\"%.60s\" is unclear; write a range with two dots, as in 0.5..2",
                          text);
-    char *low = text_format("%.*s%s", (int)(dots - text), text,
-                            unit_of(text) >= dots ? unit_of(high) : "");
+    char *low =
+        text_format("%.*s%s", (int)(dots - text), text, unit_of(text) >= dots ? unit_of(high) : "");
     bool valid =
         parse_bound(field, high, &draw->high, error) && parse_bound(field, low, &draw->low, error);
     memory_free(low);
@@ -141,7 +141,8 @@ static bool fail_unknown_key(const struct field *table, const struct value *memb
     const char *key = member->key;
     if (member->kind == VALUE_NULL && isdigit((unsigned char)key[0]))
         return place_fail(member->place, error,
-                          "\"%.60s\" is not a key; write decimals with a point, and no commas", key);
+                          "\"%.60s\" is not a key; write decimals with a point, and no commas",
+                          key);
     if (member->kind == VALUE_NULL && strchr(key, ':'))
         return place_fail(member->place, error, "\"%.60s\" needs a space after its colon", key);
     struct nearest nearest = {.word = key};

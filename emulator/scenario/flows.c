@@ -173,10 +173,11 @@ bool traffic_read(struct reader *reader, const struct value *value)
 void traffic_warn(struct reader *reader)
 {
     if (reader->late_flows > 0)
-        reader_warn(reader, reader->first_late_flow,
-                    "%zu of %zu flows would start only after the run's %s, and send nothing",
-                    reader->late_flows, reader->flows,
-                    quantity_format(QUANTITY_TIME, nanos_to_seconds(reader->scenario->duration)).text);
+        reader_warn(
+            reader, reader->first_late_flow,
+            "%zu of %zu flows would start only after the run's %s, and send nothing",
+            reader->late_flows, reader->flows,
+            quantity_format(QUANTITY_TIME, nanos_to_seconds(reader->scenario->duration)).text);
 }
 
 bool scenario_check_protocol(const struct scenario *scenario, const struct protocol *protocol,

@@ -51,19 +51,24 @@ static bool add_flow(struct reader *reader, enum numbering numbering,
     struct place place = imports_place(reader, IMPORT_TRAFFIC, flow->line);
     struct scenario_traffic traffic = flow->traffic;
     struct endpoint *ends[] = {&traffic.from, &traffic.to};
+    unsigned long long past_the_last = 0;
     for (size_t i = 0; i < COUNT_OF(ends); i++) {
         unsigned long long number = number_of(&reader->imports[IMPORT_TRAFFIC], ends[i]->index);
         ends[i]->index = find_numbered(scenario, numbering, number);
         if (ends[i]->index != NO_NODE)
             continue;
         if (find_numbered(scenario, numbering, number - 1) == NO_NODE)
-            return place_fail(place, reader->error,
-                              "this flow uses node %llu, which is not among the scenario's %zu nodes",
-                              number, scenario->nodes.count);
+            return place_fail(
+                place, reader->error,
+                "this flow uses node %llu, which is not among the scenario's %zu nodes", number,
+                scenario->nodes.count);
+        past_the_last = number;
+    }
+    if (past_the_last) {
         reader_warn(reader, place,
                     "skipped a flow that uses node %llu, which does not exist; cbrgen can name "
                     "one node past the last",
-                    number);
+                    past_the_last);
         return true;
     }
     return check_values(reader, &traffic, place) && traffic_add(reader, &traffic, place, place);
@@ -74,9 +79,9 @@ bool imports_add_traffic(struct reader *reader)
     const struct import *import = &reader->imports[IMPORT_TRAFFIC];
     enum numbering numbering = choose_numbering(reader->scenario, import);
     if (numbering == NUMBERING_POSITION && import->flows.count > 0)
-        reader_note(reader, "%s: took its node numbers as positions in the scenario: 0 is \"%.100s\"",
-                    reader->import_origins[IMPORT_TRAFFIC]->name,
-                    reader->scenario->nodes.items[0].name);
+        reader_note(
+            reader, "%s: took its node numbers as positions in the scenario: 0 is \"%.100s\"",
+            reader->import_origins[IMPORT_TRAFFIC]->name, reader->scenario->nodes.items[0].name);
     ARRAY_EACH (flow, &import->flows)
         if (!add_flow(reader, numbering, flow))
             return false;

@@ -24,7 +24,8 @@ bool input_open(struct input *input, const char *name, const char *path,
         }
         nearest_offer(&nearest, bundle->name);
     }
-    if (!path || (missing && !strpbrk(name, "./")))
+    bool like_a_name = !strpbrk(name, "./") || nearest.distance <= 2;
+    if (!path || (missing && like_a_name))
         return error_set(error, "\"%.200s\" is neither a file nor a bundled %s; %s", name, what,
                          nearest_hint(&nearest).text);
     input->bundled = false;

@@ -45,9 +45,9 @@ static bool check_unused(struct reader *reader, const char *name, struct place p
 bool nodes_add(struct reader *reader, struct scenario_node node, struct place place)
 {
     struct scenario *scenario = reader->scenario;
-    bool fits = scenario->nodes.count < SCENARIO_NODES_MAX ||
-                place_fail(place, reader->error, "more than the limit of %d nodes",
-                           SCENARIO_NODES_MAX);
+    bool fits =
+        scenario->nodes.count < SCENARIO_NODES_MAX ||
+        place_fail(place, reader->error, "more than the limit of %d nodes", SCENARIO_NODES_MAX);
     if (!fits || !check_unused(reader, node.name, place)) {
         nodes_free_one(&node);
         return false;
@@ -68,8 +68,8 @@ bool nodes_check_name(struct reader *reader, const struct value *name)
         if ((unsigned char)*letter < ' ' || *letter == 0x7f)
             return value_fail(name, reader->error, "a name cannot hold control characters");
     if (strcmp(name->text, "any") == 0 || strcmp(name->text, "same-group") == 0)
-        return value_fail(name, reader->error, "\"%s\" has a meaning in traffic; choose another name",
-                          name->text);
+        return value_fail(name, reader->error,
+                          "\"%s\" has a meaning in traffic; choose another name", name->text);
     return check_unused(reader, name->text, name->place);
 }
 
@@ -156,8 +156,7 @@ static bool find_or_add(struct reader *reader, const struct value *name, uint32_
 {
     struct scenario *scenario = reader->scenario;
     *index = name->kind == VALUE_TEXT ? scenario_find_node(scenario, name->text) : NO_NODE;
-    if (*index < scenario->source->imported_nodes &&
-        reader->node_places.items[*index].line == 0) {
+    if (*index < scenario->source->imported_nodes && reader->node_places.items[*index].line == 0) {
         reader->node_places.items[*index] = name->place;
         return true;
     }

@@ -15,11 +15,12 @@ static bool check_all_or_none(struct reader *reader)
         if ((nodes[i].cluster == NO_CLUSTER) == (nodes[0].cluster == NO_CLUSTER))
             continue;
         size_t without = nodes[i].cluster == NO_CLUSTER ? i : 0, with = i - without;
-        return place_fail(reader->node_places.items[without], reader->error,
-                          "\"%.100s\" has no cluster, but \"%.100s\" has one (%s); give every node a "
-                          "cluster, or none",
-                          nodes[without].name, nodes[with].name,
-                          place_format(reader->node_places.items[with]).text);
+        return place_fail(
+            reader->node_places.items[without], reader->error,
+            "\"%.100s\" has no cluster, but \"%.100s\" has one (%s); give every node a "
+            "cluster, or none",
+            nodes[without].name, nodes[with].name,
+            place_format(reader->node_places.items[with]).text);
     }
     return true;
 }

@@ -57,8 +57,8 @@ static bool is_flag(const struct value *value, bool wanted)
 {
     struct error ignored;
     double flag;
-    return value->kind == VALUE_TEXT && quantity_parse(QUANTITY_FLAG, value->text, &flag, &ignored) &&
-           (flag != 0) == wanted;
+    return value->kind == VALUE_TEXT &&
+           quantity_parse(QUANTITY_FLAG, value->text, &flag, &ignored) && (flag != 0) == wanted;
 }
 
 static bool is_on(const struct value *value)
@@ -83,7 +83,8 @@ static bool read_loss_point(struct reader *reader, struct value *value)
     struct radio *radio = &reader->scenario->radio;
     struct error *error = reader->error;
     struct loss_point point;
-    if (!field_require_tuple(value, 2, 2, "[SHARE OF THE RANGE, LOSS], such as [80%, 25%]", error) ||
+    if (!field_require_tuple(value, 2, 2, "[SHARE OF THE RANGE, LOSS], such as [80%, 25%]",
+                             error) ||
         !field_read_quantity(value->items.items[0], QUANTITY_SHARE, 0, 1, &point.range_share,
                              error) ||
         !field_read_quantity(value->items.items[1], QUANTITY_SHARE, 0, 1, &point.loss, error))

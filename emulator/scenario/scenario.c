@@ -53,8 +53,9 @@ static bool read_seed(struct reader *reader, const struct value *value)
     errno = 0;
     long long seed = strtoll(value->text, &end, 10);
     if (end == value->text || *end || errno || seed < 0)
-        return value_fail(value, reader->error, "\"%.60s\" is not a whole number from 0 to %" PRId64,
-                          value->text, INT64_MAX);
+        return value_fail(value, reader->error,
+                          "\"%.60s\" is not a whole number from 0 to %" PRId64, value->text,
+                          INT64_MAX);
     reader->scenario->seed = seed;
     return true;
 }
@@ -108,7 +109,7 @@ static bool read_activity(struct reader *reader)
         !imports_add_traffic(reader))
         return false;
     traffic_warn(reader);
-    return (!scenario->protocol || scenario_check_protocol(scenario, scenario->protocol, reader->error)) &&
+    return scenario_check_protocol(scenario, scenario->protocol, reader->error) &&
            events_read(reader, value_get(root, "events"));
 }
 
@@ -198,8 +199,7 @@ static bool write_scenario(const struct scenario *scenario, const struct protoco
     writer_text(&writer, "name", scenario->name);
     fields_write(scenario_fields, scenario, &writer);
     writer_text(&writer, "seed", seed);
-    if (protocol)
-        writer_text(&writer, "protocol", protocol->name);
+    writer_text(&writer, "protocol", protocol->name);
     radio_write(&scenario->radio, &writer);
     imports_write(scenario, &writer);
     groups_write(scenario, &writer);

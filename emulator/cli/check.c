@@ -1,0 +1,272 @@
+/* hopyard check: reads a scenario, and describes its network at one time without running it. */
+#include <getopt.h>
+#include <jansson.h>
+#include <stdio.h>
+
+#include "emulator/cli/command.h"
+#include "emulator/cli/terminal.h"
+#include "emulator/util/bundled.h"
+#include "emulator/util/text.h"
+#include "emulator/world/address.h"
+#include "emulator/world/traffic.h"
+#include "emulator/world/world.h"
+#include "node/core/map.h"
+
+static const char usage[] =
+    "Usage: hopyard check SCENARIO [OPTIONS]\n"
+    "\n"
+    "Reads a scenario, describes its network and warns of likely mistakes. Nothing is started.\n"
+    "SCENARIO is a scenario file, a bundled scenario's name, or a movement trace or graph file.\n"
+    "\n"
+    "      --at TIME         describe the network at this time, after its events (default 0)\n"
+    "  -p, --protocol NAME   check it for this protocol\n"
+    "      --seed N          the seed of everything random\n"
+    "      --duration TIME   such as 90s or 15min\n"
+    "      --set KEY=VALUE   override any scenario key, such as radio.range=250m\n"
+    "      --json            print JSON, with each node's address, position and cluster\n"
+    "\n"
+    "Bundled scenarios:";
+
+enum {
+    OPTION_AT = 256,
+    OPTION_SEED,
+    OPTION_DURATION,
+    OPTION_SET,
+    OPTION_JSON,
+};
+
+static const struct option long_options[] = {
+    {"at", required_argument, NULL, OPTION_AT},
+    {"protocol", required_argument, NULL, 'p'},
+    {"seed", required_argument, NULL, OPTION_SEED},
+    {"duration", required_argument, NULL, OPTION_DURATION},
+    {"set", required_argument, NULL, OPTION_SET},
+    {"json", no_argument, NULL, OPTION_JSON},
+    {"help", no_argument, NULL, 'h'},
+    {0},
+};
+
+struct check {
+    const char *source;
+    ARRAY(char *) sets;
+    double at_seconds;
+    bool json;
+    bool help;
+
+    struct scenario *scenario;
+    struct world *world;
+};
+
+static int parse_arguments(struct check *check, int argc, char **argv)
+{
+    for (int code; (code = getopt_long(argc, argv, ":p:h", long_options, NULL)) != -1;) {
+        struct error error;
+        if (code == '?' || code == ':')
+            return command_bad_option(code, argv);
+        if (code == OPTION_AT &&
+            !quantity_parse_within(QUANTITY_TIME, optarg, 0, SCENARIO_SECONDS_MAX,
+                                   &check->at_seconds, &error))
+            return command_fail(EXIT_BAD_INPUT, "--at: %s", error.text);
+        if (code == 'p' && !scenario_find_protocol(optarg, &error))
+            return command_fail(EXIT_BAD_INPUT, "%s", error.text);
+        const char *key = code == 'p'               ? "protocol="
+                          : code == OPTION_SEED     ? "seed="
+                          : code == OPTION_DURATION ? "duration="
+                          : code == OPTION_SET      ? ""
+                                                    : NULL;
+        if (key)
+            ARRAY_PUSH(NULL, &check->sets, text_format("%s%s", key, optarg));
+        check->json |= code == OPTION_JSON;
+        check->help |= code == 'h';
+    }
+    if (!check->help && argc - optind != 1)
+        return command_fail(EXIT_BAD_INPUT, "give one scenario; see hopyard check --help");
+    check->source = argv[optind];
+    return EXIT_OK;
+}
+
+static void print_help(void)
+{
+    fputs(usage, stdout);
+    for (const struct bundled_file *file = bundled_scenarios; file->name; file++)
+        printf("%s%s", (file - bundled_scenarios) % 7 == 0 ? "\n  " : " ", file->name);
+    putchar('\n');
+}
+
+static void add_warning(void *context, const char *text)
+{
+    struct scenario *scenario = context;
+    ARRAY_PUSH(NULL, &scenario->warnings, text_copy(text));
+}
+
+static void build_world(struct check *check)
+{
+    struct scenario *scenario = check->scenario;
+    nanos at = nanos_from_seconds(check->at_seconds);
+    check->world = world_new(scenario);
+    ARRAY_EACH (event, &scenario->events) {
+        if (event->at > at)
+            break;
+        world_advance(check->world, event->at);
+        world_apply_event(check->world, event);
+    }
+    world_advance(check->world, at);
+    if (at > scenario->duration)
+        add_warning(scenario, "--at is after the end of the run");
+    world_warn(check->world, scenario->protocol->uses_clusters, add_warning, scenario);
+}
+
+static size_t count_flows(const struct scenario *scenario)
+{
+    size_t flows = 0;
+    ARRAY_EACH (traffic, &scenario->traffic)
+        flows += traffic->count;
+    return flows;
+}
+
+static json_t *describe_node(const struct check *check, uint32_t node)
+{
+    struct point at;
+    bool placed = world_position(check->world, node, &at);
+    return json_pack(
+        "{s:s, s:s, s:o, s:o, s:o, s:I}", "name", check->scenario->nodes.items[node].name,
+        "address", ipv4_format(address_of_node(node)).text, "x",
+        placed ? json_real(at.x) : json_null(), "y", placed ? json_real(at.y) : json_null(), "z",
+        placed ? json_real(at.z) : json_null(), "cluster",
+        (json_int_t)world_cluster(check->world, node));
+}
+
+static void print_json(const struct check *check)
+{
+    const struct scenario *scenario = check->scenario;
+    json_t *nodes = json_array();
+    for (uint32_t node = 0; node < scenario->nodes.count; node++)
+        json_array_append_new(nodes, describe_node(check, node));
+    json_t *root = json_object();
+    json_object_set_new(root, "format", json_integer(SCENARIO_FORMAT));
+    json_object_set_new(root, "nodes", json_integer(scenario->nodes.count));
+    json_object_set_new(root, "links", json_integer(world_link_count(check->world)));
+    json_object_set_new(root, "components", json_integer(world_component_count(check->world)));
+    json_object_set_new(root, "flows", json_integer(count_flows(scenario)));
+    json_object_set_new(root, "duration_s", json_real(nanos_to_seconds(scenario->duration)));
+    json_object_set_new(root, "node_list", nodes);
+    json_dumpf(root, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
+    putchar('\n');
+    json_decref(root);
+}
+
+static void print_radio(const struct radio *radio)
+{
+    static const char *const propagations[] = {
+        [PROPAGATION_DISC] = "a disc",
+        [PROPAGATION_TABLE] = "loss by distance",
+        [PROPAGATION_LOG_DISTANCE] = "log-distance path loss",
+    };
+    printf("  radio       %s, range %s", propagations[radio->propagation],
+           quantity_format(QUANTITY_DISTANCE, radio->range_m).text);
+    if (radio->loss > 0)
+        printf(", loss %s", quantity_format(QUANTITY_SHARE, radio->loss).text);
+    if (radio->delay > 0)
+        printf(", delay %s", quantity_format(QUANTITY_TIME, nanos_to_seconds(radio->delay)).text);
+    if (radio->rate_bps > 0)
+        printf(", %s/s", quantity_format(QUANTITY_RATE, radio->rate_bps).text);
+    printf("%s%s\n", radio->shared_channel ? ", shared channel" : "",
+           radio->link_feedback ? ", link feedback" : "");
+}
+
+static void print_traffic(const struct scenario *scenario)
+{
+    flow_array flows = traffic_plan(scenario);
+    size_t packets = 0;
+    nanos first = NEVER, last = 0;
+    ARRAY_EACH (flow, &flows) {
+        for (; flow->due != NEVER; flow_advance(flow)) {
+            packets++;
+            first = MIN(first, flow->due);
+            last = MAX(last, flow->due);
+        }
+    }
+    printf("  flows       %zu", flows.count);
+    if (packets > 0)
+        printf(", offering %zu packet%s from %.1fs to %.1fs", packets, packets == 1 ? "" : "s",
+               nanos_to_seconds(first), nanos_to_seconds(last));
+    putchar('\n');
+    ARRAY_FREE(&flows);
+}
+
+static void print_network(const struct check *check)
+{
+    size_t nodes = check->scenario->nodes.count, links = world_link_count(check->world);
+    printf("At %s\n", quantity_format(QUANTITY_TIME, check->at_seconds).text);
+    printf("  links       %zu, or %.1f neighbours a node\n", links,
+           2 * (double)links / (double)nodes);
+    printf("  components  %zu\n", world_component_count(check->world));
+    if (!check->scenario->protocol->uses_clusters)
+        return;
+    struct map clusters;
+    map_init(&clusters, NULL, sizeof(bool));
+    for (uint32_t node = 0; node < nodes; node++)
+        map_put(&clusters, world_cluster(check->world, node), NULL);
+    printf("  clusters    %u, %s\n", clusters.count,
+           check->scenario->nodes.items[0].cluster == NO_CLUSTER ? "derived" : "given");
+    map_free(&clusters);
+}
+
+static void print_description(const struct check *check)
+{
+    const struct scenario *scenario = check->scenario;
+    terminal_put_text(stdout, scenario->name);
+    printf("\n  duration    %s\n",
+           quantity_format(QUANTITY_TIME, nanos_to_seconds(scenario->duration)).text);
+    printf("  seed        %llu\n", (unsigned long long)scenario->seed);
+    printf("  protocol    %s\n", scenario->protocol->name);
+    print_radio(&scenario->radio);
+    printf("  nodes       %zu\n", scenario->nodes.count);
+    print_traffic(scenario);
+    printf("  events      %zu\n", scenario->events.count);
+    print_network(check);
+}
+
+static void print_messages(const char *label, char *const *texts, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        fprintf(stderr, "%s: ", label);
+        terminal_put_text(stderr, texts[i]);
+        fputc('\n', stderr);
+    }
+}
+
+static int run_check(struct check *check)
+{
+    struct error error;
+    struct scenario_request request = {.source = check->source,
+                                       .sets = (const char *const *)check->sets.items,
+                                       .set_count = check->sets.count};
+    struct scenario *scenario = check->scenario = scenario_load(&request, &error);
+    if (!scenario)
+        return command_fail(EXIT_BAD_INPUT, "%s", error.text);
+    build_world(check);
+    print_messages("note", scenario->notes.items, scenario->notes.count);
+    print_messages("warning", scenario->warnings.items, scenario->warnings.count);
+    if (check->json)
+        print_json(check);
+    else
+        print_description(check);
+    world_free(check->world);
+    scenario_free(scenario);
+    return EXIT_OK;
+}
+
+int command_check(int argc, char **argv)
+{
+    struct check check = {0};
+    int status = parse_arguments(&check, argc, argv);
+    if (status == EXIT_OK && check.help)
+        print_help();
+    else if (status == EXIT_OK)
+        status = run_check(&check);
+    ARRAY_EACH (set, &check.sets)
+        memory_free(*set);
+    ARRAY_FREE(&check.sets);
+    return status;
+}
