@@ -1,6 +1,7 @@
 /* SUMO's floating-car data (--fcd-output). A node is present in the time steps that list it. */
 #include <ctype.h>
 #include <expat.h>
+#include <math.h>
 #include <string.h>
 
 #include "emulator/import/samples.h"
@@ -10,6 +11,7 @@
 enum {
     DEPTH_MAX = 32,
     CHUNK = 1 << 20,
+    GEO_EXTENT_MAX_DEGREES = 10,
 };
 
 struct sighting {
@@ -24,7 +26,7 @@ struct fcd {
     XML_Parser parser;
     size_t lines_before; /* the document's start */
     bool failed;
-    bool degrees;
+    bool geo; /* SUMO was asked for longitudes and latitudes */
     bool in_step;
     int depth;
     ARRAY(nanos) steps;
@@ -112,7 +114,7 @@ static bool read_mover(struct fcd *fcd, const char *element, const char **attrib
     }
     trace_set_presence(node, now, true);
     fcd->sightings.items[index].step = step;
-    return samples_add(importer, index, now, position, fcd->degrees);
+    return samples_add(importer, index, now, position, false);
 }
 
 static bool read_element(struct fcd *fcd, const char *name, const char **attributes)
@@ -166,7 +168,7 @@ static void on_comment(void *context, const char *text)
 {
     struct fcd *fcd = context;
     if (!fcd->sightings.count && strstr(text, "<fcd-output.geo value=\"true\""))
-        fcd->degrees = true;
+        fcd->geo = true;
 }
 
 /* Its entities could expand without bound, and SUMO writes none. */
@@ -204,6 +206,21 @@ static bool parse(struct fcd *fcd)
     return true;
 }
 
+/* On a network with no projection, SUMO writes metres even when asked for degrees. */
+static bool could_be_degrees(const struct import *import)
+{
+    ARRAY_EACH (node, &import->nodes) {
+        struct point first = import->nodes.items[0].path.items[0].position;
+        ARRAY_EACH (sample, &node->path) {
+            struct point at = sample->position;
+            if (fabs(at.x) > 180 || fabs(at.y) > 90 ||
+                MAX(fabs(at.x - first.x), fabs(at.y - first.y)) > GEO_EXTENT_MAX_DEGREES)
+                return false;
+        }
+    }
+    return true;
+}
+
 static bool read_fcd(struct importer *importer)
 {
     /* The text is UTF-8 by now, whatever it declares. */
@@ -221,7 +238,14 @@ static bool read_fcd(struct importer *importer)
     XML_ParserFree(fcd.parser);
     ARRAY_FREE(&fcd.steps);
     ARRAY_FREE(&fcd.sightings);
-    return ok && samples_finish(importer, fcd.degrees);
+    if (!ok)
+        return false;
+    bool degrees = fcd.geo && could_be_degrees(importer->import);
+    importer->line = 0;
+    if (fcd.geo && !degrees)
+        importer_warn(importer,
+                      "made with --fcd-output.geo, but x and y are not degrees: read as metres");
+    return samples_finish(importer, degrees);
 }
 
 const struct format sumo_format = {"SUMO floating-car data", IMPORT_MOBILITY, recognise, read_fcd};
