@@ -160,7 +160,7 @@ static bool try_no_header(struct csv_scanner at, struct csv_header *header)
                                                  span_of(""), false, NO_COLUMN};
     }
     /* Blanks between numbers are BonnMotion's, with decimal commas. */
-    return !span_has_any(row.cells[FIELD_TIME], " \t") || span_has_any(row.cells[FIELD_TIME], ":");
+    return !span_has_any(row.cells[FIELD_X], " \t");
 }
 
 bool csv_find_header(const char *text, struct csv_header *header)

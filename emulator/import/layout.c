@@ -11,9 +11,11 @@
 #include "node/core/rng.h"
 
 #define UNREACHED UINT32_MAX
+#define RATE_DECAY 0.8 /* each round */
 
 enum {
     ROUNDS = 30,
+    UNFOLDING_ROUNDS = 15,
     PIVOTS_MIN = 12,
     WORK_PER_ROUND = 200000, /* pivots times the graph's size, unless that gives too few */
 };
@@ -114,22 +116,20 @@ static void draw_component(struct drawing *drawing, const uint32_t *nodes, size_
     size_t pivot_count = MIN(count, drawing->pivots_max);
     uint32_t *pivots = memory_alloc(NULL, pivot_count * sizeof *pivots);
     uint32_t *rows = measure_pivots(drawing, nodes, count, pivots, pivot_count);
-    double diameter = 1;
-    for (size_t i = 0; i < count; i++) {
-        diameter = MAX(diameter, rows[i]);
+    for (size_t i = 0; i < count; i++)
         points[nodes[i]] = (struct point){rng_unit(&drawing->rng), rng_unit(&drawing->rng), 0};
-    }
     for (int round = 0; round < ROUNDS; round++) {
-        /* From a rate that satisfies even the longest distance at once, down to fine tuning. */
-        double rate =
-            diameter * diameter * pow(0.05 / (diameter * diameter), round / (ROUNDS - 1.0));
+        /* Near pivots shape the detail, but would hold a fold in place: at first all count alike. */
+        bool unfolding = round < UNFOLDING_ROUNDS;
+        double rate = pow(RATE_DECAY, round - UNFOLDING_ROUNDS);
         for (size_t i = 0; i < count; i++) {
             size_t offset = rng_below(&drawing->rng, pivot_count);
             for (size_t turn = 0; turn < pivot_count; turn++) {
                 size_t p = (turn + offset) % pivot_count;
                 double hops = rows[p * count + i];
                 if (hops > 0)
-                    nudge(&points[nodes[i]], &points[pivots[p]], hops, rate / (hops * hops));
+                    nudge(&points[nodes[i]], &points[pivots[p]], hops,
+                          unfolding ? 2.0 / (double)(turn + 2) : rate / (hops * hops));
             }
             settle_locally(drawing, nodes[i], rate);
         }
