@@ -119,7 +119,8 @@ static void draw_component(struct drawing *drawing, const uint32_t *nodes, size_
     for (size_t i = 0; i < count; i++)
         points[nodes[i]] = (struct point){rng_unit(&drawing->rng), rng_unit(&drawing->rng), 0};
     for (int round = 0; round < ROUNDS; round++) {
-        /* Near pivots shape the detail, but would hold a fold in place: at first all count alike. */
+        /* Near pivots shape the detail, but would hold a fold in place: at first all count alike.
+         */
         bool unfolding = round < UNFOLDING_ROUNDS;
         double rate = pow(RATE_DECAY, round - UNFOLDING_ROUNDS);
         for (size_t i = 0; i < count; i++) {

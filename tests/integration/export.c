@@ -22,8 +22,9 @@ Test(export_command, an_exported_trace_is_a_scenario_again)
     struct command *export = command_execute(HOPYARD("export", "walk.yaml", "-o", "walk.tcl"));
     cr_assert_eq(export->status, 0, "%s", export->err);
     cr_expect(strstr(export->err, "cannot hold the scenario's links or events"));
-    struct command *check = command_execute(HOPYARD("check", "walk.tcl", "--at", "30s", "--json"));
-    cr_expect_float_eq(json_number_at(scratch_parse_json(check->out), "node_list.1.x"), 250, 1e-3);
+    struct command *again = command_execute(HOPYARD("export", "walk.tcl", "--at", "30s"));
+    cr_expect_float_eq(json_number_at(scratch_parse_json(again->out), "nodes.1.properties.x"), 250,
+                       1e-3);
 }
 
 Test(export_command, the_graph_follows_movement_and_events)
