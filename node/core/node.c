@@ -115,10 +115,35 @@ void node_set_cluster(struct node *node, uint32_t cluster)
         node->protocol->cluster_changed(node->instance);
 }
 
+static struct outline draw_outline(const struct node *node)
+{
+    struct outline outline = {0};
+    if (node->protocol->outline)
+        node->protocol->outline(node->instance, &outline);
+    return outline;
+}
+
 void node_run_timers(struct node *node)
 {
     timer_queue_run(&node->timers, node_now(node));
     node->stats->memory_bytes = node->memory.bytes;
+    if (node_now(node) >= node->next_outline) {
+        node->stats->outline = draw_outline(node);
+        node->next_outline = node_now(node) + SECOND / 2;
+    }
+}
+
+char *node_describe(const struct node *node)
+{
+    struct description description = {0};
+    describe_begin_object(&description, NULL);
+    if (node->protocol->roles)
+        describe_text(&description, "role", node->protocol->roles[draw_outline(node).role]);
+    if (node->protocol->describe)
+        node->protocol->describe(node->instance, &description);
+    describe_end(&description);
+    ARRAY_PUSH(NULL, &description.text, '\0');
+    return description.text.items;
 }
 
 nanos node_next_tick(const struct node *node, nanos now)
@@ -138,4 +163,5 @@ void node_stats_clear_levels(struct node_stats *stats, const struct protocol *pr
             stats->counters[i] = 0;
     stats->table_size = 0;
     stats->memory_bytes = 0;
+    stats->outline = (struct outline){0};
 }

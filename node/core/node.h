@@ -15,6 +15,7 @@ struct node_stats {
     uint64_t counters[PROTOCOL_COUNTERS_MAX];
     uint64_t table_size;
     uint64_t memory_bytes;
+    struct outline outline; /* as of the node's last timers, give or take half a second */
 };
 
 struct node_host {
@@ -42,6 +43,7 @@ struct node {
     struct timer_queue timers;
     struct route_table routes;
     void *instance;
+    nanos next_outline;
 };
 
 /* ---- For protocols ---- */
@@ -133,6 +135,9 @@ static inline nanos node_next_timer(const struct node *node)
 
 /* The first tick after `now`; NEVER without ticks. Each address has its own phase. */
 nanos node_next_tick(const struct node *node, nanos now);
+
+/* The protocol's own view as a JSON object, with its role if it has one. Free with memory_free. */
+char *node_describe(const struct node *node);
 
 /* Zeroes the levels, as for a node that is not running, and keeps the counts. */
 void node_stats_clear_levels(struct node_stats *stats, const struct protocol *protocol);

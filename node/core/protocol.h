@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include "node/core/description.h"
 #include "node/core/ip.h"
 #include "node/core/option.h"
 
@@ -111,6 +112,16 @@ struct protocol {
 
     /* With `uses_clusters`: node->cluster has changed. */
     void (*cluster_changed)(void *instance);
+
+    /*
+     * For a protocol that gives nodes a structure: the names of their roles, the plainest first and
+     * the most prominent last, ended by NULL; and this node's place. It is asked twice a second.
+     */
+    const char *const *roles;
+    void (*outline)(const void *instance, struct outline *outline);
+
+    /* Its tables. One is always "neighbours", a list of objects that each have an "address". */
+    void (*describe)(const void *instance, struct description *description);
 };
 
 /* Every protocol, the default first. NULL ends the list. */
