@@ -66,16 +66,17 @@ static bool is_worth_repairing(const struct aodv_router *router, const struct ao
 void aodv_router_break_link(struct aodv_router *router, uint32_t neighbour)
 {
     struct aodv_report report = {.router = router};
-    size_t valid_before = router->valid_routes;
+    bool in_use = false;
     MAP_EACH (struct aodv_route, route, &router->routes) {
         if (!route->valid || route->next_hop != neighbour)
             continue;
+        in_use |= aodv_now(router) < route->used_until;
         aodv_route_invalidate(router, route);
         route->repairable = is_worth_repairing(router, route);
         if (!route->repairable)
             report_lost(&report, route);
     }
-    if (router->valid_routes < valid_before)
+    if (in_use)
         aodv_count(router, AODV_LINK_BREAKS);
     aodv_report_send(&report);
 }

@@ -70,17 +70,40 @@ void aodv_request_originate(struct aodv_router *router, ipv4 destination, int tt
     flood(router, AODV_HERE, &request, ttl);
 }
 
+/* The request's originator sent it no earlier than this. */
+static nanos earliest_departure(const struct aodv_router *router,
+                                const struct aodv_request *request)
+{
+    return aodv_now(router) - 2 * router->settings.node_traversal_time * (request->hops - 1);
+}
+
+/*
+ * Each request has a new number, unless its originator has restarted. Those who hear this one next
+ * will route through here, so a route from before that, which may lead through them, has to go.
+ */
+static void drop_outdated_route(struct aodv_router *router, const struct aodv_request *request)
+{
+    struct aodv_route *route = aodv_route_find_valid(router, request->originator);
+    if (route && route->hops > 1 && route->confirmed_at < earliest_departure(router, request))
+        aodv_route_invalidate(router, route);
+}
+
 static void offer_reverse_route(struct aodv_router *router, uint32_t neighbour,
                                 const struct aodv_request *request)
 {
     const struct aodv_settings *settings = &router->settings;
     nanos lifetime =
         2 * aodv_net_traversal_time(settings) - 2 * settings->node_traversal_time * request->hops;
-    aodv_route_offer(router, &(struct aodv_offer){.destination = request->originator,
-                                                  .sequence = request->originator_sequence,
-                                                  .next_hop = neighbour,
-                                                  .hops = request->hops,
-                                                  .lifetime = MAX(lifetime, 0)});
+    struct aodv_offer offer = {.destination = request->originator,
+                               .sequence = request->originator_sequence,
+                               .next_hop = neighbour,
+                               .hops = request->hops,
+                               .lifetime = MAX(lifetime, 0)};
+    /* An earlier router here may have relayed the request, and so be on its path. */
+    if (earliest_departure(router, request) < router->started)
+        aodv_route_refuse_up_to(router, offer.destination, offer.sequence);
+    else if (!aodv_route_offer(router, &offer))
+        drop_outdated_route(router, request);
 }
 
 /* A route through the neighbour that is asking is of no use to it. */

@@ -45,6 +45,7 @@ struct aodv_router *aodv_router_new(struct node *node, const struct aodv_setting
     router->owner = *owner;
     router->sequence = node->first_sequence;
     router->request_id = node->first_sequence;
+    router->started = node_now(node);
     router->wary_until = node_now(node) + aodv_delete_period(settings);
     map_init(&router->routes, &node->memory, sizeof(struct aodv_route));
     map_init(&router->seen, &node->memory, sizeof(nanos));

@@ -68,7 +68,7 @@ enum aodv_counter {
     {"discoveries", false, "route discoveries begun for a source"},                       \
     {"discoveries_failed", false, "those that found no route"},                           \
     {"intermediate_replies", false, "requests answered from a routing table"},            \
-    {"link_breaks", false, "next hops lost while a valid route used them"},               \
+    {"link_breaks", false, "next hops lost while data was using them"},               \
     {"repairs", false, "searches begun on the way, for another source's packet"},         \
     {"repairs_failed", false, "those that found no route"},                               \
     {"rate_limited", false, "requests put off and errors left out by the rate limits"}

@@ -27,7 +27,8 @@ struct aodv_route {
     bool has_sequence;
     bool confirmed;  /* `sequence` came with this route, and is not left from an earlier one */
     bool repairable; /* broken, and not reported yet */
-    nanos expires;   /* or, when not valid, is deleted */
+    nanos confirmed_at;
+    nanos expires; /* or, when not valid, is deleted */
     /* Until then the next hop is known to keep its own route, so this one may be offered. */
     nanos vouched_until;
     nanos used_until; /* data went this way within an active route timeout */
@@ -52,6 +53,7 @@ struct aodv_router {
     struct aodv_owner owner;
     uint32_t sequence;
     uint32_t request_id;
+    nanos started;
     nanos wary_until; /* neighbours may still route through an earlier router here */
 
     struct map routes; /* destination -> struct aodv_route */
@@ -125,6 +127,8 @@ struct aodv_route *aodv_route_find_valid(const struct aodv_router *router, ipv4 
 struct aodv_route *aodv_route_put(struct aodv_router *router, ipv4 destination);
 /* Returns whether the offer was better than the route known, and took its place. */
 bool aodv_route_offer(struct aodv_router *router, const struct aodv_offer *offer);
+/* Unless a valid route is known, only one with a number after `sequence` will be accepted. */
+void aodv_route_refuse_up_to(struct aodv_router *router, ipv4 destination, uint32_t sequence);
 bool aodv_route_can_be_offered(const struct aodv_router *router, const struct aodv_route *route);
 void aodv_route_add_precursor(struct aodv_route *route, uint32_t neighbour);
 void aodv_route_invalidate(struct aodv_router *router, struct aodv_route *route);

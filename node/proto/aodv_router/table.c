@@ -58,8 +58,9 @@ static bool is_stale(const struct aodv_route *route, uint32_t sequence)
     return route->has_sequence && sequence_newer(route->sequence, sequence, 32);
 }
 
-static void confirm(struct aodv_route *route, uint32_t sequence)
+static void confirm(struct aodv_router *router, struct aodv_route *route, uint32_t sequence)
 {
+    route->confirmed_at = aodv_now(router);
     route->sequence = sequence;
     route->has_sequence = true;
     route->confirmed = true;
@@ -73,10 +74,19 @@ bool aodv_route_offer(struct aodv_router *router, const struct aodv_offer *offer
     bool better = !route->valid || !route->confirmed || route->sequence != offer->sequence ||
                   offer->hops < route->hops;
     if (better || (offer->next_hop == route->next_hop && offer->hops == route->hops)) {
-        confirm(route, offer->sequence);
+        confirm(router, route, offer->sequence);
         activate(router, route, offer->next_hop, offer->hops, offer->lifetime);
     }
     return better;
+}
+
+void aodv_route_refuse_up_to(struct aodv_router *router, ipv4 destination, uint32_t sequence)
+{
+    struct aodv_route *route = aodv_route_put(router, destination);
+    if (route && !route->valid && !is_stale(route, sequence)) {
+        route->sequence = sequence + 1;
+        route->has_sequence = true;
+    }
 }
 
 /* A direct route cannot loop, so it needs no sequence number; but the one known is kept. */
@@ -87,7 +97,7 @@ void aodv_router_hear(struct aodv_router *router, ipv4 neighbour, const struct a
         return;
     bool was_valid = route->valid;
     if (hello && !is_stale(route, hello->destination_sequence))
-        confirm(route, hello->destination_sequence);
+        confirm(router, route, hello->destination_sequence);
     activate(router, route, neighbour, 1,
              hello ? hello->lifetime_ms * MILLISECOND : router->settings.active_route_timeout);
     if (!was_valid)
@@ -150,11 +160,7 @@ void aodv_router_adopt(struct aodv_router *router, ipv4 address)
 /* Routes that end here carry the router's own numbers, so only a later one leads elsewhere. */
 void aodv_router_disown(struct aodv_router *router, ipv4 address)
 {
-    struct aodv_route *route = aodv_route_put(router, address);
-    if (route && !route->valid) {
-        route->sequence = router->sequence + 1;
-        route->has_sequence = true;
-    }
+    aodv_route_refuse_up_to(router, address, router->sequence);
 }
 
 uint32_t aodv_router_next_hop(const struct aodv_router *router, ipv4 destination)

@@ -47,7 +47,7 @@ Test(aodv_loops, a_node_keeps_no_route_to_itself)
     cr_expect_eq(aodv_bench.sent.count, 0);
 }
 
-Test(aodv_loops, a_stale_request_leaves_the_reverse_route_and_is_still_answered)
+Test(aodv_loops, an_overtaken_request_leaves_the_reverse_route_and_is_still_answered)
 {
     AODV_START(WITH_FEEDBACK);
     aodv_join_route(4);
@@ -56,6 +56,18 @@ Test(aodv_loops, a_stale_request_leaves_the_reverse_route_and_is_still_answered)
     cr_expect_eq(aodv_kernel_route(SOURCE), LEFT);
     aodv_give_reply(RIGHT, (struct aodv_reply){.destination = STRANGER});
     cr_expect_eq(aodv_sent_only(AODV_RREP)->peer, OTHER);
+}
+
+Test(aodv_loops, a_request_from_a_restarted_originator_ends_the_old_route_to_it)
+{
+    AODV_START(WITH_FEEDBACK);
+    aodv_join_route(4);
+    aodv_wait(SECOND);
+    aodv_give_request(
+        OTHER, 5,
+        (struct aodv_request){.hops = 2, .destination = STRANGER, .originator_sequence = 2});
+    cr_expect_eq(aodv_sent_count(AODV_RREQ), 1);
+    cr_expect_eq(aodv_kernel_route(SOURCE), 0);
 }
 
 Test(aodv_loops, a_route_is_not_offered_to_its_own_next_hop)
@@ -91,6 +103,17 @@ Test(aodv_loops, a_forged_lifetime_is_cut_to_the_delete_period)
     cr_assert_eq(aodv_kernel_route(TARGET), RIGHT);
     aodv_wait(51 * SECOND);
     cr_expect_eq(aodv_kernel_route(TARGET), 0);
+}
+
+Test(aodv_loops, a_request_older_than_the_node_is_relayed_but_leaves_no_route)
+{
+    AODV_START(WITH_FEEDBACK | JUST_BOOTED);
+    aodv_give_request(
+        LEFT, 5,
+        (struct aodv_request){
+            .hops = 2, .destination = STRANGER, .originator = TARGET, .originator_sequence = 10});
+    cr_expect_eq(aodv_sent_count(AODV_RREQ), 1);
+    expect_refused(10);
 }
 
 static bool relays_as_destination_only(void)

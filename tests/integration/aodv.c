@@ -1,0 +1,88 @@
+/* AODV through the command line, checked against Wireshark and ns-2. */
+#include <criterion/criterion.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "tests/support/command.h"
+
+/* The short way from a to d, by b and c, breaks: c cannot repair it, so a has to go by e. */
+static const char *const detour =
+    "duration: 12s\n"
+    "nodes: [a, b, c, d, e, f, g, h, i]\n"
+    "links: [{between: [a, b]}, {between: [b, c]}, {between: [c, d]}, {between: [a, e]},\n"
+    "        {between: [e, f]}, {between: [f, g]}, {between: [g, h]}, {between: [h, i]},\n"
+    "        {between: [i, d]}]\n"
+    "traffic: [{from: a, to: d, start: 1s, stop: 11s, interval: 250ms}]\n"
+    "events: [{at: 6s, link-down: [c, d]}]\n";
+
+static json_t *summary_of(const char *const *arguments)
+{
+    struct command *command = command_execute(arguments);
+    cr_assert_eq(command->status, 0, "%s", command->err);
+    return scratch_parse_json(command->out);
+}
+
+static size_t count_frames(const char *filter)
+{
+    struct command *tshark =
+        command_execute(ARGUMENTS("tshark", "-n", "-r", "out/pcap/air.pcapng", "-Y", filter));
+    cr_assert_eq(tshark->status, 0, "%s", tshark->err);
+    size_t lines = 0;
+    for (const char *at = tshark->out; (at = strchr(at, '\n')); at++)
+        lines++;
+    return lines;
+}
+
+Test(aodv, wireshark_finds_each_message_and_nothing_malformed)
+{
+    static const char *const filters[][2] = {
+        {"RREQ", "aodv.type == 1 && aodv.dest_ip == 10.0.0.4 && aodv.flags.rreq_gratuitous == 1"},
+        {"RREP", "aodv.type == 2 && aodv.flags.rrep_ack == 1 && ip.dst != 255.255.255.255"},
+        {"HELLO", "aodv.type == 2 && aodv.dest_ip == ip.src && ip.dst == 255.255.255.255"},
+        {"RERR", "aodv.type == 3 && aodv.destcount >= 1"},
+        {"RREP_ACK", "aodv.type == 4"},
+    };
+    if (command_execute(ARGUMENTS("sh", "-c", "command -v tshark"))->status != 0)
+        cr_skip_test("tshark is not installed");
+    json_t *summary = summary_of(HOPYARD("run", scratch_write("detour.yaml", detour), "-p", "aodv",
+                                         "--engine", "sim", "--pcap", "-o", "out", "--json",
+                                         "--set", "options.aodv.hello-interval=900ms"));
+    const char *any = "aodv.type == 0";
+    for (size_t i = 0; i < COUNT_OF(filters); i++) {
+        cr_expect_gt(
+            json_number_at(summary, scratch_format("control.by_type.%s.packets", filters[i][0])),
+            0);
+        any = scratch_format("%s || (%s)", any, filters[i][1]);
+    }
+    cr_expect_eq(count_frames(scratch_format("(%s) && !_ws.malformed", any)),
+                 json_number_at(summary, "control.tx_packets"));
+}
+
+static const char *reference_file(const char *name, const char *extension)
+{
+    char *found = realpath(scratch_format("../shared/reference/%s.%s", name, extension), NULL);
+    if (!found)
+        cr_skip_test("the reference traces are absent");
+    const char *path = scratch_format("%s", found);
+    free(found);
+    return path;
+}
+
+Test(aodv, delivery_and_overhead_are_close_to_those_of_ns2)
+{
+    static const struct {
+        const char *name;
+        double delivery, control;
+    } ns2[] = {{"rwp50-slow", 0.994, 2684}, {"rwp50-fast", 0.987, 10673}, {"rwp150", 0.966, 38259}};
+    for (size_t i = 0; i < COUNT_OF(ns2); i++) {
+        const char *name = ns2[i].name;
+        json_t *summary = summary_of(
+            HOPYARD("run", reference_file(name, "ns_movements"), "-p", "aodv", "--engine", "sim",
+                    "--set", scratch_format("import.traffic=%s", reference_file(name, "traffic")),
+                    "--set", "radio.profile=80211b", "--set", "radio.link-feedback=true",
+                    "--duration", "300s", "-o", name, "--json"));
+        double ratio = json_number_at(summary, "control.tx_packets") / ns2[i].control;
+        cr_expect_geq(json_number_at(summary, "data.delivery_ratio"), ns2[i].delivery - 0.04);
+        cr_expect(ratio >= 0.5 && ratio <= 2, "%s: %g times ns-2's control packets", name, ratio);
+    }
+}

@@ -1,0 +1,112 @@
+/* Whole networks in virtual time. */
+#include <criterion/criterion.h>
+#include <stdio.h>
+
+#include "node/proto/aodv/aodv.h"
+#include "tests/support/graph.h"
+#include "tests/support/mesh.h"
+
+static struct mesh *mesh_of(struct graph graph, const char *set)
+{
+    char *yaml = graph_into_yaml(graph);
+    struct mesh *mesh = MESH(.protocol = "aodv", .yaml = yaml, .sets = {set});
+    memory_free(yaml);
+    return mesh;
+}
+
+Test(aodv_network, forty_hops_need_a_larger_net_diameter)
+{
+    struct mesh *mesh = mesh_of(graph_line(41), NULL);
+    cr_expect_eq(mesh_ping(mesh, 0, 40, 25 * SECOND), -1);
+    cr_expect_eq(mesh_ping(mesh, 0, 35, 25 * SECOND), 35);
+    mesh_free(mesh);
+    mesh = mesh_of(graph_line(41), "options.aodv.net-diameter=40");
+    cr_expect_eq(mesh_ping(mesh, 0, 40, 25 * SECOND), 40);
+    mesh_free(mesh);
+}
+
+/* Whether the routers' next hops lead round in a circle from any node to any other. */
+static bool has_loop(const struct mesh *mesh)
+{
+    for (uint32_t pair = 0; pair < mesh->node_count * mesh->node_count; pair++) {
+        ipv4 destination = address_of_node(pair / mesh->node_count);
+        uint32_t at = pair % mesh->node_count;
+        for (size_t hops = 0; at < mesh->node_count && mesh_node(mesh, at)->instance; hops++) {
+            if (hops > mesh->node_count)
+                return true;
+            const struct aodv *aodv = mesh_node(mesh, at)->instance;
+            at = address_to_node(aodv_router_next_hop(aodv->router, destination));
+        }
+    }
+    return false;
+}
+
+/* Node 4 reaches 3 by 0, 1 and 2, and then becomes a neighbour of 1 too. */
+Test(aodv_network, a_restarted_node_is_not_offered_a_route_through_itself)
+{
+    struct graph graph = graph_line(4);
+    graph.node_count = 5;
+    graph_link(&graph, 0, 4);
+    graph_link(&graph, 1, 4);
+    struct mesh *mesh = mesh_of(graph, "radio.link-feedback=true");
+    mesh_run(mesh, 60 * SECOND);
+    mesh_cut(mesh, 1, 4);
+    cr_assert_eq(mesh_ping(mesh, 4, 3, 5 * SECOND), 4);
+    mesh_mend(mesh, 1, 4);
+    mesh_stop(mesh, 1);
+    mesh_start(mesh, 1);
+    mesh_cut(mesh, 1, 2);
+    mesh_send(mesh, 1, 3, 64);
+    mesh_run(mesh, SECOND);
+    cr_expect_not(has_loop(mesh));
+    mesh_mend(mesh, 1, 2);
+    cr_expect_eq(mesh_ping(mesh, 1, 3, 10 * SECOND), 2);
+    mesh_free(mesh);
+}
+
+static bool lose_a_tenth(struct mesh *mesh, UNUSED const struct frame *frame,
+                         UNUSED uint32_t receiver)
+{
+    return rng_below(mesh->context, 10) != 0;
+}
+
+/* Short timeouts, so that routes expire and are deleted many times over. */
+static void expect_no_loop_in_turmoil(uint64_t seed, bool feedback)
+{
+    char seed_set[32];
+    snprintf(seed_set, sizeof seed_set, "seed=%lu", seed);
+    struct mesh *mesh =
+        MESH(.protocol = "aodv",
+             .yaml =
+                 "duration: 120s\n"
+                 "radio: {profile: 80211b}\n"
+                 "groups: [{name: n, count: 14, area: {width: 800, height: 600},\n"
+                 "          mobility: {model: random-waypoint, speed: 1..30}}]\n"
+                 "traffic: [{from: any, to: any, count: 8, start: 0s..20s, interval: 0.3s..3s}]\n"
+                 "options: {aodv: {active-route-timeout: 2.5s}}\n",
+             .sets = {seed_set, feedback ? "radio.link-feedback=true" : NULL},
+             .first_sequence = UINT32_MAX - 20);
+    struct rng rng = rng_stream(seed, "turmoil", 0);
+    mesh->filter = lose_a_tenth;
+    mesh->context = &rng;
+    for (int step = 0; step < 2400; step++) {
+        uint32_t node = rng_below(&rng, mesh->node_count);
+        if (rng_below(&rng, 50) == 0) {
+            mesh_stop(mesh, node);
+            mesh_start(mesh, node);
+        }
+        if (rng_below(&rng, 10) == 0)
+            mesh_send(mesh, node, (node + 1 + rng_below(&rng, 3)) % mesh->node_count, 64);
+        mesh_run(mesh, 50 * MILLISECOND);
+        if (has_loop(mesh))
+            cr_assert_fail("seed %lu, feedback %d, step %d", seed, feedback, step);
+    }
+    cr_expect_gt(mesh_counter(mesh, "intermediate_replies"), 0);
+    mesh_free(mesh);
+}
+
+Test(aodv_network, tables_never_loop_despite_movement_loss_and_restarts)
+{
+    for (uint64_t seed = 1; seed <= 14; seed++)
+        expect_no_loop_in_turmoil(seed, seed % 2);
+}
