@@ -191,7 +191,8 @@ void clustering_note_traffic(struct clustering *clustering)
 
 void clustering_lose_link(struct clustering *clustering, ipv4 address)
 {
-    map_remove(&clustering->neighbours, address);
+    if (!cluster_neighbours_fail(clustering, address))
+        return;
     cluster_subtree_drop_child(clustering, address);
     cluster_tree_lose_neighbour(clustering, address);
     cluster_subtree_rebuild(clustering);

@@ -119,15 +119,18 @@ void clustering_receive(struct clustering *clustering, const struct datagram *da
 /* Data has come from or gone to a neighbour, so the node's links matter: it skips no rounds. */
 void clustering_note_traffic(struct clustering *clustering);
 
-/* The radio could not reach this neighbour. It is not used until it is heard again. */
+/* A unicast has come from this neighbour: a surer sign of life than a broadcast, as it is retried. */
+void clustering_confirm_link(struct clustering *clustering, ipv4 address);
+
+/* A unicast to this neighbour has failed. After two in a row, it is not used until heard again. */
 void clustering_lose_link(struct clustering *clustering, ipv4 address);
 
 enum clustering_state clustering_state(const struct clustering *clustering);
 ipv4 clustering_cluster(const struct clustering *clustering); /* 0 for an orphan */
 bool clustering_is_head(const struct clustering *clustering);
 
-/* Whether this is a neighbour that hears us too. */
-bool clustering_has_link(const struct clustering *clustering, ipv4 address);
+/* The next hop to a node of any cluster that is one or two hops away, or 0. */
+ipv4 clustering_way_nearby(const struct clustering *clustering, ipv4 address);
 
 /*
  * The next hop, or 0: up to the head; down to a member; down or across to another cluster. While

@@ -3,14 +3,21 @@
 
 #include "node/proto/clustering/wire.h"
 
-enum { CLUSTERING_NEIGHBOURS_MAX = 1024 };
+enum {
+    CLUSTERING_NEIGHBOURS_MAX = 1024,
+    CLUSTERING_LINKS_KEPT = 32, /* of each neighbour's; in a crowd, others' lists fill the gaps */
+};
 
 struct cluster_neighbour {
     ipv4 address;
     bool symmetric;
+    uint8_t failures; /* of unicasts to it, since it was last heard */
     struct cluster_place place;
     nanos first_heard;
+    nanos listed_until; /* it has said, or shown, that it hears us */
     nanos expires;
+    uint8_t link_count;
+    uint8_t links[CLUSTERING_LINKS_KEPT * sizeof(ipv4)];
 };
 
 /* A child's word that a member is below it. When two children give it, the later is right. */
@@ -102,6 +109,8 @@ void clustering_hasten_reply(struct clustering *clustering);
 /* neighbours.c */
 struct cluster_neighbour *cluster_neighbours_hear(struct clustering *clustering, ipv4 sender,
                                                   const struct cluster_beacon *beacon);
+/* Returns whether the link is now given up. */
+bool cluster_neighbours_fail(struct clustering *clustering, ipv4 address);
 void cluster_neighbours_expire(struct clustering *clustering);
 void cluster_neighbours_list(struct clustering *clustering, struct cluster_beacon *beacon,
                              uint8_t bytes[CLUSTERING_HEARD_MAX * sizeof(ipv4)]);

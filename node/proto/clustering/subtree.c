@@ -71,11 +71,7 @@ void cluster_subtree_receive(struct clustering *clustering, ipv4 sender,
     struct cluster_child *child = map_put(&clustering->children, sender, NULL);
     nanos now = node_now(clustering->node);
     child->expires = now + reply->pace * clustering->config->child_lifetime;
-
-    /* Unicasts are retried and broadcasts are not, so a reply is the better sign of life. */
-    struct cluster_neighbour *neighbour = map_get(&clustering->neighbours, sender);
-    if (neighbour)
-        neighbour->expires = MAX(neighbour->expires, now + clustering->config->lifetime);
+    clustering_confirm_link(clustering, sender);
 
     size_t done = renew_claim(clustering, child, 0, sender);
     for (size_t i = 0; i < reply->members.count; i++)

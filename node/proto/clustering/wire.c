@@ -61,10 +61,11 @@ static bool read_beacon(struct reader *reader, bool placed, struct cluster_beaco
     beacon->place.detached = placed && flags & FLAG_DETACHED;
     if (placed && !read_place(reader, &beacon->place))
         return false;
+    beacon->linked = reader_u8(reader);
     beacon->heard = read_list(reader, CLUSTERING_HEARD_MAX);
     if (placed && reader->left && !read_order(reader, &beacon->order))
         return false;
-    return is_pace(beacon->pace);
+    return is_pace(beacon->pace) && beacon->linked <= beacon->heard.count;
 }
 
 static void write_beacon(struct writer *writer, const struct cluster_beacon *beacon)
@@ -80,6 +81,7 @@ static void write_beacon(struct writer *writer, const struct cluster_beacon *bea
         writer_u32(writer, place->cluster);
         writer_u32(writer, place->parent);
     }
+    writer_u8(writer, beacon->linked);
     write_list(writer, beacon->heard);
     if (place->cluster && beacon->order.kind != ORDER_NONE) {
         writer_u8(writer, beacon->order.kind);

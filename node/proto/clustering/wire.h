@@ -57,6 +57,7 @@ struct cluster_beacon {
     uint8_t pace; /* rounds until the next */
     bool partial; /* `heard` leaves some neighbours out */
     struct address_list heard;
+    uint8_t linked; /* how many of them, at the front, hear the sender too */
     struct cluster_order order;
 };
 

@@ -12,9 +12,8 @@ enum {
 /* The way that needs no word from the head. */
 static ipv4 way_to_destination(const struct tree_routing *routing, ipv4 destination)
 {
-    if (routing->config->shortcuts && clustering_has_link(routing->clustering, destination))
-        return destination;
-    return clustering_way_to_member(routing->clustering, destination);
+    ipv4 way = routing->config->shortcuts ? clustering_way_nearby(routing->clustering, destination) : 0;
+    return way ? way : clustering_way_to_member(routing->clustering, destination);
 }
 
 /*
@@ -68,12 +67,49 @@ struct releasing {
     struct tree_data data;
 };
 
-static void forward_released(void *context, const uint8_t *packet, size_t size)
+/* A burst that is let go at once collides with itself along the path, and breaks the tree again. */
+static void let_one_leave(void *context)
+{
+    struct tree_routing *routing = context;
+    struct tree_leaving first = routing->leaving.items[0];
+    memmove(routing->leaving.items, routing->leaving.items + 1,
+            --routing->leaving.count * sizeof first);
+    tree_data_forward(routing, 0, first.data);
+    memory_free(first.bytes);
+    if (routing->leaving.count)
+        node_set_timer(routing->node, &routing->leave_timer, routing->config->release_interval);
+}
+
+static void queue_released(void *context, const uint8_t *packet, size_t size)
 {
     struct releasing *releasing = context;
-    releasing->data.packet = packet;
-    releasing->data.size = size;
-    tree_data_forward(releasing->routing, 0, releasing->data);
+    struct tree_routing *routing = releasing->routing;
+    if (routing->leaving.count == (size_t)routing->config->buffer_packets) {
+        node_drop(routing->node, packet, size, DROP_BUFFER_FULL);
+        return;
+    }
+    struct tree_leaving leaving = {releasing->data, memory_copy(&routing->node->memory, packet, size)};
+    leaving.data.packet = leaving.bytes;
+    leaving.data.size = size;
+    ARRAY_PUSH(&routing->node->memory, &routing->leaving, leaving);
+    if (!timer_is_set(&routing->leave_timer))
+        node_set_timer(routing->node, &routing->leave_timer, 0);
+}
+
+void tree_data_init(struct tree_routing *routing)
+{
+    packet_buffer_init(&routing->buffer, routing->node, routing->config->buffer_packets,
+                       routing->config->buffer_time);
+    timer_init(&routing->leave_timer, let_one_leave, routing);
+}
+
+void tree_data_free(struct tree_routing *routing)
+{
+    node_cancel_timer(routing->node, &routing->leave_timer);
+    ARRAY_EACH (leaving, &routing->leaving)
+        memory_free(leaving->bytes);
+    ARRAY_FREE(&routing->leaving);
+    packet_buffer_free(&routing->buffer);
 }
 
 /* A packet that was held again would start its time afresh, and so might be held for ever. */
@@ -82,7 +118,7 @@ void tree_data_release(struct tree_routing *routing, ipv4 destination, ipv4 targ
     struct tree_data data = {.cluster = clustering_cluster(routing->clustering), .target = target};
     struct releasing releasing = {routing, data};
     if (choose_way(routing, 0, destination, &data))
-        packet_buffer_release(&routing->buffer, destination, forward_released, &releasing);
+        packet_buffer_release(&routing->buffer, destination, queue_released, &releasing);
 }
 
 /* FNV-1a over what does not change on the way. */

@@ -30,6 +30,11 @@ struct tree_recent_packet {
     uint8_t returns;
 };
 
+struct tree_leaving {
+    struct tree_data data; /* its packet is `bytes` */
+    uint8_t *bytes;
+};
+
 struct tree_routing {
     struct node *node;
     const struct tree_config *config;
@@ -38,6 +43,8 @@ struct tree_routing {
     uint16_t port;
 
     struct packet_buffer buffer;
+    ARRAY(struct tree_leaving) leaving; /* released from the buffer, oldest first */
+    struct timer leave_timer;
     struct tree_recent_packet recent[TREE_RECENT_PACKETS];
     struct map directions; /* destination -> struct tree_direction */
     struct map waiters;    /* at a head: (asker, destination) -> struct tree_waiter */
@@ -49,6 +56,8 @@ struct tree_routing {
 void tree_frame_send(struct tree_routing *routing, ipv4 neighbour, struct tree_frame frame);
 
 /* data.c */
+void tree_data_init(struct tree_routing *routing);
+void tree_data_free(struct tree_routing *routing);
 void tree_data_receive(struct tree_routing *routing, ipv4 sender, const struct tree_data *data);
 void tree_data_forward(struct tree_routing *routing, ipv4 sender, struct tree_data data);
 /* Sends on what is held for a destination, if there is a way towards the target, which may be 0. */

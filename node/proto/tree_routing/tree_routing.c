@@ -10,7 +10,7 @@ struct tree_routing *tree_routing_new(struct node *node, const struct tree_confi
     struct tree_routing *routing = memory_alloc(&node->memory, sizeof *routing);
     *routing = (struct tree_routing){
         .node = node, .config = config, .clustering = clustering, .owner = *owner, .port = port};
-    packet_buffer_init(&routing->buffer, node, config->buffer_packets, config->buffer_time);
+    tree_data_init(routing);
     tree_directions_init(routing);
     return routing;
 }
@@ -18,7 +18,7 @@ struct tree_routing *tree_routing_new(struct node *node, const struct tree_confi
 void tree_routing_free(struct tree_routing *routing)
 {
     tree_directions_free(routing);
-    packet_buffer_free(&routing->buffer);
+    tree_data_free(routing);
     memory_free(routing);
 }
 
@@ -48,13 +48,14 @@ void tree_routing_receive(struct tree_routing *routing, const struct datagram *d
     struct tree_frame frame;
     if (!tree_frame_read(datagram->bytes, datagram->size, &frame))
         return;
+    clustering_confirm_link(routing->clustering, datagram->peer);
     if (frame.type == TREE_DATA)
         tree_data_receive(routing, datagram->peer, &frame.data);
     else
         handle_control(routing, &frame);
 }
 
-/* What failed is handled again, now that the neighbour is out of the tables. */
+/* What failed is handled again, and goes another way if the link has been given up. */
 void tree_routing_link_failed(struct tree_routing *routing, ipv4 neighbour, const uint8_t *packet,
                               size_t size)
 {

@@ -26,6 +26,7 @@ struct tree_config {
     bool shortcuts;
     int buffer_packets;
     nanos buffer_time;
+    nanos release_interval;
 };
 
 /* The options of a `struct tree_config` that lies `base` bytes into a configuration. */
@@ -36,11 +37,13 @@ struct tree_config {
     TREE_OPTION(base, "refresh-interval", QUANTITY_TIME, refresh_interval, "2s", 0.05, 600,  \
                 "between a member's queries about a destination that it is sending to"),     \
     TREE_OPTION(base, "shortcuts", QUANTITY_FLAG, shortcuts, "true", 0, 1,                   \
-                "give a packet straight to its destination when that is a neighbour"),       \
+                "leave the tree when the destination is one or two hops away"),              \
     TREE_OPTION(base, "buffer-packets", QUANTITY_INTEGER, buffer_packets, "64", 1, 4096,     \
                 "data packets that a node holds while it has no way for them"),              \
     TREE_OPTION(base, "buffer-time", QUANTITY_TIME, buffer_time, "30s", 0.01, 600,           \
-                "the longest that it holds one")
+                "the longest that it holds one"),                                            \
+    TREE_OPTION(base, "release-interval", QUANTITY_TIME, release_interval, "50ms", 0, 10,    \
+                "between held packets, once they can go")
 
 #define TREE_MESSAGE_TYPES "QUERY", "ANSWER"
 
