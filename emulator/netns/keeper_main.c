@@ -174,8 +174,6 @@ static bool open_hub(struct estate *estate, struct keeper_message *greeting, str
 
 static _Noreturn void keep(void)
 {
-    /* Inherited by the daemons, so that waking one does not interrupt the frame being relayed. */
-    sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0});
     struct estate estate = {0};
     map_init(&estate.processes, NULL, sizeof(pid_t));
     struct keeper_message greeting = {0};
@@ -193,10 +191,10 @@ static _Noreturn void keep(void)
     _exit(0);
 }
 
-/* Leaves the terminal, whose Ctrl-C is for the controller, and the controller's descriptors. */
+/* Gives up the controller's descriptors, and its process group, to which Ctrl-C is sent. */
 static void detach(int socket, int memory)
 {
-    setsid();
+    setpgid(0, 0);
     signal(SIGINT, SIG_IGN);
     signal(SIGTERM, SIG_IGN);
     signal(SIGHUP, SIG_IGN);

@@ -10,6 +10,7 @@
 
 #include "node/core/ip.h"
 #include "node/linux/capability.h"
+#include "node/linux/sockets.h"
 #include "node/linux/sysctl.h"
 
 static bool sysctl_is(const char *name, long expected)
@@ -107,30 +108,34 @@ void namespaces_mount_proc(void)
         mount("proc", "/proc", "proc", MS_NOSUID | MS_NODEV | MS_NOEXEC, NULL);
 }
 
-static bool set(const char *name, long value, struct error *error)
-{
-    if (sysctl_write(name, value))
-        return true;
-    int cause = errno;
-    char action[160];
-    snprintf(action, sizeof action, "set %s in a new namespace", name);
-    return namespaces_explain(error, action, cause);
-}
-
 bool namespaces_new_network(struct error *error)
 {
     if (unshare(CLONE_NEWNET) < 0)
         return namespaces_explain(error, "create a network namespace", errno);
     /* This covers interfaces yet to come. */
-    const char *ipv6_off = "net/ipv6/conf/all/disable_ipv6";
-    return sysctl_write(ipv6_off, 1) || errno == ENOENT || set(ipv6_off, 1, error);
+    return sysctl_write("net/ipv6/conf/all/disable_ipv6", 1) || errno == ENOENT ||
+           namespaces_explain(error, "write to /proc/sys/net in a new namespace", errno);
+}
+
+static bool write_relay_settings(int folder, const char *interface)
+{
+    for (const struct relay_setting *setting = relay_settings; setting->name; setting++) {
+        char path[64];
+        snprintf(path, sizeof path, "conf/%s/%s", interface, setting->name);
+        if (!sysctl_write_at(folder, path, setting->value))
+            return false;
+    }
+    return true;
 }
 
 bool namespaces_make_router(struct error *error)
 {
-    for (const struct relay_setting *setting = relay_settings; setting->name; setting++)
-        if (!set(sysctl_of_interface("all", setting->name).text, setting->value, error) ||
-            !set(sysctl_of_interface("default", setting->name).text, setting->value, error))
-            return false;
-    return set("net/ipv4/ip_default_ttl", IP_DEFAULT_TTL, error);
+    /* Opened once: to find it, the kernel searches the like-named folders of all namespaces. */
+    int folder = open("/proc/sys/net/ipv4", O_PATH | O_CLOEXEC);
+    bool made = (folder >= 0 && write_relay_settings(folder, "all") &&
+                 write_relay_settings(folder, "default") &&
+                 sysctl_write_at(folder, "ip_default_ttl", IP_DEFAULT_TTL)) ||
+                namespaces_explain(error, "make a new namespace a router", errno);
+    descriptor_close(&folder);
+    return made;
 }

@@ -1,6 +1,7 @@
 #include "node/linux/daemon.h"
 
 #include <errno.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
@@ -123,7 +124,10 @@ static void serve(struct daemon *daemon)
     daemon->next_tick = node_next_tick(node, node_now(node));
 
     uplink_report(uplink, (struct hosting_header){.type = HOSTING_READY}, NULL, 0);
-    if (!uplink_is_hosted(uplink))
+    /* Waking a batch process does not interrupt the controller in the middle of a broadcast. */
+    if (uplink_is_hosted(uplink))
+        sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0});
+    else
         fprintf(stderr, "hopd: running %s on %s as %s\n", node->protocol->name,
                 daemon->interface.name, ipv4_format(node->address).text);
     daemon_loop(daemon);

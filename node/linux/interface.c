@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "node/linux/sysctl.h"
+
 static int visit_address(const struct nlmsghdr *message, void *context)
 {
     struct interface *interface = context;
@@ -61,32 +63,34 @@ bool interface_find(struct interface *interface, const char *name, struct netlin
     return true;
 }
 
-static void change_setting(struct interface *interface, struct sysctl_name name, long value)
+static void change_setting(struct interface *interface, const char *name,
+                           const struct relay_setting *setting)
 {
-    long old;
-    bool known = sysctl_read(name.text, &old);
-    if (known && old == value)
+    struct saved_setting old;
+    snprintf(old.name, sizeof old.name, "net/ipv4/conf/%s/%s", name, setting->name);
+    bool known = sysctl_read(old.name, &old.value);
+    if (known && old.value == setting->value)
         return;
-    if (known && sysctl_write(name.text, value))
-        ARRAY_PUSH(NULL, &interface->saved, (struct saved_setting){name, old});
+    if (known && sysctl_write(old.name, setting->value))
+        ARRAY_PUSH(NULL, &interface->saved, old);
     else
-        fprintf(stderr, "hopd: cannot set %s to %ld, so relaying may fail: %s\n", name.text, value,
-                strerror(errno));
+        fprintf(stderr, "hopd: cannot set %s to %ld, so relaying may fail: %s\n", old.name,
+                setting->value, strerror(errno));
 }
 
 void interface_enable_relaying(struct interface *interface, const char *name)
 {
     for (const struct relay_setting *setting = relay_settings; setting->name; setting++) {
-        change_setting(interface, sysctl_of_interface(name, setting->name), setting->value);
+        change_setting(interface, name, setting);
         if (setting->also_all)
-            change_setting(interface, sysctl_of_interface("all", setting->name), setting->value);
+            change_setting(interface, "all", setting);
     }
 }
 
 void interface_restore(struct interface *interface)
 {
     ARRAY_EACH (saved, &interface->saved)
-        sysctl_write(saved->name.text, saved->value);
+        sysctl_write(saved->name, saved->value);
     ARRAY_FREE(&interface->saved);
 }
 

@@ -5,7 +5,6 @@
 
 #include "node/core/array.h"
 #include "node/linux/netlink.h"
-#include "node/linux/sysctl.h"
 
 /* A length of 0 holds every address. */
 struct prefix {
@@ -24,7 +23,7 @@ static inline bool prefix_contains(struct prefix prefix, ipv4 address)
 }
 
 struct saved_setting {
-    struct sysctl_name name;
+    char name[80];
     long value;
 };
 

@@ -18,11 +18,15 @@ const struct relay_setting relay_settings[] = {
     {0},
 };
 
-static int open_setting(const char *name, int mode)
+struct path {
+    char text[128];
+};
+
+static struct path path_of(const char *name)
 {
-    char path[128];
-    snprintf(path, sizeof path, "/proc/sys/%s", name);
-    return open(path, mode | O_CLOEXEC);
+    struct path path;
+    snprintf(path.text, sizeof path.text, "/proc/sys/%s", name);
+    return path;
 }
 
 static bool close_setting(int file, bool succeeded)
@@ -35,7 +39,7 @@ static bool close_setting(int file, bool succeeded)
 
 bool sysctl_read(const char *name, long *value)
 {
-    int file = open_setting(name, O_RDONLY);
+    int file = open(path_of(name).text, O_RDONLY | O_CLOEXEC);
     if (file < 0)
         return false;
     char text[32] = "";
@@ -46,17 +50,15 @@ bool sysctl_read(const char *name, long *value)
 
 bool sysctl_write(const char *name, long value)
 {
-    int file = open_setting(name, O_WRONLY);
+    return sysctl_write_at(AT_FDCWD, path_of(name).text, value);
+}
+
+bool sysctl_write_at(int folder, const char *path, long value)
+{
+    int file = openat(folder, path, O_WRONLY | O_CLOEXEC);
     if (file < 0)
         return false;
     char text[32];
     int size = snprintf(text, sizeof text, "%ld\n", value);
     return close_setting(file, write(file, text, (size_t)size) == size);
-}
-
-struct sysctl_name sysctl_of_interface(const char *interface, const char *setting)
-{
-    struct sysctl_name name;
-    snprintf(name.text, sizeof name.text, "net/ipv4/conf/%s/%s", interface, setting);
-    return name;
 }

@@ -7,12 +7,8 @@
 bool sysctl_read(const char *name, long *value);
 bool sysctl_write(const char *name, long value);
 
-struct sysctl_name {
-    char text[96];
-};
-
-/* The name of an interface's IPv4 setting. The interface may be "all" or "default". */
-struct sysctl_name sysctl_of_interface(const char *interface, const char *setting);
+/* The same for a path from an open folder. */
+bool sysctl_write_at(int folder, const char *path, long value);
 
 /* What a node needs of an interface to relay packets through it. */
 struct relay_setting {
