@@ -1,4 +1,4 @@
-/* AODV through the command line, checked against Wireshark and ns-2. */
+/* AODV through the command line, in namespaces and against Wireshark and ns-2. */
 #include <criterion/criterion.h>
 #include <stdlib.h>
 #include <string.h>
@@ -56,6 +56,21 @@ Test(aodv, wireshark_finds_each_message_and_nothing_malformed)
     }
     cr_expect_eq(count_frames(scratch_format("(%s) && !_ws.malformed", any)),
                  json_number_at(summary, "control.tx_packets"));
+}
+
+/* The flow outlasts the route's first lifetime of 2 s, so the kernel's forwarding must renew it. */
+Test(aodv, in_namespaces_a_route_in_use_stays_and_a_broken_one_is_replaced)
+{
+    if (command_execute(HOPYARD("doctor"))->status != 0)
+        cr_skip_test("this host cannot run namespaces");
+    json_t *summary = summary_of(
+        HOPYARD("run", scratch_write("detour.yaml", detour), "-p", "aodv", "--engine", "netns",
+                "-o", "out", "--json", "--set", "radio.link-feedback=true", "--set",
+                "options.aodv.active-route-timeout=1s", "--set", "options.aodv.hellos=false"));
+    cr_expect_eq(json_number_at(summary, "data.sent"), 40);
+    cr_expect_geq(json_number_at(summary, "data.delivered"), 36);
+    cr_expect_eq(json_number_at(summary, "routing.counters.discoveries"), 2);
+    cr_expect_eq(json_number_at(summary, "routing.counters.repairs_failed"), 1);
 }
 
 static const char *reference_file(const char *name, const char *extension)

@@ -195,4 +195,5 @@ const struct protocol aodv_protocol = {
     .route_packet = route_packet,
     .packet_seen = packet_seen,
     .link_failed = link_failed,
+    .describe = aodv_describe,
 };

@@ -7,6 +7,7 @@
  *   outbox.c     sending, with jitter for broadcasts (RFC 5148)
  *   hello.c      HELLOs from nodes on active routes (section 6.9)
  *   link.c       acknowledgements, the blacklist and silent next hops (6.8 and 6.10)
+ *   describe.c   neighbours and routes, for people
  *
  * With link feedback the radio says when a link fails, and neither HELLOs nor acknowledgements
  * are sent. Without it, data goes only to a neighbour that has shown that it hears this node.
@@ -82,3 +83,7 @@ void aodv_link_expect_ack(struct aodv *aodv, ipv4 neighbour);
 void aodv_link_use(struct aodv *aodv, ipv4 neighbour); /* data is going to it */
 bool aodv_link_is_usable(const struct aodv *aodv, ipv4 neighbour);
 void aodv_link_blacklist(struct aodv *aodv, ipv4 neighbour);
+bool aodv_link_is_blacklisted(const struct aodv *aodv, ipv4 neighbour);
+
+/* describe.c */
+void aodv_describe(const void *instance, struct description *description);

@@ -93,6 +93,12 @@ void aodv_link_blacklist(struct aodv *aodv, ipv4 neighbour)
     packet_buffer_release(&aodv->waiting, neighbour, route_again, aodv->router);
 }
 
+bool aodv_link_is_blacklisted(const struct aodv *aodv, ipv4 neighbour)
+{
+    const struct aodv_link *link = map_get(&aodv->links, neighbour);
+    return link && node_now(aodv->node) < link->blacklisted_until;
+}
+
 /* A neighbour that was only away, or unlucky, gets off the blacklist by answering a probe. */
 static void allow_appeal(struct aodv *aodv, ipv4 neighbour, struct aodv_link *link)
 {

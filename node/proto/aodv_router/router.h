@@ -11,6 +11,7 @@
  */
 #pragma once
 
+#include "node/core/description.h"
 #include "node/core/node.h"
 #include "node/proto/aodv_router/wire.h"
 
@@ -147,6 +148,13 @@ uint32_t aodv_router_next_hop(const struct aodv_router *router, ipv4 destination
 bool aodv_router_asked_for(const struct aodv_router *router, const struct aodv_reply *reply);
 
 uint32_t aodv_router_sequence(const struct aodv_router *router);
+
+/* Where neighbours are named by address: each to which there is a valid route of one hop. */
+void aodv_router_visit_neighbours(const struct aodv_router *router,
+                                  void (*visit)(void *context, ipv4 neighbour), void *context);
+
+/* Adds "sequence", "held_packets", "routes" and "searches". Next hops are shown as addresses. */
+void aodv_router_describe(const struct aodv_router *router, struct description *description);
 
 /* The valid routes. The number is already up to date in `route_changed`. */
 size_t aodv_router_table_size(const struct aodv_router *router);
