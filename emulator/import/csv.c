@@ -15,6 +15,7 @@ struct table {
     double scales[FIELD_COUNT]; /* to seconds or metres */
     char mark;                  /* the decimal mark, or 0 if no number shows it */
     size_t mark_line;
+    size_t ignored_rows;
 };
 
 static bool recognise(const char *text)
@@ -66,6 +67,13 @@ static struct span cell_of(const struct table *table, const struct csv_row *row,
     return csv_cell(row, table->header.columns[field].index);
 }
 
+/* Such as #N/A, #DIV/0! or #NAME?, in any language. It must not pass for a comment or an id. */
+static bool is_spreadsheet_error(struct span cell)
+{
+    return span_starts_with(cell, "#") && !span_has_any(cell, " ") &&
+           (span_is(cell, "#N/A") || span_is(cell, "#NV") || strchr("!?", span_end(cell)[-1]));
+}
+
 /* Not a comment, nor the header again where files were joined. */
 static bool is_data(const struct table *table, const struct csv_row *row)
 {
@@ -73,10 +81,14 @@ static bool is_data(const struct table *table, const struct csv_row *row)
     struct span name = table->header.columns[FIELD_TIME].name;
     if (name.length && time.length == name.length && !memcmp(time.start, name.start, name.length))
         return false;
-    bool hash = row->cells[0].length && *row->cells[0].start == '#';
-    bool in_id = table->header.columns[FIELD_NODE].index == 0 && time.length &&
-                 isdigit((unsigned char)*time.start);
-    return !hash || in_id;
+    struct span first = row->cells[0];
+    if (!span_starts_with(first, "#") || is_spreadsheet_error(first))
+        return true;
+    /* A cell too narrow for its number shows as ####, and an id may start with #. */
+    bool overflow = strspn(first.start, "#") >= first.length && first.length > 1;
+    bool id = table->header.columns[FIELD_NODE].index == 0 && time.length &&
+              isdigit((unsigned char)*time.start);
+    return id || (overflow && row->count > 1);
 }
 
 /* The number in "12.5 m". */
@@ -155,6 +167,9 @@ static bool read_time(struct table *table, struct span cell, nanos *time)
 /* Inside quotes, a quote is written twice. */
 static bool read_node(struct importer *importer, struct span cell, uint32_t *node)
 {
+    if (is_spreadsheet_error(cell))
+        return importer_fail(importer, "the node is %s, a spreadsheet's error",
+                             span_excerpt(cell).text);
     if (!span_has_any(cell, "\""))
         return importer_node(importer, cell, node);
     char *id = memory_alloc(NULL, cell.length + 1);
@@ -192,6 +207,28 @@ static bool read_row(struct table *table, const struct csv_row *row)
            samples_add(importer, node, at, position, header->columns[FIELD_X].degrees);
 }
 
+/* Takes a row such as "s,,km,km" under the header. */
+static void take_units_row(struct table *table)
+{
+    struct csv_scanner rows = table->header.rows;
+    struct csv_row row;
+    double scales[FIELD_COUNT];
+    memcpy(scales, table->scales, sizeof scales);
+    if (!csv_next_row(&rows, &row) || !cell_of(table, &row, FIELD_X).length)
+        return;
+    for (enum csv_field field = 0; field < FIELD_COUNT; field++) {
+        struct span unit = cell_of(table, &row, field);
+        if (span_starts_with(unit, "(") || span_starts_with(unit, "["))
+            unit = (struct span){unit.start + 1, MAX(unit.length, 2) - 2};
+        if (field != FIELD_NODE && unit.length && !span_is(unit, "-") &&
+            !read_unit(table, field, unit, &scales[field]))
+            return;
+    }
+    memcpy(table->scales, scales, sizeof scales);
+    table->header.rows = rows;
+    importer_note(table->importer, "read the row under the header as units");
+}
+
 static void report(const struct table *table)
 {
     struct importer *importer = table->importer;
@@ -204,6 +241,9 @@ static void report(const struct table *table)
     if (header->titles)
         importer_note(importer, "ignored %zu line%s above the header", header->titles,
                       plural(header->titles));
+    if (table->ignored_rows)
+        importer_note(importer, "ignored %zu row%s of comments or repeated headers",
+                      table->ignored_rows, plural(table->ignored_rows));
     if (header->column_count > used)
         importer_note(importer, "ignored %zu other column%s", header->column_count - used,
                       plural(header->column_count - used));
@@ -214,13 +254,16 @@ static bool read_table(struct importer *importer)
     struct table table = {.importer = importer};
     if (!csv_find_header(importer->file->text, &table.header) || !check_columns(&table))
         return false;
+    take_units_row(&table);
     find_decimal_mark(&table);
     struct csv_scanner rows = table.header.rows;
     for (struct csv_row row; csv_next_row(&rows, &row);) {
         importer->line = row.line;
         if (row.unclosed)
             return importer_fail(importer, "a quote is never closed");
-        if (is_data(&table, &row) && !read_row(&table, &row))
+        if (!is_data(&table, &row))
+            table.ignored_rows++;
+        else if (!read_row(&table, &row))
             return false;
     }
     report(&table);

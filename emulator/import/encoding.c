@@ -1,6 +1,8 @@
 /* Not iconv: its tables are loadable modules, which static builds and small containers lack. */
 #include "emulator/import/encoding.h"
 
+#include <string.h>
+
 enum {
     BYTE_ORDER_MARK = 0xfeff,
     HIGH_SURROGATES = 0xd800,
@@ -128,9 +130,21 @@ static uint32_t from_windows_1252(unsigned char byte)
     return byte >= 0x80 && byte < 0xa0 ? differences[byte - 0x80] : byte;
 }
 
+static bool starts_with_ascii_word(const unsigned char *at, size_t available)
+{
+    uint64_t word;
+    if (available < sizeof word)
+        return false;
+    memcpy(&word, at, sizeof word);
+    return !(word & 0x8080808080808080u);
+}
+
 static bool needs_repair(const byte_array *bytes)
 {
     for (size_t i = 0, length; i < bytes->count; i += length) {
+        length = sizeof(uint64_t);
+        if (starts_with_ascii_word(bytes->items + i, bytes->count - i))
+            continue;
         uint32_t code;
         length = take_utf8(bytes->items + i, bytes->count - i, &code);
         if (!length || code == BYTE_ORDER_MARK)

@@ -45,7 +45,9 @@ static bool has_key(const char *text, const char *quoted_key)
 static bool recognise(const char *text)
 {
     text += strspn(text, " \t\n");
-    return (*text == '{' || *text == '[') &&
+    bool wrapped =
+        *text == '/' || *text == '`'; /* in comments or Markdown, to be refused as JSON */
+    return (*text == '{' || *text == '[' || wrapped) &&
            (has_key(text, "\"source\"") || has_key(text, "\"target\"") || has_key(text, "\"id\"") ||
             has_key(text, "\"node_id\"") || strstr(text, "\"NetworkGraph\"") ||
             strstr(text, "\"NetworkCollection\""));
@@ -333,7 +335,10 @@ static bool read_graph(struct importer *importer)
     json_t *root = json_loadb(importer->file->text, importer->file->size, 0, &cause);
     if (!root) {
         importer->line = MAX(cause.line, 0);
-        return importer_fail(importer, "bad JSON at column %d: %s", cause.column, cause.text);
+        bool syntax = json_error_code(&cause) == json_error_invalid_syntax;
+        return importer_fail(
+            importer, "bad JSON at column %d: %s%s", cause.column, cause.text,
+            syntax ? " (JSON has no comments, NaN, trailing commas or text around it)" : "");
     }
     struct graph graph = {.importer = importer, .root = root, .at = root};
     graph_links_init(&graph.links);

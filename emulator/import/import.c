@@ -1,5 +1,6 @@
 #include "emulator/import/import.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -102,6 +103,53 @@ static void warn_of_guessed_names(struct importer *importer)
     }
 }
 
+/* The name in lower case, without blanks, and with typographers' quotes and dashes made plain. */
+static char *fold_name(const char *name)
+{
+    static const struct {
+        const char *fancy;
+        char plain;
+    } marks[] = {{"\u2018", '\''}, {"\u2019", '\''}, {"\u201c", '"'},
+                 {"\u201d", '"'},  {"\u2013", '-'},  {"\u2014", '-'}};
+    char *folded = memory_alloc(NULL, strlen(name) + 1);
+    for (char *out = folded; *name;) {
+        size_t i = 0;
+        while (i < COUNT_OF(marks) && strncmp(name, marks[i].fancy, strlen(marks[i].fancy)) != 0)
+            i++;
+        if (i < COUNT_OF(marks)) {
+            *out++ = marks[i].plain;
+            name += strlen(marks[i].fancy);
+        } else if (space_length(name)) {
+            name += space_length(name);
+        } else {
+            *out++ = (char)tolower((unsigned char)*name++);
+        }
+    }
+    return folded;
+}
+
+static void warn_of_twins(struct importer *importer)
+{
+    const struct scenario_node *nodes = importer->import->nodes.items;
+    struct names seen;
+    names_init(&seen);
+    for (uint32_t node = 0; node < importer->import->nodes.count; node++) {
+        char *folded = fold_name(nodes[node].name);
+        uint32_t twin = names_add(&seen, span_of(folded));
+        memory_free(folded);
+        if (twin != node) {
+            importer_warn(
+                importer,
+                "\"%s\" and \"%s\" are two nodes, though their ids differ only in spaces, "
+                "letter case or the shape of a quote or dash",
+                span_excerpt(span_of(nodes[twin].name)).text,
+                span_excerpt(span_of(nodes[node].name)).text);
+            break;
+        }
+    }
+    names_free(&seen);
+}
+
 /* The first note says what was read. */
 static void summarise(struct importer *importer)
 {
@@ -123,6 +171,7 @@ static void summarise(struct importer *importer)
                       "skipped %zu line%s not understood as %s; the first is line %zu: %s",
                       importer->skipped_count, plural(importer->skipped_count), import->format,
                       importer->first_skipped_line, importer->first_skipped.text);
+    warn_of_twins(importer);
     importer->line = importer->file->legacy_line;
     if (importer->line)
         warn_of_guessed_names(importer);

@@ -2,29 +2,11 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
-#include <strings.h>
 
 enum {
     EXACT_DIGITS_MAX = 15, /* a double holds any such integer, and any such power of ten */
     NUMBER_LENGTH_MAX = 400,
 };
-
-struct span span_of(const char *text)
-{
-    return (struct span){text, strlen(text)};
-}
-
-bool span_starts_with(struct span span, const char *prefix)
-{
-    size_t length = strlen(prefix);
-    return span.length >= length && strncasecmp(span.start, prefix, length) == 0;
-}
-
-bool span_is(struct span span, const char *word)
-{
-    return span.length == strlen(word) && span_starts_with(span, word);
-}
 
 bool span_has_any(struct span span, const char *characters)
 {

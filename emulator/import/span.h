@@ -1,6 +1,9 @@
 /* A piece of a file's text. Parsers never copy or change the text, so recognisers share them. */
 #pragma once
 
+#include <string.h>
+#include <strings.h>
+
 #include "node/core/base.h"
 
 struct span {
@@ -13,7 +16,10 @@ struct excerpt {
     char text[72];
 };
 
-struct span span_of(const char *text);
+static inline struct span span_of(const char *text)
+{
+    return (struct span){text, strlen(text)};
+}
 
 static inline struct span span_between(const char *start, const char *end)
 {
@@ -36,8 +42,16 @@ static inline size_t space_length(const char *at)
 }
 
 /* These two ignore letter case. */
-bool span_is(struct span span, const char *word);
-bool span_starts_with(struct span span, const char *prefix);
+static inline bool span_starts_with(struct span span, const char *prefix)
+{
+    size_t length = strlen(prefix);
+    return span.length >= length && strncasecmp(span.start, prefix, length) == 0;
+}
+
+static inline bool span_is(struct span span, const char *word)
+{
+    return span.length == strlen(word) && span_starts_with(span, word);
+}
 
 bool span_has_any(struct span span, const char *characters);
 struct span span_trim(struct span span);

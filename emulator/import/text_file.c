@@ -111,6 +111,17 @@ static bool refuse_other_containers(const byte_array *bytes, struct error *error
     return true;
 }
 
+static bool refuse_nul(const byte_array *bytes, struct error *error)
+{
+    const unsigned char *nul = memchr(bytes->items, '\0', bytes->count);
+    if (!nul)
+        return true;
+    size_t line = 1;
+    for (const unsigned char *at = bytes->items; at < nul; at++)
+        line += *at == '\n';
+    return error_set(error, "the file is not text: line %zu holds a NUL byte", line);
+}
+
 /* Old Macs end a line with CR, and a file converted twice has CR CR LF. */
 static void unify_line_ends(byte_array *bytes)
 {
@@ -139,8 +150,8 @@ static bool make_text(struct text_file *file, byte_array *bytes, size_t size_max
             return false;
     if (!refuse_other_containers(bytes, error) || !encoding_narrow(bytes, error))
         return false;
-    if (memchr(bytes->items, '\0', bytes->count))
-        return error_set(error, "the file is not text: it holds NUL bytes");
+    if (!refuse_nul(bytes, error))
+        return false;
     if (bytes->count && bytes->items[bytes->count - 1] == '\x1a') /* DOS's end of file */
         bytes->count--;
     unify_line_ends(bytes);

@@ -29,6 +29,7 @@ Test(import_csv, tables_saved_in_other_ways_give_the_same_path)
         HEADER "0,1,0,0\n" HEADER "00:00:10,1,1.2005E3,-2\n",
         HEADER "2024-02-29T23:59:55Z,1,0,0\n2024-03-01 01:00:05.0+01:00,1,1200.5,-2\n",
         HEADER "1700000000,1,0,0\n1700000010,1,1200.5,-2\n",
+        HEADER "[min],-,(km),m\n0,1,0,0\n10s,1,1.2005,-2\n",
         "0,1,0,0\n10,1,1200.5,-2\n",
     };
     for (size_t i = 0; i < COUNT_OF(tables); i++) {
@@ -88,5 +89,8 @@ Test(import_csv, bad_tables_are_refused_with_their_line)
     expect_refusal(HEADER "0,a,1\n", "y is missing");
     expect_refusal(HEADER "0,,1,2\n", "id is empty");
     expect_refusal(HEADER "0,\"a,1,2\n1,a,1,2\n", "input:2: a quote is never closed");
+    expect_refusal(HEADER "#DIV/0!,a,1,2\n1,a,1,2\n", "input:2: time is \"#DIV/0!\"");
+    expect_refusal(HEADER "####,a,1,2\n1,a,1,2\n", "input:2: time is \"####\"");
+    expect_refusal(HEADER "0,#N/A,1,2\n", "a spreadsheet's error");
     expect_refusal(HEADER, "no nodes");
 }

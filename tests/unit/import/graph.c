@@ -100,6 +100,14 @@ Test(import_graph, what_is_skipped_or_suspect_is_reported)
     cr_expect(imported_note(graph, "1 link from a node to itself"));
 }
 
+Test(import_graph, ids_that_look_alike_are_pointed_out)
+{
+    const struct import *graph = imported_text(
+        "{\"links\": [{\"source\": \"Al's roof\", \"target\": \"al\u2019s\u00a0roof \"}]}");
+    cr_expect(imported_warning(graph, "are two nodes"));
+    cr_expect_eq(imported_text(LINK(""))->warnings.count, 0);
+}
+
 Test(import_graph, bad_graphs_are_refused_with_their_line)
 {
     expect_refusal(LINK(", \"loss_pc\": -1"), "input:2: loss_pc is -1, but cannot be negative");
@@ -111,6 +119,7 @@ Test(import_graph, bad_graphs_are_refused_with_their_line)
                    "input:3: \"target\" is missing");
     expect_refusal("{\"edges\": [{\"source\": 1, \"target\": 2}]}", "no \"links\" list");
     expect_refusal("{\"links\": {\"source\": 1}}", "\"links\" is not a list");
+    expect_refusal("// mine\n" LINK(""), "JSON has no comments");
 
     char deep[5000] = "{\"source\": ";
     memset(deep + strlen(deep), '[', 4000);
