@@ -15,7 +15,7 @@
 #define INTERVAL_MIN_S 1e-6
 
 enum {
-    OBJECTS_MAX = 4 * IMPORT_FLOWS_MAX,
+    OBJECTS_MAX = 4 * SCENARIO_FLOWS_MAX,
     LEFT_OUT_LISTED_MAX = 10,
     DEFAULT_SIZE = 210, /* ns-2's, with the rate */
     DEFAULT_RATE_BPS = 448000,
@@ -282,7 +282,8 @@ static bool read_command(struct script *script, const struct tcl_command *comman
     const struct span *words = command->words;
     script->importer->line = command->line;
     if (script->objects.count > OBJECTS_MAX)
-        return importer_fail(script->importer, "more than the limit of %d flows", IMPORT_FLOWS_MAX);
+        return importer_fail(script->importer, "more than the limit of %d flows",
+                             SCENARIO_FLOWS_MAX);
     if (is_new(command)) {
         add_object(script, words[1], kind_of(words[3]));
         return true;
@@ -330,8 +331,8 @@ static bool add_flows(struct importer *importer, struct object *source,
     ARRAY_EACH (start, &source->starts) {
         if (*start < traffic.stop)
             continue;
-        if (import->flows.count == IMPORT_FLOWS_MAX)
-            return importer_fail(importer, "more than the limit of %d flows", IMPORT_FLOWS_MAX);
+        if (import->flows.count == SCENARIO_FLOWS_MAX)
+            return importer_fail(importer, "more than the limit of %d flows", SCENARIO_FLOWS_MAX);
         while (*stop <= *start)
             stop++;
         traffic.start.low = traffic.start.high = nanos_to_seconds(*start);

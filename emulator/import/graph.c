@@ -224,9 +224,9 @@ static bool read_links(struct graph *graph, const json_t *links, const struct di
             graph->loops++;
         else if (!dialect->read_link(graph, link, source, target))
             return false;
-        if (graph->links.directions.count > IMPORT_LINKS_MAX)
+        if (graph->links.directions.count > SCENARIO_LINKS_MAX)
             return importer_fail(graph->importer, "more than the limit of %d link directions",
-                                 IMPORT_LINKS_MAX);
+                                 SCENARIO_LINKS_MAX);
     }
     return true;
 }

@@ -5,8 +5,6 @@
 #include "emulator/scenario/scenario.h"
 
 enum {
-    IMPORT_LINKS_MAX = 2000000, /* directions */
-    IMPORT_FLOWS_MAX = 100000,
     IMPORT_NAME_MAX = 4096, /* bytes */
     IMPORT_DEAD_ETX = 4096, /* the cost that NetJSON from olsrd gives a dead link */
 };
