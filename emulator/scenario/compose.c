@@ -95,6 +95,9 @@ static struct value *open_source(struct reader *reader, const struct scenario_re
         request->text || input->bundled ? IMPORT_NONE : import_recognise(&input->file);
     if (kind != IMPORT_NONE)
         return wrap_lone_file(reader, kind);
+    if (input->file.legacy_line)
+        reader_note(reader, "%s:%zu: not UTF-8; read as Windows-1252", input->file.path,
+                    input->file.legacy_line);
     return resolve(reader, input_parse(input, &reader->document, reader->error), 0);
 }
 

@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "emulator/util/text.h"
@@ -57,6 +58,10 @@ struct origin *document_file_origin(struct document *document, const char *path)
 const char *document_path(struct document *document, const struct value *value)
 {
     const char *folder = value->place.origin->folder;
+    const char *home = getenv("HOME");
+    /* A shell leaves the "~" in --set KEY=~/FILE as it is. */
+    if (home && strncmp(value->text, "~/", 2) == 0)
+        return document_keep(document, text_format("%s%s", home, value->text + 1));
     if (!folder || value->text[0] == '/')
         return value->text;
     return document_keep(document, text_format("%s%s", folder, value->text));

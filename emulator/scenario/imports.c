@@ -1,7 +1,6 @@
 /* The `import` key: merges other tools' files into the scenario, and copies them when it is saved.
  */
 #include <errno.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 

@@ -1,4 +1,5 @@
 /* The `links` key: pairs whose link does not depend on distance. */
+#include "emulator/import/layout.h"
 #include "emulator/scenario/reader.h"
 
 #define LINK(member) offsetof(struct scenario_link, member)
@@ -62,6 +63,25 @@ bool links_read(struct reader *reader, const struct value *value)
     bool valid = reader_each(reader, value, read_link);
     reader->scenario->source->listed_links = reader->scenario->links.count;
     return valid;
+}
+
+void links_draw_nodes(struct scenario *scenario)
+{
+    bool all_drawn = true;
+    ARRAY_EACH (node, &scenario->nodes) {
+        if (node->group != NO_GROUP || node->path.count > 0)
+            return;
+        all_drawn &= node->drawn;
+    }
+    if (all_drawn)
+        return;
+    struct point *points = memory_alloc(NULL, scenario->nodes.count * sizeof *points);
+    layout_graph(scenario->nodes.count, scenario->links.items, scenario->links.count, points);
+    for (size_t i = 0; i < scenario->nodes.count; i++) {
+        scenario->nodes.items[i].drawn = true;
+        scenario->nodes.items[i].drawn_at = points[i];
+    }
+    memory_free(points);
 }
 
 static bool are_mirrored(const struct scenario_link *a, const struct scenario_link *b)

@@ -49,7 +49,7 @@ struct reader {
     struct import imports[IMPORT_KINDS];
     const struct origin *import_origins[IMPORT_KINDS];
     struct name_index group_names;
-    ARRAY(struct place) node_places; /* where each node was last described */
+    ARRAY(struct place) node_places; /* on line 0 while only an import describes the node */
     struct map listed_links;         /* struct place, by the pair (from, to) */
     size_t flows;
     double packets;
@@ -108,6 +108,8 @@ bool nodes_resolve_pair(struct reader *reader, const struct value *pair, uint32_
 bool nodes_check(struct reader *reader);
 
 bool links_read(struct reader *reader, const struct value *value);
+/* If no node has a position, lays them all out by their links. */
+void links_draw_nodes(struct scenario *scenario);
 void links_write(const struct scenario *scenario, struct writer *writer);
 
 bool traffic_read(struct reader *reader, const struct value *value);

@@ -136,10 +136,12 @@ struct scenario *scenario_load(const struct scenario_request *request, struct er
     bool valid = reader_compose(&reader, request) && read_settings(&reader, request->source) &&
                  read_network(&reader) && read_activity(&reader);
     free_reader(&reader);
-    if (valid)
-        return scenario;
-    scenario_free(scenario);
-    return NULL;
+    if (!valid) {
+        scenario_free(scenario);
+        return NULL;
+    }
+    links_draw_nodes(scenario);
+    return scenario;
 }
 
 static void free_source(struct scenario_source *source)

@@ -1,5 +1,7 @@
 /* What a correct scenario means. */
+#include <math.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "tests/unit/scenario/loading.h"
 
@@ -219,4 +221,38 @@ Test(scenario_format, what_can_have_no_effect_is_warned_about)
     expect_part(warnings, "s.yaml:4: 2 of 3 flows would start only after the run's 60s");
     expect_part(warnings, "s.yaml:6: link-up has no effect");
     expect_part(warnings, "s.yaml:7: 1 of 2 events come after the end");
+}
+
+Test(scenario_format, nodes_that_have_only_links_are_laid_out_for_pictures)
+{
+    const struct scenario_node *nodes =
+        load_text("nodes: [a, b, c]\nlinks: [{between: [a, c]}, {between: [c, b]}]", NULL)
+            ->nodes.items;
+    struct point a = nodes[0].drawn_at, b = nodes[1].drawn_at, c = nodes[2].drawn_at;
+    cr_expect(nodes[0].drawn && nodes[0].path.count == 0);
+    cr_expect_gt(hypot(a.x - b.x, a.y - b.y), 1.5 * hypot(a.x - c.x, a.y - c.y));
+    cr_expect_not(load_text(AB, NULL)->nodes.items[0].drawn);
+}
+
+Test(scenario_format, a_scenario_is_not_mistaken_for_a_trace_or_a_graph)
+{
+    const char *const scenarios[] = {
+        "# $node_(0) set X_ 5\n# time,node,x,y\nnodes: [a, b]\nlinks: [{between: [a, b]}]",
+        "{\"nodes\": [{\"name\": \"a\"}, \"b\"], \"links\": [{\"between\": [\"a\", \"b\"]}]}",
+        "{nodes: [a, b], links: [{from: a, to: b}, {from: b, to: a}]}",
+    };
+    for (size_t i = 0; i < COUNT_OF(scenarios); i++) {
+        const struct scenario *scenario = load_source(scratch_write("s", scenarios[i]), NULL);
+        cr_expect(scenario->links.count == 2 && scenario->traffic.count == 0);
+    }
+}
+
+Test(scenario_format, a_file_hides_the_bundled_scenario_of_its_name_but_a_folder_does_not)
+{
+    cr_assert(chdir(scratch_folder()) == 0 && mkdir("grid", 0777) == 0);
+    scratch_write("line", AB);
+    scratch_write("campus", AB);
+    cr_expect_eq(load_source("line", NULL)->nodes.count, 2);
+    cr_expect_eq(load_source("grid", NULL)->nodes.count, 25);
+    cr_expect_eq(load_source("campus-demo", NULL)->nodes.count, 441);
 }

@@ -1,4 +1,6 @@
 /* Each mistake is refused with its file, line and cause. */
+#include <stdio.h>
+
 #include "tests/unit/scenario/loading.h"
 
 #define GROUP(keys) "groups: [{name: g, count: 2, " keys "}]"
@@ -222,4 +224,13 @@ Test(scenario_mistakes, a_fixed_size_must_fit_under_the_protocols_header)
         scenario_check_protocol(load_text(scratch_format(text, 1373), NULL), &tunnel, &error));
     cr_expect_str_eq(error.text, "s.yaml:4: size: 1373 bytes do not fit in one packet; with tunnel "
                                  "the most is 1372");
+}
+
+Test(scenario_mistakes, a_file_has_a_limited_size)
+{
+    FILE *file = fopen(scratch_write("s.yaml", AB), "a");
+    cr_assert_not_null(file);
+    fprintf(file, "#%*s", 32 << 20, "");
+    fclose(file);
+    expect_part(refusal_of_source(scratch_path("s.yaml"), NULL), "larger than the limit of 32 MB");
 }

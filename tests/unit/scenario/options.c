@@ -48,3 +48,12 @@ Test(scenario_options, every_protocols_options_are_saved_and_read_back)
             load_text(text, ARGUMENTS(scratch_format("protocol=%s", protocol->name))));
     }
 }
+
+Test(scenario_options, options_that_contradict_each_other_are_refused_even_if_unused)
+{
+    const char *text = AB "protocol: olsr\noptions:\n  deferred: {hop-weight: 0.5}";
+    expect_part(refusal_of_text(text, NULL), "s.yaml:4: deferred: hop-weight, age-weight and");
+    expect_part(refusal_of_text(text, ARGUMENTS("options.deferred.age-weight=0.4")),
+                "--set options.deferred.age-weight=0.4: deferred: ");
+    load_text(text, ARGUMENTS("options.deferred.age-weight=0.3"));
+}

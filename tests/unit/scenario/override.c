@@ -1,4 +1,5 @@
 /* --set */
+#include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -98,4 +99,11 @@ Test(scenario_override, an_error_names_the_set)
     for (size_t i = 0; i < COUNT_OF(mistakes); i++)
         expect_part(refusal_of_text(rooms, ARGUMENTS(mistakes[i][0])),
                     scratch_format("--set %s: %s", mistakes[i][0], mistakes[i][1]));
+}
+
+Test(scenario_override, a_tilde_is_the_home_folder)
+{
+    setenv("HOME", scratch_folder(), true);
+    scratch_write("radio.yaml", "range: 1m");
+    cr_expect_eq(load_text(AB, ARGUMENTS("radio=~/radio.yaml"))->radio.range_m, 1);
 }
