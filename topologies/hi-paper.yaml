@@ -4,6 +4,7 @@
 format: 1
 name: Hi-AODV paper
 duration: 300s
+protocol: hi-aodv
 radio: {profile: 80211b, range: 250m, link-feedback: true}
 groups:
   - name: node

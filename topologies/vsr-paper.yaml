@@ -3,6 +3,7 @@
 format: 1
 name: VSR paper
 duration: 300s
+protocol: vsr
 radio: {profile: 80211b, range: 300m}
 groups:
   - name: node

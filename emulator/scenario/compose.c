@@ -96,8 +96,8 @@ static struct value *open_source(struct reader *reader, const struct scenario_re
     if (kind != IMPORT_NONE)
         return wrap_lone_file(reader, kind);
     if (input->file.legacy_line)
-        reader_note(reader, "%s:%zu: not UTF-8; read as Windows-1252", input->file.path,
-                    input->file.legacy_line);
+        reader_note(reader, "%s:%zu: not UTF-8; read as Windows-1252, which may garble names",
+                    input->file.path, input->file.legacy_line);
     return resolve(reader, input_parse(input, &reader->document, reader->error), 0);
 }
 

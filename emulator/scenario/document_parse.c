@@ -43,14 +43,15 @@ static uint32_t line_at_offset(const struct parser *parser, size_t offset)
     return line;
 }
 
-static bool is_indented_with_tab(const struct parser *parser, size_t line)
+/* The first character of a line, counted from 0, that is not a space. */
+static char first_on_line(const struct parser *parser, size_t line)
 {
     size_t i = 0;
     for (; line > 0 && i < parser->size; i++)
         line -= parser->text[i] == '\n';
     while (i < parser->size && parser->text[i] == ' ')
         i++;
-    return i < parser->size && parser->text[i] == '\t';
+    return i < parser->size ? parser->text[i] : '\0';
 }
 
 static bool fail_syntax(const struct parser *parser)
@@ -60,8 +61,10 @@ static bool fail_syntax(const struct parser *parser)
     struct place place = place_of(parser, yaml->problem_mark);
     if (yaml->error == YAML_READER_ERROR)
         place.line = line_at_offset(parser, yaml->problem_offset);
-    else if (is_indented_with_tab(parser, yaml->problem_mark.line))
+    else if (first_on_line(parser, yaml->problem_mark.line) == '\t')
         problem = "this line is indented with a tab; use spaces";
+    else if (first_on_line(parser, yaml->problem_mark.line) == '`')
+        problem = "remove the ``` lines, which belong to Markdown";
     else if (yaml->context && parser->origin->has_lines)
         return place_fail(place, parser->error, "not valid YAML: %s, %s that starts on line %zu",
                           problem, yaml->context, yaml->context_mark.line + 1);

@@ -16,6 +16,17 @@ const struct field *fields_find(const struct field *table, const char *key)
     return NULL;
 }
 
+static bool is_automatic(const struct field *field)
+{
+    return field->type != FIELD_OTHER && field->type != FIELD_SECTION;
+}
+
+bool field_check_filled(const struct value *value, struct error *error)
+{
+    return value->kind != VALUE_NULL || !value->text || *value->text ||
+           value_fail(value, error, "has no value; give one, or leave the key out");
+}
+
 const struct value *field_require(const struct value *map, const char *key, struct error *error)
 {
     const struct value *member = value_get(map, key);
@@ -162,7 +173,9 @@ bool fields_read(const struct field *table, const struct value *map, void *targe
         const struct field *field = fields_find(table, member->key);
         if (!field)
             return fail_unknown_key(table, member, error);
-        if (field->type == FIELD_OTHER || member->kind == VALUE_NULL)
+        if (field->type != FIELD_SECTION && !field_check_filled(member, error))
+            return false;
+        if (!is_automatic(field) || member->kind == VALUE_NULL)
             continue;
         if (!value_require(member, VALUE_TEXT, error))
             return false;
@@ -208,7 +221,7 @@ void fields_write(const struct field *table, const void *source, struct writer *
         const void *member = (const char *)source + field->offset;
         if (field->type == FIELD_RANGE || field->type == FIELD_DRAW) {
             write_draw(field, member, writer);
-        } else if (field->type != FIELD_OTHER) {
+        } else if (is_automatic(field)) {
             double number = number_in(field, member);
             if (number >= field->low && number <= field->high)
                 writer_quantity(writer, field->key, field->quantity, number);

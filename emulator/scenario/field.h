@@ -5,7 +5,8 @@
 #include "emulator/scenario/writer.h"
 
 enum field_type {
-    FIELD_OTHER, /* a known key that the table's user reads and writes itself */
+    FIELD_OTHER,   /* a known key that the table's user reads and writes itself */
+    FIELD_SECTION, /* the same, and it may be left empty, as when its lines are commented out */
     FIELD_DOUBLE,
     FIELD_NANOS,
     FIELD_UINT32,
@@ -32,6 +33,9 @@ bool fields_read(const struct field *table, const struct value *map, void *targe
 
 /* Leaves out a number beyond its field's bounds, which is how a structure says "not given". */
 void fields_write(const struct field *table, const void *source, struct writer *writer);
+
+/* Refuses a key with nothing after it, which is more often a slip than a wish for the default. */
+bool field_check_filled(const struct value *value, struct error *error);
 
 /* NULL, with an error, if the key is missing. */
 const struct value *field_require(const struct value *map, const char *key, struct error *error);

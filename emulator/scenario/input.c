@@ -1,5 +1,6 @@
 #include "emulator/scenario/input.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -32,15 +33,36 @@ bool input_open(struct input *input, const char *name, const char *path,
     return text_file_read(&input->file, path, TEXT_FILE_SIZE_MAX, error);
 }
 
-struct value *input_parse(const struct input *input, struct document *document, struct error *error)
+/* Text copied from a web page has no-break spaces in its indentation and after its keys. */
+static void mend_spaces(struct text_file *file)
 {
+    char *out = file->text, last = '\n';
+    bool before_value = true;
+    for (const char *in = file->text; *in; *out++ = last) {
+        char previous = last;
+        bool no_break =
+            before_value && !islower((unsigned char)previous) && strncmp(in, "\u00a0", 2) == 0;
+        last = no_break ? ' ' : *in;
+        in += no_break ? 2 : 1;
+        before_value =
+            last == '\n' || (before_value && (strchr(" -:", last) || islower((unsigned char)last)));
+    }
+    *out = '\0';
+    file->size = (size_t)(out - file->text);
+}
+
+struct value *input_parse(struct input *input, struct document *document, struct error *error)
+{
+    mend_spaces(&input->file);
     struct origin *origin = document_file_origin(document, input->file.path);
     if (input->bundled)
         origin->folder = NULL;
     struct value *root =
         document_parse(document, origin, input->file.text, input->file.size, error);
-    if (root && root->kind == VALUE_NULL)
-        root->kind = VALUE_MAP;
+    if (root && root->kind == VALUE_NULL) {
+        error_set(error, "%s: the file is empty, or has only comments", input->file.path);
+        return NULL;
+    }
     return root && value_require(root, VALUE_MAP, error) ? root : NULL;
 }
 

@@ -14,9 +14,8 @@ struct input {
 bool input_open(struct input *input, const char *name, const char *path,
                 const struct bundled_file *bundle, const char *what, struct error *error);
 
-/* The input's top mapping, which is empty for an empty file. NULL for bad input. */
-struct value *input_parse(const struct input *input, struct document *document,
-                          struct error *error);
+/* The input's top mapping. NULL for bad input. */
+struct value *input_parse(struct input *input, struct document *document, struct error *error);
 
 /* Both steps, for the input that a text value names. */
 struct value *input_load(struct document *document, const struct value *name,

@@ -40,9 +40,10 @@ static bool read_option(const struct protocol *protocol, void *config, const str
         return place_fail(value->place, error, "%s has no option \"%.60s\"; %s", protocol->name,
                           value->key, nearest_hint(&nearest).text);
     }
-    return value->kind == VALUE_NULL ||
-           (value_require(value, VALUE_TEXT, error) &&
-            (option_set(option, config, value->text, error) || value_blame(value, error)));
+    if (value->kind == VALUE_NULL)
+        return field_check_filled(value, error);
+    return value_require(value, VALUE_TEXT, error) &&
+           (option_set(option, config, value->text, error) || value_blame(value, error));
 }
 
 static bool read_protocol(struct reader *reader, const struct value *value)

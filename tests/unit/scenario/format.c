@@ -201,6 +201,7 @@ Test(scenario_format, a_scenario_saved_by_windows_reads_the_same)
     const char *saved[] = {
         "\xef\xbb\xbfname: Caf\u00e9\r\nduration: 90 S\r\n" AB,
         "# r\xe9sum\xe9\nname: Caf\xe9\nduration: 1.5\xa0Min\n" AB,
+        "\u00a0name:\u00a0Caf\u00e9\n\u00a0duration:\u00a090\u00a0s\n " AB,
     };
     for (size_t i = 0; i < COUNT_OF(saved); i++)
         expect_same_scenario(load_source(scratch_write("s.yaml", saved[i]), NULL),

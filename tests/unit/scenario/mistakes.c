@@ -47,6 +47,7 @@ Test(scenario_mistakes, broken_yaml_is_refused_where_it_breaks)
     EXPECT_REFUSED(
         {AB "traffic: [{from: a}\nseed: 1", "s.yaml:3: not valid YAML"},
         {AB "radio:\n\trange: 5", "s.yaml:3: not valid YAML: this line is indented with a tab"},
+        {"```yaml\n" AB "```", "s.yaml:1: not valid YAML: remove the ``` lines"},
         {AB "seed: 1\nseed: 2", "s.yaml:3: the key \"seed\" is given twice, first at s.yaml:2"},
         {AB "---\nseed: 1", "s.yaml:3: a second YAML document"},
         {AB "radio: *other", "s.yaml:2: *other names no anchor"},
@@ -93,7 +94,11 @@ Test(scenario_mistakes, values_out_of_range_are_refused)
 Test(scenario_mistakes, missing_and_contradictory_keys_are_refused)
 {
     EXPECT_REFUSED(
-        {"", "s.yaml:1: the scenario has no nodes"},
+        {"# nothing", "s.yaml: the file is empty"},
+        {"seed: 1", "s.yaml:1: the scenario has no nodes"},
+        {AB "seed:", "s.yaml:2: seed: has no value"},
+        {AB "radio: {range: }", "range: has no value"},
+        {AB "options: {olsr: {tc-interval: }}", "tc-interval: has no value"},
         {"groups:\n- {name: g}", "s.yaml:2: groups: the key \"count\" is missing"},
         {"nodes: [{at: [0, 0]}]", "the key \"name\" is missing"},
         {GROUP("area: {width: 5}"), "area: the key \"height\" is missing"},
