@@ -8,7 +8,7 @@ radio: {profile: 80211b, range: 300m}
 groups:
   - name: node
     count: 60
-    area: {width: 1450, height: 1450}
+    area: {width: 1435, height: 1435}
     mobility: {model: random-waypoint, speed: 1..5, pause: 0s}
 traffic:
   # A flow of 20 packets lasts 5 s, so 184 of them in 230 s are four at a time on average.
