@@ -37,7 +37,7 @@ struct arrival {
 static void arrive(void *context)
 {
     struct arrival *arrival = context;
-    struct run *run = arrival->member->mesh->run;
+    struct run *run = arrival->member->network->run;
     uint32_t node = arrival->member->node;
     /* A daemon may run on for a moment after the scenario time at which it is stopped. */
     bool posthumous = arrival->start_count != arrival->member->slot->start_count ||
@@ -59,7 +59,7 @@ static struct arrival *schedule(struct member *member, enum arrival_kind kind, n
         .member = member, .start_count = member->slot->start_count, .kind = kind, .size = size};
     memcpy(arrival->bytes, bytes, size);
     timer_init(&arrival->timer, arrive, arrival);
-    timer_set(&member->mesh->netns->queue, &arrival->timer, time);
+    timer_set(&member->network->netns->queue, &arrival->timer, time);
     return arrival;
 }
 
@@ -86,7 +86,7 @@ static void answer_arp(struct member *member, const struct hub_frame *frame)
 static void take_frame(struct member *member, const struct hub_frame *frame, nanos time)
 {
     if (frame->size < ETHERNET_HEADER_SIZE || frame->size > FRAME_SIZE_MAX)
-        run_host_dropped(member->mesh->run, 1, time);
+        run_host_dropped(member->network->run, 1, time);
     else if (wire_load16(frame->bytes + 2 * MAC_SIZE) == ETH_P_ARP)
         answer_arp(member, frame);
     else
@@ -109,7 +109,7 @@ void arrivals_read_hub(struct netns *netns, const struct member *cause)
 
 void arrivals_read_traffic(struct member *member, bool just_handed)
 {
-    struct netns *netns = member->mesh->netns;
+    struct netns *netns = member->network->netns;
     size_t count = 0;
     nanos first = netns->queue.now;
     for (; count < READS_MAX; count++) {
@@ -127,7 +127,7 @@ void arrivals_read_traffic(struct member *member, bool just_handed)
     }
     if (count >= OVERFLOW_SUSPECTED) {
         uint32_t overflows = socket_overflows(member->traffic);
-        run_host_dropped(member->mesh->run, overflows - member->traffic_overflows,
+        run_host_dropped(member->network->run, overflows - member->traffic_overflows,
                          first - PACER_HORIZON);
         member->traffic_overflows = overflows;
     }
@@ -155,7 +155,7 @@ static void take_message(struct member *member, const struct hosting_message *me
                 header->value;
         break;
     case HOSTING_OVERFLOW:
-        run_host_dropped(member->mesh->run, header->value, header->time);
+        run_host_dropped(member->network->run, header->value, header->time);
         break;
     default:
         break;
@@ -181,7 +181,7 @@ bool arrivals_listen(struct member *member, int socket, struct error *error)
 {
     uint64_t key = map_pair_key(socket == member->traffic, member->port);
     struct epoll_event wanted = {EPOLLIN, {.u64 = key}};
-    return epoll_ctl(member->mesh->netns->poller, EPOLL_CTL_ADD, socket, &wanted) == 0 ||
+    return epoll_ctl(member->network->netns->poller, EPOLL_CTL_ADD, socket, &wanted) == 0 ||
            namespaces_explain(error, "watch a socket", errno);
 }
 

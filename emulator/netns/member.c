@@ -17,11 +17,11 @@
 
 bool member_fail(struct member *member, const struct error *error)
 {
-    struct netns *netns = member->mesh->netns;
+    struct netns *netns = member->network->netns;
     if (!netns->failed)
         error_set(&netns->failure, "node %s (%s): %s",
                   netns->scenario->nodes.items[member->node].name,
-                  run_protocol(member->mesh->run)->name, error->text);
+                  run_protocol(member->network->run)->name, error->text);
     netns->failed = true;
     return false;
 }
@@ -30,8 +30,8 @@ bool member_create(struct member *member)
 {
     struct error error;
     int netlink;
-    int *traffic = run_is_endpoint(member->mesh->run, member->node) ? &member->traffic : NULL;
-    if (!keeper_create_node(&member->mesh->netns->keeper, member->port,
+    int *traffic = run_is_endpoint(member->network->run, member->node) ? &member->traffic : NULL;
+    if (!keeper_create_node(&member->network->netns->keeper, member->port,
                             address_of_node(member->node), &netlink, traffic, &error))
         return member_fail(member, &error);
     member->netlink = veth_adopt_socket(netlink, &error);
@@ -52,8 +52,8 @@ typedef ARRAY(char *) word_array;
 
 static word_array command_line(const struct member *member)
 {
-    const struct netns *netns = member->mesh->netns;
-    const struct protocol *protocol = run_protocol(member->mesh->run);
+    const struct netns *netns = member->network->netns;
+    const struct protocol *protocol = run_protocol(member->network->run);
     const void *config = scenario_config(netns->scenario, protocol);
     void *defaults = protocol_new_config(protocol);
     word_array words = {0};
@@ -75,13 +75,13 @@ static word_array command_line(const struct member *member)
 
 bool member_spawn(struct member *member)
 {
-    struct netns *netns = member->mesh->netns;
+    struct netns *netns = member->network->netns;
     struct hosting_slot *slot = member->slot;
     slot->deadline = netns->queue.now;
     slot->alarm = 0;
     slot->input_since = NEVER;
     slot->unread_bytes = 0;
-    slot->cluster = run_cluster(member->mesh->run, member->node);
+    slot->cluster = run_cluster(member->network->run, member->node);
     member->ready = false;
 
     struct error error;
@@ -97,7 +97,7 @@ bool member_spawn(struct member *member)
 
 bool member_await_ready(struct member *member)
 {
-    struct netns *netns = member->mesh->netns;
+    struct netns *netns = member->network->netns;
     /* Counted in rounds, so that time for which the controller was suspended does not count. */
     for (nanos waited = 0; !member->ready && !netns->failed; waited += READY_POLL) {
         if (waited >= DAEMON_PATIENCE)
@@ -110,7 +110,7 @@ bool member_await_ready(struct member *member)
 
 static bool reap(struct member *member, int *status)
 {
-    struct netns *netns = member->mesh->netns;
+    struct netns *netns = member->network->netns;
     struct error error;
     descriptor_close(&member->channel);
     timer_cancel(&netns->queue, &member->wake);
@@ -128,7 +128,7 @@ void member_stop(struct member *member)
         member_fail(member, &error);
     member->slot->start_count++;
     route_table_free(&member->routes);
-    node_stats_clear_levels(&member->slot->stats, run_protocol(member->mesh->run));
+    node_stats_clear_levels(&member->slot->stats, run_protocol(member->network->run));
 }
 
 void member_mourn(struct member *member)

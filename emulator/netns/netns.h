@@ -15,7 +15,7 @@
 #define DAEMON_PATIENCE (10 * SECOND)
 
 /* One run's nodes. */
-struct mesh {
+struct network {
     struct netns *netns;
     struct run *run;
     struct member *members; /* consecutive, as are their ports */
@@ -23,7 +23,7 @@ struct mesh {
 
 /* A node: a namespace, and the daemon in it. */
 struct member {
-    struct mesh *mesh;
+    struct network *network;
     uint32_t node;
     uint32_t port;
     struct hosting_slot *slot;
@@ -44,7 +44,7 @@ struct netns {
     struct session *session;
     const struct scenario *scenario;
     char *hopd;
-    struct mesh *meshes;
+    struct network *networks;
     struct member *members;
     size_t member_count;
 
@@ -105,7 +105,7 @@ void arrivals_read_sockets(struct netns *netns);
 /* Frees those that are still on the queue, and empties it. */
 void arrivals_discard(struct netns *netns);
 
-/* ---- operations.c: from a run to its nodes. The engine argument is a struct mesh. ---- */
+/* ---- operations.c: from a run to its nodes. The engine argument is a struct network. ---- */
 
 extern const struct engine_ops netns_operations;
 

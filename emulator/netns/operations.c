@@ -11,7 +11,7 @@ static void note_input(struct member *member)
 {
     nanos none = NEVER;
     atomic_compare_exchange_strong(&member->slot->input_since, &none,
-                                   member->mesh->netns->queue.now);
+                                   member->network->netns->queue.now);
 }
 
 /* A daemon does not watch its ticked sockets, so it must be told before they overflow. */
@@ -25,39 +25,39 @@ static void note_chatter(struct member *member, size_t frame_size)
     }
 }
 
-static void note_datagram(struct mesh *mesh, const struct frame *frame,
+static void note_datagram(struct network *network, const struct frame *frame,
                           const struct protocol_port *port, const uint32_t *nodes, size_t count)
 {
-    const struct protocol *protocol = run_protocol(mesh->run);
+    const struct protocol *protocol = run_protocol(network->run);
     bool ticked = port->ticked &&
-                  protocol_tick(protocol, scenario_config(mesh->netns->scenario, protocol)) != 0;
+                  protocol_tick(protocol, scenario_config(network->netns->scenario, protocol)) != 0;
     for (size_t i = 0; i < count; i++) {
         if (ticked)
-            note_chatter(&mesh->members[nodes[i]], frame->size);
+            note_chatter(&network->members[nodes[i]], frame->size);
         else
-            note_input(&mesh->members[nodes[i]]);
+            note_input(&network->members[nodes[i]]);
     }
 }
 
 static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, size_t count)
 {
-    struct mesh *mesh = engine;
-    struct netns *netns = mesh->netns;
+    struct network *network = engine;
+    struct netns *netns = network->netns;
     const struct protocol_port *port =
-        frame->is_ip ? protocol_find_port(run_protocol(mesh->run), frame->ip.destination_port)
+        frame->is_ip ? protocol_find_port(run_protocol(network->run), frame->ip.destination_port)
                      : NULL;
     bool for_kernel = !port && frame->addressee != FRAME_BROADCAST;
     if (port)
-        note_datagram(mesh, frame, port, nodes, count);
+        note_datagram(network, frame, port, nodes, count);
     if (for_kernel)
         arrivals_read_hub(netns, NULL);
 
     size_t lost =
-        hub_send(&netns->hub, frame->bytes, frame->size, mesh->members->port, nodes, count);
+        hub_send(&netns->hub, frame->bytes, frame->size, network->members->port, nodes, count);
     while (lost--)
-        run_host_dropped_frame(mesh->run, frame);
+        run_host_dropped_frame(network->run, frame);
 
-    struct member *receiver = &mesh->members[nodes[0]];
+    struct member *receiver = &network->members[nodes[0]];
     if (for_kernel)
         arrivals_read_hub(netns, receiver);
     if (for_kernel && receiver->traffic >= 0 && frame->is_ip &&
@@ -67,44 +67,44 @@ static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, si
 
 static void link_failed(void *engine, struct frame *frame)
 {
-    struct mesh *mesh = engine;
-    struct member *member = &mesh->members[frame->sender];
-    nanos now = mesh->netns->queue.now;
+    struct network *network = engine;
+    struct member *member = &network->members[frame->sender];
+    nanos now = network->netns->queue.now;
     struct hosting_header header = {HOSTING_LINK_FAILED, address_of_node(frame->addressee), now};
     note_input(member);
     if (!hosting_send(member->channel, header, frame_packet(frame), frame->ip.size, MSG_DONTWAIT))
-        run_host_dropped(mesh->run, 1, now);
+        run_host_dropped(network->run, 1, now);
 }
 
 static void send_payload(void *engine, uint32_t from, uint32_t to, const uint8_t *payload,
                          size_t size)
 {
-    struct mesh *mesh = engine;
-    struct member *member = &mesh->members[from];
+    struct network *network = engine;
+    struct member *member = &network->members[from];
     struct sockaddr_in peer = socket_address(address_of_node(to), TRAFFIC_PORT);
-    enum forwarding forwarding = run_protocol(mesh->run)->forwarding;
+    enum forwarding forwarding = run_protocol(network->run)->forwarding;
     if (forwarding != FORWARD_BY_TABLE && !route_table_lookup(&member->routes, address_of_node(to)))
         note_input(member);
-    arrivals_read_hub(mesh->netns, NULL);
+    arrivals_read_hub(network->netns, NULL);
     if (sendto(member->traffic, payload, size, 0, (struct sockaddr *)&peer, sizeof peer) >= 0)
-        arrivals_read_hub(mesh->netns, member);
+        arrivals_read_hub(network->netns, member);
     else
-        run_drop_payload(mesh->run, from, payload, size,
+        run_drop_payload(network->run, from, payload, size,
                          errno == ENETUNREACH ? DROP_NO_ROUTE : DROP_HOST);
 }
 
 static void stop_node(void *engine, uint32_t node)
 {
-    struct mesh *mesh = engine;
-    member_stop(&mesh->members[node]);
-    arrivals_read_hub(mesh->netns, NULL);
+    struct network *network = engine;
+    member_stop(&network->members[node]);
+    arrivals_read_hub(network->netns, NULL);
 }
 
 /* It waits for the daemon, because the run may deliver to the node at once. */
 static void start_node(void *engine, uint32_t node)
 {
-    struct mesh *mesh = engine;
-    struct member *member = &mesh->members[node];
+    struct network *network = engine;
+    struct member *member = &network->members[node];
     struct error error;
     if (!veth_bring_up(member->netlink, &error))
         member_fail(member, &error);
@@ -114,8 +114,8 @@ static void start_node(void *engine, uint32_t node)
 
 static void set_cluster(void *engine, uint32_t node, uint32_t cluster)
 {
-    struct mesh *mesh = engine;
-    struct member *member = &mesh->members[node];
+    struct network *network = engine;
+    struct member *member = &network->members[node];
     member->slot->cluster = cluster;
     note_input(member);
     member_wake(member);
@@ -123,14 +123,14 @@ static void set_cluster(void *engine, uint32_t node, uint32_t cluster)
 
 static const struct node_stats *stats(void *engine, uint32_t node)
 {
-    struct mesh *mesh = engine;
-    return &mesh->members[node].slot->stats;
+    struct network *network = engine;
+    return &network->members[node].slot->stats;
 }
 
 static const struct route_table *routes(void *engine, uint32_t node)
 {
-    struct mesh *mesh = engine;
-    return &mesh->members[node].routes;
+    struct network *network = engine;
+    return &network->members[node].routes;
 }
 
 const struct engine_ops netns_operations = {

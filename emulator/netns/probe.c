@@ -14,6 +14,7 @@
 #include "emulator/world/address.h"
 #include "node/linux/kernel_routes.h"
 #include "node/linux/sockets.h"
+#include "node/linux/sysctl.h"
 #include "node/linux/tun.h"
 
 enum {

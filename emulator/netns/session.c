@@ -63,7 +63,7 @@ static void count_hub_overflows(struct netns *netns, struct progress_state *stat
 {
     uint64_t lost = hub_take_overflows(&netns->hub);
     for (size_t i = 0; i < netns->session->run_count; i++)
-        run_host_dropped(netns->meshes[i].run, lost, state->hub_lossless);
+        run_host_dropped(netns->networks[i].run, lost, state->hub_lossless);
     state->hub_lossless = netns->queue.now;
 }
 
@@ -108,7 +108,7 @@ static void count_interface_drops(struct netns *netns)
         struct error error;
         uint64_t count;
         if (veth_count_drops(member->netlink, &count, &error))
-            run_host_dropped(member->mesh->run, count, 0);
+            run_host_dropped(member->network->run, count, 0);
         else
             member_fail(member, &error);
     }
@@ -148,7 +148,7 @@ enum session_outcome netns_run_session(struct session *session, struct error *er
         return SESSION_NOT_STARTED;
     }
     for (size_t i = 0; i < session->run_count; i++)
-        run_begin(session->runs[i], &netns.queue, &netns_operations, &netns.meshes[i]);
+        run_begin(session->runs[i], &netns.queue, &netns_operations, &netns.networks[i]);
 
     nanos ready = stopwatch_now();
     enum session_outcome outcome = turn_queue(&netns, ready);

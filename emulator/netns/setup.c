@@ -41,13 +41,14 @@ static void list_members(struct netns *netns)
     const struct session *session = netns->session;
     size_t node_count = netns->scenario->nodes.count;
     netns->member_count = session->run_count * node_count;
-    netns->meshes = memory_alloc(NULL, session->run_count * sizeof *netns->meshes);
+    netns->networks = memory_alloc(NULL, session->run_count * sizeof *netns->networks);
     netns->members = memory_alloc(NULL, netns->member_count * sizeof *netns->members);
     for (size_t i = 0; i < session->run_count; i++)
-        netns->meshes[i] = (struct mesh){netns, session->runs[i], &netns->members[i * node_count]};
+        netns->networks[i] =
+            (struct network){netns, session->runs[i], &netns->members[i * node_count]};
     for (uint32_t port = 0; port < netns->member_count; port++) {
         struct member *member = &netns->members[port];
-        *member = (struct member){.mesh = &netns->meshes[port / node_count],
+        *member = (struct member){.network = &netns->networks[port / node_count],
                                   .node = port % node_count,
                                   .port = port,
                                   .traffic = -1,
@@ -61,7 +62,7 @@ static bool claim_descriptors(const struct netns *netns, struct error *error)
 {
     size_t needed = SPARE_DESCRIPTORS;
     for (size_t i = 0; i < netns->member_count; i++)
-        needed += 2 + run_is_endpoint(netns->members[i].mesh->run, netns->members[i].node);
+        needed += 2 + run_is_endpoint(netns->members[i].network->run, netns->members[i].node);
     struct rlimit files = {0};
     getrlimit(RLIMIT_NOFILE, &files);
     files.rlim_cur = files.rlim_max;
@@ -151,7 +152,7 @@ nanos setup_demolish(struct netns *netns)
     if (netns->memory)
         munmap(netns->memory, netns->memory_size);
     memory_free(netns->members);
-    memory_free(netns->meshes);
+    memory_free(netns->networks);
     memory_free(netns->hopd);
     return processor_time;
 }

@@ -9,7 +9,7 @@
 static void wake_if_due(void *context)
 {
     struct member *member = context;
-    if (member->slot->alarm != 0 && member->slot->deadline <= member->mesh->netns->queue.now)
+    if (member->slot->alarm != 0 && member->slot->deadline <= member->network->netns->queue.now)
         member_wake(member);
 }
 
@@ -28,7 +28,7 @@ static nanos oldest_work(const struct member *member)
 /* For a daemon with work that is due by `soon`. */
 static void see_to_waking(struct member *member, nanos real, nanos now, nanos soon)
 {
-    struct netns *netns = member->mesh->netns;
+    struct netns *netns = member->network->netns;
     nanos alarm = member->slot->alarm;
     nanos deadline = member->slot->deadline;
     if (alarm <= real + ALARM_TOLERANCE)
@@ -76,8 +76,9 @@ nanos watch_members(struct netns *netns, nanos real)
 /* A daemon that is stuck has not recorded what it missed, which is at least this much. */
 static void record_backlog(struct lag *lag, const struct member *member, nanos end, nanos now)
 {
-    const struct protocol *protocol = run_protocol(member->mesh->run);
-    nanos tick = protocol_tick(protocol, scenario_config(member->mesh->netns->scenario, protocol));
+    const struct protocol *protocol = run_protocol(member->network->run);
+    nanos tick =
+        protocol_tick(protocol, scenario_config(member->network->netns->scenario, protocol));
     for (nanos due = oldest_work(member); due < end; due = tick ? due + tick : end)
         lag_record(lag, now - due);
 }
