@@ -179,7 +179,7 @@ void vsr_leader_hello_send(void *context)
     vsr_send(vsr, IPV4_BROADCAST, bytes, writer.size);
     VSR_EACH_NEIGHBOUR (neighbour, vsr)
         if (status.leader && vsr_is_backbone_child(vsr, neighbour) && lacks_beat(vsr, neighbour) &&
-            !vsr_is_doubtful(vsr, neighbour))
+            !neighbour->failed && !vsr_is_overdue(vsr, neighbour))
             vsr_outbox_insist(vsr, neighbour->address, &writer, LEADER_HELLO_SUBJECT);
 }
 

@@ -6,16 +6,16 @@ static bool is_tree_neighbour(const struct vsr *vsr, const struct vsr_record *re
     return record->address == vsr->self.parent || vsr_is_backbone_child(vsr, record);
 }
 
-/* When one attempt has failed, the next makes sure of each link of the tree. */
+/* From the third attempt on, every other one makes sure of each link of the tree. */
 static void flood(struct vsr *vsr, ipv4 sender, const struct vsr_packet *request,
                   const struct writer *message)
 {
     vsr_send_later(vsr, IPV4_BROADCAST, message, vsr_relay_jitter(vsr));
-    if (!request->tries)
+    if (request->tries < 2 || request->tries % 2)
         return;
     VSR_EACH_NEIGHBOUR (neighbour, vsr)
         if (neighbour->address != sender && is_tree_neighbour(vsr, neighbour) &&
-            !vsr_is_overdue(vsr, neighbour))
+            !neighbour->failed && !vsr_is_overdue(vsr, neighbour))
             vsr_outbox_insist(vsr, neighbour->address, message,
                               map_pair_key(request->source, request->id));
 }
@@ -84,17 +84,21 @@ void vsr_discovery_finish(struct vsr *vsr, ipv4 destination)
     packet_buffer_release(&vsr->waiting, destination, release_packet, &release);
 }
 
+/* Data that came late in a failed discovery has time left, and starts the next. */
 static void retry(struct vsr *vsr, ipv4 destination, struct vsr_discovery *discovery)
 {
     if (vsr_local_route(vsr, destination).next_hop) {
         vsr_discovery_finish(vsr, destination);
-    } else if (discovery->attempts <= vsr->config->request_retries &&
-               packet_buffer_has(&vsr->waiting, destination)) {
-        send_request(vsr, destination, discovery);
-    } else {
+    } else if (!packet_buffer_has(&vsr->waiting, destination)) {
         node_count(vsr->node, VSR_COUNT_FAILED_DISCOVERIES, 1);
         map_remove(&vsr->discoveries, destination);
-        packet_buffer_drop(&vsr->waiting, destination, DROP_NO_ROUTE);
+    } else {
+        if (discovery->attempts > vsr->config->request_retries) {
+            node_count(vsr->node, VSR_COUNT_FAILED_DISCOVERIES, 1);
+            node_count(vsr->node, VSR_COUNT_DISCOVERIES, 1);
+            discovery->attempts = 0;
+        }
+        send_request(vsr, destination, discovery);
     }
 }
 
@@ -113,8 +117,11 @@ void vsr_discovery_retry(void *context)
 /* The reply's route runs from the destination's cluster, through this one, back to the source. */
 static void answer(struct vsr *vsr, const struct vsr_packet *request, struct vsr_local_route local)
 {
-    struct vsr_packet reply = {
-        .type = VSR_REPLY, .destination = request->source, .target = request->destination};
+    struct vsr_packet reply = {.type = VSR_REPLY,
+                               .destination = request->source,
+                               .target = request->destination,
+                               .request = request->id,
+                               .tries = request->tries > 0};
     const struct vsr_record *next_hop = vsr_neighbour(vsr, local.next_hop);
     vsr_route_append(&reply.route, local.head);
     vsr_route_append(&reply.route, next_hop ? next_hop->status.head : 0);
@@ -156,8 +163,7 @@ void vsr_request_receive(struct vsr *vsr, const struct datagram *datagram,
         vsr->self.role == VSR_DOMINATOR || !datagram->broadcast || (is_sought && request->tries);
     if (!takes_part || !vsr_neighbour(vsr, sender) || request->source == vsr->node->address ||
         request->hops == UINT8_MAX ||
-        vsr_seen_before(vsr, request->source, request->id,
-                        (struct vsr_arrival){sender, request->hops}) ||
+        vsr_seen_before(vsr, request->source, request->id, (struct vsr_arrival){.from = sender}) ||
         !vsr_route_append(&request->route, vsr->self.head))
         return;
     request->hops++;

@@ -10,12 +10,53 @@ static void name_packet(struct vsr *vsr, struct vsr_packet *packet)
     vsr_seen_before(vsr, packet->source, packet->id, (struct vsr_arrival){0});
 }
 
+static uint32_t visit_mark(const struct vsr *vsr)
+{
+    return 1u << vsr->node->address % 32;
+}
+
+/* Once something has gone wrong, a reply retraces its request, over links that have just worked. */
+static ipv4 choose_for_reply(struct vsr *vsr, const struct vsr_packet *reply,
+                             const struct vsr_avoid *avoid)
+{
+    const struct vsr_arrival *request = vsr_seen_find(vsr, reply->destination, reply->request);
+    ipv4 back = request && !vsr_is_avoided(avoid, request->from) ? request->from : 0;
+    ipv4 ahead =
+        back && reply->tries ? 0 : vsr_next_hop(vsr, reply->destination, &reply->route, avoid);
+    return ahead ? ahead : back;
+}
+
+/* Likewise, data that the hellos have misled follows a reply that has just come the other way. */
+static ipv4 choose_for_data(struct vsr *vsr, struct vsr_packet *data, const struct vsr_avoid *avoid)
+{
+    vsr_route_clip(&data->route, VSR_DATA_ROUTE_MAX);
+    data->visited |= visit_mark(vsr);
+    ipv4 fresh = data->tries ? vsr_cache_fresh_hop(vsr, data->destination) : 0;
+    const struct vsr_record *known = vsr_neighbour(vsr, fresh);
+    if (fresh && !vsr_is_avoided(avoid, fresh) && !(known && known->failed))
+        return fresh;
+    return vsr_next_hop(vsr, data->destination, &data->route, avoid);
+}
+
 static ipv4 choose_next_hop(struct vsr *vsr, struct vsr_packet *packet,
                             const struct vsr_avoid *avoid)
 {
+    if (packet->type == VSR_REPLY)
+        return choose_for_reply(vsr, packet, avoid);
     if (packet->type == VSR_DATA)
-        vsr_route_clip(&packet->route, VSR_DATA_ROUTE_MAX);
+        return choose_for_data(vsr, packet, avoid);
     return vsr_next_hop(vsr, packet->destination, &packet->route, avoid);
+}
+
+/* Several dominators may answer one request. Where their replies meet, the first is enough. */
+static bool is_second_reply(struct vsr *vsr, const struct vsr_packet *packet)
+{
+    struct vsr_arrival *request =
+        packet->type == VSR_REPLY ? vsr_seen_find(vsr, packet->destination, packet->request) : NULL;
+    if (!request || request->answered)
+        return request;
+    request->answered = true;
+    return false;
 }
 
 void vsr_originate(struct vsr *vsr, struct vsr_packet *packet)
@@ -104,20 +145,20 @@ void vsr_send_data(struct vsr *vsr, const uint8_t *data, size_t size, uint8_t re
 }
 
 /* The clusters that a packet has really crossed are a route back to where it came from. */
-static void learn_from(struct vsr *vsr, const struct vsr_packet *packet)
+static void learn_from(struct vsr *vsr, ipv4 sender, const struct vsr_packet *packet)
 {
     struct vsr_route route;
     if (packet->type == VSR_ERROR) {
         map_remove(&vsr->routes, packet->target);
     } else if (packet->type == VSR_REPLY) {
         vsr_route_ahead(&packet->route, &route);
-        vsr_cache_learn(vsr, packet->destination, &route);
+        vsr_cache_learn(vsr, packet->destination, &route, 0);
         vsr_route_back(&packet->route, &route);
-        vsr_cache_learn(vsr, packet->target, &route);
+        vsr_cache_learn(vsr, packet->target, &route, sender);
         vsr_discovery_finish(vsr, packet->target);
     } else if (packet->destination == vsr->node->address && packet->hops > 1) {
         vsr_route_back(&packet->route, &route);
-        vsr_cache_learn(vsr, packet->source, &route);
+        vsr_cache_learn(vsr, packet->source, &route, 0);
     }
 }
 
@@ -141,11 +182,12 @@ static void receive_routed(struct vsr *vsr, ipv4 sender, struct vsr_packet *pack
         vsr_ack_send(vsr, sender, packet);
     bool arrived = packet->destination == vsr->node->address;
     packet->hops += packet->hops < UINT8_MAX;
-    struct vsr_arrival arrival = {sender, packet->hops};
+    struct vsr_arrival arrival = {.from = sender, .hops = packet->hops};
     struct vsr_arrival *earlier = vsr_seen_before(vsr, packet->source, packet->id, arrival);
     if (earlier) {
         /* A copy is dropped silently. A packet that has gone round in a loop has no other. */
-        bool looped = !arrived && arrival.hops > earlier->hops + 1;
+        bool looped =
+            !arrived && arrival.hops > earlier->hops && (packet->visited & visit_mark(vsr));
         if (looped) {
             *earlier = arrival;
             reach_dead_end(vsr, packet);
@@ -153,13 +195,13 @@ static void receive_routed(struct vsr *vsr, ipv4 sender, struct vsr_packet *pack
         return;
     }
     node_count(vsr->node, VSR_COUNT_SHORTENINGS, vsr_route_enter(&packet->route, vsr->self.head));
-    learn_from(vsr, packet);
+    learn_from(vsr, sender, packet);
     struct vsr_avoid avoid = {1, {sender}};
     if (packet->type == VSR_DATA && arrived)
         node_deliver(vsr->node, packet->payload, packet->payload_size);
     else if (packet->type == VSR_DATA)
         relay_data(vsr, packet, &avoid);
-    else if (!arrived && packet->hops < UINT8_MAX)
+    else if (!arrived && packet->hops < UINT8_MAX && !is_second_reply(vsr, packet))
         vsr_forward(vsr, packet, &avoid);
 }
 

@@ -3,10 +3,6 @@
 
 #include "node/proto/vsr/state.h"
 
-enum {
-    DENSE_DEGREE = 30
-};
-
 struct adjacencies {
     size_t count;
     struct vsr_adjacency items[VSR_HELLO_CLUSTERS_MAX];
@@ -26,8 +22,8 @@ static void add_clusters_beside(struct adjacencies *list, const struct vsr_recor
 {
     for (size_t i = 0; i < member->lists.cluster_count; i++) {
         struct vsr_adjacency cluster = vsr_lists_cluster_at(&member->lists, i);
-        if (cluster.hops == 1)
-            add_cluster(list, cluster.head, 2);
+        if (cluster.hops == VSR_GATEWAY)
+            add_cluster(list, cluster.head, VSR_NEAR_GATEWAY);
     }
 }
 
@@ -35,16 +31,16 @@ static void add_clusters_beside(struct adjacencies *list, const struct vsr_recor
 static void list_clusters(const struct vsr *vsr, struct adjacencies *list)
 {
     list->count = 0;
-    add_cluster(list, vsr->self.head, 0);
+    add_cluster(list, vsr->self.head, VSR_MEMBER);
     VSR_EACH_NEIGHBOUR (neighbour, vsr)
         if (!vsr_is_doubtful(vsr, neighbour))
-            add_cluster(list, neighbour->status.head, 1);
+            add_cluster(list, neighbour->status.head, VSR_GATEWAY);
     VSR_EACH_NEIGHBOUR (neighbour, vsr)
         if (neighbour->status.head == vsr->self.head && !vsr_is_doubtful(vsr, neighbour))
             add_clusters_beside(list, neighbour);
     VSR_EACH_NEIGHBOUR (neighbour, vsr)
         if (!neighbour->failed)
-            add_cluster(list, neighbour->status.head, 3);
+            add_cluster(list, neighbour->status.head, VSR_DOUBTFUL_GATEWAY);
 }
 
 static int by_address(const void *a, const void *b)
@@ -114,7 +110,7 @@ void vsr_hello_trigger(struct vsr *vsr)
 /* If all relayed in a crowd, hellos would fill the channel (5.4). The cluster's tree is enough. */
 static bool is_relay(const struct vsr *vsr)
 {
-    return vsr->neighbour_count <= DENSE_DEGREE || vsr->self.role == VSR_DOMINATOR ||
+    return vsr->neighbour_count <= VSR_CROWD || vsr->self.role == VSR_DOMINATOR ||
            vsr->self.reach > vsr->self.distance;
 }
 

@@ -55,7 +55,7 @@ static void receive_request(struct vsr *vsr, ipv4 sender, struct vsr_join *join)
     ipv4 requester = join->path[0];
     if (join->count > 2 * vsr->config->k_cds || join->path[join->count - 1] != sender ||
         requester == vsr->node->address ||
-        vsr_seen_before(vsr, requester, join->id, (struct vsr_arrival){sender, join->count}))
+        vsr_seen_before(vsr, requester, join->id, (struct vsr_arrival){.from = sender}))
         return;
     join->path[join->count++] = vsr->node->address;
     bool is_better =

@@ -27,9 +27,12 @@ bool vsr_is_overdue(const struct vsr *vsr, const struct vsr_record *record)
     return vsr_now(vsr) >= vsr_overdue_at(vsr, record);
 }
 
+/* It has missed one hello, or one leader hello if it relays those, or a unicast. */
 bool vsr_is_doubtful(const struct vsr *vsr, const struct vsr_record *record)
 {
-    return record->failed || vsr_is_overdue(vsr, record);
+    bool beats = record->status.role == VSR_DOMINATOR && record->status.leader;
+    return record->failed || vsr_is_overdue(vsr, record) ||
+           (beats && vsr_now(vsr) - record->heard_at > vsr->config->leader_interval * 9 / 8);
 }
 
 struct vsr_record *vsr_neighbour(const struct vsr *vsr, ipv4 address)
@@ -100,10 +103,11 @@ static void sense_link(struct vsr *vsr, struct vsr_record *record, const struct 
         return;
     struct vsr_link link;
     bool hears_us = vsr_lists_find_link(&hello->lists, vsr->node->address, &link);
+    /* A new link is of no use until it is answered. In a crowd, only newcomers need that soon. */
     bool is_new =
         record->link == VSR_LINK_NONE || (record->link == VSR_LINK_SYMMETRIC && !hears_us);
-    if (is_new && hello->status.role < VSR_DOMINATEE)
-        vsr_hello_trigger(vsr); /* it has no place yet, and can take none until it is answered */
+    if (is_new && (vsr->neighbour_count <= VSR_CROWD || hello->status.role < VSR_DOMINATEE))
+        vsr_hello_trigger(vsr);
     set_link(vsr, record, hears_us ? VSR_LINK_SYMMETRIC : VSR_LINK_HEARD);
     record->heard_at = vsr_now(vsr);
 }

@@ -3,7 +3,7 @@
 
 static const struct vsr_avoid nobody;
 
-static bool is_avoided(const struct vsr_avoid *avoid, ipv4 address)
+bool vsr_is_avoided(const struct vsr_avoid *avoid, ipv4 address)
 {
     for (size_t i = 0; i < avoid->count; i++)
         if (avoid->nodes[i] == address)
@@ -27,7 +27,7 @@ static void look_beyond(struct vsr *vsr, struct vsr_sighting from, const struct 
 {
     for (size_t i = 0; i < from.record->lists.link_count; i++) {
         struct vsr_link link = vsr_lists_link_at(&from.record->lists, i);
-        if (!link.symmetric || (wary && link.doubtful) || is_avoided(avoid, link.address))
+        if (!link.symmetric || (wary && link.doubtful) || vsr_is_avoided(avoid, link.address))
             continue;
         struct vsr_record *record = map_get(&vsr->records, link.address);
         if (record && record->survey != vsr->survey && in_own_cluster(vsr, record))
@@ -37,15 +37,15 @@ static void look_beyond(struct vsr *vsr, struct vsr_sighting from, const struct 
 
 /*
  * Fills the view, nearest first, with the neighbours and with the members of the cluster whose
- * hellos come this far. A wary survey leaves out links whose last hello is overdue.
+ * hellos come this far. A wary survey leaves out links that are doubtful.
  */
 static void survey(struct vsr *vsr, const struct vsr_avoid *avoid, bool wary)
 {
     vsr->survey++;
     vsr->view.count = 0;
     VSR_EACH_NEIGHBOUR (neighbour, vsr)
-        if (!neighbour->failed && !(wary && vsr_is_overdue(vsr, neighbour)) &&
-            !is_avoided(avoid, neighbour->address))
+        if (!neighbour->failed && !(wary && vsr_is_doubtful(vsr, neighbour)) &&
+            !vsr_is_avoided(avoid, neighbour->address))
             sight(vsr, neighbour, neighbour->address, 1);
     for (size_t i = 0; i < vsr->view.count; i++) {
         struct vsr_sighting from = vsr->view.items[i];
@@ -54,10 +54,16 @@ static void survey(struct vsr *vsr, const struct vsr_avoid *avoid, bool wary)
     }
 }
 
+/* Both the link to a node and what it said of others go stale. */
+static nanos freshness(const struct vsr_record *record)
+{
+    return record->hello_at + MAX(record->heard_at, record->hello_at);
+}
+
 /* Among equals, the one that spoke last is the likeliest to be right. */
 static bool is_fresher(const struct vsr_sighting *a, const struct vsr_sighting *b)
 {
-    return a->record->hello_at > b->record->hello_at;
+    return freshness(a->record) > freshness(b->record);
 }
 
 static struct vsr_local_route find_node(const struct vsr *vsr, ipv4 destination, bool wary)
@@ -106,8 +112,8 @@ static unsigned hops_to_cluster(const struct vsr *vsr, const struct vsr_sighting
         struct vsr_adjacency adjacent = vsr_lists_cluster_at(&record->lists, i);
         bool sees_beyond = in_own_cluster(vsr, record) && vsr->config->k_cluster > 1;
         if (adjacent.head == cluster &&
-            (adjacent.hops == 1 || (adjacent.hops == 2 && sees_beyond) ||
-             (adjacent.hops == 3 && !wary)))
+            (adjacent.hops == VSR_GATEWAY || (adjacent.hops == VSR_NEAR_GATEWAY && sees_beyond) ||
+             (adjacent.hops == VSR_DOUBTFUL_GATEWAY && !wary)))
             return seen->hops + adjacent.hops;
     }
     return 0;
@@ -138,18 +144,31 @@ static ipv4 find_way(struct vsr *vsr, ipv4 destination, const struct vsr_route *
     return next_hop;
 }
 
+/*
+ * Rule 4, through members alone: any other node would pass the packet to its own head. A packet
+ * that has come from the head was sent here on stale knowledge, and does not go back.
+ */
+static ipv4 find_head(struct vsr *vsr, const struct vsr_avoid *avoid)
+{
+    ipv4 head = vsr->self.head;
+    if (!head || head == vsr->node->address || vsr_is_avoided(avoid, head))
+        return 0;
+    size_t members = 0;
+    ARRAY_EACH (seen, &vsr->view)
+        if (in_own_cluster(vsr, seen->record))
+            vsr->view.items[members++] = *seen;
+    vsr->view.count = members;
+    return find_node(vsr, head, false).next_hop;
+}
+
 ipv4 vsr_next_hop(struct vsr *vsr, ipv4 destination, const struct vsr_route *route,
                   const struct vsr_avoid *avoid)
 {
     const struct vsr_record *neighbour = vsr_neighbour(vsr, destination);
-    if (neighbour && !vsr_is_doubtful(vsr, neighbour) && !is_avoided(avoid, destination))
+    if (neighbour && !vsr_is_doubtful(vsr, neighbour) && !vsr_is_avoided(avoid, destination))
         return destination;
     ipv4 next_hop = find_way(vsr, destination, route, avoid, true);
     if (!next_hop)
         next_hop = find_way(vsr, destination, route, avoid, false);
-    /* Rule 4. A packet that comes from the head has been sent here on stale knowledge. */
-    ipv4 head = vsr->self.head;
-    if (!next_hop && head && head != vsr->node->address && !is_avoided(avoid, head))
-        next_hop = find_node(vsr, head, false).next_hop;
-    return next_hop;
+    return next_hop ? next_hop : find_head(vsr, avoid);
 }

@@ -3,14 +3,16 @@
 #include "node/proto/vsr/state.h"
 
 enum {
-    UNACKED_MAX = 256
+    UNACKED_MAX = 256,
+    PATIENCE_FACTOR_MAX = 32
 };
 
 void vsr_transmit(struct vsr *vsr, struct vsr_packet *packet, ipv4 next_hop,
                   const struct vsr_avoid *avoid)
 {
     const struct vsr_config *config = vsr->config;
-    packet->wants_ack = config->repair && config->acks && vsr->unacked.count < UNACKED_MAX;
+    packet->wants_ack = config->repair && config->acks && packet->type != VSR_ERROR &&
+                        vsr->unacked.count < UNACKED_MAX;
     uint8_t bytes[UDP_PAYLOAD_MAX];
     struct writer writer = writer_of(bytes, sizeof bytes);
     vsr_write_packet(&writer, packet);
@@ -20,7 +22,7 @@ void vsr_transmit(struct vsr *vsr, struct vsr_packet *packet, ipv4 next_hop,
     struct vsr_unacked unacked = {.name = {packet->source, packet->id},
                                   .next_hop = next_hop,
                                   .avoid = *avoid,
-                                  .due = vsr_now(vsr) + config->ack_timeout,
+                                  .due = vsr_now(vsr) + vsr->ack_patience,
                                   .bytes = memory_copy(&vsr->node->memory, bytes, writer.size),
                                   .size = writer.size};
     ARRAY_PUSH(&vsr->node->memory, &vsr->unacked, unacked);
@@ -52,7 +54,22 @@ static struct vsr_unacked take(struct vsr *vsr, struct vsr_unacked *unacked)
     memmove(unacked, unacked + 1, after * sizeof *unacked);
     if (!vsr->unacked.count)
         node_cancel_timer(vsr->node, &vsr->ack_timer);
+    else /* another may now be the oldest for that next hop */
+        vsr_wake_by(vsr, &vsr->ack_timer, vsr_now(vsr) + vsr->ack_patience);
     return taken;
+}
+
+/*
+ * An acknowledgement that nothing waits for shows that a packet was sent again, or elsewhere, too
+ * soon. On a busy channel that feeds on itself, so the node waits longer until they are on time.
+ */
+static void adapt_patience(struct vsr *vsr, const struct vsr_unacked *acked)
+{
+    nanos least = vsr->config->ack_timeout;
+    if (!acked)
+        vsr->ack_patience = MIN(2 * vsr->ack_patience, PATIENCE_FACTOR_MAX * least);
+    else if (!acked->retries)
+        vsr->ack_patience -= (vsr->ack_patience - least) / 8;
 }
 
 bool vsr_ack_receive(struct vsr *vsr, const struct datagram *datagram)
@@ -61,13 +78,14 @@ bool vsr_ack_receive(struct vsr *vsr, const struct datagram *datagram)
     if (!vsr_read_ack(datagram, &name))
         return false;
     struct vsr_unacked *acked = find(vsr, datagram->peer, name);
+    adapt_patience(vsr, acked);
     if (!acked)
         return true;
     /* The link works, so what was queued behind that packet is not late yet. */
     for (struct vsr_unacked *later = acked + 1; later < vsr->unacked.items + vsr->unacked.count;
          later++)
         if (later->next_hop == datagram->peer)
-            later->due = vsr_now(vsr) + vsr->config->ack_timeout;
+            later->due = vsr_now(vsr) + vsr->ack_patience;
     memory_free(take(vsr, acked).bytes);
     return true;
 }
@@ -84,30 +102,47 @@ static void repair(struct vsr *vsr, struct vsr_packet *packet, ipv4 dead, struct
     vsr_forward(vsr, packet, &avoid);
 }
 
+static struct vsr_unacked *oldest_for(const struct vsr *vsr, ipv4 next_hop)
+{
+    ARRAY_EACH (unacked, &vsr->unacked)
+        if (unacked->next_hop == next_hop)
+            return unacked;
+    return NULL;
+}
+
 static void repair_unacked(struct vsr *vsr, struct vsr_unacked *unacked)
 {
     struct vsr_unacked lost = take(vsr, unacked);
     struct vsr_packet packet;
-    vsr_neighbour_failed(vsr, lost.next_hop);
     if (vsr_read_packet(&(struct datagram){.bytes = lost.bytes, .size = lost.size}, &packet))
         repair(vsr, &packet, lost.next_hop, lost.avoid);
     memory_free(lost.bytes);
 }
 
+/*
+ * Only the oldest packet for a next hop is sent again, and waits twice as long each time. A radio
+ * spends tens of milliseconds on each frame for a neighbour that has gone, while this node's own
+ * acknowledgements queue behind: sending more would make others take it for dead in turn.
+ */
 void vsr_ack_timeout(void *context)
 {
     struct vsr *vsr = context;
     for (size_t i = 0; i < vsr->unacked.count;) {
         struct vsr_unacked *unacked = &vsr->unacked.items[i];
-        if (unacked->due > vsr_now(vsr)) {
+        ipv4 next_hop = unacked->next_hop;
+        if (unacked != oldest_for(vsr, next_hop)) {
+            i++;
+        } else if (unacked->due > vsr_now(vsr)) {
             vsr_wake_by(vsr, &vsr->ack_timer, unacked->due);
             i++;
         } else if (unacked->retries++ < vsr->config->ack_retries) {
             node_count(vsr->node, VSR_COUNT_RETRANSMISSIONS, 1);
-            unacked->due = vsr_now(vsr) + vsr->config->ack_timeout;
-            vsr_send(vsr, unacked->next_hop, unacked->bytes, unacked->size);
+            unacked->due = vsr_now(vsr) + (vsr->ack_patience << MIN(unacked->retries, 4));
+            vsr_send(vsr, next_hop, unacked->bytes, unacked->size);
         } else {
-            repair_unacked(vsr, unacked);
+            vsr_neighbour_failed(vsr, next_hop);
+            while ((unacked = oldest_for(vsr, next_hop)))
+                repair_unacked(vsr, unacked);
         }
     }
 }

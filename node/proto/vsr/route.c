@@ -3,6 +3,7 @@
 
 /* The replies to one request all arrive within this time. */
 #define SAME_DISCOVERY (100 * MILLISECOND)
+#define REPLY_FRESHNESS SECOND
 
 static size_t index_of(const struct vsr_route *route, ipv4 cluster)
 {
@@ -76,7 +77,7 @@ void vsr_route_ahead(const struct vsr_route *route, struct vsr_route *ahead)
         ahead->clusters[ahead->count++] = route->clusters[i];
 }
 
-void vsr_cache_learn(struct vsr *vsr, ipv4 destination, const struct vsr_route *route)
+void vsr_cache_learn(struct vsr *vsr, ipv4 destination, const struct vsr_route *route, ipv4 via)
 {
     struct vsr_cached_route *cached = map_get(&vsr->routes, destination);
     if (destination == vsr->node->address || (cached && cached->count < route->count &&
@@ -86,9 +87,16 @@ void vsr_cache_learn(struct vsr *vsr, ipv4 destination, const struct vsr_route *
         map_remove(&vsr->routes, vsr->routes.keys[rng_below(&vsr->node->rng, VSR_ROUTES_MAX)]);
     cached = map_put(&vsr->routes, destination, NULL);
     cached->learned_at = vsr_now(vsr);
+    cached->via = via;
     cached->count = MIN(route->count, VSR_DATA_ROUTE_MAX);
     cached->partial = route->count > cached->count;
     memcpy(cached->clusters, route->clusters, cached->count * sizeof *cached->clusters);
+}
+
+ipv4 vsr_cache_fresh_hop(const struct vsr *vsr, ipv4 destination)
+{
+    const struct vsr_cached_route *cached = map_get(&vsr->routes, destination);
+    return cached && vsr_now(vsr) - cached->learned_at < REPLY_FRESHNESS ? cached->via : 0;
 }
 
 static bool has_expired(const struct vsr *vsr, const struct vsr_cached_route *cached)

@@ -21,16 +21,18 @@ static void age(struct vsr *vsr)
     vsr->seen_since = vsr_now(vsr);
 }
 
+struct vsr_arrival *vsr_seen_find(struct vsr *vsr, ipv4 source, uint32_t id)
+{
+    age(vsr);
+    struct vsr_arrival *recent = map_get(&vsr->seen[0], map_pair_key(source, id));
+    return recent ? recent : map_get(&vsr->seen[1], map_pair_key(source, id));
+}
+
 struct vsr_arrival *vsr_seen_before(struct vsr *vsr, ipv4 source, uint32_t id,
                                     struct vsr_arrival arrival)
 {
-    age(vsr);
-    uint64_t key = map_pair_key(source, id);
-    for (size_t i = 0; i < COUNT_OF(vsr->seen); i++) {
-        struct vsr_arrival *earlier = map_get(&vsr->seen[i], key);
-        if (earlier)
-            return earlier;
-    }
-    *(struct vsr_arrival *)map_put(&vsr->seen[0], key, NULL) = arrival;
-    return NULL;
+    struct vsr_arrival *earlier = vsr_seen_find(vsr, source, id);
+    if (!earlier)
+        *(struct vsr_arrival *)map_put(&vsr->seen[0], map_pair_key(source, id), NULL) = arrival;
+    return earlier;
 }

@@ -7,6 +7,7 @@
 
 enum {
     VSR_NEIGHBOURS_MAX = 400,
+    VSR_CROWD = 30, /* with more neighbours than this, a node saves on hellos */
     VSR_RECORDS_MAX = 1024,
     VSR_ROUTES_MAX = 1024,
     VSR_DISCOVERIES_MAX = 256,
@@ -90,6 +91,7 @@ struct vsr_avoid {
 
 struct vsr_cached_route {
     nanos learned_at;
+    ipv4 via; /* the neighbour that brought the reply, or 0 */
     uint8_t count;
     bool partial;
     ipv4 clusters[VSR_DATA_ROUTE_MAX];
@@ -105,6 +107,7 @@ struct vsr_discovery {
 struct vsr_arrival {
     ipv4 from;
     uint8_t hops;
+    bool answered; /* a request, whose reply has been sent on to `from` */
 };
 
 struct vsr_letter {
@@ -172,6 +175,7 @@ struct vsr {
     ARRAY(struct vsr_letter) outbox;
     struct timer outbox_timer;
     ARRAY(struct vsr_unacked) unacked;
+    nanos ack_patience; /* ack_timeout, or more while acknowledgements come late */
     struct timer ack_timer;
 };
 
@@ -205,6 +209,8 @@ void vsr_outbox_flush(void *context);
 
 /* ---- seen.c ---- */
 
+struct vsr_arrival *vsr_seen_find(struct vsr *vsr, ipv4 source, uint32_t id);
+
 /* How the message came before; or NULL, and `arrival` is remembered for a few seconds. */
 struct vsr_arrival *vsr_seen_before(struct vsr *vsr, ipv4 source, uint32_t id,
                                     struct vsr_arrival arrival);
@@ -214,7 +220,7 @@ struct vsr_arrival *vsr_seen_before(struct vsr *vsr, ipv4 source, uint32_t id,
 bool vsr_is_symmetric(const struct vsr *vsr, const struct vsr_record *record);
 nanos vsr_overdue_at(const struct vsr *vsr, const struct vsr_record *record);
 bool vsr_is_overdue(const struct vsr *vsr, const struct vsr_record *record);
-bool vsr_is_doubtful(const struct vsr *vsr, const struct vsr_record *record); /* or failed */
+bool vsr_is_doubtful(const struct vsr *vsr, const struct vsr_record *record);
 struct vsr_record *vsr_neighbour(const struct vsr *vsr, ipv4 address); /* NULL unless symmetric */
 
 /* Declares `neighbour` for each symmetric neighbour. */
@@ -293,6 +299,7 @@ struct vsr_local_route {
     bool doubtful;
 };
 
+bool vsr_is_avoided(const struct vsr_avoid *avoid, ipv4 address);
 struct vsr_local_route vsr_local_route(struct vsr *vsr, ipv4 destination);
 
 /* 0 if there is none. */
@@ -310,7 +317,10 @@ void vsr_route_clip(struct vsr_route *route, size_t most);
 void vsr_route_back(const struct vsr_route *route, struct vsr_route *back); /* from `position` */
 void vsr_route_ahead(const struct vsr_route *route, struct vsr_route *ahead);
 
-void vsr_cache_learn(struct vsr *vsr, ipv4 destination, const struct vsr_route *route);
+void vsr_cache_learn(struct vsr *vsr, ipv4 destination, const struct vsr_route *route, ipv4 via);
+
+/* The neighbour that has just brought a reply about `destination`, or 0. */
+ipv4 vsr_cache_fresh_hop(const struct vsr *vsr, ipv4 destination);
 
 /* Starts `route` with this node's cluster, and returns whether a cached route follows. */
 bool vsr_cache_find(const struct vsr *vsr, ipv4 destination, struct vsr_route *route);
@@ -341,3 +351,9 @@ void vsr_ack_send(struct vsr *vsr, ipv4 peer, const struct vsr_packet *packet);
 bool vsr_ack_receive(struct vsr *vsr, const struct datagram *datagram);
 void vsr_ack_timeout(void *context);
 void vsr_link_failed(void *instance, ipv4 neighbour, const uint8_t *bytes, size_t size);
+
+/* ---- describe.c ---- */
+
+extern const char *const vsr_roles[];
+void vsr_outline(const void *instance, struct outline *outline);
+void vsr_describe(const void *instance, struct description *out);

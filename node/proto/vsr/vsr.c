@@ -98,6 +98,7 @@ static void *start(struct node *node, const void *config)
     struct vsr *vsr = memory_alloc(account, sizeof *vsr);
     vsr->node = node;
     vsr->config = config;
+    vsr->ack_patience = vsr->config->ack_timeout;
     vsr->next_id = node->first_sequence;
     vsr->own_beat = vsr->self.serial = (uint16_t)(node->first_sequence - 1);
     map_init(&vsr->records, account, sizeof(struct vsr_record));
@@ -179,4 +180,7 @@ const struct protocol vsr_protocol = {
     .receive = receive,
     .route_packet = route_packet,
     .link_failed = vsr_link_failed,
+    .roles = vsr_roles,
+    .outline = vsr_outline,
+    .describe = vsr_describe,
 };

@@ -91,6 +91,10 @@ void vsr_write_packet(struct writer *writer, const struct vsr_packet *packet)
     writer_u8(writer, packet->route.position);
     writer_u32(writer, packet->id);
     writer_u32(writer, packet->source);
+    if (packet->type == VSR_DATA)
+        writer_u32(writer, packet->visited);
+    if (packet->type == VSR_REPLY)
+        writer_u32(writer, packet->request);
     if (packet->type != VSR_DATA)
         writer_u32(writer, packet->destination);
     if (has_target(packet->type))
@@ -129,7 +133,10 @@ bool vsr_read_packet(const struct datagram *datagram, struct vsr_packet *packet)
     packet->target = 0;
     packet->payload = NULL;
     packet->payload_size = 0;
-    if (!read_addresses(&reader, &packet->source, 1) ||
+    packet->source = reader_u32(&reader);
+    packet->visited = packet->type == VSR_DATA ? reader_u32(&reader) : 0;
+    packet->request = packet->type == VSR_REPLY ? reader_u32(&reader) : 0;
+    if (reader.failed || !ipv4_is_unicast(packet->source) ||
         !read_addresses(&reader, &packet->destination, packet->type != VSR_DATA) ||
         !read_addresses(&reader, &packet->target, has_target(packet->type)) ||
         !read_addresses(&reader, route->clusters, route->count) ||

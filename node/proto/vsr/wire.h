@@ -15,7 +15,7 @@ enum {
     VSR_JOIN_PATH_MAX = 2 * VSR_K_CDS_MAX + 1,
     VSR_ROUTE_MAX = 255,
     VSR_DATA_ROUTE_MAX = 32,
-    VSR_DATA_HEADER_MAX = 14 + 4 * VSR_DATA_ROUTE_MAX,
+    VSR_DATA_HEADER_MAX = 18 + 4 * VSR_DATA_ROUTE_MAX,
     VSR_FAR = 255, /* a distance that is not known */
 };
 
@@ -72,10 +72,16 @@ struct vsr_link {
     bool doubtful;
 };
 
-/* A cluster that a hello mentions. */
+/* How a hello's sender stands to a cluster. Each is also the hops that reaching it counts for. */
+enum {
+    VSR_MEMBER,
+    VSR_GATEWAY,
+    VSR_NEAR_GATEWAY,     /* a neighbour in its own cluster is a gateway */
+    VSR_DOUBTFUL_GATEWAY, /* its only links into that cluster are doubtful */
+};
+
 struct vsr_adjacency {
     ipv4 head;
-    /* 0: its own; 1: it is a gateway; 2: a neighbour in its cluster is; 3: it may still be one */
     uint8_t hops;
 };
 
@@ -129,7 +135,9 @@ struct vsr_packet {
     uint32_t id;
     ipv4 source; /* the node that wrote this header */
     ipv4 destination;
-    ipv4 target; /* the node that a reply or an error is about */
+    ipv4 target;      /* the node that a reply or an error is about */
+    uint32_t request; /* a reply: the id of the request that it answers */
+    uint32_t visited; /* data: a bit, chosen by address, for each node that has sent it */
     struct vsr_route route;
     const uint8_t *payload; /* data: the IP packet */
     size_t payload_size;
