@@ -148,3 +148,8 @@ size_t clustering_list_borders(const struct clustering *clustering,
 
 /* The members and borders that the node keeps. */
 size_t clustering_table_size(const struct clustering *clustering);
+
+/* For struct protocol's `roles`, `outline` and `describe`. The last includes "neighbours". */
+extern const char *const clustering_roles[];
+void clustering_outline(const struct clustering *clustering, struct outline *outline);
+void clustering_describe(const struct clustering *clustering, struct description *description);

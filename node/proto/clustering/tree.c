@@ -183,12 +183,22 @@ void cluster_tree_hear(struct clustering *clustering, const struct cluster_neigh
     }
 }
 
+/* It is in a settled cluster, and has not yet had the time to say that it hears us. */
+static bool may_soon_admit(const struct clustering *clustering,
+                           const struct cluster_neighbour *neighbour)
+{
+    return neighbour->place.size > 1 && !neighbour->symmetric &&
+           since(clustering, neighbour->first_heard) < clustering->config->lifetime;
+}
+
 /* The first in rank among the orphans become heads: one, or in a crowd as many as it will need. */
 static bool wins_election(const struct clustering *clustering)
 {
     uint64_t rank = clustering_rank(clustering->node->address);
     size_t ahead = 0;
     MAP_EACH (struct cluster_neighbour, neighbour, &clustering->neighbours) {
+        if (may_soon_admit(clustering, neighbour))
+            return false;
         bool rival = !neighbour->place.cluster ||
                      (neighbour->symmetric && neighbour->place.cluster == neighbour->address);
         ahead += rival && clustering_rank(neighbour->address) < rank;

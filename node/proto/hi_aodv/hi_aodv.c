@@ -233,6 +233,20 @@ static void link_failed(void *instance, ipv4 neighbour, const uint8_t *packet, s
     tree_routing_link_failed(((struct hi_aodv *)instance)->routing, neighbour, packet, size);
 }
 
+static void outline(const void *instance, struct outline *outline)
+{
+    clustering_outline(((const struct hi_aodv *)instance)->clustering, outline);
+}
+
+static void describe(const void *instance, struct description *description)
+{
+    const struct hi_aodv *hi = instance;
+    clustering_describe(hi->clustering, description);
+    tree_routing_describe(hi->routing, description);
+    if (hi->router)
+        aodv_router_describe(hi->router, description);
+}
+
 const struct protocol hi_aodv_protocol = {
     .name = "hi-aodv",
     .summary = "Hi-AODV: autonomous clusters, tree routing inside them, AODV between their heads",
@@ -251,4 +265,7 @@ const struct protocol hi_aodv_protocol = {
     .receive = receive,
     .route_packet = route_packet,
     .link_failed = link_failed,
+    .roles = clustering_roles,
+    .outline = outline,
+    .describe = describe,
 };

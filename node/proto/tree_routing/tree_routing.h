@@ -121,3 +121,6 @@ void tree_routing_give_up(struct tree_routing *routing, ipv4 destination);
 
 /* The destinations for which this member remembers the head's answer. */
 size_t tree_routing_table_size(const struct tree_routing *routing);
+
+/* Adds "waiting_packets" and "directions". */
+void tree_routing_describe(const struct tree_routing *routing, struct description *description);

@@ -1,0 +1,194 @@
+/*
+ * Discovery and the three repairs of section 6.2.2, on four clusters whose heads are starred:
+ *
+ *   1 - 0* - 2  =  4 - 3* - 5  =  7 - 6* - 8
+ *                           \\   //
+ *                          10 - 9* - 11
+ *
+ * Node 1 sends to node 8. Either can move next to node 9.
+ */
+#include "tests/unit/hi_aodv/bench.h"
+
+enum {
+    SOURCE = 1,
+    DESTINATION = 8,
+    SOURCE_HEAD = 0,
+    MIDDLE_HEAD = 3,
+    DESTINATION_HEAD = 6,
+    DETOUR_HEAD = 9,
+};
+
+static struct mesh *mesh;
+
+static void start(const char *option)
+{
+    static const uint32_t links[][2] = {{1, 0}, {0, 2},  {2, 4},  {4, 3},  {3, 5},  {5, 7}, {7, 6},
+                                        {6, 8}, {5, 10}, {10, 9}, {9, 11}, {11, 7}, {1, 9}, {8, 9}};
+    struct graph graph = {.node_count = 12};
+    for (size_t i = 0; i < COUNT_OF(links); i++)
+        graph_link(&graph, links[i][0], links[i][1]);
+    mesh = HI_MESH(graph, ANY_SIZE, TREES_ONLY, LINK_FEEDBACK, option);
+    mesh_cut(mesh, SOURCE, DETOUR_HEAD);
+    mesh_cut(mesh, DESTINATION, DETOUR_HEAD);
+    hi_arrange(mesh, (uint32_t[]){0, 0, 0, 3, 3, 3, 6, 6, 6, 9, 9, 9});
+    mesh_run(mesh, 5 * SECOND);
+}
+
+static void stop(void)
+{
+    mesh_free(mesh);
+}
+
+TestSuite(hi_repair, .fini = stop);
+
+static uint64_t count_at(uint32_t head, enum aodv_counter counter)
+{
+    return hi_counter(mesh, head, TREE_COUNTER_COUNT + counter);
+}
+
+static uint32_t next_head(uint32_t head)
+{
+    const struct aodv_router *router = hi_instance(mesh, head)->router;
+    return address_to_node(aodv_router_next_hop(router, address_of_node(DESTINATION)));
+}
+
+static void flow(nanos duration)
+{
+    hi_stream(mesh, SOURCE, DESTINATION, duration);
+}
+
+static void move_to_detour(uint32_t node)
+{
+    mesh_cut(mesh, node, hi_head_of(mesh, node));
+    mesh_mend(mesh, node, DETOUR_HEAD);
+}
+
+static void expect_nothing_lost(void)
+{
+    struct tally tally = mesh_tally(mesh, 0);
+    cr_expect_eq(tally.delivered, tally.sent);
+}
+
+Test(hi_repair, a_discovery_sets_the_next_cluster_at_each_head_on_the_way)
+{
+    start(NULL);
+    cr_expect_eq(mesh_ping(mesh, SOURCE, DESTINATION, 2 * SECOND), 8);
+    cr_expect_eq(count_at(SOURCE_HEAD, AODV_DISCOVERIES), 1);
+    cr_expect_eq(next_head(SOURCE_HEAD), MIDDLE_HEAD);
+    cr_expect_eq(next_head(MIDDLE_HEAD), DESTINATION_HEAD);
+    cr_expect_null(hi_instance(mesh, SOURCE)->router);
+    cr_expect_eq(mesh_messages(mesh, "RREP"), 6, "one for each link from head 6 to head 0");
+}
+
+Test(hi_repair, a_request_shares_the_way_to_two_clusters_and_is_not_sent_back)
+{
+    start(HI_OPTION "ttl-start=2");
+    cr_assert_gt(mesh_ping(mesh, SOURCE, DESTINATION, SECOND), 0);
+    cr_expect_eq(mesh_messages(mesh, "RREQ"), 8, "0-2-4-3, 3-5, 5-7-6 and 5-10-9");
+}
+
+Test(hi_repair, a_route_in_use_outlives_its_timeout_although_data_may_bypass_the_head)
+{
+    start(NULL);
+    hi_stream(mesh, 2, DESTINATION, 40 * SECOND);
+    expect_nothing_lost();
+    cr_expect_eq(mesh_counter(mesh, "discoveries") + mesh_counter(mesh, "repairs"), 1);
+    cr_expect_eq(mesh_messages(mesh, "ANSWER"), 3, "one each for nodes 2, 4 and 7");
+    mesh_run(mesh, 12 * SECOND);
+    cr_expect_geq(next_head(SOURCE_HEAD), mesh->node_count);
+}
+
+Test(hi_repair, a_source_that_changes_cluster_has_its_new_head_discover_a_route)
+{
+    start(NULL);
+    flow(3 * SECOND);
+    move_to_detour(SOURCE);
+    flow(8 * SECOND);
+    cr_expect_eq(hi_head_of(mesh, SOURCE), DETOUR_HEAD);
+    cr_expect_eq(count_at(DETOUR_HEAD, AODV_DISCOVERIES), 1);
+    cr_expect_eq(mesh_ping(mesh, SOURCE, DESTINATION, SECOND), 5);
+    expect_nothing_lost();
+}
+
+Test(hi_repair, a_source_that_changes_cluster_uses_a_route_that_its_new_head_has)
+{
+    start(NULL);
+    flow(3 * SECOND);
+    cr_assert_gt(mesh_ping(mesh, 10, DESTINATION, SECOND), 0);
+    uint64_t requests = mesh_messages(mesh, "RREQ");
+    move_to_detour(SOURCE);
+    flow(8 * SECOND);
+    cr_expect_eq(hi_head_of(mesh, SOURCE), DETOUR_HEAD);
+    cr_expect_eq(mesh_messages(mesh, "RREQ"), requests);
+    expect_nothing_lost();
+}
+
+Test(hi_repair, a_head_that_loses_the_next_cluster_repairs_and_also_tells_the_source)
+{
+    start(NULL);
+    flow(3 * SECOND);
+    mesh_cut(mesh, 5, 7);
+    flow(8 * SECOND);
+    cr_expect_eq(count_at(MIDDLE_HEAD, AODV_LINK_BREAKS), 1);
+    cr_expect_eq(count_at(MIDDLE_HEAD, AODV_REPAIRS), 1);
+    cr_expect_eq(next_head(MIDDLE_HEAD), DETOUR_HEAD);
+    cr_expect_eq(count_at(SOURCE_HEAD, AODV_DISCOVERIES), 2, "the error made it look again");
+    cr_expect_eq(mesh_ping(mesh, SOURCE, DESTINATION, SECOND), 11);
+    expect_nothing_lost();
+}
+
+Test(hi_repair, the_former_head_of_a_destination_that_left_finds_it_and_passes_packets_on)
+{
+    start(NULL);
+    flow(3 * SECOND);
+    move_to_detour(DESTINATION);
+    flow(8 * SECOND);
+    cr_expect_eq(hi_head_of(mesh, DESTINATION), DETOUR_HEAD);
+    cr_expect_eq(count_at(DESTINATION_HEAD, AODV_REPAIRS), 1);
+    cr_expect_eq(next_head(DESTINATION_HEAD), DETOUR_HEAD);
+    cr_expect_eq(next_head(MIDDLE_HEAD), DETOUR_HEAD);
+    expect_nothing_lost();
+}
+
+Test(hi_repair, packets_are_dropped_as_soon_as_the_search_fails)
+{
+    start(HI_OPTION "rreq-retries=0");
+    mesh_stop(mesh, DESTINATION);
+    mesh_run(mesh, 5 * SECOND);
+    uint32_t id = mesh_send(mesh, SOURCE, DESTINATION, 64);
+    mesh_run(mesh, 5 * SECOND); /* rings of 1, 3, 5 and 7 take 1.92 s, and the last request 2.8 s */
+    cr_expect_eq(mesh_tally(mesh, id).drops[DROP_NO_ROUTE], 1);
+    cr_expect_eq(mesh_packet(mesh, id)->dropped_at, SOURCE);
+}
+
+Test(hi_repair, another_head_answers_from_its_table_only_when_allowed)
+{
+    for (int allowed = 0; allowed <= 1; allowed++) {
+        if (allowed)
+            stop();
+        start(allowed ? HI_OPTION "destination-only=false" : NULL);
+        mesh_run(mesh, 60 * SECOND); /* a new router trusts no table for a delete period */
+        hi_stream(mesh, 4, DESTINATION, SECOND);
+        cr_assert_gt(mesh_ping(mesh, SOURCE, DESTINATION, SECOND), 0);
+        cr_expect_eq(count_at(MIDDLE_HEAD, AODV_INTERMEDIATE_REPLIES), (uint64_t)allowed);
+    }
+}
+
+/* A reply that is false and fresher than any points head 3 back at head 0. */
+Test(hi_repair, a_loop_between_heads_is_noticed_and_undone)
+{
+    start(NULL);
+    flow(SECOND);
+    struct aodv_message reply = {AODV_RREP, 1,
+                                 .reply = {.destination = address_of_node(DESTINATION),
+                                           .destination_sequence = 1000,
+                                           .originator = address_of_node(MIDDLE_HEAD),
+                                           .lifetime_ms = 20000}};
+    aodv_router_receive(hi_instance(mesh, MIDDLE_HEAD)->router, address_of_node(SOURCE_HEAD),
+                        &reply);
+    cr_assert_eq(next_head(MIDDLE_HEAD), SOURCE_HEAD);
+    flow(10 * SECOND);
+    cr_expect_gt(mesh_counter(mesh, "returns"), 0);
+    cr_expect_eq(next_head(MIDDLE_HEAD), DESTINATION_HEAD);
+    cr_expect_eq(hi_stream(mesh, SOURCE, DESTINATION, SECOND).delivered, 4);
+}
