@@ -18,6 +18,11 @@ static const struct field traffic_fields[] = {
     {0},
 };
 
+bool traffic_is_keyword(const char *name)
+{
+    return strcmp(name, "any") == 0 || strcmp(name, "same-group") == 0;
+}
+
 static bool fail_unknown_endpoint(struct reader *reader, const struct value *value)
 {
     struct nearest nearest = {.word = value->text};

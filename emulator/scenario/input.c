@@ -26,9 +26,11 @@ bool input_open(struct input *input, const char *name, const char *path,
         nearest_offer(&nearest, bundle->name);
     }
     bool like_a_name = !strpbrk(name, "./") || nearest.distance <= 2;
-    if (!path || (missing && like_a_name))
-        return error_set(error, "\"%.200s\" is neither a file nor a bundled %s; %s", name, what,
-                         nearest_hint(&nearest).text);
+    if (!path || (missing && like_a_name)) {
+        error_set(error, "\"%.200s\" is neither a file nor a bundled %s; %s", name, what,
+                  nearest_hint(&nearest).text);
+        return false;
+    }
     input->bundled = false;
     return text_file_read(&input->file, path, TEXT_FILE_SIZE_MAX, error);
 }
@@ -71,7 +73,7 @@ struct value *input_load(struct document *document, const struct value *name,
 {
     if (!value_require(name, VALUE_TEXT, error))
         return NULL;
-    struct input input;
+    struct input input = {0};
     const char *path = name->place.origin->folder ? document_path(document, name) : NULL;
     if (!input_open(&input, name->text, path, bundle, what, error)) {
         value_blame(name, error);

@@ -67,7 +67,7 @@ bool nodes_check_name(struct reader *reader, const struct value *name)
     for (const char *letter = name->text; *letter; letter++)
         if ((unsigned char)*letter < ' ' || *letter == 0x7f)
             return value_fail(name, reader->error, "a name cannot hold control characters");
-    if (strcmp(name->text, "any") == 0 || strcmp(name->text, "same-group") == 0)
+    if (traffic_is_keyword(name->text))
         return value_fail(name, reader->error,
                           "\"%s\" has a meaning in traffic; choose another name", name->text);
     return check_unused(reader, name->text, name->place);

@@ -70,7 +70,7 @@ static bool is_on(const struct value *value)
 static bool read_part(struct reader *reader, const struct value *value, const struct field *table,
                       void *target)
 {
-    if (!is_on(value) || is_flag(value, true))
+    if (!value || is_flag(value, false) || is_flag(value, true))
         return true;
     if (value->kind != VALUE_MAP)
         return value_fail(value, reader->error, "expected true, false, or keys such as %s",

@@ -29,7 +29,7 @@ struct scenario_source {
     /* Nodes are in this order: a trace's, a graph's, the groups', the others. */
     size_t traced_nodes;
     size_t imported_nodes;
-    /* Links and traffic that the scenario lists come before imported ones. */
+    /* Links and traffic that are saved in the scenario itself come before imported ones. */
     size_t listed_links;
     size_t listed_traffic;
     uint32_t largest_size;
@@ -118,6 +118,8 @@ void traffic_write(const struct scenario *scenario, struct writer *writer);
 bool traffic_add(struct reader *reader, const struct scenario_traffic *traffic, struct place place,
                  struct place size_place);
 void traffic_warn(struct reader *reader);
+/* Whether `from` and `to` would take the name as something other than a node's. */
+bool traffic_is_keyword(const char *name);
 
 bool events_read(struct reader *reader, const struct value *value);
 void events_write(const struct scenario *scenario, struct writer *writer);

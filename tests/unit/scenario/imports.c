@@ -221,3 +221,19 @@ Test(scenario_imports, a_trace_from_a_pipe_is_saved_too)
     close(ends[1]);
     expect_saved_alike(load_source(scratch_format("/dev/fd/%d", ends[0]), NULL), "results");
 }
+
+Test(scenario_imports, a_split_graph_gets_its_flows_in_the_largest_component)
+{
+    scratch_write("graph.json",
+                  "{\"links\": [{\"source\": \"x\", \"target\": \"y\"},\n"
+                  "  {\"source\": 1, \"target\": 2}, {\"source\": 2, \"target\": \"any\"},\n"
+                  "  {\"source\": 2, \"target\": 3}, {\"source\": 3, \"target\": 4}]}");
+    const struct scenario *scenario = load_source("graph.json", NULL);
+    int sum = 0;
+    ARRAY_EACH (traffic, &scenario->traffic)
+        sum += scenario->nodes.items[traffic->from.index].name[0] - '0' +
+               scenario->nodes.items[traffic->to.index].name[0] - '0';
+    cr_expect_eq(sum, 1 + 2 + 3 + 4);
+    expect_part(notes_of(scenario), "2 flows between random nodes of the largest component");
+    expect_saved_alike(scenario, "results");
+}

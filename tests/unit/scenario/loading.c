@@ -87,6 +87,7 @@ static void require(bool same, const char *member)
         cr_assert_fail("the scenarios differ in %s", member);
 }
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are members' names */
 #define SAME(member) require(a->member == b->member, #member)
 #define SAME_TEXT(member) require(strcmp(a->member, b->member) == 0, #member)
 #define SAME_DRAW(member) (SAME(member.exponential), SAME(member.low), SAME(member.high))
@@ -95,6 +96,7 @@ static void require(bool same, const char *member)
     SAME(member.count);                          \
     for (size_t i = 0; i < a->member.count; i++) \
     compare(&a->member.items[i], &b->member.items[i])
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static void same_loss_point(const struct loss_point *a, const struct loss_point *b)
 {
