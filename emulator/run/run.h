@@ -22,6 +22,8 @@ struct average {
 struct node_record {
     uint32_t cluster; /* as last told to the node */
     bool is_endpoint;
+    bool reached;            /* the tables have led to it from every node that had a true path */
+    uint32_t unreached_from; /* until then: where that last failed */
     struct volume control_tx;
     struct volume control_rx;
     uint64_t data_tx; /* frames, its own and forwarded */
@@ -62,8 +64,7 @@ struct run {
     struct flow_timer *flow_timers;
     size_t flow_timer_count;
     size_t next_event;
-    uint32_t unconverged_destination; /* where the last check of the routes failed */
-    ARRAY(uint32_t) receivers;        /* scratch */
+    ARRAY(uint32_t) receivers; /* scratch */
 
     nanos ended_at;
     nanos converged_at; /* NEVER if it has not, or if the protocol keeps no full tables */
