@@ -80,6 +80,8 @@ $(BUILD)/libsupport.a: $(call objects,tests/support)
 $(BUILD)/test-%: $$(call objects,tests/$$*) $(BUILD)/libsupport.a $(ARCHIVES)
 	$(LINK) $^ $(call libraries,$(HOPD_PACKAGES) $(HOPYARD_PACKAGES) criterion)
 
+# These tests mostly wait for scenario time to pass.
+test-integration: TEST_FLAGS ?= --jobs 4
 test-integration: all
 $(SUITES:%=test-%): test-%: $(BUILD)/test-%
 	HOPYARD_BUILD=$(abspath $(BUILD)) $< $(if $(FILTER),--filter '$(FILTER)') $(TEST_FLAGS)

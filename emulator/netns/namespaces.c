@@ -136,6 +136,8 @@ bool namespaces_make_router(struct error *error)
                  write_relay_settings(folder, "default") &&
                  sysctl_write_at(folder, "ip_default_ttl", IP_DEFAULT_TTL)) ||
                 namespaces_explain(error, "make a new namespace a router", errno);
+    /* Otherwise, moving a nexthop object announces each route that uses it. Old kernels lack it. */
+    sysctl_write_at(folder, "nexthop_compat_mode", 0);
     descriptor_close(&folder);
     return made;
 }

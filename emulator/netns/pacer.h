@@ -16,6 +16,7 @@ struct pacer {
     bool adaptive;
     double rate;
     nanos updated; /* in real time */
+    nanos time;    /* the clock's, then */
 };
 
 /* Starts the clock from 0. A `speed` of 0 means auto. */

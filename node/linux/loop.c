@@ -13,7 +13,7 @@
 #define CATCH_UP_MAX SECOND
 
 enum {
-    TUN_BURST = 256,
+    TUN_BURST = 4096, /* more than its queue holds, yet a flood cannot starve the timers */
 };
 
 enum source {

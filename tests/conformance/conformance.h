@@ -4,28 +4,12 @@
  */
 #pragma once
 
-#include <criterion/criterion.h>
-#include <criterion/parameterized.h>
-
 #include "tests/support/graph.h"
 #include "tests/support/mesh.h"
+#include "tests/support/subjects.h"
 
 /* Time enough for any protocol's default timers to form, or re-form, its structure. */
 #define SETTLING_TIME (90 * SECOND)
-
-struct subject {
-    char name[32];
-};
-
-struct criterion_test_params conformance_subjects(void);
-
-/* Declares a test whose body sees `subject`. */
-#define CONFORMANCE(suite, name)             \
-    ParameterizedTestParameters(suite, name) \
-    {                                        \
-        return conformance_subjects();       \
-    }                                        \
-    ParameterizedTest(struct subject *subject, suite, name)
 
 /* A mesh of the graph, run for SETTLING_TIME. */
 struct mesh *settled_mesh(struct graph graph, struct mesh_setup setup);

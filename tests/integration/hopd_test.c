@@ -1,0 +1,151 @@
+/* hopd by itself, with no controller. */
+#include <criterion/criterion.h>
+#include <signal.h>
+
+#include "node/core/protocol.h"
+#include "tests/support/lab.h"
+
+#define HOPD(...) ARGUMENTS(built_program("hopd"), __VA_ARGS__)
+#define QUICK "-o", "hello-interval=100ms", "-o", "route-interval=0", "-o", "hold-intervals=10"
+#define ROUTES "ip route show table all; ip nexthop 2>/dev/null || :"
+#define SETTINGS "grep -r . /proc/sys/net/ipv4/conf"
+
+enum {
+    NODES = 3,
+    FIRST_ADDRESS = 0x0a630001, /* 10.99.0.1 */
+};
+
+/* Three nodes on a bridge, on which the first and last cannot hear each other. */
+static void build_line(pid_t nodes[NODES], unsigned prefix_length)
+{
+    lab_require_namespaces();
+    pid_t hub = lab_new_namespace(0);
+    if (lab_execute(hub, ARGUMENTS("ip", "link", "add", "air", "up", "type", "bridge"))->status)
+        cr_skip_test("this kernel has no bridges");
+    for (unsigned i = 0; i < NODES; i++) {
+        nodes[i] = lab_new_namespace(hub);
+        lab_shell(hub, scratch_format("ip link add p%u up master air type veth peer mesh0 netns %d;"
+                                      "ip link set p%u type bridge_slave isolated %s",
+                                      i, nodes[i], i, i == 1 ? "off" : "on"));
+        lab_shell(nodes[i], scratch_format("echo 1 >/proc/sys/net/ipv6/conf/all/disable_ipv6 || :;"
+                                           "echo 1 >/proc/sys/net/ipv4/conf/all/rp_filter;"
+                                           "ip address add 10.99.0.%u/%u dev mesh0;"
+                                           "ip link set mesh0 up",
+                                           i + 1, prefix_length));
+    }
+}
+
+static bool reaches_far_end(pid_t node)
+{
+    return !lab_execute(node, ARGUMENTS("ping", "-n", "-c1", "-W1", "10.99.0.3"))->status;
+}
+
+/* Runs a daemon on each node until the line is routed, then checks that it cleans up. */
+static void route_line(const char *const *arguments, unsigned prefix_length)
+{
+    pid_t nodes[NODES];
+    struct command *daemons[NODES];
+    build_line(nodes, prefix_length);
+    lab_shell(nodes[0], "ip route add 10.99.0.77 dev mesh0");
+    const char *routes = lab_shell(nodes[0], ROUTES " | sed 's/ linkdown//'");
+    const char *settings = lab_shell(nodes[0], SETTINGS);
+    lab_shell(nodes[0], "ip route add 10.99.0.88 dev mesh0 proto 104 metric 64");
+    for (unsigned i = 0; i < NODES; i++) {
+        daemons[i] = lab_spawn(nodes[i], arguments);
+        command_await_output(daemons[i], "running");
+    }
+    cr_expect_not(lab_has_route(nodes[0], FIRST_ADDRESS + 87), "a stale route was kept");
+    AWAIT(reaches_far_end(nodes[0]));
+
+    kill(daemons[0]->pid, SIGTERM);
+    cr_expect_eq(command_wait(daemons[0])->status, 0, "%s", daemons[0]->err);
+    cr_expect_str_eq(lab_shell(nodes[0], ROUTES), routes);
+    cr_expect_str_eq(lab_shell(nodes[0], SETTINGS), settings);
+}
+
+Test(hopd, routes_by_table_and_leaves_the_node_as_it_was)
+{
+    route_line(HOPD("-p", "olsr", QUICK, "mesh0"), 32);
+}
+
+Test(hopd, routes_on_demand_in_the_interfaces_subnet)
+{
+    lab_require_tun();
+    route_line(HOPD("-p", "aodv", "mesh0"), 24);
+}
+
+Test(hopd, routes_between_given_clusters)
+{
+    pid_t nodes[NODES];
+    build_line(nodes, 32);
+    for (unsigned i = 0; i < NODES; i++)
+        lab_spawn(nodes[i], HOPD("-p", "deferred", QUICK, "--cluster", i ? "2" : "1", "mesh0"));
+    AWAIT(reaches_far_end(nodes[0]));
+}
+
+Test(hopd, follows_its_interface_down_up_and_away)
+{
+    pid_t nodes[NODES];
+    build_line(nodes, 32);
+    /* The link is held for 3 s, so the protocol itself sees no change. */
+    const char *const *arguments = HOPD("-p", "olsr", QUICK, "-o", "hold-intervals=30", "mesh0");
+    struct command *daemon = lab_spawn(nodes[0], arguments);
+    lab_spawn(nodes[1], arguments);
+    AWAIT(lab_has_route(nodes[0], FIRST_ADDRESS + 1));
+
+    struct command *second = lab_execute(nodes[0], arguments);
+    cr_expect_eq(second->status, 3);
+    cr_expect(strstr(second->err, "is another daemon running?"), "%s", second->err);
+    cr_expect(lab_has_route(nodes[0], FIRST_ADDRESS + 1));
+
+    lab_shell(nodes[0], "ip link set mesh0 down; ip link set mesh0 up");
+    AWAIT(lab_has_route(nodes[0], FIRST_ADDRESS + 1));
+    lab_shell(nodes[0], "ip link delete mesh0");
+    cr_expect_eq(command_wait(daemon)->status, 3);
+    cr_expect(strstr(daemon->err, "mesh0 has gone away"), "%s", daemon->err);
+}
+
+Test(hopd, explains_what_is_wrong)
+{
+    static const struct {
+        const char *arguments;
+        int status;
+        const char *message;
+    } cases[] = {
+        {"", 2, "name one interface"},
+        {"-p rip ready", 2, "no protocol \"rip\""},
+        {"--fast ready", 2, "unknown flag --fast"},
+        {"ready -o", 2, "-o needs a value"},
+        {"-o hello=1s -p olsr ready", 2, "olsr has no option \"hello\""},
+        {"-p olsr -o hello-interval=soon ready", 2, "hello-interval: "},
+        {"-p olsr --cluster 3 ready", 2, "--cluster would have no effect"},
+        {"--prefix 10.0.0/8 ready", 2, "is not a prefix"},
+        {"absent", 3, "no interface \"absent\""},
+        {"bare", 3, "bare has no IPv4 address"},
+        {"lo", 3, "lo is down"},
+        {"-p aodv ready", 3, "give --prefix"},
+        {"--prefix 10.98.0.0/16 ready", 3, "outside --prefix"},
+        {"--slot 0 ready", 3, "only for a hopyard"},
+    };
+    lab_require_namespaces();
+    pid_t node = lab_new_namespace(0);
+    lab_shell(node, "ip link add ready up type veth peer bare; ip address add 10.99.0.1 dev ready;"
+                    "ip address add 127.0.0.1 dev lo");
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const char *script = scratch_format("exec \"$0\" %s", cases[i].arguments);
+        struct command *hopd =
+            lab_execute(node, ARGUMENTS("sh", "-c", script, built_program("hopd")));
+        cr_expect_eq(hopd->status, cases[i].status, "%s", cases[i].arguments);
+        cr_expect(strstr(hopd->err, cases[i].message), "%s: %s", cases[i].arguments, hopd->err);
+    }
+}
+
+Test(hopd, help_lists_each_protocols_options)
+{
+    for (size_t i = 0; protocols[i]; i++) {
+        struct command *help = command_execute(HOPD("--help", "-p", protocols[i]->name));
+        cr_assert_eq(help->status, 0);
+        for (const struct option_spec *option = protocols[i]->options; option->name; option++)
+            cr_expect(strstr(help->out, scratch_format("%s=%s", option->name, option->fallback)));
+    }
+}

@@ -1,0 +1,181 @@
+/* A host that falls behind makes a run longer or invalid, and never silently wrong. */
+#include <criterion/criterion.h>
+#include <sched.h>
+#include <signal.h>
+#include <unistd.h>
+
+#include "emulator/world/address.h"
+#include "node/core/ip.h"
+#include "node/linux/sockets.h"
+#include "tests/support/lab.h"
+
+#define STEADY_TRAFFIC "traffic: [{from: a, to: c, start: 1s, stop: 1.9s, interval: 10ms}]\n"
+
+enum {
+    STALL_US = 700000,
+    OLSR_PORT = 698,
+    FLOOD_FRAMES = 2000, /* twice what fits in the largest buffer that a daemon asks for */
+};
+
+TestSuite(netns_clock, .init = lab_require_namespaces);
+
+static json_t *finish(struct command *run, int status)
+{
+    cr_assert_eq(command_wait(run)->status, status, "%d: %s", run->status, run->err);
+    json_t *summary = scratch_read_json("out/summary.json");
+    lab_check_accounts(summary);
+    return summary;
+}
+
+/* Runs for two seconds, with the controller or the relay stopped for a while. */
+static json_t *run_with_stall(const char *speed, bool of_controller, int status)
+{
+    struct command *run = lab_start(QUICK_OLSR THREE_IN_LINE STEADY_TRAFFIC "duration: 2s", speed);
+    pid_t relay = lab_daemon(run, 1);
+    AWAIT(lab_has_route(relay, address_of_node(0)));
+    pid_t victim = of_controller ? run->pid : relay;
+    kill(victim, SIGSTOP);
+    usleep(STALL_US);
+    kill(victim, SIGCONT);
+    return finish(run, status);
+}
+
+static void expect_only_slower(json_t *summary)
+{
+    cr_expect_eq(json_number_at(summary, "host.valid"), 1);
+    cr_expect_eq(json_number_at(summary, "data.delivered"), 90);
+    cr_expect_lt(json_number_at(summary, "host.speed_mean"), 2 / 2.6);
+}
+
+Test(netns_clock, auto_speed_waits_for_a_stalled_controller)
+{
+    expect_only_slower(run_with_stall("auto", true, 0));
+}
+
+Test(netns_clock, auto_speed_waits_for_a_stalled_daemon)
+{
+    expect_only_slower(run_with_stall("auto", false, 0));
+}
+
+static void expect_invalid(json_t *summary)
+{
+    cr_expect_eq(json_number_at(summary, "complete"), 1);
+    cr_expect_eq(json_number_at(summary, "host.valid"), 0);
+    cr_expect_gt(json_number_at(summary, "host.lag_ms_p99"), 400);
+}
+
+Test(netns_clock, a_stalled_controller_makes_a_fixed_speed_invalid)
+{
+    expect_invalid(run_with_stall("1", true, 3));
+}
+
+Test(netns_clock, a_stalled_daemon_makes_a_fixed_speed_invalid)
+{
+    expect_invalid(run_with_stall("1", false, 3));
+}
+
+Test(netns_clock, a_daemon_that_is_still_stalled_at_the_end_counts_too)
+{
+    struct command *run = lab_start(QUICK_OLSR THREE_IN_LINE "duration: 2s", "1");
+    pid_t relay = lab_daemon(run, 1);
+    AWAIT(lab_has_route(relay, address_of_node(0)));
+    kill(relay, SIGSTOP);
+    expect_invalid(finish(run, 3));
+}
+
+Test(netns_clock, daemons_follow_a_fixed_speed)
+{
+    json_t *slow = finish(lab_start(QUICK_OLSR "nodes: [a]\nduration: 300ms", "0.25"), 0);
+    cr_expect_geq(json_number_at(slow, "host.wall_s"), 1.2);
+    cr_expect_leq(json_number_at(slow, "host.speed_mean"), 0.25);
+    /* A HELLO each 75 to 100 ms, the first within 100 ms; real time would give four times more. */
+    cr_expect_float_eq(json_number_at(slow, "control.tx_packets"), 3, 1.5);
+}
+
+Test(netns_clock, a_speed_beyond_the_host_is_reported_as_invalid)
+{
+    struct command *run = lab_start(QUICK_OLSR THREE_IN_LINE "duration: 60s", "1000");
+    expect_invalid(finish(run, 3));
+    cr_expect(strstr(run->err, "not valid"), "%s", run->err);
+}
+
+static bool flood(UNUSED void *context)
+{
+    static const uint8_t junk[UDP_PAYLOAD_MAX];
+    struct sockaddr_in peer = socket_address(address_of_node(1), OLSR_PORT);
+    int sender = socket(AF_INET, SOCK_DGRAM, 0);
+    bool sent = socket_bind_to_device(sender, "mesh0");
+    for (int i = 0; sent && i < FLOOD_FRAMES; i++) {
+        sent = sendto(sender, junk, sizeof junk, 0, (struct sockaddr *)&peer, sizeof peer) > 0;
+        /* The first waits for the neighbour's address, in a queue too short for the rest. */
+        while (i == 0 && !strstr(lab_proc(getpid(), "net/arp"), "02:00:0a:00:00:02"))
+            usleep(1000);
+    }
+    return sent;
+}
+
+/* A column of an interface's line in /proc/net/dev, counting from 0. */
+static unsigned long interface_counter(pid_t pid, const char *interface, unsigned column)
+{
+    char *at = strstr(lab_proc(pid, "net/dev"), interface);
+    unsigned long value = 0;
+    for (unsigned i = 0; at && i <= column; i++)
+        value = strtoul(i ? at : at + strlen(interface), &at, 10);
+    return value;
+}
+
+enum {
+    RECEIVED_PACKETS = 1,
+    SENT_DROPS = 11,
+};
+
+/* The whole flood falls within one tick of a second and a half. */
+#define FLOODED_PAIR                                                           \
+    "protocol: olsr\noptions: {olsr: {hello-interval: 12s}}\nduration: 3.5s\n" \
+    "radio: {rate: 30Mbit/s, queue: 4000}\nnodes: [a, b]\nlinks: [{between: [a, b]}]\n"
+
+Test(netns_clock, a_ticked_socket_is_emptied_before_it_overflows)
+{
+    struct command *run = lab_start(FLOODED_PAIR, "auto");
+    pid_t b = lab_daemon(run, 1);
+    AWAIT(strstr(lab_proc(b, "net/udp"), ":02BA"));
+    cr_assert(lab_fork(lab_daemon(run, 0), flood, NULL));
+    json_t *summary = finish(run, 0);
+    cr_expect_eq(json_number_at(summary, "host.dropped_frames"), 0);
+    cr_expect_eq(json_number_at(summary, "routing.counters.malformed"), FLOOD_FRAMES);
+}
+
+Test(netns_clock, each_datagram_that_overflows_a_socket_is_a_host_drop)
+{
+    struct command *run = lab_start(FLOODED_PAIR, "1");
+    pid_t b = lab_daemon(run, 1);
+    AWAIT(sched_getscheduler(b) == SCHED_BATCH);
+    kill(b, SIGSTOP);
+    cr_assert(lab_fork(lab_daemon(run, 0), flood, NULL));
+    AWAIT(interface_counter(b, "mesh0:", RECEIVED_PACKETS) >= FLOOD_FRAMES);
+    kill(b, SIGCONT);
+    json_t *summary = finish(run, 3);
+    double dropped = json_number_at(summary, "host.dropped_frames");
+    cr_expect_gt(dropped, 0);
+    /* A HELLO may be among them. */
+    cr_expect_float_eq(dropped + json_number_at(summary, "routing.counters.malformed"),
+                       FLOOD_FRAMES, 1.5);
+}
+
+Test(netns_clock, data_that_overflows_the_tun_device_is_put_down_to_the_host)
+{
+    lab_require_tun();
+    struct command *run =
+        lab_start("protocol: aodv\nduration: 3s\nnodes: [a, b]\n"
+                  "traffic: [{from: a, to: b, start: 1.5s, interval: 0.1ms, max-packets: 1500}]\n",
+                  "1");
+    pid_t a = lab_daemon(run, 0);
+    AWAIT(sched_getscheduler(a) == SCHED_BATCH);
+    kill(a, SIGSTOP);
+    AWAIT(interface_counter(a, "hop0:", SENT_DROPS) >= 500);
+    kill(a, SIGCONT);
+    json_t *summary = finish(run, 3);
+    /* The device holds 1,000. */
+    cr_expect_eq(json_number_at(summary, "host.dropped_frames"), 500);
+    cr_expect_geq(json_number_at(summary, "data.drops.host"), 500);
+}

@@ -1,0 +1,197 @@
+#include "tests/support/lab.h"
+
+#include <arpa/inet.h>
+#include <criterion/criterion.h>
+#include <dirent.h>
+#include <fcntl.h>
+#include <sched.h>
+#include <stdio.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum {
+    CHILD_PATIENCE_S = 60,
+};
+
+/* What the `prepare` hooks below work on. */
+static pid_t target;
+
+static bool join(pid_t pid, const char *kind)
+{
+    char path[64];
+    snprintf(path, sizeof path, "/proc/%d/ns/%s", pid, kind);
+    int namespace = open(path, O_RDONLY | O_CLOEXEC);
+    return namespace >= 0 && setns(namespace, 0) == 0 && close(namespace) == 0;
+}
+
+bool lab_enter(pid_t pid)
+{
+    /* This fails when there is no other user namespace to enter. */
+    join(pid, "user");
+    return join(pid, "net");
+}
+
+static void enter_target(void)
+{
+    if (target && !lab_enter(target))
+        _exit(EXIT_FAILURE);
+}
+
+bool lab_fork(pid_t pid, bool (*body)(void *context), void *context)
+{
+    target = pid;
+    pid_t child = fork();
+    if (child == 0) {
+        alarm(CHILD_PATIENCE_S);
+        enter_target();
+        _exit(body(context) ? EXIT_SUCCESS : EXIT_FAILURE);
+    }
+    int status;
+    cr_assert(child > 0 && waitpid(child, &status, 0) == child);
+    return status == 0;
+}
+
+void lab_require_namespaces(void)
+{
+    /* By another program, so that a fault of ours cannot turn failures into skips. */
+    const char *flags = geteuid() == 0 ? "-npf" : "-rnpf";
+    if (command_execute(ARGUMENTS("unshare", flags, "ip", "link", "add", "type", "veth"))->status)
+        cr_skip_test("this host cannot create network namespaces with veth devices");
+}
+
+void lab_require_tun(void)
+{
+    if (access("/dev/net/tun", R_OK | W_OK) != 0)
+        cr_skip_test("this user cannot open /dev/net/tun");
+}
+
+void lab_require_root(void)
+{
+    if (geteuid() != 0)
+        cr_skip_test("only root can arrange this");
+}
+
+struct command *lab_start(const char *yaml, const char *speed)
+{
+    scratch_write("lab.yaml", yaml);
+    return command_spawn(
+        HOPYARD("run", "lab.yaml", "--speed", speed, "-o", "out", "--force", "--pcap"), NULL);
+}
+
+void lab_check_accounts(json_t *summary)
+{
+    double known =
+        json_number_at(summary, "data.delivered") + json_number_at(summary, "data.in_flight");
+    const char *reason;
+    json_t *count;
+    json_object_foreach(json_at(summary, "data.drops"), reason, count)
+    {
+        known += json_number_value(count);
+    }
+    cr_assert_eq(known, json_number_at(summary, "data.sent"));
+}
+
+json_t *lab_run(const char *yaml)
+{
+    struct command *run = command_wait(lab_start(yaml, "auto"));
+    cr_assert_eq(run->status, 0, "%s", run->err);
+    json_t *summary = scratch_read_json("out/summary.json");
+    lab_check_accounts(summary);
+    return summary;
+}
+
+struct proc_text {
+    char text[1024];
+    size_t size;
+};
+
+/* Empty if the process has gone. */
+static struct proc_text peek(pid_t pid, const char *name)
+{
+    struct proc_text file = {0};
+    char path[64];
+    snprintf(path, sizeof path, "/proc/%d/%s", pid, name);
+    FILE *stream = fopen(path, "re");
+    if (stream) {
+        file.size = fread(file.text, 1, sizeof file.text - 1, stream);
+        fclose(stream);
+    }
+    return file;
+}
+
+pid_t lab_parent(pid_t pid)
+{
+    struct proc_text status = peek(pid, "status");
+    const char *line = strstr(status.text, "\nPPid:");
+    return line ? (pid_t)strtol(line + strlen("\nPPid:"), NULL, 10) : 0;
+}
+
+bool lab_is_alive(pid_t pid)
+{
+    struct proc_text status = peek(pid, "status");
+    return status.size && !strstr(status.text, "(zombie)");
+}
+
+static pid_t find_daemon(pid_t controller, unsigned node)
+{
+    char word[32];
+    size_t size = (size_t)snprintf(word, sizeof word, "--slot=%u", node) + 1;
+    DIR *processes = opendir("/proc");
+    cr_assert(processes);
+    pid_t found = 0;
+    for (struct dirent *entry; !found && (entry = readdir(processes));) {
+        pid_t pid = (pid_t)strtol(entry->d_name, NULL, 10);
+        if (lab_parent(lab_parent(lab_parent(pid))) != controller)
+            continue;
+        struct proc_text line = peek(pid, "cmdline");
+        if (memmem(line.text, line.size, word, size))
+            found = pid;
+    }
+    closedir(processes);
+    return found;
+}
+
+pid_t lab_daemon(struct command *run, unsigned node)
+{
+    pid_t pid;
+    AWAIT((pid = find_daemon(run->pid, node)) || !lab_is_alive(run->pid));
+    cr_assert(pid, "the run ended early: %s", command_wait(run)->err);
+    return pid;
+}
+
+const char *lab_proc(pid_t pid, const char *name)
+{
+    return scratch_read(scratch_format("/proc/%d/%s", pid, name));
+}
+
+bool lab_has_route(pid_t pid, ipv4 destination)
+{
+    return strstr(lab_proc(pid, "net/route"), scratch_format("mesh0\t%08X\t", htonl(destination)));
+}
+
+struct command *lab_spawn(pid_t pid, const char *const *arguments)
+{
+    target = pid;
+    return command_spawn(arguments, enter_target);
+}
+
+struct command *lab_execute(pid_t pid, const char *const *arguments)
+{
+    return command_wait(lab_spawn(pid, arguments));
+}
+
+const char *lab_shell(pid_t pid, const char *script)
+{
+    struct command *shell = lab_execute(pid, ARGUMENTS("sh", "-ec", script));
+    cr_assert_eq(shell->status, 0, "%s\n%s%s", script, shell->out, shell->err);
+    return shell->out;
+}
+
+pid_t lab_new_namespace(pid_t beside)
+{
+    const char *flags = beside || geteuid() == 0 ? "-n" : "-rn";
+    struct command *holder =
+        lab_spawn(beside, ARGUMENTS("unshare", flags, "sh", "-c", "echo ready; exec sleep 600"));
+    command_await_output(holder, "ready");
+    return holder->pid;
+}

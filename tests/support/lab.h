@@ -1,0 +1,52 @@
+/* Working in real namespaces from a test: a run's nodes, and namespaces of the test's own. */
+#pragma once
+
+#include "tests/support/command.h"
+
+/* Scenario lines. With these options OLSR routes five nodes in about a second. */
+#define QUICK_OLSR                                                                        \
+    "protocol: olsr\n"                                                                    \
+    "options: {olsr: {hello-interval: 100ms, tc-interval: 200ms, route-interval: 50ms,\n" \
+    "                 hold-intervals: 6}}\n"
+#define THREE_IN_LINE "nodes: [a, b, c]\nlinks: [{between: [a, b]}, {between: [b, c]}]\n"
+
+/* These skip the test if the host lacks the thing. */
+void lab_require_namespaces(void);
+void lab_require_tun(void);
+void lab_require_root(void);
+
+/* Runs a scenario's text at --speed auto, asserts success, and returns out/summary.json. */
+json_t *lab_run(const char *yaml);
+
+/* Starts such a run at this speed. */
+struct command *lab_start(const char *yaml, const char *speed);
+
+/* Asserts that sent = delivered + in flight + drops. */
+void lab_check_accounts(json_t *summary);
+
+/* Waits for the daemon of a run's nth node. */
+pid_t lab_daemon(struct command *run, unsigned node);
+
+pid_t lab_parent(pid_t pid);  /* 0 if there is no such process */
+bool lab_is_alive(pid_t pid); /* a zombie is not */
+
+/* A file under /proc/PID; those under net/ describe that process's network namespace. */
+const char *lab_proc(pid_t pid, const char *name);
+
+bool lab_has_route(pid_t pid, ipv4 destination);
+
+/* Commands in the network namespace of `pid`. */
+struct command *lab_spawn(pid_t pid, const char *const *arguments);
+struct command *lab_execute(pid_t pid, const char *const *arguments);
+
+/* The same for a script, which must succeed. Returns its output. */
+const char *lab_shell(pid_t pid, const char *script);
+
+/* A process that holds a new network namespace, in the user namespace of `beside` unless 0. */
+pid_t lab_new_namespace(pid_t beside);
+
+/* Runs `body` in a child, which starts in the namespace of `pid`, and returns its verdict. */
+bool lab_fork(pid_t pid, bool (*body)(void *context), void *context);
+
+/* For such a child: moves to another network namespace. */
+bool lab_enter(pid_t pid);
