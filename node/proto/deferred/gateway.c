@@ -8,12 +8,17 @@
  */
 #include "node/proto/deferred/state.h"
 
+enum {
+    PEERS_PER_ROUND = 12,
+};
+
 /* A walk over one peer's offers. */
 struct offers {
     struct deferred *deferred;
     struct peer *peer;
     struct reader entries;
     uint32_t view; /* how this node sees the peer's cluster */
+    ipv4 own_leader;
     bool foreign;
     bool direct_due;
 };
@@ -32,6 +37,7 @@ static struct offers offers_of(struct deferred *deferred, struct peer *peer)
         .peer = peer,
         .entries = reader_of(peer->connectivity, peer->connectivity_size),
         .view = deferred_view(own, peer->cluster),
+        .own_leader = deferred_own_name(deferred, deferred_level(deferred)).leader,
         .foreign = peer->cluster != own,
     };
     /* After a move, a kept advertisement may be from a cluster that has no place in the tree. */
@@ -77,8 +83,7 @@ static bool extend_entry(const struct offers *offers, struct offer *offer)
     struct gateway_entry *entry = &offer->entry;
     if (entry->node_hops == UINT8_MAX ||
         cluster_level(entry->piece.view) > cluster_level(offers->view) ||
-        !deferred_piece_is_foreign(deferred, entry->piece) ||
-        path_has(entry, deferred->cluster_mates.addresses.items[0]))
+        !deferred_piece_is_foreign(deferred, entry->piece) || path_has(entry, offers->own_leader))
         return false;
     offer->kind = OFFER_ONWARD;
     entry->node_hops++;
@@ -139,7 +144,7 @@ static enum offer_kind kind_within_cluster(const struct deferred *deferred,
     if (!distance || offer->entry.gateway_hops > distance + 1 ||
         olsr_distance(deferred->olsr, offer->peer->address) != 1)
         return OFFER_NONE;
-    return offer->entry.gateway_hops <= distance ? OFFER_ONWARD : OFFER_SIDEWAYS;
+    return offer->entry.gateway_hops <= distance ? offer->kind : OFFER_SIDEWAYS;
 }
 
 static bool beats(const struct offer *offer, const struct offer *best)
@@ -150,6 +155,8 @@ static bool beats(const struct offer *offer, const struct offer *best)
 static void consider(struct deferred *deferred, struct offer *offer)
 {
     struct piece *piece = deferred_piece_of(deferred, offer->entry.piece);
+    if (offer->peer->overdue_at <= node_now(deferred->node))
+        offer->kind = OFFER_OVERDUE;
     if (!piece || offer->kind > piece->best.kind)
         return;
     offer->cost = cost_of(deferred, piece, offer);
@@ -159,19 +166,39 @@ static void consider(struct deferred *deferred, struct offer *offer)
         piece->best = *offer;
 }
 
-void deferred_gateways_choose(struct deferred *deferred)
+/* Weighs the offers of the next hops, of peers with news, and of one in `stride` of the others. */
+static void survey(struct deferred *deferred, size_t stride)
 {
     MAP_EACH (struct piece, piece, &deferred->pieces)
         piece->best.kind = OFFER_NONE;
-    for (size_t level = 0; level < DEFERRED_LEVELS; level++)
-        deferred->own[level].borders = false;
+    size_t turn = deferred->survey_round % stride;
     MAP_EACH (struct peer, peer, &deferred->peers) {
-        peer->is_next_hop = false;
-        if (!peer_is_usable(peer, node_now(deferred->node)))
+        bool wanted = turn == 0 || peer->is_next_hop || peer->changed;
+        turn = (turn ? turn : stride) - 1;
+        peer->is_next_hop = peer->changed = false;
+        if (!wanted || !peer_is_usable(peer, node_now(deferred->node)))
             continue;
         struct offers offers = offers_of(deferred, peer);
-        deferred->own[cluster_level(offers.view)].borders |= offers.direct_due;
         for (struct offer offer; offers_next(&offers, &offer);)
             consider(deferred, &offer);
     }
+}
+
+static bool every_way_holds(const struct deferred *deferred)
+{
+    MAP_EACH (struct piece, piece, &deferred->pieces)
+        if (!piece->next_hop || piece->best.kind > piece->kind ||
+            piece->best.cost > piece->cost + deferred->config->switch_margin)
+            return false;
+    return true;
+}
+
+/* In a dense room, weighing every peer each time would be most of the protocol's work. */
+void deferred_gateways_choose(struct deferred *deferred)
+{
+    size_t stride = deferred->members_changed ? 1 : deferred->peers.count / PEERS_PER_ROUND + 1;
+    deferred->survey_round++;
+    survey(deferred, stride);
+    if (stride > 1 && !every_way_holds(deferred))
+        survey(deferred, 1);
 }

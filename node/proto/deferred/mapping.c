@@ -48,7 +48,7 @@ static void age_mapping(struct deferred *deferred, struct mapping *mapping,
         map_remove(&deferred->mappings, address);
         return;
     }
-    deferred->mappings_expire = MIN(deferred->mappings_expire, mapping->expires);
+    deferred->mappings_due = MIN(deferred->mappings_due, mapping->expires);
     const struct piece *largest = NULL;
     for (size_t i = 0; i < order->count; i++) {
         const struct piece *piece = order->pieces[i];
@@ -67,10 +67,10 @@ void deferred_mappings_update(struct deferred *deferred, const struct piece_orde
     for (size_t i = 0; i < order->count; i++)
         order_digest = order_digest * 1000003 + order->pieces[i]->group;
     if (!deferred->members_changed && order_digest == deferred->mapped_order &&
-        node_now(deferred->node) < deferred->mappings_expire)
+        node_now(deferred->node) < deferred->mappings_due)
         return;
     deferred->mapped_order = order_digest;
-    deferred->mappings_expire = NEVER;
+    deferred->mappings_due = NEVER;
     for (size_t i = 0; i < order->count; i++)
         map_members(deferred, order->pieces[i]);
     MAP_EACH (struct mapping, mapping, &deferred->mappings) {

@@ -40,7 +40,7 @@ static struct peer *hear(struct deferred *deferred, ipv4 sender, uint32_t cluste
         if (deferred->peers.count == DEFERRED_PEERS_MAX)
             return NULL;
         peer = map_put(&deferred->peers, sender, NULL);
-        *peer = (struct peer){.address = sender, .cluster = cluster};
+        *peer = (struct peer){.address = sender, .cluster = cluster, .overdue_at = NEVER};
         address_set_add(&deferred->node->memory, &deferred->heard, sender);
     }
     if (peer->cluster != cluster)
@@ -71,6 +71,9 @@ bool deferred_heard_receive(struct deferred *deferred, ipv4 sender, uint32_t clu
     }
     peer->age += peer->age < UINT8_MAX;
     peer->symmetric_until = peer->expires;
+    const struct olsr_config *config = &deferred->config->olsr;
+    if (config->avoid_overdue)
+        peer->overdue_at = node_now(deferred->node) + message->validity / config->hold_intervals;
     return true;
 }
 
@@ -106,10 +109,38 @@ bool deferred_connectivity_receive(struct deferred *deferred, ipv4 sender, uint3
     peer->connectivity_size = message->size;
     peer->connectivity_digest = digest;
     peer->connectivity_until = expires;
+    peer->changed = true;
     /* A way that is merely better waits for the update that comes with the next HELLO. */
     if (peer->is_next_hop || (peer_is_usable(peer, now) && deferred_peer_has_news(deferred, peer)))
         deferred_update_soon(deferred);
     return true;
+}
+
+/* Brings an update forward when a next hop falls overdue between two of this node's HELLOs. */
+void deferred_next_hops_watch(void *context)
+{
+    struct deferred *deferred = context;
+    nanos now = node_now(deferred->node);
+    nanos next = NEVER;
+    MAP_EACH (struct piece, piece, &deferred->pieces) {
+        const struct peer *peer = map_get(&deferred->peers, piece->next_hop);
+        if (peer && peer->overdue_at > now)
+            next = MIN(next, peer->overdue_at);
+        else if (peer && piece->kind < OFFER_OVERDUE)
+            deferred_update_soon(deferred);
+    }
+    olsr_sweep_by(deferred->olsr, &deferred->watch_timer, next);
+}
+
+/* Whether some peer sees this node's subtree of that level as a view. */
+bool deferred_borders(const struct deferred *deferred, unsigned level)
+{
+    uint32_t subtree = deferred_own_name(deferred, level).view;
+    uint32_t brother = subtree % 2 ? subtree + 1 : subtree - 1;
+    MAP_EACH (struct peer, peer, &deferred->peers)
+        if (cluster_contains(brother, peer->cluster))
+            return true;
+    return false;
 }
 
 void deferred_peers_expire(struct deferred *deferred, nanos now)

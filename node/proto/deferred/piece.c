@@ -5,10 +5,10 @@
 
 struct piece_name deferred_own_name(const struct deferred *deferred, unsigned level)
 {
-    const struct address_set *members = &deferred->own[level].members;
+    ipv4 leader = deferred->own[level].leader;
     return (struct piece_name){
         .view = cluster_raise(deferred->node->cluster, deferred_level(deferred) - level),
-        .leader = members->addresses.count ? members->addresses.items[0] : deferred->node->address,
+        .leader = leader ? leader : deferred->node->address,
     };
 }
 
@@ -71,8 +71,10 @@ void deferred_pieces_clear(struct deferred *deferred)
 {
     MAP_EACH (struct piece, piece, &deferred->pieces)
         remove_piece(deferred, piece);
-    for (size_t level = 0; level < DEFERRED_LEVELS; level++)
+    for (size_t level = 0; level < DEFERRED_LEVELS; level++) {
         address_set_free(&deferred->own[level].members);
+        deferred->own[level] = (struct own_piece){0};
+    }
     deferred->members_changed = true;
 }
 
@@ -129,6 +131,8 @@ static void adopt_best(struct deferred *deferred, struct piece *piece)
     if (best->first_leader)
         writer_u32(&path, best->first_leader);
     writer_bytes(&path, best->entry.path, best->entry.path_length * sizeof(ipv4));
+    piece->kind = best->kind;
+    piece->cost = best->cost;
     piece->way = best->entry;
     piece->way.path = piece->path;
     piece->way.path_length = cluster_hops(best) - 1;
@@ -145,16 +149,19 @@ static void update_own_piece(struct deferred *deferred, unsigned level)
     address_set_merge(account, &members,
                       level == deferred_level(deferred) ? &deferred->cluster_mates
                                                         : &deferred->own[level + 1].members);
+    for (size_t i = 0; level == deferred_level(deferred) && i < deferred->departed.count; i++)
+        address_set_add(account, &members, (ipv4)deferred->departed.keys[i]);
     MAP_EACH (struct piece, piece, &deferred->pieces)
         if (piece->next_hop && cluster_level(piece->name.view) == level + 1)
             address_set_merge(account, &members, &piece->members);
     struct own_piece *own = &deferred->own[level];
-    if (own->borders && members.digest != own->members.digest) {
+    if (members.digest != own->members.digest && deferred_borders(deferred, level)) {
         own->members_due = true;
         deferred_advertise_soon(deferred);
     }
     address_set_free(&own->members);
     own->members = members;
+    own->leader = members.addresses.items[0];
 }
 
 static int compare_nearness(const void *left, const void *right)
@@ -201,12 +208,23 @@ static void report(struct deferred *deferred, const struct piece_order *order)
     node_set_table_size(node, olsr_route_count(deferred->olsr) + order->count);
 }
 
+static void expire_departed(struct deferred *deferred)
+{
+    MAP_EACH (nanos, expires, &deferred->departed) {
+        if (*expires > node_now(deferred->node))
+            continue;
+        map_remove(&deferred->departed, map_key_of(&deferred->departed, expires));
+        deferred->members_changed = true;
+    }
+}
+
 void deferred_update(void *context)
 {
     struct deferred *deferred = context;
     nanos now = node_now(deferred->node);
     node_cancel_timer(deferred->node, &deferred->update_timer);
     deferred_peers_expire(deferred, now);
+    expire_departed(deferred);
     deferred_gateways_choose(deferred);
 
     struct piece_order order;
@@ -216,6 +234,8 @@ void deferred_update(void *context)
     deferred_mappings_update(deferred, &order);
     deferred->members_changed = false;
     report(deferred, &order);
+    if (deferred->config->olsr.avoid_overdue)
+        deferred_next_hops_watch(deferred);
     MAP_EACH (struct piece, piece, &deferred->pieces)
         if (!piece->next_hop && piece->expires <= now)
             remove_piece(deferred, piece);

@@ -20,20 +20,29 @@ static void broadcast(void *context, const uint8_t *packet, size_t size)
                                                  .size = datagram.size});
 }
 
-/* OLSR's route to an address always comes before a mapping (Algorithm 5). */
+/*
+ * OLSR's route to an address always comes before a mapping (Algorithm 5). OLSR often loses a moving
+ * node until the next TC, which the rest of the network need not hear of.
+ */
 static void route_changed(void *context, ipv4 destination, ipv4 next_hop)
 {
     struct deferred *deferred = context;
     struct node *node = deferred->node;
-    if (next_hop) {
-        deferred->members_changed |=
-            address_set_add(&node->memory, &deferred->cluster_mates, destination);
-        map_remove(&deferred->mappings, destination);
-        node_set_route(node, destination, next_hop);
-    } else {
-        deferred->members_changed |= address_set_remove(&deferred->cluster_mates, destination);
+    const struct olsr_config *config = &deferred->config->olsr;
+    if (!next_hop) {
         node_remove_route(node, destination);
+        address_set_remove(&deferred->cluster_mates, destination);
+        deferred->mappings_due = node_now(node); /* it may be in another piece's list already */
+        if (deferred->departed.count < ADDRESS_SET_MAX)
+            *(nanos *)map_put(&deferred->departed, destination, NULL) =
+                node_now(node) + config->hello_interval + config->tc_interval;
+        return;
     }
+    node_set_route(node, destination, next_hop);
+    map_remove(&deferred->mappings, destination);
+    if (address_set_add(&node->memory, &deferred->cluster_mates, destination) &&
+        !map_remove(&deferred->departed, destination))
+        deferred->members_changed = true;
 }
 
 static bool next_hop_left_range(const struct deferred *deferred)
@@ -48,7 +57,8 @@ static bool next_hop_left_range(const struct deferred *deferred)
 static void routes_calculated(void *context)
 {
     struct deferred *deferred = context;
-    if (deferred->members_changed || next_hop_left_range(deferred))
+    if (deferred->members_changed || deferred->mappings_due <= node_now(deferred->node) ||
+        next_hop_left_range(deferred))
         deferred_update_soon(deferred);
 }
 
@@ -133,6 +143,7 @@ static void cluster_changed(void *instance)
         node_set_group(node, piece->group, 0);
     deferred_pieces_clear(deferred);
     olsr_reset(deferred->olsr);
+    map_clear(&deferred->departed);
     deferred_update(deferred);
 }
 
@@ -153,11 +164,13 @@ static void *start(struct node *node, const void *config)
     for (unsigned length = 0; length <= DEFERRED_PATH_MAX; length++)
         deferred->hop_terms[length] = deferred_metric_hops(config, length + 1);
     map_init(&deferred->peers, &node->memory, sizeof(struct peer));
+    map_init(&deferred->departed, &node->memory, sizeof(nanos));
     map_init(&deferred->pieces, &node->memory, sizeof(struct piece));
     map_init(&deferred->mappings, &node->memory, sizeof(struct mapping));
     address_set_add(&node->memory, &deferred->cluster_mates, node->address);
     deferred->members_changed = true;
     deferred->settled = node_now(node) + SETTLING_HELLOS * deferred->config->olsr.hello_interval;
+    timer_init(&deferred->watch_timer, deferred_next_hops_watch, deferred);
     timer_init(&deferred->update_timer, deferred_update, deferred);
     timer_init(&deferred->advertisement_timer, deferred_advertise_early, deferred);
     return deferred;
@@ -172,6 +185,7 @@ static void stop(void *instance)
     address_set_free(&deferred->heard);
     address_set_free(&deferred->cluster_mates);
     map_free(&deferred->peers);
+    map_free(&deferred->departed);
     map_free(&deferred->pieces);
     map_free(&deferred->mappings);
     memory_free(deferred);
@@ -257,4 +271,7 @@ const struct protocol deferred_protocol = {
     .receive = receive,
     .link_failed = link_failed,
     .cluster_changed = cluster_changed,
+    .roles = deferred_roles,
+    .outline = deferred_outline,
+    .describe = deferred_describe,
 };

@@ -18,7 +18,9 @@ struct peer {
     uint16_t cluster;
     uint8_t age; /* how many of its HEARD messages in a row have listed this node */
     bool is_next_hop;
+    bool changed; /* its advertisement has, since the last update */
     nanos expires;
+    nanos overdue_at;
     nanos symmetric_until;
     nanos connectivity_until;
     uint64_t connectivity_digest;
@@ -30,6 +32,7 @@ struct peer {
 enum offer_kind {
     OFFER_DIRECT,   /* the peer is in the piece */
     OFFER_ONWARD,   /* the peer is foreign, or on a shortest path to its gateway */
+    OFFER_OVERDUE,  /* one of those, but with avoid-overdue the peer has missed a HELLO */
     OFFER_SIDEWAYS, /* the peer is as far from its gateway as this node is */
     OFFER_NONE,
 };
@@ -53,14 +56,16 @@ struct piece {
     struct gateway_entry way;
     uint8_t *path; /* what `way` points to */
     struct address_set members;
-    struct offer best; /* during an update */
+    enum offer_kind kind; /* of `way`, when it was taken */
+    double cost;          /* likewise */
+    struct offer best;    /* during an update */
 };
 
 /* The piece that this node is in, of the subtree at some level above it. */
 struct own_piece {
     struct address_set members;
+    ipv4 leader; /* 0 until the first update */
     bool members_due;
-    bool borders; /* a peer sees this subtree as a view */
 };
 
 struct mapping {
@@ -79,16 +84,20 @@ struct deferred {
     struct map peers; /* address -> struct peer */
     struct address_set heard;
     struct address_set cluster_mates; /* this node, and all that OLSR reaches */
+    struct map
+        departed; /* address -> nanos: until when a mate that OLSR has lost is still listed */
     struct own_piece own[DEFERRED_LEVELS];
     struct map pieces;   /* piece_key -> struct piece */
     struct map mappings; /* address -> struct mapping */
 
     bool members_changed;  /* of the cluster or of some piece, since the last update */
     uint64_t mapped_order; /* a digest of the order of the pieces when last mapped */
-    nanos mappings_expire;
-    nanos settled; /* until then, the node is still learning who is in its cluster */
+    size_t survey_round;
+    nanos mappings_due; /* when to map again, though no list has changed */
+    nanos settled;      /* until then, the node is still learning who is in its cluster */
     nanos next_early_advertisement;
     struct timer update_timer;
+    struct timer watch_timer;
     struct timer advertisement_timer;
 };
 
@@ -120,6 +129,8 @@ bool deferred_heard_receive(struct deferred *deferred, ipv4 sender, uint32_t clu
 bool deferred_connectivity_receive(struct deferred *deferred, ipv4 sender, uint32_t cluster,
                                    const struct olsr_message *message);
 void deferred_peer_lose(struct deferred *deferred, struct peer *peer);
+bool deferred_borders(const struct deferred *deferred, unsigned level);
+void deferred_next_hops_watch(void *context);
 void deferred_peers_expire(struct deferred *deferred, nanos now);
 
 /* gateway.c */
@@ -158,3 +169,8 @@ void deferred_originate(struct deferred *deferred, uint8_t type, const struct wr
 void deferred_advertise(struct deferred *deferred);
 void deferred_advertise_early(void *context);
 void deferred_advertise_soon(struct deferred *deferred);
+
+/* describe.c */
+extern const char *const deferred_roles[];
+void deferred_outline(const void *instance, struct outline *outline);
+void deferred_describe(const void *instance, struct description *description);

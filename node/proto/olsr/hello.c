@@ -102,9 +102,10 @@ static void read_own_entry(struct olsr *olsr, struct olsr_link *link,
                            const struct olsr_message *message)
 {
     link->our_link_type = OLSR_UNSPEC_LINK;
-    link->selects_us = false;
+    link->selects_us = link->reports_loss = false;
     struct reader blocks = olsr_message_after(message, OLSR_HELLO_HEADER_SIZE);
     for (struct olsr_link_block block; olsr_link_block_next(&blocks, &block);) {
+        link->reports_loss |= block.link == OLSR_LOST_LINK;
         if (!lists(block.addresses, olsr->node->address))
             continue;
         if (block.link != OLSR_UNSPEC_LINK)
@@ -126,6 +127,10 @@ static void sense_link(struct olsr *olsr, struct olsr_link *link, nanos expires)
     link->expires = MAX(link->expires, expires);
     if (link->selects_us)
         link->selector_until = expires;
+    if (olsr->config->avoid_overdue) {
+        link->overdue_at = link->heard + link->hello_interval;
+        olsr_sweep_by(olsr, &olsr->link_sweep, link->overdue_at);
+    }
     olsr_link_update(olsr, link);
     olsr_sweep_by(olsr, &olsr->link_sweep, expires);
 }

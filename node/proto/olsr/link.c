@@ -35,6 +35,8 @@ static void lose_neighbour(struct olsr *olsr, struct olsr_link *link)
 {
     node_count(olsr->node, OLSR_NEIGHBOUR_DELETIONS, 1);
     node_count(olsr->node, OLSR_TWO_HOP_DELETIONS, olsr_arcs_clear(&link->two_hop));
+    if (link->mpr && olsr->config->triggered_tc)
+        olsr_hello_hasten(olsr);
     link->mpr = false;
     link->selector_until = 0;
     if (link->selector && olsr->config->triggered_tc)
@@ -56,9 +58,19 @@ void olsr_link_update(struct olsr *olsr, struct olsr_link *link)
         else
             lose_neighbour(olsr, link);
     }
+    bool overdue = symmetric && link->overdue_at && link->overdue_at <= now;
+    if (overdue != link->overdue) {
+        link->overdue = overdue;
+        olsr_routes_invalidate(olsr);
+        if (overdue)
+            olsr_timer_advance(olsr, &olsr->route_timer, now);
+    }
     bool selector = symmetric && link->selector_until > now;
     if (selector != link->selector) {
         link->selector = selector;
+        /* The selector is probably replacing an MPR, and is unreachable until a TC says so. */
+        if (selector && link->reports_loss && olsr->config->triggered_tc)
+            olsr_tc_hasten(olsr);
         olsr->selector_count += selector ? 1 : -1;
         node_set_level(olsr->node, OLSR_MPRS, olsr->selector_count > 0);
     }
@@ -75,7 +87,7 @@ void olsr_link_remove(struct olsr *olsr, struct olsr_link *link)
 static nanos next_event(const struct olsr_link *link, nanos now)
 {
     const nanos times[] = {link->symmetric_until, link->selector_until, link->lost_until,
-                           link->silent_at};
+                           link->silent_at, link->overdue_at};
     nanos next = link->expires;
     for (size_t i = 0; i < COUNT_OF(times); i++)
         if (times[i] > now)

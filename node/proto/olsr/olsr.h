@@ -21,6 +21,7 @@ struct olsr_config {
     int tc_redundancy;
     int mpr_coverage;
     bool triggered_tc;
+    bool avoid_overdue;
     bool hysteresis;
     double hysteresis_high;
     double hysteresis_low;
@@ -45,8 +46,10 @@ struct olsr_config {
                 "what a TC lists: 0 MPR selectors, 1 MPRs too, 2 all neighbours"), \
     OLSR_OPTION("mpr-coverage", QUANTITY_INTEGER, mpr_coverage, "1", 1, 16, \
                 "how many MPRs should cover each two-hop neighbour"), \
-    OLSR_OPTION("triggered-tc", QUANTITY_FLAG, triggered_tc, "true", 0, 1, \
-                "send a TC early when the link to an MPR selector fails"), \
+    OLSR_OPTION("triggered-tc", QUANTITY_FLAG, triggered_tc, "false", 0, 1, \
+                "send HELLOs and TCs early when a link between an MPR and its selector fails"), \
+    OLSR_OPTION("avoid-overdue", QUANTITY_FLAG, avoid_overdue, "false", 0, 1, \
+                "route round a neighbour whose HELLO is overdue, before its link expires"), \
     OLSR_OPTION("hysteresis", QUANTITY_FLAG, hysteresis, "false", 0, 1, \
                 "use a link only while few of its packets are lost"), \
     OLSR_OPTION("hysteresis-high", QUANTITY_SHARE, hysteresis_high, "0.8", 0, 0.99, \
@@ -152,9 +155,28 @@ void olsr_originate(struct olsr *olsr, struct olsr_message message);
 /* Sends what is queued now. */
 void olsr_flush(struct olsr *olsr);
 
+/* Makes a sweep run on the first tick at or after `due`, if not before. */
+void olsr_sweep_by(struct olsr *olsr, struct timer *sweep, nanos due);
+
 /* When a message that arrives now expires. */
 nanos olsr_message_expiry(const struct olsr *olsr, const struct olsr_message *message);
 
 /* The hops to a destination by the last calculation; 0 if there is no route. */
 unsigned olsr_distance(const struct olsr *olsr, ipv4 destination);
 size_t olsr_route_count(const struct olsr *olsr);
+
+/* The first of a protocol's `roles`. */
+#define OLSR_ROLE_NAMES "node", "mpr"
+enum olsr_role {
+    OLSR_ROLE_NODE,
+    OLSR_ROLE_MPR,
+    OLSR_ROLE_COUNT
+};
+
+/* Sets the role, and adds the MPRs as links. */
+void olsr_outline(const struct olsr *olsr, struct outline *outline);
+
+/* The first adds to a "neighbours" list that the caller has begun; the second, "topology" and
+ * "routes". */
+void olsr_describe_links(const struct olsr *olsr, struct description *description);
+void olsr_describe_tables(const struct olsr *olsr, struct description *description);

@@ -55,6 +55,20 @@ static void inspect(const struct datagram *datagram, struct inspection *inspecti
                        OLSR_MESSAGE_HEADER_SIZE + message.size);
 }
 
+static void outline(const void *instance, struct outline *place)
+{
+    olsr_outline(instance, place);
+}
+
+static void describe(const void *instance, struct description *description)
+{
+    describe_begin_list(description, "neighbours");
+    olsr_describe_links(instance, description);
+    describe_end(description);
+    olsr_describe_tables(instance, description);
+}
+
+static const char *const roles[] = {OLSR_ROLE_NAMES, NULL};
 static const char *const message_types[] = {OLSR_MESSAGE_NAMES, NULL};
 static const struct counter_spec counters[] = {OLSR_COUNTERS, {0}};
 static const struct option_spec options[] = {OLSR_OPTIONS, {0}};
@@ -75,4 +89,7 @@ const struct protocol olsr_protocol = {
     .stop = stop,
     .receive = receive,
     .link_failed = link_failed,
+    .roles = roles,
+    .outline = outline,
+    .describe = describe,
 };

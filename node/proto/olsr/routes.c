@@ -7,21 +7,35 @@
 
 #include "node/proto/olsr/state.h"
 
+/* The symmetric neighbours, the preferred first. */
+struct ranking {
+    const struct olsr_link *links[OLSR_LINKS_MAX];
+    uint16_t rank_of_link[OLSR_LINKS_MAX]; /* by position in the link set */
+    size_t count;
+};
+
 struct search {
-    const struct olsr_link *neighbours[OLSR_LINKS_MAX]; /* the preferred first */
-    uint16_t rank_of_link[OLSR_LINKS_MAX];              /* by position in the link set */
-    size_t neighbour_count;
-    size_t words;         /* in a set of neighbours */
+    size_t words;         /* in a set of ranks */
     uint64_t *first_hops; /* by vertex: such a set */
     uint16_t *distances;  /* by vertex: 0 until it is reached */
     uint16_t *queue;
     size_t queued;
 };
 
+struct calculation {
+    struct olsr *olsr;
+    struct ranking ranking;
+    const struct olsr_link **link_of; /* by vertex: its link, if it is a symmetric neighbour */
+    struct search shortest;
+    struct search sideways; /* made only if needed */
+};
+
 static int compare_preference(const void *left, const void *right)
 {
     const struct olsr_link *a = *(const struct olsr_link *const *)left;
     const struct olsr_link *b = *(const struct olsr_link *const *)right;
+    if (a->overdue != b->overdue)
+        return a->overdue - b->overdue;
     if (a->willingness != b->willingness)
         return b->willingness - a->willingness;
     if (a->heard != b->heard)
@@ -31,17 +45,18 @@ static int compare_preference(const void *left, const void *right)
     return a->address < b->address ? -1 : 1;
 }
 
-static void rank_neighbours(struct olsr *olsr, struct search *search)
+static void rank_neighbours(struct calculation *calculation)
 {
+    const struct map *links = &calculation->olsr->links;
+    struct ranking *ranking = &calculation->ranking;
     size_t count = 0;
-    MAP_EACH (struct olsr_link, link, &olsr->links)
+    MAP_EACH (struct olsr_link, link, links)
         if (link->symmetric)
-            search->neighbours[count++] = link;
-    qsort(search->neighbours, count, sizeof *search->neighbours, compare_preference);
+            calculation->link_of[link->vertex] = ranking->links[count++] = link;
+    qsort(ranking->links, count, sizeof *ranking->links, compare_preference);
     for (size_t rank = 0; rank < count; rank++)
-        search->rank_of_link[map_index_of(&olsr->links, search->neighbours[rank])] = rank;
-    search->neighbour_count = count;
-    search->words = count / 64 + 1;
+        ranking->rank_of_link[map_index_of(links, ranking->links[rank])] = rank;
+    ranking->count = count;
 }
 
 /* Whether a path of this length is a shortest one to the vertex. */
@@ -59,64 +74,106 @@ static uint64_t *first_hops_of(const struct search *search, size_t vertex)
     return search->first_hops + vertex * search->words;
 }
 
-static void reach_through(struct search *search, uint16_t vertex, uint16_t distance, size_t rank)
+static void start_at(struct search *search, uint16_t vertex, size_t rank)
 {
-    uint64_t shortest = reach(search, vertex, distance);
-    first_hops_of(search, vertex)[rank / 64] |= shortest << rank % 64;
+    reach(search, vertex, 1);
+    first_hops_of(search, vertex)[rank / 64] |= (uint64_t)1 << rank % 64;
 }
 
-static void explore(const struct olsr *olsr, struct search *search)
+static void follow(struct search *search, uint16_t tail, const struct olsr_arcs *arcs)
 {
-    for (size_t rank = 0; rank < search->neighbour_count; rank++) {
-        reach_through(search, search->neighbours[rank]->vertex, 1, rank);
-        reach_through(search, search->neighbours[rank]->interface_vertex, 1, rank);
-    }
-    /* A neighbour's links come from its HELLOs, which are fresher than its TCs. */
-    size_t next = search->queued;
-    for (size_t rank = 0; rank < search->neighbour_count; rank++) {
-        const struct olsr_link *link = search->neighbours[rank];
-        if (link->willingness != OLSR_WILL_NEVER)
-            for (size_t i = 0; i < link->two_hop.count; i++)
-                reach_through(search, link->two_hop.heads[i], 2, rank);
-    }
-    for (; next < search->queued; next++) {
-        uint16_t tail = search->queue[next];
-        const struct olsr_arcs *arcs = &olsr->vertices.items[tail].topology;
-        for (size_t i = 0; i < arcs->count; i++)
-            if (reach(search, arcs->heads[i], search->distances[tail] + 1))
-                for (size_t word = 0; word < search->words; word++)
-                    first_hops_of(search, arcs->heads[i])[word] |=
-                        first_hops_of(search, tail)[word];
+    const uint64_t *from = first_hops_of(search, tail);
+    uint16_t distance = search->distances[tail] + 1;
+    size_t words = search->words;
+    for (size_t i = 0, count = arcs->count; i < count; i++) {
+        uint16_t head = arcs->heads[i];
+        if (!reach(search, head, distance))
+            continue;
+        uint64_t *to = first_hops_of(search, head);
+        for (size_t word = 0; word < words; word++)
+            to[word] |= from[word];
     }
 }
 
-static ipv4 choose_next_hop(const struct olsr *olsr, const struct search *search, size_t vertex,
-                            ipv4 present)
+/*
+ * A neighbour no nearer to the destination than this node is a safe next hop if its address is
+ * lower: every step then lowers the distance or the address, so no packet comes back.
+ */
+static bool allows_sidestep(const struct olsr *olsr, const struct olsr_link *link)
+{
+    return !link->overdue && link->main_address < olsr->node->address;
+}
+
+static struct search explore(const struct calculation *calculation, bool sideways)
+{
+    struct olsr *olsr = calculation->olsr;
+    size_t count = olsr->vertices.count;
+    struct search search = {.words = calculation->ranking.count / 64 + 1};
+    search.first_hops = memory_alloc(
+        &olsr->node->memory, count * (search.words * sizeof(uint64_t) + 2 * sizeof(uint16_t)));
+    search.distances = (uint16_t *)first_hops_of(&search, count);
+    search.queue = search.distances + count;
+    for (size_t rank = 0; rank < calculation->ranking.count; rank++) {
+        const struct olsr_link *link = calculation->ranking.links[rank];
+        if (sideways && !allows_sidestep(olsr, link))
+            continue;
+        start_at(&search, link->vertex, rank);
+        start_at(&search, link->interface_vertex, rank);
+    }
+    for (size_t next = 0; next < search.queued; next++) {
+        uint16_t tail = search.queue[next];
+        const struct olsr_link *link = calculation->link_of[tail];
+        /* A neighbour's links come from its HELLOs, which are fresher than its TCs. */
+        if (!link)
+            follow(&search, tail, &olsr->vertices.items[tail].topology);
+        else if (link->willingness != OLSR_WILL_NEVER)
+            follow(&search, tail, &link->two_hop);
+    }
+    return search;
+}
+
+static const struct olsr_link *choose_link(const struct calculation *calculation,
+                                           const struct search *search, size_t vertex, ipv4 present)
 {
     const uint64_t *first_hops = first_hops_of(search, vertex);
+    const struct ranking *ranking = &calculation->ranking;
     size_t word = 0;
     while (!first_hops[word])
         word++;
-    const struct olsr_link *best =
-        search->neighbours[64 * word + __builtin_ctzll(first_hops[word])];
-    if (best->address == present)
-        return present;
-    const struct olsr_link *link = map_get(&olsr->links, present);
-    if (!link || !link->symmetric || link->willingness < best->willingness)
-        return best->address;
-    size_t rank = search->rank_of_link[map_index_of(&olsr->links, link)];
-    return first_hops[rank / 64] >> rank % 64 & 1 ? present : best->address;
+    const struct olsr_link *best = ranking->links[64 * word + __builtin_ctzll(first_hops[word])];
+    const struct map *links = &calculation->olsr->links;
+    const struct olsr_link *link = best->address == present ? NULL : map_get(links, present);
+    if (!link || !link->symmetric || link->willingness < best->willingness ||
+        link->overdue > best->overdue)
+        return best;
+    size_t rank = ranking->rank_of_link[map_index_of(links, link)];
+    return first_hops[rank / 64] >> rank % 64 & 1 ? link : best;
 }
 
-static void install(struct olsr *olsr, const struct search *search)
+static ipv4 choose_next_hop(struct calculation *calculation, size_t vertex, ipv4 present)
 {
+    const struct olsr_link *link =
+        choose_link(calculation, &calculation->shortest, vertex, present);
+    if (!link->overdue)
+        return link->address;
+    if (!calculation->sideways.first_hops)
+        calculation->sideways = explore(calculation, true);
+    if (calculation->sideways.distances[vertex] == calculation->shortest.distances[vertex] + 1)
+        link = choose_link(calculation, &calculation->sideways, vertex, present);
+    return link->address;
+}
+
+static void install(struct calculation *calculation)
+{
+    struct olsr *olsr = calculation->olsr;
+    const uint16_t *distances = calculation->shortest.distances;
     olsr->route_count = 0;
     for (size_t i = 1; i < olsr->vertices.count; i++) {
         struct olsr_vertex *vertex = &olsr->vertices.items[i];
-        size_t target = search->distances[i] ? i : vertex->main;
-        vertex->distance = search->distances[target];
+        size_t target = distances[i] ? i : vertex->main;
+        vertex->distance = distances[target];
         ipv4 next_hop =
-            vertex->distance ? choose_next_hop(olsr, search, target, vertex->next_hop) : 0;
+            vertex->distance ? choose_next_hop(calculation, target, vertex->next_hop) : 0;
         olsr->route_count += next_hop != 0;
         if (next_hop != vertex->next_hop) {
             vertex->next_hop = next_hop;
@@ -133,17 +190,17 @@ void olsr_routes_calculate(void *context)
     olsr->next_calculation = node_now(node) + olsr->config->route_interval;
     node_count(node, OLSR_TABLE_CALCULATIONS, 1);
 
-    struct search search;
-    rank_neighbours(olsr, &search);
-    size_t count = olsr->vertices.count;
-    search.first_hops = memory_alloc(&node->memory, count * search.words * sizeof(uint64_t));
-    search.distances = memory_alloc(&node->memory, 2 * count * sizeof(uint16_t));
-    search.queue = search.distances + count;
-    search.queued = 0;
-    explore(olsr, &search);
-    install(olsr, &search);
-    memory_free(search.first_hops);
-    memory_free(search.distances);
+    struct calculation calculation;
+    calculation.olsr = olsr;
+    calculation.link_of =
+        memory_alloc(&node->memory, olsr->vertices.count * sizeof *calculation.link_of);
+    rank_neighbours(&calculation);
+    calculation.shortest = explore(&calculation, false);
+    calculation.sideways = (struct search){0};
+    install(&calculation);
+    memory_free(calculation.link_of);
+    memory_free(calculation.shortest.first_hops);
+    memory_free(calculation.sideways.first_hops);
     olsr->hooks->routes_calculated(olsr->context);
 }
 

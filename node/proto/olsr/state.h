@@ -66,12 +66,15 @@ struct olsr_link {
     uint8_t willingness;
     uint8_t our_link_type; /* how its latest HELLO listed this node */
     bool selects_us;       /* likewise */
+    bool reports_loss;     /* its latest HELLO listed a lost link */
     bool symmetric;
     bool selector;
     bool mpr;
     bool advertised; /* in the latest TC */
     bool pending;
+    bool overdue;
     nanos heard;
+    nanos overdue_at; /* 0 without avoid-overdue */
     nanos symmetric_until;
     nanos heard_until;
     nanos selector_until;
@@ -127,9 +130,6 @@ struct olsr {
 
 /* Makes a timer fire no later than `due`. */
 void olsr_timer_advance(struct olsr *olsr, struct timer *timer, nanos due);
-
-/* Makes a sweep run on the first tick at or after `due`, if not before. */
-void olsr_sweep_by(struct olsr *olsr, struct timer *sweep, nanos due);
 
 /* graph.c */
 

@@ -1,6 +1,7 @@
 #include "tests/unit/olsr/bench.h"
 
 #include <criterion/criterion.h>
+#include <jansson.h>
 
 struct bench bench;
 
@@ -16,7 +17,8 @@ static void record_route(UNUSED void *context, UNUSED struct route_change change
     bench.route_changes++;
 }
 
-void bench_start(const struct protocol *protocol, uint32_t cluster, const char *const *options)
+void bench_start_as(unsigned number, const struct protocol *protocol, uint32_t cluster,
+                    const char *const *options)
 {
     static const struct node_host host = {.send = record_packet, .route_changed = record_route};
     bench = (struct bench){.config = protocol_new_config(protocol)};
@@ -25,7 +27,7 @@ void bench_start(const struct protocol *protocol, uint32_t cluster, const char *
         const struct option_spec *option = option_find(protocol->options, options[0]);
         cr_assert(option && option_set(option, bench.config, options[1], &error), "%s", *options);
     }
-    bench.node = (struct node){.address = HOST(ME),
+    bench.node = (struct node){.address = HOST(number),
                                .cluster = cluster,
                                .protocol = protocol,
                                .config = bench.config,
@@ -33,6 +35,11 @@ void bench_start(const struct protocol *protocol, uint32_t cluster, const char *
                                .stats = &bench.stats};
     node_seed(&bench.node, 1, 0);
     node_start(&bench.node, 0);
+}
+
+void bench_start(const struct protocol *protocol, uint32_t cluster, const char *const *options)
+{
+    bench_start_as(ME, protocol, cluster, options);
 }
 
 void bench_stop(void)
@@ -179,4 +186,16 @@ int bench_link_code(unsigned host)
                 find_link_code(&message, host, &code);
     }
     return code;
+}
+
+void bench_expect_description(const char *list, size_t index, const char *expected)
+{
+    char *text = node_describe(&bench.node);
+    json_t *description = json_loads(text, 0, NULL);
+    json_t *item = json_loads(expected, 0, NULL);
+    cr_expect(json_equal(json_array_get(json_object_get(description, list), index), item), "%s",
+              text);
+    json_decref(item);
+    json_decref(description);
+    memory_free(text);
 }

@@ -42,6 +42,8 @@ extern struct bench bench;
 /* `options` is names and values in turn, or NULL. */
 #define OPTIONS(...) ((const char *const[]){__VA_ARGS__, NULL})
 void bench_start(const struct protocol *protocol, uint32_t cluster, const char *const *options);
+void bench_start_as(unsigned number, const struct protocol *protocol, uint32_t cluster,
+                    const char *const *options);
 void bench_stop(void);
 void bench_run(double seconds);
 
@@ -63,6 +65,9 @@ struct olsr_message bench_await(uint8_t type);
 
 /* The link code under which the HELLOs in `sent` last listed a host, or -1. */
 int bench_link_code(unsigned host);
+
+/* Compares an item of one of the lists in the node's description with JSON text. */
+void bench_expect_description(const char *list, size_t index, const char *expected);
 
 #define HELLO(sender, ...) bench_hello(sender, (struct bench_hello){__VA_ARGS__})
 #define COUNTER(counter) (bench.stats.counters[counter])

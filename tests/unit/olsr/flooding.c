@@ -122,3 +122,58 @@ Test(olsr_flooding, tc_redundancy_adds_the_mprs_and_then_all_neighbours)
         cr_expect_eq(bench_await(OLSR_TC).size, 4 + 4 * (1 + redundancy));
     }
 }
+
+Test(olsr_flooding, a_selector_that_reports_a_lost_link_is_announced_early_with_triggered_tc)
+{
+    START_OLSR("triggered-tc", "true");
+    HELLO(2, .mprs = HOSTS(ME));
+    bench_await(OLSR_TC);
+    HELLO(3, .mprs = HOSTS(ME), .lost = HOSTS(4));
+    bench_run(3);
+    cr_expect_eq(COUNTER(OLSR_TC_SENT), 2);
+}
+
+static void keep_tcs_near(UNUSED void *context, struct olsr_message *tc)
+{
+    tc->ttl = 3;
+    tc->validity = 30 * SECOND;
+}
+
+static void broadcast(void *node, const uint8_t *packet, size_t size)
+{
+    node_send(node, &(struct datagram){IPV4_BROADCAST, OLSR_PORT, .bytes = packet, .size = size});
+}
+
+static void ignore_route(UNUSED void *context, UNUSED ipv4 destination, UNUSED ipv4 next_hop)
+{
+}
+
+static void ignore_calculation(UNUSED void *context)
+{
+}
+
+static void count_message(void *node, UNUSED ipv4 sender, UNUSED const struct olsr_message *message)
+{
+    node_count(node, OLSR_COUNTER_COUNT, 1);
+}
+
+static void *start_extended(struct node *node, const void *config)
+{
+    static const struct olsr_hooks hooks = {broadcast, ignore_route, ignore_calculation,
+                                            .shape_tc = keep_tcs_near, .message = count_message};
+    return olsr_new(node, config, &hooks, node);
+}
+
+Test(olsr_flooding, an_extension_shapes_tcs_and_sees_each_of_its_messages_once)
+{
+    static struct protocol extended;
+    extended = olsr_protocol;
+    extended.start = start_extended;
+    bench_start(&extended, 0, NULL);
+    HELLO(2, .mprs = HOSTS(ME));
+    flood(2, 200, 1, 7);
+    flood(2, 200, 1, 7);
+    cr_expect_eq(COUNTER(OLSR_COUNTER_COUNT), 1);
+    struct olsr_message tc = bench_await(OLSR_TC);
+    cr_expect(tc.ttl == 3 && tc.validity == 30 * SECOND);
+}

@@ -130,3 +130,62 @@ Test(olsr_routes, each_of_many_neighbours_leads_to_what_lies_behind_it)
     for (unsigned host = 2; host < 200; host++)
         cr_assert_eq(bench_next_hop(2000 + host), host);
 }
+
+/* This node is host 50. Hosts 40 and 60 are its neighbours, and each other's; 55 falls silent. */
+static void hear_all_but_55(unsigned far_from_40, unsigned far_from_60)
+{
+    HELLO(40, .symmetric = HOSTS(50, 60, far_from_40));
+    HELLO(60, .symmetric = HOSTS(50, 40, far_from_60));
+}
+
+static void let_55_fall_overdue(const char *avoid, unsigned far_from_40, unsigned far_from_60)
+{
+    bench_start_as(50, &olsr_protocol, 0, OPTIONS("avoid-overdue", avoid, "route-interval", "0"));
+    HELLO(55, .symmetric = HOSTS(50, 70));
+    hear_all_but_55(far_from_40, far_from_60);
+    bench_run(1.9);
+    hear_all_but_55(far_from_40, far_from_60);
+    cr_assert(bench_next_hop(55) == 55 && bench_next_hop(70) == 55);
+    bench_run(0.4);
+}
+
+Test(olsr_routes, an_overdue_neighbour_is_used_until_it_expires_by_default)
+{
+    let_55_fall_overdue("false", 55, 70);
+    cr_expect(bench_next_hop(55) == 55 && bench_next_hop(70) == 55);
+}
+
+Test(olsr_routes, avoid_overdue_takes_an_equal_path_or_a_sidestep_to_a_lower_address)
+{
+    let_55_fall_overdue("true", 55, 70);
+    cr_expect_eq(bench_next_hop(70), 60);
+    cr_expect_eq(bench_next_hop(55), 40);
+    HELLO(55, .symmetric = HOSTS(50, 70));
+    cr_expect_eq(bench_next_hop(55), 55);
+}
+
+Test(olsr_routes, avoid_overdue_takes_no_detour_that_could_lead_back)
+{
+    let_55_fall_overdue("true", 80, 55);
+    cr_expect(bench_next_hop(55) == 55 && bench_next_hop(70) == 55);
+}
+
+Test(olsr_routes, the_description_shows_neighbours_topology_and_routes)
+{
+    START_OLSR();
+    HELLO(2, .symmetric = HOSTS(3), .mprs = HOSTS(ME));
+    bench_tc(2, 3, 1, 7, HOSTS(4));
+    bench_await(OLSR_HELLO);
+    bench_expect_description("neighbours", 0,
+                             "{\"address\": \"10.0.0.2\", \"link\": \"symmetric\", \"mpr\": true, "
+                             "\"selector\": true, \"willingness\": 3, \"two_hop_tuples\": 1}");
+    bench_expect_description(
+        "topology", 0,
+        "{\"originator\": \"10.0.0.3\", \"ansn\": 7, \"advertised\": [\"10.0.0.4\"]}");
+    bench_expect_description(
+        "routes", 2, "{\"destination\": \"10.0.0.4\", \"next_hop\": \"10.0.0.2\", \"hops\": 3}");
+    struct outline outline = {0};
+    olsr_protocol.outline(bench.node.instance, &outline);
+    cr_expect_str_eq(olsr_protocol.roles[outline.role], "mpr");
+    cr_expect(outline.link_count == 1 && outline.links[0] == HOST(2));
+}
