@@ -17,8 +17,8 @@ endif
 JOBS := $(shell nproc)
 PKG_CONFIG ?= pkg-config
 HOPD_PACKAGES := libmnl
-HOPYARD_PACKAGES := libnl-route-3.0 libpcap yaml-0.1 jansson zlib expat
-libraries = $(shell $(PKG_CONFIG) --libs $(1)) -lm
+HOPYARD_PACKAGES := libnl-route-3.0 libpcap yaml-0.1 jansson zlib expat libmicrohttpd
+libraries = $(shell $(PKG_CONFIG) --libs $(1)) -lm -pthread
 
 # No fused multiply-add, so that a seed gives the same movement on every processor.
 PROJECT_FLAGS := -std=gnu17 -D_GNU_SOURCE -I. -ffp-contract=off \
@@ -33,7 +33,8 @@ SUITES := unit conformance integration
 C_SOURCES := $(call sources,node emulator tests)
 C_FILES := $(C_SOURCES) $(sort $(shell find node emulator tests -name '*.h'))
 SCRIPTS := $(shell grep -rlE '^\#!.*sh$$' tools .ci)
-BUNDLES := $(BUILD)/obj/bundled_scenarios.o $(BUILD)/obj/bundled_profiles.o
+BUNDLES := $(BUILD)/obj/bundled_scenarios.o $(BUILD)/obj/bundled_profiles.o \
+	$(BUILD)/obj/bundled_page.o
 ARCHIVES := $(BUILD)/libemulator.a $(BUILD)/libnode.a
 
 .PHONY: all demo test suites lint tidy format clean libraries $(SUITES:%=test-%)
@@ -53,9 +54,10 @@ $(BUILD)/obj/%.o: %.c Makefile | libraries
 
 $(BUILD)/bundled_scenarios.c: topologies $(sort $(wildcard topologies/*.yaml))
 $(BUILD)/bundled_profiles.c: tc-profiles $(sort $(wildcard tc-profiles/*.yaml))
+$(BUILD)/bundled_page.c: emulator/web/page $(sort $(wildcard emulator/web/page/*))
 $(BUILD)/bundled_%.c: tools/embed
 	@mkdir -p $(@D)
-	tools/embed bundled_$* $(filter %.yaml,$^) >$@
+	tools/embed bundled_$* $(filter %.yaml %.html %.css %.js,$^) >$@
 
 $(BUNDLES): $(BUILD)/obj/%.o: $(BUILD)/%.c
 	@mkdir -p $(@D)

@@ -11,6 +11,8 @@
 #include "emulator/results/expect.h"
 #include "emulator/results/folder.h"
 #include "emulator/util/text.h"
+#include "emulator/web/dashboard.h"
+#include "emulator/web/recorder.h"
 #include "node/linux/stopwatch.h"
 
 struct experiment {
@@ -23,6 +25,7 @@ struct experiment {
     struct result_folder top;
     struct result_folder *subfolders; /* one for each run of a comparison */
     json_t **summaries;
+    struct dashboard *dashboard; /* or NULL */
 };
 
 static volatile sig_atomic_t caught_signal;
@@ -48,29 +51,24 @@ static void prepare_process(void)
     }
 }
 
-static void say(const char *kind, const char *text)
-{
-    fprintf(stderr, "%s: ", kind);
-    terminal_put_text(stderr, text);
-    fputc('\n', stderr);
-}
-
 static void warn(UNUSED void *context, const char *text)
 {
-    say("warning", text);
+    terminal_say("warning", text);
 }
 
 static void announce(const struct experiment *experiment)
 {
     ARRAY_EACH (note, &experiment->scenario->notes)
-        say("note", *note);
+        terminal_say("note", *note);
     ARRAY_EACH (warning, &experiment->scenario->warnings)
-        say("warning", *warning);
+        terminal_say("warning", *warning);
     struct run *judge = experiment->session.runs[0];
     for (size_t i = 0; i < experiment->session.run_count; i++)
         if (experiment->session.runs[i]->protocol->uses_clusters)
             judge = experiment->session.runs[i];
     world_warn(judge->world, judge->protocol->uses_clusters, warn, NULL);
+    if (experiment->dashboard)
+        fprintf(stderr, "dashboard: http://127.0.0.1:%u/\n", dashboard_port(experiment->dashboard));
 }
 
 static bool check_expectations(const struct experiment *experiment, const struct run *run,
@@ -102,11 +100,20 @@ static bool load(struct experiment *experiment, struct error *error)
         const struct protocol *protocol =
             experiment->comparison ? options->protocols.items[i] : experiment->scenario->protocol;
         session->runs[session->run_count++] = run_new(experiment->scenario, protocol);
+        session->runs[i]->recorder = recorder_new(session->runs[i]);
         if (!scenario_check_protocol(experiment->scenario, protocol, error) ||
             !check_expectations(experiment, session->runs[i], error))
             return false;
     }
     return true;
+}
+
+static bool open_dashboard(struct experiment *experiment, struct error *error)
+{
+    if (experiment->options->serve)
+        experiment->dashboard = dashboard_open(&experiment->session, &experiment->conditions,
+                                               experiment->options->port, error);
+    return !experiment->options->serve || experiment->dashboard;
 }
 
 static struct result_folder *folder_of(struct experiment *experiment, size_t run)
@@ -147,6 +154,9 @@ static bool open_captures(struct experiment *experiment, struct error *error)
 static bool on_progress(void *context, nanos now, double speed)
 {
     struct experiment *experiment = context;
+    struct error error;
+    if (experiment->dashboard && !dashboard_update(experiment->dashboard, now, speed, &error))
+        terminal_say("warning", error.text);
     if (!experiment->options->quiet && !caught_signal)
         progress_show(&experiment->progress, now, speed);
     return !caught_signal;
@@ -186,7 +196,7 @@ static void print_results(const struct experiment *experiment)
         closing_table_print(stdout, experiment->summaries, experiment->session.run_count);
     }
     fflush(stdout);
-    say("results", experiment->top.path);
+    terminal_say("results", experiment->top.path);
 }
 
 static int judge_run(const struct experiment *experiment, size_t index)
@@ -227,6 +237,8 @@ static int conduct(struct experiment *experiment)
     experiment->conditions.host = session->host;
     int status = write_results(experiment);
     print_results(experiment);
+    if (experiment->dashboard)
+        dashboard_finish(experiment->dashboard, experiment->top.path);
     if (outcome == SESSION_FAILED)
         return command_fail(EXIT_HOST_FAILED, "%s", error.text);
     if (outcome == SESSION_INTERRUPTED)
@@ -241,10 +253,12 @@ static int conduct(struct experiment *experiment)
 static void release(struct experiment *experiment)
 {
     bool unused = !experiment->summaries || !experiment->summaries[0];
+    dashboard_close(experiment->dashboard);
     for (size_t i = 0; experiment->summaries && i < experiment->session.run_count; i++) {
         struct run *run = experiment->session.runs[i];
         if (run->capture)
             capture_close(run->capture, &(struct error){0});
+        recorder_free(run->recorder);
         run_free(run);
         json_decref(experiment->summaries[i]);
         folder_release(&experiment->subfolders[i], unused);
@@ -270,7 +284,8 @@ int experiment_perform(const struct run_options *options, bool comparison)
     };
     struct error error;
     int status = EXIT_OK;
-    if (!load(&experiment, &error) || !claim_folders(&experiment, &error)) {
+    if (!load(&experiment, &error) || !open_dashboard(&experiment, &error) ||
+        !claim_folders(&experiment, &error)) {
         status = command_fail(EXIT_BAD_INPUT, "%s", error.text);
     } else {
         prepare_process();

@@ -1,10 +1,12 @@
 #include "emulator/cli/run_options.h"
 
 #include <getopt.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "emulator/cli/command.h"
 #include "emulator/util/text.h"
+#include "emulator/web/server.h"
 
 const char run_options_help[] =
     "SCENARIO is a scenario file, a bundled scenario's name, or a movement trace or graph file.\n"
@@ -17,7 +19,8 @@ const char run_options_help[] =
     "      --engine ENGINE   netns: real daemons in namespaces (default); sim: virtual time\n"
     "      --medium MEDIUM   air (default)\n"
     "      --speed SPEED     auto: real time, slowed while the host is behind (default);\n"
-    "                        or a fixed factor, such as 0.5\n"
+    "                        or a fixed factor, such as 0.5, which with --serve also paces sim\n"
+    "      --serve[=PORT]    show the run in a browser, on this machine only (default: 8040)\n"
     "      --pcap            keep captures in DIR/pcap\n"
     "      --json            print the summary as JSON instead of a table\n"
     "  -q, --quiet           show no progress\n";
@@ -35,6 +38,7 @@ enum {
     OPTION_ENGINE,
     OPTION_MEDIUM,
     OPTION_SPEED,
+    OPTION_SERVE,
     OPTION_PCAP,
     OPTION_JSON,
 };
@@ -49,6 +53,7 @@ static const struct option long_options[] = {
     {"engine", required_argument, NULL, OPTION_ENGINE},
     {"medium", required_argument, NULL, OPTION_MEDIUM},
     {"speed", required_argument, NULL, OPTION_SPEED},
+    {"serve", optional_argument, NULL, OPTION_SERVE},
     {"pcap", no_argument, NULL, OPTION_PCAP},
     {"json", no_argument, NULL, OPTION_JSON},
     {"quiet", no_argument, NULL, 'q'},
@@ -99,6 +104,19 @@ static bool choose_speed(struct run_options *options, const char *text, struct e
            error_prefix(error, "--speed takes auto or a factor");
 }
 
+static bool choose_port(struct run_options *options, const char *text, struct error *error)
+{
+    options->serve = true;
+    options->port = SERVER_USUAL_PORT;
+    if (!text)
+        return true;
+    unsigned long port = strtoul(text, NULL, 10);
+    if (!*text || text[strspn(text, "0123456789")] || port > UINT16_MAX)
+        return error_set(error, "--serve takes a port from 0 to 65535, not \"%s\"", text);
+    options->port = (int)port;
+    return true;
+}
+
 static bool apply(struct run_options *options, int code, const char *value, struct error *error)
 {
     options->force |= code == OPTION_FORCE;
@@ -128,6 +146,8 @@ static bool apply(struct run_options *options, int code, const char *value, stru
                error_set(error, "unknown medium \"%s\": this version has only air", value);
     case OPTION_SPEED:
         return choose_speed(options, value, error);
+    case OPTION_SERVE:
+        return choose_port(options, value, error);
     default:
         return true;
     }
@@ -146,10 +166,13 @@ int run_options_parse(struct run_options *options, int argc, char **argv)
     if (options->help)
         return EXIT_OK;
     if (argc - optind != 1)
-        return command_fail(EXIT_BAD_INPUT, "give one scenario; see hopyard %s --help", argv[0]);
-    if (options->speed > 0 && options->engine->run_session == sim_run_session)
-        return command_fail(EXIT_BAD_INPUT,
-                            "--speed is for the netns engine: sim runs as fast as it can");
+        return command_fail(
+            EXIT_BAD_INPUT, "give one scenario%s; see hopyard %s --help",
+            options->serve && argc - optind > 1 ? ", and a port as --serve=PORT" : "", argv[0]);
+    if (options->speed > 0 && !options->serve && options->engine->run_session == sim_run_session)
+        return command_fail(
+            EXIT_BAD_INPUT,
+            "--speed is for the netns engine: sim runs as fast as it can, unless --serve is given");
     options->scenario = argv[optind];
     return EXIT_OK;
 }

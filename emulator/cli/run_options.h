@@ -16,6 +16,8 @@ struct run_options {
     const struct engine_choice *engine;
     const char *medium;
     double speed; /* 0 for auto */
+    bool serve;
+    int port; /* to serve on; 0 for any, or SERVER_USUAL_PORT */
     bool force;
     bool pcap;
     bool json;

@@ -25,6 +25,13 @@ void terminal_put_text(FILE *stream, const char *text)
         fputc((unsigned char)*text < ' ' || *text == 0x7f ? '?' : *text, stream);
 }
 
+void terminal_say(const char *kind, const char *text)
+{
+    fprintf(stderr, "%s: ", kind);
+    terminal_put_text(stderr, text);
+    fputc('\n', stderr);
+}
+
 static struct figure_text with_unit(double value, int decimals, const char *unit)
 {
     struct figure_text out;

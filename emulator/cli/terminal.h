@@ -20,6 +20,9 @@ const char *terminal_style(FILE *stream, enum style style);
 /* Prints users' text with its control characters replaced, so that it cannot steer the terminal. */
 void terminal_put_text(FILE *stream, const char *text);
 
+/* Prints "KIND: TEXT" on standard error, likewise. */
+void terminal_say(const char *kind, const char *text);
+
 enum figure_unit {
     FIGURE_COUNT,
     FIGURE_REAL,

@@ -73,6 +73,8 @@ static bool report_progress(struct netns *netns, struct progress_state *state, n
     double elapsed = (double)MAX(real - state->real, 1);
     double recent = (double)(netns->queue.now - state->reached) / elapsed;
     state->speed += (recent - state->speed) * MIN(elapsed / SPEED_MEMORY, 1);
+    if (real / SECOND != state->real / SECOND)
+        netns->session->host.lag_ms_p99 = (double)watch_lag(netns) / MILLISECOND;
     state->real = real;
     state->reached = netns->queue.now;
     state->due = real + PROGRESS_INTERVAL;

@@ -14,10 +14,13 @@
 #include "emulator/results/sheets.h"
 #include "emulator/util/output_file.h"
 #include "emulator/util/text.h"
+#include "emulator/web/recorder.h"
+#include "emulator/web/replay_file.h"
+#include "emulator/web/report.h"
 
 /* scenario.yaml is not among them: it may be this run's own input, and is replaced at the end. */
 static const char *const result_files[] = {"summary.json", "flows.csv", "nodes.csv", "timeline.csv",
-                                           "compare.csv"};
+                                           "compare.csv",  REPLAY_FILE, REPORT_FILE};
 
 static bool holds(const struct result_folder *folder, const char *name)
 {
@@ -137,6 +140,14 @@ static bool write_sheet(const char *folder, const char *name,
     return output_file_commit(&file, error);
 }
 
+static bool write_replay(const char *folder, const struct recorder *recorder, struct error *error)
+{
+    json_t *replay = recorder_export_whole(recorder);
+    bool ok = replay_file_write(folder, replay, error);
+    json_decref(replay);
+    return ok;
+}
+
 bool folder_write_run(const struct result_folder *folder, const struct run *run,
                       const json_t *summary, struct error *error)
 {
@@ -147,6 +158,9 @@ bool folder_write_run(const struct result_folder *folder, const struct run *run,
     ok &= write_sheet(path, "flows.csv", sheet_write_flows, run, ok ? error : &later);
     ok &= write_sheet(path, "nodes.csv", sheet_write_nodes, run, ok ? error : &later);
     ok &= write_sheet(path, "timeline.csv", sheet_write_timeline, run, ok ? error : &later);
+    if (run->recorder)
+        ok &= write_replay(path, run->recorder, ok ? error : &later);
+    ok &= report_write(path, ok ? error : &later);
     return ok;
 }
 
@@ -157,5 +171,5 @@ bool folder_write_comparison(const struct result_folder *folder, json_t *const *
     if (!output_file_open(&file, folder->path, "compare.csv", error))
         return false;
     sheet_write_comparison(file.stream, summaries, count);
-    return output_file_commit(&file, error);
+    return output_file_commit(&file, error) && report_write(folder->path, error);
 }

@@ -3,8 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "emulator/results/tally.h"
-
 static void put(json_t *object, const char *key, json_t *value)
 {
     json_object_set_new(object, key, value);
@@ -32,21 +30,22 @@ static void put_ratio(json_t *object, const char *key, double part, double whole
     put_real(object, key, tally_ratio(part, whole));
 }
 
-static void put_delay(json_t *delay, const struct run *run, const struct tally *tally)
+static nanos time_reached(const struct run *run)
+{
+    return run->queue ? run->queue->now : run->ended_at;
+}
+
+static void put_percentiles(json_t *delay, const struct run *run)
 {
     double percentiles[3];
     tally_delay_percentiles(&run->ledger, (double[]){0.5, 0.95, 0.99}, percentiles, 3);
-    put_ratio(delay, "mean", tally->delay_sum_ms, tally->delivered);
     put_real(delay, "p50", percentiles[0]);
     put_real(delay, "p95", percentiles[1]);
     put_real(delay, "p99", percentiles[2]);
 }
 
-static void put_data(json_t *data, const struct run *run)
+static void put_data(json_t *data, const struct run *run, struct tally tally)
 {
-    struct tally tally = {0};
-    for (uint32_t id = 0; id < run->ledger.packets.count; id++)
-        tally_add(&tally, &run->ledger, id);
     uint64_t duplicates = 0;
     ARRAY_EACH (flow, &run->ledger.flows)
         duplicates += flow->duplicates;
@@ -61,7 +60,7 @@ static void put_data(json_t *data, const struct run *run)
     put_ratio(data, "delivery_ratio", tally.delivered, tally.sent);
     put_ratio(data, "deliverable_ratio", tally.deliverable, tally.sent);
     put_ratio(data, "delivery_of_deliverable", tally.deliverable_delivered, tally.deliverable);
-    put_delay(put_object(data, "delay_ms"), run, &tally);
+    put_ratio(put_object(data, "delay_ms"), "mean", tally.delay_sum_ms, tally.delivered);
     put_ratio(data, "hops_mean", tally.hops_sum, tally.delivered);
     put_ratio(data, "stretch_mean", tally.stretch_sum, tally.deliverable_delivered);
     put_count(data, "loops", tally.loops);
@@ -74,7 +73,7 @@ static void put_control(json_t *control, const struct run *run)
         received.packets += run->nodes[node].control_rx.packets;
         received.bytes += run->nodes[node].control_rx.bytes;
     }
-    double node_seconds = (double)run->scenario->nodes.count * nanos_to_seconds(run->ended_at);
+    double node_seconds = (double)run->scenario->nodes.count * nanos_to_seconds(time_reached(run));
     put_count(control, "tx_packets", run->control_tx.packets);
     put_count(control, "tx_bytes", run->control_tx.bytes);
     put_count(control, "rx_packets", received.packets);
@@ -148,7 +147,8 @@ static void put_host(json_t *host, const struct run *run, const struct run_condi
         json_boolean(kept_frames && kept_time && conditions->outcome != SESSION_FAILED));
 }
 
-json_t *summary_build(const struct run *run, const struct run_conditions *conditions)
+static json_t *build(const struct run *run, const struct run_conditions *conditions,
+                     const struct tally *tally, bool whole)
 {
     json_t *summary = json_object();
     put_count(summary, "format", SUMMARY_FORMAT);
@@ -160,15 +160,32 @@ json_t *summary_build(const struct run *run, const struct run_conditions *condit
     put(summary, "medium", json_string(conditions->medium));
     put_count(summary, "seed", run->scenario->seed);
     put_count(summary, "nodes", run->scenario->nodes.count);
-    put_real(summary, "duration_s", nanos_to_seconds(run->ended_at));
+    put_real(summary, "duration_s", nanos_to_seconds(time_reached(run)));
     put(summary, "complete", json_boolean(conditions->outcome == SESSION_COMPLETE));
-    put_data(put_object(summary, "data"), run);
+    put_data(put_object(summary, "data"), run, *tally);
     put_control(put_object(summary, "control"), run);
-    put_routing(put_object(summary, "routing"), run);
+    if (whole) {
+        put_percentiles(summary_find(summary, "data.delay_ms"), run);
+        put_routing(put_object(summary, "routing"), run);
+    }
     put_count(put_object(summary, "links"), "changes", world_link_changes(run->world));
     put_radio(put_object(summary, "radio"), &run->radio);
     put_host(put_object(summary, "host"), run, conditions);
     return summary;
+}
+
+json_t *summary_build(const struct run *run, const struct run_conditions *conditions)
+{
+    struct tally tally = {0};
+    for (uint32_t id = 0; id < run->ledger.packets.count; id++)
+        tally_add(&tally, &run->ledger, id);
+    return build(run, conditions, &tally, true);
+}
+
+json_t *summary_build_interim(const struct run *run, const struct run_conditions *conditions,
+                              const struct tally *tally)
+{
+    return build(run, conditions, tally, false);
 }
 
 json_t *summary_find(const json_t *summary, const char *path)

@@ -3,6 +3,7 @@
 
 #include <jansson.h>
 
+#include "emulator/results/tally.h"
 #include "emulator/run/run.h"
 #include "emulator/run/session.h"
 
@@ -21,6 +22,13 @@ struct run_conditions {
 
 /* Of a run that has ended. One that has not begun gives the same keys, to check a path against. */
 json_t *summary_build(const struct run *run, const struct run_conditions *conditions);
+
+/*
+ * Of a run that is under way, given a tally of its packets. It leaves out what takes longer as the
+ * run grows: the delay's percentiles and `routing`.
+ */
+json_t *summary_build_interim(const struct run *run, const struct run_conditions *conditions,
+                              const struct tally *tally);
 
 /* The value at a dotted path, or NULL. */
 json_t *summary_find(const json_t *summary, const char *path);

@@ -1,6 +1,7 @@
 /* Follows each frame from its sender, through the medium, to its receivers, and counts it. */
 #include "emulator/results/capture.h"
 #include "emulator/run/observer.h"
+#include "emulator/web/recorder.h"
 #include "emulator/world/address.h"
 
 static void add_volume(struct volume *volume, size_t bytes)
@@ -153,8 +154,11 @@ void run_receive_payload(struct run *run, uint32_t node, const uint8_t *payload,
     if (id == NO_PACKET)
         return;
     const struct packet *packet = &run->ledger.packets.items[id];
-    if (run->flows.items[packet->flow].to == node && packet->size == size)
-        ledger_deliver(&run->ledger, id, node, run->queue->now);
+    if (run->flows.items[packet->flow].to != node || packet->size != size)
+        return;
+    if (run->recorder)
+        recorder_note_delivery(run->recorder, id, node);
+    ledger_deliver(&run->ledger, id, node, run->queue->now);
 }
 
 void run_drop_packet(struct run *run, uint32_t node, const uint8_t *packet, size_t size,

@@ -1,5 +1,6 @@
 /* Drives a scenario: movement, events and traffic. */
 #include "emulator/run/observer.h"
+#include "emulator/web/recorder.h"
 
 /* A kernel forwards at once; this allows for the wait for a neighbour's address. */
 #define KERNEL_PATIENCE (200 * MILLISECOND)
@@ -69,6 +70,8 @@ void run_apply_event(struct run *run, const struct scenario_event *event)
     world_advance(run->world, run->queue->now);
     bool was_running = world_is_running(run->world, event->a);
     world_apply_event(run->world, event);
+    if (run->recorder)
+        recorder_note_event(run->recorder);
     if (event->kind == EVENT_NODE_START && !was_running) {
         run->ops->start_node(run->engine, event->a);
     } else if (event->kind == EVENT_NODE_STOP && was_running) {
@@ -148,6 +151,8 @@ static void step(void *context)
         observer_sample(run);
         close_vanished_packets(run, KERNEL_PATIENCE);
     }
+    if (run->recorder)
+        recorder_step(run->recorder);
     timer_set(run->queue, &run->step_timer, due + WORLD_STEP);
 }
 
@@ -170,6 +175,8 @@ void run_begin(struct run *run, struct timer_queue *queue, const struct engine_o
         timer_init(&sender->timer, send_next_packet, sender);
         schedule_flow(sender);
     }
+    if (run->recorder)
+        recorder_step(run->recorder);
 }
 
 void run_end(struct run *run)
@@ -180,6 +187,8 @@ void run_end(struct run *run)
     if (!just_sampled)
         observer_sample(run);
     close_vanished_packets(run, MILLISECOND);
+    if (run->recorder)
+        recorder_finish(run->recorder);
     air_free(run->air);
     timer_cancel(run->queue, &run->step_timer);
     timer_cancel(run->queue, &run->event_timer);

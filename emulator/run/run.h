@@ -7,6 +7,7 @@
 #include "emulator/world/traffic.h"
 
 struct capture;
+struct recorder;
 
 struct volume {
     uint64_t packets;
@@ -52,7 +53,8 @@ struct run {
     const struct protocol *protocol;
     struct world *world;
     flow_array flows;
-    struct capture *capture; /* optional, and the caller's */
+    struct capture *capture;   /* optional, and the caller's */
+    struct recorder *recorder; /* likewise */
 
     /* Between run_begin and run_end. */
     struct timer_queue *queue;

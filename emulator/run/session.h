@@ -17,7 +17,7 @@ struct host_report {
 struct session {
     struct run **runs; /* of one scenario; not yet begun */
     size_t run_count;
-    double speed;  /* a fixed factor, or 0 for auto */
+    double speed;  /* a fixed factor, or 0 for auto, which in sim is as fast as it can */
     nanos started; /* CLOCK_MONOTONIC when the command started */
 
     /*
@@ -27,7 +27,7 @@ struct session {
     bool (*progress)(void *context, nanos now, double speed);
     void *context;
 
-    struct host_report host; /* filled in by the engine */
+    struct host_report host; /* filled in by the engine at the end; the lag also meanwhile */
 };
 
 enum session_outcome {

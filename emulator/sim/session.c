@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "emulator/sim/sim.h"
+#include "node/linux/shared_clock.h"
 #include "node/linux/stopwatch.h"
 
 /* Runs take turns of this much scenario time: long enough to keep each one in the cache. */
@@ -15,14 +16,25 @@ struct lane {
     struct sim *sim;
 };
 
+/* At a fixed speed a turn is short in real time, so that the run is seen to flow. */
+static nanos turn_length(double speed)
+{
+    return speed > 0 ? MIN(TURN, (nanos)(speed * PROGRESS_INTERVAL / 2)) : TURN;
+}
+
 /* Returns the scenario time reached. */
 static nanos race(struct session *session, struct lane *lanes, nanos duration)
 {
     nanos now = 0;
     nanos reported = 0;
     nanos reported_real = stopwatch_now();
+    nanos started = reported_real;
     while (now < duration) {
-        now = MIN(now + TURN, duration);
+        now = MIN(now + turn_length(session->speed), duration);
+        if (session->speed > 0) {
+            struct timespec due = timespec_of(started + (nanos)((double)now / session->speed));
+            clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &due, NULL);
+        }
         for (size_t i = 0; i < session->run_count; i++) {
             timer_queue_run(&lanes[i].queue, now - 1);
             lanes[i].queue.now = now;
@@ -46,6 +58,7 @@ enum session_outcome sim_run_session(struct session *session, UNUSED struct erro
     for (size_t i = 0; i < session->run_count; i++)
         lanes[i].sim = sim_new(session->runs[i], &lanes[i].queue, 0);
 
+    session->host.lag_ms_p99 = NAN;
     nanos ready = stopwatch_now();
     nanos reached = race(session, lanes, duration);
     nanos ended = stopwatch_now();

@@ -1,4 +1,4 @@
-/* The scenarios and radio profiles that are built into the program. */
+/* The scenarios, radio profiles and web page that are built into the program. */
 #pragma once
 
 #include <stddef.h>
@@ -11,3 +11,4 @@ struct bundled_file {
 
 extern const struct bundled_file bundled_scenarios[];
 extern const struct bundled_file bundled_profiles[];
+extern const struct bundled_file bundled_page[];

@@ -108,6 +108,11 @@ const struct world_link *world_find_link(const struct world *world, uint32_t fro
     return link_set_find(&world->links, from, to);
 }
 
+const struct map *world_cuts(const struct world *world)
+{
+    return &world->links.cuts;
+}
+
 size_t world_link_count(const struct world *world)
 {
     return world->links.pair_count;

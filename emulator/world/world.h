@@ -5,6 +5,7 @@
 #pragma once
 
 #include "emulator/scenario/scenario.h"
+#include "node/core/map.h"
 
 /* Links follow positions at every multiple of this. */
 #define WORLD_STEP (100 * MILLISECOND)
@@ -44,6 +45,9 @@ bool world_position(struct world *world, uint32_t node, struct point *position);
 /* Who hears `node`. */
 struct world_links world_links_from(const struct world *world, uint32_t node);
 const struct world_link *world_find_link(const struct world *world, uint32_t from, uint32_t to);
+
+/* The pairs that are cut, each as the map_pair_key of its lower and its higher node. */
+const struct map *world_cuts(const struct world *world);
 
 /* Unordered pairs with a link in either direction. */
 size_t world_link_count(const struct world *world);

@@ -1,0 +1,85 @@
+/* hopyard report */
+#include "emulator/web/report.h"
+
+#include <getopt.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "emulator/cli/command.h"
+#include "emulator/cli/terminal.h"
+#include "emulator/util/text.h"
+#include "emulator/web/page.h"
+
+static const char usage[] =
+    "Usage: hopyard report DIR... [-o FILE.html]\n\n"
+    "Sets earlier runs side by side, in one page that works offline. Each DIR holds the results\n"
+    "of a run or of a comparison.\n\n"
+    "  -o, --output FILE     the page to write (default: " REPORT_FILE "); - for standard output\n";
+
+static void warn_of_notes(const json_t *report)
+{
+    const json_t *runs = json_object_get(report, "runs");
+    for (size_t i = 0; i < json_array_size(runs); i++) {
+        const json_t *notes = json_object_get(json_array_get(runs, i), "notes");
+        for (size_t k = 0; k < json_array_size(notes); k++)
+            terminal_say("warning", json_string_value(json_array_get(notes, k)));
+    }
+}
+
+static int save(const json_t *report, const char *path)
+{
+    if (strcmp(path, "-") == 0) {
+        page_write(stdout, report);
+        return EXIT_OK;
+    }
+    struct stat status;
+    if (lstat(path, &status) == 0 && !S_ISREG(status.st_mode))
+        return command_fail(EXIT_BAD_INPUT,
+                            "%s is not a plain file; -o - writes to standard output", path);
+    const char *slash = strrchr(path, '/');
+    char *folder = slash ? text_format("%.*s", (int)(slash - path), path) : text_copy(".");
+    struct error error;
+    bool saved = report_save(report, folder, slash ? slash + 1 : path, &error);
+    memory_free(folder);
+    if (!saved)
+        return command_fail(EXIT_HOST_FAILED, "%s", error.text);
+    terminal_say("report", path);
+    return EXIT_OK;
+}
+
+static int make_report(char **folders, int count, const char *path)
+{
+    json_t *report = report_new();
+    struct error error;
+    int status = EXIT_OK;
+    for (int i = 0; i < count && status == EXIT_OK; i++)
+        if (!report_add_folder(report, folders[i], &error))
+            status = command_fail(EXIT_BAD_INPUT, "%s", error.text);
+    if (status == EXIT_OK) {
+        warn_of_notes(report);
+        status = save(report, path);
+    }
+    json_decref(report);
+    return status;
+}
+
+int command_report(int argc, char **argv)
+{
+    static const struct option options[] = {
+        {"output", required_argument, NULL, 'o'}, {"help", no_argument, NULL, 'h'}, {0}};
+    const char *path = REPORT_FILE;
+    for (int code; (code = getopt_long(argc, argv, ":o:h", options, NULL)) != -1;) {
+        if (code == 'h') {
+            fputs(usage, stdout);
+            return EXIT_OK;
+        }
+        if (code != 'o')
+            return command_bad_option(code, argv);
+        path = optarg;
+    }
+    if (!*path)
+        return command_fail(EXIT_BAD_INPUT, "-o needs a file's name");
+    if (optind == argc)
+        return command_fail(EXIT_BAD_INPUT, "give a result folder; see hopyard report --help");
+    return make_report(argv + optind, argc - optind, path);
+}

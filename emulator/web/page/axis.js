@@ -1,0 +1,43 @@
+// Scales with round ticks.
+
+/**
+ * @typedef {object} Axis
+ * @property {(value: number) => number} share of the axis's length
+ * @property {number[]} ticks
+ */
+
+/**
+ * From zero to `most`, or with `rounded` to the next tick.
+ * @param {number} most
+ * @param {number} tickCount at most
+ * @returns {Axis}
+ */
+export function linearAxis(most, tickCount, rounded = true) {
+  const end = most > 0 ? most : 1;
+  const power = 10 ** Math.floor(Math.log10(end / tickCount));
+  const step = power * ([1, 2, 2.5, 5].find((multiple) => multiple * power * tickCount >= end) ?? 10);
+  const top = rounded ? Math.ceil(end / step - 1e-9) * step : end;
+  const ticks = Array.from({ length: Math.floor(top / step + 1e-9) + 1 }, (_, i) => i * step);
+  return { share: (value) => value / top, ticks };
+}
+
+/**
+ * Logarithmic where the values differ so much that a linear axis would flatten the small ones. A zero
+ * then lies at the axis's start.
+ * @param {number[]} values
+ * @param {number} tickCount at most
+ * @returns {Axis & {logarithmic: boolean}}
+ */
+export function axisFor(values, tickCount) {
+  const positive = values.filter((value) => value > 0).sort((a, b) => a - b);
+  const most = positive.at(-1) ?? 0;
+  if (!(most > 40 * positive[Math.floor(positive.length / 5)]))
+    return { ...linearAxis(most, tickCount), logarithmic: false };
+  const [low, high] = [Math.floor(Math.log10(positive[0])), Math.ceil(Math.log10(most))];
+  const stride = Math.ceil((high - low) / (tickCount + 1));
+  return {
+    share: (value) => Math.max(Math.log10(value) - low, 0) / (high - low),
+    ticks: Array.from({ length: Math.floor((high - low) / stride) + 1 }, (_, i) => 10 ** (low + i * stride)),
+    logarithmic: true,
+  };
+}

@@ -1,0 +1,114 @@
+// What all charts share: a card, a title, a key and saving. The SVG carries its own colours and text,
+// so the saved file is what the page shows.
+import { button, download, html, svg } from "page/dom.js";
+import { colour, font, runColour } from "page/theme.js";
+
+/** @typedef {import("page/model.js").Run} Run */
+/** @typedef {{parts: SVGElement[], bottom: number}} Drawing */
+
+const DASHES = ["none", "7 3", "2 3", "9 3 2 3", "12 4"];
+const ruler = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"));
+
+/** @param {string} words at the charts' usual size */
+export function textWidth(words) {
+  ruler.font = `12px ${font()}`;
+  return ruler.measureText(words).width;
+}
+
+/**
+ * @param {string} words
+ * @param {number} x
+ * @param {number} y of its middle
+ * @param {import("page/dom.js").Attributes} attributes
+ */
+export function text(words, x, y, attributes = {}) {
+  // XML cannot hold control characters, so they would spoil a saved chart.
+  return svg("text", { x, y: y + 4, fill: colour("soft"), ...attributes }, words.replace(/\p{Cc}/gu, "?"));
+}
+
+/**
+ * Lines differ in pattern as well as in colour.
+ * @param {Run} run
+ */
+export function lineStyle(run) {
+  return {
+    fill: "none",
+    stroke: runColour(run.index),
+    "stroke-width": 1.8,
+    "stroke-linejoin": "round",
+    "stroke-dasharray": DASHES[run.index % DASHES.length],
+  };
+}
+
+/**
+ * @param {Run[]} runs
+ * @param {number} top
+ * @param {number} width
+ * @returns {Drawing}
+ */
+export function drawKey(runs, top, width) {
+  const parts = [];
+  let [x, y] = [0, top + 10];
+  for (const run of runs) {
+    const length = 28 + textWidth(run.label);
+    if (x && x + length > width) [x, y] = [0, y + 18];
+    parts.push(svg("path", { d: `M${x} ${y}h22`, ...lineStyle(run) }), text(run.label, x + 28, y));
+    x += length + 16;
+  }
+  return { parts, bottom: y + 8 };
+}
+
+/** @param {string} words said in place of a chart */
+export function drawNothing(words) {
+  return { parts: [text(words, 0, 44)], bottom: 60 };
+}
+
+export class Chart {
+  holder = html("div", { style: "position: relative" });
+  #picture = svg("svg");
+
+  /**
+   * @param {string} title
+   * @param {string} unit
+   * @param {(width: number) => Drawing} paint
+   */
+  constructor(title, unit, paint) {
+    this.title = title;
+    this.unit = unit;
+    this.paint = paint;
+    this.holder.append(this.#picture);
+    this.element = html("figure", { class: "card chart" }, this.holder,
+      button("Save SVG", () => this.#save(), { class: "quiet", "aria-label": `Save ${title} as SVG` }));
+    let drawnWidth = 0;
+    new ResizeObserver(() => {
+      if (drawnWidth !== this.holder.clientWidth) requestAnimationFrame(() => this.draw());
+      drawnWidth = this.holder.clientWidth;
+    }).observe(this.holder);
+  }
+
+  draw() {
+    const width = this.holder.clientWidth;
+    if (!width) return;
+    const { parts, bottom } = this.paint(width);
+    const heading = text(this.title, 0, 10, { fill: colour("ink"), "font-size": 14, "font-weight": 600 });
+    heading.append(svg("tspan", { dx: 8, fill: colour("soft"), "font-size": 12, "font-weight": 400 }, this.unit));
+    const picture = svg("svg", {
+      viewBox: `0 0 ${width} ${bottom}`, width, height: bottom, "font-family": font(), "font-size": 12,
+      role: "img", "aria-label": `${this.title}, ${this.unit}`,
+    }, heading, ...parts);
+    this.#picture.replaceWith(picture);
+    this.#picture = picture;
+  }
+
+  #save() {
+    const MARGIN = 16;
+    const copy = /** @type {SVGSVGElement} */ (this.#picture.cloneNode(true));
+    const inner = this.#picture.viewBox.baseVal;
+    const box = { x: -MARGIN, y: -MARGIN, width: inner.width + 2 * MARGIN, height: inner.height + 2 * MARGIN };
+    copy.setAttribute("viewBox", Object.values(box).join(" "));
+    copy.setAttribute("width", String(box.width));
+    copy.setAttribute("height", String(box.height));
+    copy.prepend(svg("rect", { ...box, fill: colour("card") }));
+    download(`${this.title.toLowerCase().replaceAll(" ", "-")}.svg`, "image/svg+xml", new XMLSerializer().serializeToString(copy));
+  }
+}

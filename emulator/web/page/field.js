@@ -1,0 +1,233 @@
+// Draws one run at one time: the rooms, the links, the nodes, and the other layers in between.
+import { drawArrows, drawLabel, drawPairs, drawShape, fill, freshPen, outline, roleShape, stroke } from "page/brush.js";
+import { plain } from "page/format.js";
+import { drawPackets } from "page/packets.js";
+import { ABSENT, STOPPED } from "page/picture.js";
+import { drawClusters, drawLeans } from "page/structure.js";
+import { colour, font } from "page/theme.js";
+
+/** @typedef {import("page/camera.js").Projection} Projection */
+/** @typedef {import("page/replay.js").Replay} Replay */
+
+/**
+ * What all the fields share.
+ * @typedef {object} View
+ * @property {import("page/camera.js").Camera} camera
+ * @property {{links: boolean, structure: boolean, packets: boolean}} layers
+ * @property {string | null} selected a node's name
+ * @property {number} time
+ * @property {number} moment the scenario seconds for which a packet is shown
+ */
+
+/**
+ * One drawing of one field.
+ * @typedef {object} Shot
+ * @property {import("page/brush.js").Pen} pen
+ * @property {{width: number, height: number}} canvas
+ * @property {Replay} replay
+ * @property {import("page/picture.js").Picture} picture
+ * @property {Projection} projection
+ * @property {{x: Float64Array, y: Float64Array}} points NaN for an absent node
+ * @property {number[]} inView nodes
+ * @property {number} size of a node
+ * @property {string} tint
+ * @property {number} selected or -1
+ * @property {number} time
+ * @property {number} moment
+ */
+
+const NAMED_MAX = 30;
+/** More links than this are drawn once for each picture, not for each frame. */
+const MOVING_LINKS_MAX = 1500;
+
+/** @param {Shot} shot */
+function roomsOf({ replay, projection }) {
+  return replay.scene.rooms.map(({ name, x, y, width, height }) => ({
+    name,
+    left: projection.x(100 * x),
+    top: projection.y(100 * (y + height)),
+    width: 100 * width * projection.scale,
+    height: 100 * height * projection.scale,
+  }));
+}
+
+/** @param {Shot} shot */
+function drawRooms(shot) {
+  for (const { left, top, width, height } of roomsOf(shot)) {
+    shot.pen.beginPath();
+    shot.pen.rect(left, top, width, height);
+    fill(shot.pen, colour("room"));
+    stroke(shot.pen, { colour: colour("rule"), width: 1 });
+  }
+}
+
+/**
+ * Outside a room where there is space above or below, and else just inside it.
+ * @param {Shot} shot
+ */
+function nameRooms(shot) {
+  const rooms = roomsOf(shot);
+  /** @type {(x: number, y: number) => boolean} */
+  const isFree = (x, y) =>
+    !rooms.some(({ left, top, width, height }) => x > left && x < left + width && y > top && y < top + height);
+  for (const { name, left, top, width, height } of rooms.length > 1 ? rooms : []) {
+    const x = left + width / 2;
+    const y = [top - 11, top + height + 12].find((place) => isFree(x, place)) ?? top + 9;
+    if (shot.pen.measureText(name).width < width && x > 0 && x < shot.canvas.width)
+      drawLabel(shot.pen, name, x, y, colour("soft"));
+  }
+}
+
+/**
+ * @param {import("page/brush.js").Pen} pen
+ * @param {Shot} shot
+ * @param {import("page/brush.js").Points} points
+ */
+function drawLinks(pen, { picture, projection, size }, points) {
+  const { both, oneWay } = picture.links;
+  let length = 0;
+  for (let at = 0; at < both.length; at += 2)
+    length += Math.hypot(points.x[both[at]] - points.x[both[at + 1]], points.y[both[at]] - points.y[both[at + 1]]) || 0;
+  // However many links there are, together they make no more than a light haze.
+  const cover = length / (Math.max(projection.width, 200) * Math.max(projection.height, 200));
+  const alpha = Math.min(Math.max(0.07 / cover, 0.012), 0.55);
+  const style = { colour: colour("node"), width: size > 4 ? 1.5 : 1, alpha };
+  drawPairs(pen, points, both, style);
+  drawArrows(pen, points, oneWay, { ...style, alpha: Math.min(3 * alpha, 1) });
+}
+
+/** @param {Shot} shot */
+function drawSelection({ pen, picture, points, replay, selected, time, tint }) {
+  /** @type {(others: number[]) => number[]} */
+  const spokes = (others) => others.flatMap((other) => [selected, other]);
+  const neighbours = picture.neighbours(selected);
+  drawPairs(pen, points, spokes(neighbours), { colour: colour("soft"), width: 1, alpha: neighbours.length > 30 ? 0.22 : 0.6 });
+  const hops = [...replay.routesAt(selected, time).hops ?? []];
+  const relays = new Set(hops.filter(([to, next]) => to !== next).map(([, next]) => next));
+  drawArrows(pen, points, spokes([...relays]), { colour: tint, width: 1.8 });
+}
+
+/**
+ * @param {Shot} shot
+ * @param {boolean} withRoles
+ */
+function drawNodes({ pen, picture, points, replay, inView, size, tint }, withRoles) {
+  const roleCount = withRoles ? replay.scene.roles.length : 0;
+  for (const node of [...inView].sort((a, b) => picture.roles[a] - picture.roles[b])) {
+    const shape = picture.states[node] & STOPPED ? "stopped" : roleShape(withRoles ? picture.roles[node] : 0, roleCount);
+    drawShape(pen, shape, points.x[node], points.y[node], size, tint);
+  }
+}
+
+/**
+ * The selected node's name comes first, and no name covers another.
+ * @param {Shot} shot
+ */
+function nameNodes({ pen, points: { x, y }, replay, inView, selected, size }) {
+  const chosen = inView.filter((node) => node === selected);
+  /** @type {{node: number, half: number}[]} */
+  const named = [];
+  for (const node of [...chosen, ...inView.length <= NAMED_MAX ? inView : []]) {
+    const name = replay.scene.names[node];
+    const half = pen.measureText(name).width / 2 + 2;
+    if (named.some((other) => Math.abs(x[other.node] - x[node]) < half + other.half && Math.abs(y[other.node] - y[node]) < 13))
+      continue;
+    named.push({ node, half });
+    drawLabel(pen, name, x[node], y[node] + size + 14, colour(node === selected ? "ink" : "soft"));
+  }
+  for (const node of chosen) {
+    outline(pen, x[node], y[node], size + 6);
+    stroke(pen, { colour: colour("ink"), width: 2 });
+  }
+}
+
+/** @param {Shot} shot */
+function drawScale({ pen, projection, canvas, picture }) {
+  if (picture.states.every((state) => state & ~STOPPED)) return;
+  const most = 60 / projection.scale / 100;
+  const power = 10 ** Math.floor(Math.log10(most));
+  const metres = power * ([5, 2].find((step) => step * power <= most) ?? 1);
+  const [right, y] = [canvas.width - 4, 8];
+  const left = right - 100 * metres * projection.scale;
+  const text = `${plain(metres)} m`;
+  drawPairs(pen, { x: [left, right], y: [y, y] }, [0, 1], { colour: colour("node"), width: 1 });
+  drawLabel(pen, text, left - 5 - pen.measureText(text).width / 2, y, colour("soft"));
+}
+
+export class Field {
+  #haze = document.createElement("canvas");
+  /** @type {unknown[]} what the haze was drawn from */
+  #hazeInputs = [];
+
+  /** @param {HTMLCanvasElement} canvas */
+  constructor(canvas) {
+    this.canvas = canvas;
+  }
+
+  /**
+   * @param {Replay} replay
+   * @param {View} view
+   * @param {string} tint
+   */
+  draw(replay, view, tint) {
+    const shot = this.#frame(replay, view, tint);
+    const { pen, picture, points } = shot;
+    drawRooms(shot);
+    if (view.layers.links) this.#drawLinks(shot);
+    if (view.layers.structure) {
+      drawClusters(shot);
+      drawLeans(shot);
+    }
+    drawPairs(pen, points, picture.cuts, { colour: colour("loss"), width: 1.5, dash: [2, 5] });
+    if (shot.selected >= 0) drawSelection(shot);
+    drawNodes(shot, view.layers.structure);
+    const sampled = view.layers.packets && drawPackets(shot);
+    pen.font = `${shot.size > 4 ? 13 : 11}px ${font()}`;
+    pen.textBaseline = "middle";
+    nameNodes(shot);
+    pen.font = `11px ${font()}`;
+    nameRooms(shot);
+    drawScale(shot);
+    return { shot, sampled };
+  }
+
+  /**
+   * @param {Replay} replay
+   * @param {View} view
+   * @param {string} tint
+   * @returns {Shot}
+   */
+  #frame(replay, { camera, time, moment, selected }, tint) {
+    const canvas = { width: this.canvas.clientWidth, height: this.canvas.clientHeight };
+    const { names } = replay.scene;
+    const { picture, x, y } = replay.at(time);
+    const projection = camera.project(replay.bounds, canvas, names.length <= NAMED_MAX ? 32 : 20);
+    const points = {
+      x: x.map((value, node) => picture.states[node] & ABSENT ? NaN : projection.x(value)),
+      y: y.map(projection.y),
+    };
+    const inView = [...x.keys()].filter((node) =>
+      points.x[node] >= 0 && points.x[node] <= canvas.width && points.y[node] >= 0 && points.y[node] <= canvas.height);
+    const spacing = camera.zoom * Math.sqrt(canvas.width * canvas.height / names.length);
+    return {
+      pen: freshPen(this.canvas, canvas),
+      canvas, replay, picture, projection, points, inView, tint, time, moment,
+      size: Math.min(Math.max(spacing / 12, 1.2), 6),
+      selected: selected === null ? -1 : names.indexOf(selected),
+    };
+  }
+
+  /** @param {Shot} shot */
+  #drawLinks(shot) {
+    const { picture, projection, canvas } = shot;
+    if (picture.links.both.length / 2 <= MOVING_LINKS_MAX) {
+      drawLinks(shot.pen, shot, shot.points);
+      return;
+    }
+    const inputs = [picture.links, projection.x(0), projection.y(0), projection.scale, canvas.width, canvas.height, colour("node")];
+    if (inputs.some((input, i) => input !== this.#hazeInputs[i]))
+      drawLinks(freshPen(this.#haze, canvas), shot, { x: picture.x.map(projection.x), y: picture.y.map(projection.y) });
+    this.#hazeInputs = inputs;
+    shot.pen.drawImage(this.#haze, 0, 0, canvas.width, canvas.height);
+  }
+}

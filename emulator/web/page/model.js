@@ -1,0 +1,107 @@
+// The runs that the page shows, from the document in a report or from the server.
+import { inflate, unpack } from "page/packed.js";
+import { Replay } from "page/replay.js";
+
+/** @typedef {Record<string, any>} Summary as in summary.json */
+/** @typedef {{step_s: number, bins: string}} PackedSeries */
+/** @typedef {{time_s: number, end_s: number | null, speed: number, fixed_speed: number}} Live */
+
+/**
+ * @typedef {object} PackedRun
+ * @property {Summary} summary
+ * @property {PackedSeries | null} series
+ * @property {import("page/replay.js").PackedReplay | string | null} [replay] a string is gzipped
+ * @property {string} [folder]
+ * @property {string | null} [scenario] its text
+ * @property {string[]} [notes]
+ */
+
+/** @typedef {{version: string, live?: Live, runs: PackedRun[]}} PackedDocument */
+
+/**
+ * @typedef {object} Run
+ * @property {number} index
+ * @property {string} label
+ * @property {Summary} summary
+ * @property {PackedSeries | null} series
+ * @property {Replay | null} replay
+ * @property {Replay | null} tail the last moments of a live run
+ * @property {string} folder
+ * @property {string | null} scenario
+ * @property {string[]} notes
+ */
+
+/**
+ * A number or a flag in the summary; NaN if it is unknown.
+ * @param {Run} run
+ * @param {string} path
+ */
+export function figure(run, path) {
+  const value = path.split(".").reduce((object, key) => object?.[key], /** @type {any} */ (run.summary));
+  return typeof value === "number" || typeof value === "boolean" ? Number(value) : NaN;
+}
+
+/** @param {Run[]} runs */
+export const duration = (runs) => Math.max(...runs.map((run) => figure(run, "duration_s") || 0));
+
+/**
+ * The run's bins. A rate over a sliver of time would be noise, so such a last bin is left out.
+ * @param {Run} run
+ */
+export function bins(run) {
+  if (!run.series) return [];
+  const codes = unpack(run.series.bins);
+  const step = run.series.step_s;
+  const list = [];
+  for (let at = 0; at < codes.length; at += 4) {
+    const start = at / 4 * step;
+    const span = Math.min(step, duration([run]) - start);
+    const [sent, delivered, delayNs, controlBytes] = codes.slice(at, at + 4);
+    if (span >= step / 2 || !at)
+      list.push({ middle: start + span / 2, span, sent, delivered, delayMs: delayNs / 1e6, controlBytes });
+  }
+  return list;
+}
+
+/**
+ * The shortest kind of name that tells all the runs apart.
+ * @param {PackedRun[]} runs
+ */
+function labels(runs) {
+  /** @type {((run: PackedRun, index: number) => string)[]} */
+  const extras = [
+    ({ summary }) => summary.scenario,
+    ({ summary }) => `seed ${summary.seed}`,
+    ({ summary }) => summary.engine,
+    ({ folder = "" }) => folder.split("/").at(-1) ?? "",
+    ({ folder = "" }) => folder,
+    (_, index) => String(index + 1),
+  ];
+  const protocols = runs.map(({ summary }) => String(summary.protocol));
+  const candidates = extras.map((extra) => runs.map((run, i) => `${protocols[i]}, ${extra(run, i)}`));
+  if (runs.every(({ summary }) => summary.scenario === runs[0].summary.scenario))
+    candidates.unshift(protocols);
+  return candidates.find((names) => new Set(names).size === runs.length) ?? protocols;
+}
+
+/**
+ * @param {PackedDocument} packed
+ * @returns {Promise<Run[]>}
+ */
+export function loadRuns(packed) {
+  const names = labels(packed.runs);
+  return Promise.all(packed.runs.map(async (run, index) => {
+    const replay = typeof run.replay === "string" ? await inflate(run.replay) : run.replay;
+    return {
+      index,
+      label: names[index],
+      summary: run.summary,
+      series: run.series,
+      replay: replay ? new Replay(replay) : null,
+      tail: packed.live ? new Replay(replay) : null,
+      folder: run.folder ?? "",
+      scenario: run.scenario ?? null,
+      notes: run.notes ?? [],
+    };
+  }));
+}
