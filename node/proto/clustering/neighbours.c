@@ -57,7 +57,8 @@ bool cluster_neighbours_fail(struct clustering *clustering, ipv4 address)
 static nanos expiry(const struct clustering *clustering, const struct cluster_neighbour *neighbour)
 {
     bool tested = clustering->node->link_feedback && neighbour->address == clustering->place.parent;
-    return neighbour->expires + (tested ? PARENT_GRACE_LIFETIMES * clustering->config->lifetime : 0);
+    return neighbour->expires +
+           (tested ? PARENT_GRACE_LIFETIMES * clustering->config->lifetime : 0);
 }
 
 void cluster_neighbours_expire(struct clustering *clustering)
@@ -93,7 +94,8 @@ ipv4 clustering_way_nearby(const struct clustering *clustering, ipv4 address)
     const struct cluster_neighbour *best = NULL;
     MAP_EACH (struct cluster_neighbour, neighbour, &clustering->neighbours)
         if (neighbour->symmetric && (!best || neighbour->listed_until > best->listed_until) &&
-            address_list_has((struct address_list){neighbour->links, neighbour->link_count}, address))
+            address_list_has((struct address_list){neighbour->links, neighbour->link_count},
+                             address))
             best = neighbour;
     return best ? best->address : 0;
 }

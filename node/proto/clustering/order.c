@@ -6,7 +6,9 @@
 #include "node/proto/clustering/state.h"
 
 /* After this an order is forgotten, so that a corrupt one cannot shut out all later ones. */
-enum { MEMORY_LIFETIMES = 4 };
+enum {
+    MEMORY_LIFETIMES = 4
+};
 
 static bool is_held_within(const struct clustering *clustering, nanos time)
 {

@@ -79,12 +79,13 @@ static struct cluster_links list_links(const struct clustering *clustering,
 static void record_links(struct clustering *clustering, const struct cluster_links *links)
 {
     struct cluster_resize *resize = &clustering->resize;
-    if (resize->surveyed.count == CLUSTERING_MEMBERS_MAX || map_get(&resize->surveyed, links->member))
+    if (resize->surveyed.count == CLUSTERING_MEMBERS_MAX ||
+        map_get(&resize->surveyed, links->member))
         return;
     struct surveyed_member *member = map_put(&resize->surveyed, links->member, NULL);
     member->count = links->adjacent.count;
-    member->adjacent = memory_copy(&clustering->node->memory, links->adjacent.bytes,
-                                   member->count * sizeof(ipv4));
+    member->adjacent =
+        memory_copy(&clustering->node->memory, links->adjacent.bytes, member->count * sizeof(ipv4));
     resize->survey_ends = node_now(clustering->node) + clustering->config->lifetime;
 }
 

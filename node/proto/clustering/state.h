@@ -34,8 +34,8 @@ struct cluster_child {
 
 /* The way to a member, or to a neighbouring cluster. It outlives its last claim by a lifetime. */
 struct cluster_way {
-    ipv4 via;         /* 0 while nobody claims it */
-    ipv4 previous;    /* `via`, before the table was last rebuilt */
+    ipv4 via;      /* 0 while nobody claims it */
+    ipv4 previous; /* `via`, before the table was last rebuilt */
     nanos expires;
     nanos since;      /* a member's claim */
     uint16_t size;    /* a cluster's */

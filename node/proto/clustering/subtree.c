@@ -1,7 +1,9 @@
 /* What the replies say (section 2.3): the members below a node, and the clusters next to them. */
 #include "node/proto/clustering/state.h"
 
-enum { WAYS_MAX = 2 * CLUSTERING_NEIGHBOURS_MAX };
+enum {
+    WAYS_MAX = 2 * CLUSTERING_NEIGHBOURS_MAX
+};
 
 void cluster_subtree_drop_child(struct clustering *clustering, ipv4 address)
 {
@@ -181,7 +183,8 @@ void cluster_subtree_rebuild(struct clustering *clustering)
                     clustering, via,
                     (struct cluster_border){border->cluster, border->size, border->distance + 1});
     }
-    bool differs = close_ways(clustering, &clustering->members, clustering->listener.member_changed);
+    bool differs =
+        close_ways(clustering, &clustering->members, clustering->listener.member_changed);
     differs |= close_ways(clustering, &clustering->borders, clustering->listener.border_changed);
     if (differs && clustering->place.parent)
         clustering_hasten_reply(clustering);

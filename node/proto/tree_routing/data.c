@@ -12,7 +12,8 @@ enum {
 /* The way that needs no word from the head. */
 static ipv4 way_to_destination(const struct tree_routing *routing, ipv4 destination)
 {
-    ipv4 way = routing->config->shortcuts ? clustering_way_nearby(routing->clustering, destination) : 0;
+    ipv4 way =
+        routing->config->shortcuts ? clustering_way_nearby(routing->clustering, destination) : 0;
     return way ? way : clustering_way_to_member(routing->clustering, destination);
 }
 
@@ -88,7 +89,8 @@ static void queue_released(void *context, const uint8_t *packet, size_t size)
         node_drop(routing->node, packet, size, DROP_BUFFER_FULL);
         return;
     }
-    struct tree_leaving leaving = {releasing->data, memory_copy(&routing->node->memory, packet, size)};
+    struct tree_leaving leaving = {releasing->data,
+                                   memory_copy(&routing->node->memory, packet, size)};
     leaving.data.packet = leaving.bytes;
     leaving.data.size = size;
     ARRAY_PUSH(&routing->node->memory, &routing->leaving, leaving);
@@ -137,8 +139,8 @@ static unsigned count_returns(struct tree_routing *routing, const uint8_t *packe
     uint32_t digest = digest_packet(packet, size);
     struct tree_recent_packet *recent = &routing->recent[(digest >> 16) % TREE_RECENT_PACKETS];
     bool returned = recent->digest == digest && packet[TTL_OFFSET] < recent->ttl;
-    *recent = (struct tree_recent_packet){digest, packet[TTL_OFFSET],
-                                          returned ? recent->returns + 1 : 0};
+    *recent =
+        (struct tree_recent_packet){digest, packet[TTL_OFFSET], returned ? recent->returns + 1 : 0};
     node_count(routing->node, TREE_RETURNS, returned);
     return recent->returns;
 }

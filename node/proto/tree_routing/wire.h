@@ -4,7 +4,9 @@
 #include "node/core/wire.h"
 #include "node/proto/tree_routing/tree_routing.h"
 
-enum { TREE_DATA = 0xff };
+enum {
+    TREE_DATA = 0xff
+};
 
 struct tree_data {
     ipv4 cluster;    /* the sender's; in any other, the rest means nothing */

@@ -62,7 +62,8 @@ Test(hi_clustering, messages_keep_the_intervals_of_table_5)
     graph.node_count++;
     mesh = HI_MESH(graph, NULL);
     mesh_run(mesh, 100 * SECOND);
-    cr_expect_float_eq((double)mesh_messages(mesh, "HELLO"), 500, 15, "from the node that is alone");
+    cr_expect_float_eq((double)mesh_messages(mesh, "HELLO"), 500, 15,
+                       "from the node that is alone");
     cr_expect_float_eq((double)mesh_messages(mesh, "CLUSTERMEMBER"), 400, 6);
     cr_expect_float_eq((double)mesh_messages(mesh, "REPLY"), 200, 4);
 }
@@ -174,13 +175,16 @@ Test(hi_clustering, a_node_leaves_a_parent_whose_head_has_no_more_rounds)
     wire_store32(heard, address_of_node(0));
     struct clustering_message stuck = {
         CLUSTERING_MEMBER,
-        .beacon = {.place = {.cluster = address_of_node(9), .parent = address_of_node(9), .depth = 1},
+        .beacon = {.place = {.cluster = address_of_node(9),
+                             .parent = address_of_node(9),
+                             .depth = 1},
                    .pace = 1,
                    .heard = {heard, 1}},
     };
     struct writer writer = writer_of(bytes, sizeof bytes);
     clustering_message_write(&writer, &stuck);
-    struct datagram datagram = {address_of_node(1), HI_AODV_CLUSTERING_PORT, 1, true, bytes, writer.size};
+    struct datagram datagram = {address_of_node(1), HI_AODV_CLUSTERING_PORT, 1, true, bytes,
+                                writer.size};
     bool joined = false, left = false;
     for (int round = 0; round < 20; round++) {
         mesh_inject(mesh, 0, &datagram);

@@ -70,8 +70,8 @@ static struct mesh *walking_mesh(uint64_t seed)
                 node, at[0], at[1], at[0], at[1], at[2], at[3]);
     }
     fclose(out);
-    struct mesh *mesh = MESH(.protocol = "hi-aodv", .yaml = yaml,
-                             .sets = {seed % 2 ? LINK_FEEDBACK : NULL});
+    struct mesh *mesh =
+        MESH(.protocol = "hi-aodv", .yaml = yaml, .sets = {seed % 2 ? LINK_FEEDBACK : NULL});
     free(yaml);
     return mesh;
 }

@@ -31,8 +31,9 @@ static struct tree_frame read_frame(const uint8_t *bytes, size_t size)
 
 Test(hi_wire, clustermember_with_an_order)
 {
-    static const uint8_t bytes[] = {1, 0x80, 2, 3, 4, 0, 5, 0, 6, NODE(7), NODE(8), 1, 0, 2, NODE(9), NODE(10),
-                                    2, 0, 11, NODE(7), NODE(12), 0, 1, NODE(12)};
+    static const uint8_t bytes[] = {1, 0x80,    2,       3,       4,        0, 5,       0,
+                                    6, NODE(7), NODE(8), 1,       0,        2, NODE(9), NODE(10),
+                                    2, 0,       11,      NODE(7), NODE(12), 0, 1,       NODE(12)};
     struct cluster_beacon beacon = read_clustering(bytes, sizeof bytes).beacon;
     struct cluster_place place = beacon.place;
     cr_expect(place.detached && !beacon.partial && beacon.pace == 2);
@@ -87,7 +88,8 @@ Test(hi_wire, query_envelope_and_data)
     cr_expect(envelope.target_count == 2 && envelope.targets[1] == 0x0a000003);
     cr_expect(envelope.message.type == 8 && envelope.message.size == 3);
 
-    static const uint8_t data[] = {255, 1, NODE(1), NODE(2), 0x45, 0, 0, 20, 0, 0, 0, 0, 64, 1, 0, 0, NODE(3), NODE(4)};
+    static const uint8_t data[] = {255, 1, NODE(1), NODE(2), 0x45, 0, 0, 20,      0,
+                                   0,   0, 0,       64,      1,    0, 0, NODE(3), NODE(4)};
     struct tree_data inner = read_frame(data, sizeof data).data;
     cr_expect(inner.descending && inner.target == 0x0a000002);
     cr_expect_eq(inner.packet, data + TREE_DATA_HEADER_SIZE);
