@@ -112,6 +112,8 @@ static void run_round(void *context)
     cluster_subtree_rebuild(clustering);
     if (clustering_is_head(clustering))
         cluster_resize_maintain(clustering);
+    else if (clustering->place.survey)
+        cluster_resize_answer_survey(clustering); /* again, as the last may have been lost */
     publish_state(clustering);
 
     /* The pace last announced is a promise, however the room has filled since. */

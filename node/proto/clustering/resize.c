@@ -108,8 +108,6 @@ void cluster_resize_answer_survey(struct clustering *clustering)
     uint8_t bytes[CLUSTERING_MEMBERS_MAX * sizeof(ipv4)];
     struct cluster_links links = list_links(clustering, bytes);
     cluster_resize_receive(clustering, &links);
-    if (clustering->children.count)
-        clustering_hasten_beacon(clustering);
 }
 
 static void start_survey(struct clustering *clustering)
@@ -118,6 +116,7 @@ static void start_survey(struct clustering *clustering)
     resize->last_survey = resize->last_survey % UINT8_MAX + 1;
     clustering->place.survey = resize->last_survey;
     cluster_resize_answer_survey(clustering);
+    clustering_hasten_beacon(clustering);
 }
 
 static struct address_list adjacent_to(const struct map *surveyed, size_t vertex)

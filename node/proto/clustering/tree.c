@@ -80,6 +80,8 @@ static void follow(struct clustering *clustering, const struct cluster_neighbour
         place->survey = parent->place.survey;
         if (place->survey)
             cluster_resize_answer_survey(clustering);
+        if (clustering->children.count)
+            clustering_hasten_beacon(clustering);
     }
 }
 

@@ -87,6 +87,28 @@ Test(hi_clustering, a_cluster_above_the_upper_bound_is_halved_even_when_its_tree
     hi_assert_clusters_sound(mesh);
 }
 
+static bool lose_each_first_answer(struct mesh *filtered, const struct frame *frame,
+                                   uint32_t receiver UNUSED)
+{
+    nanos *last_answer = (nanos *)filtered->context + frame->sender;
+    if (frame->ip.destination_port != HI_AODV_CLUSTERING_PORT ||
+        frame->ip.payload[0] != CLUSTERING_LINKS)
+        return true;
+    bool repeated = filtered->queue.now - *last_answer < SECOND;
+    *last_answer = filtered->queue.now;
+    return repeated;
+}
+
+Test(hi_clustering, answers_to_a_survey_are_repeated_until_the_head_has_them)
+{
+    nanos last_answers[12] = {0};
+    mesh = HI_MESH(clique(12), BOUNDS(4, 9));
+    mesh->filter = lose_each_first_answer;
+    mesh->context = last_answers;
+    arrange((uint32_t[12]){0}, 10 * SECOND);
+    cr_expect_eq(hi_cluster_size(mesh, 0), 6);
+}
+
 /* Three legs of three from node 0 allow no two clusters of four. One leg ends at a line of four. */
 Test(hi_clustering, a_cluster_that_cannot_be_halved_hands_members_to_a_neighbour)
 {

@@ -108,7 +108,7 @@ Test(hi_properties, a_star_above_u_is_one_cluster_for_good_and_is_seldom_surveye
     hi_assert_clusters_sound(mesh);
     uint64_t links = mesh_messages(mesh, "LINKS");
     hi_assert_clusters_stay(mesh, 100 * SECOND);
-    cr_expect_leq(mesh_messages(mesh, "LINKS") - links, 4 * (1 + 2 * 58ul),
-                  "one survey in 16 lifetimes, with answers that travel at most two hops");
+    cr_expect_leq(mesh_messages(mesh, "LINKS") - links, 4 * 4 * (1 + 2 * 58ul),
+                  "four surveys, each answered at most four times, over at most two hops");
     mesh_free(mesh);
 }
