@@ -117,7 +117,7 @@ static void receive(void *instance, const struct datagram *datagram)
         acknowledge_reply(aodv, neighbour, &message.reply);
     else if (message.type == AODV_RREP_ACK)
         aodv_link_confirm(aodv, neighbour);
-    if (!aodv_link_hear(aodv, neighbour, NULL))
+    if (!aodv_link_hear(aodv, neighbour, NULL) && message.type != AODV_RERR)
         return;
     aodv_router_receive(aodv->router, neighbour, &message);
     if (message.type == AODV_RREQ || message.type == AODV_RREP)
@@ -141,23 +141,25 @@ static void packet_seen(void *instance, ipv4 source, ipv4 destination)
     aodv_hello_note_data(aodv);
 }
 
+/*
+ * Only data breaks a link (section 6.11). Replies come in bursts and collide, and if that broke
+ * routes, their repairs would bring more bursts.
+ */
 static void link_failed(void *instance, ipv4 neighbour, const uint8_t *packet, size_t size)
 {
     struct aodv *aodv = instance;
     struct ip_packet parsed;
     if (!aodv->feedback || !ip_parse(packet, size, &parsed))
         return;
-    bool control = parsed.destination_port == AODV_PORT && parsed.source == aodv->node->address;
-    if (control && parsed.payload_size && parsed.payload[0] == AODV_RREP) {
-        aodv_link_blacklist(aodv, neighbour);
+    if (parsed.destination_port == AODV_PORT && parsed.source == aodv->node->address) {
+        if (parsed.payload_size && parsed.payload[0] == AODV_RREP)
+            aodv_link_blacklist(aodv, neighbour);
         return;
     }
     /* The packet counts as use, so that its route is worth repairing. */
-    if (!control)
-        aodv_router_use(aodv->router, parsed.source, parsed.destination);
+    aodv_router_use(aodv->router, parsed.source, parsed.destination);
     aodv_router_break_link(aodv->router, neighbour);
-    if (!control)
-        aodv_router_route(aodv->router, packet, size);
+    aodv_router_route(aodv->router, packet, size);
 }
 
 static void inspect(const struct datagram *datagram, struct inspection *inspection)

@@ -24,9 +24,12 @@ void aodv_describe(const void *instance, struct description *description)
     struct listing listing = {aodv, description};
     describe_begin_list(description, "neighbours");
     aodv_router_visit_neighbours(aodv->router, describe_neighbour, &listing);
-    for (size_t i = 0; i < aodv->links.count; i++)
-        if (aodv_link_is_blacklisted(aodv, aodv->links.keys[i]))
-            describe_neighbour(&listing, aodv->links.keys[i]);
+    for (size_t i = 0; i < aodv->links.count; i++) {
+        ipv4 neighbour = aodv->links.keys[i];
+        bool listed = aodv_router_next_hop(aodv->router, neighbour) == neighbour;
+        if (!listed && aodv_link_is_blacklisted(aodv, neighbour))
+            describe_neighbour(&listing, neighbour);
+    }
     describe_end(description);
     aodv_router_describe(aodv->router, description);
 }

@@ -89,8 +89,6 @@ void aodv_link_blacklist(struct aodv *aodv, ipv4 neighbour)
         *link = (struct aodv_link){.heard = link->heard,
                                    .blacklisted_until = now + blacklist_timeout(&aodv->settings)};
     }
-    aodv_router_break_link(aodv->router, neighbour);
-    packet_buffer_release(&aodv->waiting, neighbour, route_again, aodv->router);
 }
 
 bool aodv_link_is_blacklisted(const struct aodv *aodv, ipv4 neighbour)
@@ -191,6 +189,8 @@ static void check(struct aodv *aodv, ipv4 neighbour, struct aodv_link *link)
 {
     if (link->probes == PROBES_MAX) {
         aodv_link_blacklist(aodv, neighbour);
+        aodv_router_break_link(aodv->router, neighbour);
+        packet_buffer_release(&aodv->waiting, neighbour, route_again, aodv->router);
     } else if (link->ack_due || node_now(aodv->node) < link->used_until) {
         probe(aodv, neighbour, link);
     } else if (link->hello_interval) {

@@ -27,7 +27,7 @@ const struct option_spec aodv_options[] = {
     {"destination-only", QUANTITY_FLAG, FIELD(router.destination_only), "false", 0, 1,
      "set the D flag: only the destination answers"},
     {"local-repair", QUANTITY_FLAG, FIELD(local_repair), "true", 0, 1,
-     "the node before a break looks for a way round before it reports an error"},
+     "past half way, the node before a break looks for a way round before it reports an error"},
     {"use-link-feedback", QUANTITY_FLAG, FIELD(use_link_feedback), "true", 0, 1,
      "where the radio reports failed unicasts, rely on that and send no HELLOs"},
     {"hellos", QUANTITY_FLAG, FIELD(hellos), "true", 0, 1,

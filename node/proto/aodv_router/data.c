@@ -25,6 +25,17 @@ uint32_t aodv_router_use(struct aodv_router *router, ipv4 source, ipv4 destinati
     return route->next_hop;
 }
 
+/*
+ * Section 6.12 leaves it to the node whether to repair. Nearer the source, a repair floods as far
+ * as the source's own search would and finds a longer route; under load, that feeds on itself.
+ */
+static bool is_past_half_way(const struct aodv_router *router, ipv4 source,
+                             const struct aodv_route *route)
+{
+    const struct aodv_route *back = aodv_route_find(router, source);
+    return back && back->hops > route->hops;
+}
+
 /* Another source's packet has no route here. Returns whether to hold it for a repair. */
 static bool repair_or_report(struct aodv_router *router, ipv4 source, ipv4 destination)
 {
@@ -37,7 +48,8 @@ static bool repair_or_report(struct aodv_router *router, ipv4 source, ipv4 desti
     if (!route->has_sequence && now < router->wary_until)
         router->wary_until = now + aodv_delete_period(&router->settings); /* section 6.13 */
 
-    bool nearby = route->repairable && now < route->used_until;
+    bool nearby =
+        route->repairable && now < route->used_until && is_past_half_way(router, source, route);
     route->repairable = false;
     if (!nearby)
         aodv_report_no_route(router, route);

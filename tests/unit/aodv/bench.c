@@ -164,7 +164,7 @@ void aodv_join_route(uint8_t hops)
 {
     aodv_give_request(
         LEFT, 30,
-        (struct aodv_request){.hops = 2, .originator_sequence = 5, .unknown_sequence = true});
+        (struct aodv_request){.hops = 4, .originator_sequence = 5, .unknown_sequence = true});
     aodv_give_reply(RIGHT, (struct aodv_reply){.hops = hops - 1, .destination_sequence = 10});
     aodv_give_ack(LEFT);
     cr_assert_eq(aodv_kernel_route(TARGET), RIGHT);

@@ -65,7 +65,7 @@ void aodv_give_data(ipv4 source, ipv4 destination);
 void aodv_fail_data(ipv4 neighbour, ipv4 source, ipv4 destination);
 void aodv_fail_message(const struct aodv_sent *sent);
 
-/* Puts the node between SOURCE (3 hops by LEFT) and TARGET (`hops` by RIGHT, number 10). */
+/* Puts the node between SOURCE (5 hops by LEFT) and TARGET (`hops` by RIGHT, number 10). */
 void aodv_join_route(uint8_t hops);
 
 size_t aodv_sent_count(enum aodv_type type);

@@ -127,23 +127,43 @@ Test(aodv_error, a_repair_that_fails_drops_its_data_and_reports)
     cr_expect_eq(aodv_sent_count(AODV_RREQ), 1);
 }
 
-static void expect_no_repair(uint8_t hops)
+static void expect_no_repair(ipv4 told)
 {
-    aodv_join_route(hops);
     aodv_fail_data(RIGHT, SOURCE, TARGET);
     cr_expect_eq(aodv_sent_count(AODV_RREQ), 0);
-    expect_error(aodv_sent_only(AODV_RERR), LEFT, 11, false);
+    expect_error(aodv_sent_only(AODV_RERR), told, 11, false);
     cr_expect_eq(aodv_bench.drops[DROP_NO_ROUTE], 1);
 }
 
 Test(aodv_error, a_destination_beyond_three_tenths_of_the_diameter_is_not_repaired)
 {
     AODV_START(WITH_FEEDBACK);
-    expect_no_repair(11);
+    aodv_join_route(11);
+    aodv_give_request(LEFT, 1, (struct aodv_request){.hops = 20, .originator_sequence = 6});
+    expect_no_repair(LEFT);
+}
+
+Test(aodv_error, a_break_no_nearer_the_destination_than_the_source_is_not_repaired)
+{
+    AODV_START(WITH_FEEDBACK);
+    aodv_join_route(5);
+    expect_no_repair(IPV4_BROADCAST);
+}
+
+Test(aodv_error, a_reply_that_the_radio_gives_up_breaks_no_route)
+{
+    AODV_START(WITH_FEEDBACK);
+    aodv_join_route(4);
+    aodv_give_request(RIGHT, 5, (struct aodv_request){.destination = ME, .originator = STRANGER});
+    aodv_fail_message(aodv_sent_only(AODV_RREP));
+    cr_expect_eq(aodv_kernel_route(TARGET), RIGHT);
+    aodv_give_error(RIGHT, TARGET, 11, false);
+    cr_expect_eq(aodv_kernel_route(TARGET), 0, "a blacklisted neighbour's errors still count");
 }
 
 Test(aodv_error, local_repair_can_be_turned_off)
 {
     AODV_START(WITH_FEEDBACK, "local-repair", "false");
-    expect_no_repair(4);
+    aodv_join_route(4);
+    expect_no_repair(LEFT);
 }

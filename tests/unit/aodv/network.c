@@ -110,3 +110,13 @@ Test(aodv_network, tables_never_loop_despite_movement_loss_and_restarts)
     for (uint64_t seed = 1; seed <= 14; seed++)
         expect_no_loop_in_turmoil(seed, seed % 2);
 }
+
+/* ns-2.35 delivers 0.96 of these packets. Repairing every break, a third are lost in its floods. */
+Test(aodv_network, repairs_do_not_swamp_a_busy_channel)
+{
+    struct mesh *mesh = MESH(.protocol = "aodv", .source = "hi-paper");
+    mesh_run(mesh, 300 * SECOND);
+    struct tally tally = mesh_tally(mesh, 0);
+    cr_expect_geq(tally.delivered, (0.96 - 0.04) * tally.sent);
+    mesh_free(mesh);
+}
