@@ -7,7 +7,7 @@
 static void send_outwards(struct tree_routing *routing, const struct tree_frame *frame)
 {
     const struct tree_envelope *all = &frame->envelope;
-    ipv4 ways[CLUSTERING_BORDERS_MAX];
+    ipv4 ways[CLUSTERING_BORDERS_MAX] = {0};
     for (size_t i = 0; i < all->target_count; i++)
         ways[i] = clustering_way_to_cluster(routing->clustering, all->targets[i]);
     for (size_t first = 0; first < all->target_count; first++) {
