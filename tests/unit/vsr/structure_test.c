@@ -275,3 +275,36 @@ Test(vsr_structure, a_restarted_leader_numbers_its_hellos_past_what_the_tree_rem
     cr_expect_eq(self_of(mesh)->beat, 501);
     mesh_free(mesh);
 }
+
+static uint64_t offers_for_100_requests(struct mesh *mesh, uint8_t attempt)
+{
+    uint64_t before = mesh_messages(mesh, "JOIN_OFFER");
+    for (uint32_t i = 0; i < 100; i++) {
+        struct vsr_join request = {.type = VSR_JOIN_REQUEST,
+                                   .id = attempt * 100 + i,
+                                   .attempt = attempt,
+                                   .claim.orphan = true,
+                                   .count = 1,
+                                   .path = {address_of_node(1)}};
+        uint8_t bytes[UDP_PAYLOAD_MAX];
+        struct writer writer = writer_of(bytes, sizeof bytes);
+        vsr_write_join(&writer, &request);
+        mesh_inject(mesh, 0,
+                    &(struct datagram){.peer = request.path[0],
+                                       .port = VSR_CONTROL_PORT,
+                                       .bytes = bytes,
+                                       .size = writer.size});
+    }
+    mesh_run(mesh, 20 * MILLISECOND);
+    return mesh_messages(mesh, "JOIN_OFFER") - before;
+}
+
+Test(vsr_structure, in_a_crowd_few_answer_the_first_join_request_and_all_a_late_one)
+{
+    struct mesh *mesh = VSR_ALONE();
+    for (uint32_t node = 1; node <= 80; node++)
+        vsr_tell(mesh, node, dominator(node, 100, 1));
+    cr_expect_float_eq((double)offers_for_100_requests(mesh, 0), 100 * 8 / 80.0, 8);
+    cr_expect_eq(offers_for_100_requests(mesh, 4), 100);
+    mesh_free(mesh);
+}
