@@ -148,6 +148,16 @@ Test(vsr_routing, dominatees_never_relay_a_flooded_request_and_data_waits_2_s)
     vsr_stage_free(mesh);
 }
 
+Test(vsr_routing, a_destination_that_its_dominator_has_lost_answers_a_repeated_request)
+{
+    struct mesh *mesh = VSR_STAGE(row, ROW_LINKS);
+    vsr_neighbour_failed(vsr_named(mesh, "A"), vsr_address(mesh, "a"));
+    vsr_send_one(mesh, "D", "a", SECOND / 2);
+    cr_expect_str_eq(vsr_trail(mesh, VSR_REPLY), "a>A A>B B>C C>D");
+    cr_expect_eq(mesh_tally(mesh, 0).delivered, 1);
+    vsr_stage_free(mesh);
+}
+
 static bool lose_broadcast_requests(UNUSED struct mesh *mesh, const struct frame *frame,
                                     UNUSED uint32_t receiver)
 {
