@@ -41,3 +41,14 @@ export function axisFor(values, tickCount) {
     logarithmic: true,
   };
 }
+
+/**
+ * Up to 100, from as high as the values allow, so that 97 can be told from 100.
+ * @param {number[]} values
+ * @returns {Axis}
+ */
+export function percentAxis(values) {
+  const least = Math.min(...values.filter(Number.isFinite));
+  const start = [80, 60].find((low) => low <= least) ?? 0;
+  return { share: (value) => (value - start) / (100 - start), ticks: [0, 1, 2, 3, 4].map((i) => start + i * (100 - start) / 4) };
+}

@@ -8,6 +8,8 @@ import { colour, runColour } from "page/theme.js";
 const TOP = 28;
 const ROW = 18;
 const GAP = 8;
+const GUTTER = 40;
+const COLUMN_MIN = 300;
 
 /**
  * @param {Group[]} groups
@@ -18,25 +20,33 @@ function paint(groups, format, width) {
   const all = groups.flatMap(({ bars }) => bars);
   const most = Math.max(...all.map(([, value]) => value));
   const left = Math.max(...all.map(([name]) => textWidth(name))) + 10;
-  const length = Math.max(width - left - Math.max(...all.map(([, value]) => textWidth(format(value)))) - 8, 0);
+  const valueWidth = Math.max(...all.map(([, value]) => textWidth(format(value)))) + 8;
+  const columns = Math.max(Math.min(Math.floor(width / COLUMN_MIN), groups.length), 1);
+  const pitch = (width + GUTTER) / columns;
+  const length = Math.max(pitch - GUTTER - left - valueWidth, 0);
+  /** @type {SVGElement[]} */
   const parts = [];
-  let y = TOP + ROW / 2;
-  for (const { run, bars } of groups) {
+  let [top, bottom] = [0, TOP - GAP];
+  groups.forEach(({ run, bars }, index) => {
+    if (index % columns === 0) top = bottom + GAP;
+    const x = index % columns * pitch;
+    let y = top + ROW / 2;
     if (groups.length > 1) {
-      parts.push(text(bars.length ? run.label : `${run.label}: none`, 0, y, { fill: colour("ink"), "font-weight": 600 }));
+      parts.push(text(run.label, x, y, { fill: colour("ink"), "font-weight": 600 }));
       y += ROW;
     }
-    for (const [name, value] of bars) {
+    if (!bars.length) parts.push(text("none", x, y));
+    bars.forEach(([name, value], row) => {
       const extent = Math.max(length * value / most, 1);
+      const middle = y + row * ROW;
       parts.push(
-        text(name, 0, y),
-        svg("rect", { x: left, y: y - 5, width: extent, height: 10, rx: 2, fill: runColour(run.index) }),
-        text(format(value), left + extent + 6, y, { fill: colour("ink") }));
-      y += ROW;
-    }
-    y += GAP;
-  }
-  return { parts, bottom: y - GAP - ROW / 2 };
+        text(name, x, middle),
+        svg("rect", { x: x + left, y: middle - 5, width: extent, height: 10, rx: 2, fill: runColour(run.index) }),
+        text(format(value), x + left + extent + 6, middle, { fill: colour("ink") }));
+    });
+    bottom = Math.max(bottom, y + ROW * (Math.max(bars.length, 1) - 0.5));
+  });
+  return { parts, bottom };
 }
 
 /**

@@ -3,13 +3,14 @@ import { colour } from "page/theme.js";
 
 /** @typedef {CanvasRenderingContext2D} Pen */
 /** @typedef {{x: ArrayLike<number>, y: ArrayLike<number>}} Points in pixels */
-/** @typedef {"dot" | "ring" | "triangle" | "diamond" | "square" | "stopped" | "cross" | "packet"} Shape */
+/** @typedef {"dot" | "ring" | "triangle" | "diamond" | "square" | "star" | "stopped" | "cross" | "packet"} Shape */
 /** @typedef {{colour: string, width: number, alpha?: number, dash?: number[]}} Stroke */
 
 /** @type {Shape[][]} by the number of roles, the plainest first */
 const ROLE_SHAPES = [
   ["dot"], ["dot"], ["dot", "square"], ["dot", "diamond", "square"],
   ["ring", "dot", "diamond", "square"], ["ring", "dot", "triangle", "diamond", "square"],
+  ["ring", "triangle", "dot", "diamond", "square", "star"],
 ];
 
 /** Long paths are slow to fill. */
@@ -121,6 +122,16 @@ export function outline(pen, x, y, radius, corners = 0, turn = 0) {
   pen.closePath();
 }
 
+/** @type {(pen: Pen, x: number, y: number, radius: number) => void} */
+function outlineStar(pen, x, y, radius) {
+  pen.beginPath();
+  for (let i = 0; i < 10; i++) {
+    const reach = i % 2 ? radius / 2 : radius;
+    pen.lineTo(x + reach * Math.sin(i * Math.PI / 5), y - reach * Math.cos(i * Math.PI / 5));
+  }
+  pen.closePath();
+}
+
 /**
  * @param {Pen} pen
  * @param {Shape} shape
@@ -145,13 +156,11 @@ export function drawShape(pen, shape, x, y, size, tint, alpha = 1) {
   } else if (shape === "dot" || shape === "packet") {
     outline(pen, x, y, size);
     fill(pen, colour(shape === "dot" ? "node" : "ink"), alpha);
-  } else if (shape === "square") {
-    outline(pen, x, y, 1.25 * size + 2, 4, 0.5);
-    stroke(pen, { colour: colour("card"), width: 2 });
-    fill(pen, tint);
   } else {
-    outline(pen, x, y, 1.35 * size, shape === "diamond" ? 4 : 3);
-    fill(pen, tint, 0.75);
+    if (shape === "star") outlineStar(pen, x, y, 2.1 * size);
+    else outline(pen, x, y, 1.4 * size, shape === "triangle" ? 3 : 4, shape === "square" ? 0.5 : 0);
+    if (size > 2.8) stroke(pen, { colour: colour("card"), width: 2 });
+    fill(pen, tint, alpha);
   }
 }
 

@@ -1,5 +1,5 @@
 // The charts that the page has, and what goes in each.
-import { axisFor, linearAxis } from "page/axis.js";
+import { axisFor, linearAxis, percentAxis } from "page/axis.js";
 import { barChart } from "page/bar_chart.js";
 import { bytes, count, milliseconds, plain, real, share, words } from "page/format.js";
 import { LineChart } from "page/line_chart.js";
@@ -9,7 +9,6 @@ import { bins, duration, figure } from "page/model.js";
 /** @typedef {ReturnType<typeof bins>[number]} Bin */
 
 const PIXELS_PER_TICK = 70;
-const PERCENT = linearAxis(100, 4);
 
 /**
  * @typedef {object} Measure
@@ -28,7 +27,7 @@ const MEASURES = [
     unit: "% of packets sent",
     value: (bin) => 100 * bin.delivered / bin.sent,
     format: (value) => share(value / 100),
-    axis: () => PERCENT,
+    axis: percentAxis,
     empty: "No packet has been sent.",
   },
   {
@@ -85,7 +84,7 @@ export function delayDistribution(runs) {
     return {
       lines,
       x: axisFor(lines.flatMap(({ points }) => points.map(([ms]) => ms)), width / PIXELS_PER_TICK),
-      y: PERCENT,
+      y: linearAxis(100, 4),
       xTitle: "delay, in ms",
       read: (x, y) => `${plain(y)}% within ${milliseconds(x)}`,
       empty: "No packet was delivered.",
@@ -96,14 +95,14 @@ export function delayDistribution(runs) {
 /** @param {Run[]} runs */
 export function breakdowns(runs) {
   return [
+    barChart({ title: "Losses by cause", unit: "packets", format: count, empty: "No packet has been lost." },
+      () => runs.map((run) =>
+        ({ run, bars: Object.entries(run.summary.data.drops ?? {}).map(([cause, lost]) => [words(cause), lost]) }))),
     barChart({ title: "Overhead by message type", unit: "bytes sent", format: bytes, empty: "Nothing has been sent." },
       () => runs.map((run) => {
         /** @type {[string, number][]} */
         const bars = Object.entries(run.summary.control?.by_type ?? {}).map(([type, volume]) => [type, volume?.bytes]);
         return { run, bars: [...bars, ["headers on data", figure(run, "control.header_bytes")]] };
       })),
-    barChart({ title: "Losses by cause", unit: "packets", format: count, empty: "No packet has been lost." },
-      () => runs.map((run) =>
-        ({ run, bars: Object.entries(run.summary.data.drops ?? {}).map(([cause, lost]) => [words(cause), lost]) }))),
   ];
 }

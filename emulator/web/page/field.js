@@ -1,7 +1,7 @@
 // Draws one run at one time: the rooms, the links, the nodes, and the other layers in between.
 import { drawArrows, drawLabel, drawPairs, drawShape, fill, freshPen, outline, roleShape, stroke } from "page/brush.js";
 import { plain } from "page/format.js";
-import { drawPackets } from "page/packets.js";
+import { drawFates, drawPaths, NO_PACKETS, packetsOf } from "page/packets.js";
 import { ABSENT, STOPPED } from "page/picture.js";
 import { drawClusters, drawLeans } from "page/structure.js";
 import { colour, font } from "page/theme.js";
@@ -90,7 +90,7 @@ function drawLinks(pen, { picture, projection, size }, points) {
     length += Math.hypot(points.x[both[at]] - points.x[both[at + 1]], points.y[both[at]] - points.y[both[at + 1]]) || 0;
   // However many links there are, together they make no more than a light haze.
   const cover = length / (Math.max(projection.width, 200) * Math.max(projection.height, 200));
-  const alpha = Math.min(Math.max(0.07 / cover, 0.012), 0.55);
+  const alpha = Math.min(Math.max(0.05 / cover, 0.008), 0.55);
   const style = { colour: colour("node"), width: size > 4 ? 1.5 : 1, alpha };
   drawPairs(pen, points, both, style);
   drawArrows(pen, points, oneWay, { ...style, alpha: Math.min(3 * alpha, 1) });
@@ -113,9 +113,14 @@ function drawSelection({ pen, picture, points, replay, selected, time, tint }) {
  */
 function drawNodes({ pen, picture, points, replay, inView, size, tint }, withRoles) {
   const roleCount = withRoles ? replay.scene.roles.length : 0;
+  const holders = new Uint32Array(roleCount);
+  for (const role of picture.roles) holders[role]++;
+  /** @type {(role: number) => number} the fewer, the larger */
+  const boost = (role) => Math.min(Math.max(picture.roles.length / holders[role] / 8, 0.3), 2);
   for (const node of [...inView].sort((a, b) => picture.roles[a] - picture.roles[b])) {
     const shape = picture.states[node] & STOPPED ? "stopped" : roleShape(withRoles ? picture.roles[node] : 0, roleCount);
-    drawShape(pen, shape, points.x[node], points.y[node], size, tint);
+    const standsOut = withRoles && picture.roles[node] > picture.usualRole;
+    drawShape(pen, shape, points.x[node], points.y[node], standsOut ? size + boost(picture.roles[node]) : size, tint, standsOut ? 1 : 0.75);
   }
 }
 
@@ -180,15 +185,17 @@ export class Field {
     }
     drawPairs(pen, points, picture.cuts, { colour: colour("loss"), width: 1.5, dash: [2, 5] });
     if (shot.selected >= 0) drawSelection(shot);
+    const packets = view.layers.packets ? packetsOf(shot) : NO_PACKETS;
+    drawPaths(shot, packets);
     drawNodes(shot, view.layers.structure);
-    const sampled = view.layers.packets && drawPackets(shot);
+    drawFates(shot, packets);
     pen.font = `${shot.size > 4 ? 13 : 11}px ${font()}`;
     pen.textBaseline = "middle";
     nameNodes(shot);
     pen.font = `11px ${font()}`;
     nameRooms(shot);
     drawScale(shot);
-    return { shot, sampled };
+    return { shot, sampled: packets.sampled };
   }
 
   /**

@@ -63,7 +63,7 @@ async function build(packed) {
   part("stage").replaceChildren(...stage.elements);
   part("timeline").replaceChildren(...timeline.map(({ chart }) => chart.element));
   part("results").replaceChildren(...packed.live ? [] : [headlineTables(runs)],
-    html("div", { class: "charts" }, ...others.map((chart) => chart.element)));
+    html("div", { class: runs.length > 1 ? "charts compared" : "charts" }, ...others.map((chart) => chart.element)));
   if (!packed.live) part("repeat").replaceChildren(repeatCard(runs, packed.version));
 
   clock.live = Boolean(packed.live);

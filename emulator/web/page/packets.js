@@ -23,43 +23,72 @@ function some(journeys, most) {
   return journeys.filter(({ packet }) => (packet * Math.SQRT2) % 1 < most / journeys.length);
 }
 
-/**
- * @param {Shot} shot
- * @param {Journey} journey
- * @param {number} age in moments
- */
-function drawPath({ pen, points: { x, y }, size, tint }, { path, cause }, age) {
-  const reached = Math.min(age / TRAVEL, 1) * (path.length - 1);
-  const hop = Math.floor(reached);
-  const [from, to] = [path[hop], path[hop + 1] ?? path[hop]];
-  const headX = x[from] + (reached - hop) * (x[to] - x[from]);
-  const headY = y[from] + (reached - hop) * (y[to] - y[from]);
-  const alpha = Math.min((1 - age) / (1 - TRAVEL), 1);
-  pen.beginPath();
-  for (const node of path.slice(0, hop + 1)) pen.lineTo(x[node], y[node]);
-  pen.lineTo(headX, headY);
-  stroke(pen, { colour: colour(cause ? "loss" : "ink"), width: 1.3, alpha: 0.6 * alpha, dash: cause ? [4, 3] : [] });
-  if (age < TRAVEL) drawShape(pen, "packet", headX, headY, Math.min(size + 0.8, 3.5), tint);
-}
+/** @typedef {{travelling: Journey[], lost: Journey[], sampled: boolean}} Packets */
+
+/** @type {Packets} */
+export const NO_PACKETS = { travelling: [], lost: [], sampled: false };
 
 /**
- * Returns whether any that were sent are not shown.
+ * Those to draw now: with a node selected, only the ones that pass it.
  * @param {Shot} shot
+ * @returns {Packets}
  */
-export function drawPackets(shot) {
-  const { replay, time, moment, points, selected } = shot;
+export function packetsOf({ replay, time, moment, selected }) {
   /** @type {(journeys: Journey[]) => Journey[]} */
   const relevant = (journeys) => journeys.filter(({ path }) => selected < 0 || path.includes(selected));
   const travelling = relevant([replay.delivered, replay.lost].flatMap((all) => journeysWithin(all, time, moment)));
-  for (const journey of some(travelling, PATHS_MAX)) drawPath(shot, journey, (time - journey.time_s) / moment);
-
   const lost = relevant(journeysWithin(replay.lost, time, LOSS_MOMENTS * moment));
-  for (const { path, time_s } of some(lost, LOSSES_MAX)) {
-    const age = (time - time_s) / moment;
-    const node = path[path.length - 1];
-    if (age >= TRAVEL || path.length === 1)
-      drawShape(shot.pen, "cross", points.x[node], points.y[node], shot.size + 1.5, "", Math.min(LOSS_MOMENTS - age, 1));
+  return {
+    travelling: some(travelling, PATHS_MAX),
+    lost: some(lost, LOSSES_MAX),
+    sampled: travelling.length > PATHS_MAX || lost.length > LOSSES_MAX || replay.delivered.oneIn > 1 || replay.lost.oneIn > 1,
+  };
+}
+
+/**
+ * Its age in moments, the nodes that it has passed, and where it is.
+ * @param {Shot} shot
+ * @param {Journey} journey
+ */
+function progress({ points: { x, y }, time, moment }, { path, time_s }) {
+  const age = (time - time_s) / moment;
+  const reached = Math.min(age / TRAVEL, 1) * (path.length - 1);
+  const hop = Math.floor(reached);
+  const [from, to] = [path[hop], path[hop + 1] ?? path[hop]];
+  return {
+    age,
+    passed: path.slice(0, hop + 1),
+    arrived: from === to,
+    x: x[from] + (reached - hop) * (x[to] - x[from]),
+    y: y[from] + (reached - hop) * (y[to] - y[from]),
+  };
+}
+
+/**
+ * @param {Shot} shot
+ * @param {Packets} packets
+ */
+export function drawPaths(shot, { travelling }) {
+  const { pen, points } = shot;
+  for (const journey of travelling) {
+    const { age, passed, x, y } = progress(shot, journey);
+    const alpha = 0.6 * Math.min((1 - age) / (1 - TRAVEL), 1);
+    pen.beginPath();
+    for (const node of passed) pen.lineTo(points.x[node], points.y[node]);
+    pen.lineTo(x, y);
+    stroke(pen, { colour: colour(journey.cause ? "loss" : "ink"), width: 1.3, alpha, dash: journey.cause ? [4, 3] : [] });
   }
-  return travelling.length > PATHS_MAX || lost.length > LOSSES_MAX ||
-    replay.delivered.oneIn > 1 || replay.lost.oneIn > 1;
+}
+
+/**
+ * The packets that are on their way, and a cross where each lost one ended.
+ * @param {Shot} shot
+ * @param {Packets} packets
+ */
+export function drawFates(shot, { travelling, lost }) {
+  const { pen, size, tint } = shot;
+  for (const { arrived, x, y } of travelling.map((journey) => progress(shot, journey)))
+    if (!arrived) drawShape(pen, "packet", x, y, Math.min(size + 0.8, 3.5), tint);
+  for (const { arrived, age, x, y } of lost.map((journey) => progress(shot, journey)))
+    if (arrived) drawShape(pen, "cross", x, y, Math.min(size + 1.5, 5), tint, Math.min(LOSS_MOMENTS - age, 1));
 }

@@ -69,6 +69,8 @@ export class Picture {
     this.roles = unpack(packed.roles);
     this.clusters = unpack(packed.clusters);
     this.leans = unpackLeans(packed.leans);
+    /** Roles above that of the median node stand out, and make up the backbone. */
+    this.usualRole = [...this.roles].sort((a, b) => a - b)[(this.roles.length - 1) >> 1];
   }
 
   /** The true links: those that distance gives, corrected by the recorded exceptions. */

@@ -11,34 +11,11 @@ function quote(word) {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-/**
- * Runs whose scenarios differ only in their protocol are repeated by one comparison.
- * @param {Run[]} runs
- */
-function groupByScenario(runs) {
-  /** @type {(run: Run) => string} */
-  const key = ({ scenario, folder, summary }) =>
-    JSON.stringify([scenario?.replace(/^protocol:.*$/m, "") ?? folder, folder.replace(/[^/]*$/, ""), summary.engine, summary.medium]);
-  /** @type {Run[][]} */
-  const groups = [];
-  for (const run of runs) {
-    const group = groups.find((others) =>
-      key(others[0]) === key(run) && others.every(({ summary }) => summary.protocol !== run.summary.protocol));
-    if (group) group.push(run);
-    else groups.push([run]);
-  }
-  return groups;
-}
-
-/** @param {Run[]} group */
-function commandOf(group) {
-  const { folder, summary: { engine, medium } } = group[0];
+/** @param {Run} run */
+function commandOf({ folder, summary: { engine, medium } }) {
   const file = `${folder.startsWith("-") ? "./" : ""}${folder}/scenario.yaml`;
-  const protocols = group.map(({ summary }) => summary.protocol).join(",");
-  return [
-    "hopyard", ...group.length > 1 ? ["compare", file, "-p", protocols] : ["run", file],
-    "--engine", engine, ...medium === "air" ? [] : ["--medium", medium],
-  ].map((word) => quote(String(word))).join(" ");
+  return ["hopyard", "run", file, "--engine", engine, ...medium === "air" ? [] : ["--medium", medium]]
+    .map((word) => quote(String(word))).join(" ");
 }
 
 /**
@@ -46,9 +23,9 @@ function commandOf(group) {
  * @param {string} version of the program that made the page
  */
 export function repeatCard(runs, version) {
-  const rows = groupByScenario(runs).map((group) => {
-    const { scenario } = group[0];
-    return html("div", { class: "command" }, html("code", {}, commandOf(group)),
+  const rows = runs.map((run) => {
+    const { scenario } = run;
+    return html("div", { class: "command" }, html("code", {}, commandOf(run)),
       scenario && button("Save scenario.yaml", () => download("scenario.yaml", "application/yaml", scenario)));
   });
   const versions = new Set(runs.map(({ summary }) => summary.version ?? version));

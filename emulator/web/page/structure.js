@@ -36,56 +36,75 @@ function convexHull(nodes, { x, y }) {
     }
     return kept.slice(0, -1);
   }
+  if (nodes.length < 2) return nodes;
   const sorted = [...nodes].sort((a, b) => x[a] - x[b] || y[a] - y[b]);
   return [...chain(sorted), ...chain(sorted.reverse())];
 }
 
 /**
- * Begins a path that keeps `gap` away from a cluster's hull.
+ * @param {number[]} hull
+ * @param {import("page/brush.js").Points} points
+ */
+function area(hull, { x, y }) {
+  return hull.reduce((sum, a, i) => {
+    const b = hull[(i + 1) % hull.length];
+    return sum + (x[a] * y[b] - x[b] * y[a]) / 2;
+  }, 0);
+}
+
+/**
+ * Begins a path that keeps `gap` away from a hull.
  * @param {Shot} shot
- * @param {number[]} nodes
+ * @param {number[]} hull
  * @param {number} gap
  */
-function surround({ pen, points }, nodes, gap) {
-  const { x, y } = points;
-  const hull = convexHull(nodes, points);
+function surround({ pen, points: { x, y } }, hull, gap) {
   /** @type {(a: number, b: number) => number} */
   const outward = (a, b) => Math.atan2(y[b] - y[a], x[b] - x[a]) - Math.PI / 2;
   pen.beginPath();
-  if (!hull.length) pen.arc(x[nodes[0]], y[nodes[0]], gap, 0, 2 * Math.PI);
   hull.forEach((node, i) => {
     const [before, after] = [hull[(i || hull.length) - 1], hull[(i + 1) % hull.length]];
-    pen.arc(x[node], y[node], gap, outward(before, node), outward(node, after));
+    const start = outward(before, node);
+    const together = x[node] === x[after] && y[node] === y[after];
+    pen.arc(x[node], y[node], gap, start, together ? start + 2 * Math.PI : outward(node, after));
   });
   pen.closePath();
 }
 
-/** @param {Shot} shot */
+/**
+ * Clusters that overlap would only be a smear, so they fade, all but the selected node's.
+ * @param {Shot} shot
+ */
 export function drawClusters(shot) {
-  const { pen, picture, tint } = shot;
-  for (const [code, nodes] of clustersOf(picture)) {
+  const { pen, picture, points, tint } = shot;
+  /** @type {(nodes: number[]) => number[]} */
+  const hullOf = (nodes) => convexHull(nodes.filter((node) => !Number.isNaN(points.x[node])), points);
+  const hulls = [...clustersOf(picture)].map(([code, nodes]) => ({ code, hull: hullOf(nodes) }));
+  const whole = area(hullOf(hulls.flatMap(({ hull }) => hull)), points);
+  const overlap = hulls.reduce((sum, { hull }) => sum + area(hull, points), 0) / Math.max(whole, 1);
+  const strength = Math.min(Math.max((1.5 - overlap) / 0.5, 0), 1);
+  for (const { code, hull } of hulls) {
     const chosen = picture.clusters[shot.selected] === code;
-    surround(shot, nodes.filter((node) => !Number.isNaN(shot.points.x[node])), 2 * shot.size + 1);
-    fill(pen, tint, chosen ? 0.16 : 0.06);
-    stroke(pen, { colour: tint, width: 1, alpha: chosen ? 0.9 : 0.35 });
+    surround(shot, hull, shot.size > 4 ? 2 * shot.size : shot.size + 1);
+    fill(pen, tint, chosen ? 0.12 : 0.05 * strength);
+    stroke(pen, { colour: tint, width: 1, alpha: chosen ? 0.9 : 0.4 * strength });
   }
 }
 
 /**
- * Ties between two nodes of the most prominent role are the backbone, and are drawn heavier.
+ * Ties between two nodes that stand out are the backbone, and are drawn heavier.
  * @param {Shot} shot
  */
-export function drawLeans({ pen, picture, points, tint, replay, size }) {
-  const top = replay.scene.roles.length - 1;
+export function drawLeans({ pen, picture, points, tint, size }) {
   /** @type {number[][]} */
   const [backbone, others] = [[], []];
   for (let at = 0; at < picture.leans.length; at += 2) {
     const pair = picture.leans.slice(at, at + 2);
-    (pair.every((node) => picture.roles[node] === top) ? backbone : others).push(...pair);
+    (pair.every((node) => picture.roles[node] > picture.usualRole) ? backbone : others).push(...pair);
   }
   /** @type {(pairs: number[], plenty: number) => number} fainter as they grow many */
   const strength = (pairs, plenty) => Math.min(1, (2 * plenty / pairs.length) ** 0.7);
-  drawPairs(pen, points, others, { colour: tint, width: size > 4 ? 1.5 : 1, alpha: 0.6 * strength(others, 90) });
-  const weight = strength(backbone, 60);
+  drawPairs(pen, points, others, { colour: tint, width: size > 4 ? 1.5 : 1, alpha: 0.6 * strength(others, 70) });
+  const weight = strength(backbone, 40);
   drawPairs(pen, points, backbone, { colour: tint, width: 1 + weight * size / 2.5, alpha: 0.85 * weight });
 }
