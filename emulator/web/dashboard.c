@@ -81,6 +81,8 @@ static json_t *prepare(struct dashboard *dashboard, enum server_document which,
 
 bool dashboard_update(struct dashboard *dashboard, nanos now, double speed, struct error *error)
 {
+    if (!dashboard->session->runs[0]->queue) /* the engine is still setting up */
+        return true;
     if (!dashboard->started) {
         dashboard->started = true;
         if (!server_start(dashboard->server, error))

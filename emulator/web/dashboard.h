@@ -14,7 +14,7 @@ unsigned dashboard_port(const struct dashboard *dashboard);
 
 /*
  * For the session's `progress`. It keeps its own pace, and its work to a small share of the time.
- * The first call starts the server; if that fails it returns false, once.
+ * The first call after the runs begin starts the server; if that fails it returns false, once.
  */
 bool dashboard_update(struct dashboard *dashboard, nanos now, double speed, struct error *error);
 

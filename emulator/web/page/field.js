@@ -1,6 +1,7 @@
 // Draws one run at one time: the rooms, the links, the nodes, and the other layers in between.
 import { drawArrows, drawLabel, drawPairs, drawShape, fill, freshPen, outline, roleShape, stroke } from "page/brush.js";
 import { plain } from "page/format.js";
+import { LinkLayer } from "page/link_layer.js";
 import { drawFates, drawPaths, NO_PACKETS, packetsOf } from "page/packets.js";
 import { ABSENT, STOPPED } from "page/picture.js";
 import { drawClusters, drawLeans } from "page/structure.js";
@@ -37,8 +38,6 @@ import { colour, font } from "page/theme.js";
  */
 
 const NAMED_MAX = 30;
-/** More links than this are drawn once for each picture, not for each frame. */
-const MOVING_LINKS_MAX = 1500;
 
 /** @param {Shot} shot */
 function roomsOf({ replay, projection }) {
@@ -78,24 +77,6 @@ function nameRooms(shot) {
   }
 }
 
-/**
- * @param {import("page/brush.js").Pen} pen
- * @param {Shot} shot
- * @param {import("page/brush.js").Points} points
- */
-function drawLinks(pen, { picture, projection, size }, points) {
-  const { both, oneWay } = picture.links;
-  let length = 0;
-  for (let at = 0; at < both.length; at += 2)
-    length += Math.hypot(points.x[both[at]] - points.x[both[at + 1]], points.y[both[at]] - points.y[both[at + 1]]) || 0;
-  // However many links there are, together they make no more than a light haze.
-  const cover = length / (Math.max(projection.width, 200) * Math.max(projection.height, 200));
-  const alpha = Math.min(Math.max(0.05 / cover, 0.008), 0.55);
-  const style = { colour: colour("node"), width: size > 4 ? 1.5 : 1, alpha };
-  drawPairs(pen, points, both, style);
-  drawArrows(pen, points, oneWay, { ...style, alpha: Math.min(3 * alpha, 1) });
-}
-
 /** @param {Shot} shot */
 function drawSelection({ pen, picture, points, replay, selected, time, tint }) {
   /** @type {(others: number[]) => number[]} */
@@ -113,14 +94,16 @@ function drawSelection({ pen, picture, points, replay, selected, time, tint }) {
  */
 function drawNodes({ pen, picture, points, replay, inView, size, tint }, withRoles) {
   const roleCount = withRoles ? replay.scene.roles.length : 0;
+  const ordinary = size > 4 ? { scale: size, alpha: 1 } : { scale: 0.8 * size, alpha: 0.7 };
   const holders = new Uint32Array(roleCount);
   for (const role of picture.roles) holders[role]++;
   /** @type {(role: number) => number} the fewer, the larger */
   const boost = (role) => Math.min(Math.max(picture.roles.length / holders[role] / 8, 0.3), 2);
   for (const node of [...inView].sort((a, b) => picture.roles[a] - picture.roles[b])) {
     const shape = picture.states[node] & STOPPED ? "stopped" : roleShape(withRoles ? picture.roles[node] : 0, roleCount);
-    const standsOut = withRoles && picture.roles[node] > picture.usualRole;
-    drawShape(pen, shape, points.x[node], points.y[node], standsOut ? size + boost(picture.roles[node]) : size, tint, standsOut ? 1 : 0.75);
+    const { scale, alpha } = withRoles && picture.roles[node] > picture.usualRole
+      ? { scale: size + boost(picture.roles[node]), alpha: 1 } : ordinary;
+    drawShape(pen, shape, points.x[node], points.y[node], scale, tint, alpha);
   }
 }
 
@@ -160,9 +143,7 @@ function drawScale({ pen, projection, canvas, picture }) {
 }
 
 export class Field {
-  #haze = document.createElement("canvas");
-  /** @type {unknown[]} what the haze was drawn from */
-  #hazeInputs = [];
+  #links = new LinkLayer();
 
   /** @param {HTMLCanvasElement} canvas */
   constructor(canvas) {
@@ -178,7 +159,7 @@ export class Field {
     const shot = this.#frame(replay, view, tint);
     const { pen, picture, points } = shot;
     drawRooms(shot);
-    if (view.layers.links) this.#drawLinks(shot);
+    if (view.layers.links) this.#links.draw(shot);
     if (view.layers.structure) {
       drawClusters(shot);
       drawLeans(shot);
@@ -222,19 +203,5 @@ export class Field {
       size: Math.min(Math.max(spacing / 12, 1.2), 6),
       selected: selected === null ? -1 : names.indexOf(selected),
     };
-  }
-
-  /** @param {Shot} shot */
-  #drawLinks(shot) {
-    const { picture, projection, canvas } = shot;
-    if (picture.links.both.length / 2 <= MOVING_LINKS_MAX) {
-      drawLinks(shot.pen, shot, shot.points);
-      return;
-    }
-    const inputs = [picture.links, projection.x(0), projection.y(0), projection.scale, canvas.width, canvas.height, colour("node")];
-    if (inputs.some((input, i) => input !== this.#hazeInputs[i]))
-      drawLinks(freshPen(this.#haze, canvas), shot, { x: picture.x.map(projection.x), y: picture.y.map(projection.y) });
-    this.#hazeInputs = inputs;
-    shot.pen.drawImage(this.#haze, 0, 0, canvas.width, canvas.height);
   }
 }

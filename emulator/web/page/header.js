@@ -7,7 +7,7 @@ import { figure } from "page/model.js";
 /** @typedef {import("page/model.js").Live} Live */
 /** @typedef {{title: string, text: string, alarm?: boolean}} Notice */
 
-/** Of the speed that was asked for. */
+/** Of real time, or of a higher speed that was asked for. */
 const SLOWED_BELOW = 0.9;
 /** Before this many seconds, the measured speed says little. */
 const WARM_UP = 1;
@@ -44,8 +44,6 @@ function noticesOf(run, live) {
   /** @type {Notice[]} */
   const notices = run.notes.map((text) => ({ title: "Incomplete", text: `${text}.` }));
   const speed = live?.speed ?? figure(run, "host.speed_mean");
-  const wanted = live?.fixed_speed || 1;
-  const real = run.summary.engine !== "sim";
   if (figure(run, "host.valid") === 0) {
     const lost = known(count, figure(run, "host.dropped_frames"));
     const lag = known(milliseconds, figure(run, "host.lag_ms_p99"));
@@ -57,9 +55,9 @@ function noticesOf(run, live) {
   }
   if (!live && run.summary.complete === false)
     notices.push({ title: "Cut short", text: `The run ended early, at ${plain(figure(run, "duration_s"))} s.` });
-  if (real && speed < SLOWED_BELOW * (live ? Math.max(wanted, 1) : 1) && (live?.time_s ?? WARM_UP) >= WARM_UP) {
-    const cause = !live ? "" : live.fixed_speed && speed >= SLOWED_BELOW * wanted ? ", as asked" : ", so that the host can keep up";
-    notices.push({ title: "Slowed", text: `The clock ${live ? "runs" : "ran"} at ${factor(speed)} real time${cause}. All times here are scenario time.` });
+  if (run.summary.engine !== "sim" && speed < SLOWED_BELOW * Math.max(live?.fixed_speed ?? 1, 1)) {
+    const pace = live ? "has run as slowly as" : "ran at";
+    notices.push({ title: "Slowed", text: `The clock ${pace} ${factor(speed)} real time. All times here are scenario time.` });
   }
   return notices;
 }
@@ -93,6 +91,8 @@ export class Header {
   #title = html("h1", {}, "Hopyard");
   #about = html("p", { class: "about" });
   #state = html("span", { class: "state", id: "state" }, "Starting");
+  /** A notice that came and went with the speed would shake the page. */
+  #slowest = Infinity;
 
   /** @param {HTMLElement} themeButton */
   constructor(themeButton) {
@@ -114,6 +114,7 @@ export class Header {
     setText(this.#title, title);
     setText(this.#about, about(runs, live));
     this.showState(live ? `● Live at ${factor(live.speed)}` : "Hopyard report");
-    showNotices(mergeNotices(runs, live));
+    if (live && live.time_s >= WARM_UP) this.#slowest = Math.min(this.#slowest, live.speed);
+    showNotices(mergeNotices(runs, live && { ...live, speed: this.#slowest }));
   }
 }

@@ -7,7 +7,7 @@ import { journeysWithin } from "page/replay.js";
 
 /** @typedef {import("page/field.js").Shot} Shot */
 
-const NAMES_UNFOLDED_MAX = 4;
+const UNFOLDED_LETTERS_MAX = 26;
 
 /** @param {number} node */
 const address = (node) => `10.0.${(node + 1) >> 8}.${(node + 1) & 255}`;
@@ -30,6 +30,16 @@ function describeLosses({ replay, selected, time, moment }) {
   const causes = journeysWithin(replay.lost, time, LOSS_MOMENTS * moment)
     .filter(({ path }) => path.at(-1) === selected).map(({ cause }) => words(cause));
   return causes.length ? `Just lost here: ${[...new Set(causes)].join(", ")}` : "";
+}
+
+/**
+ * @param {Shot["replay"]} replay
+ * @param {number} size
+ * @param {number} time
+ */
+function describeRoutes(replay, size, time) {
+  if (!replay.routesObserved) return `${several(size, "route")} at ${instant(time)}`;
+  return `${several(size, "route")} seen in use in the 30 s up to ${instant(time)}`;
 }
 
 /**
@@ -72,13 +82,10 @@ export class Inspector {
     this.element.hidden = selected < 0;
     if (selected < 0) return;
     const { time_s, hops } = replay.routesAt(selected, shot.time);
-    const found = replay.routesObserved
-      ? `Routes travel in the packets. These are the hops that delivered ones took in the 30 s up to ${instant(time_s)}`
-      : `${several(hops?.size ?? 0, "route")} at ${instant(time_s)}`;
     setText(this.#name, replay.scene.names[selected]);
     setText(this.#facts, describe(shot).join(" · "));
     setText(this.#losses, describeLosses(shot));
-    setText(this.#caption, !hops ? "Its routes are not at hand" : replay.routesObserved && !hops.size ? `${found}: none` : found);
+    setText(this.#caption, hops ? describeRoutes(replay, hops.size, time_s) : replay.live ? "Asking for its routes…" : "Its routes were not recorded.");
     if (hops !== this.#shown) this.#list(hops ?? new Map(), replay.scene.names);
     this.#shown = hops;
   }
@@ -105,7 +112,7 @@ export class Inspector {
  * @param {string[]} names
  */
 function listNames(cell, names) {
-  if (names.length <= NAMES_UNFOLDED_MAX) {
+  if (names.length === 1 || names.join(", ").length <= UNFOLDED_LETTERS_MAX) {
     setText(cell, names.join(", "));
     return;
   }

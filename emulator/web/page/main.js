@@ -83,7 +83,7 @@ function takeUpdate(runs, now, live) {
   if (live.time_s < clock.end) return;
   now.runs.forEach((update, i) => {
     Object.assign(runs[i], { summary: update.summary, series: update.series });
-    runs[i].tail?.follow(live.time_s, /** @type {any} */ (update));
+    runs[i].tail?.follow(live.time_s, /** @type {any} */ (update), !clock.following);
   });
   liveSpeed = live.speed;
   header.show(runs, live);

@@ -55,7 +55,7 @@ export class Panel {
    */
   draw(view, following) {
     for (const figure of this.figures) figure.refresh();
-    const replay = following ? this.run.tail : this.run.replay;
+    const replay = following || this.run.tail?.covers(view.time) ? this.run.tail : this.run.replay;
     if (!replay || this.element.hidden) return;
     const { width, height } = extent(replay.bounds);
     this.#canvas.style.setProperty("--shape", (width / (height + width / 25)).toFixed(2));

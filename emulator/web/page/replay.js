@@ -102,6 +102,8 @@ function unpackTable(tables, node) {
 }
 
 export class Replay {
+  live = false;
+
   /** @type {Map<PackedPicture, Picture>} the last few */
   #unpacked = new Map();
 
@@ -132,13 +134,21 @@ export class Replay {
    * Follows a live run, keeping only its last moments.
    * @param {number} time_s
    * @param {Update} update
+   * @param {boolean} frozen while the reader has paused: only the routes are taken
    */
-  follow(time_s, update) {
-    this.pictures = [...this.pictures.slice(-UPDATES_KEPT), { ...update.picture, time_s }];
+  follow(time_s, update, frozen) {
+    this.live = true;
     this.routes = [{ time_s, tables: update.tables }];
+    if (frozen) return;
+    this.pictures = [...this.pictures.slice(-UPDATES_KEPT), { ...update.picture, time_s }];
     this.delivered = unpackJourneys(update.delivered, this.causes);
     this.lost = unpackJourneys(update.lost, this.causes);
     this.#includeNodes(update.picture);
+  }
+
+  /** @param {number} time */
+  covers(time) {
+    return time >= this.pictures[0].time_s && time <= this.pictures[this.pictures.length - 1].time_s;
   }
 
   /**

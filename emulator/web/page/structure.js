@@ -103,8 +103,8 @@ export function drawLeans({ pen, picture, points, tint, size }) {
     (pair.every((node) => picture.roles[node] > picture.usualRole) ? backbone : others).push(...pair);
   }
   /** @type {(pairs: number[], plenty: number) => number} fainter as they grow many */
-  const strength = (pairs, plenty) => Math.min(1, (2 * plenty / pairs.length) ** 0.7);
-  drawPairs(pen, points, others, { colour: tint, width: size > 4 ? 1.5 : 1, alpha: 0.6 * strength(others, 70) });
-  const weight = strength(backbone, 40);
+  const strength = (pairs, plenty) => Math.min(1, (2 * plenty / pairs.length) ** 0.9);
+  drawPairs(pen, points, others, { colour: tint, width: size > 4 ? 1.5 : 1, alpha: 0.6 * strength(others, 90) });
+  const weight = strength(backbone, 50);
   drawPairs(pen, points, backbone, { colour: tint, width: 1 + weight * size / 2.5, alpha: 0.85 * weight });
 }
