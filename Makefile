@@ -1,6 +1,7 @@
 # make            builds build/hopyard and build/hopd, and installs nothing
 # make demo       sets up, then runs the campus for a minute
 # make test       sets up, then runs every test, plain and under ASan and UBSan
+# make test-web   sets up, then tests the dashboard and the report in headless Chromium
 # make lint       checks layout, warnings and scripts
 #
 # SANITIZE=1 builds into build/sanitize. One suite: make test-unit FILTER='olsr*/*'
@@ -37,7 +38,7 @@ BUNDLES := $(BUILD)/obj/bundled_scenarios.o $(BUILD)/obj/bundled_profiles.o \
 	$(BUILD)/obj/bundled_page.o
 ARCHIVES := $(BUILD)/libemulator.a $(BUILD)/libnode.a
 
-.PHONY: all demo test suites lint tidy format clean libraries $(SUITES:%=test-%)
+.PHONY: all demo test test-web suites lint tidy format clean libraries $(SUITES:%=test-%)
 .DELETE_ON_ERROR:
 .SECONDARY:
 .SECONDEXPANSION:
@@ -97,6 +98,14 @@ test:
 	@$(MAKE) -s -j1 $(SUITES:%=test-%)
 	@$(MAKE) -s -j1 $(SUITES:%=test-%) SANITIZE=1
 
+node_modules/.package-lock.json: package.json package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund
+
+test-web:
+	@tools/install-deps build web
+	@$(MAKE) -s -j$(JOBS) all node_modules/.package-lock.json
+	HOPYARD_BUILD=$(abspath $(BUILD)) node --test tests/web/*.test.js
+
 demo:
 	@tools/install-deps build
 	@$(MAKE) -s -j$(JOBS) all
@@ -110,9 +119,11 @@ $(BUILD)/tidy/%.ok: %.c $(BUILD)/obj/%.o .clang-tidy
 
 tidy: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(call sources,$(or $(ONLY),node emulator tests)))
 
-lint:
+lint: node_modules/.package-lock.json
 	clang-format --dry-run --Werror $(C_FILES)
 	shellcheck $(SCRIPTS)
+	node_modules/.bin/eslint emulator/web/page tests/web
+	node_modules/.bin/tsc
 	@$(MAKE) -s -k -j$(JOBS) tidy BUILD=build/lint WERROR=-Werror
 
 format:

@@ -38,7 +38,8 @@ static void mock_lacking(const char *name, const char *pattern)
 static void mock_machine(void)
 {
     const char *const names[] = {"cc",   "make",         "pkg-config", "tshark",     "ip",
-                                 "ping", "clang-format", "clang-tidy", "shellcheck", "dpkg"};
+                                 "ping", "clang-format", "clang-tidy", "shellcheck", "dpkg",
+                                 "node", "npm",          "chromium"};
     for (size_t i = 0; i < COUNT_OF(names); i++)
         mock(names[i], ":");
     mock("id", "echo 0");
@@ -186,7 +187,7 @@ Test(install_deps, ci_tests_then_lints_and_stops_at_a_failure)
     mock("dirname", "echo \"${1%/*}\"");
     mock("make", scratch_format("echo \"$*\" >>'%s'", log));
     cr_expect_eq(MOCKED(script)->status, 0);
-    cr_expect_str_eq(scratch_read("log"), "test\nlint\n");
+    cr_expect_str_eq(scratch_read("log"), "test\ntest-web\nlint\n");
 
     mock("make", scratch_format("echo \"$*\" >'%s'; exit 2", log));
     cr_expect_neq(MOCKED(script)->status, 0);

@@ -1,0 +1,105 @@
+// Running the built program, and opening its pages in headless Chromium.
+import assert from "node:assert/strict";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+
+import { chromium } from "playwright-core";
+
+const PROGRAM = resolve(process.env.HOPYARD_BUILD ?? "build", "hopyard");
+
+/** Commands run in this folder. */
+export const scratch = mkdtempSync(join(tmpdir(), "hopyard-web-"));
+process.on("exit", () => rmSync(scratch, { recursive: true }));
+
+export const read = (name) => readFileSync(join(scratch, name), "utf8");
+export const summaryOf = (folder) => JSON.parse(read(`${folder}/summary.json`));
+export const fileAddress = (name) => pathToFileURL(join(scratch, name)).href;
+
+export const hopyard = (...words) => execFileSync(PROGRAM, words, { cwd: scratch, stdio: "pipe" });
+export const simulate = (...words) => hopyard(...words, "--engine", "sim");
+
+/** Starts a run with a dashboard. It is killed when the test ends. */
+export async function serve(test, ...words) {
+  const child = spawn(PROGRAM, [...words, "--serve=0"], { cwd: scratch, stdio: ["ignore", "ignore", "pipe"] });
+  const ended = once(child, "exit");
+  test.after(() => child.kill("SIGKILL"));
+  let said = "";
+  const address = await new Promise((found, failed) => {
+    child.stderr.on("data", (text) => {
+      const match = /dashboard: (\S+)\n/.exec(said += text);
+      if (match) found(match[1]);
+    });
+    ended.then(() => failed(new Error(said)));
+  });
+  return { address, child, ended };
+}
+
+export function launchBrowser() {
+  const candidates = process.env.PATH.split(delimiter)
+    .flatMap((folder) => ["chromium", "chromium-browser"].map((name) => join(folder, name)));
+  const executablePath = process.env.CHROMIUM || candidates.find((path) => existsSync(path));
+  assert.ok(executablePath, "install Chromium, or name it in $CHROMIUM");
+  return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+}
+
+/** Visits a page, which must log no error and load nothing from anywhere else. */
+export async function visit(browser, address, use) {
+  const page = await browser.newPage({ viewport: { width: 1300, height: 900 }, colorScheme: "light" });
+  const faults = [];
+  page.on("console", (message) => ["error", "warning"].includes(message.type()) && faults.push(message.text()));
+  page.on("pageerror", (error) => faults.push(error.message));
+  page.on("request", (request) => request.url().startsWith(address) || faults.push(request.url()));
+  try {
+    await page.goto(address);
+    await page.waitForSelector(".panel");
+    await use(page);
+    assert.deepEqual(faults, []);
+  } finally {
+    await page.close();
+  }
+}
+
+/** Waits for the page to draw what was last asked of it. */
+export const drawn = (page) =>
+  page.evaluate(() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))));
+
+export async function seek(page, seconds) {
+  await page.locator("#time").fill(String(seconds));
+  await drawn(page);
+}
+
+export async function texts(page, selector) {
+  await drawn(page);
+  return page.locator(selector).allTextContents();
+}
+
+/** The selected node's routes in one panel, as {"via b": "c, d"}. */
+export async function routesIn(page, panel = 0) {
+  await drawn(page);
+  const rows = page.locator(".panel").nth(panel).locator(".routes tr");
+  return Object.fromEntries(await rows.evaluateAll((all) => all.map((row) => [...row.cells].map((cell) => cell.textContent))));
+}
+
+const SCALES = { "%": 0.01, kB: 1e3, MB: 1e6 };
+
+/** Every figure on the page is its summary's, to the digits shown. */
+export async function assertFigures(page, summaries) {
+  const figures = await page.locator("[data-figure]")
+    .evaluateAll((all) => all.map(({ dataset, textContent, title }) => ({ ...dataset, text: textContent, title })));
+  assert.equal(figures.length, 30 * summaries.length);
+  for (const { run, figure, text, title } of figures) {
+    const value = figure.split(".").reduce((object, key) => object[key], summaries[run]);
+    assert.equal(title, `${figure} = ${value === null ? null : Number(value)}`);
+    if (typeof value !== "number") {
+      assert.equal(text, { null: "–", true: "yes", false: "NO" }[value], figure);
+      continue;
+    }
+    const [, whole, decimals = "", unit] = /^([\d,]+)(?:\.(\d+))? ?(.*)$/.exec(text);
+    const error = Math.abs(Number(`${whole.replaceAll(",", "")}.${decimals}0`) - value / (SCALES[unit] ?? 1));
+    assert.ok(error <= 0.5001 * 10 ** -decimals.length, `${figure} is ${value}, not ${text}`);
+  }
+}
