@@ -102,7 +102,7 @@ bool deferred_connectivity_receive(struct deferred *deferred, ipv4 sender, uint3
         return false;
     if (!(peer = hear(deferred, sender, cluster, expires)))
         return true;
-    if (message->size != peer->connectivity_size)
+    if (!peer->connectivity || message->size != peer->connectivity_size)
         peer->connectivity =
             memory_resize(&deferred->node->memory, peer->connectivity, message->size);
     memcpy(peer->connectivity, message->body, message->size);

@@ -28,10 +28,11 @@ static void queue_hello(struct olsr *olsr, struct writer *body)
 }
 
 /* Lists the links that have this code, going on in another message whenever one is full. */
-static void list_links(struct olsr *olsr, struct writer *body, const uint8_t *codes, uint8_t code)
+static void list_links(struct olsr *olsr, struct writer *body, const uint8_t *codes, size_t count,
+                       uint8_t code)
 {
     size_t block = 0;
-    for (size_t i = 0; i < olsr->links.count; i++) {
+    for (size_t i = 0; i < count; i++) {
         if (codes[i] != code)
             continue;
         if (writer_room(body) < OLSR_ADDRESS_SIZE + (block ? 0u : OLSR_LINK_HEADER_SIZE)) {
@@ -61,7 +62,7 @@ static void queue_hellos(struct olsr *olsr)
     writer_u8(&body, olsr->config->willingness);
     for (unsigned code = 0; code < LINK_CODES; code++)
         if (count && memchr(codes, (int)code, count))
-            list_links(olsr, &body, codes, code);
+            list_links(olsr, &body, codes, count, code);
     queue_hello(olsr, &body);
 }
 
