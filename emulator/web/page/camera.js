@@ -75,7 +75,7 @@ export class Camera {
   }
 
   #confine() {
-    const most = 0.5 - 0.5 / this.zoom ** 2;
+    const most = 0.5 - 0.5 / this.zoom;
     this.x = Math.min(Math.max(this.x, -most), most);
     this.y = Math.min(Math.max(this.y, -most), most);
   }

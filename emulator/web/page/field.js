@@ -94,7 +94,7 @@ function drawSelection({ pen, picture, points, replay, selected, time, tint }) {
  */
 function drawNodes({ pen, picture, points, replay, inView, size, tint }, withRoles) {
   const roleCount = withRoles ? replay.scene.roles.length : 0;
-  const ordinary = size > 4 ? { scale: size, alpha: 1 } : { scale: 0.8 * size, alpha: 0.7 };
+  const ordinary = size > 2.8 ? { scale: size, alpha: 1 } : { scale: 0.8 * size, alpha: 0.7 };
   const holders = new Uint32Array(roleCount);
   for (const role of picture.roles) holders[role]++;
   /** @type {(role: number) => number} the fewer, the larger */
@@ -108,20 +108,24 @@ function drawNodes({ pen, picture, points, replay, inView, size, tint }, withRol
 }
 
 /**
- * The selected node's name comes first, and no name covers another.
+ * The selected node's name comes first, and no other covers a name or a node.
  * @param {Shot} shot
  */
 function nameNodes({ pen, points: { x, y }, replay, inView, selected, size }) {
+  const drop = 2 * size + 11;
   const chosen = inView.filter((node) => node === selected);
   /** @type {{node: number, half: number}[]} */
   const named = [];
   for (const node of [...chosen, ...inView.length <= NAMED_MAX ? inView : []]) {
     const name = replay.scene.names[node];
     const half = pen.measureText(name).width / 2 + 2;
-    if (named.some((other) => Math.abs(x[other.node] - x[node]) < half + other.half && Math.abs(y[other.node] - y[node]) < 13))
-      continue;
+    /** @type {(other: number, margin: number, below: number) => boolean} */
+    const covers = (other, margin, below) =>
+      Math.abs(x[other] - x[node]) < half + margin && Math.abs(y[other] - y[node] - below) < 13;
+    if (named.some((other) => covers(other.node, other.half, 0))) continue;
+    if (node !== selected && inView.some((other) => covers(other, size + 4, drop))) continue;
     named.push({ node, half });
-    drawLabel(pen, name, x[node], y[node] + size + 14, colour(node === selected ? "ink" : "soft"));
+    drawLabel(pen, name, x[node], y[node] + drop, colour(node === selected ? "ink" : "soft"));
   }
   for (const node of chosen) {
     outline(pen, x[node], y[node], size + 6);
@@ -160,14 +164,14 @@ export class Field {
     const { pen, picture, points } = shot;
     drawRooms(shot);
     if (view.layers.links) this.#links.draw(shot);
+    const packets = view.layers.packets ? packetsOf(shot) : NO_PACKETS;
+    drawPaths(shot, packets);
     if (view.layers.structure) {
       drawClusters(shot);
       drawLeans(shot);
     }
     drawPairs(pen, points, picture.cuts, { colour: colour("loss"), width: 1.5, dash: [2, 5] });
     if (shot.selected >= 0) drawSelection(shot);
-    const packets = view.layers.packets ? packetsOf(shot) : NO_PACKETS;
-    drawPaths(shot, packets);
     drawNodes(shot, view.layers.structure);
     drawFates(shot, packets);
     pen.font = `${shot.size > 4 ? 13 : 11}px ${font()}`;
@@ -196,11 +200,11 @@ export class Field {
     };
     const inView = [...x.keys()].filter((node) =>
       points.x[node] >= 0 && points.x[node] <= canvas.width && points.y[node] >= 0 && points.y[node] <= canvas.height);
-    const spacing = camera.zoom * Math.sqrt(canvas.width * canvas.height / names.length);
+    const spacing = Math.sqrt(Math.max(projection.width, 150) * Math.max(projection.height, 150) / names.length);
     return {
       pen: freshPen(this.canvas, canvas),
       canvas, replay, picture, projection, points, inView, tint, time, moment,
-      size: Math.min(Math.max(spacing / 12, 1.2), 6),
+      size: Math.min(Math.max(0.44 * Math.sqrt(spacing), 1.2), 6),
       selected: selected === null ? -1 : names.indexOf(selected),
     };
   }

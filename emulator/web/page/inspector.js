@@ -26,6 +26,12 @@ function describe({ picture, replay: { scene }, selected }) {
 }
 
 /** @param {Shot} shot */
+function describeLeans({ picture: { leans }, replay, selected }) {
+  const others = leans.filter((_, at) => at % 2 && leans[at - 1] === selected);
+  return others.length ? `Leans on ${others.map((node) => replay.scene.names[node]).join(", ")}` : "";
+}
+
+/** @param {Shot} shot */
 function describeLosses({ replay, selected, time, moment }) {
   const causes = journeysWithin(replay.lost, time, LOSS_MOMENTS * moment)
     .filter(({ path }) => path.at(-1) === selected).map(({ cause }) => words(cause));
@@ -62,6 +68,7 @@ function groupRoutes(hops, names) {
 export class Inspector {
   #name = html("h3");
   #facts = html("p", { class: "facts soft" });
+  #leans = html("p", { class: "soft" });
   #losses = html("p", { class: "soft" });
   #caption = html("p", { class: "small" });
   #rows = html("tbody");
@@ -72,7 +79,7 @@ export class Inspector {
   constructor(close) {
     this.element = html("aside", { class: "inspector", hidden: "" },
       html("div", { class: "title" }, this.#name, button("Close", close, { class: "quiet" })),
-      this.#facts, this.#caption,
+      this.#facts, this.#leans, this.#caption,
       html("div", { class: "routes" }, html("table", {}, this.#rows)), this.#losses);
   }
 
@@ -84,6 +91,7 @@ export class Inspector {
     const { time_s, hops } = replay.routesAt(selected, shot.time);
     setText(this.#name, replay.scene.names[selected]);
     setText(this.#facts, describe(shot).join(" · "));
+    setText(this.#leans, describeLeans(shot));
     setText(this.#losses, describeLosses(shot));
     setText(this.#caption, hops ? describeRoutes(replay, hops.size, time_s) : replay.live ? "Asking for its routes…" : "Its routes were not recorded.");
     if (hops !== this.#shown) this.#list(hops ?? new Map(), replay.scene.names);

@@ -70,8 +70,13 @@ function progress({ points: { x, y }, time, moment }, { path, time_s }) {
  */
 export function drawPaths(shot, { travelling }) {
   const { pen, points } = shot;
-  for (const journey of travelling) {
+  const drawn = new Set();
+  for (const journey of [...travelling].reverse()) {
     const { age, passed, x, y } = progress(shot, journey);
+    // A flow's packets on top of each other would make a bar of its path.
+    const way = `${journey.cause}${passed}`;
+    if (drawn.has(way)) continue;
+    drawn.add(way);
     const alpha = 0.6 * Math.min((1 - age) / (1 - TRAVEL), 1);
     pen.beginPath();
     for (const node of passed) pen.lineTo(points.x[node], points.y[node]);
@@ -88,7 +93,7 @@ export function drawPaths(shot, { travelling }) {
 export function drawFates(shot, { travelling, lost }) {
   const { pen, size, tint } = shot;
   for (const { arrived, x, y } of travelling.map((journey) => progress(shot, journey)))
-    if (!arrived) drawShape(pen, "packet", x, y, Math.min(size + 0.8, 3.5), tint);
+    if (!arrived) drawShape(pen, "packet", x, y, Math.min(0.4 * size + 1.7, 3.5), tint);
   for (const { arrived, age, x, y } of lost.map((journey) => progress(shot, journey)))
     if (arrived) drawShape(pen, "cross", x, y, Math.min(size + 1.5, 5), tint, Math.min(LOSS_MOMENTS - age, 1));
 }

@@ -38,7 +38,7 @@ export class Panel {
     });
     this.element = html("article", { class: "card panel" },
       html("div", { class: "heading" },
-        html("h2", {}, swatch(run.index), run.label),
+        html("div", {}, html("h2", {}, swatch(run.index), run.label), html("p", { class: "small scope" }, run.tail ? "so far" : "whole run")),
         html("dl", { class: "figures" }, ...FIGURES.map(([name], i) =>
           html("div", {}, html("dt", { class: "small" }, name), this.figures[i].element)))),
       run.replay
