@@ -7,6 +7,7 @@
 enum {
     DOCUMENT_SIZE_MAX = 32 << 20,
     DOCUMENT_VALUES_MAX = 2000000, /* with aliases expanded */
+    DOCUMENT_ALIASED_MAX = 200000, /* values that one file's aliases stand for */
     DOCUMENT_DEPTH_MAX = 32,
     DOCUMENT_KEYS_MAX = 200, /* in one mapping */
     DOCUMENT_CHAIN_MAX = 8,  /* files that each build on the next */

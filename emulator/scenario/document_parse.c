@@ -21,6 +21,7 @@ struct parser {
     size_t size;
     struct name_index anchor_names;
     ARRAY(struct anchor) anchors;
+    size_t aliased;
     unsigned deepest; /* within the value being read */
     struct error *error;
 };
@@ -209,6 +210,12 @@ static struct value *read_alias(struct parser *parser, unsigned depth)
         return NULL;
     }
     const struct anchor *anchor = &parser->anchors.items[number];
+    parser->aliased += anchor->size;
+    if (parser->aliased > DOCUMENT_ALIASED_MAX) {
+        place_fail(here(parser), parser->error,
+                   "aliases stand for more than the limit of %d values", DOCUMENT_ALIASED_MAX);
+        return NULL;
+    }
     if (!has_room(parser, anchor->size, depth + anchor->depth))
         return NULL;
     struct value *copy = document_copy(parser->document, anchor->value);

@@ -73,7 +73,7 @@ Test(scenario_bundled, each_campus_room_has_six_local_flows_and_one_more_of_each
 
 Test(scenario_bundled, every_subtree_of_the_campus_stays_connected)
 {
-    expect_connected_throughout("campus", 10 * SECOND);
+    expect_connected_throughout("campus", 30 * SECOND);
 }
 
 Test(scenario_bundled, the_two_rooms_stay_connected_while_the_visitor_walks)

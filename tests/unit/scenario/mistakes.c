@@ -190,7 +190,7 @@ Test(scenario_mistakes, aliases_cannot_multiply_without_limit)
             text = scratch_format("%s*%d, ", text, level - 1);
         text = scratch_format("%s]\n", text);
     }
-    expect_part(refusal_of_text(text, NULL), "s.yaml:5: more than the limit of 2000000 values");
+    expect_part(refusal_of_text(text, NULL), "s.yaml:4: aliases stand for more than the limit");
 }
 
 Test(scenario_mistakes, a_mapping_has_a_limited_number_of_keys)

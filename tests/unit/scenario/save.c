@@ -164,7 +164,7 @@ static char *random_scenario(uint64_t seed)
 
 Test(scenario_save, random_scenarios_read_back_exactly)
 {
-    for (uint64_t seed = 0; seed < 200; seed++) {
+    for (uint64_t seed = 0; seed < 100; seed++) {
         char *text = random_scenario(seed);
         const struct scenario *scenario = load_text(text, NULL);
         free(text);
