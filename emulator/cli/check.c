@@ -227,15 +227,6 @@ static void print_description(const struct check *check)
     print_network(check);
 }
 
-static void print_messages(const char *label, char *const *texts, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        fprintf(stderr, "%s: ", label);
-        terminal_put_text(stderr, texts[i]);
-        fputc('\n', stderr);
-    }
-}
-
 static int run_check(struct check *check)
 {
     struct error error;
@@ -246,8 +237,10 @@ static int run_check(struct check *check)
     if (!scenario)
         return command_fail(EXIT_BAD_INPUT, "%s", error.text);
     build_world(check);
-    print_messages("note", scenario->notes.items, scenario->notes.count);
-    print_messages("warning", scenario->warnings.items, scenario->warnings.count);
+    ARRAY_EACH (note, &scenario->notes)
+        terminal_say("note", *note);
+    ARRAY_EACH (warning, &scenario->warnings)
+        terminal_say("warning", *warning);
     if (check->json)
         print_json(check);
     else
