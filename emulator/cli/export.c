@@ -118,13 +118,6 @@ static int parse_arguments(struct export_options *options, int argc, char **argv
     return choose_output(options);
 }
 
-static void print_message(const char *label, const char *text)
-{
-    fprintf(stderr, "%s: ", label);
-    terminal_put_text(stderr, text);
-    fputc('\n', stderr);
-}
-
 static int review_movement(const struct scenario *scenario)
 {
     struct movement_survey survey = export_survey_movement(scenario);
@@ -132,23 +125,22 @@ static int review_movement(const struct scenario *scenario)
         return command_fail(EXIT_BAD_INPUT, "no node has a position, so there is no movement; "
                                             "--format netjson writes the links");
     if (survey.unplaced)
-        print_message("warning", "nodes that have no position are left out");
+        terminal_say("warning", "nodes that have no position are left out");
     if (scenario->links.count || scenario->events.count)
-        print_message("warning", "a movement trace cannot hold the scenario's links or events");
+        terminal_say("warning", "a movement trace cannot hold the scenario's links or events");
     if (survey.climbs)
-        print_message("warning",
-                      "heights change, which needs BonnMotion's \"setdest X Y Z SPEED\"; "
-                      "ns-2 itself does not read that");
+        terminal_say("warning", "heights change, which needs BonnMotion's \"setdest X Y Z SPEED\"; "
+                                "ns-2 itself does not read that");
     if (survey.absences)
-        print_message("warning", "nodes come and go, which needs \"switch ON\" and \"switch OFF\"; "
-                                 "ns-2 itself does not read those");
+        terminal_say("warning", "nodes come and go, which needs \"switch ON\" and \"switch OFF\"; "
+                                "ns-2 itself does not read those");
     return EXIT_OK;
 }
 
 static void write_graph(const struct scenario *scenario, nanos at, FILE *stream)
 {
     if (at > scenario->duration)
-        print_message("warning", "--at is after the end of the run");
+        terminal_say("warning", "--at is after the end of the run");
     struct world *world = world_new(scenario);
     ARRAY_EACH (event, &scenario->events) {
         if (event->at <= at) {
@@ -190,9 +182,9 @@ static int run_export(const struct export_options *options)
     if (!scenario)
         return command_fail(EXIT_BAD_INPUT, "%s", error.text);
     ARRAY_EACH (note, &scenario->notes)
-        print_message("note", *note);
+        terminal_say("note", *note);
     ARRAY_EACH (warning, &scenario->warnings)
-        print_message("warning", *warning);
+        terminal_say("warning", *warning);
     int status = options->graph ? EXIT_OK : review_movement(scenario);
     if (status == EXIT_OK)
         status = write_output(options, scenario);

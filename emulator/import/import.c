@@ -16,6 +16,7 @@ static const struct format *const formats[] = {
     &bonnmotion_params_format,
     &ns2_movement_format,
     &cbrgen_format,
+    NULL,
 };
 
 static const char *const kind_names[] = {
@@ -35,10 +36,10 @@ static const char *const kind_formats[] = {
 
 static const struct format *find_format(const struct text_file *file, enum import_kind wanted)
 {
-    for (size_t i = 0; i < COUNT_OF(formats); i++)
-        if ((wanted == IMPORT_NONE || formats[i]->kind == wanted) &&
-            formats[i]->recognise(file->text))
-            return formats[i];
+    for (const struct format *const *format = formats; *format; format++)
+        if ((wanted == IMPORT_NONE || (*format)->kind == wanted) &&
+            (*format)->recognise(file->text))
+            return *format;
     return NULL;
 }
 
