@@ -9,6 +9,7 @@
 #include "emulator/util/text.h"
 #include "emulator/world/address.h"
 #include "emulator/world/traffic.h"
+#include "emulator/world/trajectory.h"
 #include "emulator/world/world.h"
 #include "node/core/map.h"
 
@@ -124,16 +125,27 @@ static size_t count_flows(const struct scenario *scenario)
     return flows;
 }
 
+/* The world gives an absent node no position, but its trace still has one. */
+static bool position_while_absent(const struct check *check, uint32_t node, struct point *at)
+{
+    struct scenario_node always_there = check->scenario->nodes.items[node];
+    always_there.absences.count = 0;
+    struct trajectory trajectory;
+    trajectory_init(&trajectory, &(struct scenario){.nodes = {&always_there, 1, 1}}, 0);
+    return trajectory_position(&trajectory, nanos_from_seconds(check->at_seconds), at);
+}
+
 static json_t *describe_node(const struct check *check, uint32_t node)
 {
     struct point at;
-    bool placed = world_position(check->world, node, &at);
+    bool in_field = world_position(check->world, node, &at);
+    bool placed = in_field || position_while_absent(check, node, &at);
     return json_pack(
-        "{s:s, s:s, s:o, s:o, s:o, s:I}", "name", check->scenario->nodes.items[node].name,
+        "{s:s, s:s, s:o, s:o, s:o, s:I, s:b}", "name", check->scenario->nodes.items[node].name,
         "address", ipv4_format(address_of_node(node)).text, "x",
         placed ? json_real(at.x) : json_null(), "y", placed ? json_real(at.y) : json_null(), "z",
         placed ? json_real(at.z) : json_null(), "cluster",
-        (json_int_t)world_cluster(check->world, node));
+        (json_int_t)world_cluster(check->world, node), "absent", placed && !in_field);
 }
 
 static void print_json(const struct check *check)
