@@ -147,7 +147,7 @@ void aodv_discoveries_free(struct aodv_router *router);
 /* request.c */
 void aodv_request_originate(struct aodv_router *router, ipv4 destination, int ttl);
 void aodv_request_receive(struct aodv_router *router, uint32_t neighbour,
-                          const struct aodv_request *request, uint8_t ttl);
+                          const struct aodv_request *received, uint8_t ttl);
 nanos aodv_requests_sweep(struct aodv_router *router); /* returns the next deadline */
 
 /* reply.c. The request came from `neighbour`. */
