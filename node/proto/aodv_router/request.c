@@ -30,16 +30,17 @@ static void leave_trail(struct aodv_router *router, uint32_t neighbour,
 
 /*
  * Makes the request ask for a route that this router could accept. If it has a route that it may
- * not offer, only a newer one would replace it. If it has no number and is still wary, any route
- * in a table may lead through the router that was here before, so the destination must answer.
+ * not offer, only a newer one would replace it. While it is wary, any route in a table may lead
+ * through the router that was here before, so the destination must answer. Such routes last longer
+ * if data kept them alive, over a route to a neighbour whose number this router never learnt.
  */
 static void raise_demand(const struct aodv_router *router, struct aodv_request *request)
 {
     const struct aodv_route *route = aodv_route_find(router, request->destination);
-    if (!route || !route->has_sequence) {
-        request->destination_only |= aodv_now(router) < router->wary_until;
+    bool used_unnumbered = route && route->used_until && !route->has_sequence;
+    request->destination_only |= used_unnumbered || aodv_now(router) < router->wary_until;
+    if (!route || !route->has_sequence)
         return;
-    }
     uint32_t needed = route->sequence + route->confirmed;
     request->destination_sequence =
         request->unknown_sequence ? needed

@@ -134,6 +134,22 @@ Test(aodv_loops, a_new_node_asks_only_the_destination_for_one_delete_period)
     cr_expect_not(relays_as_destination_only());
 }
 
+Test(aodv_loops, a_new_node_does_not_trust_a_number_that_may_come_from_a_restarted_destination)
+{
+    AODV_START(WITHOUT_FEEDBACK | JUST_BOOTED);
+    aodv_give_hello(TARGET);
+    aodv_wait(5 * SECOND);
+    cr_expect(relays_as_destination_only());
+}
+
+Test(aodv_loops, a_route_that_carried_data_without_a_number_is_replaced_only_by_the_destination)
+{
+    AODV_START(WITH_FEEDBACK);
+    aodv_give_request(TARGET, 1, (struct aodv_request){.destination = STRANGER});
+    aodv_fail_data(TARGET, ME, TARGET);
+    cr_expect(aodv_sent_only(AODV_RREQ)->message.request.destination_only);
+}
+
 Test(aodv_loops, data_on_a_route_from_before_the_restart_begins_that_period_again)
 {
     AODV_START(WITHOUT_FEEDBACK | JUST_BOOTED);
