@@ -35,10 +35,12 @@ bool replay_file_write(const char *folder, const json_t *replay, struct error *e
     char *text = json_dumps(replay, JSON_COMPACT | JSON_REAL_PRECISION(12));
     z_stream gzip = {0};
     struct output_file file;
-    bool ok = (text && deflateInit2(&gzip, LEVEL, Z_DEFLATED, GZIP_WINDOW_BITS, MEMORY_LEVEL,
-                                    Z_DEFAULT_STRATEGY) == Z_OK) ||
-              error_set(error, "there is no memory to write %s/" REPLAY_FILE, folder);
-    ok = ok && output_file_open(&file, folder, REPLAY_FILE, error);
+    if (!text || deflateInit2(&gzip, LEVEL, Z_DEFLATED, GZIP_WINDOW_BITS, MEMORY_LEVEL,
+                              Z_DEFAULT_STRATEGY) != Z_OK) {
+        free(text);
+        return error_set(error, "there is no memory to write %s/" REPLAY_FILE, folder);
+    }
+    bool ok = output_file_open(&file, folder, REPLAY_FILE, error);
     if (ok)
         write_gzip(file.stream, &gzip, text);
     deflateEnd(&gzip);

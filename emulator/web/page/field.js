@@ -108,7 +108,7 @@ function drawNodes({ pen, picture, points, replay, inView, size, tint }, withRol
 }
 
 /**
- * The selected node's name comes first, and no other covers a name or a node.
+ * The selected node's name comes first, and others appear only where there is room.
  * @param {Shot} shot
  */
 function nameNodes({ pen, points: { x, y }, replay, inView, selected, size }) {
@@ -123,7 +123,9 @@ function nameNodes({ pen, points: { x, y }, replay, inView, selected, size }) {
     const covers = (other, margin, below) =>
       Math.abs(x[other] - x[node]) < half + margin && Math.abs(y[other] - y[node] - below) < 13;
     if (named.some((other) => covers(other.node, other.half, 0))) continue;
-    if (node !== selected && inView.some((other) => covers(other, size + 4, drop))) continue;
+    /** @type {(other: number) => boolean} */
+    const crowds = (other) => covers(other, size + 4, drop) || Math.hypot(x[other] - x[node], y[other] - y[node]) < 2 * drop;
+    if (node !== selected && inView.some((other) => other !== node && crowds(other))) continue;
     named.push({ node, half });
     drawLabel(pen, name, x[node], y[node] + drop, colour(node === selected ? "ink" : "soft"));
   }
