@@ -5,6 +5,7 @@
 
 #include "emulator/cli/closing_table.h"
 #include "emulator/cli/command.h"
+#include "emulator/cli/judge.h"
 #include "emulator/cli/progress.h"
 #include "emulator/cli/terminal.h"
 #include "emulator/results/capture.h"
@@ -75,9 +76,7 @@ static bool check_expectations(const struct experiment *experiment, const struct
                                struct error *error)
 {
     json_t *summary = summary_build(run, &experiment->conditions);
-    bool known = true;
-    ARRAY_EACH (expectation, &experiment->scenario->expectations)
-        known = known && expect_check_figure(expectation, summary, error);
+    bool known = expect_check_figures(run, summary, error);
     json_decref(summary);
     return known;
 }
@@ -89,7 +88,8 @@ static bool load(struct experiment *experiment, struct error *error)
                                        .sets = (const char *const *)options->sets.items,
                                        .set_count = options->sets.count};
     experiment->scenario = scenario_load(&request, error);
-    if (!experiment->scenario)
+    if (!experiment->scenario ||
+        !capture_check_limits(experiment->scenario, &options->capture, error))
         return false;
     struct session *session = &experiment->session;
     size_t count = MAX(options->protocols.count, 1);
@@ -144,7 +144,8 @@ static bool open_captures(struct experiment *experiment, struct error *error)
 {
     for (size_t i = 0; experiment->options->pcap && i < experiment->session.run_count; i++) {
         struct run *run = experiment->session.runs[i];
-        run->capture = capture_open(experiment->scenario, folder_of(experiment, i)->path, error);
+        run->capture = capture_open(experiment->scenario, &experiment->options->capture,
+                                    folder_of(experiment, i)->path, error);
         if (!run->capture)
             return false;
     }
@@ -171,6 +172,8 @@ static int write_results(struct experiment *experiment)
         experiment->summaries[i] = summary_build(run, &experiment->conditions);
         if (!folder_write_run(folder_of(experiment, i), run, experiment->summaries[i], &error))
             status = command_fail(EXIT_HOST_FAILED, "%s", error.text);
+        if (run->capture && capture_describe_cut(run->capture, &error))
+            terminal_say("warning", error.text);
         if (run->capture && !capture_close(run->capture, &error))
             status = command_fail(EXIT_HOST_FAILED, "%s", error.text);
         run->capture = NULL;
@@ -199,24 +202,11 @@ static void print_results(const struct experiment *experiment)
     terminal_say("results", experiment->top.path);
 }
 
-static int judge_run(const struct experiment *experiment, size_t index)
+/* For runs that will not begin. */
+static int give_up(const struct experiment *experiment, int status, const char *why)
 {
-    const json_t *summary = experiment->summaries[index];
-    const char *name = experiment->session.runs[index]->protocol->name;
-    if (summary_number(summary, "host.valid") != 1)
-        return command_fail(
-            EXIT_HOST_FAILED,
-            "the run of %s is not valid: the host lost %.0f frames, and its lag was "
-            "%.0f ms at the 99th percentile. Try %s, or --engine sim",
-            name, summary_number(summary, "host.dropped_frames"),
-            summary_number(summary, "host.lag_ms_p99"),
-            experiment->options->speed > 0 ? "--speed auto" : "a low fixed --speed");
-    int status = EXIT_OK;
-    struct error error;
-    ARRAY_EACH (expectation, &experiment->scenario->expectations)
-        if (!expect_holds(expectation, summary, &error))
-            status = command_fail(EXIT_EXPECTATION_FAILED, "%s (%s)", error.text, name);
-    return status;
+    judge_unfinished(experiment->options, why, &(struct error){0});
+    return status > EXIT_SIGNAL_BASE ? status : command_fail(status, "%s", why);
 }
 
 static int conduct(struct experiment *experiment)
@@ -229,9 +219,9 @@ static int conduct(struct experiment *experiment)
     enum session_outcome outcome = experiment->options->engine->run_session(session, &error);
     progress_erase(&experiment->progress);
     if (outcome == SESSION_NOT_STARTED && caught_signal)
-        return EXIT_SIGNAL_BASE + caught_signal;
+        return give_up(experiment, EXIT_SIGNAL_BASE + caught_signal, "the run was interrupted");
     if (outcome == SESSION_NOT_STARTED)
-        return command_fail(EXIT_HOST_FAILED, "%s", error.text);
+        return give_up(experiment, EXIT_HOST_FAILED, error.text);
 
     experiment->conditions.outcome = outcome;
     experiment->conditions.host = session->host;
@@ -239,15 +229,16 @@ static int conduct(struct experiment *experiment)
     print_results(experiment);
     if (experiment->dashboard)
         dashboard_finish(experiment->dashboard, experiment->top.path);
-    if (outcome == SESSION_FAILED)
-        return command_fail(EXIT_HOST_FAILED, "%s", error.text);
-    if (outcome == SESSION_INTERRUPTED)
-        return status ? status : EXIT_SIGNAL_BASE + caught_signal;
-    for (size_t i = 0; i < session->run_count; i++) {
-        int verdict = judge_run(experiment, i);
-        status = MAX(status, verdict);
+    const char *trouble = status ? "the results could not all be written" : NULL;
+    if (outcome == SESSION_FAILED) {
+        trouble = error.text;
+        status = command_fail(EXIT_HOST_FAILED, "%s", trouble);
+    } else if (outcome == SESSION_INTERRUPTED) {
+        trouble = "the run was interrupted";
+        status = status ? status : EXIT_SIGNAL_BASE + caught_signal;
     }
-    return status;
+    int verdict = judge_session(experiment->options, session, experiment->summaries, trouble);
+    return verdict ? verdict : status;
 }
 
 static void release(struct experiment *experiment)
@@ -284,15 +275,16 @@ int experiment_perform(const struct run_options *options, bool comparison)
     };
     struct error error;
     int status = EXIT_OK;
-    if (!load(&experiment, &error) || !open_dashboard(&experiment, &error) ||
+    if (!judge_unfinished(options, "the run did not finish", &error) ||
+        !load(&experiment, &error) || !open_dashboard(&experiment, &error) ||
         !claim_folders(&experiment, &error)) {
-        status = command_fail(EXIT_BAD_INPUT, "%s", error.text);
+        status = give_up(&experiment, EXIT_BAD_INPUT, error.text);
     } else {
         prepare_process();
         announce(&experiment);
         status = open_captures(&experiment, &error)
                      ? conduct(&experiment)
-                     : command_fail(EXIT_HOST_FAILED, "%s", error.text);
+                     : give_up(&experiment, EXIT_HOST_FAILED, error.text);
     }
     release(&experiment);
     return status;

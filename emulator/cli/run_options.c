@@ -21,7 +21,11 @@ const char run_options_help[] =
     "      --speed SPEED     auto: real time, slowed while the host is behind (default);\n"
     "                        or a fixed factor, such as 0.5, which with --serve also paces sim\n"
     "      --serve[=PORT]    show the run in a browser, on this machine only (default: 8040)\n"
-    "      --pcap            keep captures in DIR/pcap\n"
+    "      --pcap            keep captures in DIR/pcap. Each of the next three implies it\n"
+    "      --pcap-node NAME  only of this node or group; may be repeated\n"
+    "      --pcap-filter F   only frames that match a libpcap filter, such as 'udp port 9'\n"
+    "      --pcap-size SIZE  stop when a run's captures together reach this size, such as 100MB\n"
+    "      --junit FILE      write the outcome of each expectation as JUnit XML\n"
     "      --json            print the summary as JSON instead of a table\n"
     "  -q, --quiet           show no progress\n";
 
@@ -40,6 +44,10 @@ enum {
     OPTION_SPEED,
     OPTION_SERVE,
     OPTION_PCAP,
+    OPTION_PCAP_NODE,
+    OPTION_PCAP_FILTER,
+    OPTION_PCAP_SIZE,
+    OPTION_JUNIT,
     OPTION_JSON,
 };
 
@@ -55,6 +63,10 @@ static const struct option long_options[] = {
     {"speed", required_argument, NULL, OPTION_SPEED},
     {"serve", optional_argument, NULL, OPTION_SERVE},
     {"pcap", no_argument, NULL, OPTION_PCAP},
+    {"pcap-node", required_argument, NULL, OPTION_PCAP_NODE},
+    {"pcap-filter", required_argument, NULL, OPTION_PCAP_FILTER},
+    {"pcap-size", required_argument, NULL, OPTION_PCAP_SIZE},
+    {"junit", required_argument, NULL, OPTION_JUNIT},
     {"json", no_argument, NULL, OPTION_JSON},
     {"quiet", no_argument, NULL, 'q'},
     {"help", no_argument, NULL, 'h'},
@@ -117,10 +129,19 @@ static bool choose_port(struct run_options *options, const char *text, struct er
     return true;
 }
 
+static bool choose_capture_size(struct run_options *options, const char *text, struct error *error)
+{
+    double bytes;
+    if (!quantity_parse_within(QUANTITY_BYTES, text, 1, 1e15, &bytes, error))
+        return error_prefix(error, "--pcap-size");
+    options->capture.bytes = (uint64_t)bytes;
+    return true;
+}
+
 static bool apply(struct run_options *options, int code, const char *value, struct error *error)
 {
     options->force |= code == OPTION_FORCE;
-    options->pcap |= code == OPTION_PCAP;
+    options->pcap |= code >= OPTION_PCAP && code <= OPTION_PCAP_SIZE;
     options->json |= code == OPTION_JSON;
     options->quiet |= code == 'q';
     options->help |= code == 'h';
@@ -148,6 +169,17 @@ static bool apply(struct run_options *options, int code, const char *value, stru
         return choose_speed(options, value, error);
     case OPTION_SERVE:
         return choose_port(options, value, error);
+    case OPTION_PCAP_NODE:
+        ARRAY_PUSH(NULL, &options->capture.names, value);
+        return true;
+    case OPTION_PCAP_FILTER:
+        options->capture.filter = value;
+        return true;
+    case OPTION_PCAP_SIZE:
+        return choose_capture_size(options, value, error);
+    case OPTION_JUNIT:
+        options->junit = value;
+        return *value || error_set(error, "--junit needs a file's name");
     default:
         return true;
     }
@@ -183,4 +215,5 @@ void run_options_free(struct run_options *options)
         memory_free(*set);
     ARRAY_FREE(&options->sets);
     ARRAY_FREE(&options->protocols);
+    ARRAY_FREE(&options->capture.names);
 }

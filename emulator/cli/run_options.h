@@ -1,6 +1,7 @@
 /* The command line of `run` and `compare`. */
 #pragma once
 
+#include "emulator/results/capture_limits.h"
 #include "emulator/run/session.h"
 
 struct engine_choice {
@@ -20,6 +21,8 @@ struct run_options {
     int port; /* to serve on; 0 for any, or SERVER_USUAL_PORT */
     bool force;
     bool pcap;
+    struct capture_limits capture;
+    const char *junit; /* a file, or NULL */
     bool json;
     bool quiet;
     bool help;

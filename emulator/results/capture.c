@@ -2,7 +2,7 @@
 
 #include <ctype.h>
 #include <errno.h>
-#include <pcap/pcap.h>
+#include <inttypes.h>
 #include <string.h>
 
 #include "emulator/results/pcapng.h"
@@ -11,6 +11,7 @@
 
 enum {
     NAME_LENGTH_MAX = 100, /* of a node's name in a file name or a comment */
+    PCAP_RECORD_HEADER_SIZE = 16,
 };
 
 struct capture {
@@ -18,7 +19,12 @@ struct capture {
     char *folder;
     FILE *air;
     pcap_t *format;
-    pcap_dumper_t **nodes;
+    pcap_dumper_t **nodes; /* NULL for one that is not chosen */
+    struct sieve sieve;
+    uint64_t bytes;
+    uint64_t bytes_max;
+    uint64_t left_out; /* records, since the files became full at `cut_at` */
+    nanos cut_at;
     int failure; /* errno of the first write that failed */
 };
 
@@ -56,6 +62,9 @@ static bool create_files(struct capture *capture, struct error *error)
         return false;
     pcapng_write_header(capture->air);
     for (size_t node = 0; node < capture->scenario->nodes.count; node++) {
+        if (!sieve_has_node(&capture->sieve, node))
+            continue;
+        capture->bytes += sizeof(struct pcap_file_header);
         char *name = node_file_name(capture->scenario->nodes.items[node].name, node);
         FILE *stream = create(capture, name, error);
         memory_free(name);
@@ -68,8 +77,8 @@ static bool create_files(struct capture *capture, struct error *error)
     return true;
 }
 
-struct capture *capture_open(const struct scenario *scenario, const char *folder,
-                             struct error *error)
+struct capture *capture_open(const struct scenario *scenario, const struct capture_limits *limits,
+                             const char *folder, struct error *error)
 {
     struct capture *capture = memory_alloc(NULL, sizeof *capture);
     *capture = (struct capture){
@@ -78,8 +87,10 @@ struct capture *capture_open(const struct scenario *scenario, const char *folder
         .format = pcap_open_dead_with_tstamp_precision(DLT_EN10MB, UINT16_MAX,
                                                        PCAP_TSTAMP_PRECISION_NANO),
         .nodes = memory_alloc(NULL, scenario->nodes.count * sizeof *capture->nodes),
+        .bytes = PCAPNG_HEADER_SIZE,
+        .bytes_max = limits->bytes ? limits->bytes : UINT64_MAX,
     };
-    if (create_files(capture, error))
+    if (sieve_init(&capture->sieve, scenario, limits, error) && create_files(capture, error))
         return capture;
     capture_close(capture, &(struct error){0});
     return NULL;
@@ -91,11 +102,22 @@ static void note_failure(struct capture *capture, FILE *stream)
         capture->failure = errno ? errno : EIO;
 }
 
+bool capture_describe_cut(const struct capture *capture, struct error *note)
+{
+    error_set(note,
+              "the captures in %s reached their size limit at %.3f s, and lack %" PRIu64
+              " later records",
+              capture->folder, nanos_to_seconds(capture->cut_at), capture->left_out);
+    return capture->left_out > 0;
+}
+
 bool capture_close(struct capture *capture, struct error *error)
 {
     if (capture->air && fclose(capture->air) != 0 && !capture->failure)
         capture->failure = errno;
-    for (size_t node = 0; node < capture->scenario->nodes.count && capture->nodes[node]; node++) {
+    for (size_t node = 0; node < capture->scenario->nodes.count; node++) {
+        if (!capture->nodes[node])
+            continue;
         pcap_dump_flush(capture->nodes[node]);
         note_failure(capture, pcap_dump_file(capture->nodes[node]));
         pcap_dump_close(capture->nodes[node]);
@@ -104,27 +126,43 @@ bool capture_close(struct capture *capture, struct error *error)
                                                 capture->folder, strerror(capture->failure));
     if (capture->format)
         pcap_close(capture->format);
+    sieve_free(&capture->sieve);
     memory_free(capture->nodes);
     memory_free(capture->folder);
     memory_free(capture);
     return whole;
 }
 
+/* Once one record has not fitted no other is taken, so that the files have no gaps. */
+static bool take_room(struct capture *capture, nanos now, size_t size)
+{
+    if (!capture->left_out && capture->bytes + size <= capture->bytes_max) {
+        capture->bytes += size;
+        return true;
+    }
+    if (!capture->left_out++)
+        capture->cut_at = now;
+    return false;
+}
+
 void capture_at_node(struct capture *capture, uint32_t node, nanos now, const struct frame *frame)
 {
+    if (!capture->nodes[node] || !sieve_matches(&capture->sieve, frame) ||
+        !take_room(capture, now, PCAP_RECORD_HEADER_SIZE + frame->size))
+        return;
     struct pcap_pkthdr header = {
         .ts = {now / SECOND, now % SECOND}, .caplen = frame->size, .len = frame->size};
     pcap_dump((u_char *)capture->nodes[node], &header, frame->bytes);
     note_failure(capture, pcap_dump_file(capture->nodes[node]));
 }
 
-static void put_name(FILE *text, const struct capture *capture, uint32_t node)
+static void put_name(FILE *text, const struct scenario *scenario, uint32_t node)
 {
-    if (node >= capture->scenario->nodes.count) {
+    if (node >= scenario->nodes.count) {
         fputs(node == FRAME_BROADCAST ? "all" : "nobody", text);
         return;
     }
-    const char *name = capture->scenario->nodes.items[node].name;
+    const char *name = scenario->nodes.items[node].name;
     size_t length = strnlen(name, NAME_LENGTH_MAX);
     while (length && ((unsigned char)name[length] & 0xc0) == 0x80)
         length--; /* never cut inside a character */
@@ -150,21 +188,32 @@ static void put_fate(FILE *text, const struct frame *frame, const struct fate *f
         fprintf(text, ", %u attempts", fate->attempts);
 }
 
-void capture_on_air(struct capture *capture, nanos now, const struct frame *frame,
-                    const struct fate *fate)
+struct fate_text capture_describe(const struct scenario *scenario, const struct frame *frame,
+                                  const struct fate *fate)
 {
-    char comment[512] = "";
-    FILE *text = fmemopen(comment, sizeof comment, "w");
-    if (!text) {
-        capture->failure = errno;
-        return;
-    }
-    put_name(text, capture, frame->sender);
+    struct fate_text comment = {""};
+    FILE *text = fmemopen(comment.text, sizeof comment.text, "w");
+    if (!text)
+        return comment;
+    put_name(text, scenario, frame->sender);
     fputs(" > ", text);
-    put_name(text, capture, frame->addressee);
+    put_name(text, scenario, frame->addressee);
     fputs(": ", text);
     put_fate(text, frame, fate);
     fclose(text);
-    pcapng_write_packet(capture->air, now, frame->bytes, frame->size, comment);
+    return comment;
+}
+
+void capture_on_air(struct capture *capture, nanos now, const struct frame *frame,
+                    const struct fate *fate)
+{
+    const struct sieve *sieve = &capture->sieve;
+    bool chosen = sieve_has_node(sieve, frame->sender) || sieve_has_node(sieve, frame->addressee);
+    if (!chosen || !sieve_matches(sieve, frame))
+        return;
+    struct fate_text comment = capture_describe(capture->scenario, frame, fate);
+    if (!take_room(capture, now, pcapng_packet_size(frame->size, comment.text)))
+        return;
+    pcapng_write_packet(capture->air, now, frame->bytes, frame->size, comment.text);
     note_failure(capture, capture->air);
 }

@@ -2,14 +2,17 @@
 
 #include <math.h>
 
-bool expect_check_figure(const struct expectation *expectation, const json_t *summary,
-                         struct error *error)
+#include "emulator/util/text.h"
+
+bool expect_check_figures(const struct run *run, const json_t *summary, struct error *error)
 {
-    const json_t *value = summary_find(summary, expectation->figure);
-    if (json_is_number(value) || json_is_boolean(value) || json_is_null(value))
-        return true;
-    return error_set(error, "%s: \"%s\" is not a number in the summary of %s", expectation->place,
-                     expectation->figure, json_string_value(summary_find(summary, "protocol")));
+    ARRAY_EACH (expectation, &run->scenario->expectations) {
+        const json_t *value = summary_find(summary, expectation->figure);
+        if (!json_is_number(value) && !json_is_boolean(value) && !json_is_null(value))
+            return error_set(error, "%s: \"%s\" is not a number in the summary of %s",
+                             expectation->place, expectation->figure, run->protocol->name);
+    }
+    return true;
 }
 
 static bool compare(double actual, enum comparison comparison, double wanted)
@@ -31,13 +34,24 @@ static bool compare(double actual, enum comparison comparison, double wanted)
     return false;
 }
 
-bool expect_holds(const struct expectation *expectation, const json_t *summary, struct error *error)
+static void judge(const struct expectation *expectation, const json_t *figures,
+                  verdict_array *verdicts)
 {
-    double actual = summary_number(summary, expectation->figure);
-    if (isnan(actual))
-        return error_set(error, "%s: expected %s, but it is null", expectation->place,
-                         expectation->text);
-    return compare(actual, expectation->comparison, expectation->value) ||
-           error_set(error, "%s: expected %s, but it is %.12g", expectation->place,
-                     expectation->text, actual);
+    double value = summary_number(figures, expectation->figure);
+    char actual[32] = "null";
+    if (!isnan(value))
+        snprintf(actual, sizeof actual, "%.12g", value);
+    bool holds = !isnan(value) && compare(value, expectation->comparison, expectation->value);
+    char *message =
+        text_format("%s: expected %s, but it is %s", expectation->place, expectation->text, actual);
+    verdicts_add(verdicts, (struct verdict){holds ? VERDICT_PASSED : VERDICT_FAILED,
+                                            expectation->text, holds ? NULL : message,
+                                            .expected = expectation->text, .actual = actual});
+    memory_free(message);
+}
+
+void expect_judge(const struct run *run, const json_t *summary, verdict_array *verdicts)
+{
+    ARRAY_EACH (expectation, &run->scenario->expectations)
+        judge(expectation, summary, verdicts);
 }

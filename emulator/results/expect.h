@@ -1,12 +1,11 @@
-/* A scenario's `expect:` lines, against a summary. */
+/* A scenario's `expect:` lines, against a run's figures. */
 #pragma once
 
 #include "emulator/results/summary.h"
+#include "emulator/results/verdict.h"
 
-/* Before a run: whether the line names a figure that the summary has. */
-bool expect_check_figure(const struct expectation *expectation, const json_t *summary,
-                         struct error *error);
+/* Before the run: whether each line names a figure that it will have. */
+bool expect_check_figures(const struct run *run, const json_t *summary, struct error *error);
 
-/* A figure that is null meets no expectation. The error gives what was expected and found. */
-bool expect_holds(const struct expectation *expectation, const json_t *summary,
-                  struct error *error);
+/* Adds a verdict for each line. A figure that is null meets no expectation. */
+void expect_judge(const struct run *run, const json_t *summary, verdict_array *verdicts);

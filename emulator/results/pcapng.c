@@ -61,10 +61,15 @@ void pcapng_write_header(FILE *stream)
     put_option_and_end(stream, OPTION_TIME_RESOLUTION, &(uint8_t){9}, 1, 32);
 }
 
+size_t pcapng_packet_size(size_t size, const char *comment)
+{
+    return 40 + padded(size) + padded(strlen(comment));
+}
+
 void pcapng_write_packet(FILE *stream, nanos time, const uint8_t *bytes, size_t size,
                          const char *comment)
 {
-    uint32_t block_size = 40 + padded(size) + padded(strlen(comment));
+    uint32_t block_size = pcapng_packet_size(size, comment);
     put32(stream, BLOCK_PACKET);
     put32(stream, block_size);
     put32(stream, 0); /* the interface */

@@ -34,6 +34,12 @@ static const struct unit units[] = {
     {QUANTITY_RATE, true, "bit bit/s b/s bps", 1, 1},
     {QUANTITY_SHARE, true, "%", 1, 100},
     {QUANTITY_BYTES, false, "B byte bytes", 1, 1},
+    {QUANTITY_BYTES, false, "kB", 1e3, 1},
+    {QUANTITY_BYTES, false, "MB", 1e6, 1},
+    {QUANTITY_BYTES, false, "GB", 1e9, 1},
+    {QUANTITY_BYTES, false, "KiB", 1 << 10, 1},
+    {QUANTITY_BYTES, false, "MiB", 1 << 20, 1},
+    {QUANTITY_BYTES, false, "GiB", 1 << 30, 1},
     {QUANTITY_DECIBELS, true, "dB", 1, 1},
 };
 
