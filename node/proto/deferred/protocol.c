@@ -22,7 +22,7 @@ static void broadcast(void *context, const uint8_t *packet, size_t size)
 
 /*
  * OLSR's route to an address always comes before a mapping (Algorithm 5). OLSR often loses a moving
- * node until the next TC, which the rest of the network need not hear of.
+ * node for a TC or two, which the rest of the network need not hear of.
  */
 static void route_changed(void *context, ipv4 destination, ipv4 next_hop)
 {
@@ -35,7 +35,7 @@ static void route_changed(void *context, ipv4 destination, ipv4 next_hop)
         deferred->mappings_due = node_now(node); /* it may be in another piece's list already */
         if (deferred->departed.count < ADDRESS_SET_MAX)
             *(nanos *)map_put(&deferred->departed, destination, NULL) =
-                node_now(node) + config->hello_interval + config->tc_interval;
+                node_now(node) + config->hello_interval + 2 * config->tc_interval;
         return;
     }
     node_set_route(node, destination, next_hop);

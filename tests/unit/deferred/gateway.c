@@ -357,11 +357,11 @@ static uint32_t cluster_digest_after(int seconds)
     return wire_load32(bench_await(DEFERRED_CONNECTIVITY).body + 20);
 }
 
-Test(deferred_gateway, a_mate_that_olsr_loses_stays_listed_for_a_hello_and_a_tc, .init = start)
+Test(deferred_gateway, a_mate_that_olsr_loses_stays_listed_for_a_hello_and_two_tcs, .init = start)
 {
     join_cluster(2, HOSTS(3));
     HELLO(2, .symmetric = HOSTS(ME), .lost = HOSTS(3));
-    cr_expect_eq(cluster_digest_after(4), write_hosts(NULL, ME, 3));
+    cr_expect_eq(cluster_digest_after(9), write_hosts(NULL, ME, 3));
     cr_expect_eq(cluster_digest_after(3), write_hosts(NULL, ME, 2));
 }
 
