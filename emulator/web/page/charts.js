@@ -9,6 +9,7 @@ import { bins, duration, figure } from "page/model.js";
 /** @typedef {ReturnType<typeof bins>[number]} Bin */
 
 const PIXELS_PER_TICK = 70;
+const PIXELS_PER_POINT = 5;
 
 /**
  * @typedef {object} Measure
@@ -33,7 +34,7 @@ const MEASURES = [
   {
     title: "Delay",
     unit: "mean, in ms",
-    value: (bin) => bin.delivered ? bin.delayMs : NaN,
+    value: (bin) => bin.delaySumMs / bin.delivered,
     format: milliseconds,
     axis: (values) => axisFor(values, 4),
     empty: "No packet has been delivered.",
@@ -53,7 +54,7 @@ export function chartsOverTime(runs) {
   return MEASURES.map(({ title, unit, value, format, axis, empty }) => new LineChart(title, unit, (width) => {
     /** @type {import("page/line_chart.js").Line[]} */
     const lines = runs.filter((run) => run.series)
-      .map((run) => ({ run, points: bins(run).map((bin) => [bin.middle, value(bin)]) }));
+      .map((run) => ({ run, points: bins(run, duration(runs) * PIXELS_PER_POINT / width).map((bin) => [bin.middle, value(bin)]) }));
     return {
       lines,
       x: linearAxis(duration(runs), width / PIXELS_PER_TICK, false),

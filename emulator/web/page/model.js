@@ -45,20 +45,28 @@ export function figure(run, path) {
 export const duration = (runs) => Math.max(...runs.map((run) => figure(run, "duration_s") || 0));
 
 /**
- * The run's bins. A rate over a sliver of time would be noise, so such a last bin is left out.
+ * The run's bins, joined until they are `least` seconds wide. A rate over a sliver of time would be
+ * noise, so such a last bin is left out.
  * @param {Run} run
+ * @param {number} least
  */
-export function bins(run) {
+export function bins(run, least) {
   if (!run.series) return [];
   const codes = unpack(run.series.bins);
-  const step = run.series.step_s;
+  const joined = 2 ** Math.max(Math.ceil(Math.log2(least / run.series.step_s)), 0);
+  const step = joined * run.series.step_s;
   const list = [];
-  for (let at = 0; at < codes.length; at += 4) {
-    const start = at / 4 * step;
+  for (let first = 0, start = 0; first < codes.length; first += 4 * joined, start += step) {
     const span = Math.min(step, duration([run]) - start);
-    const [sent, delivered, delayNs, controlBytes] = codes.slice(at, at + 4);
-    if (span >= step / 2 || !at)
-      list.push({ middle: start + span / 2, span, sent, delivered, delayMs: delayNs / 1e6, controlBytes });
+    const bin = { middle: start + span / 2, span, sent: 0, delivered: 0, delaySumMs: 0, controlBytes: 0 };
+    for (let at = first; at < Math.min(first + 4 * joined, codes.length); at += 4) {
+      const [sent, delivered, meanDelayNs, controlBytes] = codes.slice(at, at + 4);
+      bin.sent += sent;
+      bin.delivered += delivered;
+      bin.delaySumMs += delivered * meanDelayNs / 1e6;
+      bin.controlBytes += controlBytes;
+    }
+    if (span >= step / 2 || !first) list.push(bin);
   }
   return list;
 }
