@@ -1,6 +1,6 @@
 # The base setting of the VSR paper: 60 nodes of mean degree 10, a 300 m range, up to 5 m/s with
 # no pause, and four flows at a time. The field, least speed, bit rate and duration are Hopyard's.
-# For 120 nodes of the same degree, make the field 2100 m square.
+# For 120 nodes of the same degree, make the field 2090 m square.
 format: 1
 name: VSR paper
 duration: 300s
@@ -11,7 +11,7 @@ options: {vsr: {repair: false}}
 groups:
   - name: node
     count: 60
-    area: {width: 1450, height: 1450}
+    area: {width: 1435, height: 1435}
     mobility: {model: random-waypoint, speed: 1..5, pause: 0s}
 traffic:
   # A flow of 20 packets lasts 5 s, so 184 of them in 230 s are four at a time on average.
