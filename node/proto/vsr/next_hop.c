@@ -146,9 +146,10 @@ static ipv4 find_way(struct vsr *vsr, ipv4 destination, const struct vsr_route *
 
 /*
  * Rule 4, through members alone: any other node would pass the packet to its own head. A packet
- * that has come from the head was sent here on stale knowledge, and does not go back.
+ * that has come from the head was sent here on stale knowledge, and does not go back. It narrows
+ * the view that find_way has just left.
  */
-static ipv4 find_head(struct vsr *vsr, const struct vsr_avoid *avoid)
+static ipv4 find_head(struct vsr *vsr, const struct vsr_avoid *avoid, bool wary)
 {
     ipv4 head = vsr->self.head;
     if (!head || head == vsr->node->address || vsr_is_avoided(avoid, head))
@@ -158,9 +159,13 @@ static ipv4 find_head(struct vsr *vsr, const struct vsr_avoid *avoid)
         if (in_own_cluster(vsr, seen->record))
             vsr->view.items[members++] = *seen;
     vsr->view.count = members;
-    return find_node(vsr, head, false).next_hop;
+    return find_node(vsr, head, wary).next_hop;
 }
 
+/*
+ * A doubtful link has usually broken, so a sound way to the head, which knows every gateway, comes
+ * first. The exception is a doubtful neighbour that is the destination itself.
+ */
 ipv4 vsr_next_hop(struct vsr *vsr, ipv4 destination, const struct vsr_route *route,
                   const struct vsr_avoid *avoid)
 {
@@ -168,7 +173,13 @@ ipv4 vsr_next_hop(struct vsr *vsr, ipv4 destination, const struct vsr_route *rou
     if (neighbour && !vsr_is_doubtful(vsr, neighbour) && !vsr_is_avoided(avoid, destination))
         return destination;
     ipv4 next_hop = find_way(vsr, destination, route, avoid, true);
-    if (!next_hop)
-        next_hop = find_way(vsr, destination, route, avoid, false);
-    return next_hop ? next_hop : find_head(vsr, avoid);
+    if (next_hop)
+        return next_hop;
+    ipv4 to_head = find_head(vsr, avoid, true);
+    if (to_head && !neighbour)
+        return to_head;
+    next_hop = find_way(vsr, destination, route, avoid, false);
+    if (next_hop)
+        return next_hop;
+    return to_head ? to_head : find_head(vsr, avoid, false);
 }

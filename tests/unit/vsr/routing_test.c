@@ -63,7 +63,7 @@ Test(vsr_routing, a_reply_that_skips_a_cluster_brings_the_shorter_route)
 }
 
 /* Cluster H has two arms. Each rule's way from s to cluster T needs its own extra link. */
-static void check_rule(const char *extra_links, const char *trail)
+static struct mesh *two_arms(const char *extra_links)
 {
     const struct vsr_place places[] = {{"H", "H", NULL, true},
                                        {"p", "H", "H", true},
@@ -80,12 +80,33 @@ static void check_rule(const char *extra_links, const char *trail)
                                        {0}};
     char links[200];
     snprintf(links, sizeof links, "H-p p-s H-q q-g g-t p-m p-n t-T T-u u-d X-t %s", extra_links);
-    struct mesh *mesh = VSR_STAGE(places, links);
+    return VSR_STAGE(places, links);
+}
+
+static void check_trail(struct mesh *mesh, const char *trail)
+{
     vsr_give_route(mesh, "s", "d", "H T");
     vsr_send_one(mesh, "s", "d", SECOND);
     cr_expect_str_eq(vsr_trail(mesh, VSR_DATA), trail);
     cr_expect_eq(mesh_messages(mesh, "RREQ"), 0);
     vsr_stage_free(mesh);
+}
+
+static void check_rule(const char *extra_links, const char *trail)
+{
+    check_trail(two_arms(extra_links), trail);
+}
+
+/* The neighbour leaves s, and has missed one hello when the packet is sent. */
+static void check_rule_after_leaving(const char *extra_links, const char *leaver, const char *trail)
+{
+    struct mesh *mesh = two_arms(extra_links);
+    mesh_cut(mesh, mesh_index(mesh, "s"), mesh_index(mesh, leaver));
+    mesh_run(mesh, 4 * SECOND);
+    const struct vsr *s = vsr_named(mesh, "s");
+    const struct vsr_record *record = vsr_neighbour(s, vsr_address(mesh, leaver));
+    cr_assert(record && vsr_is_doubtful(s, record));
+    check_trail(mesh, trail);
 }
 
 Test(vsr_routing, rule_1_takes_a_neighbour_in_the_next_cluster)
@@ -106,6 +127,16 @@ Test(vsr_routing, rule_3_heads_for_the_nearest_gateway_in_the_cluster)
 Test(vsr_routing, rule_4_falls_back_on_the_head)
 {
     check_rule("s-m m-n", "s>p p>H H>q q>g g>t t>T T>u u>d");
+}
+
+Test(vsr_routing, a_sound_way_to_the_head_comes_before_a_doubtful_link_to_the_next_cluster)
+{
+    check_rule_after_leaving("s-t", "t", "s>p p>H H>q q>g g>t t>T T>u u>d");
+}
+
+Test(vsr_routing, rule_4_goes_round_a_doubtful_link_to_the_head)
+{
+    check_rule_after_leaving("s-H", "H", "s>p p>H H>q q>g g>t t>T T>u u>d");
 }
 
 Test(vsr_routing, rule_4_does_not_reach_the_head_through_another_cluster)
