@@ -1,4 +1,5 @@
-# make            builds build/hopyard and build/hopd, and installs nothing
+# make            builds build/hopyard, build/hopd and build/hopyard.lua, and installs nothing
+# make install    copies those three under PREFIX (and DESTDIR); make uninstall removes them
 # make demo       sets up, then runs the campus for a minute
 # make test       sets up, then runs every test, plain and under ASan and UBSan
 # make test-web   sets up, then tests the dashboard and the report in headless Chromium
@@ -14,6 +15,10 @@ else
 BUILD := build
 CFLAGS ?= -O2 -g
 endif
+
+PREFIX ?= /usr/local
+BINDIR ?= $(PREFIX)/bin
+WIRESHARK_PLUGINS ?= $(PREFIX)/lib/wireshark/plugins
 
 JOBS := $(shell nproc)
 PKG_CONFIG ?= pkg-config
@@ -38,12 +43,21 @@ BUNDLES := $(BUILD)/obj/bundled_scenarios.o $(BUILD)/obj/bundled_profiles.o \
 	$(BUILD)/obj/bundled_page.o
 ARCHIVES := $(BUILD)/libemulator.a $(BUILD)/libnode.a
 
-.PHONY: all demo test test-web suites lint tidy format clean libraries $(SUITES:%=test-%)
+.PHONY: all install uninstall demo test test-web suites lint tidy format clean libraries $(SUITES:%=test-%)
 .DELETE_ON_ERROR:
 .SECONDARY:
 .SECONDEXPANSION:
 
-all: $(BUILD)/hopyard $(BUILD)/hopd
+all: $(BUILD)/hopyard $(BUILD)/hopd $(BUILD)/hopyard.lua
+
+# hopyard looks for hopd in its own folder.
+install: all
+	install -D -t "$(DESTDIR)$(BINDIR)" $(BUILD)/hopyard $(BUILD)/hopd
+	install -D -m 644 -t "$(DESTDIR)$(WIRESHARK_PLUGINS)" $(BUILD)/hopyard.lua
+
+uninstall:
+	rm -f "$(DESTDIR)$(BINDIR)/hopyard" "$(DESTDIR)$(BINDIR)/hopd" \
+		"$(DESTDIR)$(WIRESHARK_PLUGINS)/hopyard.lua"
 
 libraries:
 	@$(PKG_CONFIG) --exists $(HOPD_PACKAGES) $(HOPYARD_PACKAGES) 2>/dev/null || \
@@ -63,6 +77,10 @@ $(BUILD)/bundled_%.c: tools/embed
 $(BUNDLES): $(BUILD)/obj/%.o: $(BUILD)/%.c
 	@mkdir -p $(@D)
 	$(CC) $(PROJECT_FLAGS) $(CFLAGS) -c -o $@ $<
+
+$(BUILD)/hopyard.lua: tools/bundle-lua tools/wireshark $(sort $(wildcard tools/wireshark/*.lua))
+	@mkdir -p $(@D)
+	tools/bundle-lua $(filter %.lua,$^) >$@
 
 $(BUILD)/libnode.a: $(filter-out %/linux/main.o,$(call objects,node))
 $(BUILD)/libemulator.a: $(filter-out %/cli/main.o,$(call objects,emulator)) $(BUNDLES)
@@ -122,6 +140,7 @@ tidy: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(call sources,$(or $(ONLY),node emulato
 lint: node_modules/.package-lock.json
 	clang-format --dry-run --Werror $(C_FILES)
 	shellcheck $(SCRIPTS)
+	luacheck --quiet tools/wireshark
 	node_modules/.bin/eslint emulator/web/page tests/web
 	node_modules/.bin/tsc
 	@$(MAKE) -s -k -j$(JOBS) tidy BUILD=build/lint WERROR=-Werror

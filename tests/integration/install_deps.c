@@ -38,8 +38,8 @@ static void mock_lacking(const char *name, const char *pattern)
 static void mock_machine(void)
 {
     const char *const names[] = {"cc",   "make",         "pkg-config", "tshark",     "ip",
-                                 "ping", "clang-format", "clang-tidy", "shellcheck", "dpkg",
-                                 "node", "npm",          "chromium"};
+                                 "ping", "clang-format", "clang-tidy", "shellcheck", "luacheck",
+                                 "dpkg", "node",         "npm",        "chromium"};
     for (size_t i = 0; i < COUNT_OF(names); i++)
         mock(names[i], ":");
     mock("id", "echo 0");

@@ -1,0 +1,97 @@
+-- Deferred Routing: docs/protocols/deferred.md.
+local kit = require("kit")
+local olsr = require("olsr")
+
+local PORT = 6980
+local VERSION = 1
+
+local function read_bitmap(reader, name)
+    local first = reader:read("base")
+    local bits = reader:read_bytes("bitmap", (reader:read("bitmap_size")))
+    for bit = 0, 8 * bits:len() - 1 do
+        if bits:bitfield(bit) == 1 then
+            reader:imply_address(name, bits(math.floor(bit / 8), 1), first + bit)
+        end
+    end
+end
+
+local function read_address_set(reader, name)
+    reader:read_each("first", "last")
+    while reader:left() > 0 do
+        reader:group("Bitmap", read_bitmap, name)
+    end
+end
+
+local function read_heard(reader)
+    read_address_set(reader, "heard")
+end
+
+local function read_gateway_entry(reader)
+    reader:read_each("view", "leader", "digest", "gateway", "gateway_hops", "node_hops", "age")
+    reader:read_times(reader:read("path_length"), "path")
+end
+
+local function depth_of(cluster)
+    return cluster == 0 and 0 or 1 + depth_of(math.floor((cluster - 1) / 2))
+end
+
+local function read_connectivity(reader)
+    for level = 1, depth_of(reader.cluster) do
+        reader:group("Own piece at level " .. level, reader.read_each, "own_leader", "own_digest")
+    end
+    while reader:left() > 0 do
+        reader:group("Gateway entry", read_gateway_entry)
+    end
+end
+
+local function read_members(reader)
+    reader:read_each("view", "leader", "digest")
+    read_address_set(reader, "member")
+end
+
+local function read_request(reader)
+    repeat
+        reader:group("Request", reader.read_each, "asked", "view", "leader")
+    until reader:left() == 0
+end
+
+local types = {
+    [128] = { "HEARD", read_heard },
+    [129] = { "CONNECTIVITY", read_connectivity },
+    [130] = { "MEMBERS", read_members },
+    [131] = { "REQUEST", read_request },
+}
+
+local protocol = kit.protocol("deferred", "Deferred Routing", olsr.fields, {
+    version = { "u8", "Version" },
+    cluster = { "u16", "Sender's cluster" },
+    type = { "u8", "Type", names = kit.type_names(olsr.types, types) },
+    first = { "address", "First address of the range" },
+    last = { "address", "Last address of the range" },
+    base = { "address", "Base address" },
+    bitmap_size = { "u8", "Length" },
+    bitmap = { "bytes", "Bits" },
+    heard = { "address", "Heard" },
+    member = { "address", "Member" },
+    own_leader = { "address", "Leader" },
+    own_digest = { "u32", "Digest", hex = true },
+    view = { "u16", "View" },
+    leader = { "address", "Leader" },
+    digest = { "u32", "Digest", hex = true },
+    gateway = { "address", "Gateway" },
+    gateway_hops = { "u8", "Node hops to the gateway" },
+    node_hops = { "u8", "Node hops to the piece" },
+    age = { "u8", "Age" },
+    path_length = { "u8", "Clusters between" },
+    path = { "address", "Leader of a cluster between" },
+    asked = { "address", "Neighbour asked" },
+})
+
+protocol:listen(PORT, function(reader)
+    if reader:read("version") ~= VERSION then
+        reader:refuse("its version is unknown")
+    end
+    reader:take(1)
+    reader.cluster = reader:read("cluster")
+    olsr.read_packet(reader, types)
+end)
