@@ -28,8 +28,9 @@ static const char *protocols_in(const char *page)
     const char *names = "";
     json_t *runs = runs_in(page);
     for (size_t i = 0; i < json_array_size(runs); i++)
-        names = scratch_format("%s%s ", names,
-                               json_string_value(json_at(json_array_get(runs, i), "summary.protocol")));
+        names =
+            scratch_format("%s%s ", names,
+                           json_string_value(json_at(json_array_get(runs, i), "summary.protocol")));
     return names;
 }
 

@@ -19,7 +19,7 @@ Test(web_packed, integers_are_base64_vlq)
     struct packed packed = {0};
     for (size_t i = 0; i < COUNT_OF(values); i++)
         packed_put(&packed, values[i]);
-    expect_string(packed_finish(&packed), "A" "C" "D" "e" "gB" "jB" "ggC" "gggggggB");
+    expect_string(packed_finish(&packed), "ACDegBjBggCgggggggB");
     expect_string(packed_finish(&packed), "");
 }
 
