@@ -2,11 +2,11 @@
 
 #include <math.h>
 
-/* In proportion to the rate, per second of real time. They balance with lag high 1/9 of the time.
- */
-#define FALL 4.0
+/* Changes in proportion to the rate, per second of real time. */
+#define FALL 6.0
 #define RECOVERY 0.5
-#define RATE_MIN 0.005
+#define IDLE_RECOVERY 6.0 /* a flood can cut the rate fiftyfold, and be over a moment later */
+#define RATE_MIN 0.01
 
 void pacer_start(struct pacer *pacer, struct shared_clock *clock, double speed, nanos real)
 {
@@ -21,10 +21,11 @@ nanos pacer_update(struct pacer *pacer, nanos real, nanos oldest)
         return real + PACER_INTERVAL;
     nanos now = shared_clock_at(pacer->clock, real);
     bool behind = now - oldest > PACER_TOLERANCE;
+    bool idle = oldest >= now;
     /* One long stall, of the controller or of a daemon, says little about the load. */
     bool stalled = now == pacer->time;
     double elapsed = stalled ? 0 : nanos_to_seconds(MIN(real - pacer->updated, 2 * PACER_INTERVAL));
-    double rate = pacer->rate * exp(elapsed * (behind ? -FALL : RECOVERY));
+    double rate = pacer->rate * exp(elapsed * (behind ? -FALL : idle ? IDLE_RECOVERY : RECOVERY));
     pacer->rate = CLAMP(rate, RATE_MIN, 1);
     pacer->updated = real;
     pacer->time = now;

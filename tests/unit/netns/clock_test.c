@@ -109,6 +109,15 @@ Test(pacer, one_long_stall_barely_lowers_the_rate)
     cr_expect_gt(work_for(&host, 5, SECOND), 0.95);
 }
 
+Test(pacer, a_host_that_falls_idle_after_a_flood_is_soon_at_full_speed)
+{
+    struct host_model host = {.real = START};
+    pacer_start(&host.pacer, &host.clock, 0, START);
+    work_for(&host, 0.02, 2 * SECOND);
+    work_for(&host, 5, SECOND);
+    cr_expect_float_eq(work_for(&host, 5, SECOND), 1, 0.01);
+}
+
 Test(pacer, a_fixed_speed_is_never_adjusted)
 {
     struct host_model host = {.real = START};
