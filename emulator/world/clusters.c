@@ -46,7 +46,7 @@ static void adopt(struct clusters *clusters, const struct division *division)
 {
     const struct link_set *links = division->links;
     memcpy(clusters->leaves, division->clusters, links->count * sizeof *clusters->leaves);
-    clusters->links_version = links->changes;
+    clusters->links_version = links->version;
     clusters->positions_version = links->proximity.version;
 }
 
@@ -121,7 +121,7 @@ static void follow_subtree(const struct clusters *clusters, struct division *div
 void clusters_follow(struct clusters *clusters, struct paths *paths)
 {
     const struct link_set *links = paths->links;
-    if (!clusters->cuts.count || (clusters->links_version == links->changes &&
+    if (!clusters->cuts.count || (clusters->links_version == links->version &&
                                   clusters->positions_version == links->proximity.version))
         return;
     struct division division;

@@ -5,6 +5,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Frames point at `link`, so it stays for as long as the set. */
+struct overridden_link {
+    struct scenario_link link;
+    bool forced;
+};
+
 /* The index of the link to `to`, or the one at which it belongs. */
 static size_t locate(const struct link_set_node *node, uint32_t to)
 {
@@ -52,13 +58,16 @@ static uint64_t unordered_key(uint32_t a, uint32_t b)
     return map_pair_key(MIN(a, b), MAX(a, b));
 }
 
-/* Whether this direction should have a link now, and if so, what it is. */
-static bool decide(const struct link_set *links, uint32_t from, uint32_t to,
-                   struct world_link *link)
+static const struct overridden_link *find_override(const struct link_set *links, uint32_t from,
+                                                   uint32_t to)
 {
-    if (links->nodes[from].stopped || links->nodes[to].stopped ||
-        map_get(&links->cuts, unordered_key(from, to)))
-        return false;
+    struct overridden_link **entry = map_get(&links->overrides, map_pair_key(from, to));
+    return entry ? *entry : NULL;
+}
+
+static bool decide_by_scenario(const struct link_set *links, uint32_t from, uint32_t to,
+                               struct world_link *link)
+{
     const struct scenario_link *listed = find_listed(links, from, to);
     if (listed) {
         double loss = listed->loss < 0 ? links->radio->loss : listed->loss;
@@ -69,6 +78,34 @@ static bool decide(const struct link_set *links, uint32_t from, uint32_t to,
         return false;
     *link = (struct world_link){to, loss_by_distance(links, from, to), NULL};
     return links->radio->loss < 1;
+}
+
+/* Whether this direction should have a link now, and if so, what it is. */
+static bool decide(const struct link_set *links, uint32_t from, uint32_t to,
+                   struct world_link *link)
+{
+    if (links->nodes[from].stopped || links->nodes[to].stopped ||
+        map_get(&links->cuts, unordered_key(from, to)))
+        return false;
+    bool linked = decide_by_scenario(links, from, to, link);
+    const struct overridden_link *override = find_override(links, from, to);
+    if (!override || (!linked && !override->forced))
+        return linked;
+    double loss = override->link.loss;
+    if (loss < 0)
+        loss = override->forced ? links->radio->loss : link->loss;
+    *link = (struct world_link){to, loss_below_one(loss), &override->link};
+    return loss < 1;
+}
+
+static bool loss_follows_distance(const struct link_set *links, uint32_t from,
+                                  const struct world_link *link)
+{
+    if (!link->listed)
+        return true;
+    const struct overridden_link *override = find_override(links, from, link->to);
+    return override && !override->forced && override->link.loss < 0 &&
+           !find_listed(links, from, link->to);
 }
 
 /* Returns 1 if it added the link, -1 if it removed it, and otherwise 0. */
@@ -102,6 +139,7 @@ static void settle_pair(void *context, uint32_t a, uint32_t b)
     else if (change < 0)
         links->pair_count--;
     links->changes += change != 0;
+    links->version += change != 0;
 }
 
 /* In the order that adds to, or takes from, the end of the node's list: a hub's can be long. */
@@ -149,6 +187,7 @@ void link_set_init(struct link_set *links, const struct scenario *scenario)
     };
     map_init(&links->listed, NULL, sizeof(const struct scenario_link *));
     map_init(&links->cuts, NULL, sizeof(bool));
+    map_init(&links->overrides, NULL, sizeof(struct overridden_link *));
     proximity_init(&links->proximity, links->count, propagation_reach(links->radio), settle_pair,
                    links);
     add_listed(links, scenario);
@@ -163,6 +202,9 @@ void link_set_free(struct link_set *links)
     memory_free(links->nodes);
     map_free(&links->listed);
     map_free(&links->cuts);
+    MAP_EACH (struct overridden_link *, override, &links->overrides)
+        memory_free(*override);
+    map_free(&links->overrides);
     proximity_free(&links->proximity);
 }
 
@@ -175,6 +217,43 @@ void link_set_mark_cut(struct link_set *links, uint32_t a, uint32_t b, bool cut)
     else
         map_remove(&links->cuts, unordered_key(a, b));
     settle_pair(links, a, b);
+}
+
+static void override_direction(struct link_set *links, uint32_t from, uint32_t to,
+                               struct link_override override)
+{
+    bool added;
+    struct overridden_link **entry = map_put(&links->overrides, map_pair_key(from, to), &added);
+    const struct scenario_link *listed = find_listed(links, from, to);
+    if (added)
+        *entry = memory_alloc(NULL, sizeof **entry);
+    if (added && !listed && !find_listed(links, to, from))
+        ARRAY_PUSH(NULL, &links->nodes[from].listed_peers, to);
+    struct scenario_link link = listed ? *listed : (struct scenario_link){from, to, -1, -1, -1, -1};
+    if (override.loss >= 0 || (override.forced && link.loss >= 1))
+        link.loss = override.loss;
+    if (override.delay >= 0)
+        link.delay = override.delay;
+    **entry = (struct overridden_link){link, override.forced};
+}
+
+static bool pair_is_linked(const struct link_set *links, uint32_t a, uint32_t b)
+{
+    return link_set_find(links, a, b) || link_set_find(links, b, a);
+}
+
+/* The pair is cut meanwhile, so that its directions still come and go together. */
+void link_set_override(struct link_set *links, uint32_t a, uint32_t b,
+                       struct link_override override)
+{
+    bool cut = map_get(&links->cuts, unordered_key(a, b));
+    bool linked = pair_is_linked(links, a, b);
+    uint64_t changes = links->changes;
+    link_set_mark_cut(links, a, b, true);
+    override_direction(links, a, b, override);
+    override_direction(links, b, a, override);
+    link_set_mark_cut(links, a, b, cut);
+    links->changes = changes + (linked != pair_is_linked(links, a, b));
 }
 
 void link_set_mark_stopped(struct link_set *links, uint32_t node, bool stopped)
@@ -190,7 +269,7 @@ struct world_links link_set_from(const struct link_set *links, uint32_t node)
     if (links->radio->propagation != PROPAGATION_DISC &&
         state->graded_version != links->proximity.version) {
         ARRAY_EACH (link, &state->out)
-            if (!link->listed)
+            if (loss_follows_distance(links, node, link))
                 link->loss = loss_by_distance(links, node, link->to);
         state->graded_version = links->proximity.version;
     }

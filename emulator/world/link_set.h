@@ -7,7 +7,7 @@
 
 struct link_set_node {
     ARRAY(struct world_link) out; /* by rising `to`; losses are up to date only in link_set_from */
-    node_array listed_peers;      /* in either direction, rising */
+    node_array listed_peers;      /* in either direction, rising; then those forced by hand */
     uint64_t graded_version;      /* of the positions that the losses come from */
     bool stopped;
 };
@@ -17,10 +17,12 @@ struct link_set {
     struct proximity proximity; /* place nodes here, and update it */
     uint32_t count;
     struct link_set_node *nodes;
-    struct map listed; /* (from, to) -> const struct scenario_link * */
-    struct map cuts;   /* (lower, higher) */
+    struct map listed;    /* (from, to) -> const struct scenario_link * */
+    struct map cuts;      /* (lower, higher) */
+    struct map overrides; /* (from, to) -> struct overridden_link * */
     size_t pair_count;
     uint64_t changes; /* pairs gained or lost, from the empty graph on */
+    uint64_t version; /* rises whenever a direction comes or goes */
 };
 
 /* Holds only the listed links until nodes are placed. It must not move afterwards. */
@@ -28,6 +30,8 @@ void link_set_init(struct link_set *links, const struct scenario *scenario);
 void link_set_free(struct link_set *links);
 
 void link_set_mark_cut(struct link_set *links, uint32_t a, uint32_t b, bool cut);
+void link_set_override(struct link_set *links, uint32_t a, uint32_t b,
+                       struct link_override override);
 void link_set_mark_stopped(struct link_set *links, uint32_t node, bool stopped);
 
 struct world_links link_set_from(const struct link_set *links, uint32_t node);

@@ -37,10 +37,10 @@ static int hops_to(struct search *search, uint32_t node)
 int paths_hops(struct paths *paths, uint32_t from, uint32_t to)
 {
     struct search *search = &paths->from_source;
-    if (paths->hops_version != paths->links->changes || paths->hops.count == REMEMBERED_PAIRS_MAX) {
+    if (paths->hops_version != paths->links->version || paths->hops.count == REMEMBERED_PAIRS_MAX) {
         map_free(&paths->hops);
         search_reset(search, NULL);
-        paths->hops_version = paths->links->changes;
+        paths->hops_version = paths->links->version;
     }
     if (search_began_at(search, from))
         return hops_to(search, to);
@@ -59,7 +59,7 @@ int paths_hops(struct paths *paths, uint32_t from, uint32_t to)
 
 const uint32_t *paths_components(struct paths *paths)
 {
-    if (paths->component_count && paths->components_version == paths->links->changes)
+    if (paths->component_count && paths->components_version == paths->links->version)
         return paths->components;
     struct search *search = &paths->flood;
     search_reset(search, NULL);
@@ -70,6 +70,6 @@ const uint32_t *paths_components(struct paths *paths)
             paths->components[search->order[i]] = paths->component_count;
         paths->component_count += size > 0;
     }
-    paths->components_version = paths->links->changes;
+    paths->components_version = paths->links->version;
     return paths->components;
 }

@@ -90,8 +90,18 @@ static bool position_on_path(struct trajectory *trajectory, nanos time, struct p
     return true;
 }
 
+void trajectory_pin(struct trajectory *trajectory, struct point position)
+{
+    trajectory->leg = leg_origin(position);
+    trajectory->pinned = true;
+}
+
 bool trajectory_position(struct trajectory *trajectory, nanos time, struct point *position)
 {
+    if (trajectory->pinned) {
+        *position = trajectory->leg.to;
+        return true;
+    }
     const struct scenario_group *group = trajectory->group;
     if (!group)
         return position_on_path(trajectory, time, position);

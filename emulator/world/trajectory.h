@@ -13,6 +13,7 @@ struct trajectory {
     struct leg leg;
     struct rng rng;
     size_t absences_passed;
+    bool pinned; /* at the end of `leg` */
 
     union {
         size_t next_waypoint;
@@ -36,6 +37,9 @@ void trajectory_init(struct trajectory *trajectory, const struct scenario *scena
 
 /* Whether the node ever moves, appears or disappears. */
 bool trajectory_changes(const struct trajectory *trajectory);
+
+/* From now on the node stays there. */
+void trajectory_pin(struct trajectory *trajectory, struct point position);
 
 /* False for a node that has no position, or is absent at that time. */
 bool trajectory_position(struct trajectory *trajectory, nanos time, struct point *position);

@@ -87,6 +87,21 @@ void world_apply_event(struct world *world, const struct scenario_event *event)
                    (struct scenario_event){world->now, event->kind, event->a, event->b});
 }
 
+void world_override_link(struct world *world, uint32_t a, uint32_t b, struct link_override override)
+{
+    link_set_override(&world->links, a, b, override);
+}
+
+void world_move_node(struct world *world, uint32_t node, struct point position)
+{
+    struct proximity *proximity = &world->links.proximity;
+    trajectory_pin(&world->trajectories[node], position);
+    proximity->nodes[node].moves = true;
+    proximity->survey_due = true;
+    place(world, node);
+    proximity_update(proximity);
+}
+
 bool world_is_running(const struct world *world, uint32_t node)
 {
     return !world->links.nodes[node].stopped;

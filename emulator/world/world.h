@@ -17,7 +17,7 @@
 struct world_link {
     uint32_t to;
     float loss;                         /* below 1 */
-    const struct scenario_link *listed; /* NULL for a link that comes from distance */
+    const struct scenario_link *listed; /* NULL for a link that comes from distance alone */
 };
 
 struct world_links {
@@ -36,6 +36,20 @@ void world_advance(struct world *world, nanos now);
 
 /* A stopped node has no links. Repeating an event changes nothing. */
 void world_apply_event(struct world *world, const struct scenario_event *event);
+
+/* What has been done to a pair by hand. A negative value leaves the scenario's own. */
+struct link_override {
+    bool forced; /* it is linked both ways, whatever the scenario and the distance say */
+    double loss;
+    nanos delay;
+};
+
+/* Replaces the pair's last override. A cut or a stopped node still leaves it without a link. */
+void world_override_link(struct world *world, uint32_t a, uint32_t b,
+                         struct link_override override);
+
+/* Puts the node there at once, and for good. */
+void world_move_node(struct world *world, uint32_t node, struct point position);
 
 bool world_is_running(const struct world *world, uint32_t node);
 
