@@ -19,8 +19,8 @@ static struct glance glance_at(const struct run *run)
 {
     const struct ledger *ledger = &run->ledger;
     return (struct glance){
-        figure_format(FIGURE_COUNT, ledger->packets.count),
-        figure_format(FIGURE_SHARE, tally_ratio(ledger->delivered, ledger->packets.count)),
+        figure_format(FIGURE_COUNT, ledger_end(ledger)),
+        figure_format(FIGURE_SHARE, tally_ratio(ledger->delivered, ledger_end(ledger))),
         figure_format(FIGURE_MILLISECONDS,
                       tally_ratio(1000 * ledger->delay_sum_s, ledger->delivered)),
         figure_format(FIGURE_REAL, tally_ratio(ledger->hops_sum, ledger->delivered)),

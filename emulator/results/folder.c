@@ -11,6 +11,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "emulator/results/archive.h"
 #include "emulator/results/sheets.h"
 #include "emulator/util/output_file.h"
 #include "emulator/util/text.h"
@@ -157,7 +158,8 @@ bool folder_write_run(const struct result_folder *folder, const struct run *run,
     ok &= scenario_save(run->scenario, run->protocol, path, ok ? error : &later);
     ok &= write_sheet(path, "flows.csv", sheet_write_flows, run, ok ? error : &later);
     ok &= write_sheet(path, "nodes.csv", sheet_write_nodes, run, ok ? error : &later);
-    ok &= write_sheet(path, "timeline.csv", sheet_write_timeline, run, ok ? error : &later);
+    ok &= archive_check(run->archive, ok ? error : &later) &&
+          write_sheet(path, "timeline.csv", sheet_write_timeline, run, ok ? error : &later);
     if (run->recorder)
         ok &= write_replay(path, run->recorder, ok ? error : &later);
     ok &= report_write(path, ok ? error : &later);

@@ -3,8 +3,8 @@
 
 #include <math.h>
 
+#include "emulator/results/archive.h"
 #include "emulator/results/csv.h"
-#include "emulator/results/tally.h"
 #include "emulator/util/text.h"
 #include "emulator/world/address.h"
 
@@ -39,7 +39,7 @@ static void put_flow(struct csv *csv, const struct run *run, size_t index, const
     struct ledger_flow seen = {0};
     if (index < ledger->flows.count)
         seen = ledger->flows.items[index];
-    struct tally tally = {0};
+    struct tally tally = archive_flow(run->archive, index);
     ARRAY_EACH (id, &seen.packets)
         tally_add(&tally, ledger, *id);
     csv_number(csv, "flow", index);
@@ -75,7 +75,7 @@ static void put_node(struct csv *csv, const struct run *run, uint32_t node,
     csv_number(csv, "cluster", run->protocol->uses_clusters ? (double)record->cluster : NAN);
     csv_number(csv, "data_sent", data->sent);
     csv_number(csv, "data_received", data->received);
-    csv_number(csv, "data_dropped", data->dropped);
+    csv_number(csv, "data_dropped", data->dropped + archive_drops(run->archive, node));
     csv_number(csv, "data_tx_frames", record->data_tx);
     csv_number(csv, "control_tx_packets", record->control_tx.packets);
     csv_number(csv, "control_tx_bytes", record->control_tx.bytes);
@@ -95,8 +95,13 @@ static void put_node(struct csv *csv, const struct run *run, uint32_t node,
 void sheet_write_nodes(FILE *stream, const struct run *run)
 {
     struct node_data *data = memory_alloc(NULL, run->scenario->nodes.count * sizeof *data);
-    for (uint32_t id = 0; id < run->ledger.packets.count; id++) {
-        const struct packet *packet = &run->ledger.packets.items[id];
+    for (uint32_t flow = 0; flow < run->flows.count; flow++) {
+        struct tally archived = archive_flow(run->archive, flow);
+        data[run->flows.items[flow].from].sent += archived.sent;
+        data[run->flows.items[flow].to].received += archived.delivered;
+    }
+    for (uint32_t id = run->ledger.first; id < ledger_end(&run->ledger); id++) {
+        const struct packet *packet = ledger_packet(&run->ledger, id);
         const struct flow *flow = &run->flows.items[packet->flow];
         enum packet_outcome outcome = ledger_outcome(&run->ledger, id);
         data[flow->from].sent++;
@@ -125,20 +130,37 @@ static void put_second(struct csv *csv, size_t index, const struct second_record
     end_with_drops(csv, tally);
 }
 
+void sheet_write_second(FILE *stream, size_t index, const struct second_record *second,
+                        uint64_t changes_before, const struct tally *tally)
+{
+    put_second(&(struct csv){.stream = stream}, index, second,
+               second->link_changes - changes_before, tally);
+}
+
+static void copy_rows(FILE *rows, FILE *stream)
+{
+    char block[BUFSIZ];
+    fseek(rows, 0, SEEK_SET);
+    for (size_t size; (size = fread(block, 1, sizeof block, rows)) > 0;)
+        fwrite(block, 1, size, stream);
+}
+
 void sheet_write_timeline(FILE *stream, const struct run *run)
 {
     const struct ledger *ledger = &run->ledger;
     struct csv csv = {.stream = stream, .heading = true};
     put_second(&csv, 0, &(struct second_record){0}, 0, &(struct tally){0});
-    uint32_t id = 0;
-    uint64_t changes_before = 0;
-    for (size_t index = 0; index < run->seconds.count; index++) {
-        const struct second_record *second = &run->seconds.items[index];
-        nanos end = index + 1 < run->seconds.count ? (nanos)(index + 1) * SECOND : NEVER;
+    if (run->archive)
+        copy_rows(run->archive->timeline, stream);
+    uint32_t id = ledger->first;
+    uint64_t changes_before = run->archive ? run->archive->link_changes : 0;
+    for (size_t index = run->first_second; index < run_seconds_end(run); index++) {
+        const struct second_record *second = run_second(run, index);
+        nanos end = index + 1 < run_seconds_end(run) ? (nanos)(index + 1) * SECOND : NEVER;
         struct tally tally = {0};
-        for (; id < ledger->packets.count && ledger->packets.items[id].sent_at < end; id++)
+        for (; id < ledger_end(ledger) && ledger_packet(ledger, id)->sent_at < end; id++)
             tally_add(&tally, ledger, id);
-        put_second(&csv, index, second, second->link_changes - changes_before, &tally);
+        sheet_write_second(stream, index, second, changes_before, &tally);
         changes_before = second->link_changes;
     }
 }

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "emulator/results/archive.h"
+
 static void put(json_t *object, const char *key, json_t *value)
 {
     json_object_set_new(object, key, value);
@@ -105,7 +107,7 @@ static void put_counters(json_t *counters, const struct run *run)
 
 static void put_routing(json_t *routing, const struct run *run)
 {
-    struct average table_size = {0};
+    struct average table_size = run->archive ? run->archive->table_size : (struct average){0};
     ARRAY_EACH (second, &run->seconds) {
         table_size.sum += second->table_size.sum;
         table_size.count += second->table_size.count;
@@ -176,8 +178,8 @@ static json_t *build(const struct run *run, const struct run_conditions *conditi
 
 json_t *summary_build(const struct run *run, const struct run_conditions *conditions)
 {
-    struct tally tally = {0};
-    for (uint32_t id = 0; id < run->ledger.packets.count; id++)
+    struct tally tally = run->archive ? run->archive->data : (struct tally){0};
+    for (uint32_t id = run->ledger.first; id < ledger_end(&run->ledger); id++)
         tally_add(&tally, &run->ledger, id);
     return build(run, conditions, &tally, true);
 }

@@ -22,7 +22,7 @@ static void add_delivered(struct tally *tally, const struct packet *packet)
 
 void tally_add(struct tally *tally, const struct ledger *ledger, uint32_t id)
 {
-    const struct packet *packet = &ledger->packets.items[id];
+    const struct packet *packet = ledger_packet(ledger, id);
     tally->sent++;
     tally->loops += packet->looped;
     tally->deliverable += packet->shortest > 0;
@@ -55,7 +55,8 @@ static int compare_doubles(const void *a, const void *b)
 void tally_delay_percentiles(const struct ledger *ledger, const double *shares, double *delays_ms,
                              size_t count)
 {
-    double *sorted = memory_alloc(NULL, ledger->delivered * sizeof *sorted);
+    double *sorted =
+        memory_alloc(NULL, MIN(ledger->delivered, ledger->packets.count) * sizeof *sorted);
     size_t delivered = 0;
     ARRAY_EACH (packet, &ledger->packets)
         if (packet->delivered_at != NEVER)
@@ -63,7 +64,7 @@ void tally_delay_percentiles(const struct ledger *ledger, const double *shares, 
     qsort(sorted, delivered, sizeof *sorted, compare_doubles);
     for (size_t i = 0; i < count; i++) {
         size_t rank = (size_t)ceil(shares[i] * (double)delivered - 1e-9);
-        delays_ms[i] = delivered ? sorted[MAX(rank, 1) - 1] : NAN;
+        delays_ms[i] = delivered && delivered == ledger->delivered ? sorted[MAX(rank, 1) - 1] : NAN;
     }
     memory_free(sorted);
 }

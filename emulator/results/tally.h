@@ -24,6 +24,9 @@ void tally_add(struct tally *tally, const struct ledger *ledger, uint32_t id);
 /* NAN, which is written as null, when there is nothing to divide by. */
 double tally_ratio(double part, double whole);
 
-/* The delay that each share of delivered packets did not exceed (nearest rank), or NAN. */
+/*
+ * The delay that each share of delivered packets did not exceed (nearest rank). NAN if none was
+ * delivered, or the ledger has forgotten some.
+ */
 void tally_delay_percentiles(const struct ledger *ledger, const double *shares, double *delays_ms,
                              size_t count);

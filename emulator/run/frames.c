@@ -19,7 +19,7 @@ static uint32_t identify(const struct run *run, const uint8_t *bytes, size_t siz
     uint32_t id = ledger_identify(&run->ledger, ip.payload, ip.payload_size);
     if (id == NO_PACKET)
         return NO_PACKET;
-    const struct flow *flow = &run->flows.items[run->ledger.packets.items[id].flow];
+    const struct flow *flow = &run->flows.items[ledger_packet(&run->ledger, id)->flow];
     bool ends_match =
         ip.source == address_of_node(flow->from) && ip.destination == address_of_node(flow->to);
     return ends_match ? id : NO_PACKET;
@@ -91,7 +91,7 @@ static void settled(void *context, struct frame *frame, const struct fate *fate)
     }
     if (frame->kind == FRAME_DATA && !fate->unfinished) {
         if (fate->heard)
-            run->ledger.packets.items[frame->packet].on_air += fate->heard - 1;
+            ledger_packet(&run->ledger, frame->packet)->on_air += fate->heard - 1;
         else
             ledger_lose(&run->ledger, frame, reason);
     }
@@ -153,7 +153,7 @@ void run_receive_payload(struct run *run, uint32_t node, const uint8_t *payload,
     uint32_t id = ledger_identify(&run->ledger, payload, size);
     if (id == NO_PACKET)
         return;
-    const struct packet *packet = &run->ledger.packets.items[id];
+    const struct packet *packet = ledger_packet(&run->ledger, id);
     if (run->flows.items[packet->flow].to != node || packet->size != size)
         return;
     if (run->recorder)

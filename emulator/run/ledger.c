@@ -1,5 +1,6 @@
 #include "emulator/run/ledger.h"
 
+#include "emulator/util/array_shift.h"
 #include "node/core/wire.h"
 
 struct holding {
@@ -27,7 +28,7 @@ void ledger_free(struct ledger *ledger)
 static void enter_node(struct ledger *ledger, uint32_t id, uint32_t node, uint32_t came_from,
                        nanos now)
 {
-    struct packet *packet = &ledger->packets.items[id];
+    struct packet *packet = ledger_packet(ledger, id);
     uint32_t hops = came_from == NO_VISIT ? 0 : ledger->visits.items[came_from].hops + 1;
     struct visit visit = {node, came_from, packet->visits, hops};
     if (ledger->free_visit == NO_VISIT) {
@@ -65,7 +66,7 @@ static uint16_t hops_at(const struct ledger *ledger, uint32_t visit)
 uint32_t ledger_send(struct ledger *ledger, uint32_t flow, uint32_t source, nanos now, int shortest,
                      uint8_t *payload, size_t size)
 {
-    uint32_t id = ledger->packets.count;
+    uint32_t id = ledger_end(ledger);
     ARRAY_PUSH(NULL, &ledger->packets,
                (struct packet){.sent_at = now,
                                .delivered_at = NEVER,
@@ -80,7 +81,7 @@ uint32_t ledger_send(struct ledger *ledger, uint32_t flow, uint32_t source, nano
     struct ledger_flow *entry = &ledger->flows.items[flow];
     memset(payload, 0, size);
     wire_store32(payload, flow);
-    wire_store32(payload + 4, entry->packets.count);
+    wire_store32(payload + 4, entry->first + entry->packets.count);
     ARRAY_PUSH(NULL, &entry->packets, id);
     return id;
 }
@@ -90,15 +91,16 @@ uint32_t ledger_identify(const struct ledger *ledger, const uint8_t *payload, si
     struct reader reader = reader_of(payload, size);
     uint32_t flow = reader_u32(&reader);
     uint32_t number = reader_u32(&reader);
-    if (reader.failed || flow >= ledger->flows.count ||
-        number >= ledger->flows.items[flow].packets.count)
+    if (reader.failed || flow >= ledger->flows.count)
         return NO_PACKET;
-    return ledger->flows.items[flow].packets.items[number];
+    const struct ledger_flow *entry = &ledger->flows.items[flow];
+    uint32_t index = number - entry->first;
+    return index < entry->packets.count ? entry->packets.items[index] : NO_PACKET;
 }
 
 void ledger_transmit(struct ledger *ledger, struct frame *frame)
 {
-    struct packet *packet = &ledger->packets.items[frame->packet];
+    struct packet *packet = ledger_packet(ledger, frame->packet);
     packet->on_air++;
     frame->visit = latest_visit(ledger, packet, frame->sender);
     leave_node(ledger, frame->packet, frame->sender);
@@ -116,14 +118,14 @@ static void note_drop(struct ledger *ledger, struct packet *packet, uint32_t nod
 
 void ledger_lose(struct ledger *ledger, const struct frame *frame, enum drop_reason reason)
 {
-    struct packet *packet = &ledger->packets.items[frame->packet];
+    struct packet *packet = ledger_packet(ledger, frame->packet);
     packet->on_air--;
     note_drop(ledger, packet, frame->sender, frame->visit, reason);
 }
 
 void ledger_arrive(struct ledger *ledger, const struct frame *frame, uint32_t node, nanos now)
 {
-    struct packet *packet = &ledger->packets.items[frame->packet];
+    struct packet *packet = ledger_packet(ledger, frame->packet);
     packet->on_air--;
     if (packet->delivered_at != NEVER)
         return;
@@ -141,18 +143,9 @@ void ledger_arrive(struct ledger *ledger, const struct frame *frame, uint32_t no
     enter_node(ledger, frame->packet, node, frame->visit, now);
 }
 
-void ledger_deliver(struct ledger *ledger, uint32_t id, uint32_t node, nanos now)
+static void forget_path(struct ledger *ledger, uint32_t id)
 {
-    struct packet *packet = &ledger->packets.items[id];
-    if (packet->delivered_at != NEVER) {
-        ledger->flows.items[packet->flow].duplicates++;
-        return;
-    }
-    packet->delivered_at = now;
-    packet->hops = hops_at(ledger, latest_visit(ledger, packet, node));
-    ledger->delivered++;
-    ledger->hops_sum += packet->hops;
-    ledger->delay_sum_s += nanos_to_seconds(now - packet->sent_at);
+    struct packet *packet = ledger_packet(ledger, id);
     map_remove(&ledger->held, id);
     while (packet->visits != NO_VISIT) {
         uint32_t visit = packet->visits;
@@ -162,9 +155,24 @@ void ledger_deliver(struct ledger *ledger, uint32_t id, uint32_t node, nanos now
     }
 }
 
+void ledger_deliver(struct ledger *ledger, uint32_t id, uint32_t node, nanos now)
+{
+    struct packet *packet = ledger_packet(ledger, id);
+    if (packet->delivered_at != NEVER) {
+        ledger->flows.items[packet->flow].duplicates++;
+        return;
+    }
+    packet->delivered_at = now;
+    packet->hops = hops_at(ledger, latest_visit(ledger, packet, node));
+    ledger->delivered++;
+    ledger->hops_sum += packet->hops;
+    ledger->delay_sum_s += nanos_to_seconds(now - packet->sent_at);
+    forget_path(ledger, id);
+}
+
 void ledger_drop(struct ledger *ledger, uint32_t id, uint32_t node, enum drop_reason reason)
 {
-    struct packet *packet = &ledger->packets.items[id];
+    struct packet *packet = ledger_packet(ledger, id);
     note_drop(ledger, packet, node, latest_visit(ledger, packet, node), reason);
     leave_node(ledger, id, node);
 }
@@ -192,8 +200,23 @@ void ledger_close_vanished(struct ledger *ledger, nanos before, bool kernel_only
 
 enum packet_outcome ledger_outcome(const struct ledger *ledger, uint32_t id)
 {
-    const struct packet *packet = &ledger->packets.items[id];
+    const struct packet *packet = ledger_packet(ledger, id);
     if (packet->delivered_at != NEVER)
         return PACKET_DELIVERED;
     return packet->on_air || map_get(&ledger->held, id) ? PACKET_IN_FLIGHT : PACKET_DROPPED;
+}
+
+void ledger_forget_before(struct ledger *ledger, uint32_t id)
+{
+    for (uint32_t old = ledger->first; old < id; old++)
+        forget_path(ledger, old);
+    ARRAY_EACH (flow, &ledger->flows) {
+        size_t count = 0;
+        while (count < flow->packets.count && flow->packets.items[count] < id)
+            count++;
+        ARRAY_SHIFT(&flow->packets, count);
+        flow->first += count;
+    }
+    ARRAY_SHIFT(&ledger->packets, id - ledger->first);
+    ledger->first = id;
 }

@@ -43,12 +43,14 @@ struct visit {
 };
 
 struct ledger_flow {
-    ARRAY(uint32_t) packets; /* by their number in the flow */
+    ARRAY(uint32_t) packets; /* by their number in the flow, from `first` on */
+    uint32_t first;
     uint64_t duplicates;
 };
 
 struct ledger {
-    ARRAY(struct packet) packets; /* in the order sent */
+    ARRAY(struct packet) packets; /* in the order sent, from the id `first` on */
+    uint32_t first;               /* 0 until ledger_forget_before */
     ARRAY(struct ledger_flow) flows;
     ARRAY(struct visit) visits;
     uint32_t free_visit;
@@ -59,6 +61,17 @@ struct ledger {
     uint64_t hops_sum;
     double delay_sum_s;
 };
+
+static inline struct packet *ledger_packet(const struct ledger *ledger, uint32_t id)
+{
+    return &ledger->packets.items[id - ledger->first];
+}
+
+/* The id of the next packet, which is also how many have been sent. */
+static inline uint32_t ledger_end(const struct ledger *ledger)
+{
+    return ledger->first + ledger->packets.count;
+}
 
 void ledger_init(struct ledger *ledger);
 void ledger_free(struct ledger *ledger);
@@ -92,3 +105,6 @@ void ledger_suspect_host(struct ledger *ledger, nanos since);
 void ledger_close_vanished(struct ledger *ledger, nanos before, bool kernel_only);
 
 enum packet_outcome ledger_outcome(const struct ledger *ledger, uint32_t id);
+
+/* None of those packets may be on the air. A later copy of one is not identified. */
+void ledger_forget_before(struct ledger *ledger, uint32_t id);

@@ -19,6 +19,7 @@ struct run *run_new(const struct scenario *scenario, const struct protocol *prot
     run->world = world_new(scenario);
     run->flows = traffic_plan(scenario);
     run->converged_at = NEVER;
+    run->unread_since = NEVER;
     ledger_init(&run->ledger);
     run->nodes = memory_alloc(NULL, scenario->nodes.count * sizeof *run->nodes);
     ARRAY_EACH (flow, &run->flows)
@@ -121,6 +122,11 @@ static void send_next_packet(void *context)
 {
     struct flow_timer *sender = context;
     struct run *run = sender->run;
+    /* Only a run with no end can use up the ids. */
+    if (ledger_end(&run->ledger) == NO_PACKET) {
+        run->flows.items[sender->flow].stop = run->queue->now;
+        return;
+    }
     /* An event at the very time of a packet comes first. */
     if (run->event_timer.due <= run->queue->now)
         apply_due_events(run);

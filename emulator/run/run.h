@@ -6,6 +6,7 @@
 #include "emulator/run/ledger.h"
 #include "emulator/world/traffic.h"
 
+struct archive;
 struct capture;
 struct recorder;
 
@@ -55,6 +56,8 @@ struct run {
     flow_array flows;
     struct capture *capture;   /* optional, and the caller's */
     struct recorder *recorder; /* likewise */
+    struct archive *archive;   /* likewise: what the ledger and `seconds` no longer hold */
+    nanos unread_since;        /* a live view has yet to count the records from then on; or NEVER */
 
     /* Between run_begin and run_end. */
     struct timer_queue *queue;
@@ -72,7 +75,8 @@ struct run {
     nanos converged_at; /* NEVER if it has not, or if the protocol keeps no full tables */
     struct ledger ledger;
     struct node_record *nodes;
-    ARRAY(struct second_record) seconds;
+    ARRAY(struct second_record) seconds; /* from `first_second` on */
+    size_t first_second;
     struct volume control_tx;
     struct volume by_type[PROTOCOL_MESSAGE_TYPES_MAX];
     uint64_t header_bytes;
@@ -81,6 +85,16 @@ struct run {
     struct radio_record radio;
     uint64_t host_dropped;
 };
+
+static inline struct second_record *run_second(const struct run *run, size_t second)
+{
+    return &run->seconds.items[second - run->first_second];
+}
+
+static inline size_t run_seconds_end(const struct run *run)
+{
+    return run->first_second + run->seconds.count;
+}
 
 /* The scenario must outlive the run. */
 struct run *run_new(const struct scenario *scenario, const struct protocol *protocol);

@@ -4,9 +4,9 @@
 struct second_record *observer_second(struct run *run, nanos time)
 {
     size_t second = (size_t)(time / SECOND);
-    while (run->seconds.count <= second)
+    while (run_seconds_end(run) <= second)
         ARRAY_PUSH(NULL, &run->seconds, (struct second_record){0});
-    return &run->seconds.items[second];
+    return run_second(run, second);
 }
 
 static void add_sample(struct average *average, uint64_t value)

@@ -11,7 +11,7 @@ enum {
 void journey_trace(const struct ledger *ledger, uint32_t packet, uint32_t node, journey_path *path)
 {
     const struct visit *visits = ledger->visits.items;
-    uint32_t visit = ledger->packets.items[packet].visits;
+    uint32_t visit = ledger_packet(ledger, packet)->visits;
     while (visit != NO_VISIT && visits[visit].node != node)
         visit = visits[visit].earlier;
     path->count = visit == NO_VISIT ? 0 : visits[visit].hops + 1;
@@ -63,7 +63,7 @@ void journeys_add_lost(struct journeys *journeys, const struct ledger *ledger, u
     journey_path path = {0};
     for (uint32_t packet = first; packet < end; packet++) {
         if (ledger_outcome(ledger, packet) == PACKET_DROPPED && is_chosen(journeys, packet)) {
-            journey_trace(ledger, packet, ledger->packets.items[packet].dropped_at, &path);
+            journey_trace(ledger, packet, ledger_packet(ledger, packet)->dropped_at, &path);
             journeys_add(journeys, packet, &path);
         }
     }
@@ -93,10 +93,11 @@ json_t *journeys_export(const struct journeys *journeys, const struct run *run,
     int64_t last_packet = 0, last_ms = 0;
     size_t end = 0;
     ARRAY_EACH (journey, &journeys->list) {
-        const struct packet *packet = &run->ledger.packets.items[journey->packet];
         end += journey->length;
-        if (ledger_outcome(&run->ledger, journey->packet) != outcome)
+        if (journey->packet < run->ledger.first ||
+            ledger_outcome(&run->ledger, journey->packet) != outcome)
             continue;
+        const struct packet *packet = ledger_packet(&run->ledger, journey->packet);
         packed_put(&list, journey->packet - last_packet);
         packed_put(&list, packet->sent_at / MILLISECOND - last_ms);
         packed_put(&list, outcome == PACKET_DROPPED ? packet->reason + 1 : 0);

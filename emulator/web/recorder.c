@@ -1,5 +1,7 @@
 #include "emulator/web/recorder.h"
 
+#include <math.h>
+
 #include "emulator/results/tally.h"
 
 enum {
@@ -121,7 +123,7 @@ static json_t *export_delays(const struct ledger *ledger)
         shares[i] = (double)i / DELAY_STEPS;
     tally_delay_percentiles(ledger, shares, delays_ms, DELAY_STEPS + 1);
     json_t *list = json_array();
-    for (size_t i = 0; ledger->delivered && i <= DELAY_STEPS; i++)
+    for (size_t i = 0; !isnan(delays_ms[0]) && i <= DELAY_STEPS; i++)
         json_array_append_new(list, json_real(delays_ms[i]));
     return list;
 }
@@ -130,7 +132,7 @@ json_t *recorder_export_whole(const struct recorder *recorder)
 {
     const struct ledger *ledger = &recorder->run->ledger;
     struct journeys lost = {.budget = RECORDER_LOST_BUDGET};
-    journeys_add_lost(&lost, ledger, 0, ledger->packets.count);
+    journeys_add_lost(&lost, ledger, ledger->first, ledger_end(ledger));
     json_t *replay = recorder_export(recorder, &lost);
     json_object_set_new(replay, "delay_quantiles_ms", export_delays(ledger));
     journeys_free(&lost);

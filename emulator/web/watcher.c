@@ -11,6 +11,7 @@ void watcher_init(struct watcher *watcher, struct run *run)
     *watcher = (struct watcher){
         .run = run, .recent = {.budget = RECENT_BUDGET}, .lost = {.budget = RECORDER_LOST_BUDGET}};
     run->recorder->watcher = &watcher->recent;
+    run->unread_since = 0;
 }
 
 void watcher_free(struct watcher *watcher)
@@ -22,8 +23,9 @@ void watcher_free(struct watcher *watcher)
 
 static uint32_t first_packet_within(const struct run *run, nanos window)
 {
-    uint32_t id = run->ledger.packets.count;
-    while (id && run->ledger.packets.items[id - 1].sent_at >= run->queue->now - window)
+    uint32_t id = ledger_end(&run->ledger);
+    while (id > run->ledger.first &&
+           ledger_packet(&run->ledger, id - 1)->sent_at >= run->queue->now - window)
         id--;
     return id;
 }
@@ -32,7 +34,7 @@ static void count_packets(const struct ledger *ledger, uint32_t first, uint32_t 
                           struct tally *tally, struct series *series)
 {
     for (uint32_t id = first; id < end; id++) {
-        const struct packet *packet = &ledger->packets.items[id];
+        const struct packet *packet = ledger_packet(ledger, id);
         struct series_bin amounts = {.sent = 1, .delivered = packet->delivered_at != NEVER};
         if (amounts.delivered)
             amounts.delay_sum_ms = (double)(packet->delivered_at - packet->sent_at) / MILLISECOND;
@@ -44,22 +46,22 @@ static void count_packets(const struct ledger *ledger, uint32_t first, uint32_t 
 static void count_control(const struct run *run, size_t first, size_t end, struct series *series)
 {
     for (size_t second = first; second < end; second++)
-        series_add(
-            series, second,
-            (struct series_bin){.control_bytes = run->seconds.items[second].control_tx.bytes});
+        series_add(series, second,
+                   (struct series_bin){.control_bytes = run_second(run, second)->control_tx.bytes});
 }
 
 void watcher_catch_up(struct watcher *watcher, nanos window)
 {
     const struct run *run = watcher->run;
     uint32_t packets = first_packet_within(run, SETTLING_TIME);
-    size_t seconds = MIN(run->seconds.count, (size_t)(run->queue->now / SECOND));
+    size_t seconds = MIN(run_seconds_end(run), (size_t)(run->queue->now / SECOND));
     count_packets(&run->ledger, watcher->settled_packets, packets, &watcher->tally,
                   &watcher->series);
     journeys_add_lost(&watcher->lost, &run->ledger, watcher->settled_packets, packets);
     count_control(run, watcher->settled_seconds, seconds, &watcher->series);
     watcher->settled_packets = packets;
     watcher->settled_seconds = seconds;
+    watcher->run->unread_since = run->queue->now - SETTLING_TIME;
     journeys_forget_before(&watcher->recent, first_packet_within(run, window));
 }
 
@@ -69,9 +71,9 @@ static json_t *export_figures(const struct watcher *watcher,
     const struct run *run = watcher->run;
     struct tally tally = watcher->tally;
     struct series series = watcher->series;
-    count_packets(&run->ledger, watcher->settled_packets, run->ledger.packets.count, &tally,
+    count_packets(&run->ledger, watcher->settled_packets, ledger_end(&run->ledger), &tally,
                   &series);
-    count_control(run, watcher->settled_seconds, run->seconds.count, &series);
+    count_control(run, watcher->settled_seconds, run_seconds_end(run), &series);
     return json_pack("{so so}", "summary", summary_build_interim(run, conditions, &tally), "series",
                      series_export(&series));
 }
@@ -86,7 +88,7 @@ json_t *watcher_export_now(struct watcher *watcher, const struct run_conditions 
             route_book_pack(&run->recorder->book, nodes[i], &tables);
     struct journeys lost = {.budget = RECENT_BUDGET};
     journeys_add_lost(&lost, &run->ledger, first_packet_within(run, window),
-                      run->ledger.packets.count);
+                      ledger_end(&run->ledger));
 
     json_t *now = export_figures(watcher, conditions);
     json_object_set_new(now, "picture", scene_picture(&run->recorder->scene));
@@ -102,7 +104,7 @@ json_t *watcher_export_history(const struct watcher *watcher,
 {
     const struct run *run = watcher->run;
     struct journeys lost = journeys_copy(&watcher->lost);
-    journeys_add_lost(&lost, &run->ledger, watcher->settled_packets, run->ledger.packets.count);
+    journeys_add_lost(&lost, &run->ledger, watcher->settled_packets, ledger_end(&run->ledger));
     json_t *history = export_figures(watcher, conditions);
     json_object_set_new(history, "replay", recorder_export(run->recorder, &lost));
     journeys_free(&lost);
