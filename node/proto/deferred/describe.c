@@ -7,19 +7,23 @@ enum {
 
 const char *const deferred_roles[] = {OLSR_ROLE_NAMES, "gateway", NULL};
 
-void deferred_outline(const void *instance, struct outline *outline)
+static void outline_gateway(const struct deferred *deferred, struct outline *outline)
 {
-    const struct deferred *deferred = instance;
-    bool is_gateway = false;
     MAP_EACH (struct piece, piece, &deferred->pieces) {
         if (piece->next_hop && piece->way.gateway == deferred->node->address) {
-            is_gateway = true;
+            outline->role = ROLE_GATEWAY;
             outline_add_link(outline, piece->next_hop);
         }
     }
+}
+
+/* In a dense room every node is its own gateway, so the role is for those that serve others. */
+void deferred_outline(const void *instance, struct outline *outline)
+{
+    const struct deferred *deferred = instance;
     olsr_outline(deferred->olsr, outline);
-    if (is_gateway)
-        outline->role = ROLE_GATEWAY;
+    if (deferred->selected_until > node_now(deferred->node))
+        outline_gateway(deferred, outline);
     outline->in_cluster = true;
     outline->cluster = deferred->node->cluster;
 }

@@ -77,13 +77,22 @@ bool deferred_heard_receive(struct deferred *deferred, ipv4 sender, uint32_t clu
     return true;
 }
 
-static bool is_connectivity(const struct olsr_message *message, uint32_t cluster)
+/* Returns whether the message is well formed. */
+static bool scan_connectivity(const struct olsr_message *message, uint32_t cluster, ipv4 self,
+                              bool *selects_us)
 {
     struct reader body = reader_of(message->body, message->size);
     reader_take(&body, (size_t)cluster_level(cluster) * DEFERRED_SUMMARY_SIZE);
     for (struct gateway_entry entry; gateway_entry_read(&body, &entry);)
-        continue;
+        *selects_us |= entry.gateway == self;
     return !body.failed;
+}
+
+static void renew_connectivity(struct deferred *deferred, struct peer *peer, nanos expires)
+{
+    peer->expires = peer->connectivity_until = expires;
+    if (peer->selects_us)
+        deferred->selected_until = MAX(deferred->selected_until, expires);
 }
 
 bool deferred_connectivity_receive(struct deferred *deferred, ipv4 sender, uint32_t cluster,
@@ -95,10 +104,11 @@ bool deferred_connectivity_receive(struct deferred *deferred, ipv4 sender, uint3
     struct peer *peer = map_get(&deferred->peers, sender);
     if (peer && peer->connectivity_digest == digest && peer->cluster == cluster &&
         peer->connectivity_until > now) {
-        peer->expires = peer->connectivity_until = expires;
+        renew_connectivity(deferred, peer, expires);
         return true;
     }
-    if (!is_connectivity(message, cluster))
+    bool selects_us = false;
+    if (!scan_connectivity(message, cluster, deferred->node->address, &selects_us))
         return false;
     if (!(peer = hear(deferred, sender, cluster, expires)))
         return true;
@@ -108,8 +118,9 @@ bool deferred_connectivity_receive(struct deferred *deferred, ipv4 sender, uint3
     memcpy(peer->connectivity, message->body, message->size);
     peer->connectivity_size = message->size;
     peer->connectivity_digest = digest;
-    peer->connectivity_until = expires;
+    peer->selects_us = selects_us;
     peer->changed = true;
+    renew_connectivity(deferred, peer, expires);
     /* A way that is merely better waits for the update that comes with the next HELLO. */
     if (peer->is_next_hop || (peer_is_usable(peer, now) && deferred_peer_has_news(deferred, peer)))
         deferred_update_soon(deferred);

@@ -144,6 +144,7 @@ static void cluster_changed(void *instance)
     deferred_pieces_clear(deferred);
     olsr_reset(deferred->olsr);
     map_clear(&deferred->departed);
+    deferred->selected_until = 0;
     deferred_update(deferred);
 }
 

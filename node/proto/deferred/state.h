@@ -16,9 +16,10 @@ enum {
 struct peer {
     ipv4 address;
     uint16_t cluster;
-    uint8_t age; /* how many of its HEARD messages in a row have listed this node */
+    uint8_t age; /* its HEARD messages that have listed this node, since the link came up */
     bool is_next_hop;
-    bool changed; /* its advertisement has, since the last update */
+    bool changed;    /* its advertisement has, since the last update */
+    bool selects_us; /* its advertisement names this node as a gateway */
     nanos expires;
     nanos overdue_at;
     nanos symmetric_until;
@@ -93,8 +94,9 @@ struct deferred {
     bool members_changed;  /* of the cluster or of some piece, since the last update */
     uint64_t mapped_order; /* a digest of the order of the pieces when last mapped */
     size_t survey_round;
-    nanos mappings_due; /* when to map again, though no list has changed */
-    nanos settled;      /* until then, the node is still learning who is in its cluster */
+    nanos mappings_due;   /* when to map again, though no list has changed */
+    nanos settled;        /* until then, the node is still learning who is in its cluster */
+    nanos selected_until; /* some peer has named this node as its gateway */
     nanos next_early_advertisement;
     struct timer update_timer;
     struct timer watch_timer;

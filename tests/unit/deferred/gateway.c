@@ -396,8 +396,49 @@ Test(deferred_gateway, the_description_shows_foreign_neighbours_and_gateways, .i
         "gateways", 0,
         "{\"view\": 2, \"leader\": \"10.0.0.99\", \"members\": 100, \"gateway\": \"10.0.0.1\", "
         "\"next_hop\": \"10.0.0.99\", \"cluster_hops\": 1, \"node_hops\": 1, \"age\": 1}");
+}
+
+static struct outline outline_now(void)
+{
     struct outline outline = {0};
     deferred_protocol.outline(bench.node.instance, &outline);
-    cr_expect_str_eq(deferred_protocol.roles[outline.role], "gateway");
-    cr_expect(outline.in_cluster && outline.cluster == 7 && outline.links[0] == HOST(FAR));
+    return outline;
+}
+
+static const char *role(void)
+{
+    return deferred_protocol.roles[outline_now().role];
+}
+
+Test(deferred_gateway, a_gateway_that_only_serves_itself_keeps_its_olsr_role, .init = start)
+{
+    ADVERTISE(FAR, 6);
+    cr_expect_str_eq(role(), "node");
+    speak_as(7);
+    HELLO(2, .mprs = HOSTS(ME));
+    ADVERTISE(2, 7, .node_hops = 1);
+    cr_expect_str_eq(role(), "mpr");
+    struct outline outline = outline_now();
+    cr_expect(outline.in_cluster && outline.cluster == 7 && outline.link_count == 0);
+    cr_expect_eq(COUNTER(DEFERRED_GATEWAYS), 1);
+}
+
+static void serve_host_2(unsigned gateway, int seconds)
+{
+    for (int i = 0; i < seconds; i++) {
+        ADVERTISE(FAR, 6);
+        join_cluster(2, NULL);
+        ADVERTISE(2, 7, .gateway = gateway, .gateway_hops = gateway == ME, .node_hops = 2);
+        bench_run(1);
+    }
+}
+
+Test(deferred_gateway, the_gateway_role_lasts_while_a_mate_names_this_node, .init = start)
+{
+    serve_host_2(ME, 10);
+    cr_expect_str_eq(role(), "gateway");
+    struct outline outline = outline_now();
+    cr_expect(outline.link_count == 1 && outline.links[0] == HOST(FAR));
+    serve_host_2(2, 6);
+    cr_expect_str_eq(role(), "node");
 }
