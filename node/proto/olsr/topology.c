@@ -11,10 +11,12 @@ static bool update_advertised_set(struct olsr *olsr)
 {
     bool changed = olsr->advertised_link_removed;
     bool any = false;
-    if (olsr->config->tc_redundancy == 1)
+    /* Section 15.1: more links would draw others' routes through a node that never relays. */
+    int redundancy = olsr->config->willingness == OLSR_WILL_NEVER ? 0 : olsr->config->tc_redundancy;
+    if (redundancy == 1)
         olsr_mprs_refresh(olsr);
     MAP_EACH (struct olsr_link, link, &olsr->links) {
-        bool advertised = is_advertised(link, olsr->config->tc_redundancy);
+        bool advertised = is_advertised(link, redundancy);
         changed |= advertised != link->advertised;
         any |= advertised;
         link->advertised = advertised;

@@ -123,6 +123,15 @@ Test(olsr_flooding, tc_redundancy_adds_the_mprs_and_then_all_neighbours)
     }
 }
 
+Test(olsr_flooding, a_node_that_never_relays_advertises_no_redundant_links)
+{
+    START_OLSR("tc-redundancy", "2", "willingness", "0");
+    HELLO(2, .symmetric = HOSTS(ME, 9));
+    bench_run(5.5);
+    cr_expect_eq(bench_next_hop(9), 2);
+    cr_expect_eq(bench_count_sent(OLSR_TC, NULL), 0);
+}
+
 Test(olsr_flooding, a_selector_that_reports_a_lost_link_is_announced_early_with_triggered_tc)
 {
     START_OLSR("triggered-tc", "true");
