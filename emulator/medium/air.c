@@ -15,6 +15,7 @@ struct air *air_new(const struct scenario *scenario, const struct world *world,
     };
     for (size_t node = 0; node < air->node_count; node++)
         air->rngs[node] = rng_stream(scenario->seed, "radio", node);
+    map_init(&air->bursts, NULL, sizeof(bool));
     if (air->radio->shared_channel)
         air->channel = channel_new(air);
     else
@@ -29,6 +30,7 @@ void air_free(struct air *air)
     else
         links_free(air);
     transit_free_all(air);
+    map_free(&air->bursts);
     memory_free(air->rngs);
     memory_free(air);
 }
@@ -55,4 +57,18 @@ void air_settle_lost(struct air *air, struct frame *frame, uint32_t attempts,
     struct fate fate = {.attempts = attempts};
     fate.missed[reason] = 1;
     air->listener->settled(air->context, frame, &fate);
+}
+
+bool burst_loses_frame(struct air *air, struct hop hop)
+{
+    const struct burst_loss *burst = &air->radio->burst;
+    uint64_t key = map_pair_key(hop.from, hop.link.to);
+    if (!map_get(&air->bursts, key)) {
+        if (hop_draw(air, hop, burst->enter))
+            map_put(&air->bursts, key, NULL);
+        return false;
+    }
+    if (hop_draw(air, hop, burst->leave))
+        map_remove(&air->bursts, key);
+    return hop_draw(air, hop, burst->loss);
 }

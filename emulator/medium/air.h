@@ -16,6 +16,7 @@ struct fate {
     uint32_t attempts; /* 0 if it never went on the air */
     uint32_t heard;    /* by its addressee, or for a broadcast by this many nodes */
     uint32_t missed[DROP_REASON_COUNT]; /* the same, by cause; a unicast's last attempt decides */
+    uint32_t duplicates;                /* further copies that those who heard it get */
 };
 
 struct air_listener {

@@ -201,6 +201,16 @@ static void signal_begin(struct signal *signal, nanos airtime, void (*end)(void 
     timer_set(channel->air->queue, &signal->timer, now(channel) + airtime);
 }
 
+/* A duplicate is made in the receiver, so it takes no airtime. */
+static void hand_over(struct channel *channel, struct hop hop, struct fate *fate)
+{
+    transit_add(channel->air, hop, now(channel));
+    if (hop_draw(channel->air, hop, channel->air->radio->duplicate)) {
+        transit_add(channel->air, hop, now(channel));
+        fate->duplicates++;
+    }
+}
+
 /* Takes the signal off the air and says who of its addressees got it. With `carry`, they are
  * added to the arrivals. */
 static struct fate signal_finish(struct signal *signal, bool carry)
@@ -213,14 +223,13 @@ static struct fate signal_finish(struct signal *signal, bool carry)
         bool clean = hear_end(channel, link->to, signal);
         if (signal->addressee != FRAME_BROADCAST && signal->addressee != link->to)
             continue;
-        if (!clean) {
-            fate.missed[DROP_COLLISION]++;
-        } else if (hop_loses_frame(channel->air, hop)) {
-            fate.missed[DROP_LINK_LOSS]++;
+        enum drop_reason reason = DROP_COLLISION;
+        if (!clean || hop_loses_frame(channel->air, hop, &reason)) {
+            fate.missed[reason]++;
         } else {
             fate.heard++;
             if (carry)
-                transit_add(channel->air, hop, now(channel));
+                hand_over(channel, hop, &fate);
         }
     }
     ARRAY_PUSH(NULL, &channel->spare, signal);
@@ -251,6 +260,7 @@ static void await_ack(struct channel *channel, struct station *station, struct f
     if (!fate.heard) {
         station->last_miss = fate.missed[DROP_COLLISION]   ? DROP_COLLISION
                              : fate.missed[DROP_LINK_LOSS] ? DROP_LINK_LOSS
+                             : fate.missed[DROP_CORRUPTED] ? DROP_CORRUPTED
                                                            : DROP_OUT_OF_RANGE;
         return;
     }

@@ -22,6 +22,7 @@ struct air {
     ARRAY(struct arrival) arrivals;   /* of the frame in hand, until transit_dispatch */
     ARRAY(struct transit *) transits; /* frames and reports that are waiting out a delay */
     struct map backlogs;              /* independent links: (from, to) -> struct backlog */
+    struct map bursts;                /* the (from, to) that are in the bad state */
     struct channel *channel;          /* NULL with independent links */
 };
 
@@ -31,9 +32,20 @@ struct hop {
     struct world_link link;
 };
 
-static inline bool hop_loses_frame(struct air *air, struct hop hop)
+static inline bool hop_draw(struct air *air, struct hop hop, double chance)
 {
-    return hop.link.loss > 0 && rng_unit(&air->rngs[hop.from]) < hop.link.loss;
+    return chance > 0 && rng_unit(&air->rngs[hop.from]) < chance;
+}
+
+/* Whether the link's Gilbert-Elliott state loses a frame. The state then takes a step. */
+bool burst_loses_frame(struct air *air, struct hop hop);
+
+static inline bool hop_loses_frame(struct air *air, struct hop hop, enum drop_reason *reason)
+{
+    bool lost = (air->radio->burst.enter > 0 && burst_loses_frame(air, hop)) ||
+                hop_draw(air, hop, hop.link.loss);
+    *reason = lost ? DROP_LINK_LOSS : DROP_CORRUPTED;
+    return lost || hop_draw(air, hop, air->radio->corrupt);
 }
 
 /* 0 for unlimited. */

@@ -53,19 +53,31 @@ static nanos enqueue(struct air *air, struct hop hop, const struct frame *frame)
     return finish;
 }
 
+static bool carry_copy(struct air *air, struct hop hop, const struct frame *frame,
+                       enum drop_reason *reason)
+{
+    nanos sent = enqueue(air, hop, frame);
+    *reason = DROP_QUEUE_FULL;
+    if (sent == NEVER || hop_loses_frame(air, hop, reason))
+        return false;
+    transit_add(air, hop, sent);
+    return true;
+}
+
+/* A duplicate takes its own chances. The frame is lost only if no copy gets through. */
 static void carry(struct air *air, const struct frame *frame, const struct world_link *link,
                   struct fate *fate)
 {
     struct hop hop = {frame->sender, *link};
-    nanos sent = enqueue(air, hop, frame);
-    if (sent == NEVER) {
-        fate->missed[DROP_QUEUE_FULL]++;
-    } else if (hop_loses_frame(air, hop)) {
-        fate->missed[DROP_LINK_LOSS]++;
-    } else {
+    enum drop_reason reason, second_reason;
+    bool first = carry_copy(air, hop, frame, &reason);
+    bool second =
+        hop_draw(air, hop, air->radio->duplicate) && carry_copy(air, hop, frame, &second_reason);
+    if (first || second)
         fate->heard++;
-        transit_add(air, hop, sent);
-    }
+    else
+        fate->missed[reason]++;
+    fate->duplicates += first && second;
 }
 
 static void send_unicast(struct air *air, struct frame *frame, struct fate *fate)

@@ -48,7 +48,9 @@ void transit_add(struct air *air, struct hop hop, nanos sent)
     const struct scenario_link *listed = hop.link.listed;
     nanos delay = listed && listed->delay >= 0 ? listed->delay : air->radio->delay;
     nanos jitter = listed && listed->jitter >= 0 ? listed->jitter : air->radio->jitter;
-    if (jitter)
+    if (hop_draw(air, hop, air->radio->reorder))
+        delay = 0;
+    else if (jitter)
         delay += (nanos)rng_between(&air->rngs[hop.from], (double)-jitter, (double)jitter);
     ARRAY_PUSH(NULL, &air->arrivals, (struct arrival){sent + MAX(delay, 0), hop.link.to});
 }

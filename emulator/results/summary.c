@@ -121,8 +121,8 @@ static void put_routing(json_t *routing, const struct run *run)
 
 static void put_radio(json_t *radio, const struct radio_record *record)
 {
-    static const enum drop_reason causes[] = {DROP_OUT_OF_RANGE, DROP_LINK_LOSS, DROP_COLLISION,
-                                              DROP_QUEUE_FULL, DROP_NODE_DOWN};
+    static const enum drop_reason causes[] = {DROP_OUT_OF_RANGE, DROP_LINK_LOSS,  DROP_CORRUPTED,
+                                              DROP_COLLISION,    DROP_QUEUE_FULL, DROP_NODE_DOWN};
     put_count(radio, "tx_frames", record->sent);
     put_count(radio, "rx_frames", record->received);
     put_count(radio, "retries", record->retries);

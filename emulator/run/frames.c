@@ -91,7 +91,8 @@ static void settled(void *context, struct frame *frame, const struct fate *fate)
     }
     if (frame->kind == FRAME_DATA && !fate->unfinished) {
         if (fate->heard)
-            ledger_packet(&run->ledger, frame->packet)->on_air += fate->heard - 1;
+            ledger_packet(&run->ledger, frame->packet)->on_air +=
+                fate->heard + fate->duplicates - 1;
         else
             ledger_lose(&run->ledger, frame, reason);
     }

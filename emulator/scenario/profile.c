@@ -10,6 +10,10 @@ static const struct field radio_fields[] = {
     {"loss", FIELD_DOUBLE, QUANTITY_SHARE, RADIO(loss), 0, 1},
     {.key = "loss-by-distance"},
     {.key = "path-loss"},
+    {.key = "burst-loss"},
+    {"duplicate", FIELD_DOUBLE, QUANTITY_SHARE, RADIO(duplicate), 0, 1},
+    {"reorder", FIELD_DOUBLE, QUANTITY_SHARE, RADIO(reorder), 0, 1},
+    {"corrupt", FIELD_DOUBLE, QUANTITY_SHARE, RADIO(corrupt), 0, 1},
     {"delay", FIELD_NANOS, QUANTITY_TIME, RADIO(delay), 0, DELAY_SECONDS_MAX},
     {"jitter", FIELD_NANOS, QUANTITY_TIME, RADIO(jitter), 0, DELAY_SECONDS_MAX},
     {"rate", FIELD_DOUBLE, QUANTITY_RATE, RADIO(rate_bps), 0, RATE_MAX},
@@ -22,6 +26,13 @@ static const struct field radio_fields[] = {
 static const struct field path_loss_fields[] = {
     {"exponent", FIELD_DOUBLE, QUANTITY_NUMBER, RADIO(path_loss_exponent), 1, 10},
     {"shadowing", FIELD_DOUBLE, QUANTITY_DECIBELS, RADIO(shadowing_db), 0, 30},
+    {0},
+};
+
+static const struct field burst_fields[] = {
+    {"enter", FIELD_DOUBLE, QUANTITY_SHARE, RADIO(burst.enter), 0, 1},
+    {"leave", FIELD_DOUBLE, QUANTITY_SHARE, RADIO(burst.leave), 1e-6, 1},
+    {"loss", FIELD_DOUBLE, QUANTITY_SHARE, RADIO(burst.loss), 0, 1},
     {0},
 };
 
@@ -44,6 +55,7 @@ static const struct radio defaults = {
     .queue_frames = 1000,
     .path_loss_exponent = 3,
     .shadowing_db = 4,
+    .burst = {.leave = 0.25, .loss = 1},
     .channel = {.slot = 20 * MICROSECOND,
                 .sifs = 10 * MICROSECOND,
                 .preamble = 192 * MICROSECOND,
@@ -117,6 +129,19 @@ static bool read_propagation(struct reader *reader, const struct value *map)
            (radio->loss_table.count > 0 || value_fail(table, reader->error, "the list is empty"));
 }
 
+static bool read_burst_loss(struct reader *reader, const struct value *value)
+{
+    struct radio *radio = &reader->scenario->radio;
+    if (!is_on(value)) {
+        radio->burst.enter = value ? 0 : radio->burst.enter;
+        return true;
+    }
+    return read_part(reader, value, burst_fields, radio) &&
+           (radio->burst.enter > 0 || value_get(value, "enter") ||
+            value_fail(value, reader->error,
+                       "say how often a burst begins, such as {enter: 1%%, leave: 25%%}"));
+}
+
 static bool check_rate(struct reader *reader, const struct value *map, const char *key, double rate)
 {
     const struct value *value = value_get(map, key);
@@ -160,6 +185,7 @@ static bool read_layer(struct reader *reader, const struct value *map, unsigned 
     note_culprit(&culprits->window, channel, "cw-min");
     note_culprit(&culprits->window, channel, "cw-max");
     return fields_read(radio_fields, map, radio, reader->error) && read_propagation(reader, map) &&
+           read_burst_loss(reader, value_get(map, "burst-loss")) &&
            read_part(reader, channel, channel_fields, &radio->channel) &&
            check_rate(reader, map, "rate", radio->rate_bps) &&
            check_rate(reader, channel, "ack-rate", radio->channel.ack_rate_bps) &&
@@ -172,6 +198,8 @@ static void clear_unused_parts(struct radio *radio)
         ARRAY_FREE(&radio->loss_table);
     if (radio->propagation != PROPAGATION_LOG_DISTANCE)
         radio->path_loss_exponent = radio->shadowing_db = 0;
+    if (radio->burst.enter == 0)
+        radio->burst = (struct burst_loss){0};
     if (!radio->shared_channel)
         radio->channel = (struct channel_timing){0};
 }
@@ -221,6 +249,7 @@ void radio_write(const struct radio *radio, struct writer *writer)
     }
     if (radio->propagation == PROPAGATION_LOG_DISTANCE)
         write_part("path-loss", true, path_loss_fields, radio, writer);
+    write_part("burst-loss", radio->burst.enter > 0, burst_fields, radio, writer);
     write_part("channel", radio->shared_channel, channel_fields, &radio->channel, writer);
     writer_end_map(writer);
 }

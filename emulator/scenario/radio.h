@@ -27,6 +27,13 @@ struct channel_timing {
     uint32_t retries; /* of a unicast, after its first attempt */
 };
 
+/* The Gilbert-Elliott model. In the good state a link has only its usual loss. */
+struct burst_loss {
+    double enter; /* the chance, after each frame, of going to the bad state; 0: there is none */
+    double leave;
+    double loss; /* in the bad state, on top of the usual loss */
+};
+
 struct radio {
     enum propagation propagation;
     double range_m;
@@ -34,6 +41,12 @@ struct radio {
     ARRAY(struct loss_point) loss_table;
     double path_loss_exponent;
     double shadowing_db; /* standard deviation, drawn anew for each frame */
+    struct burst_loss burst;
+
+    /* Shares of each link's frames. */
+    double duplicate;
+    double reorder; /* these skip the delay */
+    double corrupt;
 
     nanos delay;
     nanos jitter;    /* each frame's delay is uniform in delay +- jitter, and never negative */

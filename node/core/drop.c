@@ -14,6 +14,7 @@ const char *drop_reason_name(enum drop_reason reason)
         [DROP_QUEUE_FULL] = "queue_full",
         [DROP_NODE_DOWN] = "node_down",
         [DROP_HOST] = "host",
+        [DROP_CORRUPTED] = "corrupted",
     };
     return names[reason];
 }

@@ -13,6 +13,7 @@ enum drop_reason {
     DROP_QUEUE_FULL,   /* the radio's queue was full */
     DROP_NODE_DOWN,    /* the node that had it was stopped */
     DROP_HOST,         /* the machine lost it, not the model */
+    DROP_CORRUPTED,    /* the link damaged it, and the receiver threw it away */
     DROP_REASON_COUNT,
 };
 

@@ -10,6 +10,7 @@ static void settled(void *context, UNUSED struct frame *frame, const struct fate
     rig->settled++;
     rig->total.attempts += fate->attempts;
     rig->total.heard += fate->heard;
+    rig->total.duplicates += fate->duplicates;
     for (size_t reason = 0; reason < DROP_REASON_COUNT; reason++)
         rig->total.missed[reason] += fate->missed[reason];
 }

@@ -63,12 +63,16 @@ static void write_radio(FILE *out, struct rng *rng)
         "rate: 1.1Mbit, channel: {slot: 13us, ack-rate: 6Mbit, broadcast-rate: 1kbit, cw-min: 3}",
         "path-loss: {exponent: 2.7, shadowing: 0}, link-feedback: true",
         "loss-by-distance: [[0.1, 0.07], [0.7, 29%]], queue: 3",
+        "burst-loss: {enter: 0.3%, leave: 0.07, loss: 90%}",
     };
     fprintf(out, "radio: {profile: %s, ", PICK(rng, profiles));
     maybe(out, rng, "range", 1, 1e4);
     maybe(out, rng, "loss", 1e-6, 0.9);
     maybe(out, rng, "delay", 1e-9, 10);
     maybe(out, rng, "jitter", 1e-9, 10);
+    maybe(out, rng, "duplicate", 1e-6, 1);
+    maybe(out, rng, "reorder", 1e-6, 1);
+    maybe(out, rng, "corrupt", 1e-6, 1);
     fprintf(out, "%s}\n", PICK(rng, parts));
 }
 
