@@ -8,6 +8,7 @@
 #include "emulator/cli/judge.h"
 #include "emulator/cli/progress.h"
 #include "emulator/cli/terminal.h"
+#include "emulator/netem/scope.h"
 #include "emulator/results/capture.h"
 #include "emulator/results/expect.h"
 #include "emulator/results/folder.h"
@@ -61,6 +62,10 @@ static void announce(const struct experiment *experiment)
 {
     ARRAY_EACH (note, &experiment->scenario->notes)
         terminal_say("note", *note);
+    const struct radio *radio = &experiment->scenario->radio;
+    if (experiment->options->netem)
+        terminal_say(radio->shared_channel || radio->link_feedback ? "warning" : "note",
+                     netem_caveat(radio));
     ARRAY_EACH (warning, &experiment->scenario->warnings)
         terminal_say("warning", *warning);
     struct run *judge = experiment->session.runs[0];
@@ -89,6 +94,7 @@ static bool load(struct experiment *experiment, struct error *error)
                                        .set_count = options->sets.count};
     experiment->scenario = scenario_load(&request, error);
     if (!experiment->scenario ||
+        (options->netem && !netem_check_scenario(experiment->scenario, error)) ||
         !capture_check_limits(experiment->scenario, &options->capture, error))
         return false;
     struct session *session = &experiment->session;
@@ -268,6 +274,7 @@ int experiment_perform(const struct run_options *options, bool comparison)
         .options = options,
         .comparison = comparison,
         .session = {.speed = options->speed,
+                    .netem = options->netem,
                     .started = stopwatch_now(),
                     .progress = on_progress,
                     .context = &experiment},

@@ -24,7 +24,9 @@ static bool check_valid(const struct run_options *options, const struct run *run
                      "%.0f ms at the 99th percentile. Try %s, or --engine sim",
                      run->protocol->name, summary_number(summary, "host.dropped_frames"),
                      summary_number(summary, "host.lag_ms_p99"),
-                     options->speed > 0 ? "--speed auto" : "a low fixed --speed");
+                     options->netem       ? "--medium air"
+                     : options->speed > 0 ? "--speed auto"
+                                          : "a low fixed --speed");
 }
 
 /* What an unsound run did proves nothing, either way. */

@@ -17,7 +17,7 @@ const char run_options_help[] =
     "      --duration TIME   such as 90s or 15min\n"
     "      --set KEY=VALUE   override any scenario key, such as radio.range=250m\n"
     "      --engine ENGINE   netns: real daemons in namespaces (default); sim: virtual time\n"
-    "      --medium MEDIUM   air (default)\n"
+    "      --medium MEDIUM   air: a radio model (default); netem: the kernel's own links\n"
     "      --speed SPEED     auto: real time, slowed while the host is behind (default);\n"
     "                        or a fixed factor, such as 0.5, which with --serve also paces sim\n"
     "      --serve[=PORT]    show the run in a browser, on this machine only (default: 8040)\n"
@@ -163,8 +163,9 @@ static bool apply(struct run_options *options, int code, const char *value, stru
         return choose_engine(options, value, error);
     case OPTION_MEDIUM:
         options->medium = value;
-        return strcmp(value, "air") == 0 ||
-               error_set(error, "unknown medium \"%s\": this version has only air", value);
+        options->netem = strcmp(value, "netem") == 0;
+        return options->netem || strcmp(value, "air") == 0 ||
+               error_set(error, "unknown medium \"%s\": choose air or netem", value);
     case OPTION_SPEED:
         return choose_speed(options, value, error);
     case OPTION_SERVE:
@@ -201,6 +202,14 @@ int run_options_parse(struct run_options *options, int argc, char **argv)
         return command_fail(
             EXIT_BAD_INPUT, "give one scenario%s; see hopyard %s --help",
             options->serve && argc - optind > 1 ? ", and a port as --serve=PORT" : "", argv[0]);
+    if (options->netem && options->engine->run_session == sim_run_session)
+        return command_fail(EXIT_BAD_INPUT,
+                            "--medium netem needs the netns engine: sim has only air");
+    if (options->netem && options->speed > 0 && options->speed != 1)
+        return command_fail(EXIT_BAD_INPUT,
+                            "--medium netem runs only at --speed 1, as the kernel keeps real time");
+    if (options->netem)
+        options->speed = 1;
     if (options->speed > 0 && !options->serve && options->engine->run_session == sim_run_session)
         return command_fail(
             EXIT_BAD_INPUT,

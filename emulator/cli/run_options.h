@@ -16,6 +16,7 @@ struct run_options {
     const char *folder;                       /* NULL: a new one */
     const struct engine_choice *engine;
     const char *medium;
+    bool netem;   /* it is that one */
     double speed; /* 0 for auto */
     bool serve;
     int port; /* to serve on; 0 for any, or SERVER_USUAL_PORT */

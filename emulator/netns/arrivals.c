@@ -89,6 +89,8 @@ static void take_frame(struct member *member, const struct hub_frame *frame, nan
         run_host_dropped(member->network->run, 1, time);
     else if (wire_load16(frame->bytes + 2 * MAC_SIZE) == ETH_P_ARP)
         answer_arp(member, frame);
+    else if (member->network->netns->netem)
+        netem_see(member->network->netns->netem, frame, time);
     else
         schedule(member, ARRIVAL_FRAME, time, frame->bytes, frame->size);
 }
@@ -100,8 +102,9 @@ void arrivals_read_hub(struct netns *netns, const struct member *cause)
         if (frame.port < netns->member_count) {
             struct member *member = &netns->members[frame.port];
             take_frame(member, &frame,
-                       member == cause ? netns->queue.now
-                                       : shared_clock_at(&netns->memory->clock, frame.real));
+                       member == cause && !netns->netem
+                           ? netns->queue.now
+                           : shared_clock_at(&netns->memory->clock, frame.real));
         }
         hub_release(&netns->hub);
     }

@@ -63,6 +63,7 @@ bool hub_peek(const struct hub *hub, struct hub_frame *frame)
     const struct sockaddr_ll *origin = (const void *)(start + TPACKET_ALIGN(sizeof *cell));
     *frame = (struct hub_frame){
         .port = origin->sll_ifindex - FIRST_PORT_INDEX,
+        .outgoing = origin->sll_pkttype == PACKET_OUTGOING,
         .real = real_of_stamp((struct timespec){cell->tp_sec, cell->tp_nsec}),
         .bytes = start + cell->tp_mac,
         .size = cell->tp_snaplen,

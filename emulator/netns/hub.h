@@ -12,7 +12,8 @@ struct hub {
 
 struct hub_frame {
     uint32_t port;
-    nanos real; /* when the kernel saw it */
+    bool outgoing; /* a bridge sent it to the port's node */
+    nanos real;    /* when the kernel saw it */
     const uint8_t *bytes;
     size_t size;
 };

@@ -111,6 +111,19 @@ bool keeper_create_node(struct keeper *keeper, uint32_t port, ipv4 address, int 
     return true;
 }
 
+bool keeper_open_socket(struct keeper *keeper, int inside, int domain, int type, int protocol,
+                        int *socket, struct error *error)
+{
+    struct keeper_message message = {.verb = KEEPER_OPEN_SOCKET,
+                                     .socket = {domain, type, protocol},
+                                     .descriptors = {inside},
+                                     .descriptor_count = 1};
+    if (!ask(keeper, &message, error))
+        return false;
+    *socket = message.descriptors[0];
+    return true;
+}
+
 bool keeper_spawn(struct keeper *keeper, uint32_t port, int netlink, char *const *arguments,
                   int *channel, pid_t *pid, struct error *error)
 {

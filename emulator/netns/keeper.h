@@ -28,6 +28,10 @@ nanos keeper_stop(struct keeper *keeper);
 bool keeper_create_node(struct keeper *keeper, uint32_t port, ipv4 address, int *netlink,
                         int *traffic, struct error *error);
 
+/* Opens a socket, as socket(2) would, in the namespace of `inside`: any socket that is in it. */
+bool keeper_open_socket(struct keeper *keeper, int inside, int domain, int type, int protocol,
+                        int *socket, struct error *error);
+
 /* Runs a program in a node. `channel` is the other end of its HOSTING_CHANNEL_FD. */
 bool keeper_spawn(struct keeper *keeper, uint32_t port, int netlink, char *const *arguments,
                   int *channel, pid_t *pid, struct error *error);

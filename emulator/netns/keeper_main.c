@@ -83,6 +83,17 @@ static bool enter_node(int netlink, struct error *error)
     return entered;
 }
 
+static bool open_socket(const struct keeper_message *request, struct keeper_message *reply,
+                        struct error *error)
+{
+    if (!enter_node(request->descriptors[0], error))
+        return false;
+    int opened = socket(request->socket.domain, request->socket.type | SOCK_CLOEXEC,
+                        request->socket.protocol);
+    enclose(reply, opened);
+    return opened >= 0 || namespaces_explain(error, "open a socket", errno);
+}
+
 /* Returns 0 or an errno. */
 static int launch(struct keeper_message *request, int channel, pid_t *pid)
 {
@@ -150,6 +161,8 @@ static void serve(struct estate *estate)
             done = create_node(estate, &request, &reply, &error);
         else if (request.verb == KEEPER_SPAWN)
             done = spawn(estate, &request, &reply, &error);
+        else if (request.verb == KEEPER_OPEN_SOCKET)
+            done = open_socket(&request, &reply, &error);
         else
             done = reap(estate, &request, &reply, &error);
         descriptor_close(&request.descriptors[0]);
@@ -160,7 +173,7 @@ static void serve(struct estate *estate)
 static bool open_hub(struct estate *estate, struct keeper_message *greeting, struct error *error)
 {
     namespaces_mount_proc();
-    if (!namespaces_new_network(error))
+    if (!namespaces_make_hub(error))
         return false;
     estate->hub = veth_open_socket(error);
     if (!estate->hub)
@@ -215,7 +228,8 @@ _Noreturn void keeper_main(int socket, int memory)
     detach(socket, memory);
     struct error error;
     if (namespaces_enter(&error)) {
-        /* Only a child can be in the new PID namespace. This process stays, to link the two. */
+        /* Only a child can be in the new PID namespace. This process stays, to link the two,
+         * and its network namespace is the hub: a way in for nsenter. */
         prctl(PR_SET_PDEATHSIG, SIGKILL);
         pid_t pid = fork();
         if (pid == 0) {

@@ -9,6 +9,7 @@ enum keeper_verb {
     KEEPER_CREATE_NODE, /* replies with the netlink socket, and the traffic socket if asked */
     KEEPER_SPAWN,       /* takes the netlink socket; replies with the channel and the process */
     KEEPER_REAP,
+    KEEPER_OPEN_SOCKET, /* takes a socket; replies with another in the same namespace */
 };
 
 struct keeper_message {
@@ -17,6 +18,9 @@ struct keeper_message {
     uint32_t port;
     ipv4 address;
     bool wants_traffic;
+    struct {
+        int domain, type, protocol;
+    } socket;
 
     /* In a reply. */
     bool failed;

@@ -108,13 +108,27 @@ void namespaces_mount_proc(void)
         mount("proc", "/proc", "proc", MS_NOSUID | MS_NODEV | MS_NOEXEC, NULL);
 }
 
+static bool turn_off_ipv6(struct error *error)
+{
+    /* This covers interfaces yet to come. */
+    return sysctl_write("net/ipv6/conf/all/disable_ipv6", 1) || errno == ENOENT ||
+           namespaces_explain(error, "write to /proc/sys/net in a new namespace", errno);
+}
+
 bool namespaces_new_network(struct error *error)
 {
     if (unshare(CLONE_NEWNET) < 0)
         return namespaces_explain(error, "create a network namespace", errno);
-    /* This covers interfaces yet to come. */
-    return sysctl_write("net/ipv6/conf/all/disable_ipv6", 1) || errno == ENOENT ||
-           namespaces_explain(error, "write to /proc/sys/net in a new namespace", errno);
+    return turn_off_ipv6(error);
+}
+
+bool namespaces_make_hub(struct error *error)
+{
+    /* These are there only with br_netfilter, which would inspect every bridged packet. */
+    sysctl_write("net/bridge/bridge-nf-call-iptables", 0);
+    sysctl_write("net/bridge/bridge-nf-call-ip6tables", 0);
+    sysctl_write("net/bridge/bridge-nf-call-arptables", 0);
+    return turn_off_ipv6(error);
 }
 
 static bool write_relay_settings(int folder, const char *interface)

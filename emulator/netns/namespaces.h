@@ -18,6 +18,9 @@ void namespaces_mount_proc(void);
 /* Moves the caller into another new network namespace, in which IPv6 is off. */
 bool namespaces_new_network(struct error *error);
 
+/* Makes the caller's network namespace one that only passes frames on. */
+bool namespaces_make_hub(struct error *error);
+
 /* Makes the caller's network namespace a router, before its interface is created. */
 bool namespaces_make_router(struct error *error);
 

@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include "emulator/netem/netem.h"
 #include "emulator/netns/hub.h"
 #include "emulator/netns/keeper.h"
 #include "emulator/netns/pacer.h"
@@ -52,7 +53,8 @@ struct netns {
     size_t memory_size;
     struct keeper keeper;
     struct hub hub;
-    int poller; /* epoll, over the channels and the traffic sockets */
+    struct netem *netem; /* NULL with the air medium */
+    int poller;          /* epoll, over the channels and the traffic sockets */
 
     struct timer_queue queue;
     struct pacer pacer;
@@ -62,6 +64,15 @@ struct netns {
     bool failed;
     struct error failure; /* the first */
 };
+
+/* Returns false. */
+static inline bool netns_fail(struct netns *netns, const struct error *error)
+{
+    if (!netns->failed)
+        netns->failure = *error;
+    netns->failed = true;
+    return false;
+}
 
 static inline bool member_is_running(const struct member *member)
 {
@@ -94,7 +105,8 @@ bool arrivals_listen(struct member *member, int socket, struct error *error);
 
 /*
  * `cause`, unless it is NULL, has just been handed a packet. What its kernel did about that took no
- * time in the model, so it counts as happening at the queue's present.
+ * time in the model, so it counts as happening at the queue's present. With netem, all time is
+ * real.
  */
 void arrivals_read_hub(struct netns *netns, const struct member *cause);
 void arrivals_read_traffic(struct member *member, bool just_handed);
@@ -107,7 +119,7 @@ void arrivals_discard(struct netns *netns);
 
 /* ---- operations.c: from a run to its nodes. The engine argument is a struct network. ---- */
 
-extern const struct engine_ops netns_operations;
+const struct engine_ops *netns_operations(const struct netns *netns);
 
 /* ---- watch.c ---- */
 

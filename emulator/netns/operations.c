@@ -25,12 +25,24 @@ static void note_chatter(struct member *member, size_t frame_size)
     }
 }
 
+static const struct protocol_port *find_port(const struct network *network,
+                                             const struct frame *frame)
+{
+    return frame->is_ip ? protocol_find_port(run_protocol(network->run), frame->ip.destination_port)
+                        : NULL;
+}
+
+static bool is_ticked(const struct network *network, const struct protocol_port *port)
+{
+    const struct protocol *protocol = run_protocol(network->run);
+    return port->ticked &&
+           protocol_tick(protocol, scenario_config(network->netns->scenario, protocol)) != 0;
+}
+
 static void note_datagram(struct network *network, const struct frame *frame,
                           const struct protocol_port *port, const uint32_t *nodes, size_t count)
 {
-    const struct protocol *protocol = run_protocol(network->run);
-    bool ticked = port->ticked &&
-                  protocol_tick(protocol, scenario_config(network->netns->scenario, protocol)) != 0;
+    bool ticked = is_ticked(network, port);
     for (size_t i = 0; i < count; i++) {
         if (ticked)
             note_chatter(&network->members[nodes[i]], frame->size);
@@ -43,9 +55,7 @@ static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, si
 {
     struct network *network = engine;
     struct netns *netns = network->netns;
-    const struct protocol_port *port =
-        frame->is_ip ? protocol_find_port(run_protocol(network->run), frame->ip.destination_port)
-                     : NULL;
+    const struct protocol_port *port = find_port(network, frame);
     bool for_kernel = !port && frame->addressee != FRAME_BROADCAST;
     if (port)
         note_datagram(network, frame, port, nodes, count);
@@ -63,6 +73,36 @@ static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, si
     if (for_kernel && receiver->traffic >= 0 && frame->is_ip &&
         frame->ip.destination == address_of_node(receiver->node))
         arrivals_read_traffic(receiver, true);
+}
+
+/* With netem the nodes have the frame already, and may have dealt with it. */
+static void note_delivery(void *engine, struct frame *frame, const uint32_t *nodes, size_t count)
+{
+    struct network *network = engine;
+    const struct protocol_port *port = find_port(network, frame);
+    if (port && is_ticked(network, port))
+        note_datagram(network, frame, port, nodes, count);
+}
+
+static nanos read_clock(void *engine)
+{
+    struct network *network = engine;
+    return shared_clock_now(&network->netns->memory->clock);
+}
+
+static void update_links(void *engine)
+{
+    struct network *network = engine;
+    struct netns *netns = network->netns;
+    if (netns->failed)
+        return;
+    arrivals_read_hub(netns, NULL);
+    struct error error;
+    if (!netem_update_links(netns->netem, (size_t)(network - netns->networks), &error))
+        netns_fail(netns, &error);
+    lag_record(&netns->lag, read_clock(network) - netns->queue.now);
+    arrivals_read_hub(netns, NULL);
+    netem_confirm_links(netns->netem);
 }
 
 static void link_failed(void *engine, struct frame *frame)
@@ -97,6 +137,8 @@ static void stop_node(void *engine, uint32_t node)
 {
     struct network *network = engine;
     member_stop(&network->members[node]);
+    if (network->netns->netem)
+        netem_stop_port(network->netns->netem, network->members[node].port);
     arrivals_read_hub(network->netns, NULL);
 }
 
@@ -106,7 +148,9 @@ static void start_node(void *engine, uint32_t node)
     struct network *network = engine;
     struct member *member = &network->members[node];
     struct error error;
-    if (!veth_bring_up(member->netlink, &error))
+    struct netem *netem = network->netns->netem;
+    if (!veth_bring_up(member->netlink, &error) ||
+        (netem && !netem_restart_port(netem, member->port, &error)))
         member_fail(member, &error);
     else if (member_spawn(member))
         member_await_ready(member);
@@ -133,13 +177,15 @@ static const struct route_table *routes(void *engine, uint32_t node)
     return &network->members[node].routes;
 }
 
-const struct engine_ops netns_operations = {
-    .deliver = deliver,
-    .link_failed = link_failed,
-    .send = send_payload,
-    .stop_node = stop_node,
-    .start_node = start_node,
-    .set_cluster = set_cluster,
-    .stats = stats,
-    .routes = routes,
-};
+#define COMMON_OPERATIONS                                                   \
+    .send = send_payload, .stop_node = stop_node, .start_node = start_node, \
+    .set_cluster = set_cluster, .stats = stats, .routes = routes
+
+const struct engine_ops *netns_operations(const struct netns *netns)
+{
+    static const struct engine_ops air = {COMMON_OPERATIONS, .deliver = deliver,
+                                          .link_failed = link_failed};
+    static const struct engine_ops netem = {COMMON_OPERATIONS, .deliver = note_delivery,
+                                            .update_links = update_links, .read_clock = read_clock};
+    return netns->netem ? &netem : &air;
+}

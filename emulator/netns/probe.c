@@ -8,6 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "emulator/netem/probe.h"
 #include "emulator/netns/namespaces.h"
 #include "emulator/netns/setup.h"
 #include "emulator/netns/veth.h"
@@ -128,6 +129,18 @@ static bool try_nexthops(struct error *finding)
     return attempt_inside(list_nexthops, finding);
 }
 
+static bool try_bridge(struct error *finding)
+{
+    return attempt_inside(netem_probe_bridge, finding) &&
+           FOUND(finding, "created one, with an nftables map");
+}
+
+static bool try_netem(struct error *finding)
+{
+    return attempt_inside(netem_probe_leaf, finding) &&
+           FOUND(finding, "created a queue, under HTB");
+}
+
 struct limit {
     double nodes;
     const char *name;
@@ -171,6 +184,8 @@ const struct probe probes[] = {
     {"a node", NULL, try_node},
     {"TUN devices", "protocols whose daemon handles data packets", try_tun},
     {"nexthop objects", "moving a cluster's routes in one request", try_nexthops},
+    {"bridges", "--medium netem", try_bridge},
+    {"netem", "--medium netem, if links have loss, delay or a rate", try_netem},
     {"limits", "the campus, which has 441 nodes", try_limits},
     {0},
 };

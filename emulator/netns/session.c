@@ -64,6 +64,8 @@ static void count_hub_overflows(struct netns *netns, struct progress_state *stat
     uint64_t lost = hub_take_overflows(&netns->hub);
     for (size_t i = 0; i < netns->session->run_count; i++)
         run_host_dropped(netns->networks[i].run, lost, state->hub_lossless);
+    if (lost && netns->netem)
+        netem_note_blindness(netns->netem, shared_clock_now(&netns->memory->clock));
     state->hub_lossless = netns->queue.now;
 }
 
@@ -133,9 +135,13 @@ static double mean_memory(const struct netns *netns)
 static void end_runs(struct netns *netns)
 {
     struct session *session = netns->session;
+    arrivals_read_hub(netns, NULL);
     shared_clock_set(&netns->memory->clock, stopwatch_now(), 0, 0);
     session->host.lag_ms_p99 = (double)watch_lag(netns) / MILLISECOND;
     count_interface_drops(netns);
+    struct error error;
+    if (netns->netem && !netem_finish(netns->netem, &error))
+        netns_fail(netns, &error);
     for (size_t i = 0; i < session->run_count; i++)
         run_end(session->runs[i]);
     session->host.memory_per_node_bytes = mean_memory(netns);
@@ -150,7 +156,7 @@ enum session_outcome netns_run_session(struct session *session, struct error *er
         return SESSION_NOT_STARTED;
     }
     for (size_t i = 0; i < session->run_count; i++)
-        run_begin(session->runs[i], &netns.queue, &netns_operations, &netns.networks[i]);
+        run_begin(session->runs[i], &netns.queue, netns_operations(&netns), &netns.networks[i]);
 
     nanos ready = stopwatch_now();
     enum session_outcome outcome = turn_queue(&netns, ready);

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <libgen.h>
 #include <limits.h>
+#include <linux/netlink.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/epoll.h>
@@ -18,6 +19,8 @@
 
 enum {
     SPARE_DESCRIPTORS = 32,
+    /* With netem, the hub also sees each frame at every port through which it leaves. */
+    NETEM_RING_FACTOR = 8,
 };
 
 char *setup_find_hopd(struct error *error)
@@ -86,7 +89,7 @@ static bool share_memory(struct netns *netns, int file, struct error *error)
     snprintf(netns->memory->version, sizeof netns->memory->version, HOPYARD_VERSION);
     netns->memory->slot_size = sizeof *netns->memory->slots;
     netns->memory->seed = netns->scenario->seed;
-    netns->memory->link_feedback = netns->scenario->radio.link_feedback;
+    netns->memory->link_feedback = netns->scenario->radio.link_feedback && !netns->session->netem;
     for (size_t i = 0; i < netns->member_count; i++)
         netns->members[i].slot = &netns->memory->slots[i];
     return true;
@@ -95,14 +98,31 @@ static bool share_memory(struct netns *netns, int file, struct error *error)
 static bool build_hub(struct netns *netns, struct error *error)
 {
     int file = memfd_create("hopyard", MFD_CLOEXEC);
-    bool built = share_memory(netns, file, error) &&
-                 keeper_start(&netns->keeper, file, &netns->hub.socket, error) &&
-                 hub_open(&netns->hub, netns->member_count, error);
+    bool built =
+        share_memory(netns, file, error) &&
+        keeper_start(&netns->keeper, file, &netns->hub.socket, error) &&
+        hub_open(&netns->hub, netns->member_count * (netns->session->netem ? NETEM_RING_FACTOR : 1),
+                 error);
     descriptor_close(&file);
     if (!built)
         return false;
     netns->poller = epoll_create1(EPOLL_CLOEXEC);
     return netns->poller >= 0 || namespaces_explain(error, "create an epoll set", errno);
+}
+
+static bool build_netem(struct netns *netns, struct error *error)
+{
+    int route, filter, hub = netns->hub.socket;
+    if (!keeper_open_socket(&netns->keeper, hub, AF_NETLINK, SOCK_RAW, NETLINK_ROUTE, &route,
+                            error))
+        return false;
+    if (!keeper_open_socket(&netns->keeper, hub, AF_NETLINK, SOCK_RAW, NETLINK_NETFILTER, &filter,
+                            error)) {
+        close(route);
+        return error_prefix(error, "--medium netem needs nftables");
+    }
+    netns->netem = netem_open(netns->session, route, filter, &netns->queue, &netns->lag, error);
+    return netns->netem;
 }
 
 static bool build_members(struct netns *netns)
@@ -111,7 +131,9 @@ static bool build_members(struct netns *netns)
     nanos next_progress = stopwatch_now() + PROGRESS_INTERVAL;
     for (size_t i = 0; i < netns->member_count; i++) {
         struct member *member = &netns->members[i];
-        if (!member_create(member) || !member_spawn(member))
+        if (!member_create(member) ||
+            (netns->netem && !netem_add_port(netns->netem, member->port, &netns->failure)) ||
+            !member_spawn(member))
             return false;
         /* If a protocol cannot run here, its first daemon shows it. */
         if (member->node == 0 && !member_await_ready(member))
@@ -125,7 +147,7 @@ static bool build_members(struct netns *netns)
     for (size_t i = 0; i < netns->member_count; i++)
         if (!member_await_ready(&netns->members[i]))
             return false;
-    return true;
+    return !netns->netem || netem_start(netns->netem, &netns->failure);
 }
 
 bool setup_build(struct netns *netns, struct session *session)
@@ -137,13 +159,15 @@ bool setup_build(struct netns *netns, struct session *session)
     list_members(netns);
     netns->hopd = setup_find_hopd(&netns->failure);
     return netns->hopd && claim_descriptors(netns, &netns->failure) &&
-           build_hub(netns, &netns->failure) && build_members(netns);
+           build_hub(netns, &netns->failure) &&
+           (!session->netem || build_netem(netns, &netns->failure)) && build_members(netns);
 }
 
 nanos setup_demolish(struct netns *netns)
 {
     /* Letting go of the namespaces together, and last, lets the kernel free them in one batch. */
     nanos processor_time = keeper_stop(&netns->keeper);
+    netem_close(netns->netem);
     hub_close(&netns->hub);
     arrivals_discard(netns);
     descriptor_close(&netns->poller);

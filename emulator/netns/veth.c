@@ -85,7 +85,7 @@ static int add_pair(struct nl_sock *hub, int node_namespace, uint32_t port, ipv4
     int result = -NLE_NOMEM;
     if (link && mac) {
         char name[IFNAMSIZ];
-        snprintf(name, sizeof name, "port%u", port);
+        snprintf(name, sizeof name, PORT_NAME_FORMAT, port);
         describe_end(link, name, FIRST_PORT_INDEX + port);
         rtnl_link_set_flags(link, IFF_UP);
         struct rtnl_link *peer = rtnl_link_veth_get_peer(link);

@@ -7,6 +7,7 @@
 #include "node/core/error.h"
 
 #define MESH_INTERFACE "mesh0"
+#define PORT_NAME_FORMAT "port%u"
 
 /* Chosen, so that nothing need be looked up, and clear of a new namespace's built-in tunnels. */
 enum {

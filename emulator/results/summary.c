@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "emulator/netem/scope.h"
+
 #include "emulator/results/archive.h"
 
 static void put(json_t *object, const char *key, json_t *value)
@@ -119,7 +121,20 @@ static void put_routing(json_t *routing, const struct run *run)
     put_counters(put_object(routing, "counters"), run);
 }
 
-static void put_radio(json_t *radio, const struct radio_record *record)
+static bool is_netem(const struct run_conditions *conditions)
+{
+    return strcmp(conditions->medium, "netem") == 0;
+}
+
+static json_t *list_not_modelled(const struct run_conditions *conditions)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; is_netem(conditions) && netem_not_modelled[i]; i++)
+        json_array_append_new(list, json_string(netem_not_modelled[i]));
+    return list;
+}
+
+static void put_radio(json_t *radio, const struct radio_record *record, bool netem)
 {
     static const enum drop_reason causes[] = {DROP_OUT_OF_RANGE, DROP_LINK_LOSS,  DROP_CORRUPTED,
                                               DROP_COLLISION,    DROP_QUEUE_FULL, DROP_NODE_DOWN};
@@ -129,6 +144,10 @@ static void put_radio(json_t *radio, const struct radio_record *record)
     json_t *drops = put_object(radio, "drops");
     for (size_t i = 0; i < COUNT_OF(causes); i++)
         put_count(drops, drop_reason_name(causes[i]), record->missed[causes[i]]);
+    if (netem) {
+        put(radio, "retries", json_null());
+        put(drops, drop_reason_name(DROP_COLLISION), json_null());
+    }
 }
 
 static void put_host(json_t *host, const struct run *run, const struct run_conditions *conditions)
@@ -143,6 +162,8 @@ static void put_host(json_t *host, const struct run *run, const struct run_condi
     put_real(host, "cpu_s", report->cpu_s);
     put_real(host, "speed_mean", report->speed_mean);
     put_real(host, "lag_ms_p99", report->lag_ms_p99);
+    put_real(host, "link_update_ms_p99", is_netem(conditions) ? report->link_update_ms_p99 : NAN);
+    put_real(host, "link_update_ms_max", is_netem(conditions) ? report->link_update_ms_max : NAN);
     put_real(host, "memory_per_node_bytes", report->memory_per_node_bytes);
     put_count(host, "dropped_frames", run->host_dropped);
     put(host, "valid",
@@ -160,6 +181,7 @@ static json_t *build(const struct run *run, const struct run_conditions *conditi
     put(summary, "protocol", json_string(run->protocol->name));
     put(summary, "engine", json_string(conditions->engine));
     put(summary, "medium", json_string(conditions->medium));
+    put(summary, "not_modelled", list_not_modelled(conditions));
     put_count(summary, "seed", run->scenario->seed);
     put_count(summary, "nodes", run->scenario->nodes.count);
     put_real(summary, "duration_s", nanos_to_seconds(time_reached(run)));
@@ -171,7 +193,7 @@ static json_t *build(const struct run *run, const struct run_conditions *conditi
         put_routing(put_object(summary, "routing"), run);
     }
     put_count(put_object(summary, "links"), "changes", world_link_changes(run->world));
-    put_radio(put_object(summary, "radio"), &run->radio);
+    put_radio(put_object(summary, "radio"), &run->radio, is_netem(conditions));
     put_host(put_object(summary, "host"), run, conditions);
     return summary;
 }

@@ -14,6 +14,7 @@ enum {
     TRAFFIC_PORT = 9, /* both ends of every flow */
 };
 
+struct fate;
 struct run;
 
 struct engine_ops {
@@ -30,6 +31,13 @@ struct engine_ops {
     void (*set_cluster)(void *engine, uint32_t node, uint32_t cluster);
     const struct node_stats *(*stats)(void *engine, uint32_t node);
     const struct route_table *(*routes)(void *engine, uint32_t node); /* empty while stopped */
+    /*
+     * Only for an engine that carries frames itself, in place of the air medium: the world's links
+     * may have changed. It reports through run_tap_*, and `deliver` tells of what has happened.
+     */
+    void (*update_links)(void *engine);
+    /* For the same engine, whose nodes do not wait for the queue: the time that they are at. */
+    nanos (*read_clock)(void *engine);
 };
 
 const struct scenario *run_scenario(const struct run *run);
@@ -49,6 +57,14 @@ void run_end(struct run *run);
 
 /* A node put an Ethernet frame on its interface. It is never delivered within this call. */
 void run_transmit(struct run *run, uint32_t node, const uint8_t *bytes, size_t size);
+
+/*
+ * The same for a frame that the engine carries: it was sent, each copy was heard, and lastly its
+ * fate is known.
+ */
+void run_tap_sent(struct run *run, struct frame *frame);
+void run_tap_heard(struct run *run, struct frame *frame, uint32_t node);
+void run_tap_settled(struct run *run, struct frame *frame, const struct fate *fate);
 
 /* A payload reached TRAFFIC_PORT on the node. */
 void run_receive_payload(struct run *run, uint32_t node, const uint8_t *payload, size_t size);

@@ -60,9 +60,9 @@ static void classify_datagram(struct run *run, struct frame *frame)
     }
 }
 
-void run_transmit(struct run *run, uint32_t node, const uint8_t *bytes, size_t size)
+void run_tap_sent(struct run *run, struct frame *frame)
 {
-    struct frame *frame = frame_new(node, run->scenario->nodes.count, bytes, size);
+    uint32_t node = frame->sender;
     if (frame->is_ip && protocol_find_port(run->protocol, frame->ip.destination_port))
         classify_datagram(run, frame);
     else if (frame->is_ip)
@@ -75,6 +75,12 @@ void run_transmit(struct run *run, uint32_t node, const uint8_t *bytes, size_t s
     run->radio.sent++;
     if (run->capture)
         capture_at_node(run->capture, node, run->queue->now, frame);
+}
+
+void run_transmit(struct run *run, uint32_t node, const uint8_t *bytes, size_t size)
+{
+    struct frame *frame = frame_new(node, run->scenario->nodes.count, bytes, size);
+    run_tap_sent(run, frame);
     air_send(run->air, frame);
     frame_release(frame);
 }
@@ -148,6 +154,22 @@ static void failed(void *context, struct frame *frame)
 }
 
 const struct air_listener observer_air_listener = {settled, arrived, failed};
+
+/* Here copies arrive before they have been counted, so each is added and later taken off again. */
+void run_tap_heard(struct run *run, struct frame *frame, uint32_t node)
+{
+    if (frame->kind == FRAME_DATA)
+        ledger_packet(&run->ledger, frame->packet)->on_air++;
+    arrived(run, frame, &node, 1);
+}
+
+void run_tap_settled(struct run *run, struct frame *frame, const struct fate *fate)
+{
+    settled(run, frame, fate);
+    if (frame->kind == FRAME_DATA && !fate->unfinished)
+        ledger_packet(&run->ledger, frame->packet)->on_air -= fate->heard + fate->duplicates;
+    run->host_dropped += fate->missed[DROP_HOST];
+}
 
 void run_receive_payload(struct run *run, uint32_t node, const uint8_t *payload, size_t size)
 {

@@ -66,6 +66,12 @@ static void close_vanished_packets(struct run *run, nanos patience)
                           run->protocol->forwarding == FORWARD_BY_TABLE);
 }
 
+void run_update_links(struct run *run)
+{
+    if (run->ops->update_links)
+        run->ops->update_links(run->engine);
+}
+
 void run_apply_event(struct run *run, const struct scenario_event *event)
 {
     world_advance(run->world, run->queue->now);
@@ -73,11 +79,14 @@ void run_apply_event(struct run *run, const struct scenario_event *event)
     world_apply_event(run->world, event);
     if (run->recorder)
         recorder_note_event(run->recorder);
-    if (event->kind == EVENT_NODE_START && !was_running) {
+    if (event->kind == EVENT_NODE_START && !was_running)
         run->ops->start_node(run->engine, event->a);
-    } else if (event->kind == EVENT_NODE_STOP && was_running) {
+    /* So a node has links only while its interface is up. */
+    run_update_links(run);
+    if (event->kind == EVENT_NODE_STOP && was_running) {
         run->ops->stop_node(run->engine, event->a);
-        air_stop_node(run->air, event->a);
+        if (run->air)
+            air_stop_node(run->air, event->a);
         close_vanished_packets(run, 0);
         ledger_drop_held(&run->ledger, event->a, DROP_NODE_DOWN);
     }
@@ -96,14 +105,24 @@ static void apply_due_events(void *context)
     }
 }
 
+/* A packet's delay must not include the time by which the controller was late in sending it. */
+static nanos time_of_sending(struct run *run)
+{
+    if (!run->ops->read_clock)
+        return run->queue->now;
+    nanos now = run->ops->read_clock(run->engine);
+    return MAX(MIN(now, run->scenario->duration - 1), run->queue->now);
+}
+
 uint32_t run_send_packet(struct run *run, uint32_t flow, size_t size)
 {
     uint32_t from = run->flows.items[flow].from;
     uint32_t to = run->flows.items[flow].to;
     uint8_t payload[UDP_PAYLOAD_MAX];
     world_advance(run->world, run->queue->now);
-    uint32_t id = ledger_send(&run->ledger, flow, from, run->queue->now,
-                              world_hops(run->world, from, to), payload, size);
+    int shortest = world_hops(run->world, from, to);
+    uint32_t id =
+        ledger_send(&run->ledger, flow, from, time_of_sending(run), shortest, payload, size);
     if (world_is_running(run->world, from))
         run->ops->send(run->engine, from, to, payload, size);
     else
@@ -149,6 +168,7 @@ static void step(void *context)
     struct run *run = context;
     nanos due = run->step_timer.due;
     world_advance(run->world, run->queue->now);
+    run_update_links(run);
     if (run->protocol->uses_clusters && due % WORLD_CLUSTER_STEP == 0)
         announce_clusters(run);
     if (run->protocol->forwarding == FORWARD_BY_TABLE && run->converged_at == NEVER)
@@ -168,7 +188,8 @@ void run_begin(struct run *run, struct timer_queue *queue, const struct engine_o
     run->queue = queue;
     run->ops = ops;
     run->engine = engine;
-    run->air = air_new(run->scenario, run->world, queue, &observer_air_listener, run);
+    if (!ops->update_links)
+        run->air = air_new(run->scenario, run->world, queue, &observer_air_listener, run);
     timer_init(&run->step_timer, step, run);
     timer_set(queue, &run->step_timer, WORLD_STEP);
     timer_init(&run->event_timer, apply_due_events, run);
@@ -195,7 +216,8 @@ void run_end(struct run *run)
     close_vanished_packets(run, MILLISECOND);
     if (run->recorder)
         recorder_finish(run->recorder);
-    air_free(run->air);
+    if (run->air)
+        air_free(run->air);
     timer_cancel(run->queue, &run->step_timer);
     timer_cancel(run->queue, &run->event_timer);
     for (size_t flow = 0; flow < run->flow_timer_count; flow++)

@@ -63,7 +63,7 @@ struct run {
     struct timer_queue *queue;
     const struct engine_ops *ops;
     void *engine;
-    struct air *air;
+    struct air *air; /* NULL if the engine carries frames itself */
     struct timer step_timer;
     struct timer event_timer;
     struct flow_timer *flow_timers;
@@ -101,6 +101,10 @@ struct run *run_new(const struct scenario *scenario, const struct protocol *prot
 void run_free(struct run *run);
 
 void run_apply_event(struct run *run, const struct scenario_event *event);
+
+/* After the world's links were changed in any other way, if they must not wait for its next step.
+ */
+void run_update_links(struct run *run);
 
 /* Sends a packet of one of `flows` now, and returns its place in the ledger. */
 uint32_t run_send_packet(struct run *run, uint32_t flow, size_t size);

@@ -12,12 +12,15 @@ struct host_report {
     double speed_mean;            /* scenario time over the real time that it took */
     double lag_ms_p99;            /* how late frames and timers ran, in scenario time */
     double memory_per_node_bytes; /* the daemons' proportional set size, averaged */
+    double link_update_ms_p99;    /* with netem: the time taken to give the kernel a step's links */
+    double link_update_ms_max;
 };
 
 struct session {
     struct run **runs; /* of one scenario; not yet begun */
     size_t run_count;
     double speed;  /* a fixed factor, or 0 for auto, which in sim is as fast as it can */
+    bool netem;    /* the medium, instead of air; the speed must then be 1 */
     nanos started; /* CLOCK_MONOTONIC when the command started */
 
     /*

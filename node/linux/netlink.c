@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <string.h>
+#include <unistd.h>
 
 enum {
     REQUEST_SIZE_MAX = 256,
@@ -19,6 +20,18 @@ bool netlink_open(struct netlink *netlink, unsigned groups, struct error *error)
     if (!netlink->socket || mnl_socket_bind(netlink->socket, groups, MNL_SOCKET_AUTOPID) < 0)
         return error_set(error, "cannot open a netlink socket: %s", strerror(errno));
     return true;
+}
+
+bool netlink_adopt(struct netlink *netlink, int socket, struct error *error)
+{
+    netlink->last = NULL;
+    netlink->failure = 0;
+    netlink->socket = mnl_socket_fdopen(socket);
+    if (netlink->socket)
+        return true;
+    error_set(error, "cannot use a netlink socket: %s", strerror(errno));
+    close(socket);
+    return false;
 }
 
 void netlink_close(struct netlink *netlink)

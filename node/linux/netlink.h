@@ -19,9 +19,12 @@ struct netlink {
 
 /* `groups` are the notifications to receive. */
 bool netlink_open(struct netlink *netlink, unsigned groups, struct error *error);
+
+/* The same with a socket of another namespace, which it takes over even on failure. */
+bool netlink_adopt(struct netlink *netlink, int socket, struct error *error);
 void netlink_close(struct netlink *netlink);
 
-/* Adds a request to the batch. The caller may append up to 128 bytes of attributes. */
+/* Adds a request to the batch. The caller may append up to 192 bytes of attributes. */
 struct nlmsghdr *netlink_add(struct netlink *netlink, uint16_t type, uint16_t flags,
                              const void *header, size_t header_size);
 

@@ -12,8 +12,17 @@ struct timespec timespec_of(nanos duration)
 
 nanos real_of_stamp(struct timespec stamp)
 {
-    nanos age = stopwatch_read(CLOCK_REALTIME) - (stamp.tv_sec * SECOND + stamp.tv_nsec);
-    return stopwatch_now() - MAX(age, 0);
+    nanos calendar, now = stopwatch_now();
+    /* An interruption between the readings would put stamps out of order. */
+    for (nanos attempt = 1;; attempt++) {
+        nanos before = now;
+        calendar = stopwatch_read(CLOCK_REALTIME);
+        now = stopwatch_now();
+        if (now - before < attempt * attempt * MICROSECOND)
+            break;
+    }
+    nanos age = calendar - (stamp.tv_sec * SECOND + stamp.tv_nsec);
+    return now - MAX(age, 0);
 }
 
 /* The segment in force at `real`, or the oldest that is kept. */

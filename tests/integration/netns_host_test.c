@@ -162,6 +162,10 @@ Test(netns_host, doctor_passes_a_host_that_has_everything)
     lab_require_tun();
     struct command *doctor = command_execute(HOPYARD("doctor"));
     cr_expect_eq(doctor->status, 0);
-    cr_expect_not(strstr(doctor->out, "missing"), "%s", doctor->out);
+    /* What only the netem medium needs has tests of its own. */
+    for (const char *line = doctor->out; (line = strstr(line, "missing  ")); line++)
+        cr_expect(strstr(line, "missing  netem") == line ||
+                      strstr(line, "missing  bridges") == line,
+                  "%s", doctor->out);
     cr_expect_eq(command_execute(HOPYARD("doctor", "now"))->status, 2);
 }
