@@ -8,22 +8,6 @@
 
 TestSuite(netns_air, .init = lab_require_namespaces);
 
-/* A number in a CSV file without quoted fields. Rows count from 0, below the header. */
-static double cell(const char *name, unsigned row, const char *column)
-{
-    const char *heading = scratch_read(name);
-    const char *value = heading;
-    for (unsigned i = 0; i <= row; i++)
-        value += strcspn(value, "\n") + 1;
-    while (strcspn(heading, ",\n") != strlen(column) ||
-           strncmp(heading, column, strlen(column)) != 0) {
-        heading += strcspn(heading, ",\n");
-        cr_assert_eq(*heading++, ',', "%s has no column %s", name, column);
-        value += strcspn(value, ",") + 1;
-    }
-    return strtod(value, NULL);
-}
-
 Test(netns_air, nodes_out_of_range_exchange_nothing)
 {
     json_t *summary = lab_run(
@@ -32,11 +16,11 @@ Test(netns_air, nodes_out_of_range_exchange_nothing)
                    "        {name: far, at: [500, 0]}]\n"
                    "traffic: [{from: a, to: b, start: 1s, stop: 1.4s, interval: 100ms},\n"
                    "          {from: b, to: far, start: 1s, stop: 1.4s, interval: 100ms}]\n");
-    cr_expect_eq(cell("out/flows.csv", 0, "delivered"), 4);
-    cr_expect_eq(cell("out/flows.csv", 1, "drop_no_route"), 4);
-    cr_expect_gt(cell("out/nodes.csv", 2, "control_tx_packets"), 0);
-    cr_expect_eq(cell("out/nodes.csv", 2, "control_rx_packets"), 0);
-    cr_expect_eq(cell("out/nodes.csv", 2, "table_size_mean"), 0);
+    cr_expect_eq(lab_cell("out/flows.csv", 0, "delivered"), 4);
+    cr_expect_eq(lab_cell("out/flows.csv", 1, "drop_no_route"), 4);
+    cr_expect_gt(lab_cell("out/nodes.csv", 2, "control_tx_packets"), 0);
+    cr_expect_eq(lab_cell("out/nodes.csv", 2, "control_rx_packets"), 0);
+    cr_expect_eq(lab_cell("out/nodes.csv", 2, "table_size_mean"), 0);
     cr_expect_eq(json_number_at(summary, "host.dropped_frames"), 0);
 }
 
@@ -55,13 +39,13 @@ Test(netns_air, loss_and_delay_are_as_set_in_each_direction)
             "          {from: b, to: a, start: 1.5s, stop: 2s, interval: 0.5ms}]\n");
     for (unsigned flow = 0; flow < COUNT_OF(expected); flow++) {
         double loss = expected[flow].loss;
-        double lost = cell("out/flows.csv", flow, "drop_link_loss");
-        cr_expect_eq(cell("out/flows.csv", flow, "sent"), 1000);
-        cr_expect_eq(cell("out/flows.csv", flow, "delivered") + lost, 1000);
+        double lost = lab_cell("out/flows.csv", flow, "drop_link_loss");
+        cr_expect_eq(lab_cell("out/flows.csv", flow, "sent"), 1000);
+        cr_expect_eq(lab_cell("out/flows.csv", flow, "delivered") + lost, 1000);
         /* Five standard deviations of the binomial distribution. */
         cr_expect_float_eq(lost, 1000 * loss, 5 * sqrt(1000 * loss * (1 - loss)));
-        cr_expect_float_eq(cell("out/flows.csv", flow, "delay_ms_mean"), expected[flow].delay_ms,
-                           0.5);
+        cr_expect_float_eq(lab_cell("out/flows.csv", flow, "delay_ms_mean"),
+                           expected[flow].delay_ms, 0.5);
     }
 }
 
@@ -101,10 +85,10 @@ Test(netns_air, a_route_heals_after_its_relay_walks_away)
                 "traffic: [{from: a, to: b, start: 1s, stop: 1.5s, interval: 50ms},\n"
                 "          {from: a, to: b, start: 1.7s, stop: 1.9s, interval: 50ms},\n"
                 "          {from: a, to: b, start: 3.4s, stop: 3.9s, interval: 50ms}]\n");
-    cr_expect_eq(cell("out/flows.csv", 0, "delivered"), 10);
-    cr_expect_eq(cell("out/flows.csv", 1, "drop_out_of_range"), 4);
-    cr_expect_eq(cell("out/flows.csv", 2, "delivered"), 10);
-    cr_expect_eq(cell("out/nodes.csv", 3, "data_tx_frames"), 10);
+    cr_expect_eq(lab_cell("out/flows.csv", 0, "delivered"), 10);
+    cr_expect_eq(lab_cell("out/flows.csv", 1, "drop_out_of_range"), 4);
+    cr_expect_eq(lab_cell("out/flows.csv", 2, "delivered"), 10);
+    cr_expect_eq(lab_cell("out/nodes.csv", 3, "data_tx_frames"), 10);
     cr_expect_eq(json_number_at(summary, "data.hops_mean"), 2);
 }
 
@@ -122,9 +106,9 @@ Test(netns_air, a_stopped_node_loses_its_routes_and_relays_again_once_started)
     AWAIT(!lab_is_alive(first));
     cr_expect_neq(lab_daemon(run, 1), first);
     cr_assert_eq(command_wait(run)->status, 0, "%s", run->err);
-    cr_expect_eq(cell("out/flows.csv", 0, "drop_node_down"), 2);
-    cr_expect_eq(cell("out/flows.csv", 1, "drop_no_route"), 1);
-    cr_expect_eq(cell("out/flows.csv", 2, "delivered"), 4);
+    cr_expect_eq(lab_cell("out/flows.csv", 0, "drop_node_down"), 2);
+    cr_expect_eq(lab_cell("out/flows.csv", 1, "drop_no_route"), 1);
+    cr_expect_eq(lab_cell("out/flows.csv", 2, "delivered"), 4);
 }
 
 /* The same scenario in virtual time. */

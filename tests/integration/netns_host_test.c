@@ -1,18 +1,10 @@
 /* Ordinary users, low limits, and what `hopyard doctor` says about them. */
 #include <criterion/criterion.h>
-#include <grp.h>
-#include <sched.h>
-#include <sys/mount.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
-#include <sys/sysmacros.h>
 #include <unistd.h>
 
 #include "tests/support/lab.h"
-
-enum {
-    NOBODY = 65534,
-};
 
 TestSuite(netns_host, .init = lab_require_namespaces);
 
@@ -20,52 +12,9 @@ TestSuite(netns_host, .init = lab_require_namespaces);
     "protocol: aodv\nduration: 1.5s\n" THREE_IN_LINE \
     "traffic: [{from: a, to: c, start: 0.1s, stop: 1.1s, interval: 100ms}]\n"
 
-static void must(bool done)
-{
-    if (!done)
-        _exit(99);
-}
-
-/* Gives the command a /dev/net/tun of its own, and if this is root, makes it an ordinary user. */
-static void become_user(mode_t tun_mode)
-{
-    if (geteuid() == 0) {
-        umask(0);
-        must(unshare(CLONE_NEWNS) == 0 && mount(NULL, "/", NULL, MS_REC | MS_PRIVATE, NULL) == 0);
-        must(mount("tmpfs", "/dev/net", "tmpfs", 0, "mode=755") == 0);
-        must(mknod("/dev/net/tun", S_IFCHR | tun_mode, makedev(10, 200)) == 0);
-        must(setgroups(0, NULL) == 0 && setgid(NOBODY) == 0 && setuid(NOBODY) == 0);
-    }
-    struct rlimit files;
-    must(getrlimit(RLIMIT_NOFILE, &files) == 0);
-    files.rlim_cur = MIN(files.rlim_max, 1024);
-    must(setrlimit(RLIMIT_NOFILE, &files) == 0);
-}
-
-static void become_user_with_tun(void)
-{
-    become_user(0666);
-}
-
 static void become_user_without_tun(void)
 {
-    become_user(0600);
-}
-
-/* The build folder may be closed to that user, so the programs are copied. */
-static void prepare_for_user(const char *yaml)
-{
-    lab_require_tun();
-    scratch_write("lab.yaml", yaml);
-    cr_assert_eq(chmod(scratch_folder(), 0777), 0);
-    cr_assert_eq(chmod(scratch_path("lab.yaml"), 0644), 0);
-    cr_assert_eq(
-        command_execute(ARGUMENTS("install", built_program("hopyard"), built_program("hopd"), "."))
-            ->status,
-        0);
-    if (command_wait(command_spawn(ARGUMENTS("unshare", "-rn", "true"), become_user_with_tun))
-            ->status)
-        cr_skip_test("this host gives an ordinary user no namespaces");
+    lab_become_user_with_tun_mode(0600);
 }
 
 #define RUN_COPY ARGUMENTS("./hopyard", "run", "lab.yaml", "-o", "out")
@@ -79,21 +28,22 @@ static void expect_refusal(struct command *run, const char *cause, const char *r
 
 Test(netns_host, an_ordinary_user_runs_a_protocol_that_needs_tun)
 {
-    prepare_for_user(SMALL_AODV "events: [{at: 0s, node-stop: b}, {at: 50ms, node-start: b}]\n");
-    struct command *run = command_wait(command_spawn(RUN_COPY, become_user_with_tun));
+    lab_prepare_for_user(SMALL_AODV
+                         "events: [{at: 0s, node-stop: b}, {at: 50ms, node-start: b}]\n");
+    struct command *run = command_wait(command_spawn(RUN_COPY, lab_become_user));
     cr_assert_eq(run->status, 0, "%s", run->err);
     json_t *summary = scratch_read_json("out/summary.json");
     cr_expect_eq(json_number_at(summary, "data.delivered"), 10);
     cr_expect_gt(json_number_at(summary, "host.memory_per_node_bytes"), 0);
     struct stat status;
     cr_assert_eq(stat(scratch_path("out/summary.json"), &status), 0);
-    cr_expect_eq(status.st_uid, geteuid() ? geteuid() : NOBODY);
+    cr_expect_eq(status.st_uid, geteuid() ? geteuid() : LAB_NOBODY);
 }
 
 Test(netns_host, a_closed_tun_device_is_explained)
 {
     lab_require_root();
-    prepare_for_user(SMALL_AODV);
+    lab_prepare_for_user(SMALL_AODV);
     expect_refusal(command_spawn(RUN_COPY, become_user_without_tun),
                    "cannot open /dev/net/tun: Permission denied", "chmod");
     struct command *doctor =
@@ -139,13 +89,14 @@ static void become_user_with_few_processes(void)
 {
     /* The limit counts all of a user's processes, so this is a user who has no others. */
     uid_t user = 3000000 + (uid_t)getpid();
-    must(setuid(user) == 0 && setrlimit(RLIMIT_NPROC, &(struct rlimit){10, 10}) == 0);
+    if (setuid(user) != 0 || setrlimit(RLIMIT_NPROC, &(struct rlimit){10, 10}) != 0)
+        _exit(EXIT_FAILURE);
 }
 
 Test(netns_host, too_few_processes_are_explained)
 {
     lab_require_root();
-    prepare_for_user(CROWD);
+    lab_prepare_for_user(CROWD);
     expect_refusal(command_spawn(RUN_COPY, become_user_with_few_processes), "cannot start a daemon",
                    "ulimit -u");
 }

@@ -84,8 +84,7 @@ void lab_check_accounts(json_t *summary)
         json_number_at(summary, "data.delivered") + json_number_at(summary, "data.in_flight");
     const char *reason;
     json_t *count;
-    json_object_foreach(json_at(summary, "data.drops"), reason, count)
-    {
+    json_object_foreach (json_at(summary, "data.drops"), reason, count) {
         known += json_number_value(count);
     }
     cr_assert_eq(known, json_number_at(summary, "data.sent"));
@@ -194,4 +193,19 @@ pid_t lab_new_namespace(pid_t beside)
         lab_spawn(beside, ARGUMENTS("unshare", flags, "sh", "-c", "echo ready; exec sleep 600"));
     command_await_output(holder, "ready");
     return holder->pid;
+}
+
+double lab_cell(const char *name, unsigned row, const char *column)
+{
+    const char *heading = scratch_read(name);
+    const char *value = heading;
+    for (unsigned i = 0; i <= row; i++)
+        value += strcspn(value, "\n") + 1;
+    while (strcspn(heading, ",\n") != strlen(column) ||
+           strncmp(heading, column, strlen(column)) != 0) {
+        heading += strcspn(heading, ",\n");
+        cr_assert_eq(*heading++, ',', "%s has no column %s", name, column);
+        value += strcspn(value, ",") + 1;
+    }
+    return strtod(value, NULL);
 }

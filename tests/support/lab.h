@@ -24,6 +24,18 @@ struct command *lab_start(const char *yaml, const char *speed);
 /* Asserts that sent = delivered + in flight + drops. */
 void lab_check_accounts(json_t *summary);
 
+/* A number in a CSV file without quoted fields. Rows count from 0, below the header. */
+double lab_cell(const char *name, unsigned row, const char *column);
+
+#define LAB_NOBODY 65534
+
+/* Writes lab.yaml, and copies the programs beside it: the build folder may be closed to a user. */
+void lab_prepare_for_user(const char *yaml);
+
+/* For command_spawn: if this is root, becomes LAB_NOBODY, with a /dev/net/tun of its own. */
+void lab_become_user(void);
+void lab_become_user_with_tun_mode(mode_t tun_mode);
+
 /* Waits for the daemon of a run's nth node. */
 pid_t lab_daemon(struct command *run, unsigned node);
 
