@@ -103,7 +103,12 @@ static void check_rule_after_leaving(const char *extra_links, const char *leaver
     struct mesh *mesh = two_arms(extra_links);
     mesh_cut(mesh, mesh_index(mesh, "s"), mesh_index(mesh, leaver));
     mesh_run(mesh, 4 * SECOND);
-    const struct vsr *s = vsr_named(mesh, "s");
+    struct vsr *s = vsr_named(mesh, "s");
+    /* Otherwise p would still offer s its own link back. */
+    vsr_hello_broadcast(s);
+    mesh_run(mesh, SECOND / 2);
+    vsr_hello_broadcast(vsr_named(mesh, "p"));
+    mesh_run(mesh, SECOND / 2);
     const struct vsr_record *record = vsr_neighbour(s, vsr_address(mesh, leaver));
     cr_assert(record && vsr_is_doubtful(s, record));
     check_trail(mesh, trail);
