@@ -12,6 +12,7 @@
 #include "emulator/results/capture.h"
 #include "emulator/results/expect.h"
 #include "emulator/results/folder.h"
+#include "emulator/trace/trail_writer.h"
 #include "emulator/util/text.h"
 #include "emulator/web/dashboard.h"
 #include "emulator/web/recorder.h"
@@ -26,6 +27,7 @@ struct experiment {
     struct run_conditions conditions;
     struct result_folder top;
     struct result_folder *subfolders; /* one for each run of a comparison */
+    struct trail_writer **trails;
     json_t **summaries;
     struct dashboard *dashboard; /* or NULL */
 };
@@ -101,6 +103,7 @@ static bool load(struct experiment *experiment, struct error *error)
     size_t count = MAX(options->protocols.count, 1);
     session->runs = memory_alloc(NULL, count * sizeof *session->runs);
     experiment->subfolders = memory_alloc(NULL, count * sizeof *experiment->subfolders);
+    experiment->trails = memory_alloc(NULL, count * sizeof *experiment->trails);
     experiment->summaries = memory_alloc(NULL, count * sizeof *experiment->summaries);
     for (size_t i = 0; i < count; i++) {
         const struct protocol *protocol =
@@ -146,16 +149,42 @@ static bool claim_folders(struct experiment *experiment, struct error *error)
     return ok;
 }
 
-static bool open_captures(struct experiment *experiment, struct error *error)
+/* The files that are written while the runs last. */
+static bool open_records(struct experiment *experiment, struct error *error)
 {
-    for (size_t i = 0; experiment->options->pcap && i < experiment->session.run_count; i++) {
+    const struct run_options *options = experiment->options;
+    for (size_t i = 0; i < experiment->session.run_count; i++) {
         struct run *run = experiment->session.runs[i];
-        run->capture = capture_open(experiment->scenario, &experiment->options->capture,
-                                    folder_of(experiment, i)->path, error);
-        if (!run->capture)
+        const char *folder = folder_of(experiment, i)->path;
+        experiment->trails[i] =
+            trail_open(run, options->engine->name, folder, TRAIL_BYTES_MAX, error);
+        if (!experiment->trails[i])
+            return false;
+        if (options->pcap)
+            run->capture = capture_open(experiment->scenario, &options->capture, folder, error);
+        if (options->pcap && !run->capture)
             return false;
     }
     return true;
+}
+
+static int close_records(struct experiment *experiment, size_t index)
+{
+    struct run *run = experiment->session.runs[index];
+    struct trail_writer *trail = experiment->trails[index];
+    int status = EXIT_OK;
+    struct error error;
+    if (trail && trail_describe_cut(trail, &error))
+        terminal_say("warning", error.text);
+    if (trail && !trail_close(trail, &error))
+        status = command_fail(EXIT_HOST_FAILED, "%s", error.text);
+    if (run->capture && capture_describe_cut(run->capture, &error))
+        terminal_say("warning", error.text);
+    if (run->capture && !capture_close(run->capture, &error))
+        status = command_fail(EXIT_HOST_FAILED, "%s", error.text);
+    experiment->trails[index] = NULL;
+    run->capture = NULL;
+    return status;
 }
 
 static bool on_progress(void *context, nanos now, double speed)
@@ -164,6 +193,8 @@ static bool on_progress(void *context, nanos now, double speed)
     struct error error;
     if (experiment->dashboard && !dashboard_update(experiment->dashboard, now, speed, &error))
         terminal_say("warning", error.text);
+    for (size_t i = 0; i < experiment->session.run_count; i++)
+        trail_flush(experiment->trails[i]);
     if (!experiment->options->quiet && !caught_signal)
         progress_show(&experiment->progress, now, speed);
     return !caught_signal;
@@ -178,11 +209,8 @@ static int write_results(struct experiment *experiment)
         experiment->summaries[i] = summary_build(run, &experiment->conditions);
         if (!folder_write_run(folder_of(experiment, i), run, experiment->summaries[i], &error))
             status = command_fail(EXIT_HOST_FAILED, "%s", error.text);
-        if (run->capture && capture_describe_cut(run->capture, &error))
-            terminal_say("warning", error.text);
-        if (run->capture && !capture_close(run->capture, &error))
-            status = command_fail(EXIT_HOST_FAILED, "%s", error.text);
-        run->capture = NULL;
+        if (close_records(experiment, i) != EXIT_OK)
+            status = EXIT_HOST_FAILED;
     }
     if (experiment->comparison && !folder_write_comparison(&experiment->top, experiment->summaries,
                                                            experiment->session.run_count, &error))
@@ -253,8 +281,7 @@ static void release(struct experiment *experiment)
     dashboard_close(experiment->dashboard);
     for (size_t i = 0; experiment->summaries && i < experiment->session.run_count; i++) {
         struct run *run = experiment->session.runs[i];
-        if (run->capture)
-            capture_close(run->capture, &(struct error){0});
+        close_records(experiment, i);
         recorder_free(run->recorder);
         run_free(run);
         json_decref(experiment->summaries[i]);
@@ -263,6 +290,7 @@ static void release(struct experiment *experiment)
     folder_release(&experiment->top, unused);
     memory_free(experiment->session.runs);
     memory_free(experiment->subfolders);
+    memory_free(experiment->trails);
     memory_free(experiment->summaries);
     if (experiment->scenario)
         scenario_free(experiment->scenario);
@@ -289,7 +317,7 @@ int experiment_perform(const struct run_options *options, bool comparison)
     } else {
         prepare_process();
         announce(&experiment);
-        status = open_captures(&experiment, &error)
+        status = open_records(&experiment, &error)
                      ? conduct(&experiment)
                      : give_up(&experiment, EXIT_HOST_FAILED, error.text);
     }

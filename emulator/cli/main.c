@@ -13,6 +13,7 @@ static const struct {
     {"run", command_run, "run a scenario and write its results"},
     {"compare", command_compare, "run several protocols side by side on one scenario"},
     {"report", command_report, "set earlier runs side by side in one HTML page"},
+    {"trace", command_trace, "tell what became of one packet, or of a flow's lost ones"},
     {"check", command_check, "read a scenario, describe it and warn of likely mistakes"},
     {"export", command_export, "write the movement as an ns-2 trace, or the graph as NetJSON"},
     {"doctor", command_doctor, "try what this host can run, and explain how to get the rest"},

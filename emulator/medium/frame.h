@@ -27,8 +27,10 @@ struct frame {
 
     /* The observer's notes. */
     enum frame_kind kind;
-    uint32_t packet; /* the data packet inside, or NO_PACKET */
-    uint32_t visit;  /* that packet's stay at the sender */
+    uint32_t packet;   /* the data packet inside, or NO_PACKET */
+    uint32_t visit;    /* that packet's stay at the sender */
+    nanos sent_at;     /* when it was handed to the radio */
+    uint32_t attempts; /* once its fate is settled */
 
     size_t size;
     uint8_t bytes[];

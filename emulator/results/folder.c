@@ -13,6 +13,7 @@
 
 #include "emulator/results/archive.h"
 #include "emulator/results/sheets.h"
+#include "emulator/trace/trail.h"
 #include "emulator/util/output_file.h"
 #include "emulator/util/text.h"
 #include "emulator/web/recorder.h"
@@ -21,7 +22,7 @@
 
 /* scenario.yaml is not among them: it may be this run's own input, and is replaced at the end. */
 static const char *const result_files[] = {"summary.json", "flows.csv", "nodes.csv", "timeline.csv",
-                                           "compare.csv",  REPLAY_FILE, REPORT_FILE};
+                                           "compare.csv",  REPLAY_FILE, REPORT_FILE, TRAIL_FILE};
 
 static bool holds(const struct result_folder *folder, const char *name)
 {
@@ -110,8 +111,10 @@ void folder_release(struct result_folder *folder, bool unused)
 {
     if (!folder->path)
         return;
-    if (unused)
+    if (unused) {
         remove_captures(folder);
+        unlinkat(folder->lock, TRAIL_FILE, 0);
+    }
     if (unused && folder->created)
         rmdir(folder->path);
     if (folder->lock >= 0)

@@ -63,6 +63,7 @@ static void classify_datagram(struct run *run, struct frame *frame)
 void run_tap_sent(struct run *run, struct frame *frame)
 {
     uint32_t node = frame->sender;
+    frame->sent_at = run->queue->now;
     if (frame->is_ip && protocol_find_port(run->protocol, frame->ip.destination_port))
         classify_datagram(run, frame);
     else if (frame->is_ip)
@@ -89,6 +90,7 @@ static void settled(void *context, struct frame *frame, const struct fate *fate)
 {
     struct run *run = context;
     enum drop_reason reason = DROP_OUT_OF_RANGE;
+    frame->attempts = fate->attempts;
     run->radio.retries += MAX(fate->attempts, 1) - 1;
     for (size_t cause = 0; cause < DROP_REASON_COUNT; cause++) {
         run->radio.missed[cause] += fate->missed[cause];
@@ -97,8 +99,7 @@ static void settled(void *context, struct frame *frame, const struct fate *fate)
     }
     if (frame->kind == FRAME_DATA && !fate->unfinished) {
         if (fate->heard)
-            ledger_packet(&run->ledger, frame->packet)->on_air +=
-                fate->heard + fate->duplicates - 1;
+            ledger_recount_on_air(&run->ledger, frame, (int)(fate->heard + fate->duplicates) - 1);
         else
             ledger_lose(&run->ledger, frame, reason);
     }
@@ -159,7 +160,7 @@ const struct air_listener observer_air_listener = {settled, arrived, failed};
 void run_tap_heard(struct run *run, struct frame *frame, uint32_t node)
 {
     if (frame->kind == FRAME_DATA)
-        ledger_packet(&run->ledger, frame->packet)->on_air++;
+        ledger_recount_on_air(&run->ledger, frame, 1);
     arrived(run, frame, &node, 1);
 }
 
@@ -167,7 +168,7 @@ void run_tap_settled(struct run *run, struct frame *frame, const struct fate *fa
 {
     settled(run, frame, fate);
     if (frame->kind == FRAME_DATA && !fate->unfinished)
-        ledger_packet(&run->ledger, frame->packet)->on_air -= fate->heard + fate->duplicates;
+        ledger_recount_on_air(&run->ledger, frame, -(int)(fate->heard + fate->duplicates));
     run->host_dropped += fate->missed[DROP_HOST];
 }
 

@@ -25,6 +25,12 @@ void ledger_free(struct ledger *ledger)
     map_free(&ledger->held);
 }
 
+static void tell(const struct ledger *ledger, struct ledger_step step)
+{
+    if (ledger->listener.note)
+        ledger->listener.note(ledger->listener.context, &step);
+}
+
 static void enter_node(struct ledger *ledger, uint32_t id, uint32_t node, uint32_t came_from,
                        nanos now)
 {
@@ -83,6 +89,7 @@ uint32_t ledger_send(struct ledger *ledger, uint32_t flow, uint32_t source, nano
     wire_store32(payload, flow);
     wire_store32(payload + 4, entry->first + entry->packets.count);
     ARRAY_PUSH(NULL, &entry->packets, id);
+    tell(ledger, (struct ledger_step){STEP_SENT, id, .node = source});
     return id;
 }
 
@@ -104,43 +111,64 @@ void ledger_transmit(struct ledger *ledger, struct frame *frame)
     packet->on_air++;
     frame->visit = latest_visit(ledger, packet, frame->sender);
     leave_node(ledger, frame->packet, frame->sender);
+    tell(ledger,
+         (struct ledger_step){STEP_TRANSMITTED, frame->packet, frame->addressee, .frame = frame});
 }
 
-static void note_drop(struct ledger *ledger, struct packet *packet, uint32_t node, uint32_t visit,
+/* Returns whether this loss is now the one that counts. */
+static bool note_drop(struct ledger *ledger, struct packet *packet, uint32_t node, uint32_t visit,
                       enum drop_reason reason)
 {
     if (packet->delivered_at != NEVER || hops_at(ledger, visit) < packet->hops)
-        return;
+        return false;
     packet->hops = hops_at(ledger, visit);
     packet->dropped_at = node;
     packet->reason = reason;
+    return true;
 }
 
 void ledger_lose(struct ledger *ledger, const struct frame *frame, enum drop_reason reason)
 {
     struct packet *packet = ledger_packet(ledger, frame->packet);
     packet->on_air--;
-    note_drop(ledger, packet, frame->sender, frame->visit, reason);
+    bool decisive = note_drop(ledger, packet, frame->sender, frame->visit, reason);
+    tell(ledger,
+         (struct ledger_step){STEP_LOST, frame->packet, frame->addressee, frame, reason, decisive});
+}
+
+static enum step_kind judge_arrival(const struct ledger *ledger, const struct frame *frame,
+                                    uint32_t node)
+{
+    const struct packet *packet = ledger_packet(ledger, frame->packet);
+    if (packet->delivered_at != NEVER)
+        return STEP_COPIED;
+    const struct visit *visits = ledger->visits.items;
+    uint32_t before = latest_visit(ledger, packet, node);
+    if (before == NO_VISIT)
+        return STEP_ARRIVED;
+    bool passed = false;
+    for (uint32_t step = frame->visit; step != NO_VISIT; step = visits[step].came_from)
+        passed |= visits[step].node == node;
+    return passed && visits[before].came_from != frame->visit ? STEP_RETURNED : STEP_COPIED;
 }
 
 void ledger_arrive(struct ledger *ledger, const struct frame *frame, uint32_t node, nanos now)
 {
     struct packet *packet = ledger_packet(ledger, frame->packet);
+    enum step_kind kind = judge_arrival(ledger, frame, node);
     packet->on_air--;
-    if (packet->delivered_at != NEVER)
-        return;
-    const struct visit *visits = ledger->visits.items;
-    uint32_t before = latest_visit(ledger, packet, node);
-    if (before != NO_VISIT) {
-        bool passed = false;
-        for (uint32_t step = frame->visit; step != NO_VISIT; step = visits[step].came_from)
-            passed |= visits[step].node == node;
-        /* Otherwise it is a second copy, which the node may discard without a word. */
-        if (!passed || visits[before].came_from == frame->visit)
-            return;
-        packet->looped = true;
-    }
-    enter_node(ledger, frame->packet, node, frame->visit, now);
+    packet->looped |= kind == STEP_RETURNED;
+    /* The node may discard a second copy without a word. */
+    if (kind != STEP_COPIED)
+        enter_node(ledger, frame->packet, node, frame->visit, now);
+    tell(ledger, (struct ledger_step){kind, frame->packet, node, .frame = frame});
+}
+
+void ledger_recount_on_air(struct ledger *ledger, const struct frame *frame, int change)
+{
+    ledger_packet(ledger, frame->packet)->on_air += change;
+    if (ledger_outcome(ledger, frame->packet) == PACKET_DROPPED)
+        tell(ledger, (struct ledger_step){STEP_RECOUNTED, .packet = frame->packet});
 }
 
 static void forget_path(struct ledger *ledger, uint32_t id)
@@ -160,6 +188,7 @@ void ledger_deliver(struct ledger *ledger, uint32_t id, uint32_t node, nanos now
     struct packet *packet = ledger_packet(ledger, id);
     if (packet->delivered_at != NEVER) {
         ledger->flows.items[packet->flow].duplicates++;
+        tell(ledger, (struct ledger_step){STEP_DELIVERED, id, .node = node});
         return;
     }
     packet->delivered_at = now;
@@ -168,13 +197,21 @@ void ledger_deliver(struct ledger *ledger, uint32_t id, uint32_t node, nanos now
     ledger->hops_sum += packet->hops;
     ledger->delay_sum_s += nanos_to_seconds(now - packet->sent_at);
     forget_path(ledger, id);
+    tell(ledger, (struct ledger_step){STEP_DELIVERED, id, node, .decisive = true});
+}
+
+static void drop(struct ledger *ledger, enum step_kind kind, uint32_t id, uint32_t node,
+                 enum drop_reason reason)
+{
+    struct packet *packet = ledger_packet(ledger, id);
+    bool decisive = note_drop(ledger, packet, node, latest_visit(ledger, packet, node), reason);
+    leave_node(ledger, id, node);
+    tell(ledger, (struct ledger_step){kind, id, node, NULL, reason, decisive});
 }
 
 void ledger_drop(struct ledger *ledger, uint32_t id, uint32_t node, enum drop_reason reason)
 {
-    struct packet *packet = ledger_packet(ledger, id);
-    note_drop(ledger, packet, node, latest_visit(ledger, packet, node), reason);
-    leave_node(ledger, id, node);
+    drop(ledger, STEP_DROPPED, id, node, reason);
 }
 
 void ledger_drop_held(struct ledger *ledger, uint32_t node, enum drop_reason reason)
@@ -194,8 +231,8 @@ void ledger_close_vanished(struct ledger *ledger, nanos before, bool kernel_only
 {
     MAP_EACH (struct holding, holding, &ledger->held)
         if (holding->since < before && (kernel_only || holding->host_suspected))
-            ledger_drop(ledger, map_key_of(&ledger->held, holding), holding->node,
-                        holding->host_suspected ? DROP_HOST : DROP_NO_ROUTE);
+            drop(ledger, STEP_VANISHED, map_key_of(&ledger->held, holding), holding->node,
+                 holding->host_suspected ? DROP_HOST : DROP_NO_ROUTE);
 }
 
 enum packet_outcome ledger_outcome(const struct ledger *ledger, uint32_t id)

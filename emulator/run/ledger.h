@@ -48,9 +48,40 @@ struct ledger_flow {
     uint64_t duplicates;
 };
 
+/* The numbers are written to result folders: add, but never reorder. */
+enum step_kind {
+    STEP_SENT,
+    STEP_TRANSMITTED, /* handed to a radio */
+    STEP_ARRIVED,
+    STEP_RETURNED, /* arrived at a node that it had passed */
+    STEP_COPIED,   /* arrived as a further copy */
+    STEP_LOST,     /* by the radio */
+    STEP_DROPPED,  /* by a node */
+    STEP_VANISHED, /* inside a node, without a word */
+    STEP_DELIVERED,
+    STEP_RECOUNTED, /* nothing happened, but no copy turned out to be left on the air */
+    STEP_KIND_COUNT,
+};
+
+struct ledger_step {
+    enum step_kind kind;
+    uint32_t packet;
+    uint32_t node;             /* with a frame: the receiver, or else its addressee */
+    const struct frame *frame; /* from STEP_TRANSMITTED to STEP_LOST */
+    enum drop_reason reason;
+    bool decisive; /* the first delivery, or the loss that now counts as the packet's cause */
+};
+
+struct ledger_listener {
+    /* Called when the step is in the book. */
+    void (*note)(void *context, const struct ledger_step *step);
+    void *context;
+};
+
 struct ledger {
-    ARRAY(struct packet) packets; /* in the order sent, from the id `first` on */
-    uint32_t first;               /* 0 until ledger_forget_before */
+    struct ledger_listener listener; /* optional */
+    ARRAY(struct packet) packets;    /* in the order sent, from the id `first` on */
+    uint32_t first;                  /* 0 until ledger_forget_before */
     ARRAY(struct ledger_flow) flows;
     ARRAY(struct visit) visits;
     uint32_t free_visit;
@@ -88,6 +119,9 @@ uint32_t ledger_identify(const struct ledger *ledger, const uint8_t *payload, si
 void ledger_transmit(struct ledger *ledger, struct frame *frame);
 void ledger_lose(struct ledger *ledger, const struct frame *frame, enum drop_reason reason);
 void ledger_arrive(struct ledger *ledger, const struct frame *frame, uint32_t node, nanos now);
+
+/* For a medium that makes more or fewer arrivals of a frame than the one that was expected. */
+void ledger_recount_on_air(struct ledger *ledger, const struct frame *frame, int change);
 
 void ledger_deliver(struct ledger *ledger, uint32_t id, uint32_t node, nanos now);
 void ledger_drop(struct ledger *ledger, uint32_t id, uint32_t node, enum drop_reason reason);
