@@ -88,6 +88,7 @@ static void check_trail(struct mesh *mesh, const char *trail)
     vsr_give_route(mesh, "s", "d", "H T");
     vsr_send_one(mesh, "s", "d", SECOND);
     cr_expect_str_eq(vsr_trail(mesh, VSR_DATA), trail);
+    cr_expect_eq(mesh_counter(mesh, "repairs"), 0);
     cr_expect_eq(mesh_messages(mesh, "RREQ"), 0);
     vsr_stage_free(mesh);
 }
