@@ -73,7 +73,7 @@ static void route_again(void *router, const uint8_t *packet, size_t size)
     aodv_router_route(router, packet, size);
 }
 
-/* Long enough for every attempt of one discovery, as section 10 advises with an expanding ring. */
+/* Section 10's BLACKLIST_TIMEOUT for an expanding ring. */
 static nanos blacklist_timeout(const struct aodv_settings *settings)
 {
     int rings = MAX(settings->ttl_threshold - settings->ttl_start, 0) / settings->ttl_increment + 1;

@@ -93,12 +93,3 @@ void aodv_router_route(struct aodv_router *router, const uint8_t *packet, size_t
     else
         node_drop(router->node, packet, size, DROP_NO_ROUTE);
 }
-
-void aodv_router_take_packets(struct aodv_router *router,
-                              void (*take)(void *context, const uint8_t *packet, size_t size),
-                              void *context)
-{
-    while (router->buffer.packets.count)
-        packet_buffer_release(&router->buffer, router->buffer.packets.items[0].destination, take,
-                              context);
-}

@@ -97,13 +97,8 @@ struct aodv_router;
 struct aodv_router *aodv_router_new(struct node *node, const struct aodv_settings *settings,
                                     const struct aodv_owner *owner);
 
-/* Takes no action. A head that steps down calls aodv_router_take_packets first. */
+/* Takes no action, and so reports none of the packets that aodv_router_route holds. */
 void aodv_router_free(struct aodv_router *router);
-
-/* Passes on every packet that is held. */
-void aodv_router_take_packets(struct aodv_router *router,
-                              void (*take)(void *context, const uint8_t *packet, size_t size),
-                              void *context);
 
 /* A request, reply or error that aodv_message_read accepted. */
 void aodv_router_receive(struct aodv_router *router, uint32_t neighbour,

@@ -67,6 +67,11 @@ static bool speaks_for(void *context, ipv4 address)
     return clustering_has_member(hi->clustering, address);
 }
 
+static uint8_t envelope_type(const struct aodv_message *message)
+{
+    return TREE_MESSAGE_TYPE_COUNT + message->type - AODV_RREQ;
+}
+
 /* The payload is the message's TTL, counted in clusters, and then the message of RFC 3561. */
 static void send_message(void *context, uint32_t cluster, const struct aodv_message *message)
 {
@@ -76,8 +81,7 @@ static void send_message(void *context, uint32_t cluster, const struct aodv_mess
     struct writer writer = writer_of(bytes, sizeof bytes);
     writer_u8(&writer, message->ttl);
     aodv_message_write(&writer, message);
-    struct tree_message carried = {TREE_MESSAGE_TYPE_COUNT + message->type - AODV_RREQ, bytes,
-                                   writer.size};
+    struct tree_message carried = {envelope_type(message), bytes, writer.size};
     if (cluster == AODV_EVERY_NEIGHBOUR)
         tree_routing_broadcast(hi->routing, hi->requester, &carried);
     else
@@ -123,7 +127,8 @@ static void receive_message(void *context, ipv4 cluster, const struct tree_messa
     struct hi_aodv *hi = context;
     struct aodv_message message;
     if (!carried->size ||
-        !aodv_message_read(carried->bytes + 1, carried->size - 1, carried->bytes[0], &message))
+        !aodv_message_read(carried->bytes + 1, carried->size - 1, carried->bytes[0], &message) ||
+        carried->type != envelope_type(&message))
         return;
     hi->requester = message.type == AODV_RREQ ? cluster : 0;
     aodv_router_receive(hi->router, cluster, &message);

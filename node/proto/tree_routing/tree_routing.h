@@ -41,7 +41,7 @@ struct tree_config {
     TREE_OPTION(base, "buffer-packets", QUANTITY_INTEGER, buffer_packets, "64", 1, 4096,     \
                 "data packets that a node holds while it has no way for them"),              \
     TREE_OPTION(base, "buffer-time", QUANTITY_TIME, buffer_time, "30s", 0.01, 600,           \
-                "the longest that it holds one"),                                            \
+                "the longest that it holds one at a stretch"),                               \
     TREE_OPTION(base, "release-interval", QUANTITY_TIME, release_interval, "50ms", 0, 10,    \
                 "between held packets, once they can go")
 

@@ -111,19 +111,3 @@ Test(aodv_clusters, a_search_for_a_packet_held_elsewhere_runs_to_its_end)
     aodv_wait(SECOND);
     cr_expect_eq(not_found, TARGET);
 }
-
-static void count_packet(void *count, UNUSED const uint8_t *packet, UNUSED size_t size)
-{
-    ++*(int *)count;
-}
-
-Test(aodv_clusters, a_head_that_steps_down_hands_over_what_it_holds)
-{
-    int count = 0;
-    route(MEMBER, TARGET);
-    route(MEMBER, SOURCE);
-    aodv_router_take_packets(head, count_packet, &count);
-    aodv_wait(60 * SECOND);
-    cr_expect_eq(count, 2);
-    cr_expect_eq(aodv_bench.drops[DROP_NO_ROUTE], 0);
-}

@@ -7,6 +7,7 @@
  *
  * Node 1 sends to node 8. Either can move next to node 9.
  */
+#include "node/proto/tree_routing/wire.h"
 #include "tests/unit/hi_aodv/bench.h"
 
 enum {
@@ -172,6 +173,36 @@ Test(hi_repair, another_head_answers_from_its_table_only_when_allowed)
         cr_assert_gt(mesh_ping(mesh, SOURCE, DESTINATION, SECOND), 0);
         cr_expect_eq(count_at(MIDDLE_HEAD, AODV_INTERMEDIATE_REPLIES), (uint64_t)allowed);
     }
+}
+
+/* Head 3 is asked by head 0 for its member 5. */
+static void give_request_labelled(uint8_t type)
+{
+    struct aodv_request request = {
+        .id = type, .destination = address_of_node(5), .originator = address_of_node(SOURCE_HEAD)};
+    uint8_t bytes[UDP_PAYLOAD_MAX];
+    struct writer writer = writer_of(bytes, sizeof bytes);
+    struct tree_envelope envelope = {
+        .origin = request.originator, .target_count = 1, .targets = {address_of_node(MIDDLE_HEAD)}};
+    tree_frame_write(&writer, &(struct tree_frame){type, 1, .envelope = envelope});
+    writer_u8(&writer, 1);
+    aodv_message_write(&writer, &(struct aodv_message){AODV_RREQ, .request = request});
+    mesh_inject(mesh, MIDDLE_HEAD,
+                &(struct datagram){.peer = address_of_node(4),
+                                   .port = HI_AODV_ROUTING_PORT,
+                                   .bytes = bytes,
+                                   .size = writer.size});
+    mesh_run(mesh, SECOND);
+}
+
+Test(hi_repair, a_message_whose_envelope_names_another_type_is_ignored)
+{
+    start(NULL);
+    give_request_labelled(7);
+    give_request_labelled(200);
+    cr_expect_eq(mesh_messages(mesh, "RREP"), 0);
+    give_request_labelled(6);
+    cr_expect_eq(mesh_messages(mesh, "RREP"), 3, "3-4-2-0");
 }
 
 /* A reply that is false and fresher than any points head 3 back at head 0. */
