@@ -247,6 +247,10 @@ static void put_cause(FILE *stream, const struct inquiry *inquiry, enum drop_rea
 
 static void put_losses(FILE *stream, const struct inquiry *inquiry)
 {
+    if (!inquiry->endings.count) {
+        fputs("The record has no UDP packet of this flow, and TCP is not traced\n", stream);
+        return;
+    }
     fprintf(stream, "%zu sent, %zu delivered, %zu in flight, %zu lost\n", inquiry->endings.count,
             inquiry_count(inquiry, PACKET_DELIVERED), inquiry_count(inquiry, PACKET_IN_FLIGHT),
             inquiry_count(inquiry, PACKET_DROPPED));

@@ -6,6 +6,7 @@
 #include "emulator/netem/scope.h"
 
 #include "emulator/results/archive.h"
+#include "emulator/run/totals.h"
 
 static void put(json_t *object, const char *key, json_t *value)
 {
@@ -34,29 +35,29 @@ static void put_ratio(json_t *object, const char *key, double part, double whole
     put_real(object, key, tally_ratio(part, whole));
 }
 
-static nanos time_reached(const struct run *run)
-{
-    return run->queue ? run->queue->now : run->ended_at;
-}
-
-static void put_percentiles(json_t *delay, const struct run *run)
+static void put_percentiles(json_t *delay, const struct run *run, const struct scope *scope,
+                            uint64_t delivered)
 {
     double percentiles[3];
-    tally_delay_percentiles(&run->ledger, (double[]){0.5, 0.95, 0.99}, percentiles, 3);
+    tally_delay_percentiles(&run->ledger, scope, delivered, (double[]){0.5, 0.95, 0.99},
+                            percentiles, 3);
     put_real(delay, "p50", percentiles[0]);
     put_real(delay, "p95", percentiles[1]);
     put_real(delay, "p99", percentiles[2]);
 }
 
-static void put_data(json_t *data, const struct run *run, struct tally tally)
+static void put_data(json_t *data, const struct run *run, const struct scope *scope,
+                     struct tally tally)
 {
     uint64_t duplicates = 0;
-    ARRAY_EACH (flow, &run->ledger.flows)
-        duplicates += flow->duplicates;
+    for (size_t flow = 0; flow < run->ledger.flows.count; flow++)
+        if (scope->flow == EVERY_FLOW || scope->flow == flow)
+            duplicates += run->ledger.flows.items[flow].duplicates;
 
     put_count(data, "sent", tally.sent);
     put_count(data, "delivered", tally.delivered);
-    put_count(data, "duplicates", duplicates);
+    if (!scope_has_window(scope))
+        put_count(data, "duplicates", duplicates);
     put_count(data, "in_flight", tally.in_flight);
     json_t *drops = put_object(data, "drops");
     for (size_t reason = 0; reason < DROP_REASON_COUNT; reason++)
@@ -70,55 +71,40 @@ static void put_data(json_t *data, const struct run *run, struct tally tally)
     put_count(data, "loops", tally.loops);
 }
 
-static void put_control(json_t *control, const struct run *run)
+static void put_control(json_t *control, const struct run *run, const struct totals *totals)
 {
-    struct volume received = {0};
-    for (size_t node = 0; node < run->scenario->nodes.count; node++) {
-        received.packets += run->nodes[node].control_rx.packets;
-        received.bytes += run->nodes[node].control_rx.bytes;
-    }
-    double node_seconds = (double)run->scenario->nodes.count * nanos_to_seconds(time_reached(run));
-    put_count(control, "tx_packets", run->control_tx.packets);
-    put_count(control, "tx_bytes", run->control_tx.bytes);
-    put_count(control, "rx_packets", received.packets);
-    put_count(control, "rx_bytes", received.bytes);
-    put_count(control, "header_bytes", run->header_bytes);
-    put_ratio(control, "packets_per_node_s", run->control_tx.packets, node_seconds);
-    put_ratio(control, "bytes_per_node_s", run->control_tx.bytes, node_seconds);
+    double node_seconds = (double)run->scenario->nodes.count * nanos_to_seconds(totals->time);
+    put_count(control, "tx_packets", totals->control_tx.packets);
+    put_count(control, "tx_bytes", totals->control_tx.bytes);
+    put_count(control, "rx_packets", totals->control_rx.packets);
+    put_count(control, "rx_bytes", totals->control_rx.bytes);
+    put_count(control, "header_bytes", totals->header_bytes);
+    put_ratio(control, "packets_per_node_s", totals->control_tx.packets, node_seconds);
+    put_ratio(control, "bytes_per_node_s", totals->control_tx.bytes, node_seconds);
     json_t *by_type = put_object(control, "by_type");
     for (size_t type = 0; run->protocol->message_types[type]; type++) {
         json_t *entry = put_object(by_type, run->protocol->message_types[type]);
-        put_count(entry, "packets", run->by_type[type].packets);
-        put_count(entry, "bytes", run->by_type[type].bytes);
+        put_count(entry, "packets", totals->by_type[type].packets);
+        put_count(entry, "bytes", totals->by_type[type].bytes);
     }
 }
 
-static void put_counters(json_t *counters, const struct run *run)
+static void put_counters(json_t *counters, const struct run *run, const struct totals *totals)
 {
     for (size_t i = 0; run->protocol->counters[i].name; i++) {
         const struct counter_spec *spec = &run->protocol->counters[i];
-        uint64_t total = 0;
-        for (size_t node = 0; node < run->scenario->nodes.count; node++)
-            total += run->nodes[node].stats.counters[i];
         if (spec->level)
-            put_ratio(counters, spec->name, run->levels[i].sum, run->levels[i].count);
+            put_ratio(counters, spec->name, totals->levels[i].sum, totals->levels[i].count);
         else
-            put_count(counters, spec->name, total);
+            put_count(counters, spec->name, totals->counts[i]);
     }
 }
 
-static void put_routing(json_t *routing, const struct run *run)
+static void put_routing(json_t *routing, const struct run *run, const struct totals *totals)
 {
-    struct average table_size = run->archive ? run->archive->table_size : (struct average){0};
-    ARRAY_EACH (second, &run->seconds) {
-        table_size.sum += second->table_size.sum;
-        table_size.count += second->table_size.count;
-    }
-    put_real(routing, "convergence_s",
-             run->converged_at == NEVER ? NAN : nanos_to_seconds(run->converged_at));
-    put_ratio(routing, "table_size_mean", table_size.sum, table_size.count);
-    put_ratio(routing, "memory_bytes_mean", run->memory_bytes.sum, run->memory_bytes.count);
-    put_counters(put_object(routing, "counters"), run);
+    put_ratio(routing, "table_size_mean", totals->table_size.sum, totals->table_size.count);
+    put_ratio(routing, "memory_bytes_mean", totals->memory_bytes.sum, totals->memory_bytes.count);
+    put_counters(put_object(routing, "counters"), run, totals);
 }
 
 static bool is_netem(const struct run_conditions *conditions)
@@ -173,6 +159,7 @@ static void put_host(json_t *host, const struct run *run, const struct run_condi
 static json_t *build(const struct run *run, const struct run_conditions *conditions,
                      const struct tally *tally, bool whole)
 {
+    struct totals totals = totals_so_far(run);
     json_t *summary = json_object();
     put_count(summary, "format", SUMMARY_FORMAT);
     put(summary, "version", json_string(HOPYARD_VERSION));
@@ -184,16 +171,20 @@ static json_t *build(const struct run *run, const struct run_conditions *conditi
     put(summary, "not_modelled", list_not_modelled(conditions));
     put_count(summary, "seed", run->scenario->seed);
     put_count(summary, "nodes", run->scenario->nodes.count);
-    put_real(summary, "duration_s", nanos_to_seconds(time_reached(run)));
+    put_real(summary, "duration_s", nanos_to_seconds(totals.time));
     put(summary, "complete", json_boolean(conditions->outcome == SESSION_COMPLETE));
-    put_data(put_object(summary, "data"), run, *tally);
-    put_control(put_object(summary, "control"), run);
+    put_data(put_object(summary, "data"), run, &SCOPE_WHOLE_RUN, *tally);
+    put_control(put_object(summary, "control"), run, &totals);
     if (whole) {
-        put_percentiles(summary_find(summary, "data.delay_ms"), run);
-        put_routing(put_object(summary, "routing"), run);
+        put_percentiles(summary_find(summary, "data.delay_ms"), run, &SCOPE_WHOLE_RUN,
+                        tally->delivered);
+        json_t *routing = put_object(summary, "routing");
+        put_real(routing, "convergence_s",
+                 run->converged_at == NEVER ? NAN : nanos_to_seconds(run->converged_at));
+        put_routing(routing, run, &totals);
     }
-    put_count(put_object(summary, "links"), "changes", world_link_changes(run->world));
-    put_radio(put_object(summary, "radio"), &run->radio, is_netem(conditions));
+    put_count(put_object(summary, "links"), "changes", totals.link_changes);
+    put_radio(put_object(summary, "radio"), &totals.radio, is_netem(conditions));
     put_host(put_object(summary, "host"), run, conditions);
     return summary;
 }
@@ -201,8 +192,7 @@ static json_t *build(const struct run *run, const struct run_conditions *conditi
 json_t *summary_build(const struct run *run, const struct run_conditions *conditions)
 {
     struct tally tally = run->archive ? run->archive->data : (struct tally){0};
-    for (uint32_t id = run->ledger.first; id < ledger_end(&run->ledger); id++)
-        tally_add(&tally, &run->ledger, id);
+    tally_add_scope(&tally, &run->ledger, &SCOPE_WHOLE_RUN);
     return build(run, conditions, &tally, true);
 }
 
@@ -210,6 +200,37 @@ json_t *summary_build_interim(const struct run *run, const struct run_conditions
                               const struct tally *tally)
 {
     return build(run, conditions, tally, false);
+}
+
+/* An archive has totals by flow but not by time, so a window that reaches into it has no data. */
+static void put_data_part(json_t *part, const struct run *run, const struct scope *scope)
+{
+    struct tally tally = {0};
+    if (!scope_has_window(scope))
+        tally = archive_flow(run->archive, scope->flow);
+    else if (scope->from < (nanos)run->first_second * SECOND)
+        return;
+    tally_add_scope(&tally, &run->ledger, scope);
+    put_data(put_object(part, "data"), run, scope, tally);
+    put_percentiles(summary_find(part, "data.delay_ms"), run, scope, tally.delivered);
+}
+
+json_t *summary_build_part(const struct run *run, const json_t *summary, const struct scope *scope)
+{
+    if (scope->flow == EVERY_FLOW && !scope_has_window(scope))
+        return json_deep_copy(summary);
+    json_t *part = json_object();
+    put_data_part(part, run, scope);
+    if (scope->flow != EVERY_FLOW)
+        return part;
+    struct run_conditions conditions = {.medium =
+                                            json_string_value(summary_find(summary, "medium"))};
+    struct totals totals = totals_within(run, scope);
+    put_control(put_object(part, "control"), run, &totals);
+    put_routing(put_object(part, "routing"), run, &totals);
+    put_count(put_object(part, "links"), "changes", totals.link_changes);
+    put_radio(put_object(part, "radio"), &totals.radio, is_netem(&conditions));
+    return part;
 }
 
 json_t *summary_find(const json_t *summary, const char *path)

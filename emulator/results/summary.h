@@ -30,6 +30,12 @@ json_t *summary_build(const struct run *run, const struct run_conditions *condit
 json_t *summary_build_interim(const struct run *run, const struct run_conditions *conditions,
                               const struct tally *tally);
 
+/*
+ * The summary's figures over one flow, a time window or both, where they have a meaning there. The
+ * scope must be one of the scenario's expectations'.
+ */
+json_t *summary_build_part(const struct run *run, const json_t *summary, const struct scope *scope);
+
 /* The value at a dotted path, or NULL. */
 json_t *summary_find(const json_t *summary, const char *path);
 

@@ -40,6 +40,19 @@ void tally_add(struct tally *tally, const struct ledger *ledger, uint32_t id)
     }
 }
 
+static bool is_in_scope(const struct packet *packet, const struct scope *scope)
+{
+    return (scope->flow == EVERY_FLOW || packet->flow == scope->flow) &&
+           packet->sent_at >= scope->from && packet->sent_at < scope->until;
+}
+
+void tally_add_scope(struct tally *tally, const struct ledger *ledger, const struct scope *scope)
+{
+    for (uint32_t id = ledger->first; id < ledger_end(ledger); id++)
+        if (is_in_scope(ledger_packet(ledger, id), scope))
+            tally_add(tally, ledger, id);
+}
+
 double tally_ratio(double part, double whole)
 {
     return whole > 0 ? part / whole : NAN;
@@ -52,19 +65,20 @@ static int compare_doubles(const void *a, const void *b)
     return (left > right) - (left < right);
 }
 
-void tally_delay_percentiles(const struct ledger *ledger, const double *shares, double *delays_ms,
+void tally_delay_percentiles(const struct ledger *ledger, const struct scope *scope,
+                             uint64_t delivered, const double *shares, double *delays_ms,
                              size_t count)
 {
     double *sorted =
         memory_alloc(NULL, MIN(ledger->delivered, ledger->packets.count) * sizeof *sorted);
-    size_t delivered = 0;
+    size_t known = 0;
     ARRAY_EACH (packet, &ledger->packets)
-        if (packet->delivered_at != NEVER)
-            sorted[delivered++] = delay_ms(packet);
-    qsort(sorted, delivered, sizeof *sorted, compare_doubles);
+        if (packet->delivered_at != NEVER && is_in_scope(packet, scope))
+            sorted[known++] = delay_ms(packet);
+    qsort(sorted, known, sizeof *sorted, compare_doubles);
     for (size_t i = 0; i < count; i++) {
-        size_t rank = (size_t)ceil(shares[i] * (double)delivered - 1e-9);
-        delays_ms[i] = delivered && delivered == ledger->delivered ? sorted[MAX(rank, 1) - 1] : NAN;
+        size_t rank = (size_t)ceil(shares[i] * (double)known - 1e-9);
+        delays_ms[i] = known && known == delivered ? sorted[MAX(rank, 1) - 1] : NAN;
     }
     memory_free(sorted);
 }

@@ -21,12 +21,16 @@ struct tally {
 
 void tally_add(struct tally *tally, const struct ledger *ledger, uint32_t id);
 
+/* Adds those of the scope's packets that the ledger still has. */
+void tally_add_scope(struct tally *tally, const struct ledger *ledger, const struct scope *scope);
+
 /* NAN, which is written as null, when there is nothing to divide by. */
 double tally_ratio(double part, double whole);
 
 /*
- * The delay that each share of delivered packets did not exceed (nearest rank). NAN if none was
- * delivered, or the ledger has forgotten some.
+ * The delay that each share of the scope's `delivered` packets did not exceed (nearest rank). NAN
+ * if none was delivered, or the ledger has forgotten some.
  */
-void tally_delay_percentiles(const struct ledger *ledger, const double *shares, double *delays_ms,
+void tally_delay_percentiles(const struct ledger *ledger, const struct scope *scope,
+                             uint64_t delivered, const double *shares, double *delays_ms,
                              size_t count);

@@ -1,5 +1,6 @@
 /* Drives a scenario: movement, events and traffic. */
 #include "emulator/run/observer.h"
+#include "emulator/run/totals.h"
 #include "emulator/web/recorder.h"
 
 /* A kernel forwards at once; this allows for the wait for a neighbour's address. */
@@ -29,6 +30,7 @@ struct run *run_new(const struct scenario *scenario, const struct protocol *prot
 
 void run_free(struct run *run)
 {
+    ARRAY_FREE(&run->marks);
     ARRAY_FREE(&run->seconds);
     ARRAY_FREE(&run->receivers);
     ARRAY_FREE(&run->flows);
@@ -194,6 +196,7 @@ void run_begin(struct run *run, struct timer_queue *queue, const struct engine_o
     timer_set(queue, &run->step_timer, WORLD_STEP);
     timer_init(&run->event_timer, apply_due_events, run);
     timer_set(queue, &run->event_timer, 0);
+    totals_begin_marks(run);
     run->flow_timer_count = run->flows.count;
     run->flow_timers = memory_alloc(NULL, run->flows.count * sizeof *run->flow_timers);
     for (uint32_t flow = 0; flow < run->flows.count; flow++) {
@@ -220,6 +223,7 @@ void run_end(struct run *run)
         air_free(run->air);
     timer_cancel(run->queue, &run->step_timer);
     timer_cancel(run->queue, &run->event_timer);
+    timer_cancel(run->queue, &run->mark_timer);
     for (size_t flow = 0; flow < run->flow_timer_count; flow++)
         timer_cancel(run->queue, &run->flow_timers[flow].timer);
     memory_free(run->flow_timers);

@@ -9,6 +9,7 @@
 struct archive;
 struct capture;
 struct recorder;
+struct totals;
 
 struct volume {
     uint64_t packets;
@@ -66,6 +67,7 @@ struct run {
     struct air *air; /* NULL if the engine carries frames itself */
     struct timer step_timer;
     struct timer event_timer;
+    struct timer mark_timer;
     struct flow_timer *flow_timers;
     size_t flow_timer_count;
     size_t next_event;
@@ -77,6 +79,7 @@ struct run {
     struct node_record *nodes;
     ARRAY(struct second_record) seconds; /* from `first_second` on */
     size_t first_second;
+    ARRAY(struct totals) marks; /* at the edges of the expectations' windows */
     struct volume control_tx;
     struct volume by_type[PROTOCOL_MESSAGE_TYPES_MAX];
     uint64_t header_bytes;

@@ -1,4 +1,4 @@
-/* The `expect` key: lines such as "data.delivery_ratio >= 0.95". */
+/* The `expect` key: lines such as "data.delivery_ratio >= 0.95 for flow 2 during 30s..60s". */
 #include <string.h>
 
 #include "emulator/scenario/reader.h"
@@ -32,6 +32,66 @@ static bool parse_comparison(const char *text, struct expectation *expectation, 
                             "data.delivery_ratio >= 0.95");
 }
 
+static bool parse_edge(const char *text, nanos *edge, struct error *error)
+{
+    double seconds;
+    if (!text[strspn(text, " \t")])
+        return true;
+    if (!quantity_parse_within(QUANTITY_TIME, text, 0, SCENARIO_SECONDS_MAX, &seconds, error))
+        return false;
+    *edge = nanos_from_seconds(seconds);
+    return true;
+}
+
+static bool parse_window(char *text, struct scope *scope, struct error *error)
+{
+    char *dots = strstr(text, "..");
+    if (!dots)
+        return error_set(error, "expected a window, as in during 30s..60s, or during 30s..");
+    *dots = '\0';
+    return parse_edge(text, &scope->from, error) && parse_edge(dots + 2, &scope->until, error) &&
+           (scope->from < scope->until || error_set(error, "the window must end after it starts"));
+}
+
+static bool parse_flow(const char *text, struct scope *scope, struct error *error)
+{
+    double flow;
+    text += strspn(text, " \t");
+    if (strncmp(text, "flow ", strlen("flow ")) != 0)
+        return error_set(error, "expected a flow's number, as in for flow 0");
+    if (!quantity_parse_within(QUANTITY_INTEGER, text + strlen("flow "), 0, SCENARIO_FLOWS_MAX,
+                               &flow, error))
+        return false;
+    scope->flow = (uint32_t)flow;
+    return true;
+}
+
+/* Ends `text` before the keyword, and returns what follows it; NULL if it is not there. */
+static char *split_at(char *text, const char *keyword)
+{
+    char *found = strstr(text, keyword);
+    if (!found)
+        return NULL;
+    *found = '\0';
+    return found + strlen(keyword);
+}
+
+/* The two clauses may come in either order. */
+static bool parse_condition(const char *text, struct expectation *expectation, struct error *error)
+{
+    char *comparison = text_copy(text);
+    char *window = split_at(comparison, " during");
+    char *flow = split_at(comparison, " for");
+    if (window && !flow)
+        flow = split_at(window, " for");
+    expectation->scope = SCOPE_WHOLE_RUN;
+    bool ok = parse_comparison(comparison, expectation, error) &&
+              (!window || parse_window(window, &expectation->scope, error)) &&
+              (!flow || parse_flow(flow, &expectation->scope, error));
+    memory_free(comparison);
+    return ok;
+}
+
 static bool read_expectation(struct reader *reader, struct value *value)
 {
     if (!value_require(value, VALUE_TEXT, reader->error))
@@ -43,7 +103,7 @@ static bool read_expectation(struct reader *reader, struct value *value)
                           "expected a figure first, as in data.delivery_ratio >= 0.95");
     struct expectation expectation;
     const char *rest = figure + length + strspn(figure + length, " \t");
-    if (!parse_comparison(rest, &expectation, reader->error))
+    if (!parse_condition(rest, &expectation, reader->error))
         return value_blame(value, reader->error);
     expectation.text = text_copy(value->text);
     expectation.place = text_copy(place_format(value->place).text);

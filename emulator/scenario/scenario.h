@@ -156,12 +156,29 @@ enum comparison {
     COMPARE_GREATER,
 };
 
+#define EVERY_FLOW UINT32_MAX
+
+/* A part of a run. A data packet belongs to the time at which it was sent. */
+struct scope {
+    uint32_t flow;
+    nanos from;
+    nanos until; /* not included */
+};
+
+#define SCOPE_WHOLE_RUN ((struct scope){EVERY_FLOW, 0, NEVER})
+
+static inline bool scope_has_window(const struct scope *scope)
+{
+    return scope->from > 0 || scope->until != NEVER;
+}
+
 struct expectation {
     char *text;   /* as written */
     char *place;  /* "FILE:LINE", for messages */
     char *figure; /* a dotted path into the summary */
     enum comparison comparison;
     double value;
+    struct scope scope;
 };
 
 struct scenario {

@@ -45,7 +45,7 @@ static bool check_packet(const struct inquiry *inquiry, struct error *error)
     if (inquiry_is_complete(inquiry, error) && count)
         error_set(error, "its packets are 0 to %zu", count - 1);
     else if (inquiry_is_complete(inquiry, error))
-        error_set(error, "it sent nothing");
+        error_set(error, "it sent no UDP packet");
     return error_prefix(error, "there is no packet %u of flow %u", inquiry->packet, inquiry->flow);
 }
 

@@ -121,7 +121,8 @@ static json_t *export_delays(const struct ledger *ledger)
     double shares[DELAY_STEPS + 1], delays_ms[DELAY_STEPS + 1];
     for (size_t i = 0; i <= DELAY_STEPS; i++)
         shares[i] = (double)i / DELAY_STEPS;
-    tally_delay_percentiles(ledger, shares, delays_ms, DELAY_STEPS + 1);
+    tally_delay_percentiles(ledger, &SCOPE_WHOLE_RUN, ledger->delivered, shares, delays_ms,
+                            DELAY_STEPS + 1);
     json_t *list = json_array();
     for (size_t i = 0; !isnan(delays_ms[0]) && i <= DELAY_STEPS; i++)
         json_array_append_new(list, json_real(delays_ms[i]));

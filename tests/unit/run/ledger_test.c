@@ -112,6 +112,7 @@ Test(ledger, percentiles_are_nearest_ranks)
         ledger_deliver(&ledger, ledger_send(&ledger, 0, 0, 0, 1, payload, 8), 0,
                        delay * MILLISECOND);
     double delays[3];
-    tally_delay_percentiles(&ledger, (double[]){0.5, 0.95, 0.99}, delays, 3);
+    tally_delay_percentiles(&ledger, &SCOPE_WHOLE_RUN, ledger.delivered,
+                            (double[]){0.5, 0.95, 0.99}, delays, 3);
     cr_assert_arr_eq(delays, ((double[]){50, 95, 99}), sizeof delays);
 }

@@ -117,6 +117,11 @@ Test(scenario_mistakes, missing_and_contradictory_keys_are_refused)
         {AB "radio: {loss-by-distance: [[50%, 0], [50%, 1]]}", "farther than the one before"},
         {AB "expect: [data.sent]", "s.yaml:2: expect: expected one of < <= == != >= >"},
         {AB "expect: [data.sent > many]", "\"many\" is not a number"},
+        {AB "expect: [data.sent > 1 during 5s]", "expected a window, as in during 30s..60s"},
+        {AB "expect: [data.sent > 1 during 5s..5s]", "the window must end after it starts"},
+        {AB "expect: [data.sent > 1 during -1s..5s]", "\"-1s\""},
+        {AB "expect: [data.sent > 1 for a]", "expected a flow's number, as in for flow 0"},
+        {AB "expect: [data.sent > 1 for flow 1 for flow 2]", "1 for flow 2"},
         {AB "expect: ['> 5']", "expected a figure first"},
         {AB "format: 2\nwormholes: 1", "s.yaml:2: format: 2 needs a newer Hopyard"},
         {AB "daemons: {babel: {command: [babeld]}}", "s.yaml:2: daemons: this version runs only"});
