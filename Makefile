@@ -3,6 +3,7 @@
 # make demo       sets up, then runs the campus for a minute
 # make test       sets up, then runs every test, plain and under ASan and UBSan
 # make test-web   sets up, then tests the dashboard and the report in headless Chromium
+# make test-daemons  sets up, then tests babeld, BIRD and network tools inside a mesh
 # make lint       checks layout, warnings and scripts
 #
 # SANITIZE=1 builds into build/sanitize. One suite: make test-unit FILTER='olsr*/*'
@@ -43,7 +44,7 @@ BUNDLES := $(BUILD)/obj/bundled_scenarios.o $(BUILD)/obj/bundled_profiles.o \
 	$(BUILD)/obj/bundled_page.o
 ARCHIVES := $(BUILD)/libemulator.a $(BUILD)/libnode.a
 
-.PHONY: all install uninstall demo test test-web suites lint tidy format clean libraries $(SUITES:%=test-%)
+.PHONY: all install uninstall demo test test-web test-daemons suites lint tidy format clean libraries $(SUITES:%=test-%)
 .DELETE_ON_ERROR:
 .SECONDARY:
 .SECONDEXPANSION:
@@ -123,6 +124,14 @@ test-web:
 	@tools/install-deps build web
 	@$(MAKE) -s -j$(JOBS) all node_modules/.package-lock.json
 	HOPYARD_BUILD=$(abspath $(BUILD)) node --test tests/web/*.test.js
+
+UNPACKED := $(abspath build/daemons)
+test-daemons:
+	@tools/install-deps build test daemons
+	@tools/unpack-daemons $(UNPACKED)
+	@$(MAKE) -s -j$(JOBS) all $(BUILD)/test-daemons
+	PATH="$$PATH:$(UNPACKED)/usr/sbin:$(UNPACKED)/usr/bin" LD_LIBRARY_PATH=$(UNPACKED)/libraries \
+		HOPYARD_BUILD=$(abspath $(BUILD)) $(BUILD)/test-daemons --jobs 3 $(if $(FILTER),--filter '$(FILTER)')
 
 demo:
 	@tools/install-deps build

@@ -68,8 +68,6 @@ static int parse_arguments(struct check *check, int argc, char **argv)
             !quantity_parse_within(QUANTITY_TIME, optarg, 0, SCENARIO_SECONDS_MAX,
                                    &check->at_seconds, &error))
             return command_fail(EXIT_BAD_INPUT, "--at: %s", error.text);
-        if (code == 'p' && !scenario_find_protocol(optarg, &error))
-            return command_fail(EXIT_BAD_INPUT, "%s", error.text);
         const char *key = code == 'p'               ? "protocol="
                           : code == OPTION_SEED     ? "seed="
                           : code == OPTION_DURATION ? "duration="

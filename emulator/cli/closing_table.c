@@ -32,6 +32,13 @@ static const struct row data_rows[] = {
     {"still in flight", "data.in_flight", FIGURE_COUNT, true},
 };
 
+static const struct row tcp_rows[] = {
+    {.label = "TCP"},
+    {"delivered", "tcp.delivered_bytes", FIGURE_BYTES, false},
+    {"goodput of a flow", "tcp.goodput_bps_mean", FIGURE_BIT_RATE, false},
+    {"retransmissions", "tcp.retransmissions", FIGURE_COUNT, false},
+};
+
 static const struct row other_rows[] = {
     {.label = "Routing"},
     {"control packets", "control.tx_packets", FIGURE_COUNT, false},
@@ -105,6 +112,8 @@ void closing_table_print(FILE *stream, json_t *const *summaries, size_t count)
     for (size_t i = 0; i < COUNT_OF(data_rows); i++)
         print_row(stream, &data_rows[i], summaries, count);
     print_drops(stream, summaries, count);
+    for (size_t i = 0; summary_number(first, "tcp.flows") > 0 && i < COUNT_OF(tcp_rows); i++)
+        print_row(stream, &tcp_rows[i], summaries, count);
     for (size_t i = 0; i < COUNT_OF(other_rows); i++)
         print_row(stream, &other_rows[i], summaries, count);
 }

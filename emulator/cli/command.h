@@ -13,6 +13,15 @@ enum exit_status {
 
 int command_run(int argc, char **argv);
 int command_compare(int argc, char **argv);
+int command_up(int argc, char **argv);
+int command_ps(int argc, char **argv);
+int command_exec(int argc, char **argv);
+int command_show(int argc, char **argv);
+int command_link(int argc, char **argv);
+int command_move(int argc, char **argv);
+int command_node(int argc, char **argv);
+int command_capture(int argc, char **argv);
+int command_down(int argc, char **argv);
 int command_check(int argc, char **argv);
 int command_export(int argc, char **argv);
 int command_report(int argc, char **argv);

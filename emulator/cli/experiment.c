@@ -7,8 +7,11 @@
 #include "emulator/cli/command.h"
 #include "emulator/cli/judge.h"
 #include "emulator/cli/progress.h"
+#include "emulator/cli/real_time.h"
 #include "emulator/cli/terminal.h"
+#include "emulator/live/live.h"
 #include "emulator/netem/scope.h"
+#include "emulator/results/archive.h"
 #include "emulator/results/capture.h"
 #include "emulator/results/expect.h"
 #include "emulator/results/folder.h"
@@ -93,7 +96,8 @@ static bool load(struct experiment *experiment, struct error *error)
     const struct run_options *options = experiment->options;
     struct scenario_request request = {.source = options->scenario,
                                        .sets = (const char *const *)options->sets.items,
-                                       .set_count = options->sets.count};
+                                       .set_count = options->sets.count,
+                                       .endless = options->endless};
     experiment->scenario = scenario_load(&request, error);
     if (!experiment->scenario ||
         (options->netem && !netem_check_scenario(experiment->scenario, error)) ||
@@ -107,14 +111,18 @@ static bool load(struct experiment *experiment, struct error *error)
     experiment->summaries = memory_alloc(NULL, count * sizeof *experiment->summaries);
     for (size_t i = 0; i < count; i++) {
         const struct protocol *protocol =
-            experiment->comparison ? options->protocols.items[i] : experiment->scenario->protocol;
+            experiment->comparison
+                ? scenario_choose_protocol(experiment->scenario, options->protocols.items[i], error)
+                : experiment->scenario->protocol;
+        if (!protocol)
+            return false;
         session->runs[session->run_count++] = run_new(experiment->scenario, protocol);
         session->runs[i]->recorder = recorder_new(session->runs[i]);
         if (!scenario_check_protocol(experiment->scenario, protocol, error) ||
             !check_expectations(experiment, session->runs[i], error))
             return false;
     }
-    return true;
+    return real_time_settle(options, experiment->scenario, session, error);
 }
 
 static bool open_dashboard(struct experiment *experiment, struct error *error)
@@ -146,6 +154,8 @@ static bool claim_folders(struct experiment *experiment, struct error *error)
         ok = folder_claim(&experiment->subfolders[i], path, options->force, error);
         memory_free(path);
     }
+    for (size_t i = 0; ok && i < experiment->session.run_count; i++)
+        experiment->session.runs[i]->folder = folder_of(experiment, i)->path;
     return ok;
 }
 
@@ -220,7 +230,8 @@ static int write_results(struct experiment *experiment)
 
 static void print_results(const struct experiment *experiment)
 {
-    if (experiment->options->json) {
+    const struct run_options *options = experiment->options;
+    if (options->live ? live_wants_json(options->live) : options->json) {
         json_t *all = json_object();
         for (size_t i = 0; i < experiment->session.run_count; i++)
             json_object_set(all, experiment->session.runs[i]->protocol->name,
@@ -233,7 +244,7 @@ static void print_results(const struct experiment *experiment)
         closing_table_print(stdout, experiment->summaries, experiment->session.run_count);
     }
     fflush(stdout);
-    terminal_say("results", experiment->top.path);
+    terminal_say("results", options->live ? live_folder(options->live) : experiment->top.path);
 }
 
 /* For runs that will not begin. */
@@ -243,6 +254,15 @@ static int give_up(const struct experiment *experiment, int status, const char *
     return status > EXIT_SIGNAL_BASE ? status : command_fail(status, "%s", why);
 }
 
+/* A mesh that had no end has one now, and its results say so. */
+static void fix_duration(struct experiment *experiment)
+{
+    struct run *run = experiment->session.runs[0];
+    experiment->scenario->duration = MAX(run->ended_at, MILLISECOND);
+    ARRAY_EACH (flow, &run->flows)
+        flow->stop = MIN(flow->stop, run->ended_at);
+}
+
 static int conduct(struct experiment *experiment)
 {
     struct session *session = &experiment->session;
@@ -250,13 +270,17 @@ static int conduct(struct experiment *experiment)
     experiment->progress =
         (struct progress){.runs = session->runs, .run_count = session->run_count};
     fflush(NULL); /* the engine may fork */
-    enum session_outcome outcome = experiment->options->engine->run_session(session, &error);
+    const struct run_options *options = experiment->options;
+    enum session_outcome outcome = options->live ? live_run_session(options->live, session, &error)
+                                                 : options->engine->run_session(session, &error);
     progress_erase(&experiment->progress);
     if (outcome == SESSION_NOT_STARTED && caught_signal)
         return give_up(experiment, EXIT_SIGNAL_BASE + caught_signal, "the run was interrupted");
     if (outcome == SESSION_NOT_STARTED)
         return give_up(experiment, EXIT_HOST_FAILED, error.text);
 
+    if (options->endless)
+        fix_duration(experiment);
     experiment->conditions.outcome = outcome;
     experiment->conditions.host = session->host;
     int status = write_results(experiment);
@@ -267,7 +291,7 @@ static int conduct(struct experiment *experiment)
     if (outcome == SESSION_FAILED) {
         trouble = error.text;
         status = command_fail(EXIT_HOST_FAILED, "%s", trouble);
-    } else if (outcome == SESSION_INTERRUPTED) {
+    } else if (outcome == SESSION_INTERRUPTED && caught_signal) {
         trouble = "the run was interrupted";
         status = status ? status : EXIT_SIGNAL_BASE + caught_signal;
     }
@@ -283,6 +307,7 @@ static void release(struct experiment *experiment)
         struct run *run = experiment->session.runs[i];
         close_records(experiment, i);
         recorder_free(run->recorder);
+        archive_free(run->archive);
         run_free(run);
         json_decref(experiment->summaries[i]);
         folder_release(&experiment->subfolders[i], unused);

@@ -18,6 +18,8 @@ static int perform(const struct run_options *options, bool comparison)
         printf("%s%s", comparison ? compare_usage : run_usage, run_options_help);
         return EXIT_OK;
     }
+    if (options->name)
+        return command_fail(EXIT_BAD_INPUT, "--name is for hopyard up");
     if (comparison && options->protocols.count == 0)
         return command_fail(EXIT_BAD_INPUT, "name the protocols to compare: -p deferred,olsr");
     if (!comparison && options->protocols.count > 1)

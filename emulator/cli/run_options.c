@@ -49,6 +49,7 @@ enum {
     OPTION_PCAP_SIZE,
     OPTION_JUNIT,
     OPTION_JSON,
+    OPTION_NAME,
 };
 
 static const struct option long_options[] = {
@@ -68,6 +69,7 @@ static const struct option long_options[] = {
     {"pcap-size", required_argument, NULL, OPTION_PCAP_SIZE},
     {"junit", required_argument, NULL, OPTION_JUNIT},
     {"json", no_argument, NULL, OPTION_JSON},
+    {"name", required_argument, NULL, OPTION_NAME},
     {"quiet", no_argument, NULL, 'q'},
     {"help", no_argument, NULL, 'h'},
     {0},
@@ -75,15 +77,14 @@ static const struct option long_options[] = {
 
 static bool add_protocol(struct run_options *options, const char *name, struct error *error)
 {
-    const struct protocol *protocol = scenario_find_protocol(name, error);
-    if (!protocol)
-        return false;
+    if (!*name)
+        return error_set(error, "-p needs a protocol's name; see hopyard protocols");
     ARRAY_EACH (earlier, &options->protocols)
-        if (*earlier == protocol)
+        if (strcmp(*earlier, name) == 0)
             return error_set(error, "the protocol %s is given twice", name);
     if (!options->protocols.count)
         ARRAY_PUSH(NULL, &options->sets, text_format("protocol=%s", name));
-    ARRAY_PUSH(NULL, &options->protocols, protocol);
+    ARRAY_PUSH(NULL, &options->protocols, text_copy(name));
     return true;
 }
 
@@ -168,6 +169,9 @@ static bool apply(struct run_options *options, int code, const char *value, stru
                error_set(error, "unknown medium \"%s\": choose air or netem", value);
     case OPTION_SPEED:
         return choose_speed(options, value, error);
+    case OPTION_NAME:
+        options->name = value;
+        return true;
     case OPTION_SERVE:
         return choose_port(options, value, error);
     case OPTION_PCAP_NODE:
@@ -223,6 +227,6 @@ void run_options_free(struct run_options *options)
     ARRAY_EACH (set, &options->sets)
         memory_free(*set);
     ARRAY_FREE(&options->sets);
-    ARRAY_FREE(&options->protocols);
+    words_free(&options->protocols);
     ARRAY_FREE(&options->capture.names);
 }

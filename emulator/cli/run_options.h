@@ -1,4 +1,4 @@
-/* The command line of `run` and `compare`. */
+/* The command line of `run`, `compare` and `up`. */
 #pragma once
 
 #include "emulator/results/capture_limits.h"
@@ -11,9 +11,9 @@ struct engine_choice {
 
 struct run_options {
     const char *scenario;
-    ARRAY(const struct protocol *) protocols; /* empty: the scenario's own */
-    ARRAY(char *) sets;                       /* the shorthand flags too, in the order given */
-    const char *folder;                       /* NULL: a new one */
+    word_array protocols; /* empty: the scenario's own */
+    ARRAY(char *) sets;   /* the shorthand flags too, in the order given */
+    const char *folder;   /* NULL: a new one */
     const struct engine_choice *engine;
     const char *medium;
     bool netem;   /* it is that one */
@@ -27,6 +27,11 @@ struct run_options {
     bool json;
     bool quiet;
     bool help;
+
+    /* Only for `up`. */
+    const char *name;
+    struct live *live;
+    bool endless;
 };
 
 extern const char run_options_help[];

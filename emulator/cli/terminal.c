@@ -64,6 +64,9 @@ struct figure_text figure_format(enum figure_unit unit, double value)
         return with_unit(value < 1 ? MIN(100 * value, 99.9) : 100, 1, "%");
     case FIGURE_BYTES:
         return format_bytes(value);
+    case FIGURE_BIT_RATE:
+        return value < 999.5e3 ? three_digits(value / 1e3, " kbit/s")
+                               : three_digits(value / 1e6, " Mbit/s");
     case FIGURE_MILLISECONDS:
         return three_digits(value, " ms");
     case FIGURE_SECONDS:

@@ -25,6 +25,7 @@ enum object_kind {
     OBJECT_AGENT,
     OBJECT_TCP,
     OBJECT_CBR,
+    OBJECT_FTP,
     OBJECT_OTHER_SOURCE,
 };
 
@@ -55,7 +56,6 @@ struct script {
     ARRAY(uint32_t) values; /* by variable: the object last put in it */
     struct cbr_settings defaults;
     size_t left_out;
-    size_t tcp_count;
 };
 
 static bool is_new(const struct tcl_command *command)
@@ -110,6 +110,8 @@ static enum object_kind kind_of(struct span class)
     class.length -= class.length && span_end(class)[-1] == ']';
     if (span_is(class, "Application/Traffic/CBR") || span_is(class, "Agent/CBR"))
         return OBJECT_CBR;
+    if (span_is(class, "Application/FTP"))
+        return OBJECT_FTP;
     if (span_starts_with(class, "Application/"))
         return OBJECT_OTHER_SOURCE;
     bool tcp = span_starts_with(class, "Agent/TCP") && !span_starts_with(class, "Agent/TCPSink");
@@ -220,14 +222,14 @@ static bool read_method(struct script *script, const struct tcl_command *command
     if (span_is(method, "attach-agent"))
         return need_object(script, command->words[2], &object->agent);
     if (object->kind == OBJECT_TCP || object->kind == OBJECT_OTHER_SOURCE)
-        return true; /* its whole flow is reported */
+        return true; /* Linux's TCP has its own settings, and such a source is reported whole */
     if (object->kind == OBJECT_CBR && tcl_is_computed(command, 1))
         return importer_fail(script->importer,
                              "Tcl is not evaluated, so write the value itself in: %s",
                              span_excerpt(span_trim(command->text)).text);
     if (object->kind == OBJECT_CBR && span_is(method, "set") && !command->time.length)
         return read_setting(script->importer, command, &object->settings);
-    if (object->kind == OBJECT_CBR && (span_is(method, "start") || span_is(method, "stop")))
+    if (object->kind != OBJECT_AGENT && (span_is(method, "start") || span_is(method, "stop")))
         return read_start_or_stop(script->importer, command, object);
     importer_skip(script->importer, command->text);
     return true;
@@ -272,8 +274,10 @@ static bool read_attached_source(struct script *script, const struct tcl_command
     uint32_t agent = NO_OBJECT;
     if (!need_object(script, command->words[2], &agent))
         return false;
-    bool cbr = span_starts_with(command->words[4], "Traffic/CBR");
-    add_object(script, command->words[1], cbr ? OBJECT_CBR : OBJECT_OTHER_SOURCE)->agent = agent;
+    enum object_kind kind = span_starts_with(command->words[4], "Traffic/CBR") ? OBJECT_CBR
+                            : span_starts_with(command->words[4], "FTP")       ? OBJECT_FTP
+                                                                         : OBJECT_OTHER_SOURCE;
+    add_object(script, command->words[1], kind)->agent = agent;
     return true;
 }
 
@@ -359,7 +363,7 @@ static struct scenario_traffic traffic_of(const struct cbr_settings *settings, u
     };
 }
 
-static bool convert_cbr(struct script *script, struct object *source, const struct object *agent)
+static bool convert_source(struct script *script, struct object *source, const struct object *agent)
 {
     struct importer *importer = script->importer;
     struct excerpt name = span_excerpt(source->name);
@@ -369,10 +373,13 @@ static bool convert_cbr(struct script *script, struct object *source, const stru
         return importer_fail(importer, "$%s is not connected to an agent on a node", name.text);
     uint32_t to = script->objects.items[agent->peer].node;
     struct scenario_traffic traffic = traffic_of(&source->settings, agent->node, to);
+    traffic.tcp = source->kind == OBJECT_FTP;
     if (to == agent->node)
         leave_out(script, source, "it goes from a node to itself");
     else if (!source->starts.count)
         leave_out(script, source, "it is never started");
+    else if (traffic.tcp)
+        return add_flows(importer, source, traffic);
     else if (source->settings.max_packets == 0)
         leave_out(script, source, "its maxpkts_ is 0");
     else
@@ -385,19 +392,14 @@ static bool convert_cbr(struct script *script, struct object *source, const stru
 static bool convert_object(struct script *script, struct object *object)
 {
     script->importer->line = object->line;
-    if (object->kind == OBJECT_TCP) {
-        script->tcp_count++;
-        leave_out(script, object, "it is TCP, and only UDP flows are run");
+    if (object->kind == OBJECT_AGENT || object->kind == OBJECT_TCP)
         return true;
-    }
     /* The older Agent/CBR is its own agent. */
     const struct object *agent =
         object->agent == NO_OBJECT ? object : &script->objects.items[object->agent];
-    if (object->kind == OBJECT_AGENT || agent->kind == OBJECT_TCP)
-        return true;
-    if (object->kind == OBJECT_CBR)
-        return convert_cbr(script, object, agent);
-    leave_out(script, object, "only CBR sources are read");
+    if (object->kind == (agent->kind == OBJECT_TCP ? OBJECT_FTP : OBJECT_CBR))
+        return convert_source(script, object, agent);
+    leave_out(script, object, "only CBR over UDP and FTP over TCP are read");
     return true;
 }
 
@@ -408,16 +410,10 @@ static bool convert(struct script *script)
         if (!convert_object(script, object))
             return false;
     importer->line = 0;
-    if (!importer->import->flows.count && script->tcp_count)
-        return importer_fail(importer,
-                             "its %zu flow%s TCP, and only UDP flows are run; make the file "
-                             "with cbrgen's -type cbr",
-                             script->tcp_count, script->tcp_count == 1 ? " is" : "s are");
     if (!importer->import->flows.count)
-        return importer_fail(importer, "no CBR source is started between two nodes");
+        return importer_fail(importer, "no CBR or FTP source is started between two nodes");
     if (script->left_out > LEFT_OUT_LISTED_MAX)
-        importer_warn(importer, "skipped %zu flows in all, %zu of them TCP", script->left_out,
-                      script->tcp_count);
+        importer_warn(importer, "skipped %zu flows in all", script->left_out);
     return true;
 }
 

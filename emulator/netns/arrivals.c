@@ -1,8 +1,10 @@
 /* Reads what the nodes send, receive and report, and gives it to their runs at the right time. */
 #include <errno.h>
 #include <linux/if_ether.h>
+#include <poll.h>
 #include <sys/epoll.h>
 
+#include "emulator/netns/foreign.h"
 #include "emulator/netns/namespaces.h"
 #include "emulator/netns/netns.h"
 #include "emulator/netns/veth.h"
@@ -14,6 +16,8 @@ enum {
     EVENT_BATCH = 256,
     /* One busy node must not keep the controller from the others. */
     READS_MAX = 4096,
+    /* At a fixed speed, nothing else stops a flood from a node from filling the memory. */
+    ARRIVALS_MAX = 65536,
     /* A socket that overflowed held more than this. */
     OVERFLOW_SUSPECTED = 64,
 };
@@ -48,6 +52,7 @@ static void arrive(void *context)
         run_receive_payload(run, node, arrival->bytes, arrival->size);
     else if (!posthumous)
         run_drop_packet(run, node, arrival->bytes, arrival->size, arrival->reason);
+    arrival->member->network->netns->arrival_count--;
     memory_free(arrival);
 }
 
@@ -58,6 +63,7 @@ static struct arrival *schedule(struct member *member, enum arrival_kind kind, n
     *arrival = (struct arrival){
         .member = member, .start_count = member->slot->start_count, .kind = kind, .size = size};
     memcpy(arrival->bytes, bytes, size);
+    member->network->netns->arrival_count++;
     timer_init(&arrival->timer, arrive, arrival);
     timer_set(&member->network->netns->queue, &arrival->timer, time);
     return arrival;
@@ -85,9 +91,15 @@ static void answer_arp(struct member *member, const struct hub_frame *frame)
 
 static void take_frame(struct member *member, const struct hub_frame *frame, nanos time)
 {
-    if (frame->size < ETHERNET_HEADER_SIZE || frame->size > FRAME_SIZE_MAX)
+    if (frame->size < ETHERNET_HEADER_SIZE || frame->size > FRAME_SIZE_MAX ||
+        member->network->netns->arrival_count >= ARRIVALS_MAX) {
         run_host_dropped(member->network->run, 1, time);
-    else if (wire_load16(frame->bytes + 2 * MAC_SIZE) == ETH_P_ARP)
+        return;
+    }
+    if (member->foreign && !frame->outgoing &&
+        foreign_answer_frame(member, frame->bytes, frame->size) && !member->network->netns->netem)
+        return;
+    if (wire_load16(frame->bytes + 2 * MAC_SIZE) == ETH_P_ARP)
         answer_arp(member, frame);
     else if (member->network->netns->netem)
         netem_see(member->network->netns->netem, frame, time);
@@ -136,6 +148,20 @@ void arrivals_read_traffic(struct member *member, bool just_handed)
     }
 }
 
+static void take_description(struct member *member, const struct hosting_message *message,
+                             size_t size)
+{
+    const struct attendant *attendant = member->network->netns->session->attendant;
+    for (size_t i = 0; i < size; i++)
+        ARRAY_PUSH(NULL, &member->description, (char)message->bytes[i]);
+    if (message->header.value)
+        return;
+    if (attendant)
+        attendant->described(attendant->context, member, member->description.items,
+                             member->description.count);
+    ARRAY_FREE(&member->description);
+}
+
 static void take_message(struct member *member, const struct hosting_message *message, size_t size)
 {
     const struct hosting_header *header = &message->header;
@@ -157,6 +183,9 @@ static void take_message(struct member *member, const struct hosting_message *me
             schedule(member, ARRIVAL_DROP, header->time, message->bytes, size)->reason =
                 header->value;
         break;
+    case HOSTING_DESCRIPTION:
+        take_description(member, message, size);
+        break;
     case HOSTING_OVERFLOW:
         run_host_dropped(member->network->run, header->value, header->time);
         break;
@@ -167,7 +196,9 @@ static void take_message(struct member *member, const struct hosting_message *me
 
 void arrivals_read_channel(struct member *member)
 {
-    for (size_t i = 0; i < READS_MAX && member_is_running(member); i++) {
+    if (member->foreign && poll(&(struct pollfd){member->channel, POLLIN, 0}, 1, 0) > 0)
+        member_mourn(member);
+    for (size_t i = 0; i < READS_MAX && !member->foreign && member_is_running(member); i++) {
         struct hosting_message message;
         size_t size;
         enum hosting_receipt receipt = hosting_receive(member->channel, &message, &size);

@@ -124,23 +124,50 @@ bool keeper_open_socket(struct keeper *keeper, int inside, int domain, int type,
     return true;
 }
 
+static bool ask_to_start(struct keeper *keeper, struct keeper_message *message, char *const *words,
+                         int *descriptor, pid_t *pid, struct error *error)
+{
+    for (; *words; words++) {
+        size_t size = strlen(*words) + 1;
+        if (size > sizeof message->text - message->text_size)
+            return error_set(error, "a command line is longer than %zu bytes",
+                             sizeof message->text);
+        memcpy(message->text + message->text_size, *words, size);
+        message->text_size += size;
+    }
+    if (!ask(keeper, message, error))
+        return false;
+    *descriptor = message->descriptors[0];
+    *pid = message->pid;
+    return true;
+}
+
 bool keeper_spawn(struct keeper *keeper, uint32_t port, int netlink, char *const *arguments,
                   int *channel, pid_t *pid, struct error *error)
 {
     struct keeper_message message = {
         .verb = KEEPER_SPAWN, .port = port, .descriptors = {netlink}, .descriptor_count = 1};
-    for (char *const *argument = arguments; *argument; argument++) {
-        size_t size = strlen(*argument) + 1;
-        if (size > sizeof message.text - message.text_size)
-            return error_set(error, "the command line of %s is too long", arguments[0]);
-        memcpy(message.text + message.text_size, *argument, size);
-        message.text_size += size;
-    }
-    if (!ask(keeper, &message, error))
-        return false;
-    *channel = message.descriptors[0];
-    *pid = message.pid;
-    return true;
+    return ask_to_start(keeper, &message, arguments, channel, pid, error);
+}
+
+bool keeper_run(struct keeper *keeper, uint32_t key, const int descriptors[3], char *const *words,
+                int *ended, pid_t *pid, struct error *error)
+{
+    struct keeper_message message = {
+        .verb = KEEPER_RUN,
+        .port = key,
+        .descriptors = {descriptors[0], descriptors[1], descriptors[2]},
+        .descriptor_count = 3};
+    return ask_to_start(keeper, &message, words, ended, pid, error);
+}
+
+bool keeper_admit_daemon(struct keeper *keeper, int netlink, bool ipv6, struct error *error)
+{
+    struct keeper_message message = {.verb = KEEPER_ADMIT_DAEMON,
+                                     .wants_ipv6 = ipv6,
+                                     .descriptors = {netlink},
+                                     .descriptor_count = 1};
+    return ask(keeper, &message, error);
 }
 
 bool keeper_reap(struct keeper *keeper, uint32_t port, int *status, struct error *error)

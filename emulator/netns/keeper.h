@@ -36,5 +36,17 @@ bool keeper_open_socket(struct keeper *keeper, int inside, int domain, int type,
 bool keeper_spawn(struct keeper *keeper, uint32_t port, int netlink, char *const *arguments,
                   int *channel, pid_t *pid, struct error *error);
 
-/* Kills the node's program if it is alive, and gives its status as waitpid would. */
+/*
+ * Runs someone else's program. `descriptors` are the node's netlink socket, the file for both of
+ * the program's streams, and the list of hosts. `words` are the folder to work in, the node's name,
+ * and then the arguments. `ended` becomes readable when the program ends.
+ */
+bool keeper_run(struct keeper *keeper, uint32_t key, const int descriptors[3], char *const *words,
+                int *ended, pid_t *pid, struct error *error);
+
+/* Prepares a node for someone else's daemon. */
+bool keeper_admit_daemon(struct keeper *keeper, int netlink, bool ipv6, struct error *error);
+
+/* Kills the program with this port or key, and its process group, and gives its status as waitpid
+ * would. */
 bool keeper_reap(struct keeper *keeper, uint32_t port, int *status, struct error *error);

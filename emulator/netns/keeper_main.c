@@ -2,14 +2,18 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <netlink/socket.h>
+#include <poll.h>
 #include <sched.h>
 #include <signal.h>
 #include <spawn.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <sys/signalfd.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "emulator/netns/keeper_program.h"
 #include "emulator/netns/keeper_protocol.h"
 #include "emulator/netns/namespaces.h"
 #include "emulator/netns/veth.h"
@@ -22,9 +26,15 @@ enum {
     CONTROLLER = HOSTING_CHANNEL_FD,
 };
 
+struct process {
+    pid_t pid;
+    bool ended;
+    int status;
+};
+
 struct estate {
     struct nl_sock *hub;
-    struct map processes; /* port -> pid_t */
+    struct map processes; /* port or key -> struct process */
 };
 
 static void enclose(struct keeper_message *reply, int descriptor)
@@ -45,8 +55,7 @@ static void answer(struct keeper_message *reply, const struct error *failure)
         memcpy(refusal.text, failure->text, refusal.text_size);
         keeper_message_send(CONTROLLER, &refusal);
     }
-    for (size_t i = 0; i < reply->descriptor_count; i++)
-        descriptor_close(&reply->descriptors[i]);
+    keeper_message_close(reply);
 }
 
 static bool open_traffic(struct keeper_message *reply, struct error *error)
@@ -97,11 +106,7 @@ static bool open_socket(const struct keeper_message *request, struct keeper_mess
 /* Returns 0 or an errno. */
 static int launch(struct keeper_message *request, int channel, pid_t *pid)
 {
-    ARRAY(char *) arguments = {0};
-    for (size_t at = 0; at < request->text_size; at += strlen(request->text + at) + 1)
-        ARRAY_PUSH(NULL, &arguments, request->text + at);
-    ARRAY_PUSH(NULL, &arguments, NULL);
-
+    word_array arguments = keeper_message_words(request);
     posix_spawn_file_actions_t files;
     posix_spawn_file_actions_init(&files);
     posix_spawn_file_actions_adddup2(&files, channel, HOSTING_CHANNEL_FD);
@@ -136,37 +141,95 @@ static bool spawn(struct estate *estate, struct keeper_message *request,
         return namespaces_explain(error, "start a daemon", cause);
     if (cause)
         return error_set(error, "cannot run %s: %s", request->text, strerror(cause));
-    *(pid_t *)map_put(&estate->processes, request->port, NULL) = reply->pid;
+    *(struct process *)map_put(&estate->processes, request->port, NULL) =
+        (struct process){.pid = reply->pid};
     return true;
+}
+
+static bool run(struct estate *estate, struct keeper_message *request, struct keeper_message *reply,
+                struct error *error)
+{
+    if (!enter_node(request->descriptors[0], error))
+        return false;
+    reply->pid = keeper_program_start(request, error);
+    if (reply->pid < 0)
+        return false;
+    *(struct process *)map_put(&estate->processes, request->port, NULL) =
+        (struct process){.pid = reply->pid};
+    enclose(reply, (int)syscall(SYS_pidfd_open, reply->pid, 0));
+    if (reply->descriptors[0] < 0 && errno == ENOSYS)
+        return error_set(error, "running other programs in a node needs Linux 5.3 or later");
+    return reply->descriptors[0] >= 0 || namespaces_explain(error, "watch a process", errno);
 }
 
 static bool reap(struct estate *estate, const struct keeper_message *request,
                  struct keeper_message *reply, struct error *error)
 {
-    const pid_t *pid = map_get(&estate->processes, request->port);
-    if (!pid || kill(*pid, SIGKILL) < 0 || waitpid(*pid, &reply->status, 0) < 0)
+    struct process *process = map_get(&estate->processes, request->port);
+    if (process)
+        kill(-process->pid, SIGKILL);
+    if (!process || (!process->ended && (kill(process->pid, SIGKILL) < 0 ||
+                                         waitpid(process->pid, &process->status, 0) < 0)))
         return error_set(error, "a daemon's process is missing");
+    reply->status = process->status;
     map_remove(&estate->processes, request->port);
     return true;
 }
 
+static bool carry_out(struct estate *estate, struct keeper_message *request,
+                      struct keeper_message *reply, struct error *error)
+{
+    switch (request->verb) {
+    case KEEPER_CREATE_NODE:
+        return create_node(estate, request, reply, error);
+    case KEEPER_SPAWN:
+        return spawn(estate, request, reply, error);
+    case KEEPER_RUN:
+        return run(estate, request, reply, error);
+    case KEEPER_OPEN_SOCKET:
+        return open_socket(request, reply, error);
+    case KEEPER_ADMIT_DAEMON:
+        return enter_node(request->descriptors[0], error) &&
+               namespaces_admit_daemon(request->wants_ipv6, error);
+    case KEEPER_REAP:
+        break;
+    }
+    return reap(estate, request, reply, error);
+}
+
+/* As the first process, the keeper inherits every orphan in the nodes. */
+static void collect_ended(struct estate *estate)
+{
+    int status;
+    for (pid_t pid; (pid = waitpid(-1, &status, WNOHANG)) > 0;)
+        MAP_EACH (struct process, process, &estate->processes)
+            if (process->pid == pid && !process->ended)
+                *process = (struct process){pid, true, status};
+}
+
+static void await_request(struct estate *estate, int deaths)
+{
+    struct pollfd sources[] = {{CONTROLLER, POLLIN, 0}, {deaths, POLLIN, 0}};
+    while (poll(sources, COUNT_OF(sources), -1) > 0 && !sources[0].revents)
+        if (read(deaths, &(struct signalfd_siginfo){0}, sizeof(struct signalfd_siginfo)) > 0)
+            collect_ended(estate);
+}
+
 static void serve(struct estate *estate)
 {
+    sigset_t child;
+    sigemptyset(&child);
+    sigaddset(&child, SIGCHLD);
+    sigprocmask(SIG_BLOCK, &child, NULL);
+    int deaths = signalfd(-1, &child, SFD_CLOEXEC);
     struct keeper_message request;
     while (keeper_message_receive(CONTROLLER, &request)) {
         struct keeper_message reply = {0};
         struct error error;
-        bool done;
-        if (request.verb == KEEPER_CREATE_NODE)
-            done = create_node(estate, &request, &reply, &error);
-        else if (request.verb == KEEPER_SPAWN)
-            done = spawn(estate, &request, &reply, &error);
-        else if (request.verb == KEEPER_OPEN_SOCKET)
-            done = open_socket(&request, &reply, &error);
-        else
-            done = reap(estate, &request, &reply, &error);
-        descriptor_close(&request.descriptors[0]);
+        bool done = carry_out(estate, &request, &reply, &error);
+        keeper_message_close(&request);
         answer(&reply, done ? NULL : &error);
+        await_request(estate, deaths);
     }
 }
 
@@ -188,7 +251,7 @@ static bool open_hub(struct estate *estate, struct keeper_message *greeting, str
 static _Noreturn void keep(void)
 {
     struct estate estate = {0};
-    map_init(&estate.processes, NULL, sizeof(pid_t));
+    map_init(&estate.processes, NULL, sizeof(struct process));
     struct keeper_message greeting = {0};
     struct error error;
     bool opened = open_hub(&estate, &greeting, &error);
@@ -197,10 +260,12 @@ static _Noreturn void keep(void)
         serve(&estate);
 
     /* Leaving would kill them too, but their processor time would not be counted. */
-    MAP_EACH (pid_t, pid, &estate.processes)
-        kill(*pid, SIGKILL);
-    MAP_EACH (pid_t, pid, &estate.processes)
-        waitpid(*pid, NULL, 0);
+    MAP_EACH (struct process, process, &estate.processes)
+        if (!process->ended)
+            kill(process->pid, SIGKILL);
+    MAP_EACH (struct process, process, &estate.processes)
+        if (!process->ended)
+            waitpid(process->pid, NULL, 0);
     _exit(0);
 }
 

@@ -7,8 +7,8 @@
 #include "node/linux/sockets.h"
 
 struct control {
-    _Alignas(
-        struct cmsghdr) char bytes[CMSG_SPACE(2 * sizeof(int)) + CMSG_SPACE(sizeof(struct ucred))];
+    _Alignas(struct cmsghdr) char bytes[CMSG_SPACE(KEEPER_DESCRIPTORS_MAX * sizeof(int)) +
+                                        CMSG_SPACE(sizeof(struct ucred))];
 };
 
 static void attach(struct msghdr *header, int type, const void *value, size_t size)
@@ -50,11 +50,11 @@ bool keeper_message_receive(int socket, struct keeper_message *message)
     if (size <= 0)
         return false;
 
-    message->descriptors[0] = message->descriptors[1] = -1;
+    memset(message->descriptors, -1, sizeof message->descriptors);
     socket_control(&header, SOL_SOCKET, SCM_RIGHTS, message->descriptors,
                    sizeof message->descriptors);
     if (header.msg_flags & MSG_CTRUNC) {
-        descriptor_close(&message->descriptors[0]);
+        keeper_message_close(message);
         errno = EMFILE;
         return false;
     }
@@ -62,4 +62,19 @@ bool keeper_message_receive(int socket, struct keeper_message *message)
     socket_control(&header, SOL_SOCKET, SCM_CREDENTIALS, &credentials, sizeof credentials);
     message->pid = credentials.pid;
     return true;
+}
+
+word_array keeper_message_words(struct keeper_message *message)
+{
+    word_array words = {0};
+    for (size_t at = 0; at < message->text_size; at += strlen(message->text + at) + 1)
+        ARRAY_PUSH(NULL, &words, message->text + at);
+    ARRAY_PUSH(NULL, &words, NULL);
+    return words;
+}
+
+void keeper_message_close(struct keeper_message *message)
+{
+    for (size_t i = 0; i < message->descriptor_count; i++)
+        descriptor_close(&message->descriptors[i]);
 }

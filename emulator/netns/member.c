@@ -7,6 +7,7 @@
 #include <string.h>
 #include <sys/wait.h>
 
+#include "emulator/netns/foreign.h"
 #include "emulator/netns/netns.h"
 #include "emulator/netns/veth.h"
 #include "emulator/util/text.h"
@@ -37,18 +38,19 @@ bool member_create(struct member *member)
     member->netlink = veth_adopt_socket(netlink, &error);
     if (!member->netlink || (traffic && !arrivals_listen(member, *traffic, &error)))
         return member_fail(member, &error);
-    return true;
+    const struct scenario_daemon *daemon = scenario_daemon_of(run_protocol(member->network->run));
+    return !daemon || foreign_create(member, daemon, &error) || member_fail(member, &error);
 }
 
 void member_destroy(struct member *member)
 {
+    foreign_destroy(member);
+    ARRAY_FREE(&member->description);
     descriptor_close(&member->channel);
     descriptor_close(&member->traffic);
     nl_socket_free(member->netlink);
     route_table_free(&member->routes);
 }
-
-typedef ARRAY(char *) word_array;
 
 static word_array command_line(const struct member *member)
 {
@@ -73,6 +75,16 @@ static word_array command_line(const struct member *member)
     return words;
 }
 
+static bool spawn_hopd(struct member *member, struct error *error)
+{
+    word_array words = command_line(member);
+    bool spawned = keeper_spawn(&member->network->netns->keeper, member->port,
+                                nl_socket_get_fd(member->netlink), words.items, &member->channel,
+                                &member->pid, error);
+    words_free(&words);
+    return spawned;
+}
+
 bool member_spawn(struct member *member)
 {
     struct netns *netns = member->network->netns;
@@ -85,14 +97,9 @@ bool member_spawn(struct member *member)
     member->ready = false;
 
     struct error error;
-    word_array words = command_line(member);
-    bool spawned = keeper_spawn(&netns->keeper, member->port, nl_socket_get_fd(member->netlink),
-                                words.items, &member->channel, &member->pid, &error) &&
-                   arrivals_listen(member, member->channel, &error);
-    ARRAY_EACH (word, &words)
-        memory_free(*word);
-    ARRAY_FREE(&words);
-    return spawned || member_fail(member, &error);
+    bool spawned = member->foreign ? foreign_spawn(member, &error) : spawn_hopd(member, &error);
+    return (spawned && arrivals_listen(member, member->channel, &error)) ||
+           member_fail(member, &error);
 }
 
 bool member_await_ready(struct member *member)
@@ -127,6 +134,10 @@ void member_stop(struct member *member)
     if (!veth_take_down(member->netlink, &error))
         member_fail(member, &error);
     member->slot->start_count++;
+    member->description.count = 0;
+    const struct attendant *attendant = member->network->netns->session->attendant;
+    if (attendant)
+        attendant->described(attendant->context, member, NULL, 0);
     route_table_free(&member->routes);
     node_stats_clear_levels(&member->slot->stats, run_protocol(member->network->run));
 }
@@ -142,6 +153,8 @@ void member_mourn(struct member *member)
                   strsignal(WTERMSIG(status)));
     else
         error_set(&error, "its daemon exited with status %d", WEXITSTATUS(status));
+    if (member->foreign)
+        foreign_explain_end(member, status, &error);
     member_fail(member, &error);
 }
 
@@ -151,6 +164,12 @@ void member_wake(struct member *member)
     member->slot->alarm = 0;
     hosting_send(member->channel, (struct hosting_header){.type = HOSTING_WAKE}, NULL, 0,
                  MSG_DONTWAIT);
+}
+
+bool member_ask_for_description(struct member *member)
+{
+    return hosting_send(member->channel, (struct hosting_header){.type = HOSTING_DESCRIBE}, NULL, 0,
+                        MSG_DONTWAIT);
 }
 
 double member_memory(const struct member *member)

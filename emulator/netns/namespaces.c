@@ -8,6 +8,7 @@
 #include <sys/mount.h>
 #include <unistd.h>
 
+#include "emulator/netns/veth.h"
 #include "node/core/ip.h"
 #include "node/linux/capability.h"
 #include "node/linux/sockets.h"
@@ -154,4 +155,19 @@ bool namespaces_make_router(struct error *error)
     sysctl_write_at(folder, "nexthop_compat_mode", 0);
     descriptor_close(&folder);
     return made;
+}
+
+bool namespaces_admit_daemon(bool ipv6, struct error *error)
+{
+    /* So that its routes can be read whole, even if it uses nexthop objects. */
+    sysctl_write("net/ipv4/nexthop_compat_mode", 1);
+    /* The address is unique by construction, so it need not wait to be tested. */
+    if (!ipv6 || (sysctl_write("net/ipv6/conf/all/forwarding", 1) &&
+                  sysctl_write("net/ipv6/conf/all/accept_dad", 0) &&
+                  sysctl_write("net/ipv6/conf/" MESH_INTERFACE "/accept_dad", 0) &&
+                  sysctl_write("net/ipv6/conf/all/disable_ipv6", 0)))
+        return true;
+    if (errno == ENOENT)
+        return error_set(error, "its daemon needs IPv6, and this kernel has none");
+    return namespaces_explain(error, "turn on IPv6", errno);
 }

@@ -24,5 +24,8 @@ bool namespaces_make_hub(struct error *error);
 /* Makes the caller's network namespace a router, before its interface is created. */
 bool namespaces_make_router(struct error *error);
 
+/* Prepares the caller's network namespace, a node's, for someone else's daemon. */
+bool namespaces_admit_daemon(bool ipv6, struct error *error);
+
 /* Reports that `action` failed with errno `cause`, and names the limit if one was reached. */
 bool namespaces_explain(struct error *error, const char *action, int cause);

@@ -19,7 +19,9 @@
 struct network {
     struct netns *netns;
     struct run *run;
-    struct member *members; /* consecutive, as are their ports */
+    struct member *members;      /* consecutive, as are their ports */
+    struct transfers *transfers; /* while the run is under way */
+    struct check_run *checks;    /* likewise */
 };
 
 /* A node: a namespace, and the daemon in it. */
@@ -35,6 +37,8 @@ struct member {
     bool ready;
     struct route_table routes; /* a mirror of the daemon's */
     uint32_t traffic_overflows;
+    struct foreign *foreign; /* NULL if its daemon is hopd */
+    ARRAY(char) description; /* as much as has come */
 
     struct timer wake;
     nanos overdue_since; /* the scenario time that it is stuck at */
@@ -55,7 +59,10 @@ struct netns {
     struct hub hub;
     struct netem *netem; /* NULL with the air medium */
     int poller;          /* epoll, over the channels and the traffic sockets */
+    int reactor;         /* for everything else: see reactor.h */
+    int hosts;           /* see program_hosts */
 
+    size_t arrival_count; /* on the queue */
     struct timer_queue queue;
     struct pacer pacer;
     struct lag lag;
@@ -94,6 +101,9 @@ void member_stop(struct member *member);
 void member_mourn(struct member *member);
 
 void member_wake(struct member *member);
+
+/* The answer goes to the session's attendant. False, with no failure, if hopd is too far behind. */
+bool member_ask_for_description(struct member *member);
 
 /* The daemon's proportional set size in bytes, or NAN. */
 double member_memory(const struct member *member);

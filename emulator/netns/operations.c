@@ -1,6 +1,7 @@
 /* Carries out a run's requests. */
 #include <errno.h>
 
+#include "emulator/netns/foreign.h"
 #include "emulator/netns/netns.h"
 #include "emulator/netns/veth.h"
 #include "emulator/world/address.h"
@@ -168,12 +169,14 @@ static void set_cluster(void *engine, uint32_t node, uint32_t cluster)
 static const struct node_stats *stats(void *engine, uint32_t node)
 {
     struct network *network = engine;
+    foreign_read_routes(&network->members[node]);
     return &network->members[node].slot->stats;
 }
 
 static const struct route_table *routes(void *engine, uint32_t node)
 {
     struct network *network = engine;
+    foreign_read_routes(&network->members[node]);
     return &network->members[node].routes;
 }
 

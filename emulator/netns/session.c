@@ -3,7 +3,10 @@
 #include <math.h>
 #include <poll.h>
 
+#include "emulator/netns/checks.h"
+#include "emulator/netns/reactor.h"
 #include "emulator/netns/setup.h"
+#include "emulator/netns/transfers.h"
 #include "emulator/netns/veth.h"
 
 #define PROGRESS_INTERVAL (100 * MILLISECOND)
@@ -50,11 +53,14 @@ static bool await_work(struct netns *netns, nanos latest)
         next <= shared_clock_segment(clock).horizon ? shared_clock_when(clock, next) : NEVER;
     nanos wait = MIN(until, latest) - stopwatch_now();
     struct timespec timeout = timespec_of(MAX(wait, 0));
-    struct pollfd sources[] = {{netns->poller, POLLIN, 0}, {netns->hub.socket, POLLIN, 0}};
+    struct pollfd sources[] = {
+        {netns->poller, POLLIN, 0}, {netns->reactor, POLLIN, 0}, {netns->hub.socket, POLLIN, 0}};
     if (ppoll(sources, COUNT_OF(sources), &timeout, NULL) < 0)
         return false;
     if (sources[0].revents)
         arrivals_read_sockets(netns);
+    if (sources[1].revents)
+        reactor_serve(netns->reactor);
     return true;
 }
 
@@ -131,6 +137,19 @@ static double mean_memory(const struct netns *netns)
     return count ? total / (double)count : NAN;
 }
 
+static void begin_runs(struct netns *netns)
+{
+    struct session *session = netns->session;
+    for (size_t i = 0; i < session->run_count; i++) {
+        struct network *network = &netns->networks[i];
+        run_begin(network->run, &netns->queue, netns_operations(netns), network);
+        network->transfers = transfers_begin(network);
+        network->checks = checks_begin(network);
+    }
+    if (session->attendant)
+        session->attendant->begin(session->attendant->context, netns);
+}
+
 /* Stops the clock first, so that the daemons' counters stand still while they are read. */
 static void end_runs(struct netns *netns)
 {
@@ -142,8 +161,13 @@ static void end_runs(struct netns *netns)
     struct error error;
     if (netns->netem && !netem_finish(netns->netem, &error))
         netns_fail(netns, &error);
-    for (size_t i = 0; i < session->run_count; i++)
+    for (size_t i = 0; i < session->run_count; i++) {
+        checks_end(&netns->networks[i], netns->networks[i].checks);
+        transfers_end(netns->networks[i].transfers);
         run_end(session->runs[i]);
+    }
+    if (session->attendant)
+        session->attendant->end(session->attendant->context);
     session->host.memory_per_node_bytes = mean_memory(netns);
 }
 
@@ -155,8 +179,7 @@ enum session_outcome netns_run_session(struct session *session, struct error *er
         setup_demolish(&netns);
         return SESSION_NOT_STARTED;
     }
-    for (size_t i = 0; i < session->run_count; i++)
-        run_begin(session->runs[i], &netns.queue, netns_operations(&netns), &netns.networks[i]);
+    begin_runs(&netns);
 
     nanos ready = stopwatch_now();
     enum session_outcome outcome = turn_queue(&netns, ready);

@@ -11,6 +11,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "emulator/netns/foreign.h"
 #include "emulator/netns/namespaces.h"
 #include "emulator/util/text.h"
 #include "node/linux/sockets.h"
@@ -48,7 +49,7 @@ static void list_members(struct netns *netns)
     netns->members = memory_alloc(NULL, netns->member_count * sizeof *netns->members);
     for (size_t i = 0; i < session->run_count; i++)
         netns->networks[i] =
-            (struct network){netns, session->runs[i], &netns->members[i * node_count]};
+            (struct network){netns, session->runs[i], .members = &netns->members[i * node_count]};
     for (uint32_t port = 0; port < netns->member_count; port++) {
         struct member *member = &netns->members[port];
         *member = (struct member){.network = &netns->networks[port / node_count],
@@ -64,8 +65,12 @@ static void list_members(struct netns *netns)
 static bool claim_descriptors(const struct netns *netns, struct error *error)
 {
     size_t needed = SPARE_DESCRIPTORS;
-    for (size_t i = 0; i < netns->member_count; i++)
-        needed += 2 + run_is_endpoint(netns->members[i].network->run, netns->members[i].node);
+    for (size_t i = 0; i < netns->member_count; i++) {
+        const struct run *run = netns->members[i].network->run;
+        needed += 2 + run_is_endpoint(run, netns->members[i].node) +
+                  !!scenario_daemon_of(run_protocol(run));
+    }
+    needed += 3 * netns->session->run_count * scenario_count_tcp_flows(netns->scenario);
     struct rlimit files = {0};
     getrlimit(RLIMIT_NOFILE, &files);
     files.rlim_cur = files.rlim_max;
@@ -107,7 +112,9 @@ static bool build_hub(struct netns *netns, struct error *error)
     if (!built)
         return false;
     netns->poller = epoll_create1(EPOLL_CLOEXEC);
-    return netns->poller >= 0 || namespaces_explain(error, "create an epoll set", errno);
+    netns->reactor = epoll_create1(EPOLL_CLOEXEC);
+    return (netns->poller >= 0 && netns->reactor >= 0) ||
+           namespaces_explain(error, "create an epoll set", errno);
 }
 
 static bool build_netem(struct netns *netns, struct error *error)
@@ -133,10 +140,10 @@ static bool build_members(struct netns *netns)
         struct member *member = &netns->members[i];
         if (!member_create(member) ||
             (netns->netem && !netem_add_port(netns->netem, member->port, &netns->failure)) ||
-            !member_spawn(member))
+            (!member->foreign && !member_spawn(member)))
             return false;
         /* If a protocol cannot run here, its first daemon shows it. */
-        if (member->node == 0 && !member_await_ready(member))
+        if (member->node == 0 && !member->foreign && !member_await_ready(member))
             return false;
         if (stopwatch_now() < next_progress)
             continue;
@@ -145,7 +152,11 @@ static bool build_members(struct netns *netns)
         next_progress = stopwatch_now() + PROGRESS_INTERVAL;
     }
     for (size_t i = 0; i < netns->member_count; i++)
-        if (!member_await_ready(&netns->members[i]))
+        if (!netns->members[i].foreign && !member_await_ready(&netns->members[i]))
+            return false;
+    /* Other people's daemons do not wait for the clock, so they start as late as they can. */
+    for (size_t i = 0; i < netns->member_count; i++)
+        if (netns->members[i].foreign && !member_spawn(&netns->members[i]))
             return false;
     return !netns->netem || netem_start(netns->netem, &netns->failure);
 }
@@ -155,11 +166,13 @@ bool setup_build(struct netns *netns, struct session *session)
     *netns = (struct netns){.session = session,
                             .scenario = run_scenario(session->runs[0]),
                             .hub.socket = -1,
-                            .poller = -1};
+                            .poller = -1,
+                            .reactor = -1,
+                            .hosts = -1};
     list_members(netns);
     netns->hopd = setup_find_hopd(&netns->failure);
-    return netns->hopd && claim_descriptors(netns, &netns->failure) &&
-           build_hub(netns, &netns->failure) &&
+    return netns->hopd && foreign_check_programs(session, &netns->failure) &&
+           claim_descriptors(netns, &netns->failure) && build_hub(netns, &netns->failure) &&
            (!session->netem || build_netem(netns, &netns->failure)) && build_members(netns);
 }
 
@@ -171,6 +184,8 @@ nanos setup_demolish(struct netns *netns)
     hub_close(&netns->hub);
     arrivals_discard(netns);
     descriptor_close(&netns->poller);
+    descriptor_close(&netns->reactor);
+    descriptor_close(&netns->hosts);
     for (size_t i = 0; i < netns->member_count; i++)
         member_destroy(&netns->members[i]);
     if (netns->memory)

@@ -169,9 +169,18 @@ bool veth_bring_up(struct nl_sock *node, struct error *error)
 
 bool veth_add_neighbour(struct nl_sock *node, ipv4 neighbour, struct error *error)
 {
+    uint8_t bytes[sizeof neighbour], mac[MAC_SIZE];
+    wire_store32(bytes, neighbour);
+    address_to_mac(neighbour, mac);
+    return veth_add_entry(node, bytes, sizeof bytes, mac, error);
+}
+
+bool veth_add_entry(struct nl_sock *node, const uint8_t *bytes, size_t size,
+                    const uint8_t *mac_bytes, struct error *error)
+{
     struct rtnl_neigh *request = rtnl_neigh_alloc();
-    struct nl_addr *address = network_address(neighbour);
-    struct nl_addr *mac = link_address(neighbour);
+    struct nl_addr *address = nl_addr_build(size == sizeof(ipv4) ? AF_INET : AF_INET6, bytes, size);
+    struct nl_addr *mac = nl_addr_build(AF_LLC, mac_bytes, MAC_SIZE);
     int result = -NLE_NOMEM;
     if (request && address && mac) {
         rtnl_neigh_set_ifindex(request, MESH_INTERFACE_INDEX);

@@ -37,5 +37,9 @@ bool veth_bring_up(struct nl_sock *node, struct error *error);
 /* A permanent entry, which does not count against the limit that all namespaces share. */
 bool veth_add_neighbour(struct nl_sock *node, ipv4 neighbour, struct error *error);
 
+/* The same for any IPv4 or IPv6 address, given as its bytes. */
+bool veth_add_entry(struct nl_sock *node, const uint8_t *bytes, size_t size,
+                    const uint8_t *mac_bytes, struct error *error);
+
 /* The frames that the node's interface could not pass to the hub. */
 bool veth_count_drops(struct nl_sock *node, uint64_t *count, struct error *error);

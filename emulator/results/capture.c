@@ -1,6 +1,5 @@
 #include "emulator/results/capture.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <string.h>
@@ -10,7 +9,7 @@
 #include "emulator/util/text.h"
 
 enum {
-    NAME_LENGTH_MAX = 100, /* of a node's name in a file name or a comment */
+    NAME_LENGTH_MAX = 100, /* of a node's name in a comment */
     PCAP_RECORD_HEADER_SIZE = 16,
 };
 
@@ -28,15 +27,10 @@ struct capture {
     int failure; /* errno of the first write that failed */
 };
 
-/* A name that is not safe in a path is mended, and then gets the node's number to stay unique. */
 static char *node_file_name(const char *name, size_t node)
 {
-    char *stem = text_format("%.*s", NAME_LENGTH_MAX, name);
-    for (char *c = stem; *c; c++)
-        if (!isalnum((unsigned char)*c) && (c == stem || !strchr("-_.", *c)))
-            *c = '_';
-    char *file = strcmp(stem, name) == 0 ? text_format("%s.pcap", stem)
-                                         : text_format("%s~%zu.pcap", stem, node);
+    char *stem = text_file_stem(name, node);
+    char *file = text_format("%s.pcap", stem);
     memory_free(stem);
     return file;
 }

@@ -26,7 +26,7 @@ static bool choose_nodes(struct sieve *sieve, const struct scenario *scenario, c
                      nearest_hint(&nearest).text);
 }
 
-static bool compile(struct sieve *sieve, const char *filter, struct error *error)
+bool sieve_compile(struct sieve *sieve, const char *filter, struct error *error)
 {
     pcap_t *format = pcap_open_dead(DLT_EN10MB, UINT16_MAX);
     if (!format)
@@ -43,7 +43,7 @@ bool sieve_init(struct sieve *sieve, const struct scenario *scenario,
     size_t count = scenario->nodes.count;
     *sieve = (struct sieve){memory_alloc(NULL, count * sizeof(bool)), .node_count = count};
     memset(sieve->nodes, !limits->names.count, count);
-    bool ok = !limits->filter || compile(sieve, limits->filter, error);
+    bool ok = !limits->filter || sieve_compile(sieve, limits->filter, error);
     ARRAY_EACH (name, &limits->names)
         ok = ok && choose_nodes(sieve, scenario, *name, error);
     if (!ok)

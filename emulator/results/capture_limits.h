@@ -22,6 +22,9 @@ struct sieve {
 /* False, with nothing to free, for an unknown name or a bad filter. */
 bool sieve_init(struct sieve *sieve, const struct scenario *scenario,
                 const struct capture_limits *limits, struct error *error);
+
+/* Sets only the filter of a sieve that has none. */
+bool sieve_compile(struct sieve *sieve, const char *filter, struct error *error);
 void sieve_free(struct sieve *sieve);
 
 /* Whether sieve_init would succeed. */

@@ -30,7 +30,7 @@ void csv_text(struct csv *csv, const char *column, const char *text)
 
 void csv_number(struct csv *csv, const char *column, double value)
 {
-    if (csv->heading || !isfinite(value)) {
+    if (csv->heading || csv->blank || !isfinite(value)) {
         csv_text(csv, column, "");
         return;
     }

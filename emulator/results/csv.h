@@ -8,6 +8,7 @@
 struct csv {
     FILE *stream;
     bool row_begun;
+    bool blank;   /* numbers are left out, as not applying to the row */
     bool heading; /* the named cells write their names instead of their values */
 };
 

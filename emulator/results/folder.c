@@ -21,8 +21,9 @@
 #include "emulator/web/report.h"
 
 /* scenario.yaml is not among them: it may be this run's own input, and is replaced at the end. */
-static const char *const result_files[] = {"summary.json", "flows.csv", "nodes.csv", "timeline.csv",
-                                           "compare.csv",  REPLAY_FILE, REPORT_FILE, TRAIL_FILE};
+static const char *const result_files[] = {"summary.json", "flows.csv",   "nodes.csv",
+                                           "timeline.csv", "compare.csv", REPLAY_FILE,
+                                           REPORT_FILE,    TRAIL_FILE,    MESH_LOG};
 
 static bool holds(const struct result_folder *folder, const char *name)
 {
@@ -36,6 +37,8 @@ static const char *find_earlier_result(const struct result_folder *folder)
             return result_files[i];
     if (holds(folder, "scenario.yaml"))
         return "scenario.yaml";
+    if (holds(folder, NODES_FOLDER))
+        return NODES_FOLDER;
     return holds(folder, "pcap") ? "pcap" : NULL;
 }
 

@@ -3,6 +3,9 @@
 
 #include "emulator/results/summary.h"
 
+#define NODES_FOLDER "nodes" /* holds a folder for each node that runs someone else's daemon */
+#define MESH_LOG "mesh.log"
+
 struct result_folder {
     char *path;
     int lock;     /* held while the run lasts, so that two runs cannot share the folder */

@@ -63,7 +63,7 @@ void pcapng_write_header(FILE *stream)
 
 size_t pcapng_packet_size(size_t size, const char *comment)
 {
-    return 40 + padded(size) + padded(strlen(comment));
+    return 32 + padded(size) + (*comment ? 8 + padded(strlen(comment)) : 0);
 }
 
 void pcapng_write_packet(FILE *stream, nanos time, const uint8_t *bytes, size_t size,
@@ -78,5 +78,8 @@ void pcapng_write_packet(FILE *stream, nanos time, const uint8_t *bytes, size_t 
     put32(stream, size);
     put32(stream, size);
     put_padded(stream, bytes, size);
-    put_option_and_end(stream, OPTION_COMMENT, comment, strlen(comment), block_size);
+    if (*comment)
+        put_option_and_end(stream, OPTION_COMMENT, comment, strlen(comment), block_size);
+    else
+        put32(stream, block_size);
 }

@@ -12,7 +12,7 @@ enum {
 /* A section with one Ethernet interface and nanosecond time stamps. Errors show in ferror(). */
 void pcapng_write_header(FILE *stream);
 
-/* The comment is UTF-8, and shorter than 64 KiB. */
+/* The comment is UTF-8, and shorter than 64 KiB. An empty one is left out. */
 void pcapng_write_packet(FILE *stream, nanos time, const uint8_t *bytes, size_t size,
                          const char *comment);
 

@@ -5,6 +5,7 @@
 
 #include "emulator/results/archive.h"
 #include "emulator/results/csv.h"
+#include "emulator/results/goodput.h"
 #include "emulator/util/text.h"
 #include "emulator/world/address.h"
 
@@ -23,14 +24,21 @@ static void put_tally(struct csv *csv, const struct tally *tally)
     csv_number(csv, "loops", tally->loops);
 }
 
-static void end_with_drops(struct csv *csv, const struct tally *tally)
+static void put_drops(struct csv *csv, const struct tally *tally)
 {
     for (size_t reason = 0; reason < DROP_REASON_COUNT; reason++) {
         char column[40];
         snprintf(column, sizeof column, "drop_%s", drop_reason_name(reason));
         csv_number(csv, column, tally->drops[reason]);
     }
-    csv_end_row(csv);
+}
+
+static void put_goodput(struct csv *csv, const struct flow *flow, struct goodput goodput)
+{
+    csv_text(csv, "transport", flow_is_tcp(flow) ? "tcp" : "udp");
+    csv_number(csv, "tcp_delivered_bytes", goodput.bytes);
+    csv_number(csv, "tcp_goodput_bps", goodput.bps);
+    csv_number(csv, "tcp_retransmissions", goodput.retransmissions);
 }
 
 static void put_flow(struct csv *csv, const struct run *run, size_t index, const struct flow *flow)
@@ -47,9 +55,13 @@ static void put_flow(struct csv *csv, const struct run *run, size_t index, const
     csv_text(csv, "to", run->scenario->nodes.items[flow->to].name);
     csv_number(csv, "start_s", nanos_to_seconds(flow->start));
     csv_number(csv, "stop_s", nanos_to_seconds(flow->stop));
+    csv->blank = flow_is_tcp(flow);
     put_tally(csv, &tally);
     csv_number(csv, "duplicates", seen.duplicates);
-    end_with_drops(csv, &tally);
+    put_drops(csv, &tally);
+    csv->blank = false;
+    put_goodput(csv, flow, goodput_of_flow(run, index));
+    csv_end_row(csv);
 }
 
 void sheet_write_flows(FILE *stream, const struct run *run)
@@ -83,7 +95,8 @@ static void put_node(struct csv *csv, const struct run *run, uint32_t node,
     csv_number(csv, "control_rx_bytes", record->control_rx.bytes);
     csv_number(csv, "table_size_mean",
                tally_ratio(record->table_size.sum, record->table_size.count));
-    csv_number(csv, "memory_bytes", record->stats.memory_bytes);
+    csv_number(csv, "memory_bytes",
+               scenario_daemon_of(run->protocol) ? NAN : (double)record->stats.memory_bytes);
     for (size_t i = 0; run->protocol->counters[i].name; i++) {
         char *column = text_format("counter_%s", run->protocol->counters[i].name);
         csv_number(csv, column, record->stats.counters[i]);
@@ -127,7 +140,8 @@ static void put_second(struct csv *csv, size_t index, const struct second_record
     csv_number(csv, "link_changes", link_changes);
     csv_number(csv, "table_size_mean",
                tally_ratio(second->table_size.sum, second->table_size.count));
-    end_with_drops(csv, tally);
+    put_drops(csv, tally);
+    csv_end_row(csv);
 }
 
 void sheet_write_second(FILE *stream, size_t index, const struct second_record *second,

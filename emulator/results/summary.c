@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "emulator/netem/scope.h"
-
 #include "emulator/results/archive.h"
+#include "emulator/results/goodput.h"
 #include "emulator/run/totals.h"
 
 static void put(json_t *object, const char *key, json_t *value)
@@ -71,6 +71,19 @@ static void put_data(json_t *data, const struct run *run, const struct scope *sc
     put_count(data, "loops", tally.loops);
 }
 
+static void put_known_count(json_t *object, const char *key, double count)
+{
+    put(object, key, isnan(count) ? json_null() : json_integer((json_int_t)count));
+}
+
+static void put_tcp(json_t *tcp, size_t flows, struct goodput goodput)
+{
+    put_count(tcp, "flows", flows);
+    put_known_count(tcp, "delivered_bytes", goodput.bytes);
+    put_real(tcp, "goodput_bps_mean", goodput.bps);
+    put_known_count(tcp, "retransmissions", goodput.retransmissions);
+}
+
 static void put_control(json_t *control, const struct run *run, const struct totals *totals)
 {
     double node_seconds = (double)run->scenario->nodes.count * nanos_to_seconds(totals->time);
@@ -81,7 +94,8 @@ static void put_control(json_t *control, const struct run *run, const struct tot
     put_count(control, "header_bytes", totals->header_bytes);
     put_ratio(control, "packets_per_node_s", totals->control_tx.packets, node_seconds);
     put_ratio(control, "bytes_per_node_s", totals->control_tx.bytes, node_seconds);
-    json_t *by_type = put_object(control, "by_type");
+    json_t *by_type = scenario_daemon_of(run->protocol) ? json_null() : json_object();
+    put(control, "by_type", by_type);
     for (size_t type = 0; run->protocol->message_types[type]; type++) {
         json_t *entry = put_object(by_type, run->protocol->message_types[type]);
         put_count(entry, "packets", totals->by_type[type].packets);
@@ -174,6 +188,8 @@ static json_t *build(const struct run *run, const struct run_conditions *conditi
     put_real(summary, "duration_s", nanos_to_seconds(totals.time));
     put(summary, "complete", json_boolean(conditions->outcome == SESSION_COMPLETE));
     put_data(put_object(summary, "data"), run, &SCOPE_WHOLE_RUN, *tally);
+    put_tcp(put_object(summary, "tcp"), scenario_count_tcp_flows(run->scenario),
+            goodput_of_run(run));
     put_control(put_object(summary, "control"), run, &totals);
     if (whole) {
         put_percentiles(summary_find(summary, "data.delay_ms"), run, &SCOPE_WHOLE_RUN,
@@ -221,6 +237,9 @@ json_t *summary_build_part(const struct run *run, const json_t *summary, const s
         return json_deep_copy(summary);
     json_t *part = json_object();
     put_data_part(part, run, scope);
+    if (!scope_has_window(scope))
+        put_tcp(put_object(part, "tcp"), flow_is_tcp(&run->flows.items[scope->flow]),
+                goodput_of_flow(run, scope->flow));
     if (scope->flow != EVERY_FLOW)
         return part;
     struct run_conditions conditions = {.medium =

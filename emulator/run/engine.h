@@ -11,7 +11,8 @@
 #include "node/core/node.h"
 
 enum {
-    TRAFFIC_PORT = 9, /* both ends of every flow */
+    TRAFFIC_PORT = 9,       /* both ends of every UDP flow */
+    TCP_FIRST_PORT = 20000, /* the nth TCP flow goes to this + n */
 };
 
 struct fate;

@@ -28,9 +28,9 @@ static uint32_t identify(const struct run *run, const uint8_t *bytes, size_t siz
 static void count_control(struct run *run, const struct frame *frame,
                           const struct inspection *inspection)
 {
-    add_volume(&run->control_tx, frame->ip.size);
-    add_volume(&run->nodes[frame->sender].control_tx, frame->ip.size);
-    add_volume(&observer_second(run, run->queue->now)->control_tx, frame->ip.size);
+    add_volume(&run->control_tx, frame_packet_size(frame));
+    add_volume(&run->nodes[frame->sender].control_tx, frame_packet_size(frame));
+    add_volume(&observer_second(run, run->queue->now)->control_tx, frame_packet_size(frame));
 
     /* The packet's own headers go to the first type in it, so that the types add up. */
     struct volume *first = NULL;
@@ -44,6 +44,14 @@ static void count_control(struct run *run, const struct frame *frame,
     }
     if (first)
         first->bytes += headers;
+}
+
+static void show_at_node(struct run *run, uint32_t node, const struct frame *frame)
+{
+    if (run->capture)
+        capture_at_node(run->capture, node, run->queue->now, frame);
+    if (run->tap.see)
+        run->tap.see(run->tap.context, node, frame, NULL);
 }
 
 static void classify_datagram(struct run *run, struct frame *frame)
@@ -72,10 +80,12 @@ void run_tap_sent(struct run *run, struct frame *frame)
         frame->kind = FRAME_DATA;
         run->nodes[node].data_tx++;
         ledger_transmit(&run->ledger, frame);
+    } else if (observer_is_foreign_control(run, frame)) {
+        frame->kind = FRAME_CONTROL;
+        count_control(run, frame, &(struct inspection){0});
     }
     run->radio.sent++;
-    if (run->capture)
-        capture_at_node(run->capture, node, run->queue->now, frame);
+    show_at_node(run, node, frame);
 }
 
 void run_transmit(struct run *run, uint32_t node, const uint8_t *bytes, size_t size)
@@ -105,6 +115,8 @@ static void settled(void *context, struct frame *frame, const struct fate *fate)
     }
     if (run->capture)
         capture_on_air(run->capture, run->queue->now, frame, fate);
+    if (run->tap.see)
+        run->tap.see(run->tap.context, NO_NODE, frame, fate);
 }
 
 static bool ttl_runs_out(const struct run *run, const struct frame *frame, uint32_t node)
@@ -116,14 +128,13 @@ static bool ttl_runs_out(const struct run *run, const struct frame *frame, uint3
 static void receive(struct run *run, const struct frame *frame, uint32_t node)
 {
     if (frame->kind == FRAME_CONTROL) {
-        add_volume(&run->nodes[node].control_rx, frame->ip.size);
+        add_volume(&run->nodes[node].control_rx, frame_packet_size(frame));
     } else if (frame->kind == FRAME_DATA) {
         ledger_arrive(&run->ledger, frame, node, run->queue->now);
         if (ttl_runs_out(run, frame, node))
             ledger_drop(&run->ledger, frame->packet, node, DROP_TTL);
     }
-    if (run->capture)
-        capture_at_node(run->capture, node, run->queue->now, frame);
+    show_at_node(run, node, frame);
 }
 
 static void arrived(void *context, struct frame *frame, const uint32_t *nodes, size_t count)

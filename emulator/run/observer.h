@@ -14,3 +14,6 @@ void observer_sample(struct run *run);
 
 /* Sets `converged_at` the first time that the tables lead every node to all that it could reach. */
 void observer_check_convergence(struct run *run);
+
+/* Whether the run's daemon is someone else's, and this frame is taken to be that daemon's. */
+bool observer_is_foreign_control(const struct run *run, const struct frame *frame);

@@ -23,6 +23,7 @@ struct run *run_new(const struct scenario *scenario, const struct protocol *prot
     run->unread_since = NEVER;
     ledger_init(&run->ledger);
     run->nodes = memory_alloc(NULL, scenario->nodes.count * sizeof *run->nodes);
+    run->transfers = memory_alloc(NULL, run->flows.count * sizeof *run->transfers);
     ARRAY_EACH (flow, &run->flows)
         run->nodes[flow->from].is_endpoint = run->nodes[flow->to].is_endpoint = true;
     return run;
@@ -34,6 +35,8 @@ void run_free(struct run *run)
     ARRAY_FREE(&run->seconds);
     ARRAY_FREE(&run->receivers);
     ARRAY_FREE(&run->flows);
+    verdicts_free(&run->checks);
+    memory_free(run->transfers);
     memory_free(run->nodes);
     ledger_free(&run->ledger);
     world_free(run->world);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "emulator/medium/air.h"
+#include "emulator/results/verdict.h"
 #include "emulator/run/engine.h"
 #include "emulator/run/ledger.h"
 #include "emulator/world/traffic.h"
@@ -50,11 +51,26 @@ struct radio_record {
     uint64_t missed[DROP_REASON_COUNT];
 };
 
+/* Of a TCP flow. */
+struct transfer_record {
+    uint64_t bytes; /* that the receiving application got */
+    uint64_t retransmissions;
+    nanos time; /* from its start to its end; 0 if it never began */
+};
+
+/* Sees each frame that a node sends or hears; and with NO_NODE, each frame's fate on the air. */
+struct frame_tap {
+    void (*see)(void *context, uint32_t node, const struct frame *frame, const struct fate *fate);
+    void *context;
+};
+
 struct run {
     const struct scenario *scenario;
     const struct protocol *protocol;
     struct world *world;
     flow_array flows;
+    const char *folder;        /* of its results; needed for a daemon or a check */
+    struct frame_tap tap;      /* optional */
     struct capture *capture;   /* optional, and the caller's */
     struct recorder *recorder; /* likewise */
     struct archive *archive;   /* likewise: what the ledger and `seconds` no longer hold */
@@ -87,6 +103,8 @@ struct run {
     struct average memory_bytes; /* of one node */
     struct radio_record radio;
     uint64_t host_dropped;
+    struct transfer_record *transfers; /* by flow */
+    verdict_array checks;
 };
 
 static inline struct second_record *run_second(const struct run *run, size_t second)

@@ -32,7 +32,8 @@ void observer_sample(struct run *run)
         }
         add_sample(&record->table_size, record->stats.table_size);
         add_sample(&second->table_size, record->stats.table_size);
-        add_sample(&run->memory_bytes, record->stats.memory_bytes);
+        if (!scenario_daemon_of(run->protocol))
+            add_sample(&run->memory_bytes, record->stats.memory_bytes);
         for (size_t i = 0; counters[i].name; i++)
             totals[i] += record->stats.counters[i];
     }

@@ -16,12 +16,25 @@ struct host_report {
     double link_update_ms_max;
 };
 
+struct member;
+struct netns;
+
+/* Something that works beside a session in namespaces, as the server of a live mesh does. */
+struct attendant {
+    void (*begin)(void *context, struct netns *netns); /* the runs have begun */
+    /* The answer to member_ask_for_description: JSON, or NULL if the node was stopped first. */
+    void (*described)(void *context, struct member *member, const char *text, size_t size);
+    void (*end)(void *context); /* the runs have ended, and the nodes are still there */
+    void *context;
+};
+
 struct session {
     struct run **runs; /* of one scenario; not yet begun */
     size_t run_count;
-    double speed;  /* a fixed factor, or 0 for auto, which in sim is as fast as it can */
-    bool netem;    /* the medium, instead of air; the speed must then be 1 */
-    nanos started; /* CLOCK_MONOTONIC when the command started */
+    double speed;         /* a fixed factor, or 0 for auto, which in sim is as fast as it can */
+    bool netem;           /* the medium, instead of air; the speed must then be 1 */
+    bool needs_real_time; /* no speed but 1 would do */
+    nanos started;        /* CLOCK_MONOTONIC when the command started */
 
     /*
      * Called about ten times a second of real time, and at once after a signal, with the scenario
@@ -29,6 +42,8 @@ struct session {
      */
     bool (*progress)(void *context, nanos now, double speed);
     void *context;
+
+    const struct attendant *attendant; /* optional */
 
     struct host_report host; /* filled in by the engine at the end; the lag also meanwhile */
 };

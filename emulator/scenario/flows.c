@@ -6,12 +6,22 @@
 
 #define TRAFFIC(member) offsetof(struct scenario_traffic, member)
 
-static const struct field traffic_fields[] = {
-    {.key = "from"},
-    {.key = "to"},
-    {"count", FIELD_UINT32, QUANTITY_INTEGER, TRAFFIC(count), 0, SCENARIO_FLOWS_MAX},
-    {"start", FIELD_DRAW, QUANTITY_TIME, TRAFFIC(start), 0, SCENARIO_SECONDS_MAX},
-    {"stop", FIELD_NANOS, QUANTITY_TIME, TRAFFIC(stop), 0, SCENARIO_SECONDS_MAX},
+#define COMMON_FIELDS                                                                     \
+    {.key = "from"}, {.key = "to"}, {.key = "transport"},                                 \
+        {"count", FIELD_UINT32, QUANTITY_INTEGER, TRAFFIC(count), 0, SCENARIO_FLOWS_MAX}, \
+        {"start", FIELD_DRAW, QUANTITY_TIME, TRAFFIC(start), 0, SCENARIO_SECONDS_MAX},    \
+    {                                                                                     \
+        "stop", FIELD_NANOS, QUANTITY_TIME, TRAFFIC(stop), 0, SCENARIO_SECONDS_MAX        \
+    }
+
+static const struct field tcp_fields[] = {
+    COMMON_FIELDS,
+    {"bytes", FIELD_UINT64, QUANTITY_BYTES, TRAFFIC(bytes), 1, 1e15},
+    {0},
+};
+
+static const struct field udp_fields[] = {
+    COMMON_FIELDS,
     {"size", FIELD_DRAW, QUANTITY_BYTES, TRAFFIC(size), TRAFFIC_SIZE_MIN, UDP_PAYLOAD_MAX},
     {"interval", FIELD_DRAW, QUANTITY_TIME, TRAFFIC(interval), 1e-6, SCENARIO_SECONDS_MAX},
     {"max-packets", FIELD_UINT64, QUANTITY_INTEGER, TRAFFIC(max_packets), 1, 1e15},
@@ -124,7 +134,13 @@ bool traffic_add(struct reader *reader, const struct scenario_traffic *traffic, 
 {
     struct scenario *scenario = reader->scenario;
     reader->flows += traffic->count;
-    reader->packets += packets_offered(traffic, scenario->duration);
+    if (traffic->tcp)
+        reader->tcp_flows += traffic->count;
+    else if (!reader->endless)
+        reader->packets += packets_offered(traffic, scenario->duration);
+    if (reader->tcp_flows > SCENARIO_TCP_FLOWS_MAX)
+        return place_fail(place, reader->error, "more than the limit of %d TCP flows",
+                          SCENARIO_TCP_FLOWS_MAX);
     if (reader->flows > SCENARIO_FLOWS_MAX)
         return place_fail(place, reader->error, "more than the limit of %d flows",
                           SCENARIO_FLOWS_MAX);
@@ -134,7 +150,7 @@ bool traffic_add(struct reader *reader, const struct scenario_traffic *traffic, 
                           "the interval or shorten the run",
                           reader->packets, SCENARIO_PACKETS_MAX);
     struct scenario_source *source = scenario->source;
-    if (traffic->count > 0 && !traffic->size.exponential &&
+    if (traffic->count > 0 && !traffic->tcp && !traffic->size.exponential &&
         traffic->size.high > source->largest_size) {
         source->largest_size = (uint32_t)traffic->size.high;
         source->largest_size_place = place_format(size_place);
@@ -148,6 +164,25 @@ bool traffic_add(struct reader *reader, const struct scenario_traffic *traffic, 
     return true;
 }
 
+static bool read_transport(struct reader *reader, const struct value *value, bool *tcp)
+{
+    const struct value *transport = value_get(value, "transport");
+    int choice = transport ? field_read_choice(transport, (const char *[]){"udp", "tcp", NULL},
+                                               reader->error)
+                           : 0;
+    if (choice < 0)
+        return false;
+    *tcp = choice;
+    const struct field *own = *tcp ? tcp_fields : udp_fields;
+    for (const struct field *other = *tcp ? udp_fields : tcp_fields; other->key; other++)
+        if (value_get(value, other->key) && !fields_find(own, other->key))
+            return value_fail(
+                value_get(value, other->key), reader->error, "%s",
+                *tcp ? "a TCP flow sends as fast as it can; limit it with stop or bytes"
+                     : "this is for a flow with transport: tcp");
+    return true;
+}
+
 static bool read_traffic(struct reader *reader, struct value *value)
 {
     struct scenario_traffic traffic = {
@@ -156,7 +191,8 @@ static bool read_traffic(struct reader *reader, struct value *value)
         .size = {.low = 512, .high = 512},
         .interval = {.low = 1, .high = 1},
     };
-    if (!fields_read(traffic_fields, value, &traffic, reader->error) ||
+    if (!read_transport(reader, value, &traffic.tcp) ||
+        !fields_read(traffic.tcp ? tcp_fields : udp_fields, value, &traffic, reader->error) ||
         !read_endpoint(reader, value_get(value, "from"), &traffic.from) ||
         !read_endpoint(reader, value_get(value, "to"), &traffic.to) ||
         !check_ends(reader, value, &traffic))
@@ -195,6 +231,14 @@ bool scenario_check_protocol(const struct scenario *scenario, const struct proto
                      source->largest_size_place.text, source->largest_size, protocol->name, room);
 }
 
+size_t scenario_count_tcp_flows(const struct scenario *scenario)
+{
+    size_t count = 0;
+    ARRAY_EACH (traffic, &scenario->traffic)
+        count += traffic->tcp ? traffic->count : 0;
+    return count;
+}
+
 static const char *endpoint_name(const struct scenario *scenario, struct endpoint end)
 {
     if (end.kind == ENDPOINT_NODE)
@@ -214,7 +258,9 @@ void traffic_write(const struct scenario *scenario, struct writer *writer)
         writer_begin_map(writer, NULL, LAYOUT_INLINE);
         writer_text(writer, "from", endpoint_name(scenario, traffic->from));
         writer_text(writer, "to", endpoint_name(scenario, traffic->to));
-        fields_write(traffic_fields, traffic, writer);
+        if (traffic->tcp)
+            writer_text(writer, "transport", "tcp");
+        fields_write(traffic->tcp ? tcp_fields : udp_fields, traffic, writer);
         writer_end_map(writer);
     }
     writer_end_list(writer);

@@ -71,7 +71,8 @@ static bool add_flow(struct reader *reader, enum numbering numbering,
                     past_the_last);
         return true;
     }
-    return check_values(reader, &traffic, place) && traffic_add(reader, &traffic, place, place);
+    return (traffic.tcp || check_values(reader, &traffic, place)) &&
+           traffic_add(reader, &traffic, place, place);
 }
 
 bool imports_add_traffic(struct reader *reader)

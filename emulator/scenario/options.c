@@ -4,16 +4,21 @@
 
 #include "emulator/scenario/reader.h"
 
-const struct protocol *scenario_find_protocol(const char *name, struct error *error)
+const struct protocol *options_find_protocol(struct nearest *nearest, struct error *error)
 {
-    const struct protocol *protocol = protocol_find(name);
+    const struct protocol *protocol = protocol_find(nearest->word);
     if (protocol)
         return protocol;
-    struct nearest nearest = {.word = name};
     for (size_t i = 0; protocols[i]; i++)
-        nearest_offer(&nearest, protocols[i]->name);
-    error_set(error, "no protocol is named \"%.60s\"; %s", name, nearest_hint(&nearest).text);
+        nearest_offer(nearest, protocols[i]->name);
+    error_set(error, "no protocol is named \"%.60s\"; %s", nearest->word,
+              nearest_hint(nearest).text);
     return NULL;
+}
+
+const struct protocol *scenario_find_protocol(const char *name, struct error *error)
+{
+    return options_find_protocol(&(struct nearest){.word = name}, error);
 }
 
 static size_t position_of(const struct protocol *protocol)
@@ -26,7 +31,7 @@ static size_t position_of(const struct protocol *protocol)
 
 const void *scenario_config(const struct scenario *scenario, const struct protocol *protocol)
 {
-    return scenario->configs[position_of(protocol)];
+    return scenario_daemon_of(protocol) ? NULL : scenario->configs[position_of(protocol)];
 }
 
 static bool read_option(const struct protocol *protocol, void *config, const struct value *value,

@@ -51,7 +51,9 @@ struct reader {
     struct name_index group_names;
     ARRAY(struct place) node_places; /* on line 0 while only an import describes the node */
     struct map listed_links;         /* struct place, by the pair (from, to) */
+    bool endless;
     size_t flows;
+    size_t tcp_flows;
     double packets;
     size_t late_flows; /* that start after the end of the run */
     struct place first_late_flow;
@@ -124,9 +126,26 @@ bool traffic_is_keyword(const char *name);
 bool events_read(struct reader *reader, const struct value *value);
 void events_write(const struct scenario *scenario, struct writer *writer);
 
+/* The protocol named `nearest->word`, or an error with the nearest of those and the ones offered.
+ */
+const struct protocol *options_find_protocol(struct nearest *nearest, struct error *error);
 bool options_read(struct reader *reader, const struct value *value);
 void options_write(const struct scenario *scenario, const struct protocol *protocol,
                    struct writer *writer);
 
 bool expectations_read(struct reader *reader, const struct value *value);
 void expectations_write(const struct scenario *scenario, struct writer *writer);
+
+/* A text value with {here} replaced by the folder of its file. Free it with memory_free. */
+char *command_read_text(const struct value *value);
+/* Free `words` even on failure. */
+bool command_read(struct reader *reader, const struct value *list, word_array *words);
+void command_write(const word_array *words, const char *key, struct writer *writer);
+
+bool daemons_read(struct reader *reader, const struct value *value);
+void daemons_write(const struct scenario *scenario, struct writer *writer);
+void daemons_free(struct scenario *scenario);
+
+bool checks_read(struct reader *reader, const struct value *value);
+void checks_write(const struct scenario *scenario, struct writer *writer);
+void checks_free(struct scenario *scenario);

@@ -25,6 +25,7 @@ static const struct field scenario_fields[] = {
     {.key = "events", .type = FIELD_SECTION},
     {.key = "options", .type = FIELD_SECTION},
     {.key = "daemons", .type = FIELD_SECTION},
+    {.key = "checks", .type = FIELD_SECTION},
     {.key = "expect", .type = FIELD_SECTION},
     {0},
 };
@@ -67,22 +68,17 @@ static bool read_protocol(struct reader *reader, const struct value *value)
         return true;
     if (!value_require(value, VALUE_TEXT, reader->error))
         return false;
-    reader->scenario->protocol = scenario_find_protocol(value->text, reader->error);
+    reader->scenario->protocol =
+        scenario_choose_protocol(reader->scenario, value->text, reader->error);
     return reader->scenario->protocol ||
            error_prefix(reader->error, "%s", place_format(value->place).text);
-}
-
-static bool refuse_daemons(struct reader *reader, const struct value *value)
-{
-    return !value || value_fail(value, reader->error,
-                                "this version runs only its own protocols, not other daemons");
 }
 
 static bool read_settings(struct reader *reader, const char *source)
 {
     const struct value *root = reader->root;
     return fields_read(scenario_fields, root, reader->scenario, reader->error) &&
-           refuse_daemons(reader, value_get(root, "daemons")) &&
+           daemons_read(reader, value_get(root, "daemons")) &&
            read_name(reader, value_get(root, "name"), source) &&
            read_seed(reader, value_get(root, "seed")) &&
            read_protocol(reader, value_get(root, "protocol")) &&
@@ -105,12 +101,16 @@ static bool read_activity(struct reader *reader)
     const struct value *root = reader->root;
     struct scenario *scenario = reader->scenario;
     assume_duration(reader);
-    if (!assume_traffic(reader) || !traffic_read(reader, value_get(root, "traffic")) ||
-        !imports_add_traffic(reader))
+    if (!assume_traffic(reader))
+        return false;
+    if (reader->endless)
+        scenario->duration = SCENARIO_SECONDS_MAX * SECOND;
+    if (!traffic_read(reader, value_get(root, "traffic")) || !imports_add_traffic(reader))
         return false;
     traffic_warn(reader);
     return scenario_check_protocol(scenario, scenario->protocol, reader->error) &&
-           events_read(reader, value_get(root, "events"));
+           events_read(reader, value_get(root, "events")) &&
+           checks_read(reader, value_get(root, "checks"));
 }
 
 static void free_reader(struct reader *reader)
@@ -129,7 +129,7 @@ struct scenario *scenario_load(const struct scenario_request *request, struct er
     struct scenario *scenario = memory_alloc(NULL, sizeof *scenario);
     scenario->source = memory_alloc(NULL, sizeof *scenario->source);
     name_index_init(&scenario->source->node_names);
-    struct reader reader = {.scenario = scenario, .error = error};
+    struct reader reader = {.scenario = scenario, .error = error, .endless = request->endless};
     name_index_init(&reader.group_names);
     map_init(&reader.listed_links, NULL, sizeof(struct place));
 
@@ -174,6 +174,8 @@ void scenario_free(struct scenario *scenario)
         memory_free(*warning);
     for (size_t i = 0; scenario->configs && protocols[i]; i++)
         memory_free(scenario->configs[i]);
+    daemons_free(scenario);
+    checks_free(scenario);
     ARRAY_FREE(&scenario->radio.loss_table);
     ARRAY_FREE(&scenario->groups);
     ARRAY_FREE(&scenario->nodes);
@@ -210,6 +212,8 @@ static bool write_scenario(const struct scenario *scenario, const struct protoco
     traffic_write(scenario, &writer);
     events_write(scenario, &writer);
     options_write(scenario, protocol, &writer);
+    daemons_write(scenario, &writer);
+    checks_write(scenario, &writer);
     expectations_write(scenario, &writer);
     writer_end_map(&writer);
     return writer_close(&writer);

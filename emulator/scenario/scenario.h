@@ -5,6 +5,7 @@
 #pragma once
 
 #include "emulator/scenario/radio.h"
+#include "emulator/util/text.h"
 #include "node/core/protocol.h"
 
 #define SCENARIO_FORMAT 1
@@ -16,6 +17,7 @@ enum {
     SCENARIO_NODES_MAX = 60000,
     SCENARIO_LINKS_MAX = 2000000, /* listed directions */
     SCENARIO_FLOWS_MAX = 100000,
+    SCENARIO_TCP_FLOWS_MAX = 10000,
     SCENARIO_PACKETS_MAX = 50000000, /* offered by all flows together, on average */
     SCENARIO_SECONDS_MAX = 30 * 24 * 3600,
     TRAFFIC_SIZE_MIN = 8, /* a packet's flow and number */
@@ -132,6 +134,8 @@ struct scenario_traffic {
     struct draw size;     /* of the UDP payload, drawn for each packet */
     struct draw interval; /* drawn for each packet */
     uint64_t max_packets; /* 0 for no limit */
+    bool tcp;             /* it sends as fast as it can, and the three above do not apply */
+    uint64_t bytes;       /* TCP: after which it ends; 0 for no limit */
 };
 
 enum event_kind {
@@ -181,6 +185,41 @@ struct expectation {
     struct scope scope;
 };
 
+#define DAEMON_LOG "daemon.log"
+
+struct daemon_file {
+    char *name;
+    char *text;
+};
+
+/* Someone else's routing daemon. Its words and files still hold placeholders such as {dir}. */
+struct scenario_daemon {
+    struct protocol protocol; /* with a name, and no code */
+    word_array command;
+    ARRAY(struct daemon_file) files;
+    bool ipv6;
+    uint32_t port; /* of its own packets; 0 if not given */
+};
+
+/* NULL for one of our own protocols. */
+static inline const struct scenario_daemon *scenario_daemon_of(const struct protocol *protocol)
+{
+    return protocol->start ? NULL : CONTAINER_OF(protocol, struct scenario_daemon, protocol);
+}
+
+#define CHECK_NONZERO (-1)
+
+struct scenario_check {
+    char *title;
+    char *place; /* "FILE:LINE", for messages */
+    nanos at;
+    nanos timeout;
+    uint32_t node;
+    word_array command;
+    int status;   /* that it must exit with, or CHECK_NONZERO */
+    char *output; /* text that it must print, or NULL */
+};
+
 struct scenario {
     char *name;
     nanos duration;
@@ -193,6 +232,8 @@ struct scenario {
     ARRAY(struct scenario_traffic) traffic;
     ARRAY(struct scenario_event) events; /* in time order */
     ARRAY(struct expectation) expectations;
+    ARRAY(struct scenario_daemon) daemons;
+    ARRAY(struct scenario_check) checks;
     ARRAY(char *) notes;    /* what was read, skipped or assumed */
     ARRAY(char *) warnings; /* likely mistakes */
     void **configs;         /* one for each of protocols[] */
@@ -204,6 +245,7 @@ struct scenario_request {
     const char *text;        /* if not NULL, the YAML itself; `source` then only names it */
     const char *const *sets; /* "KEY=VALUE", applied in order */
     size_t set_count;
+    bool endless; /* its duration is the longest there is, and its packets are not limited */
 };
 
 /* NULL for bad input, with "FILE:LINE: cause" in the error. */
@@ -228,7 +270,13 @@ bool scenario_check_protocol(const struct scenario *scenario, const struct proto
 /* protocol_find, with an error that names the nearest protocol. */
 const struct protocol *scenario_find_protocol(const char *name, struct error *error);
 
-/* The protocol's options in this scenario. */
+/* The same, among the scenario's daemons too. */
+const struct protocol *scenario_choose_protocol(const struct scenario *scenario, const char *name,
+                                                struct error *error);
+
+size_t scenario_count_tcp_flows(const struct scenario *scenario);
+
+/* The protocol's options in this scenario; NULL for someone else's daemon. */
 const void *scenario_config(const struct scenario *scenario, const struct protocol *protocol);
 
 uint32_t scenario_find_node(const struct scenario *scenario, const char *name); /* or NO_NODE */

@@ -111,7 +111,7 @@ static void flow_begin(struct flow *flow, nanos duration)
 {
     flow->start = draw_time(&flow->rng, flow->spec->start);
     flow->stop = MIN(flow->spec->stop, duration);
-    flow->due = flow->start < flow->stop ? flow->start : NEVER;
+    flow->due = flow->start < flow->stop && !flow_is_tcp(flow) ? flow->start : NEVER;
     flow->size = draw_size(&flow->rng, flow->spec->size);
 }
 

@@ -18,6 +18,12 @@ struct flow {
     struct rng rng;
 };
 
+/* It has no packets of its own: an engine that has TCP runs it from `start` to `stop`. */
+static inline bool flow_is_tcp(const struct flow *flow)
+{
+    return flow->spec && flow->spec->tcp;
+}
+
 typedef ARRAY(struct flow) flow_array;
 
 /* Every flow, in the scenario's order, each at its first packet. Free it with ARRAY_FREE. */

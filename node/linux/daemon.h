@@ -27,6 +27,7 @@ struct daemon {
     nanos next_tick;
     bool chatter_read;    /* since the daemon last woke */
     nanos last_complaint; /* in real time */
+    bool description_wanted;
     bool stopping;
     bool failed;
     struct error failure;

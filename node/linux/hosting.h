@@ -46,13 +46,15 @@ struct hosting_memory {
 enum hosting_message_type {
     /* From the daemon. */
     HOSTING_READY,
-    HOSTING_FAILED,   /* `bytes` says why; the daemon then exits */
-    HOSTING_ROUTES,   /* `changes` */
-    HOSTING_DROP,     /* the packet in `bytes` was dropped at `time`; `value` is the reason */
-    HOSTING_OVERFLOW, /* the machine lost `value` frames after `time` */
+    HOSTING_FAILED,      /* `bytes` says why; the daemon then exits */
+    HOSTING_ROUTES,      /* `changes` */
+    HOSTING_DROP,        /* the packet in `bytes` was dropped at `time`; `value` is the reason */
+    HOSTING_OVERFLOW,    /* the machine lost `value` frames after `time` */
+    HOSTING_DESCRIPTION, /* the next part of node_describe; `value` says whether more follow */
     /* From the controller. */
     HOSTING_WAKE,        /* look at the clock, the slot and the ticked sockets */
     HOSTING_LINK_FAILED, /* the packet in `bytes` did not reach the neighbour `value` at `time` */
+    HOSTING_DESCRIBE,
 };
 
 struct hosting_header {

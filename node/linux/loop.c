@@ -113,6 +113,17 @@ static void read_tun(struct daemon *daemon, nanos since)
     }
 }
 
+static void describe(struct daemon *daemon)
+{
+    char *text = node_describe(&daemon->node);
+    for (size_t size = strlen(text), done = 0; done < size; done += LINK_MTU) {
+        struct hosting_header header = {HOSTING_DESCRIPTION, .value = size - done > LINK_MTU};
+        uplink_report(&daemon->uplink, header, text + done, size - done);
+    }
+    memory_free(text);
+    daemon->description_wanted = false;
+}
+
 static void read_channel(struct daemon *daemon)
 {
     struct node *node = &daemon->node;
@@ -121,6 +132,7 @@ static void read_channel(struct daemon *daemon)
     enum hosting_receipt receipt;
     while ((receipt = hosting_receive(daemon->uplink.channel, &message, &size)) ==
            HOSTING_RECEIVED) {
+        daemon->description_wanted |= message.header.type == HOSTING_DESCRIBE;
         if (message.header.type == HOSTING_LINK_FAILED && node->protocol->link_failed) {
             prepare_for_input(daemon, message.header.time);
             node->protocol->link_failed(node->instance, message.header.value, message.bytes, size);
@@ -191,6 +203,8 @@ static void work(struct daemon *daemon, const struct pollfd *sources)
     if (slot->unread_bytes >= HOSTING_UNREAD_MAX)
         hold_chatter(daemon);
     count_overflows(daemon, last_awake);
+    if (daemon->description_wanted)
+        describe(daemon);
 }
 
 /* A controller says when the ticked sockets are filling up. Without one they must be watched. */

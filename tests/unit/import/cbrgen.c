@@ -11,7 +11,7 @@
 Test(import_cbrgen, flows_follow_the_statements_and_not_the_header)
 {
     const struct import *file = imported_file(FIXTURE("cbrgen.tcl"));
-    cr_assert_eq(file->flows.count, 2);
+    cr_assert_eq(file->flows.count, 3);
     const struct scenario_traffic *first = &file->flows.items[0].traffic;
     cr_expect_eq(first->from.index, imported_node(file, "n0"));
     cr_expect_eq(first->to.index, imported_node(file, "n1"));
@@ -20,20 +20,25 @@ Test(import_cbrgen, flows_follow_the_statements_and_not_the_header)
     cr_expect(first->interval.low == 0.25 && first->interval.high == 0.75);
     cr_expect_eq(first->max_packets, 40);
 
-    const struct scenario_traffic *second = &file->flows.items[1].traffic;
+    const struct scenario_traffic *second = &file->flows.items[2].traffic;
     cr_expect_eq(second->size.low, 210);
     cr_expect_float_eq(second->interval.low, 210 * 8 / 16800.0, 1e-12);
     cr_expect_eq(second->interval.low, second->interval.high);
     cr_expect(second->stop == 20 * SECOND && second->max_packets == 0);
 }
 
-Test(import_cbrgen, tcp_is_never_dropped_silently)
+Test(import_cbrgen, ftp_over_tcp_is_a_flow_and_other_sources_on_it_are_reported)
 {
     const struct import *file = imported_file(FIXTURE("cbrgen.tcl"));
-    cr_expect_eq(file->warnings.count, 1);
-    cr_expect(imported_warning(file, "cbrgen.tcl:17: skipped the flow of $tcp_(1): it is TCP"));
-    cr_expect(imported_warning(imported_text(STARTED "set t [new Agent/TCP/Newreno]"), "is TCP"));
-    expect_refusal("set t [new Agent/TCP]\nset s [new Agent/TCPSink]", "its 1 flow is TCP");
+    cr_expect_eq(file->warnings.count, 0);
+    const struct scenario_traffic *ftp = &file->flows.items[1].traffic;
+    cr_expect(ftp->tcp && ftp->start.low == 7 && ftp->stop == NEVER && !ftp->bytes);
+    cr_expect_eq(ftp->to.index, imported_node(file, "n3"));
+    cr_expect_not(file->flows.items[0].traffic.tcp);
+    cr_expect(imported_warning(
+        imported_text(STARTED "set t [new Agent/TCP/Newreno]\nset s [$t attach-app Telnet]"),
+        "only CBR over UDP and FTP over TCP"));
+    expect_refusal("set t [new Agent/TCP]\nset s [new Agent/TCPSink]", "no CBR or FTP source");
 }
 
 Test(import_cbrgen, rates_and_intervals_take_the_units_of_ns2)

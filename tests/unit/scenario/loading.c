@@ -155,6 +155,7 @@ static void same_traffic(const struct scenario_traffic *a, const struct scenario
 {
     SAME(from.kind), SAME(from.index), SAME(to.kind), SAME(to.index), SAME(count);
     SAME_DRAW(start), SAME(stop), SAME_DRAW(size), SAME_DRAW(interval), SAME(max_packets);
+    SAME(tcp), SAME(bytes);
 }
 
 static void same_event(const struct scenario_event *a, const struct scenario_event *b)
@@ -169,7 +170,8 @@ static void same_expectation(const struct expectation *a, const struct expectati
 
 void expect_same_scenario(const struct scenario *a, const struct scenario *b)
 {
-    SAME_TEXT(name), SAME(duration), SAME(seed), SAME(protocol);
+    SAME_TEXT(name), SAME(duration), SAME(seed), SAME_TEXT(protocol->name);
+    SAME(daemons.count), SAME(checks.count);
     expect_same_radio(&a->radio, &b->radio);
     SAME_ITEMS(groups, same_group);
     SAME_ITEMS(nodes, same_node);

@@ -123,8 +123,7 @@ Test(scenario_mistakes, missing_and_contradictory_keys_are_refused)
         {AB "expect: [data.sent > 1 for a]", "expected a flow's number, as in for flow 0"},
         {AB "expect: [data.sent > 1 for flow 1 for flow 2]", "1 for flow 2"},
         {AB "expect: ['> 5']", "expected a figure first"},
-        {AB "format: 2\nwormholes: 1", "s.yaml:2: format: 2 needs a newer Hopyard"},
-        {AB "daemons: {babel: {command: [babeld]}}", "s.yaml:2: daemons: this version runs only"});
+        {AB "format: 2\nwormholes: 1", "s.yaml:2: format: 2 needs a newer Hopyard"});
 }
 
 Test(scenario_mistakes, nothing_is_named_or_listed_twice)

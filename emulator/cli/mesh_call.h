@@ -1,0 +1,41 @@
+/* The client's side of a live mesh's control socket. */
+#pragma once
+
+#include "emulator/live/letter.h"
+#include "node/core/error.h"
+
+#define MESH_PATIENCE (30 * SECOND)
+
+struct mesh_call {
+    const char *name;
+    nanos patience; /* for each reply; NEVER for no limit */
+    int connection;
+    struct letter reply;
+    struct error error;
+};
+
+/*
+ * Connects, sends `request` and discards its body, and waits for the reply. These return an exit
+ * status, with the reason for any but EXIT_OK in `error`. Close the call either way.
+ */
+int mesh_call_ask(struct mesh_call *call, struct letter request);
+int mesh_call_await(struct mesh_call *call);
+void mesh_call_close(struct mesh_call *call);
+
+/* Prints the reason for a status other than EXIT_OK, and returns the status. */
+int mesh_call_report(const struct mesh_call *call, int status);
+
+/* For a command whose only options are --help and, unless `json` is NULL, --json. */
+struct mesh_usage {
+    const char *text;
+    int least, most; /* arguments; they start at optind */
+};
+
+/* False if the command should return `status` at once. */
+bool mesh_parse_options(int argc, char **argv, const struct mesh_usage *usage, bool *json,
+                        int *status);
+
+/* Complains with the first line of the usage, and returns EXIT_BAD_INPUT. */
+int mesh_refuse_usage(const char *usage);
+
+void mesh_print_json(const json_t *value);

@@ -1,0 +1,89 @@
+/* hopyard ps and hopyard down */
+#include <getopt.h>
+#include <unistd.h>
+
+#include "emulator/cli/command.h"
+#include "emulator/cli/mesh_call.h"
+#include "emulator/cli/terminal.h"
+#include "emulator/live/registry.h"
+
+#define PS_PATIENCE (5 * SECOND)
+
+static const struct mesh_usage ps_usage = {
+    "Usage: hopyard ps [--json]\n\nLists your meshes that are up. With --json, their nodes too.\n",
+    0, 0};
+
+static const struct mesh_usage down_usage = {
+    "Usage: hopyard down NAME [--json]\n\n"
+    "Ends a mesh and everything that runs in it, and writes its results. It prints what `run`\n"
+    "would, and has the same exit status.\n",
+    1, 1};
+
+static json_t *describe_all(const word_array *names)
+{
+    json_t *meshes = json_array();
+    ARRAY_EACH (name, names) {
+        struct mesh_call call = {.name = *name, .patience = PS_PATIENCE};
+        int status =
+            mesh_call_ask(&call, (struct letter){.body = json_pack("{ss}", "verb", "describe")});
+        if (status == EXIT_OK)
+            json_array_append(meshes, call.reply.body);
+        else if (status == EXIT_HOST_FAILED)
+            terminal_say("warning", call.error.text);
+        mesh_call_close(&call);
+    }
+    return meshes;
+}
+
+static void print_mesh(json_t *mesh)
+{
+    const struct letter view = {.body = mesh};
+    long long seconds = (long long)json_number_value(json_object_get(mesh, "time_s"));
+    printf("%-16s %-10s %6" JSON_INTEGER_FORMAT " %3lld:%02lld:%02lld %8" JSON_INTEGER_FORMAT "  ",
+           letter_text(&view, "name"), letter_text(&view, "protocol"),
+           json_integer_value(json_object_get(mesh, "nodes")), seconds / 3600, seconds / 60 % 60,
+           seconds % 60, json_integer_value(json_object_get(mesh, "pid")));
+    terminal_put_text(stdout, letter_text(&view, "results"));
+    putchar('\n');
+}
+
+int command_ps(int argc, char **argv)
+{
+    bool json = false;
+    int status;
+    if (!mesh_parse_options(argc, argv, &ps_usage, &json, &status))
+        return status;
+    word_array names = {0};
+    struct error error;
+    if (!registry_list(&names, &error))
+        return command_fail(EXIT_BAD_INPUT, "%s", error.text);
+    json_t *meshes = describe_all(&names);
+    if (json)
+        mesh_print_json(meshes);
+    else
+        printf("%-16s %-10s %6s %9s %8s  %s\n", "NAME", "PROTOCOL", "NODES", "TIME", "PID",
+               "RESULTS");
+    for (size_t i = 0; !json && i < json_array_size(meshes); i++)
+        print_mesh(json_array_get(meshes, i));
+    json_decref(meshes);
+    words_free(&names);
+    return EXIT_OK;
+}
+
+int command_down(int argc, char **argv)
+{
+    bool json = false;
+    int status;
+    if (!mesh_parse_options(argc, argv, &down_usage, &json, &status))
+        return status;
+    struct mesh_call call = {.name = argv[optind], .patience = NEVER};
+    struct letter request = {
+        json_pack("{ss sb}", "verb", "down", "json", json), {STDOUT_FILENO, STDERR_FILENO}, 2};
+    status = mesh_call_report(&call, mesh_call_ask(&call, request));
+    if (status == EXIT_OK) {
+        status = (int)json_integer_value(json_object_get(call.reply.body, "status"));
+        mesh_call_await(&call); /* for its process to go */
+    }
+    mesh_call_close(&call);
+    return status;
+}

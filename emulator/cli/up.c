@@ -1,0 +1,145 @@
+/* hopyard up */
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "emulator/cli/command.h"
+#include "emulator/cli/experiment.h"
+#include "emulator/cli/mesh_call.h"
+#include "emulator/cli/terminal.h"
+#include "emulator/live/live.h"
+#include "node/linux/sockets.h"
+
+static const char usage[] =
+    "Usage: hopyard up SCENARIO --name NAME [-p PROTOCOL] [OPTIONS]\n\n"
+    "Starts a mesh in the background, in real time, and returns when its nodes are up. Without\n"
+    "--duration it runs until `hopyard down NAME`, which writes and prints its results.\n"
+    "Meanwhile see exec, show, link, move, node and capture. Here --json describes the mesh.\n";
+
+enum {
+    STARTER_FD = 3,
+    LISTENER_FD = 4,
+};
+
+static pid_t mesh_process;
+
+static void pass_on(int number)
+{
+    kill(mesh_process, number);
+}
+
+static bool sets_duration(const struct run_options *options)
+{
+    ARRAY_EACH (set, &options->sets)
+        if (strncmp(*set, "duration=", strlen("duration=")) == 0)
+            return true;
+    return false;
+}
+
+/* Whoever waits for one of the caller's pipes to close must not have to wait for the mesh. */
+static bool detach(int starter, struct registration *registration)
+{
+    setsid();
+    starter = fcntl(starter, F_DUPFD, LISTENER_FD + 1);
+    int listener = fcntl(registration->socket, F_DUPFD, LISTENER_FD + 1);
+    bool moved = dup2(open("/dev/null", O_RDONLY), STDIN_FILENO) >= 0 &&
+                 dup3(starter, STARTER_FD, O_CLOEXEC) >= 0 &&
+                 dup3(listener, LISTENER_FD, O_CLOEXEC) >= 0;
+    closefrom(LISTENER_FD + 1);
+    registration->socket = LISTENER_FD;
+    return moved;
+}
+
+static int keep_mesh(struct run_options *options, int starter, struct registration *registration)
+{
+    if (!detach(starter, registration))
+        return command_fail(EXIT_HOST_FAILED, "cannot go into the background: %s", strerror(errno));
+    options->endless = !sets_duration(options);
+    options->live = live_new(options->name, registration, STARTER_FD, options->endless);
+    options->quiet = true;
+    int status = experiment_perform(options, false);
+    live_finish(options->live, status);
+    return status;
+}
+
+static void announce(const struct run_options *options, const struct letter *news)
+{
+    if (options->json)
+        mesh_print_json(news->body);
+    if (options->quiet)
+        return;
+    fprintf(stderr,
+            "%s is up: %" JSON_INTEGER_FORMAT " nodes running %s. End it with: hopyard down %s\n",
+            options->name, json_integer_value(json_object_get(news->body, "nodes")),
+            letter_text(news, "protocol"), options->name);
+    terminal_say("results", letter_text(news, "results"));
+}
+
+/* A mesh that does not come up has said why. */
+static int await_mesh(const struct run_options *options, int connection)
+{
+    static const int signals[] = {SIGINT, SIGTERM, SIGHUP};
+    for (size_t i = 0; i < COUNT_OF(signals); i++)
+        if (signal(signals[i], pass_on) == SIG_IGN)
+            signal(signals[i], SIG_IGN);
+    struct mesh_call call = {options->name, NEVER, .connection = connection};
+    bool up = mesh_call_await(&call) == EXIT_OK;
+    if (up)
+        announce(options, &call.reply);
+    mesh_call_close(&call);
+    int status = 0;
+    if (!up && waitpid(mesh_process, &status, 0) < 0)
+        return EXIT_HOST_FAILED;
+    return WIFSIGNALED(status) ? EXIT_SIGNAL_BASE + WTERMSIG(status) : WEXITSTATUS(status);
+}
+
+/* Both processes return from this: the one that was asked, and later the mesh's. */
+static int bring_up(struct run_options *options)
+{
+    struct registration registration;
+    struct error error;
+    int ends[2];
+    if (!registry_claim(&registration, options->name, &error))
+        return command_fail(EXIT_BAD_INPUT, "%s", error.text);
+    if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) < 0 ||
+        (mesh_process = fork()) < 0) {
+        int status = command_fail(EXIT_HOST_FAILED, "cannot start a process: %s", strerror(errno));
+        registry_release(&registration);
+        return status;
+    }
+    if (mesh_process == 0)
+        return keep_mesh(options, ends[1], &registration);
+    close(ends[1]);
+    close(registration.socket);
+    return await_mesh(options, ends[0]);
+}
+
+static int perform(struct run_options *options)
+{
+    if (options->help) {
+        printf("%s%s", usage, run_options_help);
+        return EXIT_OK;
+    }
+    if (!options->name)
+        return command_fail(EXIT_BAD_INPUT, "give the mesh a name, such as --name lab");
+    if (options->protocols.count > 1)
+        return command_fail(EXIT_BAD_INPUT, "a mesh runs one protocol; bring up one for each");
+    if (options->engine->run_session != netns_run_session)
+        return command_fail(EXIT_BAD_INPUT, "up needs real nodes, and --engine sim has none");
+    return bring_up(options);
+}
+
+int command_up(int argc, char **argv)
+{
+    struct run_options options;
+    int status = run_options_parse(&options, argc, argv);
+    if (status == EXIT_OK)
+        status = perform(&options);
+    run_options_free(&options);
+    return status;
+}

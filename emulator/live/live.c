@@ -1,0 +1,155 @@
+/* The life of a mesh that stays up. */
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "emulator/live/internal.h"
+#include "emulator/results/archive.h"
+#include "emulator/results/folder.h"
+#include "node/linux/sockets.h"
+
+#define CHORE_INTERVAL SECOND
+
+struct live *live_new(const char *name, const struct registration *registration, int starter,
+                      bool endless)
+{
+    struct live *live = memory_alloc(NULL, sizeof *live);
+    *live = (struct live){name,
+                          *registration,
+                          starter,
+                          endless,
+                          .first_streams = {-1, -1},
+                          .listener = {registration->socket, clients_accept, live}};
+    return live;
+}
+
+static void send_streams_to(const int streams[2])
+{
+    fflush(NULL);
+    dup2(streams[0], STDOUT_FILENO);
+    dup2(streams[1], STDERR_FILENO);
+}
+
+/* Before any process is started, since each would hold the starter's streams open. */
+static bool open_log(struct live *live, const char *path, struct error *error)
+{
+    int log = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_APPEND | O_CLOEXEC, 0666);
+    if (log < 0)
+        return error_set(error, "cannot write %s: %s", path, strerror(errno));
+    live->first_streams[0] = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
+    live->first_streams[1] = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
+    send_streams_to((int[]){log, log});
+    close(log);
+    return true;
+}
+
+static void do_chores(void *context)
+{
+    struct live *live = context;
+    struct timer_queue *queue = &live->netns->queue;
+    if (live->run->archive)
+        archive_trim(live->run);
+    if (!live->ending && !registry_holds(&live->registration)) {
+        fputs("the control socket has been removed, so nobody could end this mesh; it ends now\n",
+              stderr);
+        live->ending = true;
+    }
+    /* Accepting pauses while descriptors are short. */
+    reactor_watch(live->netns->reactor, &live->listener, EPOLLIN);
+    timer_set(queue, &live->chores, queue->now + CHORE_INTERVAL);
+}
+
+static void begin(void *context, struct netns *netns)
+{
+    struct live *live = context;
+    live->netns = netns;
+    timer_init(&live->chores, do_chores, live);
+    timer_set(&netns->queue, &live->chores, 0);
+    struct letter news = {.body = views_describe_mesh(live)};
+    descriptor_close(&live->first_streams[0]);
+    descriptor_close(&live->first_streams[1]);
+    letter_send(live->starter, &news);
+    letter_discard(&news);
+    descriptor_close(&live->starter);
+}
+
+static void end(void *context)
+{
+    struct live *live = context;
+    timer_cancel(&live->netns->queue, &live->chores);
+    clients_dismiss(live);
+    live->netns = NULL;
+}
+
+static bool on_progress(void *context, nanos now, double speed)
+{
+    struct live *live = context;
+    return live->progress(live->progress_context, now, speed) && !live->ending;
+}
+
+static enum session_outcome attend(struct live *live, struct session *session, struct error *error)
+{
+    struct attendant attendant = {begin, views_take_description, end, live};
+    live->progress = session->progress;
+    live->progress_context = session->context;
+    session->progress = on_progress;
+    session->context = live;
+    session->attendant = &attendant;
+    enum session_outcome outcome = netns_run_session(session, error);
+    session->attendant = NULL;
+    bool as_asked = outcome == SESSION_INTERRUPTED && live->ending && live->endless;
+    return as_asked ? SESSION_COMPLETE : outcome;
+}
+
+enum session_outcome live_run_session(struct live *live, struct session *session,
+                                      struct error *error)
+{
+    struct run *run = live->run = session->runs[0];
+    live->folder = text_absolute_path(run->folder);
+    char *log = text_format("%s/" MESH_LOG, live->folder);
+    enum session_outcome outcome = SESSION_NOT_STARTED;
+    if (live->endless)
+        run->archive = archive_new(live->folder, error);
+    if ((run->archive || !live->endless) && open_log(live, log, error))
+        outcome = attend(live, session, error);
+    if (live->first_streams[1] >= 0) {
+        send_streams_to(live->first_streams);
+        unlink(log);
+    }
+    if (live->clients.count) {
+        const struct letter *request = &live->clients.items[0]->request;
+        send_streams_to(request->descriptors);
+        live->json = json_is_true(json_object_get(request->body, "json"));
+    }
+    memory_free(log);
+    return outcome;
+}
+
+const char *live_folder(const struct live *live)
+{
+    return live->folder;
+}
+
+bool live_wants_json(const struct live *live)
+{
+    return live->json;
+}
+
+void live_finish(struct live *live, int status)
+{
+    fflush(NULL);
+    registry_release(&live->registration);
+    descriptor_close(&live->listener.descriptor);
+    while (live->clients.count) {
+        struct client *client = live->clients.items[0];
+        client_reply(client, (struct letter){.body = json_pack("{si}", "status", status)});
+        /* Left open, so that its closing tells the client that this process has gone. */
+        client->connection.descriptor = -1;
+        client_free(client);
+    }
+    ARRAY_FREE(&live->clients);
+    memory_free(live->folder);
+    memory_free(live);
+}

@@ -1,0 +1,80 @@
+/* Changes to a live mesh. Each is written to the log, since scenario.yaml does not hold them. */
+#include <stdio.h>
+#include <string.h>
+
+#include "emulator/live/internal.h"
+#include "emulator/web/recorder.h"
+
+static double number_or(const struct client *client, const char *key, double otherwise)
+{
+    const json_t *value = json_object_get(client->request.body, key);
+    return json_is_number(value) ? json_number_value(value) : otherwise;
+}
+
+static bool confirm(struct client *client)
+{
+    struct run *run = client->live->run;
+    if (run->recorder)
+        recorder_note_event(run->recorder);
+    run_update_links(run);
+    fprintf(stderr, "%.3f s: ", nanos_to_seconds(run->queue->now));
+    json_dumpf(client->request.body, stderr, JSON_REAL_PRECISION(12));
+    fputc('\n', stderr);
+    client_reply(client, (struct letter){.body = json_object()});
+    return true;
+}
+
+bool steering_set_link(struct client *client, struct error *error)
+{
+    struct run *run = client->live->run;
+    const char *state = letter_text(&client->request, "state");
+    struct scenario_event event = {.at = run->queue->now,
+                                   .kind = strcmp(state, "down") == 0 ? EVENT_LINK_DOWN
+                                                                      : EVENT_LINK_UP};
+    if (!client_find_node(client, "a", &event.a, error) ||
+        !client_find_node(client, "b", &event.b, error))
+        return false;
+    if (event.a == event.b)
+        return error_set(error, "a link needs two different nodes");
+    world_advance(run->world, event.at);
+    if (event.kind == EVENT_LINK_UP)
+        world_override_link(
+            run->world, event.a, event.b,
+            (struct link_override){strcmp(state, "up") == 0, number_or(client, "loss", -1),
+                                   nanos_from_seconds(number_or(client, "delay_s", -1))});
+    run_apply_event(run, &event);
+    return confirm(client);
+}
+
+bool steering_move_node(struct client *client, struct error *error)
+{
+    struct run *run = client->live->run;
+    uint32_t node;
+    if (!client_find_node(client, "node", &node, error))
+        return false;
+    const struct scenario_node *spec = &run->scenario->nodes.items[node];
+    if (spec->group == NO_GROUP && !spec->path.count)
+        return error_set(error,
+                         "%.100s has no position, only links; change those with hopyard link",
+                         spec->name);
+    struct point position = {0};
+    world_advance(run->world, run->queue->now);
+    world_position(run->world, node, &position);
+    world_move_node(
+        run->world, node,
+        (struct point){number_or(client, "x", 0), number_or(client, "y", 0), position.z});
+    return confirm(client);
+}
+
+bool steering_switch_node(struct client *client, struct error *error)
+{
+    struct live *live = client->live;
+    bool stop = strcmp(letter_text(&client->request, "state"), "stop") == 0;
+    struct scenario_event event = {live->run->queue->now, stop ? EVENT_NODE_STOP : EVENT_NODE_START,
+                                   .b = NO_NODE};
+    if (!client_find_node(client, "node", &event.a, error))
+        return false;
+    run_apply_event(live->run, &event);
+    /* A session that has failed ends, and that is what the client learns. */
+    return live->netns->failed || confirm(client);
+}

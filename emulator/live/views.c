@@ -1,0 +1,158 @@
+/* What `ps` and `show` print, as JSON. */
+#include <arpa/inet.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "emulator/live/internal.h"
+#include "emulator/world/address.h"
+
+static json_t *address_json(ipv4 address)
+{
+    return json_string(ipv4_format(address).text);
+}
+
+json_t *views_describe_mesh(const struct live *live)
+{
+    const struct run *run = live->run;
+    const struct scenario *scenario = run->scenario;
+    json_t *nodes = json_array();
+    for (uint32_t node = 0; node < scenario->nodes.count; node++)
+        json_array_append_new(nodes,
+                              json_pack("{ss so sb}", "name", scenario->nodes.items[node].name,
+                                        "address", address_json(address_of_node(node)), "running",
+                                        world_is_running(run->world, node)));
+    return json_pack("{ss si so? ss sI sf so so? so}", "name", live->name, "pid", getpid(),
+                     "scenario", json_string(scenario->name), "protocol", run->protocol->name,
+                     "nodes", (json_int_t)scenario->nodes.count, "time_s",
+                     nanos_to_seconds(run->queue->now), "duration_s",
+                     live->endless ? json_null() : json_real(nanos_to_seconds(scenario->duration)),
+                     "results", json_string(live->folder), "node_list", nodes);
+}
+
+static json_t *list_routes(const struct run *run, uint32_t node)
+{
+    const struct route_table *table = run->ops->routes(run->engine, node);
+    json_t *routes = json_array();
+    for (uint32_t other = 0; other < run->scenario->nodes.count; other++) {
+        ipv4 next_hop = route_table_lookup(table, address_of_node(other));
+        if (next_hop)
+            json_array_append_new(routes, json_pack("{so so}", "destination",
+                                                    address_json(address_of_node(other)),
+                                                    "next_hop", address_json(next_hop)));
+    }
+    return routes;
+}
+
+static json_t *list_in_range(const struct run *run, uint32_t node)
+{
+    struct world_links links = world_links_from(run->world, node);
+    json_t *list = json_array();
+    for (size_t i = 0; i < links.count; i++)
+        json_array_append_new(
+            list,
+            json_pack("{so sf sb}", "address", address_json(address_of_node(links.items[i].to)),
+                      "loss", (double)links.items[i].loss, "both_ways",
+                      world_find_link(run->world, links.items[i].to, node) != NULL));
+    return list;
+}
+
+static json_t *find_position(const struct run *run, uint32_t node)
+{
+    struct point at;
+    return world_position(run->world, node, &at) ? json_pack("[fff]", at.x, at.y, at.z)
+                                                 : json_null();
+}
+
+static json_t *list_counters(const struct run *run, uint32_t node)
+{
+    const struct node_stats *stats = run->ops->stats(run->engine, node);
+    json_t *counters = json_object();
+    for (size_t i = 0; run->protocol->counters[i].name; i++)
+        json_object_set_new(counters, run->protocol->counters[i].name,
+                            json_integer((json_int_t)stats->counters[i]));
+    return counters;
+}
+
+/* Enters in `names` each node whose address occurs in `value`. */
+static void collect_names(const struct scenario *scenario, json_t *value, json_t *names)
+{
+    struct in_addr address;
+    if (json_is_string(value) && inet_pton(AF_INET, json_string_value(value), &address) == 1) {
+        uint32_t node = address_to_node(ntohl(address.s_addr));
+        if (node < scenario->nodes.count)
+            json_object_set_new(names, json_string_value(value),
+                                json_string(scenario->nodes.items[node].name));
+    }
+    for (size_t i = 0; i < json_array_size(value); i++)
+        collect_names(scenario, json_array_get(value, i), names);
+    for (void *at = json_object_iter(value); at; at = json_object_iter_next(value, at))
+        collect_names(scenario, json_object_iter_value(at), names);
+}
+
+static void put_table(json_t *view, const json_t *description, const char *key)
+{
+    json_t *table = json_object_get(description, key);
+    json_object_set(view, key, table ? table : json_null());
+}
+
+static bool asks_for(const struct client *client, const char *subject)
+{
+    return strcmp(letter_text(&client->request, "subject"), subject) == 0;
+}
+
+/* `description` is NULL where the daemon gives none. */
+static void answer(struct client *client, uint32_t node, json_t *description)
+{
+    const struct run *run = client->live->run;
+    json_t *view =
+        json_pack("{ss so ss sb sf}", "node", run->scenario->nodes.items[node].name, "address",
+                  address_json(address_of_node(node)), "protocol", run->protocol->name, "running",
+                  world_is_running(run->world, node), "time_s", nanos_to_seconds(run->queue->now));
+    if (asks_for(client, "neighbours")) {
+        put_table(view, description, "neighbours");
+        json_object_set_new(view, "in_range", list_in_range(run, node));
+    } else if (asks_for(client, "state")) {
+        json_object_set_new(view, "position", find_position(run, node));
+        json_object_set(view, "state", description ? description : json_null());
+        json_object_set_new(view, "counters", list_counters(run, node));
+    } else if (run->protocol->forwarding == FORWARD_BY_HEADER) {
+        put_table(view, description, "routes");
+    } else {
+        json_object_set_new(view, "routes", list_routes(run, node));
+    }
+    json_t *names = json_object();
+    collect_names(run->scenario, view, names);
+    json_object_set_new(view, "names", names);
+    client_reply(client, (struct letter){.body = view});
+}
+
+bool views_show(struct client *client, struct error *error)
+{
+    uint32_t node;
+    if (!client_find_node(client, "node", &node, error))
+        return false;
+    const struct protocol *protocol = client->live->run->protocol;
+    struct member *member = &client->live->netns->members[node];
+    bool kernel_knows = asks_for(client, "routes") && protocol->forwarding != FORWARD_BY_HEADER;
+    if (kernel_knows || scenario_daemon_of(protocol) || !member_is_running(member)) {
+        answer(client, node, NULL);
+        return true;
+    }
+    if (!member_ask_for_description(member))
+        return error_set(error, "the node's daemon is too far behind to answer");
+    client->awaited = member;
+    return true;
+}
+
+void views_take_description(void *context, struct member *member, const char *text, size_t size)
+{
+    struct live *live = context;
+    json_t *description = text ? json_loadb(text, size, 0, NULL) : NULL;
+    ARRAY_EACH (client, &live->clients) {
+        if ((*client)->awaited == member) {
+            (*client)->awaited = NULL;
+            answer(*client, member->node, description);
+        }
+    }
+    json_decref(description);
+}
