@@ -4,6 +4,7 @@
 # make test       sets up, then runs every test, plain and under ASan and UBSan
 # make test-web   sets up, then tests the dashboard and the report in headless Chromium
 # make test-daemons  sets up, then tests babeld, BIRD and network tools inside a mesh
+# make test-netem sets up, then tests the netem medium, in a guest if this kernel lacks netem
 # make lint       checks layout, warnings and scripts
 #
 # SANITIZE=1 builds into build/sanitize. One suite: make test-unit FILTER='olsr*/*'
@@ -44,7 +45,7 @@ BUNDLES := $(BUILD)/obj/bundled_scenarios.o $(BUILD)/obj/bundled_profiles.o \
 	$(BUILD)/obj/bundled_page.o
 ARCHIVES := $(BUILD)/libemulator.a $(BUILD)/libnode.a
 
-.PHONY: all install uninstall demo test test-web test-daemons suites lint tidy format clean libraries $(SUITES:%=test-%)
+.PHONY: all install uninstall demo test test-web test-daemons test-netem suites lint tidy format clean libraries $(SUITES:%=test-%)
 .DELETE_ON_ERROR:
 .SECONDARY:
 .SECONDEXPANSION:
@@ -132,6 +133,11 @@ test-daemons:
 	@$(MAKE) -s -j$(JOBS) all $(BUILD)/test-daemons
 	PATH="$$PATH:$(UNPACKED)/usr/sbin:$(UNPACKED)/usr/bin" LD_LIBRARY_PATH=$(UNPACKED)/libraries \
 		HOPYARD_BUILD=$(abspath $(BUILD)) $(BUILD)/test-daemons --jobs 3 $(if $(FILTER),--filter '$(FILTER)')
+
+test-netem:
+	@tools/install-deps build test
+	@$(MAKE) -s -j$(JOBS) all $(BUILD)/test-netem
+	tools/test-netem $(BUILD) $(if $(FILTER),--filter '$(FILTER)') $(TEST_FLAGS)
 
 demo:
 	@tools/install-deps build

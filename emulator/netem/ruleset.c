@@ -108,8 +108,8 @@ bool ruleset_create(struct nft *nft, size_t capacity, struct error *error)
 
     int cause = nft_commit(nft);
     if (is_lacking(cause))
-        return error_set(error, "this kernel has no nftables for bridges; try `sudo modprobe "
-                                "nf_tables`, or use --medium air");
+        return error_set(error, "this kernel has no nftables for bridges; try `sudo modprobe -a "
+                                "nf_tables nft_meta_bridge`, or use --medium air");
     return !cause || namespaces_explain(error, "create nftables rules", cause);
 }
 
