@@ -21,11 +21,6 @@ static const char usage[] =
     "--duration it runs until `hopyard down NAME`, which writes and prints its results.\n"
     "Meanwhile see exec, show, link, move, node and capture. Here --json describes the mesh.\n";
 
-enum {
-    STARTER_FD = 3,
-    LISTENER_FD = 4,
-};
-
 static pid_t mesh_process;
 
 static void pass_on(int number)
@@ -41,26 +36,12 @@ static bool sets_duration(const struct run_options *options)
     return false;
 }
 
-/* Whoever waits for one of the caller's pipes to close must not have to wait for the mesh. */
-static bool detach(int starter, struct registration *registration)
+static int keep_mesh(struct run_options *options, int starter,
+                     const struct registration *registration)
 {
     setsid();
-    starter = fcntl(starter, F_DUPFD, LISTENER_FD + 1);
-    int listener = fcntl(registration->socket, F_DUPFD, LISTENER_FD + 1);
-    bool moved = dup2(open("/dev/null", O_RDONLY), STDIN_FILENO) >= 0 &&
-                 dup3(starter, STARTER_FD, O_CLOEXEC) >= 0 &&
-                 dup3(listener, LISTENER_FD, O_CLOEXEC) >= 0;
-    closefrom(LISTENER_FD + 1);
-    registration->socket = LISTENER_FD;
-    return moved;
-}
-
-static int keep_mesh(struct run_options *options, int starter, struct registration *registration)
-{
-    if (!detach(starter, registration))
-        return command_fail(EXIT_HOST_FAILED, "cannot go into the background: %s", strerror(errno));
     options->endless = !sets_duration(options);
-    options->live = live_new(options->name, registration, STARTER_FD, options->endless);
+    options->live = live_new(options->name, registration, starter, options->endless);
     options->quiet = true;
     int status = experiment_perform(options, false);
     live_finish(options->live, status);
@@ -98,6 +79,16 @@ static int await_mesh(const struct run_options *options, int connection)
     return WIFSIGNALED(status) ? EXIT_SIGNAL_BASE + WTERMSIG(status) : WEXITSTATUS(status);
 }
 
+/* The mesh replaces its standard streams, so none of its sockets may have their numbers. */
+static void fill_closed_streams(void)
+{
+    int nothing;
+    do
+        nothing = open("/dev/null", O_RDWR);
+    while (nothing >= 0 && nothing <= STDERR_FILENO);
+    descriptor_close(&nothing);
+}
+
 /* Both processes return from this: the one that was asked, and later the mesh's. */
 static int bring_up(struct run_options *options)
 {
@@ -112,9 +103,9 @@ static int bring_up(struct run_options *options)
         registry_release(&registration);
         return status;
     }
+    close(ends[mesh_process != 0]);
     if (mesh_process == 0)
         return keep_mesh(options, ends[1], &registration);
-    close(ends[1]);
     close(registration.socket);
     return await_mesh(options, ends[0]);
 }
@@ -131,6 +122,7 @@ static int perform(struct run_options *options)
         return command_fail(EXIT_BAD_INPUT, "a mesh runs one protocol; bring up one for each");
     if (options->engine->run_session != netns_run_session)
         return command_fail(EXIT_BAD_INPUT, "up needs real nodes, and --engine sim has none");
+    fill_closed_streams();
     return bring_up(options);
 }
 

@@ -27,6 +27,7 @@ struct live {
     bool ending;
     bool json;
     char *folder;
+    ARRAY(int) inherited; /* other descriptors, from one of which the scenario may be read */
     int first_streams[2]; /* the starter's, until the nodes are up */
 
     struct run *run;

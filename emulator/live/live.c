@@ -1,7 +1,9 @@
 /* The life of a mesh that stays up. */
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -11,6 +13,29 @@
 #include "node/linux/sockets.h"
 
 #define CHORE_INTERVAL SECOND
+
+static void list_inherited(struct live *live)
+{
+    DIR *open_files = opendir("/proc/self/fd");
+    if (!open_files)
+        return;
+    for (const struct dirent *entry; (entry = readdir(open_files));) {
+        int descriptor = (int)strtol(entry->d_name, NULL, 10);
+        if (descriptor > STDERR_FILENO && !(fcntl(descriptor, F_GETFD) & FD_CLOEXEC))
+            ARRAY_PUSH(NULL, &live->inherited, descriptor);
+    }
+    closedir(open_files);
+}
+
+/* Whoever waits for one of the starter's pipes to close must not have to wait for the mesh. */
+static void close_inherited(struct live *live)
+{
+    int nothing = open("/dev/null", O_RDONLY | O_CLOEXEC);
+    dup2(nothing, STDIN_FILENO);
+    descriptor_close(&nothing);
+    ARRAY_EACH (descriptor, &live->inherited)
+        descriptor_close(descriptor);
+}
 
 struct live *live_new(const char *name, const struct registration *registration, int starter,
                       bool endless)
@@ -22,6 +47,7 @@ struct live *live_new(const char *name, const struct registration *registration,
                           endless,
                           .first_streams = {-1, -1},
                           .listener = {registration->socket, clients_accept, live}};
+    list_inherited(live);
     return live;
 }
 
@@ -42,6 +68,7 @@ static bool open_log(struct live *live, const char *path, struct error *error)
     live->first_streams[1] = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
     send_streams_to((int[]){log, log});
     close(log);
+    close_inherited(live);
     return true;
 }
 
@@ -150,6 +177,7 @@ void live_finish(struct live *live, int status)
         client_free(client);
     }
     ARRAY_FREE(&live->clients);
+    ARRAY_FREE(&live->inherited);
     memory_free(live->folder);
     memory_free(live);
 }

@@ -36,12 +36,14 @@ bool steering_set_link(struct client *client, struct error *error)
         return false;
     if (event.a == event.b)
         return error_set(error, "a link needs two different nodes");
+    struct link_override override = {strcmp(state, "up") == 0, number_or(client, "loss", -1),
+                                     nanos_from_seconds(number_or(client, "delay_s", -1))};
+    struct netem *netem = client->live->netns->netem;
+    if (netem && (override.loss > 0 || override.delay > 0) && !netem_can_shape(netem, error))
+        return false;
     world_advance(run->world, event.at);
     if (event.kind == EVENT_LINK_UP)
-        world_override_link(
-            run->world, event.a, event.b,
-            (struct link_override){strcmp(state, "up") == 0, number_or(client, "loss", -1),
-                                   nanos_from_seconds(number_or(client, "delay_s", -1))});
+        world_override_link(run->world, event.a, event.b, override);
     run_apply_event(run, &event);
     return confirm(client);
 }

@@ -59,6 +59,11 @@ void netem_close(struct netem *netem)
     memory_free(netem);
 }
 
+bool netem_can_shape(struct netem *netem, struct error *error)
+{
+    return netem->needs_leaves || leaf_try(&netem->route, error);
+}
+
 bool netem_add_port(struct netem *netem, uint32_t port, struct error *error)
 {
     /* A port drops frames while it gets a root, so it has one from the start if it may need it. */

@@ -26,6 +26,9 @@ bool netem_add_port(struct netem *netem, uint32_t port, struct error *error);
 /* Once all ports are there: gives the kernel the links of time 0. */
 bool netem_start(struct netem *netem, struct error *error);
 
+/* Whether the kernel can give a link loss or delay, which the scenario may not have needed. */
+bool netem_can_shape(struct netem *netem, struct error *error);
+
 /* After a node's interface has gone down, and after it has come up again. */
 void netem_stop_port(struct netem *netem, uint32_t port);
 bool netem_restart_port(struct netem *netem, uint32_t port, struct error *error);

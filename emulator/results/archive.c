@@ -10,6 +10,11 @@
 #include "emulator/util/array_shift.h"
 #include "emulator/util/text.h"
 
+enum {
+    /* Writing half a day of rows at once would hold up a run that keeps real time. */
+    SECONDS_AT_ONCE = 300,
+};
+
 static FILE *open_nameless(const char *folder, struct error *error)
 {
     char *path = text_format("%s/.timeline-XXXXXX", folder);
@@ -92,6 +97,7 @@ void archive_trim(struct run *run)
     if (!holds_more_than(run, id, second, 1))
         return;
     nanos limit = MIN(run->queue->now - ARCHIVE_AGE, run->unread_since);
+    limit = MIN(limit, (nanos)(second + SECONDS_AT_ONCE) * SECOND);
     while (holds_more_than(run, id, second, 2) && (nanos)(second + 1) * SECOND <= limit &&
            add_second(run, second, &id))
         second++;

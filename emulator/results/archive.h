@@ -19,7 +19,7 @@ enum {
 };
 
 struct archive {
-    /* A run that holds more of either is cut down to half. */
+    /* A run that holds more of either is cut down, by up to half. */
     size_t packets_max;
     size_t seconds_max;
 

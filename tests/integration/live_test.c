@@ -96,6 +96,15 @@ Test(live, two_named_meshes_run_at_once_and_apart)
     live_down("two");
 }
 
+Test(live, up_reads_a_piped_scenario_and_holds_none_of_its_callers_pipes)
+{
+    const char *script = "echo 'nodes: [a]' | \"$0\" up /dev/stdin --name lab 2>&1 7>&1 | cat";
+    EXPECT_TEXT(
+        live_check(command_execute(ARGUMENTS("sh", "-c", script, built_program("hopyard")))),
+        "lab is up");
+    live_down("lab");
+}
+
 Test(live, exec_returns_the_status_and_passes_on_signals)
 {
     live_up("lab", FAR_APART);

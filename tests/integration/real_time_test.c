@@ -173,7 +173,8 @@ Test(real_time, a_tcp_transfer_waits_for_a_route_and_delivers_each_byte_once)
     json_t *summary =
         summary_of(QUICK_OLSR THREE_IN_LINE
                    "duration: 3s\nradio: {rate: 20Mbit/s}\n"
-                   "traffic: [{from: a, to: c, transport: tcp, bytes: 100001}, {from: a, to: b}]");
+                   "traffic: [{from: a, to: c, transport: tcp, bytes: 100001}, {from: a, to: b}]\n"
+                   "expect: [tcp.delivered_bytes == 100001 for flow 0, tcp.flows == 0 for flow 1]");
     cr_expect_eq(json_number_at(summary, "tcp.delivered_bytes"), 100001);
     cr_expect_gt(json_number_at(summary, "tcp.goodput_bps_mean"), 100001 * 8 / 3.0,
                  "it ends early");

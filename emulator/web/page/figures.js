@@ -1,6 +1,6 @@
 // Figures from summary.json, one by one and as the headline tables.
 import { html, setText } from "page/dom.js";
-import { bytes, count, factor, flag, known, milliseconds, real, seconds, share } from "page/format.js";
+import { bitRate, bytes, count, factor, flag, known, milliseconds, real, seconds, share } from "page/format.js";
 import { figure } from "page/model.js";
 import { swatch } from "page/theme.js";
 
@@ -19,6 +19,11 @@ const TABLES = {
     ["Delay, median", "data.delay_ms.p50", milliseconds],
     ["Delay, 95th percentile", "data.delay_ms.p95", milliseconds],
     ["Delay, 99th percentile", "data.delay_ms.p99", milliseconds],
+  ],
+  TCP: [
+    ["Delivered", "tcp.delivered_bytes", bytes],
+    ["Goodput of a flow", "tcp.goodput_bps_mean", bitRate],
+    ["Retransmissions", "tcp.retransmissions", count],
   ],
   Routing: [
     ["Hops", "data.hops_mean", real],
@@ -71,7 +76,8 @@ export class Figure {
 
 /** @param {Run[]} runs */
 export function headlineTables(runs) {
-  const tables = Object.entries(TABLES).map(([title, rows]) =>
+  const hasTcp = runs.some((run) => figure(run, "tcp.flows") > 0);
+  const tables = Object.entries(TABLES).filter(([title]) => title !== "TCP" || hasTcp).map(([title, rows]) =>
     html("div", { class: "card" }, html("table", {},
       html("thead", {}, html("tr", {},
         html("th", { scope: "col" }, title),

@@ -34,6 +34,11 @@ export function bytes(value) {
   return `${unit ? real(value) : count(value)} ${units[unit]}`;
 }
 
+/** @type {Format} */
+export function bitRate(value) {
+  return value < 999.5e3 ? `${real(value / 1e3)} kbit/s` : `${real(value / 1e6)} Mbit/s`;
+}
+
 /**
  * With no needless zeros, as on an axis.
  * @type {Format}
