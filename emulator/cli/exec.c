@@ -25,12 +25,6 @@ static const struct mesh_usage usage = {
     "The nodes' names resolve there. --hub in place of NODE is where the nodes' links meet.\n",
     2, INT_MAX};
 
-enum {
-    /* As a shell has them. */
-    EXIT_CANNOT_RUN = 126,
-    EXIT_NOT_FOUND = 127,
-};
-
 enum enclosure {
     NETWORK,
     PROCESSES,
@@ -66,8 +60,6 @@ static _Noreturn void become_command(const struct letter *node, char *const *com
     signal(SIGXFSZ, SIG_DFL);
     inside_furnish(letter_text(node, "node"), node->descriptors[HOSTS]);
     inside_execute(command);
-    int status = errno == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_RUN;
-    _exit(command_fail(status, "cannot run %s: %s", command[0], strerror(errno)));
 }
 
 static int run_inside(const struct mesh_call *call, char *const *command)

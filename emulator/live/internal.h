@@ -42,7 +42,7 @@ struct live {
 
 /* ---- clients.c ---- */
 
-void clients_accept(void *live);
+void clients_accept(void *context); /* the live mesh */
 
 /* Sends off all but those that await the end. */
 void clients_dismiss(struct live *live);
@@ -68,7 +68,7 @@ json_t *views_describe_mesh(const struct live *live);
 bool views_show(struct client *client, struct error *error);
 
 /* Answers those that await this node. `text` is NULL if its daemon has been stopped. */
-void views_take_description(void *live, struct member *member, const char *text, size_t size);
+void views_take_description(void *context, struct member *member, const char *text, size_t size);
 
 /* tap.c */
 bool tap_open(struct client *client, struct error *error);

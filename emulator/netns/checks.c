@@ -3,9 +3,11 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "emulator/netns/inside.h"
 #include "emulator/netns/namespaces.h"
 #include "emulator/netns/program.h"
 #include "emulator/netns/reactor.h"
@@ -76,21 +78,25 @@ static void judge(void *context)
     struct check_run *check = context;
     const struct scenario_check *spec = check->spec;
     int status = collect(check);
+    if (check->outcome)
+        return;
     if (WIFSIGNALED(status)) {
         check->outcome = text_format("it was killed by signal %d", WTERMSIG(status));
         return;
     }
     int code = WEXITSTATUS(status);
     bool said = !spec->output || printed(check, spec->output);
-    check->passed = said && (spec->status == CHECK_NONZERO ? code != 0 : code == spec->status);
+    check->passed = said && (spec->status == CHECK_NONZERO ? code > 0 && code < EXIT_CANNOT_RUN
+                                                           : code == spec->status);
     check->outcome =
         text_format("it exited with status %d%s", code, said ? "" : " without printing that");
 }
 
+/* The session does not wait for the command to go: `judge` collects it. */
 static void time_out(void *context)
 {
     struct check_run *check = context;
-    collect(check);
+    syscall(SYS_pidfd_send_signal, check->process.descriptor, SIGKILL, NULL, 0);
     check->outcome =
         text_format("it was still running after %s",
                     quantity_format(QUANTITY_TIME, nanos_to_seconds(check->spec->timeout)).text);
@@ -152,7 +158,7 @@ struct check_run *checks_begin(struct network *network)
 
 static char *describe_expected(const struct scenario_check *spec)
 {
-    char *status = spec->status == CHECK_NONZERO ? text_copy("a status other than 0")
+    char *status = spec->status == CHECK_NONZERO ? text_copy("a status from 1 to 125")
                                                  : text_format("status %d", spec->status);
     if (!spec->output)
         return status;

@@ -126,7 +126,7 @@ bool inside_can_find(const char *program)
     return found;
 }
 
-void inside_execute(char *const *arguments)
+_Noreturn void inside_execute(char *const *arguments)
 {
     char *path = search_path();
     setenv("PATH", path, true);
@@ -135,4 +135,7 @@ void inside_execute(char *const *arguments)
     /* Otherwise a folder in PATH that is closed to this user would be given as the cause. */
     if (errno == EACCES && !strchr(arguments[0], '/'))
         errno = ENOENT;
+    int status = errno == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_RUN;
+    fprintf(stderr, "hopyard: cannot run %s: %s\n", arguments[0], strerror(errno));
+    _exit(status);
 }

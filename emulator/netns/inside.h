@@ -15,5 +15,11 @@ void inside_furnish(const char *node_name, int hosts);
 /* Whether inside_execute would find the program. */
 bool inside_can_find(const char *program);
 
-/* As execvp, but it also looks in the sbin folders. Returns only on failure, with errno set. */
-void inside_execute(char *const *arguments);
+enum {
+    /* As a shell has them. */
+    EXIT_CANNOT_RUN = 126,
+    EXIT_NOT_FOUND = 127,
+};
+
+/* As execvp, but it also looks in the sbin folders. On failure it says why, and exits as above. */
+_Noreturn void inside_execute(char *const *arguments);

@@ -5,6 +5,6 @@
 
 /*
  * Carries out KEEPER_RUN in the caller's network namespace. The program leads a session of its own.
- * Returns its process, or -1.
+ * Returns its process, or -1, without waiting for its mounts, which would hold up the session.
  */
 pid_t keeper_program_start(struct keeper_message *request, struct error *error);
