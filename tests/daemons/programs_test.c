@@ -6,8 +6,6 @@
 
 TestSuite(programs, .init = live_prepare);
 
-#define EXPECT_TEXT(text, part) cr_expect(strstr(text, part), "no '%s' in: %s", part, text)
-
 static void require_program(const char *name)
 {
     cr_assert(inside_can_find(name), "%s is missing; `make test-daemons` fetches it", name);
@@ -18,7 +16,8 @@ Test(programs, babeld_delivers_beside_deferred_among_49_walkers)
     require_program("babeld");
     struct command *run = LIVE_SPAWN("compare", "babeld", "-p", "babel,deferred", "--duration",
                                      "80s", "-o", "out", "--json");
-    command_await_output(run, "40/80 s"); /* no single wait may last a minute */
+    /* No single wait may last a minute. Progress shows a share once the flows start, at 40 s. */
+    command_await_output(run, "%, delay");
     json_t *both = scratch_parse_json(live_check(live_require_valid(command_wait(run))));
     cr_expect_eq(json_number_at(both, "babel.nodes"), 49);
     cr_expect_gt(json_number_at(both, "babel.links.changes"), 0);

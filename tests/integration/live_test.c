@@ -8,8 +8,6 @@
 
 TestSuite(live, .init = live_prepare);
 
-#define EXPECT_TEXT(text, part) cr_expect(strstr(text, part), "no '%s' in: %s", part, text)
-
 /* From a to f is five hops by way of b, and six by way of x and y. */
 #define DETOUR                                                                                   \
     QUICK_OLSR "nodes: [a, b, c, d, e, f, x, y]\n"                                               \

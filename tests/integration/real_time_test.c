@@ -5,8 +5,6 @@
 
 TestSuite(real_time, .init = live_prepare);
 
-#define EXPECT_TEXT(text, part) cr_expect(strstr(text, part), "no '%s' in: %s", part, text)
-
 /* a and c reach everything through b, each by one route. */
 #define STATIC_ROUTES                                                       \
     THREE_IN_LINE "protocol: static\n"                                      \

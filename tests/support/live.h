@@ -3,6 +3,8 @@
 
 #include "tests/support/lab.h"
 
+#define EXPECT_TEXT(text, part) cr_expect(strstr(text, part), "no '%s' in: %s", part, text)
+
 /* A suite's `.init`: needs namespaces, and keeps the test's meshes apart from all others. */
 void live_prepare(void);
 
