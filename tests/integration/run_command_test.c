@@ -93,8 +93,7 @@ Test(run_command, every_file_accounts_for_every_packet)
     double dropped = 0;
     const char *reason;
     json_t *count;
-    json_object_foreach(json_at(summary, "data.drops"), reason, count)
-    {
+    json_object_foreach (json_at(summary, "data.drops"), reason, count) {
         dropped += json_number_value(count);
         cr_assert_eq(column_sum("out/flows.csv", scratch_format("drop_%s", reason)),
                      json_number_value(count));
