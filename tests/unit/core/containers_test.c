@@ -54,8 +54,8 @@ Test(map, a_walk_may_remove_the_entry_that_it_is_at)
 
 struct alarm {
     struct timer timer;
-    int set_as; /* how many timers were set before it */
     struct alarm **last_fired;
+    int set_as; /* how many timers were set before it */
     int fired;
 };
 
