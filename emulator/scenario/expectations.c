@@ -35,7 +35,8 @@ static bool parse_comparison(const char *text, struct expectation *expectation, 
 static bool parse_edge(const char *text, nanos *edge, struct error *error)
 {
     double seconds;
-    if (!text[strspn(text, " \t")])
+    text += strspn(text, " \t");
+    if (!*text)
         return true;
     if (!quantity_parse_within(QUANTITY_TIME, text, 0, SCENARIO_SECONDS_MAX, &seconds, error))
         return false;
