@@ -1,6 +1,6 @@
 # make            builds build/hopyard, build/hopd and build/hopyard.lua, and installs nothing
 # make install    copies those three under PREFIX (and DESTDIR); make uninstall removes them
-# make demo       sets up, then runs the campus for a minute
+# make demo       sets up, then compares three protocols on the campus, in about a minute
 # make test       sets up, then runs every test, plain and under ASan and UBSan
 # make test-web   sets up, then tests the dashboard and the report in headless Chromium
 # make test-daemons  sets up, then tests babeld, BIRD and network tools inside a mesh
@@ -142,7 +142,8 @@ test-netem:
 demo:
 	@tools/install-deps build
 	@$(MAKE) -s -j$(JOBS) all
-	$(BUILD)/hopyard run campus-demo
+	$(BUILD)/hopyard compare campus-demo -p deferred,vsr,hi-aodv --duration 25s \
+		--set 'traffic.*.start=13s..14s'
 
 # The object file stands for the source's headers.
 $(BUILD)/tidy/%.ok: %.c $(BUILD)/obj/%.o .clang-tidy
