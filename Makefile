@@ -11,7 +11,7 @@
 
 ifdef SANITIZE
 BUILD := build/sanitize
-CFLAGS ?= -O1 -g
+CFLAGS ?= -O1 -g1
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 else
 BUILD := build
@@ -65,9 +65,11 @@ libraries:
 	@$(PKG_CONFIG) --exists $(HOPD_PACKAGES) $(HOPYARD_PACKAGES) 2>/dev/null || \
 		{ tools/install-deps --check build; exit 1; }
 
+# Tests take longer to optimise than to run.
+$(BUILD)/obj/tests/%.o: QUICK := -O0 -g1
 $(BUILD)/obj/%.o: %.c Makefile | libraries
 	@mkdir -p $(@D)
-	$(CC) $(PROJECT_FLAGS) $(CPPFLAGS) $(CFLAGS) $(SANITIZERS) -MMD -MP -c -o $@ $<
+	$(CC) $(PROJECT_FLAGS) $(CPPFLAGS) $(CFLAGS) $(QUICK) $(SANITIZERS) -MMD -MP -c -o $@ $<
 
 $(BUILD)/bundled_scenarios.c: topologies $(sort $(wildcard topologies/*.yaml))
 $(BUILD)/bundled_profiles.c: tc-profiles $(sort $(wildcard tc-profiles/*.yaml))
@@ -100,7 +102,9 @@ $(BUILD)/libsupport.a: $(call objects,tests/support)
 	@rm -f $@
 	$(AR) qcs $@ $^
 
-$(BUILD)/test-%: $$(call objects,tests/$$*) $(BUILD)/libsupport.a $(ARCHIVES)
+# Nothing refers to skips.o, so the linker would not take it from the archive.
+$(BUILD)/test-%: $$(call objects,tests/$$*) $(BUILD)/obj/tests/support/skips.o \
+		$(BUILD)/libsupport.a $(ARCHIVES)
 	$(LINK) $^ $(call libraries,$(HOPD_PACKAGES) $(HOPYARD_PACKAGES) criterion)
 
 # These tests mostly wait for scenario time to pass.
