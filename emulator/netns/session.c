@@ -9,7 +9,6 @@
 #include "emulator/netns/transfers.h"
 #include "emulator/netns/veth.h"
 
-#define PROGRESS_INTERVAL (100 * MILLISECOND)
 /* The longest stretch of events before the sockets and the clock are seen to again. */
 #define STINT MILLISECOND
 /* The speed shown is an average over about this much real time. */
@@ -85,7 +84,7 @@ static bool report_progress(struct netns *netns, struct progress_state *state, n
         netns->session->host.lag_ms_p99 = (double)watch_lag(netns) / MILLISECOND;
     state->real = real;
     state->reached = netns->queue.now;
-    state->due = real + PROGRESS_INTERVAL;
+    state->due = real + SESSION_PROGRESS_INTERVAL;
     return netns->session->progress(netns->session->context, netns->queue.now, state->speed);
 }
 

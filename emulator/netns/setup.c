@@ -16,8 +16,6 @@
 #include "emulator/util/text.h"
 #include "node/linux/sockets.h"
 
-#define PROGRESS_INTERVAL (100 * MILLISECOND)
-
 enum {
     SPARE_DESCRIPTORS = 32,
     /* With netem, the hub also sees each frame at every port through which it leaves. */
@@ -135,7 +133,7 @@ static bool build_netem(struct netns *netns, struct error *error)
 static bool build_members(struct netns *netns)
 {
     struct session *session = netns->session;
-    nanos next_progress = stopwatch_now() + PROGRESS_INTERVAL;
+    nanos next_progress = stopwatch_now() + SESSION_PROGRESS_INTERVAL;
     for (size_t i = 0; i < netns->member_count; i++) {
         struct member *member = &netns->members[i];
         if (!member_create(member) ||
@@ -149,7 +147,7 @@ static bool build_members(struct netns *netns)
             continue;
         if (!session->progress(session->context, 0, 0))
             return error_set(&netns->failure, "interrupted");
-        next_progress = stopwatch_now() + PROGRESS_INTERVAL;
+        next_progress = stopwatch_now() + SESSION_PROGRESS_INTERVAL;
     }
     for (size_t i = 0; i < netns->member_count; i++)
         if (!netns->members[i].foreign && !member_await_ready(&netns->members[i]))

@@ -3,6 +3,9 @@
 
 #include "emulator/run/engine.h"
 
+/* How often, in real time, an engine calls `progress`. */
+#define SESSION_PROGRESS_INTERVAL (100 * MILLISECOND)
+
 /* What the machine did, as opposed to the model. NAN marks a figure that cannot be known. */
 struct host_report {
     double setup_s;               /* from `started` until every node was running */

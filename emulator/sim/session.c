@@ -9,7 +9,6 @@
 
 /* Runs take turns of this much scenario time: long enough to keep each one in the cache. */
 #define TURN (250 * MILLISECOND)
-#define PROGRESS_INTERVAL (100 * MILLISECOND)
 
 struct lane {
     struct timer_queue queue;
@@ -19,7 +18,7 @@ struct lane {
 /* At a fixed speed a turn is short in real time, so that the run is seen to flow. */
 static nanos turn_length(double speed)
 {
-    return speed > 0 ? MIN(TURN, (nanos)(speed * PROGRESS_INTERVAL / 2)) : TURN;
+    return speed > 0 ? MIN(TURN, (nanos)(speed * SESSION_PROGRESS_INTERVAL / 2)) : TURN;
 }
 
 /* Returns the scenario time reached. */
@@ -40,7 +39,7 @@ static nanos race(struct session *session, struct lane *lanes, nanos duration)
             lanes[i].queue.now = now;
         }
         nanos real = stopwatch_now();
-        if (real - reported_real < PROGRESS_INTERVAL)
+        if (real - reported_real < SESSION_PROGRESS_INTERVAL)
             continue;
         double speed = (double)(now - reported) / (double)(real - reported_real);
         if (!session->progress(session->context, now, speed))
