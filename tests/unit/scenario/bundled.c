@@ -102,6 +102,11 @@ Test(scenario_bundled, the_vsr_setting_has_degree_ten)
     cr_expect_float_eq(mean_degree("vsr-paper", 100), 10, 0.3);
 }
 
+Test(scenario_bundled, the_hclsr_setting_has_degree_ten)
+{
+    cr_expect_float_eq(mean_degree("hclsr-paper", 30), 10, 0.3);
+}
+
 Test(scenario_bundled, the_small_ones_have_only_their_straight_links)
 {
     cr_expect_float_eq(mean_degree("line", 1), 2.0 * 4 / 5, 1e-9);
