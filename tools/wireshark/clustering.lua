@@ -1,4 +1,4 @@
--- The clustering messages of the Hi protocols: docs/protocols/hi-aodv.md.
+-- The clustering messages of the Hi protocols: docs/protocols/hi.md.
 local clustering = {}
 
 clustering.fields = {

@@ -1,10 +1,6 @@
 -- Hi-AODV: docs/protocols/hi-aodv.md.
-local clustering = require("clustering")
-local kit = require("kit")
-local tree_routing = require("tree_routing")
+local hi_node = require("hi_node")
 
-local CLUSTERING_PORT = 6540
-local ROUTING_PORT = 6541
 local AODV_PORT = 654
 
 local function read_aodv(reader)
@@ -12,13 +8,11 @@ local function read_aodv(reader)
     reader:hand_on(DissectorTable.get("udp.port"):get_dissector(AODV_PORT))
 end
 
-local routing_types =
-    tree_routing.types({ { "RREQ", read_aodv }, { "RREP", read_aodv }, { "RERR", read_aodv } })
-
-local protocol = kit.protocol("hi_aodv", "Hi-AODV", clustering.fields, tree_routing.fields, {
-    type = { "u8", "Type", names = kit.type_names(clustering.types, routing_types) },
-    ttl = { "u8", "Time to live, in clusters" },
+hi_node.protocol({
+    name = "hi_aodv",
+    title = "Hi-AODV",
+    clustering_port = 6540,
+    routing_port = 6541,
+    messages = { { "RREQ", read_aodv }, { "RREP", read_aodv }, { "RERR", read_aodv } },
+    fields = { ttl = { "u8", "Time to live, in clusters" } },
 })
-
-protocol:listen(CLUSTERING_PORT, function(reader) reader:message(clustering.types) end)
-protocol:listen(ROUTING_PORT, function(reader) reader:message(routing_types) end)

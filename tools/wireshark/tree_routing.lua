@@ -1,4 +1,4 @@
--- What the Hi protocols send along their trees: docs/protocols/hi-aodv.md.
+-- What the Hi protocols send along their trees: docs/protocols/hi.md.
 local clustering = require("clustering")
 
 local tree_routing = {}

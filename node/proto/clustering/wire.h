@@ -1,4 +1,4 @@
-/* The clustering messages. docs/protocols/hi-aodv.md has their layout. */
+/* The clustering messages. docs/protocols/hi.md has their layout. */
 #pragma once
 
 #include "node/core/wire.h"

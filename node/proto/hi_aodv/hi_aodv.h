@@ -1,8 +1,7 @@
 /*
  * Hi-AODV (Ohta, Fujimoto, Oda and Kakuda, 2004, section 6): AODV in which each cluster is one
- * node. It joins three layers that know nothing of each other's protocols: node/proto/clustering
- * makes the clusters, node/proto/tree_routing carries packets through them, and each head runs a
- * node/proto/aodv_router whose neighbours are clusters and which speaks for its members.
+ * node. On top of node/proto/hi_node, each head runs a node/proto/aodv_router whose neighbours are
+ * clusters and which speaks for its members.
  *
  * The repairs of section 6.2.2:
  * 1. The source enters another cluster. It asks its new head, which has a route or discovers one.
@@ -12,20 +11,17 @@
 #pragma once
 
 #include "node/proto/aodv_router/router.h"
-#include "node/proto/tree_routing/tree_routing.h"
+#include "node/proto/hi_node/hi_node.h"
 
 enum {
     HI_AODV_CLUSTERING_PORT = 6540,
     HI_AODV_ROUTING_PORT = 6541,
 };
 
-struct hi_aodv {
-    struct node *node;
-    const struct hi_aodv_config *config;
-    struct clustering *clustering;
-    struct tree_routing *routing;
-    struct aodv_router *router; /* only while the node is a head */
-    ipv4 requester;             /* the cluster whose request the router is handling */
+struct hi_aodv_head {
+    struct hi_node *hi;
+    struct aodv_router *router;
+    ipv4 requester; /* the cluster whose request the router is handling */
 };
 
 extern const struct protocol hi_aodv_protocol;

@@ -1,4 +1,4 @@
-/* What travels along the trees. docs/protocols/hi-aodv.md has the layout. */
+/* What travels along the trees. docs/protocols/hi.md has the layout. */
 #pragma once
 
 #include "node/core/wire.h"

@@ -47,9 +47,14 @@ static uint64_t count_at(uint32_t head, enum aodv_counter counter)
     return hi_counter(mesh, head, TREE_COUNTER_COUNT + counter);
 }
 
+static struct aodv_router *router_at(uint32_t head)
+{
+    return ((struct hi_aodv_head *)hi_instance(mesh, head)->head)->router;
+}
+
 static uint32_t next_head(uint32_t head)
 {
-    const struct aodv_router *router = hi_instance(mesh, head)->router;
+    const struct aodv_router *router = router_at(head);
     return address_to_node(aodv_router_next_hop(router, address_of_node(DESTINATION)));
 }
 
@@ -77,7 +82,7 @@ Test(hi_repair, a_discovery_sets_the_next_cluster_at_each_head_on_the_way)
     cr_expect_eq(count_at(SOURCE_HEAD, AODV_DISCOVERIES), 1);
     cr_expect_eq(next_head(SOURCE_HEAD), MIDDLE_HEAD);
     cr_expect_eq(next_head(MIDDLE_HEAD), DESTINATION_HEAD);
-    cr_expect_null(hi_instance(mesh, SOURCE)->router);
+    cr_expect_null(hi_instance(mesh, SOURCE)->head);
     cr_expect_eq(mesh_messages(mesh, "RREP"), 6, "one for each link from head 6 to head 0");
 }
 
@@ -215,8 +220,7 @@ Test(hi_repair, a_loop_between_heads_is_noticed_and_undone)
                                            .destination_sequence = 1000,
                                            .originator = address_of_node(MIDDLE_HEAD),
                                            .lifetime_ms = 20000}};
-    aodv_router_receive(hi_instance(mesh, MIDDLE_HEAD)->router, address_of_node(SOURCE_HEAD),
-                        &reply);
+    aodv_router_receive(router_at(MIDDLE_HEAD), address_of_node(SOURCE_HEAD), &reply);
     cr_assert_eq(next_head(MIDDLE_HEAD), SOURCE_HEAD);
     flow(10 * SECOND);
     cr_expect_gt(mesh_counter(mesh, "returns"), 0);

@@ -1,4 +1,4 @@
-#include "tests/unit/hi_aodv/bench.h"
+#include "tests/support/hi_mesh.h"
 
 #include "node/proto/clustering/state.h"
 
@@ -11,14 +11,14 @@ struct mesh *hi_mesh_new(struct graph graph, struct mesh_setup setup)
     return mesh;
 }
 
-struct hi_aodv *hi_instance(const struct mesh *mesh, uint32_t node)
+struct hi_node *hi_instance(const struct mesh *mesh, uint32_t node)
 {
     return mesh_node(mesh, node)->instance;
 }
 
 uint32_t hi_head_of(const struct mesh *mesh, uint32_t node)
 {
-    const struct hi_aodv *hi = hi_instance(mesh, node);
+    const struct hi_node *hi = hi_instance(mesh, node);
     ipv4 cluster = hi ? clustering_cluster(hi->clustering) : 0;
     return cluster ? address_to_node(cluster) : NO_NODE;
 }
