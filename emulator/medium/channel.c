@@ -1,16 +1,20 @@
 /*
  * The shared channel: IEEE 802.11's distributed coordination function, without RTS/CTS.
  *
- * A station senses exactly the stations that it can hear. It decodes a signal only if no other
- * signal, its own included, overlaps it there; so hidden terminals collide, and so do neighbours
- * whose back-offs end in the same slot. Acknowledgements are signals too, and can be lost.
+ * A station senses the stations that it can hear, and those of its fringe. It decodes a signal only
+ * if no other, its own included, overlaps it there; so hidden terminals collide, and so do
+ * neighbours whose back-offs end in the same slot. With capture, a signal survives a much weaker
+ * one, unless the station had already locked on to that. Acknowledgements are signals too, and can
+ * be lost.
  */
+#include <math.h>
 #include <string.h>
 
 #include "emulator/medium/internal.h"
 
 enum {
     ACK_BYTES = 14,
+    TWO_RAY_EXPONENT = 4, /* how power falls with distance, for a radio with no law of its own */
 };
 
 enum station_state {
@@ -23,7 +27,7 @@ enum station_state {
 /* What a station hears. It is apart from the rest because each signal touches it at every
  * neighbour. */
 struct ear {
-    const struct signal *decoding; /* the one signal that has been alone since it began */
+    const struct signal *decoding; /* the one signal that is still undamaged here */
     nanos quiet_from;              /* the end of the last signal, or of the time that it reserved */
     uint32_t signals;
     enum station_state state;
@@ -49,13 +53,16 @@ struct signal {
     uint32_t addressee;
     uint64_t turn; /* of the station whose frame this is, or answers */
     bool is_ack;
+    nanos began;
     nanos ack_airtime;
     ARRAY(struct world_link) reach; /* as it was when the signal began */
+    ARRAY(uint32_t) fringe;         /* likewise */
 };
 
 struct channel {
     struct air *air;
     const struct channel_timing *timing;
+    double capture_ratio; /* of the squared distances of a weaker and a stronger sender; 0: none */
     struct ear *ears;
     struct station *stations;
     ARRAY(struct signal *) signals; /* every one made */
@@ -104,23 +111,48 @@ static void contend(struct channel *channel, struct station *station)
         resume_countdown(channel, station);
 }
 
+static bool drowns(const struct channel *channel, uint32_t node, const struct signal *strong,
+                   const struct signal *weak)
+{
+    const struct world *world = channel->air->world;
+    return world_distance_squared(world, weak->sender, node) >
+           channel->capture_ratio * world_distance_squared(world, strong->sender, node);
+}
+
+/* Which of two overlapping signals the station can still decode, if either. */
+static const struct signal *survivor(const struct channel *channel, uint32_t node,
+                                     const struct signal *first, const struct signal *second)
+{
+    if (channel->capture_ratio == 0)
+        return NULL;
+    if (drowns(channel, node, first, second))
+        return first;
+    bool same_slot = second->began - first->began <= channel->timing->slot / 2;
+    return same_slot && drowns(channel, node, second, first) ? second : NULL;
+}
+
 static void hear_start(struct channel *channel, uint32_t node, const struct signal *signal)
 {
     struct ear *ear = &channel->ears[node];
-    ear->decoding = ear->signals++ ? NULL : signal;
+    if (ear->signals++ == 0)
+        ear->decoding = signal;
+    else if (ear->decoding)
+        ear->decoding = survivor(channel, node, ear->decoding, signal);
     if (ear->state == STATION_CONTENDING)
         freeze_countdown(channel, &channel->stations[node]);
 }
 
-/* Returns whether the signal was alone at this station from start to end. */
-static bool hear_end(struct channel *channel, uint32_t node, const struct signal *signal)
+/* Returns whether the signal was decoded, which takes a station that is `in_reach`. */
+static bool hear_end(struct channel *channel, uint32_t node, const struct signal *signal,
+                     bool in_reach)
 {
     struct ear *ear = &channel->ears[node];
-    bool clean = ear->decoding == signal;
+    bool clean = in_reach && ear->decoding == signal;
     /* A unicast reserves the air for its answer (NAV), and noise may have been one (EIFS). */
     bool reserves = !clean || (!signal->is_ack && signal->addressee != FRAME_BROADCAST);
     nanos reserved = reserves ? channel->timing->sifs + signal->ack_airtime : 0;
-    ear->decoding = NULL;
+    if (ear->decoding == signal)
+        ear->decoding = NULL;
     ear->quiet_from = MAX(ear->quiet_from, now(channel) + reserved);
     if (--ear->signals == 0 && ear->state == STATION_CONTENDING)
         resume_countdown(channel, &channel->stations[node]);
@@ -192,10 +224,18 @@ static void signal_begin(struct signal *signal, nanos airtime, void (*end)(void 
     struct world_links links = world_links_from(channel->air->world, signal->sender);
     ARRAY_RESERVE(NULL, &signal->reach, links.count);
     signal->reach.count = links.count;
+    signal->began = now(channel);
     hear_start(channel, signal->sender, signal);
     for (size_t i = 0; i < links.count; i++) {
         signal->reach.items[i] = links.items[i];
         hear_start(channel, links.items[i].to, signal);
+    }
+    struct world_nodes fringe = world_fringe(channel->air->world, signal->sender);
+    ARRAY_RESERVE(NULL, &signal->fringe, fringe.count);
+    signal->fringe.count = fringe.count;
+    for (size_t i = 0; i < fringe.count; i++) {
+        signal->fringe.items[i] = fringe.items[i];
+        hear_start(channel, fringe.items[i], signal);
     }
     timer_init(&signal->timer, end, signal);
     timer_set(channel->air->queue, &signal->timer, now(channel) + airtime);
@@ -217,10 +257,12 @@ static struct fate signal_finish(struct signal *signal, bool carry)
 {
     struct channel *channel = signal->channel;
     struct fate fate = {0};
-    hear_end(channel, signal->sender, signal);
+    hear_end(channel, signal->sender, signal, true);
+    ARRAY_EACH (node, &signal->fringe)
+        hear_end(channel, *node, signal, false);
     ARRAY_EACH (link, &signal->reach) {
         struct hop hop = {signal->sender, *link};
-        bool clean = hear_end(channel, link->to, signal);
+        bool clean = hear_end(channel, link->to, signal, true);
         if (signal->addressee != FRAME_BROADCAST && signal->addressee != link->to)
             continue;
         enum drop_reason reason = DROP_COLLISION;
@@ -327,11 +369,18 @@ static void station_timer_fired(void *context)
 
 /* ---- The medium's interface ---- */
 
+static double capture_ratio(const struct radio *radio)
+{
+    double exponent = radio->path_loss_exponent > 0 ? radio->path_loss_exponent : TWO_RAY_EXPONENT;
+    return radio->channel.capture_db > 0 ? pow(10, radio->channel.capture_db / 5 / exponent) : 0;
+}
+
 struct channel *channel_new(struct air *air)
 {
     struct channel *channel = memory_alloc(NULL, sizeof *channel);
     channel->air = air;
     channel->timing = &air->radio->channel;
+    channel->capture_ratio = capture_ratio(air->radio);
     channel->ears = memory_alloc(NULL, air->node_count * sizeof *channel->ears);
     channel->stations = memory_alloc(NULL, air->node_count * sizeof *channel->stations);
     for (uint32_t node = 0; node < air->node_count; node++) {
@@ -378,6 +427,7 @@ void channel_free(struct channel *channel)
     ARRAY_EACH (signal, &channel->signals) {
         timer_cancel(channel->air->queue, &(*signal)->timer);
         ARRAY_FREE(&(*signal)->reach);
+        ARRAY_FREE(&(*signal)->fringe);
         memory_free(*signal);
     }
     ARRAY_FREE(&channel->signals);

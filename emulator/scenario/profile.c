@@ -46,6 +46,8 @@ static const struct field channel_fields[] = {
     {"cw-min", FIELD_UINT32, QUANTITY_INTEGER, CHANNEL(cw_min), 0, 65535},
     {"cw-max", FIELD_UINT32, QUANTITY_INTEGER, CHANNEL(cw_max), 0, 65535},
     {"retries", FIELD_UINT32, QUANTITY_INTEGER, CHANNEL(retries), 0, 100},
+    {"sense-factor", FIELD_DOUBLE, QUANTITY_NUMBER, CHANNEL(sense_factor), 1, 10},
+    {"capture", FIELD_DOUBLE, QUANTITY_DECIBELS, CHANNEL(capture_db), 0, 100},
     {0},
 };
 
@@ -62,7 +64,8 @@ static const struct radio defaults = {
                 .header_bytes = 36,
                 .cw_min = 31,
                 .cw_max = 1023,
-                .retries = 6},
+                .retries = 6,
+                .sense_factor = 1},
 };
 
 static bool is_flag(const struct value *value, bool wanted)

@@ -1,6 +1,9 @@
 #include "emulator/world/world.h"
 
+#include <math.h>
+
 #include "emulator/world/clusters.h"
+#include "emulator/world/fringe.h"
 #include "emulator/world/trajectory.h"
 #include "emulator/world/warnings.h"
 
@@ -11,6 +14,7 @@ struct world {
     struct trajectory *trajectories;
     node_array movers;
     struct link_set links;
+    struct fringe *fringe; /* NULL if nothing is sensed beyond the reach */
     uint64_t initial_changes;
     struct paths paths;
 
@@ -41,6 +45,8 @@ struct world *world_new(const struct scenario *scenario)
         place(world, node);
     }
     proximity_update(&world->links.proximity);
+    if (scenario->radio.channel.sense_factor > 1)
+        world->fringe = fringe_new(&world->links, scenario->radio.channel.sense_factor);
     world->initial_changes = world->links.changes;
     return world;
 }
@@ -50,6 +56,7 @@ void world_free(struct world *world)
     if (!world)
         return;
     clusters_free(world->clusters);
+    fringe_free(world->fringe);
     paths_free(&world->paths);
     link_set_free(&world->links);
     ARRAY_FREE(&world->movers);
@@ -121,6 +128,19 @@ const struct world_link *world_find_link(const struct world *world, uint32_t fro
 {
     link_set_from(&world->links, from); /* brings its losses up to date */
     return link_set_find(&world->links, from, to);
+}
+
+struct world_nodes world_fringe(const struct world *world, uint32_t node)
+{
+    return world->fringe ? fringe_of(world->fringe, node) : (struct world_nodes){0};
+}
+
+double world_distance_squared(const struct world *world, uint32_t a, uint32_t b)
+{
+    const struct proximity *proximity = &world->links.proximity;
+    if (!proximity->nodes[a].present || !proximity->nodes[b].present)
+        return NAN;
+    return point_distance_squared(proximity->positions[a], proximity->positions[b]);
 }
 
 const struct map *world_cuts(const struct world *world)

@@ -60,6 +60,17 @@ bool world_position(struct world *world, uint32_t node, struct point *position);
 struct world_links world_links_from(const struct world *world, uint32_t node);
 const struct world_link *world_find_link(const struct world *world, uint32_t from, uint32_t to);
 
+struct world_nodes {
+    const uint32_t *items; /* valid until the world next changes */
+    size_t count;
+};
+
+/* Who senses the signals of `node` from beyond its reach, by the radio's `sense_factor`. */
+struct world_nodes world_fringe(const struct world *world, uint32_t node);
+
+/* Between two nodes at the last step, or NAN if either has no position. */
+double world_distance_squared(const struct world *world, uint32_t a, uint32_t b);
+
 /* The pairs that are cut, each as the map_pair_key of its lower and its higher node. */
 const struct map *world_cuts(const struct world *world);
 

@@ -110,6 +110,7 @@ void expect_same_radio(const struct radio *a, const struct radio *b)
     SAME(shared_channel), SAME(channel.slot), SAME(channel.sifs), SAME(channel.preamble);
     SAME(channel.header_bytes), SAME(channel.ack_rate_bps), SAME(channel.broadcast_rate_bps);
     SAME(channel.cw_min), SAME(channel.cw_max), SAME(channel.retries);
+    SAME(channel.sense_factor), SAME(channel.capture_db);
     SAME(burst.enter), SAME(burst.leave), SAME(burst.loss);
     SAME(duplicate), SAME(reorder), SAME(corrupt);
     SAME_ITEMS(loss_table, same_loss_point);

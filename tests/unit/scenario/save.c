@@ -56,7 +56,8 @@ static void maybe_range(FILE *out, struct rng *rng, const char *key, double low,
 
 static void write_radio(FILE *out, struct rng *rng)
 {
-    static const char *const profiles[] = {"ideal", "80211b", "80211g", "lossy", "narrowband"};
+    static const char *const profiles[] = {"ideal", "80211b",     "80211g",
+                                           "lossy", "narrowband", "wavelan"};
     static const char *const parts[] = {
         "",
         "channel: false",
