@@ -58,9 +58,19 @@ static inline size_t frame_packet_size(const struct frame *frame)
     return frame->size - ETHERNET_HEADER_SIZE;
 }
 
-/* A frame that holds a UDP datagram, as a protocol receives it. */
+/* The port on which the protocol receives the frame, or NULL if it is the kernel's. */
+static inline const struct protocol_port *frame_port(const struct frame *frame,
+                                                     const struct protocol *protocol)
+{
+    return frame->is_ip ? protocol_port_for(protocol, &frame->ip) : NULL;
+}
+
+/* A frame for one of its ports, as a protocol receives it. */
 static inline struct datagram frame_datagram(const struct frame *frame)
 {
+    if (frame->ip.protocol != IP_PROTOCOL_UDP)
+        return (struct datagram){
+            .port = PORT_RAW, .bytes = frame_packet(frame), .size = frame->ip.size};
     return (struct datagram){
         .peer = frame->ip.source,
         .port = frame->ip.destination_port,

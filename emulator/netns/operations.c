@@ -26,13 +26,6 @@ static void note_chatter(struct member *member, size_t frame_size)
     }
 }
 
-static const struct protocol_port *find_port(const struct network *network,
-                                             const struct frame *frame)
-{
-    return frame->is_ip ? protocol_find_port(run_protocol(network->run), frame->ip.destination_port)
-                        : NULL;
-}
-
 static bool is_ticked(const struct network *network, const struct protocol_port *port)
 {
     const struct protocol *protocol = run_protocol(network->run);
@@ -56,7 +49,7 @@ static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, si
 {
     struct network *network = engine;
     struct netns *netns = network->netns;
-    const struct protocol_port *port = find_port(network, frame);
+    const struct protocol_port *port = frame_port(frame, run_protocol(network->run));
     bool for_kernel = !port && frame->addressee != FRAME_BROADCAST;
     if (port)
         note_datagram(network, frame, port, nodes, count);
@@ -80,7 +73,7 @@ static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, si
 static void note_delivery(void *engine, struct frame *frame, const uint32_t *nodes, size_t count)
 {
     struct network *network = engine;
-    const struct protocol_port *port = find_port(network, frame);
+    const struct protocol_port *port = frame_port(frame, run_protocol(network->run));
     if (port && is_ticked(network, port))
         note_datagram(network, frame, port, nodes, count);
 }

@@ -54,11 +54,27 @@ static void show_at_node(struct run *run, uint32_t node, const struct frame *fra
         run->tap.see(run->tap.context, node, frame, NULL);
 }
 
+/* Puts the frame's own IP header in front of the payload, which makes the packet that was sent. */
+static void restore_inner(const struct frame *frame, struct inspection *inspection,
+                          uint8_t packet[LINK_MTU])
+{
+    struct ip_packet header = frame->ip;
+    header.protocol = inspection->inner_protocol;
+    header.payload_size = inspection->inner_size;
+    size_t header_size = ip_build_header(packet, &header, frame_packet(frame));
+    memcpy(packet + header_size, inspection->inner, inspection->inner_size);
+    inspection->inner = packet;
+    inspection->inner_size += header_size;
+}
+
 static void classify_datagram(struct run *run, struct frame *frame)
 {
     struct inspection inspection = {0};
     struct datagram datagram = frame_datagram(frame);
     run->protocol->inspect(&datagram, &inspection);
+    uint8_t restored[LINK_MTU];
+    if (inspection.inner_protocol)
+        restore_inner(frame, &inspection, restored);
     if (inspection.inner) {
         run->header_bytes += frame->ip.size - inspection.inner_size;
         frame->packet = identify(run, inspection.inner, inspection.inner_size);
@@ -72,7 +88,7 @@ void run_tap_sent(struct run *run, struct frame *frame)
 {
     uint32_t node = frame->sender;
     frame->sent_at = run->queue->now;
-    if (frame->is_ip && protocol_find_port(run->protocol, frame->ip.destination_port))
+    if (frame_port(frame, run->protocol))
         classify_datagram(run, frame);
     else if (frame->is_ip)
         frame->packet = identify(run, frame_packet(frame), frame_packet_size(frame));

@@ -31,7 +31,10 @@ static size_t build_udp(const struct sim_node *host, const struct datagram *data
 static void send_datagram(void *context, const struct datagram *datagram)
 {
     uint8_t packet[LINK_MTU];
-    transmit(context, datagram->peer, packet, build_udp(context, datagram, packet));
+    if (datagram->port == PORT_RAW)
+        transmit(context, datagram->peer, datagram->bytes, datagram->size);
+    else
+        transmit(context, datagram->peer, packet, build_udp(context, datagram, packet));
 }
 
 static void deliver(void *context, const uint8_t *packet, size_t size)

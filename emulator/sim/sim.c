@@ -45,8 +45,7 @@ static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, si
     struct sim *sim = engine;
     if (!frame->is_ip)
         return;
-    const struct protocol_port *port =
-        protocol_find_port(sim->protocol, frame->ip.destination_port);
+    const struct protocol_port *port = frame_port(frame, sim->protocol);
     struct datagram datagram = frame_datagram(frame);
     for (size_t i = 0; i < count; i++) {
         struct sim_node *host = &sim->nodes[nodes[i]];

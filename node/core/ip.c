@@ -9,16 +9,11 @@ enum {
     FRAGMENT_BITS = 0x3fff,
 };
 
-static size_t header_size(const uint8_t *bytes)
-{
-    return (size_t)(bytes[0] & 0x0f) * 4;
-}
-
 bool ip_parse(const uint8_t *bytes, size_t size, struct ip_packet *packet)
 {
     if (size < IP_HEADER_SIZE || bytes[0] >> 4 != 4)
         return false;
-    size_t header = header_size(bytes);
+    size_t header = ip_header_size(bytes);
     *packet = (struct ip_packet){
         .source = wire_load32(bytes + 12),
         .destination = wire_load32(bytes + 16),
@@ -54,27 +49,41 @@ static uint16_t checksum(uint32_t sum, const uint8_t *bytes, size_t size)
 static void seal_header(uint8_t *bytes)
 {
     wire_store16(bytes + 10, 0);
-    wire_store16(bytes + 10, checksum(0, bytes, header_size(bytes)));
+    wire_store16(bytes + 10, checksum(0, bytes, ip_header_size(bytes)));
+}
+
+bool ip_checksum_holds(const uint8_t *bytes)
+{
+    return checksum(0, bytes, ip_header_size(bytes)) == 0;
+}
+
+size_t ip_build_header(uint8_t *out, const struct ip_packet *packet, const uint8_t *model)
+{
+    static const uint8_t plain[IP_HEADER_SIZE] = {0x45, [6] = DONT_FRAGMENT >> 8};
+    size_t size = model ? ip_header_size(model) : sizeof plain;
+    memcpy(out, model ? model : plain, size);
+    wire_store16(out + 2, size + packet->payload_size);
+    out[8] = packet->ttl;
+    out[9] = packet->protocol;
+    wire_store32(out + 12, packet->source);
+    wire_store32(out + 16, packet->destination);
+    seal_header(out);
+    return size;
 }
 
 size_t ip_build_udp(uint8_t *out, const struct ip_packet *packet)
 {
     size_t udp_size = UDP_HEADER_SIZE + packet->payload_size;
+    struct ip_packet header = *packet;
+    header.protocol = IP_PROTOCOL_UDP;
+    header.payload_size = udp_size;
     struct writer writer = writer_of(out, IP_HEADER_SIZE + udp_size);
-    writer_u16(&writer, 0x4500);
-    writer_u16(&writer, IP_HEADER_SIZE + udp_size);
-    writer_u32(&writer, DONT_FRAGMENT);
-    writer_u8(&writer, packet->ttl);
-    writer_u8(&writer, IP_PROTOCOL_UDP);
-    writer_u16(&writer, 0);
-    writer_u32(&writer, packet->source);
-    writer_u32(&writer, packet->destination);
+    writer_take(&writer, ip_build_header(out, &header, NULL));
     writer_u16(&writer, packet->source_port);
     writer_u16(&writer, packet->destination_port);
     writer_u16(&writer, udp_size);
     writer_u16(&writer, 0);
     writer_bytes(&writer, packet->payload, packet->payload_size);
-    seal_header(out);
 
     /* The two addresses lie just before the UDP header, so one pass covers them too. */
     uint16_t sum = checksum(IP_PROTOCOL_UDP + udp_size, out + 12, 8 + udp_size);

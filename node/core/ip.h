@@ -32,6 +32,21 @@ bool ip_parse(const uint8_t *bytes, size_t size, struct ip_packet *packet);
 /* Writes a UDP datagram from the addresses, TTL, ports and payload, and returns its size. */
 size_t ip_build_udp(uint8_t *out, const struct ip_packet *packet);
 
+/* The size of a parsed packet's IP header, with any options. */
+static inline size_t ip_header_size(const uint8_t *bytes)
+{
+    return (size_t)(bytes[0] & 0x0f) * 4;
+}
+
+bool ip_checksum_holds(const uint8_t *bytes); /* of a parsed packet's IP header */
+
+/*
+ * Writes an IP header with the addresses, TTL and protocol, for `payload_size` bytes, and returns
+ * its size. The other fields and the options are those of `model`, a parsed packet, if there is
+ * one.
+ */
+size_t ip_build_header(uint8_t *out, const struct ip_packet *packet, const uint8_t *model);
+
 /* Lowers a parsed packet's TTL and mends its checksum. False, with no change, if it has run out. */
 bool ip_decrement_ttl(uint8_t *bytes);
 

@@ -9,8 +9,11 @@ static bool is_other_node(const struct node *node, ipv4 address)
 
 void node_send(struct node *node, const struct datagram *datagram)
 {
-    assert(datagram->size <= UDP_PAYLOAD_MAX);
-    assert(protocol_find_port(node->protocol, datagram->port));
+    if (datagram->port == PORT_RAW)
+        assert(datagram->size <= LINK_MTU && node->protocol->ip_protocol);
+    else
+        assert(datagram->size <= UDP_PAYLOAD_MAX &&
+               protocol_find_port(node->protocol, datagram->port));
     struct datagram sent = *datagram;
     sent.ttl = MAX(sent.ttl, 1);
     sent.broadcast = sent.peer == IPV4_BROADCAST;
@@ -102,7 +105,7 @@ void node_stop(struct node *node)
 
 void node_receive(struct node *node, const struct datagram *datagram)
 {
-    if (is_other_node(node, datagram->peer))
+    if (datagram->port == PORT_RAW || is_other_node(node, datagram->peer))
         node->protocol->receive(node->instance, datagram);
 }
 

@@ -20,6 +20,15 @@ const struct protocol_port *protocol_find_port(const struct protocol *protocol, 
     return NULL;
 }
 
+const struct protocol_port *protocol_port_for(const struct protocol *protocol,
+                                              const struct ip_packet *packet)
+{
+    static const struct protocol_port raw = {PORT_RAW, .ticked = false};
+    if (protocol->ip_protocol && packet->protocol == protocol->ip_protocol)
+        return &raw;
+    return protocol_find_port(protocol, packet->destination_port);
+}
+
 void *protocol_new_config(const struct protocol *protocol)
 {
     void *config = memory_alloc(NULL, protocol->config_size);

@@ -16,6 +16,7 @@ enum {
     PROTOCOL_COUNTERS_MAX = 32,
     PROTOCOL_MESSAGE_TYPES_MAX = 32,
     PROTOCOL_HEADER_MAX = 192,
+    PORT_RAW = 0, /* as a datagram's port: see `ip_protocol` */
 };
 
 enum forwarding {
@@ -33,7 +34,10 @@ struct protocol_port {
     bool ticked;
 };
 
-/* A UDP datagram to or from a neighbour. */
+/*
+ * A UDP datagram to or from a neighbour. On PORT_RAW it is a whole IP packet instead, of at most
+ * LINK_MTU bytes: `ttl` and `broadcast` mean nothing, and the sender is not known, so it is 0.
+ */
 struct datagram {
     ipv4 peer; /* the sender, or the addressee, which may be IPV4_BROADCAST */
     uint16_t port;
@@ -58,6 +62,8 @@ struct inspection {
     } by_type[PROTOCOL_MESSAGE_TYPES_MAX]; /* indexed as `message_types` */
     const uint8_t *inner;                  /* the IP packet that it carries, if it is data */
     size_t inner_size;
+    /* If not 0, `inner` is only a payload of this IP protocol, and shares the outer IP header. */
+    uint8_t inner_protocol;
 };
 
 static inline void inspection_add(struct inspection *inspection, unsigned type, size_t bytes)
@@ -75,6 +81,12 @@ struct protocol {
     size_t header_size;
     bool uses_clusters; /* it is told its cluster */
     struct protocol_port ports[PROTOCOL_PORTS_MAX + 1];
+    /*
+     * Optional, with FORWARD_BY_HEADER: an IP protocol number of its own. Each such packet that a
+     * neighbour sends to this node, or to all, arrives at once on PORT_RAW, whatever its addresses.
+     * The kernel neither forwards nor answers it.
+     */
+    uint8_t ip_protocol;
     const char *const *message_types; /* in capitals; NULL ends the list */
     const struct counter_spec *counters;
 
@@ -131,6 +143,10 @@ const struct protocol *protocol_find(const char *name);
 
 /* The port with this number, or NULL if it is not the protocol's. */
 const struct protocol_port *protocol_find_port(const struct protocol *protocol, uint16_t number);
+
+/* The port on which the protocol receives this packet, or NULL if the packet is the kernel's. */
+const struct protocol_port *protocol_port_for(const struct protocol *protocol,
+                                              const struct ip_packet *packet);
 
 /* A configuration holding the defaults. Free it with memory_free. */
 void *protocol_new_config(const struct protocol *protocol);

@@ -41,15 +41,32 @@ void daemon_report_overflow(struct daemon *daemon, uint32_t count, nanos since)
         complain(daemon, "packets were lost", ENOBUFS);
 }
 
+static bool send_raw(struct daemon *daemon, ipv4 next_hop, const uint8_t *packet, size_t size)
+{
+    struct sockaddr_in neighbour = socket_address(next_hop, 0);
+    return sendto(daemon->forwarder, packet, size, MSG_DONTROUTE, (struct sockaddr *)&neighbour,
+                  sizeof neighbour) >= 0;
+}
+
+static bool send_on_port(struct daemon *daemon, const struct datagram *datagram)
+{
+    const struct protocol *protocol = daemon->node.protocol;
+    if (datagram->port != PORT_RAW)
+        return port_send(
+            &daemon->ports[protocol_find_port(protocol, datagram->port) - protocol->ports],
+            datagram);
+    /* No neighbour has an address outside the mesh, so such a packet is as good as lost. */
+    if (!datagram->broadcast && !prefix_contains(daemon->routes.mesh, datagram->peer))
+        return true;
+    return send_raw(daemon, datagram->peer, datagram->bytes, datagram->size);
+}
+
 static void send_datagram(void *context, const struct datagram *datagram)
 {
     struct daemon *daemon = context;
     /* An answer to the datagram may need the routes that were set before it. */
     daemon_commit_routes(daemon);
-    const struct protocol *protocol = daemon->node.protocol;
-    struct port *port =
-        &daemon->ports[protocol_find_port(protocol, datagram->port) - protocol->ports];
-    if (port_send(port, datagram))
+    if (send_on_port(daemon, datagram))
         return;
     if (uplink_is_hosted(&daemon->uplink))
         daemon_report_overflow(daemon, 1, node_now(&daemon->node));
@@ -79,11 +96,9 @@ static void forward_packet(void *context, ipv4 next_hop, const uint8_t *packet, 
 {
     struct daemon *daemon = context;
     daemon_commit_routes(daemon);
-    struct sockaddr_in neighbour = socket_address(next_hop, 0);
     if (!prefix_contains(daemon->routes.mesh, next_hop))
         drop_packet(daemon, packet, size, DROP_NO_ROUTE);
-    else if (sendto(daemon->forwarder, packet, size, MSG_DONTROUTE, (struct sockaddr *)&neighbour,
-                    sizeof neighbour) < 0)
+    else if (!send_raw(daemon, next_hop, packet, size))
         lose_packet(daemon, packet, size);
 }
 

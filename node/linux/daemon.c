@@ -35,13 +35,17 @@ static bool open_ports(struct daemon *daemon, struct error *error)
         if (!port_open(&daemon->ports[daemon->port_count++], port, &daemon->interface, error))
             return false;
     }
-    return true;
+    return !protocol->ip_protocol ||
+           raw_port_open(&daemon->ports[daemon->port_count++], &daemon->raw, protocol->ip_protocol,
+                         &daemon->interface, &daemon->netlink, error);
 }
 
 static bool open_forwarder(struct daemon *daemon, struct error *error)
 {
     daemon->forwarder = socket(AF_INET, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, IPPROTO_RAW);
-    if (daemon->forwarder < 0 || !socket_bind_to_device(daemon->forwarder, daemon->interface.name))
+    if (daemon->forwarder < 0 ||
+        !socket_bind_to_device(daemon->forwarder, daemon->interface.name) ||
+        !socket_set(daemon->forwarder, SOL_SOCKET, SO_BROADCAST, 1))
         return error_set(error, "cannot open a raw socket: %s", strerror(errno));
     kernel_routes_add_link(&daemon->routes);
     return true;
@@ -60,7 +64,8 @@ static bool open_data_path(struct daemon *daemon, struct error *error)
     if (!tun_open(&daemon->tun, protocol_mtu(protocol), &daemon->netlink, error))
         return false;
     kernel_routes_divert(&daemon->routes, daemon->tun.index);
-    if (protocol->forwarding == FORWARD_ON_DEMAND && !open_forwarder(daemon, error))
+    if ((protocol->forwarding == FORWARD_ON_DEMAND || protocol->ip_protocol) &&
+        !open_forwarder(daemon, error))
         return false;
     int cause = netlink_commit(&daemon->netlink);
     return !cause ||
@@ -145,6 +150,7 @@ static void close_all(struct daemon *daemon)
     interface_restore(&daemon->interface);
     for (size_t i = 0; i < daemon->port_count; i++)
         port_close(&daemon->ports[i]);
+    raw_claim_close(&daemon->raw, &daemon->interface, &daemon->netlink);
     tun_close(&daemon->tun);
     descriptor_close(&daemon->forwarder);
     descriptor_close(&daemon->tap);
@@ -160,6 +166,7 @@ bool daemon_run(const struct arguments *arguments)
                  .config = arguments->config,
                  .host = &daemon_actions,
                  .host_context = &daemon},
+        .raw = {.lock = -1, .sink = -1},
         .tun.descriptor = -1,
         .forwarder = -1,
         .tap = -1,

@@ -6,21 +6,26 @@
 
 #include "node/linux/arguments.h"
 #include "node/linux/kernel_routes.h"
-#include "node/linux/port.h"
+#include "node/linux/raw_port.h"
 #include "node/linux/tun.h"
 #include "node/linux/uplink.h"
+
+enum {
+    DAEMON_PORTS_MAX = PROTOCOL_PORTS_MAX + 1, /* the last may be PORT_RAW */
+};
 
 struct daemon {
     struct node node;
     struct uplink uplink;
     struct interface interface;
     struct kernel_routes routes;
-    struct port ports[PROTOCOL_PORTS_MAX];
+    struct port ports[DAEMON_PORTS_MAX];
     size_t port_count;
+    struct raw_claim raw;
 
     /* Descriptors are -1 where the protocol has no use for them. */
     struct tun tun;
-    int forwarder; /* a raw socket, for node_forward */
+    int forwarder; /* a raw socket, for node_forward and PORT_RAW */
     int tap;
     int signals; /* without a controller */
 

@@ -23,7 +23,7 @@ enum source {
     SOURCE_TUN,
     SOURCE_TAP,
     SOURCE_FIRST_PORT,
-    SOURCE_COUNT = SOURCE_FIRST_PORT + PROTOCOL_PORTS_MAX,
+    SOURCE_COUNT = SOURCE_FIRST_PORT + DAEMON_PORTS_MAX,
 };
 
 static nanos scenario_now(const struct daemon *daemon)

@@ -60,14 +60,25 @@ struct landing {
     struct sockaddr_in sender;
     struct iovec vector;
     _Alignas(struct cmsghdr) char control[CONTROL_SIZE];
-    uint8_t bytes[UDP_PAYLOAD_MAX];
+    uint8_t bytes[LINK_MTU];
 };
+
+/* A packet socket has checked nothing, and leaves any padding of the frame in place. */
+static void pass_on_raw(struct mmsghdr *received, const struct landing *landing,
+                        port_reader *reader, void *context)
+{
+    struct ip_packet packet;
+    if (!ip_parse(landing->bytes, received->msg_len, &packet) || !ip_checksum_holds(landing->bytes))
+        return;
+    struct datagram datagram = {.port = PORT_RAW, .bytes = landing->bytes, .size = packet.size};
+    reader(context, &datagram, socket_arrival(&received->msg_hdr));
+}
 
 static void pass_on(struct port *port, struct mmsghdr *received, const struct landing *landing,
                     port_reader *reader, void *context)
 {
     struct msghdr *message = &received->msg_hdr;
-    if (message->msg_flags & MSG_TRUNC)
+    if (received->msg_len > UDP_PAYLOAD_MAX)
         return;
     int ttl = 0;
     struct sockaddr_in addressee = {0};
@@ -102,8 +113,12 @@ static void read_socket(struct port *port, port_reader *reader, void *context)
                                                   0};
         }
         count = recvmmsg(port->socket, messages, BATCH, 0, NULL);
-        for (int i = 0; i < count; i++, port->unchecked++)
-            pass_on(port, &messages[i], &landings[i], reader, context);
+        for (int i = 0; i < count; i++, port->unchecked++) {
+            if (port->number == PORT_RAW)
+                pass_on_raw(&messages[i], &landings[i], reader, context);
+            else
+                pass_on(port, &messages[i], &landings[i], reader, context);
+        }
     }
 }
 

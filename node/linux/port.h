@@ -1,4 +1,4 @@
-/* One of a protocol's UDP ports. */
+/* One of a protocol's UDP ports, or the receiving side of its PORT_RAW (see raw_port.h). */
 #pragma once
 
 #include "node/core/protocol.h"

@@ -32,6 +32,12 @@ bool socket_bind_to_device(int socket, const char *name)
     return setsockopt(socket, SOL_SOCKET, SO_BINDTODEVICE, name, strlen(name)) == 0;
 }
 
+bool socket_attach_filter(int socket, struct sock_filter *code, size_t length)
+{
+    struct sock_fprog program = {length, code};
+    return setsockopt(socket, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof program) == 0;
+}
+
 void socket_enlarge(int socket)
 {
     socket_set(socket, SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER_SIZE);

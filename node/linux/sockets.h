@@ -1,6 +1,7 @@
 /* Socket chores that the daemon and the controller share. */
 #pragma once
 
+#include <linux/filter.h>
 #include <netinet/in.h>
 #include <sys/socket.h>
 
@@ -12,6 +13,7 @@ struct sockaddr_in socket_address(ipv4 address, uint16_t port);
 bool socket_set(int socket, int level, int option, int value);
 bool socket_bind_to_port(int socket, uint16_t port);
 bool socket_bind_to_device(int socket, const char *name);
+bool socket_attach_filter(int socket, struct sock_filter *code, size_t length);
 
 /* Asks for a large receive buffer, and settles for what the host allows. */
 void socket_enlarge(int socket);

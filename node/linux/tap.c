@@ -40,8 +40,7 @@ static bool attach_filter(int tap, const struct protocol *protocol)
         code[FIRST_PORT_TEST + i] =
             (struct sock_filter)BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, protocol->ports[i].number,
                                          SKIP(FIRST_PORT_TEST + i, REJECT), 0);
-    struct sock_fprog program = {COUNT_OF(code), code};
-    return setsockopt(tap, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof program) == 0;
+    return socket_attach_filter(tap, code, COUNT_OF(code));
 }
 
 int tap_open(const struct interface *interface, const struct protocol *protocol,

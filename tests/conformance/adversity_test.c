@@ -70,8 +70,8 @@ static bool mangle(struct mesh *mesh, const struct frame *frame, uint32_t receiv
 {
     struct vandal *vandal = mesh->context;
     struct datagram datagram = frame_datagram(frame);
-    if (vandal->mangled == MANGLED_ENOUGH ||
-        !protocol_find_port(mesh->run->protocol, datagram.port) || rng_below(&vandal->rng, 2))
+    if (vandal->mangled == MANGLED_ENOUGH || !frame_port(frame, mesh->run->protocol) ||
+        rng_below(&vandal->rng, 2))
         return true;
     bool cut = rng_below(&vandal->rng, 3) == 0;
     if (cut)
