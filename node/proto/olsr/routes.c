@@ -59,14 +59,12 @@ static void rank_neighbours(struct calculation *calculation)
     ranking->count = count;
 }
 
-/* Whether a path of this length is a shortest one to the vertex. */
-static bool reach(struct search *search, uint16_t vertex, uint16_t distance)
+static void reach(struct search *search, uint16_t vertex, uint16_t distance)
 {
     if (!search->distances[vertex]) {
         search->distances[vertex] = distance;
         search->queue[search->queued++] = vertex;
     }
-    return search->distances[vertex] == distance;
 }
 
 static uint64_t *first_hops_of(const struct search *search, size_t vertex)
@@ -85,11 +83,17 @@ static void follow(struct search *search, uint16_t tail, const struct olsr_arcs 
     const uint64_t *from = first_hops_of(search, tail);
     uint16_t distance = search->distances[tail] + 1;
     size_t words = search->words;
+    /* In a crowd, branching on each arc is mispredicted so often that it is most of the cost. */
+    uint16_t onward[OLSR_ARCS_MAX];
+    size_t found = 0;
     for (size_t i = 0, count = arcs->count; i < count; i++) {
-        uint16_t head = arcs->heads[i];
-        if (!reach(search, head, distance))
-            continue;
-        uint64_t *to = first_hops_of(search, head);
+        uint16_t known = search->distances[arcs->heads[i]];
+        onward[found] = arcs->heads[i];
+        found += (known == 0) | (known == distance);
+    }
+    for (size_t i = 0; i < found; i++) {
+        reach(search, onward[i], distance);
+        uint64_t *to = first_hops_of(search, onward[i]);
         for (size_t word = 0; word < words; word++)
             to[word] |= from[word];
     }
