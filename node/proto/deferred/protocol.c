@@ -10,14 +10,7 @@ enum {
 static void broadcast(void *context, const uint8_t *packet, size_t size)
 {
     struct deferred *deferred = context;
-    uint8_t bytes[UDP_PAYLOAD_MAX];
-    struct writer datagram = writer_of(bytes, sizeof bytes);
-    deferred_header_write(&datagram, deferred->node->cluster);
-    writer_bytes(&datagram, packet, size);
-    node_send(deferred->node, &(struct datagram){.peer = IPV4_BROADCAST,
-                                                 .port = DEFERRED_PORT,
-                                                 .bytes = bytes,
-                                                 .size = datagram.size});
+    olsr_envelope_send(deferred->node, packet, size);
 }
 
 /*
@@ -109,7 +102,7 @@ static void receive(void *instance, const struct datagram *datagram)
     struct reader bytes = reader_of(datagram->bytes, datagram->size);
     uint32_t cluster;
     struct olsr_packet packet;
-    bool readable = deferred_header_read(&bytes, &cluster);
+    bool readable = olsr_envelope_read(&bytes, &cluster);
     if (readable && cluster == deferred->node->cluster) {
         olsr_receive(deferred->olsr, datagram->peer, bytes.at, bytes.left);
     } else if (readable && olsr_packet_open(bytes.at, bytes.left, &packet)) {
@@ -156,7 +149,7 @@ static void *start(struct node *node, const void *config)
         .routes_calculated = routes_calculated,
         .hello_queued = hello_queued,
         .message = receive_from_cluster,
-        .header_size = DEFERRED_HEADER_SIZE,
+        .header_size = OLSR_ENVELOPE_SIZE,
     };
     struct deferred *deferred = memory_alloc(&node->memory, sizeof *deferred);
     deferred->node = node;
@@ -206,16 +199,8 @@ static void inspect(const struct datagram *datagram, struct inspection *inspecti
 {
     struct reader bytes = reader_of(datagram->bytes, datagram->size);
     uint32_t cluster;
-    struct olsr_packet packet;
-    if (!deferred_header_read(&bytes, &cluster) || !olsr_packet_open(bytes.at, bytes.left, &packet))
-        return;
-    for (struct olsr_message message; olsr_packet_next(&packet, &message);) {
-        bool own = message.type >= DEFERRED_HEARD && message.type <= DEFERRED_REQUEST;
-        inspection_add(inspection,
-                       own ? OLSR_HNA + 1u + message.type - DEFERRED_HEARD
-                           : olsr_message_name_index(message.type),
-                       OLSR_MESSAGE_HEADER_SIZE + message.size);
-    }
+    if (olsr_envelope_read(&bytes, &cluster))
+        olsr_packet_inspect(bytes.at, bytes.left, DEFERRED_REQUEST, inspection);
 }
 
 static const char *const message_types[] = {

@@ -1,8 +1,8 @@
 /* An instance's tables, shared by the files of this folder. */
 #pragma once
 
+#include "node/core/address_set.h"
 #include "node/core/cluster_tree.h"
-#include "node/proto/deferred/address_set.h"
 #include "node/proto/deferred/deferred.h"
 #include "node/proto/deferred/wire.h"
 

@@ -1,20 +1,5 @@
 #include "node/proto/deferred/wire.h"
 
-#include "node/core/cluster_tree.h"
-
-bool deferred_header_read(struct reader *datagram, uint32_t *cluster)
-{
-    uint8_t version = reader_u16(datagram) >> 8;
-    *cluster = reader_u16(datagram);
-    return !datagram->failed && version == DEFERRED_VERSION && *cluster <= CLUSTER_MAX;
-}
-
-void deferred_header_write(struct writer *datagram, uint32_t cluster)
-{
-    writer_u16(datagram, DEFERRED_VERSION << 8);
-    writer_u16(datagram, cluster);
-}
-
 struct piece_name piece_name_read(struct reader *reader)
 {
     uint16_t view = reader_u16(reader);

@@ -4,12 +4,11 @@
  */
 #pragma once
 
+#include "node/proto/olsr/envelope.h"
 #include "node/proto/olsr/wire.h"
 
 enum {
     DEFERRED_PORT = 6980,
-    DEFERRED_VERSION = 1,
-    DEFERRED_HEADER_SIZE = 4,
     DEFERRED_SUMMARY_SIZE = 8,
     DEFERRED_ENTRY_SIZE = 18, /* without its path */
     DEFERRED_REQUEST_SIZE = 10,
@@ -17,7 +16,7 @@ enum {
 };
 
 enum deferred_message_type {
-    DEFERRED_HEARD = 128,
+    DEFERRED_HEARD = OLSR_OWN_TYPES,
     DEFERRED_CONNECTIVITY,
     DEFERRED_MEMBERS,
     DEFERRED_REQUEST,
@@ -40,10 +39,6 @@ struct gateway_entry {
     uint8_t path_length; /* one less than the cluster hops */
     const uint8_t *path; /* the leaders of the clusters' pieces that lie between, as on the wire */
 };
-
-/* Finds the OLSR packet in a datagram. */
-bool deferred_header_read(struct reader *datagram, uint32_t *cluster);
-void deferred_header_write(struct writer *datagram, uint32_t cluster);
 
 struct piece_name piece_name_read(struct reader *reader);
 void piece_name_write(struct writer *writer, struct piece_name name);

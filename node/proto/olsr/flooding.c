@@ -15,6 +15,14 @@ size_t olsr_body_max(const struct olsr *olsr)
     return olsr->output.capacity - OLSR_PACKET_HEADER_SIZE - OLSR_MESSAGE_HEADER_SIZE;
 }
 
+void olsr_broadcast(struct node *node, const uint8_t *bytes, size_t size)
+{
+    node_send(node, &(struct datagram){.peer = IPV4_BROADCAST,
+                                       .port = node->protocol->ports[0].number,
+                                       .bytes = bytes,
+                                       .size = size});
+}
+
 void olsr_flush(struct olsr *olsr)
 {
     struct writer *output = &olsr->output;
@@ -44,7 +52,7 @@ void olsr_originate(struct olsr *olsr, struct olsr_message message)
     queue(olsr, &message);
 }
 
-static void forward(struct olsr *olsr, struct olsr_message message)
+void olsr_forward(struct olsr *olsr, struct olsr_message message)
 {
     if (message.ttl <= 1 || message.size > olsr_body_max(olsr))
         return;
@@ -100,13 +108,16 @@ static void pass_up(struct olsr *olsr, ipv4 sender, const struct olsr_message *m
 static void receive_flooded(struct olsr *olsr, const struct olsr_link *link,
                             const struct olsr_message *message)
 {
+    if (message->type > OLSR_HNA && olsr->hooks->intercept &&
+        olsr->hooks->intercept(olsr->context, link->address, message))
+        return;
     uint16_t originator = olsr_vertex_of(olsr, message->originator);
     struct olsr_vertex *vertex = &olsr->vertices.items[originator];
     if (originator == OLSR_SELF || is_duplicate(vertex, message->sequence, node_now(olsr->node)))
         return;
     remember(olsr, vertex, message->sequence);
     if (link->selector)
-        forward(olsr, *message);
+        olsr_forward(olsr, *message);
     if (message->type == OLSR_TC)
         olsr_tc_receive(olsr, originator, message);
     else if (message->type == OLSR_MID)

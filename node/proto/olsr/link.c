@@ -136,3 +136,11 @@ void olsr_forget_neighbour(struct olsr *olsr, ipv4 neighbour)
     link->symmetric_until = link->heard_until = 0;
     olsr_link_update(olsr, link);
 }
+
+struct olsr_link_status olsr_link_status(const struct olsr *olsr, ipv4 neighbour)
+{
+    const struct olsr_link *link = map_get(&olsr->links, neighbour);
+    if (!link)
+        return (struct olsr_link_status){0};
+    return (struct olsr_link_status){link->symmetric, link->overdue, link->selector};
+}

@@ -99,10 +99,17 @@ struct olsr_hooks {
     void (*routes_calculated)(void *context);
     /* A HELLO is about to leave: messages originated now travel with it. */
     void (*hello_queued)(void *context);
+    /* A TC is due, whether or not this node has one to send. */
+    void (*tc_due)(void *context);
     /* May change the `ttl` and `validity` of the TC that is about to be originated. */
     void (*shape_tc)(void *context, struct olsr_message *tc);
     /* A message of a type that the core does not process, once. The core forwards it. */
     void (*message)(void *context, ipv4 sender, const struct olsr_message *message);
+    /*
+     * Every copy of a flooded message of a further type, from a symmetric neighbour. If it returns
+     * true, the core neither remembers the message, nor forwards it, nor passes it to `message`.
+     */
+    bool (*intercept)(void *context, ipv4 sender, const struct olsr_message *message);
     size_t header_size;
 };
 
@@ -152,6 +159,12 @@ size_t olsr_body_max(const struct olsr *olsr);
 /* Queues a message, filling in its originator and sequence number. It leaves within MAXJITTER. */
 void olsr_originate(struct olsr *olsr, struct olsr_message message);
 
+/* Queues a received message for its next hop, if it has one left. */
+void olsr_forward(struct olsr *olsr, struct olsr_message message);
+
+/* For the `send` hook: broadcasts a datagram on the protocol's first port. */
+void olsr_broadcast(struct node *node, const uint8_t *bytes, size_t size);
+
 /* Sends what is queued now. */
 void olsr_flush(struct olsr *olsr);
 
@@ -163,7 +176,17 @@ nanos olsr_message_expiry(const struct olsr *olsr, const struct olsr_message *me
 
 /* The hops to a destination by the last calculation; 0 if there is no route. */
 unsigned olsr_distance(const struct olsr *olsr, ipv4 destination);
+ipv4 olsr_next_hop(const struct olsr *olsr, ipv4 destination); /* likewise */
 size_t olsr_route_count(const struct olsr *olsr);
+
+/* All false for a node that is no neighbour. */
+struct olsr_link_status {
+    bool symmetric;
+    bool overdue;
+    bool selector; /* it has selected this node as an MPR */
+};
+
+struct olsr_link_status olsr_link_status(const struct olsr *olsr, ipv4 neighbour);
 
 /* The first of a protocol's `roles`. */
 #define OLSR_ROLE_NAMES "node", "mpr"

@@ -3,9 +3,7 @@
 
 static void broadcast(void *context, const uint8_t *packet, size_t size)
 {
-    node_send(context,
-              &(struct datagram){
-                  .peer = IPV4_BROADCAST, .port = OLSR_PORT, .bytes = packet, .size = size});
+    olsr_broadcast(context, packet, size);
 }
 
 static void route_changed(void *context, ipv4 destination, ipv4 next_hop)
@@ -47,12 +45,7 @@ static void link_failed(void *instance, ipv4 neighbour, UNUSED const uint8_t *pa
 
 static void inspect(const struct datagram *datagram, struct inspection *inspection)
 {
-    struct olsr_packet packet;
-    if (!olsr_packet_open(datagram->bytes, datagram->size, &packet))
-        return;
-    for (struct olsr_message message; olsr_packet_next(&packet, &message);)
-        inspection_add(inspection, olsr_message_name_index(message.type),
-                       OLSR_MESSAGE_HEADER_SIZE + message.size);
+    olsr_packet_inspect(datagram->bytes, datagram->size, OLSR_HNA, inspection);
 }
 
 static void outline(const void *instance, struct outline *place)

@@ -220,6 +220,12 @@ unsigned olsr_distance(const struct olsr *olsr, ipv4 destination)
     return index ? olsr->vertices.items[*index].distance : 0;
 }
 
+ipv4 olsr_next_hop(const struct olsr *olsr, ipv4 destination)
+{
+    const uint16_t *index = map_get(&olsr->indices, destination);
+    return index ? olsr->vertices.items[*index].next_hop : 0;
+}
+
 size_t olsr_route_count(const struct olsr *olsr)
 {
     return olsr->route_count;

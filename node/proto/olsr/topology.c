@@ -69,6 +69,8 @@ void olsr_tc_send(void *context)
     }
     node_set_timer(node, &olsr->tc_timer,
                    interval - node_jitter(node, olsr_max_jitter(olsr->config)));
+    if (olsr->hooks->tc_due)
+        olsr->hooks->tc_due(olsr->context);
     bool any = update_advertised_set(olsr);
     /* Empty TCs go on for as long as an earlier one could still be believed. */
     if (!any && now >= olsr->tc_needed_until)

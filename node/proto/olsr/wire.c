@@ -97,6 +97,24 @@ bool olsr_packet_open(const uint8_t *bytes, size_t size, struct olsr_packet *pac
     return !trial.messages.failed;
 }
 
+static unsigned name_index(uint8_t type, uint8_t last_type)
+{
+    if (type >= OLSR_OWN_TYPES && type <= last_type)
+        return OLSR_HNA + 1u + type - OLSR_OWN_TYPES;
+    return type <= OLSR_HNA ? type : 0;
+}
+
+void olsr_packet_inspect(const uint8_t *bytes, size_t size, uint8_t last_type,
+                         struct inspection *inspection)
+{
+    struct olsr_packet packet;
+    if (!olsr_packet_open(bytes, size, &packet))
+        return;
+    for (struct olsr_message message; olsr_packet_next(&packet, &message);)
+        inspection_add(inspection, name_index(message.type, last_type),
+                       OLSR_MESSAGE_HEADER_SIZE + message.size);
+}
+
 void olsr_message_write(struct writer *writer, const struct olsr_message *message)
 {
     writer_u8(writer, message->type);

@@ -19,7 +19,8 @@ enum olsr_message_type {
     OLSR_HELLO = 1,
     OLSR_TC,
     OLSR_MID,
-    OLSR_HNA
+    OLSR_HNA,
+    OLSR_OWN_TYPES = 128, /* a protocol numbers its further types from here */
 };
 enum olsr_link_type {
     OLSR_UNSPEC_LINK,
@@ -88,10 +89,9 @@ bool olsr_link_block_next(struct reader *blocks, struct olsr_link_block *block);
 /* A fingerprint of the body, never 0, by which a repeated message is known without decoding it. */
 uint64_t olsr_message_digest(const struct olsr_message *message);
 
-/* The first of a protocol's `message_types`, and the index there of a type. */
+/* The first of a protocol's `message_types`. Its own follow, in the order of their numbers. */
 #define OLSR_MESSAGE_NAMES "OTHER", "HELLO", "TC", "MID", "HNA"
 
-static inline unsigned olsr_message_name_index(uint8_t type)
-{
-    return type <= OLSR_HNA ? type : 0;
-}
+/* Counts the messages under those names. `last_type` is the protocol's highest. */
+void olsr_packet_inspect(const uint8_t *bytes, size_t size, uint8_t last_type,
+                         struct inspection *inspection);

@@ -1,8 +1,8 @@
 /* One node of cluster 7, given written-out advertisements. Host 99 stands for the far view 2. */
 #include <criterion/criterion.h>
 
+#include "node/core/address_set.h"
 #include "node/core/cluster_tree.h"
-#include "node/proto/deferred/address_set.h"
 #include "node/proto/deferred/deferred.h"
 #include "node/proto/deferred/wire.h"
 #include "tests/unit/olsr/bench.h"
@@ -32,7 +32,7 @@ struct advertisement {
 static void start_with(const char *const *options)
 {
     bench_start(&deferred_protocol, 7, options);
-    bench.header_size = DEFERRED_HEADER_SIZE;
+    bench.header_size = OLSR_ENVELOPE_SIZE;
     bench_run(6);
 }
 
@@ -44,7 +44,7 @@ static void start(void)
 static void speak_as(uint32_t cluster)
 {
     struct writer header = writer_of(bench.header, sizeof bench.header);
-    deferred_header_write(&header, cluster);
+    olsr_envelope_write(&header, cluster);
 }
 
 static void give(unsigned host, uint8_t type, const struct writer *body)
@@ -205,7 +205,7 @@ Test(deferred_gateway, detail_from_inside_the_senders_view_is_ignored, .init = s
 Test(deferred_gateway, a_way_to_this_nodes_own_view_is_ignored)
 {
     bench_start_as(FAR, &deferred_protocol, 7, NULL);
-    bench.header_size = DEFERRED_HEADER_SIZE;
+    bench.header_size = OLSR_ENVELOPE_SIZE;
     ADVERTISE(2, 9, .view = 3, .node_hops = 1);
     chosen();
     cr_expect_eq(bench_next_hop(FAR + 1), 0);

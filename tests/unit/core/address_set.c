@@ -1,12 +1,12 @@
-#include "node/proto/deferred/address_set.h"
+#include "node/core/address_set.h"
 
 #include <criterion/criterion.h>
 
 #include "node/core/rng.h"
 
-TestSuite(deferred_address_set);
+TestSuite(address_set);
 
-Test(deferred_address_set, near_addresses_share_a_bitmap)
+Test(address_set, near_addresses_share_a_bitmap)
 {
     struct address_set set = {0};
     const ipv4 addresses[] = {0x0a000100, 0x0a000001, 0x0a00000a, 0x0a000003};
@@ -30,7 +30,7 @@ static struct address_set random_set(struct rng *rng, uint32_t span)
     return set;
 }
 
-Test(deferred_address_set, a_set_sent_in_parts_replaces_any_other)
+Test(address_set, a_set_sent_in_parts_replaces_any_other)
 {
     struct rng rng = {1};
     for (uint32_t span = 100; span < 10000000; span *= 3) {
@@ -56,7 +56,7 @@ Test(deferred_address_set, a_set_sent_in_parts_replaces_any_other)
     }
 }
 
-Test(deferred_address_set, the_digest_depends_only_on_the_members)
+Test(address_set, the_digest_depends_only_on_the_members)
 {
     struct address_set odd = {0};
     struct address_set low = {0};
@@ -75,7 +75,7 @@ Test(deferred_address_set, the_digest_depends_only_on_the_members)
     address_set_free(&all);
 }
 
-Test(deferred_address_set, bitmaps_that_overlap_overrun_or_leave_the_range_are_refused)
+Test(address_set, bitmaps_that_overlap_overrun_or_leave_the_range_are_refused)
 {
     const uint8_t good[] = {0, 0, 0, 1, 0, 0, 0, 20, 0, 0, 0, 1, 1, 0x81, 0, 0, 0, 20, 1, 0x80};
     const uint8_t faults[][2] = {{0, 0}, {3, 2}, {7, 19}, {17, 8}, {18, 2}, {19, 0x40}, {19, 0}};

@@ -1,4 +1,4 @@
-#include "node/proto/deferred/address_set.h"
+#include "node/core/address_set.h"
 
 #include "node/core/rng.h"
 

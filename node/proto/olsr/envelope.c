@@ -1,0 +1,26 @@
+#include "node/proto/olsr/envelope.h"
+
+#include "node/core/cluster_tree.h"
+#include "node/proto/olsr/olsr.h"
+
+bool olsr_envelope_read(struct reader *datagram, uint32_t *cluster)
+{
+    uint8_t version = reader_u16(datagram) >> 8;
+    *cluster = reader_u16(datagram);
+    return !datagram->failed && version == OLSR_ENVELOPE_VERSION && *cluster <= CLUSTER_MAX;
+}
+
+void olsr_envelope_write(struct writer *datagram, uint32_t cluster)
+{
+    writer_u16(datagram, OLSR_ENVELOPE_VERSION << 8);
+    writer_u16(datagram, cluster);
+}
+
+void olsr_envelope_send(struct node *node, const uint8_t *packet, size_t size)
+{
+    uint8_t bytes[UDP_PAYLOAD_MAX];
+    struct writer datagram = writer_of(bytes, sizeof bytes);
+    olsr_envelope_write(&datagram, node->cluster);
+    writer_bytes(&datagram, packet, size);
+    olsr_broadcast(node, bytes, datagram.size);
+}

@@ -1,0 +1,20 @@
+/*
+ * For protocols that run one OLSR in each given cluster. A datagram is a version, a zero byte and
+ * the sender's cluster id, then an OLSR packet.
+ */
+#pragma once
+
+#include "node/core/node.h"
+#include "node/core/wire.h"
+
+enum {
+    OLSR_ENVELOPE_VERSION = 1,
+    OLSR_ENVELOPE_SIZE = 4,
+};
+
+/* Leaves the reader at the OLSR packet. */
+bool olsr_envelope_read(struct reader *datagram, uint32_t *cluster);
+void olsr_envelope_write(struct writer *datagram, uint32_t cluster);
+
+/* Broadcasts a packet from the node's cluster, on its protocol's first port. */
+void olsr_envelope_send(struct node *node, const uint8_t *packet, size_t size);
