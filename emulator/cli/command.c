@@ -1,9 +1,13 @@
 #include "emulator/cli/command.h"
 
+#include <errno.h>
 #include <getopt.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+
+static int output_failure; /* an errno */
 
 int command_fail(int status, const char *format, ...)
 {
@@ -14,6 +18,32 @@ int command_fail(int status, const char *format, ...)
     fputc('\n', stderr);
     va_end(arguments);
     return status;
+}
+
+int command_blame(int cause)
+{
+    static const int shortages[] = {ENOSPC, EDQUOT, EMFILE, ENFILE, ENOMEM};
+    for (size_t i = 0; i < COUNT_OF(shortages); i++)
+        if (cause == shortages[i])
+            return EXIT_HOST_FAILED;
+    return EXIT_BAD_INPUT;
+}
+
+void command_flush_output(void)
+{
+    if ((fflush(stdout) != 0 || ferror(stdout)) && !output_failure)
+        output_failure = errno ? errno : EIO;
+}
+
+int command_finish_output(int status)
+{
+    command_flush_output();
+    if (!output_failure || status != EXIT_OK)
+        return status;
+    if (output_failure == EPIPE)
+        return EXIT_SIGNAL_BASE + SIGPIPE;
+    return command_fail(EXIT_HOST_FAILED, "cannot write to standard output: %s",
+                        strerror(output_failure));
 }
 
 int command_bad_option(int code, char **argv)

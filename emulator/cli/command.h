@@ -32,5 +32,14 @@ int command_doctor(int argc, char **argv);
 /* Prints "hopyard: " and the message on standard error, and returns `status`. */
 PRINTF_LIKE(2) int command_fail(int status, const char *format, ...);
 
+/* The status for a refusal with this errno: a shortage is the host's, and all else the user's. */
+int command_blame(int cause);
+
+/* Flushes standard output, and remembers the cause if any write to it has failed. */
+void command_flush_output(void);
+
+/* The same. Returns `status`, or in place of EXIT_OK the status for that failure, explained. */
+int command_finish_output(int status);
+
 /* Reports what getopt_long returned '?' or ':' for. Its option string must start with ':'. */
 int command_bad_option(int code, char **argv);

@@ -1,5 +1,6 @@
 #include "emulator/cli/experiment.h"
 
+#include <errno.h>
 #include <signal.h>
 #include <sys/resource.h>
 
@@ -51,6 +52,7 @@ static void prepare_process(void)
         if (signals[i] != SIGHUP || before.sa_handler != SIG_IGN) /* nohup */
             sigaction(signals[i], &(struct sigaction){.sa_handler = catch_signal}, NULL);
     }
+    /* Each node takes several, and one more with captures. */
     struct rlimit files;
     if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
         files.rlim_cur = files.rlim_max;
@@ -163,9 +165,13 @@ static bool claim_folders(struct experiment *experiment, struct error *error)
 static bool open_records(struct experiment *experiment, struct error *error)
 {
     const struct run_options *options = experiment->options;
+    if (experiment->comparison && !folder_reserve(&experiment->top, NULL, error))
+        return false;
     for (size_t i = 0; i < experiment->session.run_count; i++) {
         struct run *run = experiment->session.runs[i];
         const char *folder = folder_of(experiment, i)->path;
+        if (!folder_reserve(folder_of(experiment, i), run, error))
+            return false;
         experiment->trails[i] =
             trail_open(run, options->engine->name, folder, TRAIL_BYTES_MAX, error);
         if (!experiment->trails[i])
@@ -217,10 +223,11 @@ static int write_results(struct experiment *experiment)
     for (size_t i = 0; i < experiment->session.run_count; i++) {
         struct run *run = experiment->session.runs[i];
         experiment->summaries[i] = summary_build(run, &experiment->conditions);
-        if (!folder_write_run(folder_of(experiment, i), run, experiment->summaries[i], &error))
-            status = command_fail(EXIT_HOST_FAILED, "%s", error.text);
+        /* First, so that they cannot take the space that was set aside for the figures. */
         if (close_records(experiment, i) != EXIT_OK)
             status = EXIT_HOST_FAILED;
+        if (!folder_write_run(folder_of(experiment, i), run, experiment->summaries[i], &error))
+            status = command_fail(EXIT_HOST_FAILED, "%s", error.text);
     }
     if (experiment->comparison && !folder_write_comparison(&experiment->top, experiment->summaries,
                                                            experiment->session.run_count, &error))
@@ -243,7 +250,7 @@ static void print_results(const struct experiment *experiment)
     } else {
         closing_table_print(stdout, experiment->summaries, experiment->session.run_count);
     }
-    fflush(stdout);
+    command_flush_output();
     terminal_say("results", options->live ? live_folder(options->live) : experiment->top.path);
 }
 
@@ -338,7 +345,7 @@ int experiment_perform(const struct run_options *options, bool comparison)
     if (!judge_unfinished(options, "the run did not finish", &error) ||
         !load(&experiment, &error) || !open_dashboard(&experiment, &error) ||
         !claim_folders(&experiment, &error)) {
-        status = give_up(&experiment, EXIT_BAD_INPUT, error.text);
+        status = give_up(&experiment, command_blame(errno), error.text);
     } else {
         prepare_process();
         announce(&experiment);

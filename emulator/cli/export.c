@@ -1,12 +1,15 @@
 /* hopyard export: a scenario's movement, or its graph at one time, for another tool. */
 #include <errno.h>
+#include <fcntl.h>
 #include <getopt.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
 #include "emulator/cli/command.h"
 #include "emulator/cli/terminal.h"
 #include "emulator/import/export.h"
+#include "emulator/util/output_file.h"
 #include "emulator/util/text.h"
 
 static const char usage[] =
@@ -153,23 +156,47 @@ static void write_graph(const struct scenario *scenario, nanos at, FILE *stream)
     world_free(world);
 }
 
-static int write_output(const struct export_options *options, const struct scenario *scenario)
+static void write_stream(const struct export_options *options, const struct scenario *scenario,
+                         FILE *stream)
 {
-    const char *path = options->path;
-    FILE *stream = path ? fopen(path, options->force ? "we" : "wxe") : stdout;
-    if (!stream)
-        return command_fail(EXIT_BAD_INPUT, "cannot write %s: %s", path,
-                            errno == EEXIST ? "it exists; --force replaces it" : strerror(errno));
     if (options->graph)
         write_graph(scenario, options->at, stream);
     else
         export_ns2_movement(scenario, stream);
-    if (!path)
-        return EXIT_OK; /* main checks standard output */
+}
+
+static int write_in_place(const struct export_options *options, const struct scenario *scenario)
+{
+    const char *path = options->path;
+    FILE *stream = fopen(path, "we");
+    if (!stream)
+        return command_fail(EXIT_BAD_INPUT, "cannot write %s: %s", path, strerror(errno));
+    write_stream(options, scenario, stream);
     bool failed = ferror(stream);
     if (fclose(stream) != 0 || failed)
         return command_fail(EXIT_HOST_FAILED, "%s is incomplete: %s", path, strerror(errno));
     return EXIT_OK;
+}
+
+static int write_output(const struct export_options *options, const struct scenario *scenario)
+{
+    const char *path = options->path;
+    if (!path) {
+        write_stream(options, scenario, stdout);
+        return EXIT_OK; /* main checks standard output */
+    }
+    if (!options->force && faccessat(AT_FDCWD, path, F_OK, AT_SYMLINK_NOFOLLOW) == 0)
+        return command_fail(EXIT_BAD_INPUT, "cannot write %s: it exists; --force replaces it",
+                            path);
+    if (path_is_special(path))
+        return write_in_place(options, scenario);
+    struct output_file file;
+    struct error error;
+    if (!output_file_open_path(&file, path, &error))
+        return command_fail(command_blame(errno), "%s", error.text);
+    write_stream(options, scenario, file.stream);
+    return output_file_commit(&file, &error) ? EXIT_OK
+                                             : command_fail(EXIT_HOST_FAILED, "%s", error.text);
 }
 
 static int run_export(const struct export_options *options)

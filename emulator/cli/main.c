@@ -1,7 +1,8 @@
-#include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "emulator/cli/command.h"
 
@@ -57,15 +58,19 @@ static int dispatch(int argc, char **argv)
     return EXIT_OK;
 }
 
+/* Otherwise a result file would get the stream's number, and its text. Writes still fail. */
+static void fill_closed_streams(void)
+{
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+        if (fcntl(stream, F_GETFD) < 0)
+            open("/dev/null", O_RDONLY);
+}
+
 int main(int argc, char **argv)
 {
     /* A reader that leaves, or a file that grows too large, must not cost a run its results. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
-    int status = dispatch(argc, argv);
-    if ((fflush(stdout) == 0 && !ferror(stdout)) || status != EXIT_OK)
-        return status;
-    if (errno == EPIPE)
-        return EXIT_SIGNAL_BASE + SIGPIPE;
-    return command_fail(EXIT_HOST_FAILED, "cannot write to standard output: %s", strerror(errno));
+    fill_closed_streams();
+    return command_finish_output(dispatch(argc, argv));
 }

@@ -25,7 +25,8 @@ int mesh_call_await(struct mesh_call *call)
     do
         ready = poll(&(struct pollfd){call->connection, POLLIN, 0}, 1, timeout);
     while (ready < 0 && errno == EINTR);
-    if (ready == 0) {
+    call->timed_out = ready == 0;
+    if (call->timed_out) {
         error_set(&call->error,
                   "the mesh %s has not answered for %.0f s; it may be starting, or stopped",
                   call->name, nanos_to_seconds(call->patience));

@@ -9,6 +9,7 @@
 struct mesh_call {
     const char *name;
     nanos patience; /* for each reply; NEVER for no limit */
+    bool timed_out;
     int connection;
     struct letter reply;
     struct error error;

@@ -7,7 +7,7 @@
 #include "emulator/cli/terminal.h"
 #include "emulator/live/registry.h"
 
-#define PS_PATIENCE (5 * SECOND)
+#define BRIEF_PATIENCE (5 * SECOND)
 
 static const struct mesh_usage ps_usage = {
     "Usage: hopyard ps [--json]\n\nLists your meshes that are up. With --json, their nodes too.\n",
@@ -23,7 +23,7 @@ static json_t *describe_all(const word_array *names)
 {
     json_t *meshes = json_array();
     ARRAY_EACH (name, names) {
-        struct mesh_call call = {.name = *name, .patience = PS_PATIENCE};
+        struct mesh_call call = {.name = *name, .patience = BRIEF_PATIENCE};
         int status =
             mesh_call_ask(&call, (struct letter){.body = json_pack("{ss}", "verb", "describe")});
         if (status == EXIT_OK)
@@ -76,11 +76,16 @@ int command_down(int argc, char **argv)
     int status;
     if (!mesh_parse_options(argc, argv, &down_usage, &json, &status))
         return status;
-    struct mesh_call call = {.name = argv[optind], .patience = NEVER};
+    struct mesh_call call = {.name = argv[optind], .patience = BRIEF_PATIENCE};
     struct letter request = {
         json_pack("{ss sb}", "verb", "down", "json", json), {STDOUT_FILENO, STDERR_FILENO}, 2};
-    status = mesh_call_report(&call, mesh_call_ask(&call, request));
-    if (status == EXIT_OK) {
+    status = mesh_call_ask(&call, request);
+    call.patience = NEVER;
+    if (call.timed_out) {
+        terminal_say("note", "the mesh has not ended yet: it is busy, or stopped. Still waiting");
+        status = mesh_call_await(&call);
+    }
+    if (mesh_call_report(&call, status) == EXIT_OK) {
         status = (int)json_integer_value(json_object_get(call.reply.body, "status"));
         mesh_call_await(&call); /* for its process to go */
     }

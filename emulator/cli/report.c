@@ -3,11 +3,10 @@
 
 #include <getopt.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "emulator/cli/command.h"
 #include "emulator/cli/terminal.h"
-#include "emulator/util/text.h"
+#include "emulator/util/output_file.h"
 #include "emulator/web/page.h"
 
 static const char usage[] =
@@ -32,16 +31,11 @@ static int save(const json_t *report, const char *path)
         page_write(stdout, report);
         return EXIT_OK;
     }
-    struct stat status;
-    if (lstat(path, &status) == 0 && !S_ISREG(status.st_mode))
+    if (path_is_special(path))
         return command_fail(EXIT_BAD_INPUT,
                             "%s is not a plain file; -o - writes to standard output", path);
-    const char *slash = strrchr(path, '/');
-    char *folder = slash ? text_format("%.*s", (int)(slash - path), path) : text_copy(".");
     struct error error;
-    bool saved = report_save(report, folder, slash ? slash + 1 : path, &error);
-    memory_free(folder);
-    if (!saved)
+    if (!report_save(report, path, &error))
         return command_fail(EXIT_HOST_FAILED, "%s", error.text);
     terminal_say("report", path);
     return EXIT_OK;

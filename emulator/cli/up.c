@@ -1,6 +1,5 @@
 /* hopyard up */
 #include <errno.h>
-#include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -13,7 +12,6 @@
 #include "emulator/cli/mesh_call.h"
 #include "emulator/cli/terminal.h"
 #include "emulator/live/live.h"
-#include "node/linux/sockets.h"
 
 static const char usage[] =
     "Usage: hopyard up SCENARIO --name NAME [-p PROTOCOL] [OPTIONS]\n\n"
@@ -43,7 +41,7 @@ static int keep_mesh(struct run_options *options, int starter,
     options->endless = !sets_duration(options);
     options->live = live_new(options->name, registration, starter, options->endless);
     options->quiet = true;
-    int status = experiment_perform(options, false);
+    int status = command_finish_output(experiment_perform(options, false));
     live_finish(options->live, status);
     return status;
 }
@@ -61,7 +59,7 @@ static void announce(const struct run_options *options, const struct letter *new
     terminal_say("results", letter_text(news, "results"));
 }
 
-/* A mesh that does not come up has said why. */
+/* A mesh that does not come up has said why, unless it was killed. */
 static int await_mesh(const struct run_options *options, int connection)
 {
     static const int signals[] = {SIGINT, SIGTERM, SIGHUP};
@@ -76,17 +74,11 @@ static int await_mesh(const struct run_options *options, int connection)
     int status = 0;
     if (!up && waitpid(mesh_process, &status, 0) < 0)
         return EXIT_HOST_FAILED;
-    return WIFSIGNALED(status) ? EXIT_SIGNAL_BASE + WTERMSIG(status) : WEXITSTATUS(status);
-}
-
-/* The mesh replaces its standard streams, so none of its sockets may have their numbers. */
-static void fill_closed_streams(void)
-{
-    int nothing;
-    do
-        nothing = open("/dev/null", O_RDWR);
-    while (nothing >= 0 && nothing <= STDERR_FILENO);
-    descriptor_close(&nothing);
+    if (WIFSIGNALED(status))
+        return command_fail(EXIT_SIGNAL_BASE + WTERMSIG(status),
+                            "the mesh %s was killed by signal %d (%s) as it started", options->name,
+                            WTERMSIG(status), strsignal(WTERMSIG(status)));
+    return WEXITSTATUS(status);
 }
 
 /* Both processes return from this: the one that was asked, and later the mesh's. */
@@ -122,7 +114,6 @@ static int perform(struct run_options *options)
         return command_fail(EXIT_BAD_INPUT, "a mesh runs one protocol; bring up one for each");
     if (options->engine->run_session != netns_run_session)
         return command_fail(EXIT_BAD_INPUT, "up needs real nodes, and --engine sim has none");
-    fill_closed_streams();
     return bring_up(options);
 }
 

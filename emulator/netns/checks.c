@@ -131,6 +131,8 @@ static void start(void *context)
     struct error error;
     if (!launch(check, &error)) {
         check->outcome = text_format("it did not start: %s", error.text);
+        /* That says nothing about the network, so it must not pass for a failed check. */
+        member_fail(check->member, &error);
         return;
     }
     timer_init(&check->timer, time_out, check);

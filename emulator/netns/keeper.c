@@ -2,6 +2,7 @@
 #include "emulator/netns/keeper.h"
 
 #include <errno.h>
+#include <math.h>
 #include <poll.h>
 #include <signal.h>
 #include <string.h>
@@ -14,7 +15,8 @@
 #include "node/linux/sockets.h"
 
 enum {
-    PATIENCE_MS = 30000,
+    ROUND_MS = 100,
+    PATIENCE_ROUNDS = 300,
 };
 
 static bool explain_silence(struct error *error)
@@ -24,15 +26,19 @@ static bool explain_silence(struct error *error)
     return namespaces_explain(error, "talk to the process that keeps the namespaces", errno);
 }
 
-/* True if the keeper speaks, or goes, in good time. */
+/*
+ * True if the keeper speaks, or goes, in good time. That is counted in rounds, so that time for
+ * which the controller was suspended too does not count. A keeper that was stopped is resumed:
+ * unlike a daemon, it is no part of what is measured.
+ */
 static bool await_keeper(const struct keeper *keeper)
 {
-    struct pollfd wanted = {keeper->socket, POLLIN, 0};
-    int ready;
-    do
-        ready = poll(&wanted, 1, PATIENCE_MS);
-    while (ready < 0 && errno == EINTR);
-    return ready != 0;
+    for (int round = 0; round < PATIENCE_ROUNDS; round++) {
+        if (poll(&(struct pollfd){keeper->socket, POLLIN, 0}, 1, ROUND_MS) > 0)
+            return true;
+        kill(keeper->speaker ? keeper->speaker : -keeper->pid, SIGCONT);
+    }
+    return false;
 }
 
 static bool await_reply(struct keeper *keeper, struct keeper_message *reply, struct error *error)
@@ -61,6 +67,7 @@ bool keeper_start(struct keeper *keeper, int memory, int *hub, struct error *err
     if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) < 0)
         return namespaces_explain(error, "create a socket pair", errno);
     socket_set(ends[0], SOL_SOCKET, SO_PASSCRED, 1);
+    signal(SIGCHLD, SIG_DFL); /* if it came ignored, the processor time would be lost */
     pid_t pid = fork();
     if (pid == 0)
         keeper_main(ends[1], memory);
@@ -70,10 +77,11 @@ bool keeper_start(struct keeper *keeper, int memory, int *hub, struct error *err
         close(ends[0]);
         return namespaces_explain(error, "start a process", cause);
     }
-    *keeper = (struct keeper){pid, ends[0]};
+    *keeper = (struct keeper){.pid = pid, .socket = ends[0]};
     struct keeper_message greeting = {0};
     if (!await_reply(keeper, &greeting, error))
         return false;
+    keeper->speaker = greeting.pid;
     *hub = greeting.descriptors[0];
     return true;
 }
@@ -83,7 +91,7 @@ static nanos nanos_of(struct timeval time)
     return time.tv_sec * SECOND + time.tv_usec * MICROSECOND;
 }
 
-nanos keeper_stop(struct keeper *keeper)
+double keeper_stop(struct keeper *keeper)
 {
     if (!keeper->pid)
         return 0;
@@ -92,10 +100,15 @@ nanos keeper_stop(struct keeper *keeper)
         kill(keeper->pid, SIGKILL);
     descriptor_close(&keeper->socket);
     struct rusage usage = {0};
-    while (wait4(keeper->pid, NULL, 0, &usage) < 0 && errno == EINTR)
-        continue;
+    int status = -1;
+    for (bool gone = false; !gone;) {
+        pid_t waited = wait4(keeper->pid, &status, WUNTRACED, &usage);
+        gone = waited < 0 ? errno != EINTR : !WIFSTOPPED(status);
+        if (!gone)
+            kill(keeper->pid, SIGCONT);
+    }
     keeper->pid = 0;
-    return nanos_of(usage.ru_utime) + nanos_of(usage.ru_stime);
+    return status ? NAN : nanos_to_seconds(nanos_of(usage.ru_utime) + nanos_of(usage.ru_stime));
 }
 
 bool keeper_create_node(struct keeper *keeper, uint32_t port, ipv4 address, int *netlink,

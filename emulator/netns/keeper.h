@@ -11,15 +11,19 @@
 #include "node/core/error.h"
 
 struct keeper {
-    pid_t pid; /* 0 when it is not running */
+    pid_t pid; /* of its parent, which stays outside; 0 when it is not running */
     int socket;
+    pid_t speaker; /* its own, once it has spoken */
 };
 
 /* Every daemon inherits `memory`. `hub` is an unbound packet socket in the hub's namespace. */
 bool keeper_start(struct keeper *keeper, int memory, int *hub, struct error *error);
 
-/* Returns when every process has gone, with the processor time that they used. */
-nanos keeper_stop(struct keeper *keeper);
+/*
+ * Returns when every process has gone, with the seconds of processor time that they used: NAN if
+ * the keeper was killed, as the count goes with it.
+ */
+double keeper_stop(struct keeper *keeper);
 
 /*
  * Creates a node. Its namespace lasts as long as `netlink`, a socket in it. Unless `traffic` is

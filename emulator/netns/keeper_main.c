@@ -276,7 +276,6 @@ static void detach(int socket, int memory)
     signal(SIGINT, SIG_IGN);
     signal(SIGTERM, SIG_IGN);
     signal(SIGHUP, SIG_IGN);
-    signal(SIGCHLD, SIG_DFL);
     prctl(PR_SET_NAME, "hopyard-keeper");
     socket = fcntl(socket, F_DUPFD, HOSTING_MEMORY_FD + 1);
     memory = fcntl(memory, F_DUPFD, HOSTING_MEMORY_FD + 1);
@@ -303,8 +302,8 @@ _Noreturn void keeper_main(int socket, int memory)
         }
         if (pid > 0) {
             close(CONTROLLER);
-            waitpid(pid, NULL, 0);
-            _exit(0);
+            int status;
+            _exit(waitpid(pid, &status, 0) < 0 || status != 0);
         }
         namespaces_explain(&error, "start a process", errno);
     }

@@ -102,14 +102,16 @@ bool member_spawn(struct member *member)
            member_fail(member, &error);
 }
 
-bool member_await_ready(struct member *member)
+bool member_await_ready(struct member *member, bool in_set_up)
 {
     struct netns *netns = member->network->netns;
     /* Counted in rounds, so that time for which the controller was suspended does not count. */
     for (nanos waited = 0; !member->ready && !netns->failed; waited += READY_POLL) {
         if (waited >= DAEMON_PATIENCE)
             return member_fail(member, &(struct error){"its daemon froze as it started"});
-        poll(&(struct pollfd){member->channel, POLLIN, 0}, 1, READY_POLL / MILLISECOND);
+        int ready = poll(&(struct pollfd){member->channel, POLLIN, 0}, 1, READY_POLL / MILLISECOND);
+        if (ready <= 0 && in_set_up && !netns->session->progress(netns->session->context, 0, 0))
+            return netns_fail(netns, &(struct error){"interrupted"});
         arrivals_read_channel(member);
     }
     return !netns->failed;

@@ -94,7 +94,7 @@ bool member_fail(struct member *member, const struct error *error);
 bool member_create(struct member *member);
 void member_destroy(struct member *member); /* also for one that was not, or not wholly, created */
 bool member_spawn(struct member *member);
-bool member_await_ready(struct member *member);
+bool member_await_ready(struct member *member, bool in_set_up); /* which can be interrupted */
 void member_stop(struct member *member);
 
 /* Fails the session with the way in which the daemon ended. */

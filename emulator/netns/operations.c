@@ -147,7 +147,7 @@ static void start_node(void *engine, uint32_t node)
         (netem && !netem_restart_port(netem, member->port, &error)))
         member_fail(member, &error);
     else if (member_spawn(member))
-        member_await_ready(member);
+        member_await_ready(member, false);
 }
 
 static void set_cluster(void *engine, uint32_t node, uint32_t cluster)

@@ -190,11 +190,11 @@ enum session_outcome netns_run_session(struct session *session, struct error *er
     struct host_report *host = &session->host;
     host->speed_mean = (double)netns.queue.now / (double)MAX(ended - ready, 1);
 
-    nanos others = setup_demolish(&netns);
+    double others_s = setup_demolish(&netns);
     nanos gone = stopwatch_now();
     host->setup_s = nanos_to_seconds(ready - session->started);
     host->teardown_s = nanos_to_seconds(gone - ended);
     host->wall_s = nanos_to_seconds(gone - session->started);
-    host->cpu_s = nanos_to_seconds(others + stopwatch_read(CLOCK_PROCESS_CPUTIME_ID));
+    host->cpu_s = others_s + nanos_to_seconds(stopwatch_read(CLOCK_PROCESS_CPUTIME_ID));
     return outcome;
 }

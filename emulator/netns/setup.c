@@ -1,5 +1,6 @@
 #include "emulator/netns/setup.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <libgen.h>
 #include <limits.h>
@@ -17,7 +18,7 @@
 #include "node/linux/sockets.h"
 
 enum {
-    SPARE_DESCRIPTORS = 32,
+    SPARE_DESCRIPTORS = 24,
     /* With netem, the hub also sees each frame at every port through which it leaves. */
     NETEM_RING_FACTOR = 8,
 };
@@ -60,9 +61,22 @@ static void list_members(struct netns *netns)
     }
 }
 
-static bool claim_descriptors(const struct netns *netns, struct error *error)
+/* Captures, for the most part. */
+static size_t count_open_files(void)
 {
-    size_t needed = SPARE_DESCRIPTORS;
+    size_t count = 0;
+    DIR *files = opendir("/proc/self/fd");
+    if (!files)
+        return 0;
+    while (readdir(files))
+        count++;
+    closedir(files);
+    return count;
+}
+
+static bool check_descriptors(const struct netns *netns, struct error *error)
+{
+    size_t needed = SPARE_DESCRIPTORS + count_open_files();
     for (size_t i = 0; i < netns->member_count; i++) {
         const struct run *run = netns->members[i].network->run;
         needed += 2 + run_is_endpoint(run, netns->members[i].node) +
@@ -71,12 +85,10 @@ static bool claim_descriptors(const struct netns *netns, struct error *error)
     needed += 3 * netns->session->run_count * scenario_count_tcp_flows(netns->scenario);
     struct rlimit files = {0};
     getrlimit(RLIMIT_NOFILE, &files);
-    files.rlim_cur = files.rlim_max;
-    setrlimit(RLIMIT_NOFILE, &files);
-    return files.rlim_max >= needed ||
+    return files.rlim_cur >= needed ||
            error_set(error,
                      "%zu nodes need %zu open files, and the limit is %llu; raise `ulimit -Hn`",
-                     netns->member_count, needed, (unsigned long long)files.rlim_max);
+                     netns->member_count, needed, (unsigned long long)files.rlim_cur);
 }
 
 static bool share_memory(struct netns *netns, int file, struct error *error)
@@ -141,7 +153,7 @@ static bool build_members(struct netns *netns)
             (!member->foreign && !member_spawn(member)))
             return false;
         /* If a protocol cannot run here, its first daemon shows it. */
-        if (member->node == 0 && !member->foreign && !member_await_ready(member))
+        if (member->node == 0 && !member->foreign && !member_await_ready(member, true))
             return false;
         if (stopwatch_now() < next_progress)
             continue;
@@ -150,7 +162,7 @@ static bool build_members(struct netns *netns)
         next_progress = stopwatch_now() + SESSION_PROGRESS_INTERVAL;
     }
     for (size_t i = 0; i < netns->member_count; i++)
-        if (!netns->members[i].foreign && !member_await_ready(&netns->members[i]))
+        if (!netns->members[i].foreign && !member_await_ready(&netns->members[i], true))
             return false;
     /* Other people's daemons do not wait for the clock, so they start as late as they can. */
     for (size_t i = 0; i < netns->member_count; i++)
@@ -170,14 +182,14 @@ bool setup_build(struct netns *netns, struct session *session)
     list_members(netns);
     netns->hopd = setup_find_hopd(&netns->failure);
     return netns->hopd && foreign_check_programs(session, &netns->failure) &&
-           claim_descriptors(netns, &netns->failure) && build_hub(netns, &netns->failure) &&
+           check_descriptors(netns, &netns->failure) && build_hub(netns, &netns->failure) &&
            (!session->netem || build_netem(netns, &netns->failure)) && build_members(netns);
 }
 
-nanos setup_demolish(struct netns *netns)
+double setup_demolish(struct netns *netns)
 {
     /* Letting go of the namespaces together, and last, lets the kernel free them in one batch. */
-    nanos processor_time = keeper_stop(&netns->keeper);
+    double processor_time = keeper_stop(&netns->keeper);
     netem_close(netns->netem);
     hub_close(&netns->hub);
     arrivals_discard(netns);

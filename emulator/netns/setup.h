@@ -9,5 +9,5 @@ char *setup_find_hopd(struct error *error);
 /* Returns when every daemon is ready. On failure, the reason is in `netns->failure`. */
 bool setup_build(struct netns *netns, struct session *session);
 
-/* Undoes setup_build, however far it got. Returns the processor time of the processes it ended. */
-nanos setup_demolish(struct netns *netns);
+/* Undoes setup_build, however far it got. Returns what keeper_stop does. */
+double setup_demolish(struct netns *netns);

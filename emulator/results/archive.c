@@ -1,36 +1,17 @@
 #include "emulator/results/archive.h"
 
-#include <errno.h>
-#include <fcntl.h>
-#include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
-
 #include "emulator/results/sheets.h"
 #include "emulator/util/array_shift.h"
-#include "emulator/util/text.h"
+#include "emulator/util/output_file.h"
 
 enum {
     /* Writing half a day of rows at once would hold up a run that keeps real time. */
     SECONDS_AT_ONCE = 300,
 };
 
-static FILE *open_nameless(const char *folder, struct error *error)
-{
-    char *path = text_format("%s/.timeline-XXXXXX", folder);
-    int file = mkostemp(path, O_CLOEXEC);
-    FILE *stream = file < 0 ? NULL : fdopen(file, "a+");
-    if (!stream)
-        error_set(error, "cannot write to %s: %s", folder, strerror(errno));
-    if (file >= 0)
-        unlink(path);
-    memory_free(path);
-    return stream;
-}
-
 struct archive *archive_new(const char *folder, struct error *error)
 {
-    FILE *timeline = open_nameless(folder, error);
+    FILE *timeline = scratch_file_open(folder, error);
     if (!timeline)
         return NULL;
     struct archive *archive = memory_alloc(NULL, sizeof *archive);

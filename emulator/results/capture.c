@@ -2,11 +2,15 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <stdio_ext.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "emulator/results/pcapng.h"
 #include "emulator/util/output_file.h"
 #include "emulator/util/text.h"
+
+#define AIR_FILE "air.pcapng"
 
 enum {
     NAME_LENGTH_MAX = 100, /* of a node's name in a comment */
@@ -24,8 +28,17 @@ struct capture {
     uint64_t bytes_max;
     uint64_t left_out; /* records, since the files became full at `cut_at` */
     nanos cut_at;
-    int failure; /* errno of the first write that failed */
+    int failure; /* errno of the first write that failed, after which nothing is taken */
 };
+
+static void note_failure(struct capture *capture, FILE *stream)
+{
+    if (!ferror(stream))
+        return;
+    if (!capture->failure)
+        capture->failure = errno ? errno : EIO;
+    __fpurge(stream); /* it would follow a gap */
+}
 
 static char *node_file_name(const char *name, size_t node)
 {
@@ -51,7 +64,7 @@ static bool create_files(struct capture *capture, struct error *error)
         return error_set(error, "libpcap is out of memory");
     if (!folder_create(capture->folder, error))
         return false;
-    capture->air = create(capture, "air.pcapng", error);
+    capture->air = create(capture, AIR_FILE, error);
     if (!capture->air)
         return false;
     pcapng_write_header(capture->air);
@@ -90,12 +103,6 @@ struct capture *capture_open(const struct scenario *scenario, const struct captu
     return NULL;
 }
 
-static void note_failure(struct capture *capture, FILE *stream)
-{
-    if (!capture->failure && ferror(stream))
-        capture->failure = errno ? errno : EIO;
-}
-
 bool capture_describe_cut(const struct capture *capture, struct error *note)
 {
     error_set(note,
@@ -105,17 +112,59 @@ bool capture_describe_cut(const struct capture *capture, struct error *note)
     return capture->left_out > 0;
 }
 
+/* Cuts a file back to its last whole frame, or removes it if even its header is not whole. */
+static void trim_file(const struct capture *capture, const char *name)
+{
+    char *path = text_format("%s/%s", capture->folder, name), why[PCAP_ERRBUF_SIZE];
+    FILE *stream = fopen(path, "r+e");
+    pcap_t *reader = stream ? pcap_fopen_offline(stream, why) : NULL;
+    if (reader) {
+        off_t whole;
+        do
+            whole = ftello(stream);
+        while (pcap_next_ex(reader, &(struct pcap_pkthdr *){0}, &(const u_char *){0}) == 1);
+        if (ftruncate(fileno(stream), whole) != 0)
+            unlink(path);
+        pcap_close(reader);
+    } else if (stream) {
+        fclose(stream);
+        unlink(path);
+    }
+    memory_free(path);
+}
+
+static void close_node_file(struct capture *capture, size_t node)
+{
+    FILE *stream = pcap_dump_file(capture->nodes[node]);
+    fflush(stream);
+    note_failure(capture, stream);
+    bool broken = ferror(stream);
+    pcap_dump_close(capture->nodes[node]);
+    if (!broken)
+        return;
+    char *name = node_file_name(capture->scenario->nodes.items[node].name, node);
+    trim_file(capture, name);
+    memory_free(name);
+}
+
+static void close_air_file(struct capture *capture)
+{
+    bool broken = ferror(capture->air);
+    if (fclose(capture->air) != 0) {
+        broken = true;
+        capture->failure = capture->failure ? capture->failure : errno;
+    }
+    if (broken)
+        trim_file(capture, AIR_FILE);
+}
+
 bool capture_close(struct capture *capture, struct error *error)
 {
-    if (capture->air && fclose(capture->air) != 0 && !capture->failure)
-        capture->failure = errno;
-    for (size_t node = 0; node < capture->scenario->nodes.count; node++) {
-        if (!capture->nodes[node])
-            continue;
-        pcap_dump_flush(capture->nodes[node]);
-        note_failure(capture, pcap_dump_file(capture->nodes[node]));
-        pcap_dump_close(capture->nodes[node]);
-    }
+    if (capture->air)
+        close_air_file(capture);
+    for (size_t node = 0; node < capture->scenario->nodes.count; node++)
+        if (capture->nodes[node])
+            close_node_file(capture, node);
     bool whole = !capture->failure || error_set(error, "the captures in %s are incomplete: %s",
                                                 capture->folder, strerror(capture->failure));
     if (capture->format)
@@ -130,6 +179,8 @@ bool capture_close(struct capture *capture, struct error *error)
 /* Once one record has not fitted no other is taken, so that the files have no gaps. */
 static bool take_room(struct capture *capture, nanos now, size_t size)
 {
+    if (capture->failure)
+        return false;
     if (!capture->left_out && capture->bytes + size <= capture->bytes_max) {
         capture->bytes += size;
         return true;

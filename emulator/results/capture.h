@@ -13,7 +13,7 @@ struct capture *capture_open(const struct scenario *scenario, const struct captu
 /* Whether the size limit was reached; if so, `note` says when, and what is missing. */
 bool capture_describe_cut(const struct capture *capture, struct error *note);
 
-/* Frees it. False if any write failed. */
+/* Frees it. False if any write failed; each file then ends with its last whole frame. */
 bool capture_close(struct capture *capture, struct error *error);
 
 /* The node sent or heard the frame. */

@@ -20,6 +20,13 @@
 #include "emulator/web/replay_file.h"
 #include "emulator/web/report.h"
 
+enum {
+    RESERVE_BASE = 64 << 10,
+    RESERVE_PER_ROW = 512, /* of a sheet, with its line in scenario.yaml */
+    RESERVE_PER_SECOND = 128,
+    RESERVE_SECONDS_MAX = 24 * 3600,
+};
+
 /* scenario.yaml is not among them: it may be this run's own input, and is replaced at the end. */
 static const char *const result_files[] = {"summary.json", "flows.csv",   "nodes.csv",
                                            "timeline.csv", "compare.csv", REPLAY_FILE,
@@ -76,10 +83,13 @@ static bool take(struct result_folder *folder, bool force, struct error *error)
 
 bool folder_claim(struct result_folder *folder, const char *path, bool force, struct error *error)
 {
-    *folder = (struct result_folder){text_copy(path), -1, access(path, F_OK) != 0};
+    *folder = (struct result_folder){
+        .path = text_copy(path), .lock = -1, .created = access(path, F_OK) != 0};
     if (take(folder, force, error))
         return true;
-    folder_release(folder, false);
+    int cause = errno;
+    folder_release(folder, folder->lock < 0);
+    errno = cause;
     return false;
 }
 
@@ -110,10 +120,41 @@ bool folder_claim_new(struct result_folder *folder, const char *label, struct er
     return claimed;
 }
 
+static off_t estimate_size(const struct run *run)
+{
+    if (!run)
+        return RESERVE_BASE;
+    const struct scenario *scenario = run->scenario;
+    size_t rows = scenario->nodes.count + run->flows.count;
+    return RESERVE_BASE + RESERVE_PER_ROW * (off_t)rows +
+           RESERVE_PER_SECOND * (off_t)MIN(scenario->duration / SECOND, RESERVE_SECONDS_MAX);
+}
+
+bool folder_reserve(struct result_folder *folder, const struct run *run, struct error *error)
+{
+    folder->reserve = scratch_file_open(folder->path, error);
+    if (!folder->reserve)
+        return false;
+    off_t size = estimate_size(run);
+    /* A file system that cannot set space aside may well have it. */
+    return fallocate(fileno(folder->reserve), 0, 0, size) == 0 ||
+           (errno != ENOSPC && errno != EDQUOT) ||
+           error_set(error, "cannot set aside %lld kB for the results in %s: %s",
+                     (long long)size / 1000, folder->path, strerror(errno));
+}
+
+static void free_reserve(struct result_folder *folder)
+{
+    if (folder->reserve)
+        fclose(folder->reserve);
+    folder->reserve = NULL;
+}
+
 void folder_release(struct result_folder *folder, bool unused)
 {
     if (!folder->path)
         return;
+    free_reserve(folder);
     if (unused) {
         remove_captures(folder);
         unlinkat(folder->lock, TRAIL_FILE, 0);
@@ -155,27 +196,30 @@ static bool write_replay(const char *folder, const struct recorder *recorder, st
     return ok;
 }
 
-bool folder_write_run(const struct result_folder *folder, const struct run *run,
-                      const json_t *summary, struct error *error)
+bool folder_write_run(struct result_folder *folder, const struct run *run, const json_t *summary,
+                      struct error *error)
 {
     struct error later;
     const char *path = folder->path;
+    free_reserve(folder);
     bool ok = write_summary(path, summary, error);
-    ok &= scenario_save(run->scenario, run->protocol, path, ok ? error : &later);
     ok &= write_sheet(path, "flows.csv", sheet_write_flows, run, ok ? error : &later);
     ok &= write_sheet(path, "nodes.csv", sheet_write_nodes, run, ok ? error : &later);
     ok &= archive_check(run->archive, ok ? error : &later) &&
           write_sheet(path, "timeline.csv", sheet_write_timeline, run, ok ? error : &later);
+    /* After the figures, as it copies imported files of any size. */
+    ok &= scenario_save(run->scenario, run->protocol, path, ok ? error : &later);
     if (run->recorder)
         ok &= write_replay(path, run->recorder, ok ? error : &later);
     ok &= report_write(path, ok ? error : &later);
     return ok;
 }
 
-bool folder_write_comparison(const struct result_folder *folder, json_t *const *summaries,
-                             size_t count, struct error *error)
+bool folder_write_comparison(struct result_folder *folder, json_t *const *summaries, size_t count,
+                             struct error *error)
 {
     struct output_file file;
+    free_reserve(folder);
     if (!output_file_open(&file, folder->path, "compare.csv", error))
         return false;
     sheet_write_comparison(file.stream, summaries, count);

@@ -1,6 +1,8 @@
 /* Result folders: choosing one, keeping earlier results safe, and writing the files. */
 #pragma once
 
+#include <stdio.h>
+
 #include "emulator/results/summary.h"
 
 #define NODES_FOLDER "nodes" /* holds a folder for each node that runs someone else's daemon */
@@ -8,8 +10,9 @@
 
 struct result_folder {
     char *path;
-    int lock;     /* held while the run lasts, so that two runs cannot share the folder */
-    bool created; /* by this run */
+    int lock;      /* held while the run lasts, so that two runs cannot share the folder */
+    bool created;  /* by this run */
+    FILE *reserve; /* or NULL */
 };
 
 /* A new folder under results/, named after `label` and the time. */
@@ -18,11 +21,17 @@ bool folder_claim_new(struct result_folder *folder, const char *label, struct er
 /* Refuses a folder that holds results, unless `force` allows removing them. Other files stay. */
 bool folder_claim(struct result_folder *folder, const char *path, bool force, struct error *error);
 
+/*
+ * Sets disk space aside for the summary, scenario and sheets of `run`, or with NULL for those of a
+ * comparison, so that they can be written even if the disk fills meanwhile. False if it is full.
+ */
+bool folder_reserve(struct result_folder *folder, const struct run *run, struct error *error);
+
 /* With `unused`, it also removes what was prepared for a run that never began. */
 void folder_release(struct result_folder *folder, bool unused);
 
 /* These write every file that they can, and report the first failure. */
-bool folder_write_run(const struct result_folder *folder, const struct run *run,
-                      const json_t *summary, struct error *error);
-bool folder_write_comparison(const struct result_folder *folder, json_t *const *summaries,
-                             size_t count, struct error *error);
+bool folder_write_run(struct result_folder *folder, const struct run *run, const json_t *summary,
+                      struct error *error);
+bool folder_write_comparison(struct result_folder *folder, json_t *const *summaries, size_t count,
+                             struct error *error);

@@ -1,7 +1,6 @@
 #include "emulator/results/junit.h"
 
 #include <string.h>
-#include <sys/stat.h>
 
 #include "emulator/util/output_file.h"
 #include "emulator/util/text.h"
@@ -126,13 +125,11 @@ static void put_suite(FILE *stream, const char *scenario, const struct junit_sui
 
 static bool open_file(struct output_file *file, const char *path, struct error *error)
 {
-    struct stat status;
-    if (lstat(path, &status) == 0 && !S_ISREG(status.st_mode))
+    if (path_is_special(path))
         return error_set(error, "cannot write %s: it is not a plain file", path);
-    const char *slash = strrchr(path, '/');
-    char *folder = slash ? text_format("%.*s", (int)(slash - path), path) : text_copy(".");
-    bool opened = (!*folder || folder_create(folder, error)) &&
-                  output_file_open(file, folder, slash ? slash + 1 : path, error);
+    char *folder = path_folder(path);
+    bool opened =
+        (!*folder || folder_create(folder, error)) && output_file_open_path(file, path, error);
     memory_free(folder);
     return opened;
 }

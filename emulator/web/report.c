@@ -174,10 +174,10 @@ bool report_add_folder(json_t *report, const char *folder, struct error *error)
     return ok;
 }
 
-bool report_save(const json_t *report, const char *folder, const char *name, struct error *error)
+bool report_save(const json_t *report, const char *path, struct error *error)
 {
     struct output_file file;
-    if (!output_file_open(&file, folder, name, error))
+    if (!output_file_open_path(&file, path, error))
         return false;
     page_write(file.stream, report);
     return output_file_commit(&file, error);
@@ -186,8 +186,9 @@ bool report_save(const json_t *report, const char *folder, const char *name, str
 bool report_write(const char *folder, struct error *error)
 {
     json_t *report = report_new();
-    bool ok =
-        report_add_folder(report, folder, error) && report_save(report, folder, REPORT_FILE, error);
+    char *path = text_format("%s/" REPORT_FILE, folder);
+    bool ok = report_add_folder(report, folder, error) && report_save(report, path, error);
+    memory_free(path);
     json_decref(report);
     return ok;
 }

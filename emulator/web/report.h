@@ -16,7 +16,7 @@ json_t *report_new(void);
  */
 bool report_add_folder(json_t *report, const char *folder, struct error *error);
 
-bool report_save(const json_t *report, const char *folder, const char *name, struct error *error);
+bool report_save(const json_t *report, const char *path, struct error *error);
 
 /* Writes a folder's own report.html. */
 bool report_write(const char *folder, struct error *error);

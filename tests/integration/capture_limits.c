@@ -1,10 +1,9 @@
 /* --pcap-node, --pcap-filter and --pcap-size. */
 #include <criterion/criterion.h>
-#include <pcap/pcap.h>
 #include <string.h>
 #include <sys/stat.h>
 
-#include "tests/support/command.h"
+#include "tests/support/fault.h"
 
 /* Ten packets cross a - b - pair-0, and pair-1 overhears. */
 static struct command *run_with(const char *folder, const char *const *options)
@@ -20,22 +19,6 @@ static struct command *run_with(const char *folder, const char *const *options)
     return command_execute(words);
 }
 
-static size_t count_frames(const char *name)
-{
-    char why[PCAP_ERRBUF_SIZE];
-    pcap_t *file = pcap_open_offline(scratch_path(name), why);
-    cr_assert(file, "%s", why);
-    size_t count = 0;
-    struct pcap_pkthdr *header;
-    const u_char *bytes;
-    int result;
-    while ((result = pcap_next_ex(file, &header, &bytes)) == 1)
-        count++;
-    cr_assert_eq(result, PCAP_ERROR_BREAK, "%s is cut short", name);
-    pcap_close(file);
-    return count;
-}
-
 static off_t size_of(const char *name)
 {
     struct stat status;
@@ -46,10 +29,10 @@ static off_t size_of(const char *name)
 Test(capture_limits, a_filter_applies_to_every_file)
 {
     cr_assert_eq(run_with("out", ARGUMENTS("--pcap-filter", "udp port 9"))->status, 0);
-    cr_expect_eq(count_frames("out/pcap/air.pcapng"), 20);
-    cr_expect_eq(count_frames("out/pcap/a.pcap"), 10);
-    cr_expect_eq(count_frames("out/pcap/b.pcap"), 20);
-    cr_expect_eq(count_frames("out/pcap/pair-1.pcap"), 0);
+    cr_expect_eq(fault_count_frames("out/pcap/air.pcapng"), 20);
+    cr_expect_eq(fault_count_frames("out/pcap/a.pcap"), 10);
+    cr_expect_eq(fault_count_frames("out/pcap/b.pcap"), 20);
+    cr_expect_eq(fault_count_frames("out/pcap/pair-1.pcap"), 0);
 }
 
 Test(capture_limits, only_the_chosen_nodes_and_groups_are_captured)
@@ -57,11 +40,12 @@ Test(capture_limits, only_the_chosen_nodes_and_groups_are_captured)
     run_with("all", ARGUMENTS("--pcap"));
     run_with("out", ARGUMENTS("--pcap-node", "a", "--pcap-node", "pair"));
     cr_expect_not(scratch_exists("out/pcap/b.pcap"));
-    cr_expect_eq(count_frames("out/pcap/a.pcap"), count_frames("all/pcap/a.pcap"));
-    cr_expect_eq(count_frames("out/pcap/pair-1.pcap"), count_frames("all/pcap/pair-1.pcap"));
+    cr_expect_eq(fault_count_frames("out/pcap/a.pcap"), fault_count_frames("all/pcap/a.pcap"));
+    cr_expect_eq(fault_count_frames("out/pcap/pair-1.pcap"),
+                 fault_count_frames("all/pcap/pair-1.pcap"));
 
     run_with("last", ARGUMENTS("--pcap-node", "pair-0", "--pcap-filter", "udp port 9"));
-    cr_expect_eq(count_frames("last/pcap/air.pcapng"), 10, "the hop that is addressed to it");
+    cr_expect_eq(fault_count_frames("last/pcap/air.pcapng"), 10, "the hop that is addressed to it");
 }
 
 Test(capture_limits, the_files_together_stop_at_the_size_and_say_so)
@@ -71,8 +55,8 @@ Test(capture_limits, the_files_together_stop_at_the_size_and_say_so)
     cr_expect(strstr(run->err, "reached their size limit at"), "%s", run->err);
     off_t size = size_of("out/pcap/air.pcapng") + size_of("out/pcap/b.pcap");
     cr_expect(size <= 4000 && size > 3700, "%jd bytes", (intmax_t)size);
-    cr_expect_gt(count_frames("out/pcap/air.pcapng"), 0);
-    cr_expect_gt(count_frames("out/pcap/b.pcap"), 0);
+    cr_expect_gt(fault_count_frames("out/pcap/air.pcapng"), 0);
+    cr_expect_gt(fault_count_frames("out/pcap/b.pcap"), 0);
     cr_expect_null(strstr(run_with("roomy", ARGUMENTS("--pcap-size", "1MiB"))->err, "limit"));
 }
 

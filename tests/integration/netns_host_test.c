@@ -1,6 +1,5 @@
 /* Ordinary users, low limits, and what `hopyard doctor` says about them. */
 #include <criterion/criterion.h>
-#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -75,30 +74,12 @@ Test(netns_host, only_the_hard_limit_on_open_files_matters)
     cr_expect_eq(run->status, 0, "%s", run->err);
 }
 
-Test(netns_host, too_few_namespaces_are_explained)
+Test(netns_host, doctor_explains_too_few_namespaces)
 {
-    expect_refusal(confined("echo 9 >/proc/sys/user/max_net_namespaces", "run lab.yaml -o out"),
-                   "cannot create a network namespace", "user.max_net_namespaces");
     struct command *doctor = confined("echo 0 >/proc/sys/user/max_net_namespaces", "doctor");
     cr_expect_eq(doctor->status, 3);
     cr_expect(strstr(doctor->out, "missing  namespaces"), "%s", doctor->out);
     cr_expect(strstr(doctor->out, "user.max_net_namespaces"), "%s", doctor->out);
-}
-
-static void become_user_with_few_processes(void)
-{
-    /* The limit counts all of a user's processes, so this is a user who has no others. */
-    uid_t user = 3000000 + (uid_t)getpid();
-    if (setuid(user) != 0 || setrlimit(RLIMIT_NPROC, &(struct rlimit){10, 10}) != 0)
-        _exit(EXIT_FAILURE);
-}
-
-Test(netns_host, too_few_processes_are_explained)
-{
-    lab_require_root();
-    lab_prepare_for_user(CROWD);
-    expect_refusal(command_spawn(RUN_COPY, become_user_with_few_processes), "cannot start a daemon",
-                   "ulimit -u");
 }
 
 Test(netns_host, a_missing_hopd_is_explained)

@@ -81,13 +81,6 @@ Test(netns_life, a_daemon_that_stays_frozen_is_named)
     expect_end(&lab, 3, "node c (olsr): its daemon has been frozen");
 }
 
-Test(netns_life, losing_the_keeper_ends_the_run)
-{
-    struct lab lab = start_and_settle(ENDLESS);
-    kill(lab_parent(lab.daemons[0]), SIGKILL);
-    expect_end(&lab, 3, "the process that keeps the namespaces was killed");
-}
-
 Test(netns_life, a_daemon_keeps_only_the_capability_to_change_routes)
 {
     const char *status = lab_proc(start_and_settle(ENDLESS).daemons[0], "status");

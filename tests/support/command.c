@@ -231,6 +231,14 @@ struct command *command_wait(struct command *command)
     return command;
 }
 
+bool command_is_running(pid_t pid)
+{
+    ARRAY_EACH (command, &scratch.commands)
+        if ((*command)->pid == pid)
+            return true;
+    return false;
+}
+
 struct command *command_execute(const char *const *arguments)
 {
     return command_wait(command_spawn(arguments, NULL));

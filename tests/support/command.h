@@ -49,6 +49,9 @@ void command_await_output(struct command *command, const char *text);
 /* Waits for the command to end, and returns it. */
 struct command *command_wait(struct command *command);
 
+/* Whether this is one of the test's commands, and has not been waited for. */
+bool command_is_running(pid_t pid);
+
 /* Both steps. For example: command_execute(HOPYARD("check", "line"))->status */
 struct command *command_execute(const char *const *arguments);
 

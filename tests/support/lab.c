@@ -131,29 +131,39 @@ bool lab_is_alive(pid_t pid)
     return status.size && !strstr(status.text, "(zombie)");
 }
 
-static pid_t find_daemon(pid_t controller, unsigned node)
+pid_t lab_find_process(bool (*matches)(pid_t pid, const void *context), const void *context)
 {
-    char word[32];
-    size_t size = (size_t)snprintf(word, sizeof word, "--slot=%u", node) + 1;
     DIR *processes = opendir("/proc");
     cr_assert(processes);
     pid_t found = 0;
     for (struct dirent *entry; !found && (entry = readdir(processes));) {
         pid_t pid = (pid_t)strtol(entry->d_name, NULL, 10);
-        if (lab_parent(lab_parent(lab_parent(pid))) != controller)
-            continue;
-        struct proc_text line = peek(pid, "cmdline");
-        if (memmem(line.text, line.size, word, size))
+        if (pid && matches(pid, context))
             found = pid;
     }
     closedir(processes);
     return found;
 }
 
+struct daemon_mark {
+    pid_t controller;
+    const char *word; /* on its command line */
+};
+
+static bool has_mark(pid_t pid, const void *context)
+{
+    const struct daemon_mark *mark = context;
+    if (lab_parent(lab_parent(lab_parent(pid))) != mark->controller)
+        return false;
+    struct proc_text line = peek(pid, "cmdline");
+    return memmem(line.text, line.size, mark->word, strlen(mark->word) + 1);
+}
+
 pid_t lab_daemon(struct command *run, unsigned node)
 {
     pid_t pid;
-    AWAIT((pid = find_daemon(run->pid, node)) || !lab_is_alive(run->pid));
+    struct daemon_mark mark = {run->pid, scratch_format("--slot=%u", node)};
+    AWAIT((pid = lab_find_process(has_mark, &mark)) || !lab_is_alive(run->pid));
     cr_assert(pid, "the run ended early: %s", command_wait(run)->err);
     return pid;
 }

@@ -39,6 +39,9 @@ void lab_become_user_with_tun_mode(mode_t tun_mode);
 /* Waits for the daemon of a run's nth node. */
 pid_t lab_daemon(struct command *run, unsigned node);
 
+/* The first process for which `matches` holds, or 0. */
+pid_t lab_find_process(bool (*matches)(pid_t pid, const void *context), const void *context);
+
 pid_t lab_parent(pid_t pid);  /* 0 if there is no such process */
 bool lab_is_alive(pid_t pid); /* a zombie is not */
 
