@@ -4,6 +4,7 @@
 format: 1
 name: L-HCLSR paper
 duration: 400s
+protocol: hclsr
 radio: {profile: 80211b, range: 250m}
 groups:
   - name: node
