@@ -13,6 +13,8 @@ enum exit_status {
 
 int command_run(int argc, char **argv);
 int command_compare(int argc, char **argv);
+int command_sweep(int argc, char **argv);
+int command_sweep_job(int argc, char **argv);
 int command_up(int argc, char **argv);
 int command_ps(int argc, char **argv);
 int command_exec(int argc, char **argv);

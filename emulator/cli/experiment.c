@@ -93,16 +93,10 @@ static bool check_expectations(const struct experiment *experiment, const struct
     return known;
 }
 
-static bool load(struct experiment *experiment, struct error *error)
+static bool prepare_runs(struct experiment *experiment, struct error *error)
 {
     const struct run_options *options = experiment->options;
-    struct scenario_request request = {.source = options->scenario,
-                                       .sets = (const char *const *)options->sets.items,
-                                       .set_count = options->sets.count,
-                                       .endless = options->endless};
-    experiment->scenario = scenario_load(&request, error);
-    if (!experiment->scenario ||
-        (options->netem && !netem_check_scenario(experiment->scenario, error)) ||
+    if ((options->netem && !netem_check_scenario(experiment->scenario, error)) ||
         !capture_check_limits(experiment->scenario, &options->capture, error))
         return false;
     struct session *session = &experiment->session;
@@ -119,12 +113,24 @@ static bool load(struct experiment *experiment, struct error *error)
         if (!protocol)
             return false;
         session->runs[session->run_count++] = run_new(experiment->scenario, protocol);
-        session->runs[i]->recorder = recorder_new(session->runs[i]);
+        if (!options->lean)
+            session->runs[i]->recorder = recorder_new(session->runs[i]);
         if (!scenario_check_protocol(experiment->scenario, protocol, error) ||
             !check_expectations(experiment, session->runs[i], error))
             return false;
     }
     return real_time_settle(options, experiment->scenario, session, error);
+}
+
+static bool load(struct experiment *experiment, struct error *error)
+{
+    const struct run_options *options = experiment->options;
+    struct scenario_request request = {.source = options->scenario,
+                                       .sets = (const char *const *)options->sets.items,
+                                       .set_count = options->sets.count,
+                                       .endless = options->endless};
+    experiment->scenario = scenario_load(&request, error);
+    return experiment->scenario && prepare_runs(experiment, error);
 }
 
 static bool open_dashboard(struct experiment *experiment, struct error *error)
@@ -172,9 +178,10 @@ static bool open_records(struct experiment *experiment, struct error *error)
         const char *folder = folder_of(experiment, i)->path;
         if (!folder_reserve(folder_of(experiment, i), run, error))
             return false;
-        experiment->trails[i] =
-            trail_open(run, options->engine->name, folder, TRAIL_BYTES_MAX, error);
-        if (!experiment->trails[i])
+        if (!options->lean)
+            experiment->trails[i] =
+                trail_open(run, options->engine->name, folder, TRAIL_BYTES_MAX, error);
+        if (!options->lean && !experiment->trails[i])
             return false;
         if (options->pcap)
             run->capture = capture_open(experiment->scenario, &options->capture, folder, error);
@@ -210,7 +217,8 @@ static bool on_progress(void *context, nanos now, double speed)
     if (experiment->dashboard && !dashboard_update(experiment->dashboard, now, speed, &error))
         terminal_say("warning", error.text);
     for (size_t i = 0; i < experiment->session.run_count; i++)
-        trail_flush(experiment->trails[i]);
+        if (experiment->trails[i])
+            trail_flush(experiment->trails[i]);
     if (!experiment->options->quiet && !caught_signal)
         progress_show(&experiment->progress, now, speed);
     return !caught_signal;
@@ -326,6 +334,21 @@ static void release(struct experiment *experiment)
     memory_free(experiment->summaries);
     if (experiment->scenario)
         scenario_free(experiment->scenario);
+}
+
+bool experiment_check(const struct run_options *options, struct scenario *scenario,
+                      struct error *error)
+{
+    struct experiment experiment = {
+        .options = options,
+        .scenario = scenario,
+        .session = {.speed = options->speed, .netem = options->netem},
+        .conditions = {.engine = options->engine->name, .medium = options->medium},
+    };
+    bool runnable = prepare_runs(&experiment, error);
+    experiment.scenario = NULL;
+    release(&experiment);
+    return runnable;
 }
 
 int experiment_perform(const struct run_options *options, bool comparison)

@@ -6,3 +6,7 @@
 /* With `comparison`, each protocol's results go in a folder of their own. Returns the exit status.
  */
 int experiment_perform(const struct run_options *options, bool comparison);
+
+/* Whether experiment_perform would accept the scenario, with no -p. It may add to its warnings. */
+bool experiment_check(const struct run_options *options, struct scenario *scenario,
+                      struct error *error);

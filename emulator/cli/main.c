@@ -13,6 +13,8 @@ static const struct {
 } commands[] = {
     {"run", command_run, "run a scenario and write its results"},
     {"compare", command_compare, "run several protocols side by side on one scenario"},
+    {"sweep", command_sweep, "run protocols over many seeds and settings, and average them"},
+    {"sweep-job", command_sweep_job, "do one run of a sweep, for Slurm or GNU parallel"},
     {"up", command_up, "start a mesh that stays up, for the next eight commands"},
     {"ps", command_ps, "list the meshes that are up"},
     {"exec", command_exec, "run a command or a shell inside a node"},

@@ -1,6 +1,5 @@
 #include "emulator/cli/run_options.h"
 
-#include <getopt.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -98,7 +97,7 @@ static bool add_protocols(struct run_options *options, const char *list, struct 
     return ok;
 }
 
-static bool choose_engine(struct run_options *options, const char *name, struct error *error)
+bool run_options_choose_engine(struct run_options *options, const char *name, struct error *error)
 {
     for (size_t i = 0; i < COUNT_OF(engines); i++) {
         if (strcmp(engines[i].name, name) == 0) {
@@ -161,7 +160,8 @@ static bool apply(struct run_options *options, int code, const char *value, stru
         ARRAY_PUSH(NULL, &options->sets, text_copy(value));
         return true;
     case OPTION_ENGINE:
-        return choose_engine(options, value, error);
+        options->engine_given = true;
+        return run_options_choose_engine(options, value, error);
     case OPTION_MEDIUM:
         options->medium = value;
         options->netem = strcmp(value, "netem") == 0;
@@ -190,22 +190,50 @@ static bool apply(struct run_options *options, int code, const char *value, stru
     }
 }
 
-int run_options_parse(struct run_options *options, int argc, char **argv)
+static bool is_own(const struct own_options *own, int code)
 {
-    *options = (struct run_options){.engine = &engines[0], .medium = "air"};
-    for (int code; (code = getopt_long(argc, argv, ":p:o:qh", long_options, NULL)) != -1;) {
+    return code >= OWN_OPTION_FIRST || (code < OPTION_FORCE && strchr(own->letters, code));
+}
+
+static int read_each(struct run_options *options, const struct own_options *own,
+                     const struct option *table, int argc, char **argv)
+{
+    char letters[32];
+    snprintf(letters, sizeof letters, ":p:o:qh%s", own->letters);
+    for (int code; (code = getopt_long(argc, argv, letters, table, NULL)) != -1;) {
         struct error error;
         if (code == '?' || code == ':')
             return command_bad_option(code, argv);
-        if (!apply(options, code, optarg, &error))
+        if (own->apply && is_own(own, code) ? !own->apply(own->context, code, optarg, &error)
+                                            : !apply(options, code, optarg, &error))
             return command_fail(EXIT_BAD_INPUT, "%s", error.text);
     }
-    if (options->help)
-        return EXIT_OK;
+    return EXIT_OK;
+}
+
+int run_options_read(struct run_options *options, const struct own_options *own, int argc,
+                     char **argv)
+{
+    *options = (struct run_options){.engine = &engines[0], .medium = "air"};
+    ARRAY(struct option) table = {0};
+    for (const struct option *option = own->table; option && option->name; option++)
+        ARRAY_PUSH(NULL, &table, *option);
+    for (size_t i = 0; i < COUNT_OF(long_options); i++)
+        ARRAY_PUSH(NULL, &table, long_options[i]);
+    int status = read_each(options, own, table.items, argc, argv);
+    ARRAY_FREE(&table);
+    if (status != EXIT_OK || options->help)
+        return status;
     if (argc - optind != 1)
         return command_fail(
             EXIT_BAD_INPUT, "give one scenario%s; see hopyard %s --help",
             options->serve && argc - optind > 1 ? ", and a port as --serve=PORT" : "", argv[0]);
+    options->scenario = argv[optind];
+    return EXIT_OK;
+}
+
+int run_options_settle(struct run_options *options)
+{
     if (options->netem && options->engine->run_session == sim_run_session)
         return command_fail(EXIT_BAD_INPUT,
                             "--medium netem needs the netns engine: sim has only air");
@@ -218,8 +246,13 @@ int run_options_parse(struct run_options *options, int argc, char **argv)
         return command_fail(
             EXIT_BAD_INPUT,
             "--speed is for the netns engine: sim runs as fast as it can, unless --serve is given");
-    options->scenario = argv[optind];
     return EXIT_OK;
+}
+
+int run_options_parse(struct run_options *options, int argc, char **argv)
+{
+    int status = run_options_read(options, &(struct own_options){.letters = ""}, argc, argv);
+    return status != EXIT_OK || options->help ? status : run_options_settle(options);
 }
 
 void run_options_free(struct run_options *options)

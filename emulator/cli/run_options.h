@@ -1,5 +1,7 @@
-/* The command line of `run`, `compare` and `up`. */
+/* The command line of `run`, `compare`, `sweep` and `up`. */
 #pragma once
+
+#include <getopt.h>
 
 #include "emulator/results/capture_limits.h"
 #include "emulator/run/session.h"
@@ -27,6 +29,8 @@ struct run_options {
     bool json;
     bool quiet;
     bool help;
+    bool engine_given;
+    bool lean; /* no replay, report or trace record: for the many runs of a sweep */
 
     /* Only for `up`. */
     const char *name;
@@ -38,4 +42,21 @@ extern const char run_options_help[];
 
 /* Returns an exit status, having printed any complaint. Free the options either way. */
 int run_options_parse(struct run_options *options, int argc, char **argv);
+
+/* A command's further options. Their codes are its letters, or from OWN_OPTION_FIRST up. */
+struct own_options {
+    const char *letters;
+    const struct option *table;
+    bool (*apply)(void *context, int code, const char *value, struct error *error);
+    void *context;
+};
+
+#define OWN_OPTION_FIRST 512
+
+/* The two halves of run_options_parse: each option by itself, then how they go together. */
+int run_options_read(struct run_options *options, const struct own_options *own, int argc,
+                     char **argv);
+int run_options_settle(struct run_options *options);
+
+bool run_options_choose_engine(struct run_options *options, const char *name, struct error *error);
 void run_options_free(struct run_options *options);

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "emulator/util/digest.h"
+
 void names_init(struct names *names)
 {
     *names = (struct names){0};
@@ -18,10 +20,7 @@ void names_free(struct names *names)
 
 static uint64_t fnv1a(struct span text)
 {
-    uint64_t hash = 0xcbf29ce484222325u;
-    for (size_t i = 0; i < text.length; i++)
-        hash = (hash ^ (unsigned char)text.start[i]) * 0x100000001b3u;
-    return hash;
+    return digest_add(DIGEST_EMPTY, text.start, text.length);
 }
 
 /* Texts with one hash take consecutive keys. Leaves `key` at the text's, or at the free one. */

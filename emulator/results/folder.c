@@ -62,7 +62,7 @@ static void remove_captures(const struct result_folder *folder)
     unlinkat(folder->lock, "pcap", AT_REMOVEDIR);
 }
 
-static bool take(struct result_folder *folder, bool force, struct error *error)
+static bool lock(struct result_folder *folder, struct error *error)
 {
     if (!folder_create(folder->path, error))
         return false;
@@ -71,6 +71,11 @@ static bool take(struct result_folder *folder, bool force, struct error *error)
         return error_set(error, "cannot write to %s: %s", folder->path, strerror(errno));
     if (flock(folder->lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
         return error_set(error, "another run is writing to %s", folder->path);
+    return true;
+}
+
+static bool clear(struct result_folder *folder, bool force, struct error *error)
+{
     const char *earlier = find_earlier_result(folder);
     if (earlier && !force)
         return error_set(error, "%s already holds %s: choose another folder, or give --force",
@@ -83,9 +88,15 @@ static bool take(struct result_folder *folder, bool force, struct error *error)
 
 bool folder_claim(struct result_folder *folder, const char *path, bool force, struct error *error)
 {
+    return folder_continue(folder, path, NULL, force, error);
+}
+
+bool folder_continue(struct result_folder *folder, const char *path, const char *mark, bool force,
+                     struct error *error)
+{
     *folder = (struct result_folder){
         .path = text_copy(path), .lock = -1, .created = access(path, F_OK) != 0};
-    if (take(folder, force, error))
+    if (lock(folder, error) && ((mark && holds(folder, mark)) || clear(folder, force, error)))
         return true;
     int cause = errno;
     folder_release(folder, folder->lock < 0);
@@ -209,8 +220,9 @@ bool folder_write_run(struct result_folder *folder, const struct run *run, const
           write_sheet(path, "timeline.csv", sheet_write_timeline, run, ok ? error : &later);
     /* After the figures, as it copies imported files of any size. */
     ok &= scenario_save(run->scenario, run->protocol, path, ok ? error : &later);
-    if (run->recorder)
-        ok &= write_replay(path, run->recorder, ok ? error : &later);
+    if (!run->recorder)
+        return ok;
+    ok &= write_replay(path, run->recorder, ok ? error : &later);
     ok &= report_write(path, ok ? error : &later);
     return ok;
 }

@@ -21,6 +21,10 @@ bool folder_claim_new(struct result_folder *folder, const char *label, struct er
 /* Refuses a folder that holds results, unless `force` allows removing them. Other files stay. */
 bool folder_claim(struct result_folder *folder, const char *path, bool force, struct error *error);
 
+/* The same, but a folder that holds a file named `mark` is taken as it is. */
+bool folder_continue(struct result_folder *folder, const char *path, const char *mark, bool force,
+                     struct error *error);
+
 /*
  * Sets disk space aside for the summary, scenario and sheets of `run`, or with NULL for those of a
  * comparison, so that they can be written even if the disk fills meanwhile. False if it is full.
@@ -30,7 +34,10 @@ bool folder_reserve(struct result_folder *folder, const struct run *run, struct 
 /* With `unused`, it also removes what was prepared for a run that never began. */
 void folder_release(struct result_folder *folder, bool unused);
 
-/* These write every file that they can, and report the first failure. */
+/*
+ * These write every file that they can, and report the first failure. A run without a recorder gets
+ * no replay and no report.
+ */
 bool folder_write_run(struct result_folder *folder, const struct run *run, const json_t *summary,
                       struct error *error);
 bool folder_write_comparison(struct result_folder *folder, json_t *const *summaries, size_t count,

@@ -115,6 +115,7 @@ static bool add_flows(struct reader *reader, size_t flows, double start, node_ar
     if (ends->count == 0)
         return traffic_add(reader, &traffic, place, place);
     struct rng rng = rng_stream(reader->scenario->seed, "assumed flows", 0);
+    reader->scenario->follows_seed = true;
     traffic.count = 1;
     for (size_t i = 0; i < flows; i++) {
         traffic.from = draw_end(ends, &rng);

@@ -57,6 +57,7 @@ static struct value *resolve(struct reader *reader, struct value *root, unsigned
         depth + 1);
     if (base) {
         value_take(base, "name");
+        value_take(base, "sweep");
         value_merge(base, root);
     }
     return base;
@@ -108,6 +109,13 @@ bool reader_compose(struct reader *reader, const struct scenario_request *reques
         return false;
     for (size_t i = 0; i < request->set_count; i++) {
         if (!document_override(&reader->document, reader->root, request->sets[i], reader->error))
+            return false;
+        expand_short_forms(&reader->document, reader->root);
+    }
+    for (size_t i = 0; i < request->change_count; i++) {
+        const struct scenario_change *change = &request->changes[i];
+        if (!document_assign(&reader->document, reader->root, change->path, change->value,
+                             reader->error))
             return false;
         expand_short_forms(&reader->document, reader->root);
     }

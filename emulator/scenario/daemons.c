@@ -102,13 +102,15 @@ static void write_daemon(const struct scenario_daemon *daemon, struct writer *wr
     writer_end_map(writer);
 }
 
-void daemons_write(const struct scenario *scenario, struct writer *writer)
+void daemons_write(const struct scenario *scenario, const struct protocol *only,
+                   struct writer *writer)
 {
-    if (scenario->daemons.count == 0)
+    if (scenario->daemons.count == 0 || (only && !scenario_daemon_of(only)))
         return;
     writer_begin_map(writer, "daemons", LAYOUT_BLOCK);
     ARRAY_EACH (daemon, &scenario->daemons)
-        write_daemon(daemon, writer);
+        if (!only || only == &daemon->protocol)
+            write_daemon(daemon, writer);
     writer_end_map(writer);
 }
 

@@ -63,6 +63,13 @@ struct value *document_parse(struct document *document, const struct origin *ori
 /* The path that a text value names, as seen from the working folder. */
 const char *document_path(struct document *document, const struct value *value);
 
+/* Where the text of a command-line flag comes from. */
+struct origin *document_flag_origin(struct document *document, const char *flag, const char *text);
+
+/* Puts a copy of `value`, which may be another document's, at a dotted path. */
+bool document_assign(struct document *document, struct value *root, const char *path,
+                     const struct value *value, struct error *error);
+
 /* Applies "DOTTED.PATH=YAML". */
 bool document_override(struct document *document, struct value *root, const char *assignment,
                        struct error *error);

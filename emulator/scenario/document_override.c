@@ -151,12 +151,26 @@ static bool is_path(const char *path)
            steps <= DOCUMENT_DEPTH_MAX;
 }
 
+struct origin *document_flag_origin(struct document *document, const char *flag, const char *text)
+{
+    struct origin *origin = document_keep(document, memory_alloc(NULL, sizeof *origin));
+    origin->name = document_keep(document, text_format("%s %.200s", flag, text));
+    origin->folder = "";
+    return origin;
+}
+
+bool document_assign(struct document *document, struct value *root, const char *path,
+                     const struct value *value, struct error *error)
+{
+    if (!is_path(path))
+        return place_fail(value->place, error, "\"%.60s\" is not a key such as radio.range", path);
+    return descend(&(struct override){document, value, error}, root, path);
+}
+
 bool document_override(struct document *document, struct value *root, const char *assignment,
                        struct error *error)
 {
-    struct origin *origin = document_keep(document, memory_alloc(NULL, sizeof *origin));
-    origin->name = document_keep(document, text_format("--set %.200s", assignment));
-    origin->folder = "";
+    const struct origin *origin = document_flag_origin(document, "--set", assignment);
     struct place place = {origin, 1};
 
     size_t length = strcspn(assignment, "=");
@@ -166,7 +180,6 @@ bool document_override(struct document *document, struct value *root, const char
         return place_fail(place, error, "expected KEY=VALUE, such as radio.range=100m");
     if (!text[strspn(text, " \t")])
         return place_fail(place, error, "no value follows \"=\"; null removes a key");
-    struct override override = {document,
-                                document_parse(document, origin, text, strlen(text), error), error};
-    return override.value && descend(&override, root, path);
+    const struct value *value = document_parse(document, origin, text, strlen(text), error);
+    return value && document_assign(document, root, path, value, error);
 }

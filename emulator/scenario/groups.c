@@ -38,13 +38,30 @@ static const char *const placements[] = {
     NULL,
 };
 
+static bool scale_area(struct reader *reader, const struct value *value, struct area *area)
+{
+    if (reader->scaled_counts.count == 0)
+        return true;
+    if (area->width == 0 || area->height == 0)
+        return value_fail(value, reader->error,
+                          "scale-to cannot keep the density of an area with no width or height");
+    double factor = reader->scaled_length;
+    *area = (struct area){area->x * factor, area->y * factor, area->width * factor,
+                          area->height * factor};
+    return fmax(fmax(fabs(area->x), fabs(area->y)), fmax(area->width, area->height)) <=
+               METRES_MAX ||
+           value_fail(value, reader->error, "scale-to takes it beyond the limit of %gm",
+                      METRES_MAX);
+}
+
 static bool read_area(struct reader *reader, const struct value *value,
                       struct scenario_group *group)
 {
     if (value)
         return fields_read(area_fields, value, &group->area, reader->error) &&
                field_require(value, "width", reader->error) &&
-               field_require(value, "height", reader->error);
+               field_require(value, "height", reader->error) &&
+               scale_area(reader, value, &group->area);
     double side = reader->scenario->radio.range_m * sqrt(M_PI * group->count / ASSUMED_NEIGHBOURS);
     group->area.width = group->area.height = MIN(ceil(side), METRES_MAX);
     reader_note(reader, "assumed a square of %s for the group \"%s\": about %d nodes within range",
@@ -86,6 +103,8 @@ static bool read_group(struct reader *reader, struct value *value)
         return false;
 
     uint32_t index = scenario->groups.count;
+    if (reader->scaled_counts.count)
+        entry.count = reader->scaled_counts.items[index];
     ARRAY_PUSH(NULL, &scenario->groups,
                (struct scenario_group){.name = text_copy(name->text),
                                        .first = scenario->nodes.count,

@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 
 #include "emulator/scenario/reader.h"
+#include "emulator/util/digest.h"
 #include "emulator/util/output_file.h"
 #include "emulator/util/text.h"
 
@@ -170,19 +171,16 @@ void imports_write(const struct scenario *scenario, struct writer *writer)
         writer_end_map(writer);
 }
 
-static bool copy_stream(FILE *from, FILE *to)
+/* `text`, if not NULL, stands in for the file's content. */
+static FILE *open_file(const char *path, char *text)
 {
-    char buffer[1 << 16];
-    for (size_t size; (size = fread(buffer, 1, sizeof buffer, from)) > 0;)
-        fwrite(buffer, 1, size, to);
-    return !ferror(from);
+    return text ? fmemopen(text, strlen(text), "r") : fopen(path, "re");
 }
 
-/* `text`, if not NULL, stands in for the file's content. */
 static bool copy_file(enum import_kind kind, const char *path, char *text, const char *folder,
                       struct error *error)
 {
-    FILE *from = text ? fmemopen(text, strlen(text), "r") : fopen(path, "re");
+    FILE *from = open_file(path, text);
     if (!from)
         return error_set(error, "cannot copy %s: %s", path, strerror(errno));
     char *subfolder = text_format("%s/imports/%s", folder, kind_keys[kind]);
@@ -190,7 +188,7 @@ static bool copy_file(enum import_kind kind, const char *path, char *text, const
     struct output_file copy;
     bool copied = folder_create(subfolder, error) && output_file_open(&copy, folder, saved, error);
     if (copied) {
-        int cause = copy_stream(from, copy.stream) ? 0 : errno;
+        int cause = output_file_append(&copy, from) ? 0 : errno;
         copied = output_file_commit(&copy, error) &&
                  (!cause || error_set(error, "cannot copy %s: %s", path, strerror(cause)));
     }
@@ -200,12 +198,43 @@ static bool copy_file(enum import_kind kind, const char *path, char *text, const
     return copied;
 }
 
-bool imports_copy(const struct scenario *scenario, const char *folder, struct error *error)
+bool scenario_copy_imports(const struct scenario *scenario, const char *folder, struct error *error)
 {
     for (enum import_kind kind = IMPORT_MOBILITY; kind < IMPORT_KINDS; kind++) {
         const struct imported_file *file = &scenario->source->files[kind];
         if ((file->path && !copy_file(kind, file->path, file->text, folder, error)) ||
             (file->companion && !copy_file(kind, file->companion, NULL, folder, error)))
+            return false;
+    }
+    return true;
+}
+
+static bool digest_file(const char *path, char *text, uint64_t *digest, struct error *error)
+{
+    FILE *file = open_file(path, text);
+    char buffer[1 << 16];
+    for (size_t size; file && (size = fread(buffer, 1, sizeof buffer, file)) > 0;)
+        *digest = digest_add(*digest, buffer, size);
+    *digest = digest_add(*digest, "", 1);
+    bool whole =
+        (file && !ferror(file)) || error_set(error, "cannot read %s: %s", path, strerror(errno));
+    if (file)
+        fclose(file);
+    return whole;
+}
+
+bool scenario_digest_imports(const struct scenario *scenario, uint64_t *digest, struct error *error)
+{
+    *digest = DIGEST_EMPTY;
+    for (enum import_kind kind = IMPORT_MOBILITY; kind < IMPORT_KINDS; kind++) {
+        const struct imported_file *file = &scenario->source->files[kind];
+        if (!file->path)
+            continue;
+        char *name = saved_path(kind, file->path);
+        *digest = digest_add(*digest, name, strlen(name) + 1);
+        memory_free(name);
+        if (!digest_file(file->path, file->text, digest, error) ||
+            (file->companion && !digest_file(file->companion, NULL, digest, error)))
             return false;
     }
     return true;

@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "emulator/util/digest.h"
+
 enum {
     COMPARED_LENGTH_MAX = 48,
 };
@@ -26,9 +28,7 @@ void name_index_free(struct name_index *index)
 /* The name's FNV-1a hash, or the next key that another name has not taken. */
 static uint64_t key_of(const struct name_index *index, const char *name)
 {
-    uint64_t key = 0xcbf29ce484222325u;
-    for (const char *letter = name; *letter; letter++)
-        key = (key ^ (uint8_t)*letter) * 0x100000001b3u;
+    uint64_t key = digest_add(DIGEST_EMPTY, name, strlen(name));
     for (const struct entry *entry;
          (entry = map_get(&index->entries, key)) && strcmp(entry->name, name) != 0;)
         key++;

@@ -109,11 +109,12 @@ static void write_protocol(const struct protocol *protocol, const void *config, 
     memory_free(defaults);
 }
 
-void options_write(const struct scenario *scenario, const struct protocol *protocol,
+void options_write(const struct scenario *scenario, const struct protocol *protocol, bool alone,
                    struct writer *writer)
 {
     writer_begin_map(writer, "options", LAYOUT_BLOCK);
     for (size_t i = 0; protocols[i]; i++)
-        write_protocol(protocols[i], scenario->configs[i], protocols[i] == protocol, writer);
+        if (!alone || protocols[i] == protocol)
+            write_protocol(protocols[i], scenario->configs[i], protocols[i] == protocol, writer);
     writer_end_map(writer);
 }

@@ -51,6 +51,8 @@ struct reader {
     struct name_index group_names;
     ARRAY(struct place) node_places; /* on line 0 while only an import describes the node */
     struct map listed_links;         /* struct place, by the pair (from, to) */
+    ARRAY(uint32_t) scaled_counts;   /* by group; empty without scale-to */
+    double scaled_length;            /* what a metre of the groups' areas becomes */
     bool endless;
     size_t flows;
     size_t tcp_flows;
@@ -77,7 +79,6 @@ bool imports_read(struct reader *reader, const struct value *value);
 bool imports_add_links(struct reader *reader);
 bool imports_add_traffic(struct reader *reader);
 void imports_write(const struct scenario *scenario, struct writer *writer);
-bool imports_copy(const struct scenario *scenario, const char *folder, struct error *error);
 const char *imports_key(enum import_kind kind);
 /* Line 0 stands for the whole file. */
 struct place imports_place(struct reader *reader, enum import_kind kind, size_t line);
@@ -88,6 +89,9 @@ uint64_t imports_count_flow_nodes(const struct reader *reader);
 bool assume_nodes(struct reader *reader);
 void assume_duration(struct reader *reader);
 bool assume_traffic(struct reader *reader);
+
+/* Sets `scaled_counts` and `scaled_length`, for groups_read. */
+bool scale_read(struct reader *reader, const struct value *value);
 
 bool groups_read(struct reader *reader, const struct value *value);
 void groups_write(const struct scenario *scenario, struct writer *writer);
@@ -130,7 +134,8 @@ void events_write(const struct scenario *scenario, struct writer *writer);
  */
 const struct protocol *options_find_protocol(struct nearest *nearest, struct error *error);
 bool options_read(struct reader *reader, const struct value *value);
-void options_write(const struct scenario *scenario, const struct protocol *protocol,
+/* With `alone`, the other protocols' options are left out. */
+void options_write(const struct scenario *scenario, const struct protocol *protocol, bool alone,
                    struct writer *writer);
 
 bool expectations_read(struct reader *reader, const struct value *value);
@@ -143,7 +148,9 @@ bool command_read(struct reader *reader, const struct value *list, word_array *w
 void command_write(const word_array *words, const char *key, struct writer *writer);
 
 bool daemons_read(struct reader *reader, const struct value *value);
-void daemons_write(const struct scenario *scenario, struct writer *writer);
+/* `only` is NULL for all. */
+void daemons_write(const struct scenario *scenario, const struct protocol *only,
+                   struct writer *writer);
 void daemons_free(struct scenario *scenario);
 
 bool checks_read(struct reader *reader, const struct value *value);

@@ -18,6 +18,7 @@ static const struct field scenario_fields[] = {
     {.key = "protocol"},
     {.key = "radio", .type = FIELD_SECTION},
     {.key = "groups", .type = FIELD_SECTION},
+    {.key = "scale-to"},
     {.key = "nodes", .type = FIELD_SECTION},
     {.key = "links", .type = FIELD_SECTION},
     {.key = "import", .type = FIELD_SECTION},
@@ -27,6 +28,7 @@ static const struct field scenario_fields[] = {
     {.key = "daemons", .type = FIELD_SECTION},
     {.key = "checks", .type = FIELD_SECTION},
     {.key = "expect", .type = FIELD_SECTION},
+    {.key = "sweep", .type = FIELD_SECTION},
     {0},
 };
 
@@ -91,6 +93,7 @@ static bool read_network(struct reader *reader)
 {
     const struct value *root = reader->root;
     return imports_read(reader, value_get(root, "import")) && assume_nodes(reader) &&
+           scale_read(reader, value_get(root, "scale-to")) &&
            groups_read(reader, value_get(root, "groups")) &&
            nodes_read(reader, value_get(root, "nodes")) && nodes_check(reader) &&
            links_read(reader, value_get(root, "links")) && imports_add_links(reader);
@@ -120,6 +123,7 @@ static void free_reader(struct reader *reader)
     for (size_t kind = 0; kind < IMPORT_KINDS; kind++)
         import_free(&reader->imports[kind]);
     name_index_free(&reader->group_names);
+    ARRAY_FREE(&reader->scaled_counts);
     ARRAY_FREE(&reader->node_places);
     map_free(&reader->listed_links);
 }
@@ -142,6 +146,20 @@ struct scenario *scenario_load(const struct scenario_request *request, struct er
     }
     links_draw_nodes(scenario);
     return scenario;
+}
+
+const struct value *scenario_compose(const struct scenario_request *request,
+                                     struct document *document, struct error *error)
+{
+    struct scenario scenario = {0};
+    struct reader reader = {.scenario = &scenario, .error = error};
+    bool composed = reader_compose(&reader, request);
+    *document = reader.document;
+    text_file_free(&reader.input.file);
+    ARRAY_EACH (note, &scenario.notes)
+        memory_free(*note);
+    ARRAY_FREE(&scenario.notes);
+    return composed ? reader.root : NULL;
 }
 
 static void free_source(struct scenario_source *source)
@@ -192,7 +210,7 @@ void scenario_free(struct scenario *scenario)
 }
 
 static bool write_scenario(const struct scenario *scenario, const struct protocol *protocol,
-                           FILE *stream)
+                           bool essence, FILE *stream)
 {
     char seed[24];
     snprintf(seed, sizeof seed, "%" PRIu64, scenario->seed);
@@ -200,9 +218,11 @@ static bool write_scenario(const struct scenario *scenario, const struct protoco
     writer_open(&writer, stream);
     writer_begin_map(&writer, NULL, LAYOUT_BLOCK);
     writer_quantity(&writer, "format", QUANTITY_INTEGER, SCENARIO_FORMAT);
-    writer_text(&writer, "name", scenario->name);
+    if (!essence)
+        writer_text(&writer, "name", scenario->name);
     fields_write(scenario_fields, scenario, &writer);
-    writer_text(&writer, "seed", seed);
+    if (!essence)
+        writer_text(&writer, "seed", seed);
     writer_text(&writer, "protocol", protocol->name);
     radio_write(&scenario->radio, &writer);
     imports_write(scenario, &writer);
@@ -211,22 +231,27 @@ static bool write_scenario(const struct scenario *scenario, const struct protoco
     links_write(scenario, &writer);
     traffic_write(scenario, &writer);
     events_write(scenario, &writer);
-    options_write(scenario, protocol, &writer);
-    daemons_write(scenario, &writer);
+    options_write(scenario, protocol, essence, &writer);
+    daemons_write(scenario, essence ? protocol : NULL, &writer);
     checks_write(scenario, &writer);
     expectations_write(scenario, &writer);
     writer_end_map(&writer);
     return writer_close(&writer);
 }
 
+bool scenario_write_essence(const struct scenario *scenario, FILE *stream)
+{
+    return write_scenario(scenario, scenario->protocol, true, stream);
+}
+
 bool scenario_save(const struct scenario *scenario, const struct protocol *protocol,
                    const char *folder, struct error *error)
 {
     struct output_file file;
-    if (!imports_copy(scenario, folder, error) ||
+    if (!scenario_copy_imports(scenario, folder, error) ||
         !output_file_open(&file, folder, "scenario.yaml", error))
         return false;
-    bool written = write_scenario(scenario, protocol, file.stream);
+    bool written = write_scenario(scenario, protocol, false, file.stream);
     return output_file_commit(&file, error) &&
            (written || error_set(error, "cannot write %s/scenario.yaml as YAML", folder));
 }

@@ -4,6 +4,8 @@
  */
 #pragma once
 
+#include <stdio.h>
+
 #include "emulator/scenario/radio.h"
 #include "emulator/util/text.h"
 #include "node/core/protocol.h"
@@ -237,7 +239,16 @@ struct scenario {
     ARRAY(char *) notes;    /* what was read, skipped or assumed */
     ARRAY(char *) warnings; /* likely mistakes */
     void **configs;         /* one for each of protocols[] */
+    bool follows_seed;      /* another seed would have given it other assumed flows */
     struct scenario_source *source;
+};
+
+struct document;
+
+/* Like a --set, for a value that remembers the file it was written in. */
+struct scenario_change {
+    const char *path;
+    const struct value *value;
 };
 
 struct scenario_request {
@@ -245,12 +256,33 @@ struct scenario_request {
     const char *text;        /* if not NULL, the YAML itself; `source` then only names it */
     const char *const *sets; /* "KEY=VALUE", applied in order */
     size_t set_count;
+    const struct scenario_change *changes; /* applied after those */
+    size_t change_count;
     bool endless; /* its duration is the longest there is, and its packets are not limited */
 };
 
 /* NULL for bad input, with "FILE:LINE: cause" in the error. */
 struct scenario *scenario_load(const struct scenario_request *request, struct error *error);
 void scenario_free(struct scenario *scenario);
+
+/*
+ * The request's files and overrides as one tree, not yet checked. It fills in `document`, which the
+ * caller frees either way.
+ */
+const struct value *scenario_compose(const struct scenario_request *request,
+                                     struct document *document, struct error *error);
+
+/*
+ * Writes as YAML only what bears on a run of the scenario's protocol: no name, no seed, and nothing
+ * of other protocols. Imported files are named as scenario_copy_imports names them.
+ */
+bool scenario_write_essence(const struct scenario *scenario, FILE *stream);
+bool scenario_copy_imports(const struct scenario *scenario, const char *folder,
+                           struct error *error);
+
+/* A digest of the imported files' content. */
+bool scenario_digest_imports(const struct scenario *scenario, uint64_t *digest,
+                             struct error *error);
 
 /*
  * Writes `folder`/scenario.yaml: the scenario with its defaults, overrides and seed, and with

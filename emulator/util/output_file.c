@@ -60,6 +60,14 @@ bool output_file_open_path(struct output_file *file, const char *path, struct er
     return opened;
 }
 
+bool output_file_append(struct output_file *file, FILE *from)
+{
+    char buffer[1 << 16];
+    for (size_t size; (size = fread(buffer, 1, sizeof buffer, from)) > 0;)
+        fwrite(buffer, 1, size, file->stream);
+    return !ferror(from);
+}
+
 bool output_file_commit(struct output_file *file, struct error *error)
 {
     int cause = fflush(file->stream) != 0 ? errno : 0;

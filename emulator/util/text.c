@@ -16,18 +16,34 @@ char *text_copy(const char *text)
     return memory_copy(NULL, text, strlen(text) + 1);
 }
 
+static char *append(char *text, const char *format, va_list arguments)
+{
+    va_list again;
+    va_copy(again, arguments);
+    int length = vsnprintf(NULL, 0, format, again);
+    va_end(again);
+    size_t used = text ? strlen(text) : 0, size = (size_t)MAX(length, 0) + 1;
+    text = memory_resize(NULL, text, used + size);
+    text[used] = '\0';
+    vsnprintf(text + used, size, format, arguments);
+    return text;
+}
+
 char *text_format(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    int length = vsnprintf(NULL, 0, format, arguments);
-    va_end(arguments);
-    size_t size = (size_t)MAX(length, 0) + 1;
-    char *text = memory_alloc(NULL, size);
-    va_start(arguments, format);
-    vsnprintf(text, size, format, arguments);
+    char *text = append(NULL, format, arguments);
     va_end(arguments);
     return text;
+}
+
+void text_append(char **text, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    *text = append(*text, format, arguments);
+    va_end(arguments);
 }
 
 char *text_replace(const char *text, const struct replacement *replacements, size_t count)
@@ -88,6 +104,14 @@ void words_free(word_array *words)
     ARRAY_EACH (word, words)
         memory_free(*word);
     ARRAY_FREE(words);
+}
+
+bool words_have(const word_array *words, const char *word)
+{
+    ARRAY_EACH (known, words)
+        if (strcmp(*known, word) == 0)
+            return true;
+    return false;
 }
 
 char *words_join(char *const *words)

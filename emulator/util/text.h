@@ -5,6 +5,7 @@
 
 char *text_copy(const char *text);
 PRINTF_LIKE(1) char *text_format(const char *format, ...);
+PRINTF_LIKE(2) void text_append(char **text, const char *format, ...);
 
 struct replacement {
     const char *from, *to;
@@ -27,6 +28,7 @@ bool text_is_plain_name(const char *name, size_t length_max);
 typedef ARRAY(char *) word_array;
 
 void words_free(word_array *words);
+bool words_have(const word_array *words, const char *word);
 
 /* With spaces between them. NULL ends `words`. */
 char *words_join(char *const *words);

@@ -1,0 +1,218 @@
+/* hopyard sweep */
+#include <inttypes.h>
+#include <sched.h>
+
+#include "emulator/cli/command.h"
+#include "emulator/cli/experiment.h"
+#include "emulator/cli/judge.h"
+#include "emulator/cli/sweep_job.h"
+#include "emulator/cli/sweep_options.h"
+#include "emulator/cli/sweep_progress.h"
+#include "emulator/cli/sweep_results.h"
+#include "emulator/cli/terminal.h"
+#include "emulator/netem/scope.h"
+#include "emulator/results/folder.h"
+#include "emulator/sweep/jobs.h"
+#include "emulator/sweep/reuse.h"
+
+enum {
+    REMARKS_MAX = 20,
+};
+
+struct campaign {
+    struct sweep_options options;
+    struct sweep sweep;
+    struct reuse_rules rules;
+    struct result_folder folder;
+    struct sweep_progress progress;
+    word_array remarks; /* said so far, since most scenarios of a sweep draw the same ones */
+};
+
+static void remark(struct campaign *campaign, const char *kind, const char *text)
+{
+    if (campaign->remarks.count == REMARKS_MAX || words_have(&campaign->remarks, text))
+        return;
+    ARRAY_PUSH(NULL, &campaign->remarks, text_copy(text));
+    terminal_say(kind, text);
+}
+
+static bool check_scenario(void *context, struct scenario *scenario, struct error *error)
+{
+    struct campaign *campaign = context;
+    struct run_options options = sweep_job_options(&campaign->options.run);
+    options.lean = true;
+    if (!experiment_check(&options, scenario, error))
+        return false;
+    ARRAY_EACH (note, &scenario->notes)
+        remark(campaign, "note", *note);
+    if (options.netem)
+        remark(campaign, "warning", netem_caveat(&scenario->radio));
+    ARRAY_EACH (warning, &scenario->warnings)
+        remark(campaign, "warning", *warning);
+    return true;
+}
+
+static bool read_plan(struct campaign *campaign, struct error *error)
+{
+    struct run_options *run = &campaign->options.run;
+    struct plan *plan = &campaign->sweep.plan;
+    struct plan_flags flags = {.source = run->scenario,
+                               .sets = (const char *const *)run->sets.items,
+                               .set_count = run->sets.count,
+                               .protocols = &run->protocols,
+                               .varied = &campaign->options.varied,
+                               .seeds = campaign->options.seeds};
+    return plan_read(plan, &flags, error) &&
+           (!plan->engine || run->engine_given ||
+            run_options_choose_engine(run, plan->engine->text, error) ||
+            value_blame(plan->engine, error));
+}
+
+static bool claim_folder(struct campaign *campaign, struct error *error)
+{
+    const struct run_options *run = &campaign->options.run;
+    char *label = text_format("%.40s-sweep", campaign->sweep.title);
+    bool claimed = run->folder ? folder_continue(&campaign->folder, run->folder, SNAPSHOT_FOLDER,
+                                                 run->force, error)
+                               : folder_claim_new(&campaign->folder, label, error);
+    memory_free(label);
+    campaign->sweep.folder = campaign->folder.path;
+    return claimed;
+}
+
+/* Everything that can refuse the sweep. */
+static int prepare(struct campaign *campaign)
+{
+    struct sweep_options *options = &campaign->options;
+    struct sweep *sweep = &campaign->sweep;
+    struct error error;
+    if (!judge_unfinished(&options->run, "the sweep did not finish", &error) ||
+        !read_plan(campaign, &error))
+        return command_fail(EXIT_BAD_INPUT, "%s", error.text);
+    int status = run_options_settle(&options->run);
+    if (status != EXIT_OK)
+        return status;
+    sweep->engine = options->run.engine->name;
+    sweep->medium = options->run.medium;
+    campaign->rules = (struct reuse_rules){options->run.force, &options->redone, options->retry,
+                                           &options->merged};
+    if (!sweep_resolve(sweep, check_scenario, campaign, &error) ||
+        !reuse_check_rules(sweep, &campaign->rules, &error) || !claim_folder(campaign, &error) ||
+        !reuse_survey(sweep, &campaign->rules, &error))
+        return command_fail(EXIT_BAD_INPUT, "%s", error.text);
+    return EXIT_OK;
+}
+
+static int work(void *context, const struct sweep_run *run)
+{
+    const struct campaign *campaign = context;
+    char seed[32];
+    snprintf(seed, sizeof seed, "seed=%" PRIu64, run->seed);
+    return sweep_job_do(&campaign->options.run, campaign->sweep.folder,
+                        sweep_identity(&campaign->sweep, run).snapshot, run->name, seed);
+}
+
+static void show(void *context, const struct pool_progress *progress)
+{
+    struct campaign *campaign = context;
+    if (progress->ended) {
+        sweep_progress_erase(&campaign->progress);
+        sweep_results_mention(&campaign->sweep, progress->ended);
+    } else if (!campaign->options.run.quiet) {
+        sweep_progress_show(&campaign->progress, progress);
+    }
+}
+
+/* Runs in namespaces keep real time, and would make each other late. */
+static size_t choose_jobs(const struct sweep_options *options)
+{
+    cpu_set_t processors;
+    if (options->jobs)
+        return options->jobs;
+    if (options->run.engine->run_session != sim_run_session ||
+        sched_getaffinity(0, sizeof processors, &processors) != 0)
+        return 1;
+    return (size_t)CPU_COUNT(&processors);
+}
+
+static int run_here(struct campaign *campaign)
+{
+    struct pool pool = {
+        &campaign->sweep, choose_jobs(&campaign->options), campaign->folder.lock, work, show,
+        campaign};
+    if (!campaign->options.run.folder)
+        fprintf(stderr, "note: to continue this sweep later, add -o %s\n", campaign->sweep.folder);
+    int stopped_by;
+    struct error error;
+    bool unbroken = pool_run(&pool, &stopped_by, &error);
+    sweep_progress_erase(&campaign->progress);
+    int status = sweep_results_publish(&campaign->sweep, &campaign->options.run);
+    if (!unbroken)
+        return command_fail(EXIT_HOST_FAILED, "%s", error.text);
+    return stopped_by ? EXIT_SIGNAL_BASE + stopped_by : status;
+}
+
+static void explain_jobs(const struct campaign *campaign, size_t count)
+{
+    char *folder = jobs_quote(campaign->sweep.folder);
+    if (campaign->sweep.has_commands)
+        terminal_say("warning", "the programs and files that daemons and checks name do not travel "
+                                "with the folder: each machine needs them at the same paths");
+    if (count)
+        printf("%zu of %zu runs are to be done. The folder holds all that they read. Start them:\n"
+               "  (cd %s && %s)\n",
+               count, campaign->sweep.runs.count, folder,
+               campaign->options.emission == EMIT_SLURM ? "sbatch " JOBS_ARRAY
+                                                        : "parallel <" JOBS_LIST);
+    else
+        puts("No run is left to be done.");
+    printf("For the tables, repeat this sweep with -o %s and, in place of --emit, --no-run\n"
+           "or --merge COPY for each copy of the folder that comes back.\n",
+           folder);
+    memory_free(folder);
+}
+
+static int emit_jobs(const struct campaign *campaign)
+{
+    sweep_run_array pending = sweep_list_pending(&campaign->sweep);
+    word_array words = sweep_options_for_jobs(&campaign->options);
+    struct jobs jobs = {&campaign->sweep, &pending, &words, campaign->options.jobs};
+    struct error error;
+    bool written = jobs_write_list(&jobs, &error) &&
+                   (campaign->options.emission != EMIT_SLURM || jobs_write_array(&jobs, &error));
+    if (written)
+        explain_jobs(campaign, pending.count);
+    words_free(&words);
+    ARRAY_FREE(&pending);
+    return written ? EXIT_OK : command_fail(EXIT_HOST_FAILED, "%s", error.text);
+}
+
+static int conduct(struct campaign *campaign)
+{
+    struct sweep *sweep = &campaign->sweep;
+    struct error error;
+    if (!snapshots_save(&sweep->snapshots, sweep->folder, &error))
+        return command_fail(EXIT_HOST_FAILED, "%s", error.text);
+    sweep_results_withdraw(sweep);
+    if (!reuse_apply(sweep, &campaign->rules, &error))
+        return command_fail(EXIT_HOST_FAILED, "%s", error.text);
+    if (campaign->options.emission != EMIT_NOTHING)
+        return emit_jobs(campaign);
+    return campaign->options.no_run ? sweep_results_publish(sweep, &campaign->options.run)
+                                    : run_here(campaign);
+}
+
+int command_sweep(int argc, char **argv)
+{
+    struct campaign campaign = {0};
+    int status = sweep_options_read(&campaign.options, argc, argv);
+    if (status == EXIT_OK && campaign.options.run.help)
+        fputs(sweep_usage, stdout);
+    else if (status == EXIT_OK && (status = prepare(&campaign)) == EXIT_OK)
+        status = conduct(&campaign);
+    folder_release(&campaign.folder, campaign.folder.created && status == EXIT_BAD_INPUT);
+    sweep_free(&campaign.sweep);
+    words_free(&campaign.remarks);
+    sweep_options_free(&campaign.options);
+    return status;
+}

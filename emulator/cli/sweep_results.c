@@ -1,0 +1,131 @@
+#include "emulator/cli/sweep_results.h"
+
+#include <string.h>
+#include <unistd.h>
+
+#include "emulator/cli/command.h"
+#include "emulator/cli/sweep_job.h"
+#include "emulator/cli/sweep_table.h"
+#include "emulator/cli/terminal.h"
+#include "emulator/results/junit.h"
+#include "emulator/sweep/tables.h"
+#include "emulator/util/output_file.h"
+
+static const struct {
+    const char *name;
+    void (*write)(FILE *stream, const struct figures *figures);
+} files[] = {
+    {"runs.csv", table_write_runs},
+    {"sweep.csv", table_write_means},
+    {"differences.csv", table_write_differences},
+};
+
+void sweep_results_withdraw(const struct sweep *sweep)
+{
+    for (size_t i = 0; i < COUNT_OF(files); i++) {
+        char *path = text_format("%s/%s", sweep->folder, files[i].name);
+        unlink(path);
+        memory_free(path);
+    }
+}
+
+void sweep_results_mention(const struct sweep *sweep, const struct sweep_run *run)
+{
+    if (run->record.status == RUN_OK)
+        return;
+    char *text = sweep_run_describe(sweep, run);
+    text_append(&text, ": %s", run->record.message);
+    terminal_say(run_status_name(run->record.status), text);
+    memory_free(text);
+}
+
+static bool write_files(const struct figures *figures, struct error *error)
+{
+    for (size_t i = 0; i < COUNT_OF(files); i++) {
+        struct output_file file;
+        if (!output_file_open(&file, figures->sweep->folder, files[i].name, error))
+            return false;
+        files[i].write(file.stream, figures);
+        if (!output_file_commit(&file, error))
+            return false;
+    }
+    return true;
+}
+
+static bool write_junit(const struct sweep *sweep, const char *path, struct error *error)
+{
+    static const enum verdict_kind kinds[RUN_STATUS_COUNT] = {
+        [RUN_MISSING] = VERDICT_ERROR, [RUN_FAILED] = VERDICT_ERROR, [RUN_INVALID] = VERDICT_ERROR,
+        [RUN_UNMET] = VERDICT_FAILED,  [RUN_OK] = VERDICT_PASSED,
+    };
+    size_t count = sweep->plan.variants.count;
+    struct junit_suite *suites = memory_alloc(NULL, count * sizeof *suites);
+    ARRAY_EACH (run, &sweep->runs) {
+        const struct record *record = &run->record;
+        char *name = sweep_run_describe(sweep, run);
+        const char *message = record->status == RUN_MISSING ? "it was not run" : record->message;
+        suites[run->variant].protocol = sweep->plan.variants.items[run->variant].name;
+        verdicts_add(&suites[run->variant].verdicts,
+                     (struct verdict){kinds[record->status], name, *message ? message : NULL,
+                                      .seconds = record->wall_s});
+        memory_free(name);
+    }
+    bool saved = junit_save(path, sweep->title, suites, count, error);
+    for (size_t i = 0; i < count; i++)
+        verdicts_free(&suites[i].verdicts);
+    memory_free(suites);
+    return saved;
+}
+
+static void warn_of_versions(const struct figures *figures)
+{
+    size_t others = 0;
+    ARRAY_EACH (run, &figures->sweep->runs) {
+        const char *version = figures_row(figures, run)->version;
+        others += version && strcmp(version, HOPYARD_VERSION) != 0;
+    }
+    if (others)
+        fprintf(stderr,
+                "warning: another version of Hopyard made %zu of the runs; runs.csv says which, "
+                "and --redo replaces them\n",
+                others);
+}
+
+static int judge(const struct sweep *sweep)
+{
+    size_t total = sweep->runs.count;
+    struct status_counts counts = sweep_count(sweep->runs.items, total);
+    size_t unsound = counts.of[RUN_FAILED] + counts.of[RUN_INVALID];
+    int status = EXIT_OK;
+    if (counts.of[RUN_UNMET])
+        status = command_fail(sweep_job_status(RUN_UNMET),
+                              "an expectation failed in %zu of %zu runs, which are in the means; "
+                              "see runs.csv",
+                              counts.of[RUN_UNMET], total);
+    if (unsound)
+        status = command_fail(sweep_job_status(RUN_FAILED),
+                              "%zu of %zu runs failed or are invalid, and are in no mean; runs.csv "
+                              "says why, and --retry does them again",
+                              unsound, total);
+    if (counts.of[RUN_MISSING])
+        status = command_fail(sweep_job_status(RUN_MISSING),
+                              "%zu of %zu runs are missing; the same sweep with -o %s does them",
+                              counts.of[RUN_MISSING], total, sweep->folder);
+    return status;
+}
+
+int sweep_results_publish(const struct sweep *sweep, const struct run_options *options)
+{
+    struct figures figures;
+    struct error error;
+    figures_collect(&figures, sweep);
+    bool written = write_files(&figures, &error) &&
+                   (!options->junit || write_junit(sweep, options->junit, &error));
+    (options->json ? sweep_table_print_json : sweep_table_print)(stdout, &figures);
+    fflush(stdout);
+    warn_of_versions(&figures);
+    figures_free(&figures);
+    terminal_say("results", sweep->folder);
+    int status = judge(sweep);
+    return written ? status : command_fail(EXIT_HOST_FAILED, "%s", error.text);
+}

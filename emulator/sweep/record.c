@@ -1,0 +1,85 @@
+#include "emulator/sweep/record.h"
+
+#include <string.h>
+
+#include "emulator/results/summary.h"
+#include "emulator/util/output_file.h"
+#include "emulator/web/packed.h"
+
+static const char *const status_names[RUN_STATUS_COUNT] = {
+    [RUN_MISSING] = "missing", [RUN_FAILED] = "failed", [RUN_INVALID] = "invalid",
+    [RUN_UNMET] = "unmet",     [RUN_OK] = "ok",
+};
+
+const char *run_status_name(enum run_status status)
+{
+    return status_names[status];
+}
+
+static json_t *load(const char *folder, const char *name)
+{
+    char *path = text_format("%s/%s", folder, name);
+    json_t *json = json_load_file(path, 0, NULL);
+    memory_free(path);
+    return json;
+}
+
+json_t *record_read_summary(const char *folder)
+{
+    return load(folder, "summary.json");
+}
+
+static bool has_summary(const char *folder)
+{
+    json_t *summary = record_read_summary(folder);
+    bool complete = summary_number(summary, "complete") == 1;
+    json_decref(summary);
+    return complete;
+}
+
+struct record record_read(const char *folder)
+{
+    struct record record = {.storage = load(folder, RECORD_FILE)};
+    const char *status = "";
+    int killed = false;
+    bool whole = json_unpack(record.storage, "{ss sb ss ss ss ss sF}", "status", &status, "killed",
+                             &killed, "input", &record.identity.snapshot, "engine",
+                             &record.identity.engine, "medium", &record.identity.medium, "message",
+                             &record.message, "wall_s", &record.wall_s) == 0;
+    record.killed = killed;
+    for (enum run_status known = 0; whole && known < RUN_STATUS_COUNT; known++)
+        if (strcmp(status, status_names[known]) == 0)
+            record.status = known;
+    if (record.status == RUN_MISSING ||
+        (run_status_is_sound(record.status) && !has_summary(folder)))
+        record_free(&record);
+    return record;
+}
+
+void record_free(struct record *record)
+{
+    json_decref(record->storage);
+    *record = (struct record){.message = ""};
+}
+
+bool record_write(const struct record *record, const char *folder, struct error *error)
+{
+    struct output_file file;
+    if (!output_file_open(&file, folder, RECORD_FILE, error))
+        return false;
+    json_t *json =
+        json_pack("{ss sb so ss ss so sf}", "status", status_names[record->status], "killed",
+                  record->killed, "input", packed_text(record->identity.snapshot), "engine",
+                  record->identity.engine, "medium", record->identity.medium, "message",
+                  packed_text(record->message), "wall_s", record->wall_s);
+    json_dumpf(json, file.stream, SUMMARY_JSON_FLAGS);
+    fputc('\n', file.stream);
+    json_decref(json);
+    return output_file_commit(&file, error);
+}
+
+bool identity_equal(const struct identity *a, const struct identity *b)
+{
+    return strcmp(a->snapshot, b->snapshot) == 0 && strcmp(a->engine, b->engine) == 0 &&
+           strcmp(a->medium, b->medium) == 0;
+}

@@ -1,0 +1,28 @@
+/*
+ * A resolved scenario, kept in the sweep's folder as inputs/IMPORTS/SCENARIO.yaml, both named by
+ * digests. Runs read only that, so the folder can travel, and later edits cannot reach a sweep
+ * that is under way.
+ */
+#pragma once
+
+#include "emulator/scenario/scenario.h"
+
+#define SNAPSHOT_FOLDER "inputs"
+
+struct snapshot {
+    char *path; /* in the sweep's folder */
+    char *text;
+    uint64_t imports;          /* the digest */
+    struct scenario *importer; /* kept by the first snapshot with these imports, to copy them */
+};
+
+typedef ARRAY(struct snapshot) snapshot_array;
+
+/* Takes the scenario, even on failure. */
+bool snapshots_add(snapshot_array *snapshots, struct scenario *scenario, struct error *error);
+bool snapshots_save(const snapshot_array *snapshots, const char *folder, struct error *error);
+void snapshots_free(snapshot_array *snapshots);
+
+/* Says how the snapshot at `path` in `folder` differs from this one. */
+void snapshot_explain_change(const struct snapshot *snapshot, const char *folder, const char *path,
+                             struct error *error);

@@ -1,0 +1,64 @@
+/*
+ * A plan's runs, and the folder that keeps them as runs/VARIANT/POINT/seed-N. The folder has no
+ * index: each run's record stands for itself, so runs can be added, killed and copied freely.
+ */
+#pragma once
+
+#include "emulator/sweep/plan.h"
+#include "emulator/sweep/record.h"
+#include "emulator/sweep/snapshot.h"
+
+#define SWEEP_RUNS_FOLDER "runs"
+
+struct sweep_run {
+    size_t variant, point;
+    uint64_t seed;
+    size_t snapshot;
+    char *name; /* its folder, within the sweep's */
+    struct record record;
+};
+
+struct sweep {
+    struct plan plan;
+    char *title;
+    const char *engine;
+    const char *medium;
+    const char *folder;
+    snapshot_array snapshots;
+    ARRAY(struct sweep_run) runs; /* by variant, then point, then seed */
+    bool has_commands;            /* of daemons or checks, which the folder cannot carry along */
+};
+
+/* Judges a scenario that the sweep is about to run. */
+typedef bool sweep_check(void *context, struct scenario *scenario, struct error *error);
+
+/* Lists the plan's runs, having loaded and checked each variant at each point. Writes nothing. */
+bool sweep_resolve(struct sweep *sweep, sweep_check *check, void *context, struct error *error);
+void sweep_free(struct sweep *sweep);
+
+/* The first of a variant's runs at a point; the other seeds' follow it. */
+static inline struct sweep_run *sweep_runs_at(const struct sweep *sweep, size_t variant,
+                                              size_t point)
+{
+    return &sweep->runs
+                .items[(variant * sweep->plan.point_count + point) * sweep->plan.seeds.count];
+}
+
+struct identity sweep_identity(const struct sweep *sweep, const struct sweep_run *run);
+
+/* Free these two with memory_free. */
+char *sweep_run_folder(const struct sweep *sweep, const struct sweep_run *run);
+char *sweep_run_describe(const struct sweep *sweep, const struct sweep_run *run);
+
+void sweep_read_record(const struct sweep *sweep, struct sweep_run *run);
+
+struct status_counts {
+    size_t of[RUN_STATUS_COUNT];
+};
+
+struct status_counts sweep_count(const struct sweep_run *runs, size_t count);
+
+typedef ARRAY(struct sweep_run *) sweep_run_array;
+
+/* The runs still to be done, seed by seed, so that an interrupted sweep has some of every point. */
+sweep_run_array sweep_list_pending(const struct sweep *sweep);

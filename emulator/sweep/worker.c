@@ -1,0 +1,226 @@
+#include "emulator/sweep/worker.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "emulator/cli/command.h"
+#include "emulator/results/summary.h"
+#include "emulator/util/output_file.h"
+#include "emulator/util/tree.h"
+#include "node/linux/stopwatch.h"
+
+#define COMPLAINT "hopyard: "
+
+void worker_block_signals(sigset_t *awaited, sigset_t *before)
+{
+    static const int stopping[] = {SIGINT, SIGTERM, SIGHUP};
+    signal(SIGCHLD, SIG_DFL);
+    sigemptyset(awaited);
+    sigaddset(awaited, SIGCHLD);
+    for (size_t i = 0; i < COUNT_OF(stopping); i++) {
+        struct sigaction action;
+        sigaction(stopping[i], NULL, &action);
+        if (stopping[i] != SIGHUP || action.sa_handler != SIG_IGN)
+            sigaddset(awaited, stopping[i]);
+    }
+    sigprocmask(SIG_BLOCK, awaited, before);
+}
+
+pid_t worker_fork(const sigset_t *mask)
+{
+    pid_t parent = getpid();
+    fflush(NULL);
+    pid_t child = fork();
+    if (child != 0)
+        return child;
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (getppid() != parent)
+        raise(SIGKILL);
+    signal(SIGTERM, SIG_DFL);
+    sigprocmask(SIG_SETMASK, mask, NULL);
+    return 0;
+}
+
+/* Returns the log, or -1. It waits for a worker that has the run, or is still dying. */
+static int lock_run(const char *folder, struct error *error)
+{
+    if (!folder_create(folder, error))
+        return -1;
+    char *path = text_format("%s/" RECORD_LOG, folder);
+    int log = open(path, O_RDWR | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
+    if (log < 0)
+        error_set(error, "cannot write %s: %s", path, strerror(errno));
+    else
+        flock(log, LOCK_EX); /* a file system without locks must still be usable */
+    memory_free(path);
+    return log;
+}
+
+static bool clear_run(const char *folder, int log, struct error *error)
+{
+    char *record = text_format("%s/" RECORD_FILE, folder);
+    bool cleared = tree_remove(record, error) && tree_empty(folder, RECORD_LOG, error) &&
+                   (ftruncate(log, 0) == 0 ||
+                    error_set(error, "cannot write in %s: %s", folder, strerror(errno)));
+    memory_free(record);
+    return cleared;
+}
+
+static int await_run(pid_t child, const sigset_t *awaited, int *stopped_by)
+{
+    int status = 0;
+    while (waitpid(child, &status, WNOHANG) == 0) {
+        int number = sigwaitinfo(awaited, NULL);
+        if (number > 0 && number != SIGCHLD) {
+            *stopped_by = number;
+            kill(child, SIGKILL); /* half a run is of no use, and a run cleans up after any death */
+        }
+    }
+    return status;
+}
+
+/* The run's first complaint, if it made one. */
+static void find_complaint(const char *folder, struct error *complaint)
+{
+    char *path = text_format("%s/" RECORD_LOG, folder), line[sizeof complaint->text];
+    FILE *log = fopen(path, "re");
+    bool found = false;
+    while (log && !found && fgets(line, sizeof line, log)) {
+        line[strcspn(line, "\n")] = '\0';
+        found = strncmp(line, COMPLAINT, strlen(COMPLAINT)) == 0;
+        if (found)
+            error_set(complaint, "%s", line + strlen(COMPLAINT));
+    }
+    if (log)
+        fclose(log);
+    memory_free(path);
+}
+
+static enum run_status classify(const char *folder, int exit_status)
+{
+    json_t *summary = record_read_summary(folder);
+    bool complete = summary_number(summary, "complete") == 1;
+    bool valid = summary_number(summary, "host.valid") == 1;
+    json_decref(summary);
+    if (complete && !valid)
+        return RUN_INVALID;
+    if (complete && exit_status == EXIT_OK)
+        return RUN_OK;
+    return complete && exit_status == EXIT_EXPECTATION_FAILED ? RUN_UNMET : RUN_FAILED;
+}
+
+static bool record_end(const struct work *work, const char *folder, int status, nanos took,
+                       struct error *error)
+{
+    int code = WIFSIGNALED(status) ? EXIT_SIGNAL_BASE + WTERMSIG(status) : WEXITSTATUS(status);
+    int number = code - EXIT_SIGNAL_BASE;
+    struct error message = {""};
+    if (number > 0)
+        error_set(&message, "the run was ended by signal %d (%s)", number, strsignal(number));
+    else if (code != EXIT_OK)
+        error_set(&message, "the run exited with status %d", code);
+    if (number <= 0)
+        find_complaint(folder, &message);
+    struct record record = {
+        .status = classify(folder, code),
+        .killed = number == SIGKILL || number == SIGTERM || number == SIGINT || number == SIGHUP,
+        .identity = work->identity,
+        .message = message.text,
+        .wall_s = nanos_to_seconds(took),
+    };
+    return record_write(&record, folder, error);
+}
+
+static bool share_imports(const struct work *work, const char *folder, struct error *error)
+{
+    const char *snapshot = work->identity.snapshot, *slash = strrchr(snapshot, '/');
+    char *copy = text_format("%s/imports", folder);
+    char *target =
+        text_format("../../../../%.*s/imports", slash ? (int)(slash - snapshot) : 0, snapshot);
+    char *link = text_format("%s.link", copy);
+    /* Where links cannot be made, or this one leads nowhere, the copy stays. */
+    bool linked = access(copy, F_OK) == 0 && symlink(target, link) == 0 && access(link, F_OK) == 0;
+    bool ok = !linked || (tree_remove(copy, error) &&
+                          (rename(link, copy) == 0 ||
+                           error_set(error, "cannot write %s: %s", copy, strerror(errno))));
+    unlink(link);
+    memory_free(link);
+    memory_free(target);
+    memory_free(copy);
+    return ok;
+}
+
+static void become_run(const struct work *work, const char *folder, int log)
+{
+    dup2(log, STDOUT_FILENO);
+    dup2(log, STDERR_FILENO);
+    char *scenario = text_format("%s/%s", work->sweep_folder, work->identity.snapshot);
+    int status = work->perform(work->context, scenario, folder);
+    fflush(NULL);
+    _exit(status);
+}
+
+static bool supervise(const struct work *work, const char *folder, int log, int *stopped_by,
+                      struct error *error)
+{
+    sigset_t awaited, before;
+    worker_block_signals(&awaited, &before);
+    nanos began = stopwatch_now();
+    pid_t child = worker_fork(&before);
+    if (child == 0)
+        become_run(work, folder, log);
+    bool ok = child > 0 || error_set(error, "cannot start a run: %s", strerror(errno));
+    int status = ok ? await_run(child, &awaited, stopped_by) : 0;
+    if (ok && !*stopped_by)
+        ok = (!work->share_imports || share_imports(work, folder, error)) &&
+             record_end(work, folder, status, stopwatch_now() - began, error);
+    sigprocmask(SIG_SETMASK, &before, NULL);
+    return ok;
+}
+
+static bool do_locked(const struct work *work, const char *folder, int log, int *stopped_by,
+                      struct error *error)
+{
+    struct record record = record_read(folder);
+    bool done = record_is_final(&record);
+    bool same = done && identity_equal(&record.identity, &work->identity);
+    record_free(&record);
+    if (done)
+        return same || error_set(error, "%s holds a run of another scenario or engine", folder);
+    return clear_run(folder, log, error) && supervise(work, folder, log, stopped_by, error);
+}
+
+bool worker_do(const struct work *work, int *stopped_by, struct error *error)
+{
+    *stopped_by = 0;
+    char *folder = text_format("%s/%s", work->sweep_folder, work->name);
+    int log = lock_run(folder, error);
+    bool ok = log >= 0 && do_locked(work, folder, log, stopped_by, error);
+    if (log >= 0)
+        close(log);
+    memory_free(folder);
+    return ok;
+}
+
+bool worker_adopt(const char *from, const char *to, const struct record *record,
+                  struct error *error)
+{
+    int log = lock_run(to, error);
+    if (log < 0)
+        return false;
+    /* A job may have finished it meanwhile; `from` may even be this folder. */
+    struct record own = record_read(to);
+    bool ok = own.status >= record->status ||
+              (clear_run(to, log, error) &&
+               tree_copy(from, to, (const char *[]){RECORD_FILE, NULL}, error) &&
+               record_write(record, to, error));
+    record_free(&own);
+    close(log);
+    return ok;
+}

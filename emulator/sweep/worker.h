@@ -1,0 +1,39 @@
+/*
+ * Fills one run's folder, for a local sweep and a cluster's job alike. The run is a child process,
+ * so that even a crash is recorded. A lock on its log keeps two workers from doing it twice.
+ */
+#pragma once
+
+#include <signal.h>
+
+#include "emulator/sweep/record.h"
+
+struct work {
+    const char *sweep_folder;
+    const char *name; /* the run's folder, within that */
+    struct identity identity;
+    bool share_imports; /* the run's copy of imported files is replaced by a link to the sweep's */
+    /* Called in the child, whose output goes to the log. Returns the exit status of a run. */
+    int (*perform)(void *context, const char *scenario, const char *folder);
+    void *context;
+};
+
+/*
+ * Does the run, unless it has been done. A run that fails is no failure here: its record says so.
+ * A signal that asks the worker to stop is stored in `stopped_by`; the run is then killed, and gets
+ * no record.
+ */
+bool worker_do(const struct work *work, int *stopped_by, struct error *error);
+
+/* Replaces the run in the folder `to` with a copy of a finished one. */
+bool worker_adopt(const char *from, const char *to, const struct record *record,
+                  struct error *error);
+
+/*
+ * Blocks SIGCHLD and the signals that ask a process to stop, so that sigwaitinfo on `awaited` loses
+ * none. Those that are ignored, as under nohup, stay so.
+ */
+void worker_block_signals(sigset_t *awaited, sigset_t *before);
+
+/* As fork, but the child dies with its parent, and has `mask` as its signal mask. */
+pid_t worker_fork(const sigset_t *mask);
