@@ -80,7 +80,7 @@ static void broadcast_update(struct dart *dart)
             update.routes[update.route_count++] = dart->routes[level].label;
     ARRAY_EACH (grant, &dart->grants)
         update.grants[update.grant_count++] = *grant;
-    ipv4 heard[DART_NEIGHBOURS_MAX];
+    ipv4 heard[DART_NEIGHBOURS_MAX] = {0};
     size_t count = dart->neighbours.count;
     for (size_t i = 0; i < count; i++)
         heard[i] = (ipv4)dart->neighbours.keys[(dart->next_listed + i) % count];
@@ -88,9 +88,10 @@ static void broadcast_update(struct dart *dart)
     struct writer out = writer_of(bytes, sizeof bytes);
     size_t listed = dart_write_update(&out, &update, heard, count);
     dart->next_listed = listed < count ? (dart->next_listed + listed) % count : 0;
-    node_send(dart->node,
-              &(struct datagram){
-                  .peer = IPV4_BROADCAST, .port = DART_UPDATE_PORT, .bytes = bytes, .size = out.size});
+    node_send(dart->node, &(struct datagram){.peer = IPV4_BROADCAST,
+                                             .port = DART_UPDATE_PORT,
+                                             .bytes = bytes,
+                                             .size = out.size});
 }
 
 /* Every update restarts the period, but the sequence number and the sweeps keep their own pace. */
