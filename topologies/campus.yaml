@@ -18,10 +18,11 @@ duration: 900s
 radio: {profile: 80211g, range: 25m}
 
 # Not in the paper or in RFC 3626: route round a neighbour whose HELLO is overdue, instead of using it
-# until it expires. It changes no message, and both protocols have it, so that they compare fairly.
+# until it expires. It changes no message, and all of the OLSR family have it, to compare fairly.
 options:
   deferred: {avoid-overdue: true}
   olsr: {avoid-overdue: true}
+  c-olsr: {avoid-overdue: true}
 
 groups:
   - {name: classroom1, count: 49, area: {x: 0, y: 0, width: 20, height: 20}, cluster: 15}

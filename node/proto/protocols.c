@@ -1,6 +1,7 @@
 /* The list of protocols. */
 #include "node/core/protocol.h"
 #include "node/proto/aodv/aodv.h"
+#include "node/proto/c_olsr/c_olsr.h"
 #include "node/proto/dart/dart.h"
 #include "node/proto/deferred/deferred.h"
 #include "node/proto/hclsr/hclsr.h"
@@ -9,6 +10,6 @@
 #include "node/proto/vsr/vsr.h"
 
 const struct protocol *const protocols[] = {
-    &deferred_protocol, &hi_aodv_protocol, &hclsr_protocol, &dart_protocol,
-    &olsr_protocol,     &aodv_protocol,    &vsr_protocol,   NULL,
+    &deferred_protocol, &hi_aodv_protocol, &hclsr_protocol,  &dart_protocol, &olsr_protocol,
+    &aodv_protocol,     &vsr_protocol,     &c_olsr_protocol, NULL,
 };

@@ -3,27 +3,9 @@ local kit = require("kit")
 local olsr = require("olsr")
 
 local PORT = 6980
-local VERSION = 1
-
-local function read_bitmap(reader, name)
-    local first = reader:read("base")
-    local bits = reader:read_bytes("bitmap", (reader:read("bitmap_size")))
-    for bit = 0, 8 * bits:len() - 1 do
-        if bits:bitfield(bit) == 1 then
-            reader:imply_address(name, bits(math.floor(bit / 8), 1), first + bit)
-        end
-    end
-end
-
-local function read_address_set(reader, name)
-    reader:read_each("first", "last")
-    while reader:left() > 0 do
-        reader:group("Bitmap", read_bitmap, name)
-    end
-end
 
 local function read_heard(reader)
-    read_address_set(reader, "heard")
+    olsr.read_address_set(reader, "heard")
 end
 
 local function read_gateway_entry(reader)
@@ -46,7 +28,7 @@ end
 
 local function read_members(reader)
     reader:read_each("view", "leader", "digest")
-    read_address_set(reader, "member")
+    olsr.read_address_set(reader, "member")
 end
 
 local function read_request(reader)
@@ -62,15 +44,9 @@ local types = {
     [131] = { "REQUEST", read_request },
 }
 
-local protocol = kit.protocol("deferred", "Deferred Routing", olsr.fields, {
-    version = { "u8", "Version" },
-    cluster = { "u16", "Sender's cluster" },
+local protocol = kit.protocol("deferred", "Deferred Routing", olsr.fields, olsr.envelope_fields,
+    olsr.address_set_fields, {
     type = { "u8", "Type", names = kit.type_names(olsr.types, types) },
-    first = { "address", "First address of the range" },
-    last = { "address", "Last address of the range" },
-    base = { "address", "Base address" },
-    bitmap_size = { "u8", "Length" },
-    bitmap = { "bytes", "Bits" },
     heard = { "address", "Heard" },
     member = { "address", "Member" },
     own_leader = { "address", "Leader" },
@@ -88,10 +64,6 @@ local protocol = kit.protocol("deferred", "Deferred Routing", olsr.fields, {
 })
 
 protocol:listen(PORT, function(reader)
-    if reader:read("version") ~= VERSION then
-        reader:refuse("its version is unknown")
-    end
-    reader:take(1)
-    reader.cluster = reader:read("cluster")
+    reader.cluster = olsr.read_envelope(reader)
     olsr.read_packet(reader, types)
 end)

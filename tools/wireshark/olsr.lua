@@ -104,4 +104,48 @@ function olsr.read_packet(reader, own_types)
     until reader:left() == 0
 end
 
+---- What several of those protocols add ----
+
+local ENVELOPE_VERSION = 1
+
+olsr.envelope_fields = {
+    version = { "u8", "Version" },
+    cluster = { "u16", "Sender's cluster" },
+}
+
+-- Returns the sender's cluster.
+function olsr.read_envelope(reader)
+    if reader:read("version") ~= ENVELOPE_VERSION then
+        reader:refuse("its version is unknown")
+    end
+    reader:take(1)
+    return (reader:read("cluster"))
+end
+
+olsr.address_set_fields = {
+    first = { "address", "First address of the range" },
+    last = { "address", "Last address of the range" },
+    base = { "address", "Base address" },
+    bitmap_size = { "u8", "Length" },
+    bitmap = { "bytes", "Bits" },
+}
+
+local function read_bitmap(reader, name)
+    local first = reader:read("base")
+    local bits = reader:read_bytes("bitmap", (reader:read("bitmap_size")))
+    for bit = 0, 8 * bits:len() - 1 do
+        if bits:bitfield(bit) == 1 then
+            reader:imply_address(name, bits(math.floor(bit / 8), 1), first + bit)
+        end
+    end
+end
+
+-- Shows each member as the field `name`.
+function olsr.read_address_set(reader, name)
+    reader:read_each("first", "last")
+    while reader:left() > 0 do
+        reader:group("Bitmap", read_bitmap, name)
+    end
+end
+
 return olsr

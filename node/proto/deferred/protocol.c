@@ -197,10 +197,7 @@ static bool check_config(const void *config, struct error *error)
 
 static void inspect(const struct datagram *datagram, struct inspection *inspection)
 {
-    struct reader bytes = reader_of(datagram->bytes, datagram->size);
-    uint32_t cluster;
-    if (olsr_envelope_read(&bytes, &cluster))
-        olsr_packet_inspect(bytes.at, bytes.left, DEFERRED_REQUEST, inspection);
+    olsr_envelope_inspect(datagram, DEFERRED_REQUEST, inspection);
 }
 
 static const char *const message_types[] = {

@@ -24,3 +24,12 @@ void olsr_envelope_send(struct node *node, const uint8_t *packet, size_t size)
     writer_bytes(&datagram, packet, size);
     olsr_broadcast(node, bytes, datagram.size);
 }
+
+void olsr_envelope_inspect(const struct datagram *datagram, uint8_t last_type,
+                           struct inspection *inspection)
+{
+    struct reader bytes = reader_of(datagram->bytes, datagram->size);
+    uint32_t cluster;
+    if (olsr_envelope_read(&bytes, &cluster))
+        olsr_packet_inspect(bytes.at, bytes.left, last_type, inspection);
+}

@@ -18,3 +18,7 @@ void olsr_envelope_write(struct writer *datagram, uint32_t cluster);
 
 /* Broadcasts a packet from the node's cluster, on its protocol's first port. */
 void olsr_envelope_send(struct node *node, const uint8_t *packet, size_t size);
+
+/* As olsr_packet_inspect. */
+void olsr_envelope_inspect(const struct datagram *datagram, uint8_t last_type,
+                           struct inspection *inspection);

@@ -52,14 +52,15 @@ void olsr_originate(struct olsr *olsr, struct olsr_message message)
     queue(olsr, &message);
 }
 
-void olsr_forward(struct olsr *olsr, struct olsr_message message)
+bool olsr_forward(struct olsr *olsr, struct olsr_message message)
 {
     if (message.ttl <= 1 || message.size > olsr_body_max(olsr))
-        return;
+        return false;
     message.ttl--;
     message.hops++;
     queue(olsr, &message);
     node_count(olsr->node, OLSR_TC_FORWARDED, message.type == OLSR_TC);
+    return true;
 }
 
 static void drop_oldest_duplicates(struct olsr_vertex *originator, size_t count)

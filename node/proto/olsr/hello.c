@@ -154,7 +154,7 @@ static void read_two_hop(struct olsr *olsr, struct olsr_link *link,
 static void read_header(struct olsr *olsr, struct olsr_link *link,
                         const struct olsr_message *message)
 {
-    link->hello_interval = olsr_time_decode(message->body[2]);
+    link->hello_interval = olsr_hello_interval(message);
     uint8_t willingness = MIN(message->body[3], OLSR_WILL_ALWAYS);
     if (willingness != link->willingness && link->symmetric) {
         olsr->mprs_stale = true;

@@ -12,6 +12,8 @@
 #include "node/core/node.h"
 #include "node/proto/olsr/wire.h"
 
+#define OLSR_DUPLICATE_HOLD (30 * SECOND)
+
 struct olsr_config {
     nanos hello_interval;
     nanos tc_interval;
@@ -159,8 +161,8 @@ size_t olsr_body_max(const struct olsr *olsr);
 /* Queues a message, filling in its originator and sequence number. It leaves within MAXJITTER. */
 void olsr_originate(struct olsr *olsr, struct olsr_message message);
 
-/* Queues a received message for its next hop, if it has one left. */
-void olsr_forward(struct olsr *olsr, struct olsr_message message);
+/* Queues a received message for its next hop, unless it has none left. Returns whether it did. */
+bool olsr_forward(struct olsr *olsr, struct olsr_message message);
 
 /* For the `send` hook: broadcasts a datagram on the protocol's first port. */
 void olsr_broadcast(struct node *node, const uint8_t *bytes, size_t size);

@@ -11,8 +11,6 @@ enum {
     OLSR_SELF = 0,             /* this node's vertex, which also stands for "none" */
 };
 
-#define OLSR_DUPLICATE_HOLD (30 * SECOND)
-
 /*
  * The tuples that share a first address: a neighbour's two-hop tuples, or an originator's topology
  * tuples. Those that its latest message named come first, and share one expiry.

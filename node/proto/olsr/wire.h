@@ -83,6 +83,12 @@ static inline struct reader olsr_message_after(const struct olsr_message *messag
     return reader_of(message->body + fixed, message->size - fixed);
 }
 
+/* The Htime of a HELLO from an opened packet. */
+static inline nanos olsr_hello_interval(const struct olsr_message *hello)
+{
+    return olsr_time_decode(hello->body[2]);
+}
+
 /* Passes over blocks with an invalid link code. A block that is cut short fails the reader. */
 bool olsr_link_block_next(struct reader *blocks, struct olsr_link_block *block);
 
