@@ -7,7 +7,7 @@ duration: 300s
 protocol: vsr
 radio: {profile: 80211b, range: 300m}
 # The paper turns acknowledgements and repair on only for its last experiment.
-options: {vsr: {repair: false}}
+options: {vsr: {repair: false}, cbrp: {acks: false}}
 groups:
   - name: node
     count: 60

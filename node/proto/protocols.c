@@ -2,6 +2,7 @@
 #include "node/core/protocol.h"
 #include "node/proto/aodv/aodv.h"
 #include "node/proto/c_olsr/c_olsr.h"
+#include "node/proto/cbrp/cbrp.h"
 #include "node/proto/dart/dart.h"
 #include "node/proto/deferred/deferred.h"
 #include "node/proto/hclsr/hclsr.h"
@@ -11,5 +12,5 @@
 
 const struct protocol *const protocols[] = {
     &deferred_protocol, &hi_aodv_protocol, &hclsr_protocol,  &dart_protocol, &olsr_protocol,
-    &aodv_protocol,     &vsr_protocol,     &c_olsr_protocol, NULL,
+    &aodv_protocol,     &vsr_protocol,     &c_olsr_protocol, &cbrp_protocol, NULL,
 };

@@ -24,6 +24,12 @@ static const char restless[] =
     "events: [{at: 22s, node-stop: middle-0}, {at: 27s, node-start: middle-0}]\n"
     "options: {hi-aodv: {lower-bound: 3, upper-bound: 6}}\n";
 
+/* Two clusters that only a pair of one-way links joins, for CBRP to search across. */
+static const char one_way_island[] =
+    "nodes: [{name: a, cluster: 2}, {name: b, cluster: 2},\n"
+    "        {name: c, cluster: 2}, {name: d, cluster: 2}]\n"
+    "links: [{between: [a, b]}, {between: [c, d]}, {from: a, to: c}, {from: d, to: b}]\n";
+
 /* What only other implementations send. */
 static const char never_sent[] = " OTHER MID HNA ";
 
@@ -69,7 +75,9 @@ static char *tshark(const char *const *arguments)
 
 static json_t *capture(const char *protocol)
 {
-    struct command *run = command_execute(HOPYARD("run", scratch_write("s.yaml", restless), "-p",
+    const char *scenario =
+        scratch_format("%s%s", restless, strcmp(protocol, "cbrp") == 0 ? one_way_island : "");
+    struct command *run = command_execute(HOPYARD("run", scratch_write("s.yaml", scenario), "-p",
                                                   protocol, "--engine=sim", "--pcap", "-oout"));
     cr_assert_eq(run->status, 0, "%s", run->err);
     return scratch_read_json("out/summary.json");
