@@ -69,16 +69,10 @@ static void receive(void *instance, const struct datagram *datagram)
             node_count(hclsr->node, HCLSR_MALFORMED, 1);
 }
 
-/* The link comes back with the neighbour's next HELLO, if it was only the air that was busy. */
-static void link_failed(void *instance, ipv4 address, UNUSED const uint8_t *packet,
+static void link_failed(void *instance, ipv4 neighbour, UNUSED const uint8_t *packet,
                         UNUSED size_t size)
 {
-    struct hclsr *hclsr = instance;
-    struct hclsr_neighbour *neighbour = hclsr_symmetric_neighbour(hclsr, address);
-    if (!neighbour)
-        return;
-    hclsr_neighbour_lose(hclsr, neighbour);
-    hclsr_level_hasten(&hclsr->levels[0]);
+    hclsr_link_failed(instance, neighbour);
 }
 
 static void inspect(const struct datagram *datagram, struct inspection *inspection)
@@ -148,6 +142,8 @@ static const struct option_spec options[] = {
      "least time between route calculations, unless a neighbour is lost or a CTC is due"},
     {"triggered-ctc", QUANTITY_FLAG, FIELD(triggered_ctc), "false", 0, 1,
      "send a CTC early when its members or links have changed"},
+    {"avoid-overdue", QUANTITY_FLAG, FIELD(avoid_overdue), "false", 0, 1,
+     "of equally short routes, avoid those through a neighbour whose HELLO is overdue"},
     {0},
 };
 

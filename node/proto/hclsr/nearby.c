@@ -32,11 +32,10 @@ void hclsr_nearby_calculate(struct hclsr *hclsr)
     MAP_EACH (struct hclsr_neighbour, neighbour, &hclsr->neighbours) {
         if (!neighbour->symmetric)
             continue;
-        ipv4 via = neighbour->peer.address;
-        offer(hclsr, via, (struct hclsr_route){via, 1});
+        offer(hclsr, neighbour->peer.address, hclsr_route_through(neighbour, 1));
         ARRAY_EACH (listing, &neighbour->listings)
             ARRAY_EACH (entry, &listing->entries)
-                offer(hclsr, entry->address, (struct hclsr_route){via, 2});
+                offer(hclsr, entry->address, hclsr_route_through(neighbour, 2));
     }
     install(hclsr);
     hclsr->nearby_stale = false;

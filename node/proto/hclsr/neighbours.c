@@ -33,22 +33,62 @@ static void free_listings(struct hclsr_neighbour *neighbour)
     ARRAY_FREE(&neighbour->listings);
 }
 
-void hclsr_neighbour_lose(struct hclsr *hclsr, struct hclsr_neighbour *neighbour)
+static void lose(struct hclsr *hclsr, struct hclsr_neighbour *neighbour)
 {
+    /* Until they hear of it, neighbours may route back through this node. */
+    if (neighbour->symmetric && neighbour->overdue)
+        hclsr_level_hasten(&hclsr->levels[0]);
     set_symmetric(hclsr, neighbour, false);
     free_listings(neighbour);
     map_remove(&hclsr->neighbours, neighbour->peer.address);
+}
+
+static void set_overdue(struct hclsr *hclsr, struct hclsr_neighbour *neighbour, bool overdue)
+{
+    if (overdue != neighbour->overdue && neighbour->symmetric)
+        neighbourhood_changed(hclsr);
+    neighbour->overdue = overdue;
+}
+
+static void watch(struct hclsr *hclsr, const struct hclsr_neighbour *neighbour)
+{
+    nanos due = MIN(neighbour->expires, neighbour->overdue ? NEVER : neighbour->overdue_at);
+    if (due < hclsr->neighbours_due) {
+        hclsr->neighbours_due = due;
+        hclsr_update_by(hclsr, due);
+    }
 }
 
 void hclsr_neighbours_expire(struct hclsr *hclsr)
 {
     hclsr->neighbours_due = NEVER;
     MAP_EACH (struct hclsr_neighbour, neighbour, &hclsr->neighbours) {
-        if (neighbour->expires <= hclsr_now(hclsr))
-            hclsr_neighbour_lose(hclsr, neighbour);
-        else
-            hclsr->neighbours_due = MIN(hclsr->neighbours_due, neighbour->expires);
+        if (neighbour->expires <= hclsr_now(hclsr)) {
+            lose(hclsr, neighbour);
+            continue;
+        }
+        if (neighbour->overdue_at <= hclsr_now(hclsr))
+            set_overdue(hclsr, neighbour, true);
+        watch(hclsr, neighbour);
     }
+}
+
+/*
+ * On a busy channel most failures are collisions, and a lost link can unseat a head. So routes turn
+ * away at once where they can, but the link ends only when its HELLO has failed to come as well.
+ */
+void hclsr_link_failed(struct hclsr *hclsr, ipv4 address)
+{
+    struct hclsr_neighbour *neighbour = hclsr_symmetric_neighbour(hclsr, address);
+    if (!neighbour)
+        return;
+    neighbour->expires = MIN(neighbour->expires, neighbour->heard + hclsr->config->hello_interval);
+    if (!neighbour->overdue) {
+        hclsr->next_calculation = 0;
+        hclsr_update_now(hclsr);
+    }
+    set_overdue(hclsr, neighbour, true);
+    watch(hclsr, neighbour);
 }
 
 void hclsr_neighbours_free(struct hclsr *hclsr)
@@ -129,10 +169,11 @@ bool hclsr_hello_receive(struct hclsr *hclsr, const struct olsr_message *message
         set_symmetric(hclsr, neighbour, neighbour->lists_us);
     }
     neighbour->expires = hclsr_now(hclsr) + hclsr_validity(hclsr, 0, message);
-    if (neighbour->expires < hclsr->neighbours_due) {
-        hclsr->neighbours_due = neighbour->expires;
-        hclsr_update_by(hclsr, neighbour->expires);
-    }
+    neighbour->heard = hclsr_now(hclsr);
+    neighbour->overdue_at =
+        hclsr->config->avoid_overdue ? neighbour->heard + hclsr->config->hello_interval : NEVER;
+    set_overdue(hclsr, neighbour, false);
+    watch(hclsr, neighbour);
     /* A gateway serves on for a hold time, while the two heads come to agree on its successor. */
     if (neighbour->chooses_us)
         hclsr->gateway_until = MAX(hclsr->gateway_until, neighbour->expires);

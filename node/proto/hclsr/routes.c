@@ -38,7 +38,7 @@ static struct hclsr_cluster *offer(struct hclsr *hclsr, ipv4 head, struct hclsr_
 static struct hclsr_route extend(struct hclsr_route route, unsigned hops)
 {
     bool valid = hops && route.hops + hops <= HOPS_MAX;
-    return (struct hclsr_route){valid ? route.next_hop : 0, route.hops + hops};
+    return (struct hclsr_route){valid ? route.next_hop : 0, route.hops + hops, route.overdue};
 }
 
 static void start_from_hellos(struct hclsr *hclsr)
@@ -55,33 +55,41 @@ static void start_from_hellos(struct hclsr *hclsr)
         ARRAY_EACH (listing, &neighbour->listings) {
             ARRAY_EACH (entry, &listing->entries) {
                 if (entry->head != last)
-                    offer(hclsr, entry->head, (struct hclsr_route){neighbour->peer.address, 3});
+                    offer(hclsr, entry->head, hclsr_route_through(neighbour, 3));
                 last = entry->head;
             }
         }
     }
 }
 
-/* The way to the sender of a CTC below the top level, through a neighbour that has heard it. */
-static struct hclsr_route way_back(const struct hclsr *hclsr, const struct hclsr_record *record)
+/* Within two hops any next hop will do, as it hears the originator itself. */
+static struct hclsr_route find_way_back(const struct hclsr *hclsr,
+                                        const struct hclsr_record *record)
 {
-    if (!record || record->usable_until <= hclsr_now(hclsr) || hclsr_is_top(hclsr, record->level))
-        return (struct hclsr_route){0};
     const struct hclsr_nearby *nearby = map_get(&hclsr->nearby, record->peer.address);
     if (nearby)
         return nearby->route;
-    bool holds = record->relay.hops > 2 && hclsr_symmetric_neighbour(hclsr, record->relay.next_hop);
-    return holds ? record->relay : (struct hclsr_route){0};
+    struct hclsr_route way = {0};
+    for (size_t i = 0; i < HCLSR_RELAYS_MAX; i++) {
+        const struct hclsr_relay *relay = &record->relays[i];
+        const struct hclsr_neighbour *neighbour = hclsr_symmetric_neighbour(hclsr, relay->address);
+        if (neighbour && relay->hops > 2 && relay->expires > hclsr_now(hclsr))
+            hclsr_route_improve(&way, hclsr_route_through(neighbour, relay->hops),
+                                record->way_back.next_hop);
+    }
+    return way;
 }
 
 static void follow_lower_levels(struct hclsr *hclsr)
 {
-    MAP_EACH (struct hclsr_record, record, &hclsr->records)
-        offer(hclsr, record->peer.address, way_back(hclsr, record));
+    MAP_EACH (struct hclsr_record, record, &hclsr->records) {
+        record->way_back = record->relays ? find_way_back(hclsr, record) : (struct hclsr_route){0};
+        offer(hclsr, record->peer.address, record->way_back);
+    }
     MAP_EACH (struct hclsr_cluster, cluster, &hclsr->clusters)
         cluster->local_hops = cluster->route.hops;
     MAP_EACH (struct hclsr_record, record, &hclsr->records) {
-        struct hclsr_route way = way_back(hclsr, record);
+        struct hclsr_route way = record->way_back;
         struct reader links = hclsr_record_links(record);
         for (struct hclsr_link link; way.next_hop && hclsr_link_next(&links, &link);)
             offer(hclsr, link.head, extend(way, link.hops));
@@ -124,18 +132,24 @@ static void follow_top_level(struct hclsr *hclsr)
     ARRAY_FREE(&search.visits);
 }
 
+static ipv4 next_hop_to_head(const struct hclsr *hclsr, ipv4 head, unsigned level)
+{
+    if (hclsr_is_top(hclsr, level)) {
+        const struct hclsr_cluster *cluster = map_get(&hclsr->clusters, head);
+        return cluster ? cluster->route.next_hop : 0;
+    }
+    /* Only a next hop that has heard this head's CTC knows who is in its cluster. */
+    const struct hclsr_record *record = hclsr_record_find(hclsr, head, level, 0);
+    return record ? record->way_back.next_hop : 0;
+}
+
 static ipv4 next_hop_for_members(const struct hclsr *hclsr, const struct hclsr_cluster *cluster)
 {
     ipv4 next_hop = cluster->route.next_hop;
     for (int level = 2; !next_hop && level <= hclsr->config->levels; level++) {
         const struct hclsr_enclosure *above = &cluster->above[level - 2];
-        if (above->expires <= hclsr_now(hclsr))
-            continue;
-        const struct hclsr_cluster *outer = map_get(&hclsr->clusters, above->head);
-        if (!hclsr_is_top(hclsr, level))
-            next_hop = way_back(hclsr, hclsr_record_find(hclsr, above->head, level, 0)).next_hop;
-        else if (outer)
-            next_hop = outer->route.next_hop;
+        if (above->expires > hclsr_now(hclsr))
+            next_hop = next_hop_to_head(hclsr, above->head, level);
     }
     return next_hop;
 }

@@ -9,6 +9,7 @@ enum {
     HCLSR_LINKS_MAX = 160,     /* in a CTC that this node writes */
     HCLSR_RECORDS_MAX = 8192,  /* parts of CTCs */
     HCLSR_CLUSTERS_MAX = 8192, /* of level 1 */
+    HCLSR_RELAYS_MAX = 4,      /* remembered for one CTC */
     HCLSR_NEARBY_MAX = 8192,
     HCLSR_LOCATIONS_MAX = 16384,
 };
@@ -21,6 +22,7 @@ struct hclsr_config {
     int discovery_intervals;
     nanos route_interval;
     bool triggered_ctc;
+    bool avoid_overdue;
 };
 
 enum hclsr_counter {
@@ -39,7 +41,8 @@ enum hclsr_counter {
 
 struct hclsr_route {
     ipv4 next_hop; /* 0: there is no route */
-    uint32_t hops;
+    uint16_t hops;
+    bool overdue; /* its next hop is */
 };
 
 /* Another node of the same level, as an election sees it. */
@@ -60,8 +63,18 @@ struct hclsr_neighbour {
     bool gateway; /* chosen in this node's latest HELLO */
     bool lists_us;
     bool chooses_us;
+    bool overdue; /* its HELLO is, or a packet for it has failed */
+    nanos heard;
+    nanos overdue_at;
     nanos expires;
     ARRAY(struct hclsr_listing) listings; /* by part */
+};
+
+/* A neighbour that a CTC came from. */
+struct hclsr_relay {
+    ipv4 address;
+    uint8_t hops; /* from the originator to this node */
+    nanos expires;
 };
 
 /* The latest of one part of one head's CTC(K). */
@@ -78,8 +91,8 @@ struct hclsr_record {
     ARRAY(uint8_t) links;
     /* Below the top level only: */
     ARRAY(uint8_t) groups;
-    struct hclsr_route relay; /* back the way that the shortest recent copy came */
-    nanos relay_until;
+    struct hclsr_relay *relays;  /* [HCLSR_RELAYS_MAX] */
+    struct hclsr_route way_back; /* to the originator, through a neighbour that has heard this */
 };
 
 /* What a CTC of a higher level last said of a cluster of level 1. */
@@ -208,16 +221,25 @@ static inline uint64_t hclsr_merit(unsigned connectivity, ipv4 address)
     return map_pair_key(connectivity, ~address);
 }
 
-/* Takes a shorter route, or an equal one through the next hop in use. Returns whether it did. */
+static inline struct hclsr_route hclsr_route_through(const struct hclsr_neighbour *neighbour,
+                                                     unsigned hops)
+{
+    return (struct hclsr_route){neighbour->peer.address, hops, neighbour->overdue};
+}
+
+/*
+ * Takes the offer if it is better, and returns whether it was. Of equally short routes, one whose
+ * next hop is not overdue is better, and after that the one through the next hop in use.
+ */
 static inline bool hclsr_route_improve(struct hclsr_route *route, struct hclsr_route offer,
                                        ipv4 in_use)
 {
-    bool better =
-        !route->next_hop || offer.hops < route->hops ||
-        (offer.hops == route->hops && offer.next_hop == in_use && route->next_hop != in_use);
-    if (better)
-        *route = offer;
-    return better;
+    unsigned present = route->hops << 2 | route->overdue << 1 | (route->next_hop != in_use);
+    unsigned offered = offer.hops << 2 | offer.overdue << 1 | (offer.next_hop != in_use);
+    if (route->next_hop && offered >= present)
+        return false;
+    *route = offer;
+    return true;
 }
 
 /* update.c */
@@ -245,7 +267,7 @@ void hclsr_hello_send(void *context);
 /* neighbours.c */
 bool hclsr_hello_receive(struct hclsr *hclsr, const struct olsr_message *message);
 struct hclsr_neighbour *hclsr_symmetric_neighbour(const struct hclsr *hclsr, ipv4 address);
-void hclsr_neighbour_lose(struct hclsr *hclsr, struct hclsr_neighbour *neighbour);
+void hclsr_link_failed(struct hclsr *hclsr, ipv4 address);
 void hclsr_neighbours_expire(struct hclsr *hclsr);
 void hclsr_neighbours_free(struct hclsr *hclsr);
 

@@ -19,6 +19,13 @@ static void clear_lists(struct hclsr_record *record)
     record->digest = 0;
 }
 
+static void clear_record(struct hclsr_record *record)
+{
+    clear_lists(record);
+    memory_free(record->relays);
+    record->relays = NULL;
+}
+
 static void topology_changed(struct hclsr *hclsr, const struct hclsr_record *record)
 {
     hclsr_routes_invalidate(hclsr);
@@ -33,7 +40,7 @@ void hclsr_records_expire(struct hclsr *hclsr)
     MAP_EACH (struct hclsr_record, record, &hclsr->records) {
         if (record->usable_until <= now) {
             hclsr->routes_stale |= record->digest != 0;
-            clear_lists(record);
+            clear_record(record);
         }
         nanos due = record->usable_until > now ? record->usable_until : record->expires;
         if (due <= now)
@@ -46,7 +53,7 @@ void hclsr_records_expire(struct hclsr *hclsr)
 void hclsr_records_free(struct hclsr *hclsr)
 {
     MAP_EACH (struct hclsr_record, record, &hclsr->records)
-        clear_lists(record);
+        clear_record(record);
     map_free(&hclsr->records);
 }
 
@@ -91,20 +98,38 @@ static void accept(struct hclsr *hclsr, struct hclsr_record *record,
     hclsr_locations_learn(hclsr, message->originator, ctc, validity);
 }
 
+/* The sender's own slot, or else that of the relay least worth keeping. */
+static struct hclsr_relay *slot_for(const struct hclsr *hclsr, struct hclsr_relay *relays,
+                                    ipv4 sender)
+{
+    struct hclsr_relay *worst = relays;
+    for (struct hclsr_relay *relay = relays; relay < relays + HCLSR_RELAYS_MAX; relay++) {
+        if (relay->expires <= hclsr_now(hclsr))
+            *relay = (struct hclsr_relay){.hops = UINT8_MAX};
+        if (relay->address == sender)
+            return relay;
+        if (relay->hops > worst->hops)
+            worst = relay;
+    }
+    return worst;
+}
+
 /* A relay outlasts one lost copy, so that the way back does not change with every collision. */
 static void note_relay(struct hclsr *hclsr, struct hclsr_record *record, ipv4 sender,
                        const struct olsr_message *message)
 {
-    struct hclsr_route offer = {sender, message->hops + 1u};
-    struct hclsr_route *relay = &record->relay;
-    if (offer.next_hop != relay->next_hop || offer.hops != relay->hops) {
-        if (offer.hops >= relay->hops && record->relay_until > hclsr_now(hclsr) &&
-            hclsr_symmetric_neighbour(hclsr, relay->next_hop))
-            return;
-        *relay = offer;
+    if (!record->relays)
+        record->relays =
+            memory_alloc(&hclsr->node->memory, HCLSR_RELAYS_MAX * sizeof *record->relays);
+    struct hclsr_relay *relay = slot_for(hclsr, record->relays, sender);
+    unsigned hops = message->hops + 1u;
+    bool known = relay->address == sender;
+    if (hops > relay->hops || (hops == relay->hops && !known))
+        return;
+    if (hops < relay->hops)
         hclsr_routes_invalidate(hclsr);
-    }
-    record->relay_until = hclsr_now(hclsr) + hclsr_interval(hclsr->config, record->level) * 3 / 2;
+    nanos life = hclsr_interval(hclsr->config, record->level) * 5 / 2;
+    *relay = (struct hclsr_relay){sender, hops, hclsr_now(hclsr) + life};
 }
 
 /*
