@@ -37,9 +37,9 @@ LINK = $(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS) -Wl,--as-needed -o $@
 sources = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(call sources,$(1)))
 
-SUITES := unit conformance integration
-C_SOURCES := $(call sources,node emulator tests)
-C_FILES := $(C_SOURCES) $(sort $(shell find node emulator tests -name '*.h'))
+SUITES := unit conformance example integration
+C_SOURCES := $(call sources,node emulator examples tests)
+C_FILES := $(C_SOURCES) $(sort $(shell find node emulator examples tests -name '*.h'))
 SCRIPTS := $(shell grep -rlE '^\#!.*sh$$' tools .ci)
 BUNDLES := $(BUILD)/obj/bundled_scenarios.o $(BUILD)/obj/bundled_profiles.o \
 	$(BUILD)/obj/bundled_page.o
@@ -105,7 +105,11 @@ $(BUILD)/libsupport.a: $(call objects,tests/support)
 # Nothing refers to skips.o, so the linker would not take it from the archive.
 $(BUILD)/test-%: $$(call objects,tests/$$*) $(BUILD)/obj/tests/support/skips.o \
 		$(BUILD)/libsupport.a $(ARCHIVES)
-	$(LINK) $^ $(call libraries,$(HOPD_PACKAGES) $(HOPYARD_PACKAGES) criterion)
+	$(LINK) $(filter %.o,$^) $(filter %.a,$^) \
+		$(call libraries,$(HOPD_PACKAGES) $(HOPYARD_PACKAGES) criterion)
+
+# The manual's example protocol is in no program, but has to conform like those that are.
+$(BUILD)/test-example: $(call objects,examples tests/conformance)
 
 # These tests mostly wait for scenario time to pass.
 test-integration: TEST_FLAGS ?= --jobs 4
@@ -155,12 +159,12 @@ $(BUILD)/tidy/%.ok: %.c $(BUILD)/obj/%.o .clang-tidy
 	@clang-tidy --quiet $< -- $(PROJECT_FLAGS) >$@.log 2>&1 || { cat $@.log; exit 1; }
 	@touch $@
 
-tidy: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(call sources,$(or $(ONLY),node emulator tests)))
+tidy: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(call sources,$(or $(ONLY),node emulator examples tests)))
 
 lint: node_modules/.package-lock.json
 	clang-format --dry-run --Werror $(C_FILES)
 	shellcheck $(SCRIPTS)
-	luacheck --quiet tools/wireshark
+	luacheck --quiet tools/wireshark examples
 	node_modules/.bin/eslint emulator/web/page tests/web
 	node_modules/.bin/tsc
 	@$(MAKE) -s -k -j$(JOBS) tidy BUILD=build/lint WERROR=-Werror
