@@ -1,12 +1,18 @@
 /* The top of a scenario: its own keys, and the order in which its parts are read and written. */
 #include <errno.h>
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "emulator/scenario/reader.h"
 #include "emulator/util/output_file.h"
 #include "emulator/util/text.h"
+
+enum {
+    CLUSTER_SIZE_LEAST = 4,
+    CLUSTER_SIZE_MOST = 100000,
+};
 
 static const struct field scenario_fields[] = {
     {.key = "format"},
@@ -19,6 +25,7 @@ static const struct field scenario_fields[] = {
     {.key = "radio", .type = FIELD_SECTION},
     {.key = "groups", .type = FIELD_SECTION},
     {.key = "scale-to"},
+    {.key = "cluster-size"},
     {.key = "nodes", .type = FIELD_SECTION},
     {.key = "links", .type = FIELD_SECTION},
     {.key = "import", .type = FIELD_SECTION},
@@ -89,6 +96,19 @@ static bool read_settings(struct reader *reader, const char *source)
            expectations_read(reader, value_get(root, "expect"));
 }
 
+static bool read_cluster_size(struct reader *reader, const struct value *value)
+{
+    if (!value)
+        return true;
+    double size = round(sqrt((double)reader->scenario->nodes.count));
+    bool root = value->kind == VALUE_TEXT && strcmp(value->text, "sqrt") == 0;
+    if (!root && !field_read_quantity(value, QUANTITY_INTEGER, CLUSTER_SIZE_LEAST,
+                                      CLUSTER_SIZE_MOST, &size, reader->error))
+        return false;
+    reader->scenario->cluster_size = (uint32_t)fmax(size, CLUSTER_SIZE_LEAST);
+    return true;
+}
+
 static bool read_network(struct reader *reader)
 {
     const struct value *root = reader->root;
@@ -96,6 +116,7 @@ static bool read_network(struct reader *reader)
            scale_read(reader, value_get(root, "scale-to")) &&
            groups_read(reader, value_get(root, "groups")) &&
            nodes_read(reader, value_get(root, "nodes")) && nodes_check(reader) &&
+           read_cluster_size(reader, value_get(root, "cluster-size")) &&
            links_read(reader, value_get(root, "links")) && imports_add_links(reader);
 }
 
@@ -227,6 +248,8 @@ static bool write_scenario(const struct scenario *scenario, const struct protoco
     radio_write(&scenario->radio, &writer);
     imports_write(scenario, &writer);
     groups_write(scenario, &writer);
+    if (scenario->cluster_size)
+        writer_quantity(&writer, "cluster-size", QUANTITY_INTEGER, scenario->cluster_size);
     nodes_write(scenario, &writer);
     links_write(scenario, &writer);
     traffic_write(scenario, &writer);

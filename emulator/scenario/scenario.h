@@ -228,6 +228,7 @@ struct scenario {
     uint64_t seed;
     const struct protocol *protocol;
     struct radio radio;
+    uint32_t cluster_size; /* the nodes in a derived leaf; 0 for the usual */
     ARRAY(struct scenario_group) groups;
     ARRAY(struct scenario_node) nodes;
     ARRAY(struct scenario_link) links;

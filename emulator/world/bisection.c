@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 enum {
-    CLUSTER_SIZE_MIN = CLUSTER_SIZE / 4,
+    SMALLEST_LEAF_DIVISOR = 4,
     /* A cut that misses its goal by no more than this part of it ends the search for a better. */
     GOOD_ENOUGH_DIVISOR = 5,
 };
@@ -165,7 +165,8 @@ static size_t list_kinds(const struct bisection *bisection, struct subtree paren
 struct cut bisection_cut(const struct bisection *bisection, struct subtree parent)
 {
     struct cut best = {CUT_NONE, 0};
-    uint32_t leaves = (parent.count + CLUSTER_SIZE / 2) / CLUSTER_SIZE;
+    uint32_t leaves = (parent.count + bisection->leaf_size / 2) / bisection->leaf_size;
+    uint32_t smallest = bisection->leaf_size / SMALLEST_LEAF_DIVISOR;
     if (leaves < 2 || cluster_child(parent.id, true) > CLUSTER_MAX)
         return best;
     uint32_t goal = parent.count * (leaves / 2) / leaves, best_miss = UINT32_MAX;
@@ -177,7 +178,7 @@ struct cut bisection_cut(const struct bisection *bisection, struct subtree paren
         uint32_t size = make_cut(bisection, parent, goal, &cut), miss = difference(size, goal);
         if (miss <= goal / GOOD_ENOUGH_DIVISOR)
             return cut;
-        if (miss < best_miss && MIN(size, parent.count - size) >= CLUSTER_SIZE_MIN) {
+        if (miss < best_miss && MIN(size, parent.count - size) >= smallest) {
             best = cut;
             best_miss = miss;
         }

@@ -4,7 +4,7 @@
 #include "emulator/world/division.h"
 
 enum {
-    CLUSTER_SIZE = 49
+    USUAL_CLUSTER_SIZE = 49
 };
 
 enum cut_kind {
@@ -24,6 +24,7 @@ struct bisection {
     struct division *division;
     const struct point *places; /* each node's; NULL rules out cuts by position */
     bool by_graph;              /* whether the other cuts are allowed */
+    uint32_t leaf_size;
 };
 
 /*

@@ -64,7 +64,8 @@ struct clusters *clusters_derive(const struct scenario *scenario, struct paths *
         moving || !scenario->links.count ? find_places(scenario, proximity) : NULL;
     struct division division;
     struct subtree root = division_begin(&division, paths, NULL);
-    derive_subtree(clusters, &(struct bisection){&division, places, !moving}, root);
+    uint32_t leaf_size = scenario->cluster_size ? scenario->cluster_size : USUAL_CLUSTER_SIZE;
+    derive_subtree(clusters, &(struct bisection){&division, places, !moving, leaf_size}, root);
     adopt(clusters, &division);
     division_end(&division);
     memory_free(places);

@@ -143,6 +143,7 @@ static char *random_scenario(uint64_t seed)
     char *text;
     size_t size;
     FILE *out = open_memstream(&text, &size);
+    fputs(rng_below(rng, 2) ? "cluster-size: sqrt\n" : "", out);
     fprintf(out, "name: %s\nseed: %llu\nduration: %.17g\n", PICK(rng, odd_names),
             (unsigned long long)(rng_next(rng) >> 1), any(rng, 0.01, 2e6));
     write_radio(out, rng);

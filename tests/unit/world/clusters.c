@@ -117,6 +117,13 @@ Test(world_clusters, a_small_network_is_one_cluster_and_a_larger_one_two)
     expect_sizes(derive(), 37, 37);
 }
 
+Test(world_clusters, leaves_have_the_size_that_the_scenario_asks_for)
+{
+    sketch_group(&scenario, 256, FIELD(3200, 3200), STANDING)->placement = PLACEMENT_GRID;
+    scenario.cluster_size = 16;
+    expect_sizes(derive(), 16, 16);
+}
+
 Test(world_clusters, a_grid_of_441_has_nine_leaves_of_49)
 {
     sketch_group(&scenario, 441, FIELD(4200, 4200), STANDING)->placement = PLACEMENT_GRID;
