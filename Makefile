@@ -5,6 +5,7 @@
 # make test-web   sets up, then tests the dashboard and the report in headless Chromium
 # make test-daemons  sets up, then tests babeld, BIRD and network tools inside a mesh
 # make test-netem sets up, then tests the netem medium, in a guest if this kernel lacks netem
+# make test-cluster  sets up, then tests sweeps through GNU parallel and a one-machine Slurm
 # make lint       checks layout, warnings and scripts
 #
 # SANITIZE=1 builds into build/sanitize. One suite: make test-unit FILTER='olsr*/*'
@@ -45,7 +46,9 @@ BUNDLES := $(BUILD)/obj/bundled_scenarios.o $(BUILD)/obj/bundled_profiles.o \
 	$(BUILD)/obj/bundled_page.o
 ARCHIVES := $(BUILD)/libemulator.a $(BUILD)/libnode.a
 
-.PHONY: all install uninstall demo test test-web test-daemons test-netem suites lint tidy format clean libraries $(SUITES:%=test-%)
+.PHONY: all install uninstall demo test test-web test-daemons test-cluster test-netem suites lint tidy format clean libraries $(SUITES:%=test-%)
+# A built-in rule would try to compile the folder emulator/web/page from page.c.
+.SUFFIXES:
 .DELETE_ON_ERROR:
 .SECONDARY:
 .SECONDEXPANSION:
@@ -141,6 +144,15 @@ test-daemons:
 	@$(MAKE) -s -j$(JOBS) all $(BUILD)/test-daemons
 	PATH="$$PATH:$(UNPACKED)/usr/sbin:$(UNPACKED)/usr/bin" LD_LIBRARY_PATH=$(UNPACKED)/libraries \
 		HOPYARD_BUILD=$(abspath $(BUILD)) $(BUILD)/test-daemons --jobs 3 $(if $(FILTER),--filter '$(FILTER)')
+
+CLUSTER := $(abspath build/cluster)
+test-cluster:
+	@tools/install-deps build test
+	@tools/unpack-daemons $(CLUSTER) slurmctld-wlm:slurmctld slurmd-wlm:slurmd sbatch:slurm-client \
+		munged:munge env_parallel:parallel
+	@$(MAKE) -s -j$(JOBS) all $(BUILD)/test-cluster
+	PATH="$(CLUSTER)/usr/sbin:$(CLUSTER)/usr/bin:$$PATH:/usr/sbin" LD_LIBRARY_PATH=$(CLUSTER)/libraries \
+		HOPYARD_BUILD=$(abspath $(BUILD)) $(BUILD)/test-cluster $(if $(FILTER),--filter '$(FILTER)')
 
 test-netem:
 	@tools/install-deps build test

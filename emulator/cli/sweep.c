@@ -72,7 +72,7 @@ static bool claim_folder(struct campaign *campaign, struct error *error)
 {
     const struct run_options *run = &campaign->options.run;
     char *label = text_format("%.40s-sweep", campaign->sweep.title);
-    bool claimed = run->folder ? folder_continue(&campaign->folder, run->folder, SNAPSHOT_FOLDER,
+    bool claimed = run->folder ? folder_continue(&campaign->folder, run->folder, SWEEP_RUNS_FOLDER,
                                                  run->force, error)
                                : folder_claim_new(&campaign->folder, label, error);
     memory_free(label);
@@ -191,7 +191,7 @@ static int conduct(struct campaign *campaign)
 {
     struct sweep *sweep = &campaign->sweep;
     struct error error;
-    if (!snapshots_save(&sweep->snapshots, sweep->folder, &error))
+    if (!sweep_save_inputs(sweep, &error))
         return command_fail(EXIT_HOST_FAILED, "%s", error.text);
     sweep_results_withdraw(sweep);
     if (!reuse_apply(sweep, &campaign->rules, &error))

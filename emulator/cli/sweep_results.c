@@ -8,8 +8,10 @@
 #include "emulator/cli/sweep_table.h"
 #include "emulator/cli/terminal.h"
 #include "emulator/results/junit.h"
+#include "emulator/sweep/report.h"
 #include "emulator/sweep/tables.h"
 #include "emulator/util/output_file.h"
+#include "emulator/web/report.h"
 
 static const struct {
     const char *name;
@@ -18,6 +20,7 @@ static const struct {
     {"runs.csv", table_write_runs},
     {"sweep.csv", table_write_means},
     {"differences.csv", table_write_differences},
+    {REPORT_FILE, sweep_report_write},
 };
 
 void sweep_results_withdraw(const struct sweep *sweep)

@@ -7,11 +7,6 @@
 #include "emulator/sweep/headlines.h"
 #include "emulator/web/packed.h"
 
-static size_t count_sound(const struct status_counts *counts)
-{
-    return counts->of[RUN_OK] + counts->of[RUN_UNMET];
-}
-
 static void add_heading(word_array *cells, const struct plan *plan)
 {
     ARRAY_EACH (axis, &plan->axes)
@@ -30,7 +25,8 @@ static void add_row(word_array *cells, const struct figures *figures, size_t var
     for (size_t axis = 0; axis < plan->axes.count; axis++)
         ARRAY_PUSH(NULL, cells, text_copy(plan_label(plan, point, axis)));
     ARRAY_PUSH(NULL, cells, text_copy(plan->variants.items[variant].name));
-    ARRAY_PUSH(NULL, cells, text_format("%zu/%zu", count_sound(&counts), plan->seeds.count));
+    ARRAY_PUSH(NULL, cells,
+               text_format("%zu/%zu", status_counts_sound(&counts), plan->seeds.count));
     for (const struct headline *headline = headlines; headline->brief; headline++) {
         struct estimate estimate = headline_estimate(figures, headline, variant, variant, point);
         ARRAY_PUSH(NULL, cells, text_copy(estimate_format(estimate).text));
@@ -88,7 +84,7 @@ static json_t *export_row(const struct figures *figures, size_t variant, size_t 
         json_object_set_new(values, plan->axes.items[axis].key,
                             packed_text(plan_label(plan, point, axis)));
     json_t *row = json_pack("{ss so sI}", "protocol", plan->variants.items[variant].name, "point",
-                            values, "n", (json_int_t)count_sound(&counts));
+                            values, "n", (json_int_t)status_counts_sound(&counts));
     for (enum run_status status = 0; status < RUN_OK; status++)
         json_object_set_new(row, run_status_name(status),
                             json_integer((json_int_t)counts.of[status]));

@@ -28,9 +28,9 @@ enum {
 };
 
 /* scenario.yaml is not among them: it may be this run's own input, and is replaced at the end. */
-static const char *const result_files[] = {"summary.json", "flows.csv",   "nodes.csv",
-                                           "timeline.csv", "compare.csv", REPLAY_FILE,
-                                           REPORT_FILE,    TRAIL_FILE,    MESH_LOG};
+static const char *const result_files[] = {
+    "summary.json", "flows.csv",       "nodes.csv", "timeline.csv", "compare.csv", "runs.csv",
+    "sweep.csv",    "differences.csv", REPLAY_FILE, REPORT_FILE,    TRAIL_FILE,    MESH_LOG};
 
 static bool holds(const struct result_folder *folder, const char *name)
 {

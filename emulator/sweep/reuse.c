@@ -20,9 +20,13 @@ static bool is_redone(const struct variant *variant, const struct reuse_rules *r
     return rules->redo_all;
 }
 
-static bool is_retried(const struct record *record, const struct reuse_rules *rules)
+/* A failure of another scenario or engine says nothing of this one, and is no loss. */
+static bool is_retried(const struct sweep *sweep, const struct sweep_run *run,
+                       const struct reuse_rules *rules)
 {
-    return rules->retry && record->status != RUN_MISSING && !run_status_is_sound(record->status);
+    struct identity now = sweep_identity(sweep, run);
+    return run->record.status != RUN_MISSING && !run_status_is_sound(run->record.status) &&
+           (rules->retry || !identity_equal(&run->record.identity, &now));
 }
 
 bool reuse_check_rules(const struct sweep *sweep, const struct reuse_rules *rules,
@@ -51,7 +55,7 @@ static bool check_same(const struct sweep *sweep, const struct sweep_run *run, c
 {
     struct identity now = sweep_identity(sweep, run);
     const struct identity *then = &record->identity;
-    if (!record_is_final(record) || identity_equal(then, &now))
+    if (!run_status_is_sound(record->status) || identity_equal(then, &now))
         return true;
     if (strcmp(then->snapshot, now.snapshot) != 0)
         snapshot_explain_change(&sweep->snapshots.items[run->snapshot], folder, then->snapshot,
@@ -71,8 +75,7 @@ static bool survey_own(struct sweep *sweep, const struct reuse_rules *rules, str
         if (is_redone(variant, rules) || words_have(&stale, variant->name))
             continue;
         sweep_read_record(sweep, run);
-        if (is_retried(&run->record, rules) ||
-            check_same(sweep, run, sweep->folder, &run->record, stale.count ? &later : &first))
+        if (check_same(sweep, run, sweep->folder, &run->record, stale.count ? &later : &first))
             continue;
         text_append(&names, "%s%s", stale.count ? "," : "", variant->name);
         ARRAY_PUSH(NULL, &stale, text_copy(variant->name));
@@ -155,11 +158,11 @@ bool reuse_apply(struct sweep *sweep, const struct reuse_rules *rules, struct er
         if (is_redone(variant, rules) && !remove_variant(sweep, variant->name, error))
             return false;
     ARRAY_EACH (run, &sweep->runs) {
+        if (is_retried(sweep, run, rules) && !forget(sweep, run, error))
+            return false;
         ARRAY_EACH (other, rules->merged)
             if (!merge_run(sweep, run, *other, error))
                 return false;
-        if (is_retried(&run->record, rules) && !forget(sweep, run, error))
-            return false;
     }
     return true;
 }

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "emulator/util/digest.h"
+#include "emulator/util/output_file.h"
 
 enum {
     POINT_NAME_MAX = 120,
@@ -119,6 +120,14 @@ void sweep_free(struct sweep *sweep)
     plan_free(&sweep->plan);
 }
 
+bool sweep_save_inputs(const struct sweep *sweep, struct error *error)
+{
+    char *runs = text_format("%s/" SWEEP_RUNS_FOLDER, sweep->folder);
+    bool created = folder_create(runs, error);
+    memory_free(runs);
+    return created && snapshots_save(&sweep->snapshots, sweep->folder, error);
+}
+
 struct identity sweep_identity(const struct sweep *sweep, const struct sweep_run *run)
 {
     return (struct identity){sweep->snapshots.items[run->snapshot].path, sweep->engine,
@@ -151,6 +160,17 @@ struct status_counts sweep_count(const struct sweep_run *runs, size_t count)
     for (size_t i = 0; i < count; i++)
         counts.of[runs[i].record.status]++;
     return counts;
+}
+
+size_t sweep_count_pairs(const struct sweep *sweep, size_t variant, size_t baseline, size_t point)
+{
+    const struct sweep_run *runs = sweep_runs_at(sweep, variant, point);
+    const struct sweep_run *bases = sweep_runs_at(sweep, baseline, point);
+    size_t pairs = 0;
+    for (size_t i = 0; i < sweep->plan.seeds.count; i++)
+        pairs += run_status_is_sound(runs[i].record.status) &&
+                 run_status_is_sound(bases[i].record.status);
+    return pairs;
 }
 
 sweep_run_array sweep_list_pending(const struct sweep *sweep)

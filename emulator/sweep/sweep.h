@@ -36,6 +36,9 @@ typedef bool sweep_check(void *context, struct scenario *scenario, struct error 
 bool sweep_resolve(struct sweep *sweep, sweep_check *check, void *context, struct error *error);
 void sweep_free(struct sweep *sweep);
 
+/* Makes the folder a sweep's, with all that its runs will read. */
+bool sweep_save_inputs(const struct sweep *sweep, struct error *error);
+
 /* The first of a variant's runs at a point; the other seeds' follow it. */
 static inline struct sweep_run *sweep_runs_at(const struct sweep *sweep, size_t variant,
                                               size_t point)
@@ -57,6 +60,14 @@ struct status_counts {
 };
 
 struct status_counts sweep_count(const struct sweep_run *runs, size_t count);
+
+static inline size_t status_counts_sound(const struct status_counts *counts)
+{
+    return counts->of[RUN_OK] + counts->of[RUN_UNMET];
+}
+
+/* The seeds at which both variants, which may be the same, have a sound run. */
+size_t sweep_count_pairs(const struct sweep *sweep, size_t variant, size_t baseline, size_t point);
 
 typedef ARRAY(struct sweep_run *) sweep_run_array;
 

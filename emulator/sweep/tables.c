@@ -75,7 +75,7 @@ static void put_means(struct csv *csv, const struct figures *figures, size_t var
         sweep_count(sweep_runs_at(figures->sweep, variant, point), plan->seeds.count);
     csv_text(csv, "protocol", plan->variants.items[variant].name);
     put_point(csv, figures, point);
-    csv_number(csv, "n", (double)(counts.of[RUN_OK] + counts.of[RUN_UNMET]));
+    csv_number(csv, "n", (double)status_counts_sound(&counts));
     static const enum run_status counted[] = {RUN_FAILED, RUN_INVALID, RUN_MISSING, RUN_UNMET};
     for (size_t i = 0; i < COUNT_OF(counted); i++)
         csv_number(csv, run_status_name(counted[i]), (double)counts.of[counted[i]]);
@@ -121,12 +121,7 @@ static void put_differences(struct comparison_table *table, size_t variant, size
 {
     const struct figures *figures = table->figures;
     const struct plan *plan = &figures->sweep->plan;
-    const struct sweep_run *runs = sweep_runs_at(figures->sweep, variant, point);
-    const struct sweep_run *bases = sweep_runs_at(figures->sweep, baseline, point);
-    size_t pairs = 0;
-    for (size_t i = 0; i < plan->seeds.count; i++)
-        pairs += run_status_is_sound(runs[i].record.status) &&
-                 run_status_is_sound(bases[i].record.status);
+    size_t pairs = sweep_count_pairs(figures->sweep, variant, baseline, point);
     csv_text(&table->csv, "protocol", plan->variants.items[variant].name);
     csv_text(&table->csv, "baseline", plan->variants.items[baseline].name);
     put_point(&table->csv, figures, point);

@@ -188,8 +188,8 @@ static bool do_locked(const struct work *work, const char *folder, int log, int 
                       struct error *error)
 {
     struct record record = record_read(folder);
-    bool done = record_is_final(&record);
-    bool same = done && identity_equal(&record.identity, &work->identity);
+    bool same = record_is_final(&record) && identity_equal(&record.identity, &work->identity);
+    bool done = same || run_status_is_sound(record.status);
     record_free(&record);
     if (done)
         return same || error_set(error, "%s holds a run of another scenario or engine", folder);

@@ -7,7 +7,7 @@
 #include "emulator/util/bundled.h"
 #include "emulator/web/packed.h"
 
-static const char *bundled_text(const char *name)
+const char *page_file_text(const char *name)
 {
     const struct bundled_file *file = bundled_page;
     while (strcmp(file->name, name) != 0)
@@ -53,8 +53,8 @@ static const char *write_until(FILE *stream, const char *template, const char *m
 
 void page_write(FILE *stream, const json_t *document)
 {
-    const char *rest = write_until(stream, bundled_text("index.html"), "/* style */");
-    fputs(bundled_text("style.css"), stream);
+    const char *rest = write_until(stream, page_file_text("index.html"), "/* style */");
+    fputs(page_file_text("style.css"), stream);
     rest = write_until(stream, rest, "/* document */");
     json_dump_callback(document ? document : json_null(), write_without_tags, stream,
                        JSON_COMPACT | JSON_ENCODE_ANY | JSON_REAL_PRECISION(12));

@@ -6,3 +6,6 @@
 
 /* With a NULL `document`, the page asks the server that it came from. Errors show in ferror(). */
 void page_write(FILE *stream, const json_t *document);
+
+/* A file of page/, which must exist. */
+const char *page_file_text(const char *name);

@@ -1,0 +1,27 @@
+/* Where values lie along a chart's axis. */
+#pragma once
+
+#include "emulator/util/text.h"
+
+enum {
+    SCALE_TICKS_MAX = 12,
+};
+
+struct scale {
+    double low, high;
+    bool logarithmic;
+    double ticks[SCALE_TICKS_MAX];
+    size_t tick_count;
+};
+
+/* Covers the range, and ends on round ticks. A logarithmic one needs `low` above 0. */
+struct scale scale_cover(double low, double high, bool logarithmic);
+
+/* From 0 to 1, and cut off there. */
+double scale_share(const struct scale *scale, double value);
+
+/*
+ * Fills in a share for each label: by its value if all are rising numbers in one unit, and evenly
+ * otherwise. Returns whether that was logarithmic.
+ */
+bool scale_place_labels(const word_array *labels, double *shares);
