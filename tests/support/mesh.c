@@ -159,3 +159,21 @@ struct tally mesh_tally(const struct mesh *mesh, uint32_t first_id)
         tally_add(&tally, &mesh->run->ledger, id);
     return tally;
 }
+
+uint32_t mesh_next_hop(const struct mesh *mesh, uint32_t from, uint32_t to)
+{
+    ipv4 address = route_table_lookup(&mesh_node(mesh, from)->routes, address_of_node(to));
+    return address ? address_to_node(address) : mesh->node_count;
+}
+
+int mesh_walk(const struct mesh *mesh, uint32_t from, uint32_t to)
+{
+    int hops = 0;
+    for (; from != to; hops++) {
+        uint32_t next = mesh_next_hop(mesh, from, to);
+        if (next == mesh->node_count || hops > 255 || world_hops(mesh->run->world, from, next) != 1)
+            return -1;
+        from = next;
+    }
+    return hops;
+}

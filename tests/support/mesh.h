@@ -65,3 +65,9 @@ int mesh_ping(struct mesh *mesh, uint32_t from, uint32_t to, nanos patience);
 
 /* Figures over the packets from this place in the ledger on. */
 struct tally mesh_tally(const struct mesh *mesh, uint32_t first_id);
+
+/* The node to which `from`'s table passes packets for `to`, or one past the last for none. */
+uint32_t mesh_next_hop(const struct mesh *mesh, uint32_t from, uint32_t to);
+
+/* The hops by the tables, over links that exist; -1 for a dead end or a loop. */
+int mesh_walk(const struct mesh *mesh, uint32_t from, uint32_t to);

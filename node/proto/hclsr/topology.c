@@ -99,13 +99,15 @@ static void accept(struct hclsr *hclsr, struct hclsr_record *record,
 }
 
 /* The sender's own slot, or else that of the relay least worth keeping. */
-static struct hclsr_relay *slot_for(const struct hclsr *hclsr, struct hclsr_relay *relays,
-                                    ipv4 sender)
+static struct hclsr_relay *slot_for(struct hclsr *hclsr, struct hclsr_relay *relays, ipv4 sender)
 {
     struct hclsr_relay *worst = relays;
     for (struct hclsr_relay *relay = relays; relay < relays + HCLSR_RELAYS_MAX; relay++) {
-        if (relay->expires <= hclsr_now(hclsr))
+        if (relay->expires <= hclsr_now(hclsr)) {
+            if (relay->address)
+                hclsr_routes_invalidate(hclsr);
             *relay = (struct hclsr_relay){.hops = UINT8_MAX};
+        }
         if (relay->address == sender)
             return relay;
         if (relay->hops > worst->hops)

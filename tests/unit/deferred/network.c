@@ -35,31 +35,11 @@ static void start(struct graph graph, const uint32_t *clusters)
     free(yaml);
 }
 
-/* The node to which `from` passes packets for `to`, or one past the last for none. */
-static uint32_t next_hop(uint32_t from, uint32_t to)
-{
-    ipv4 address = route_table_lookup(&mesh_node(mesh, from)->routes, address_of_node(to));
-    return address ? address_to_node(address) : mesh->node_count;
-}
-
-/* The hops by the tables, over links that exist; -1 for a dead end or a loop. */
-static int walk(uint32_t from, uint32_t to)
-{
-    int hops = 0;
-    for (; from != to; hops++) {
-        uint32_t next = next_hop(from, to);
-        if (next == mesh->node_count || hops > 255 || world_hops(mesh->run->world, from, next) != 1)
-            return -1;
-        from = next;
-    }
-    return hops;
-}
-
 static void assert_connected_pairs_have_routes(void)
 {
     for (uint32_t from = 0; from < mesh->node_count; from++)
         for (uint32_t to = 0; to < mesh->node_count; to++)
-            if (mesh_node(mesh, from)->instance && walk(from, to) < 0)
+            if (mesh_node(mesh, from)->instance && mesh_walk(mesh, from, to) < 0)
                 cr_assert_lt(world_hops(mesh->run->world, from, to), 0, "n%u to n%u", from, to);
 }
 
@@ -102,7 +82,7 @@ Test(deferred_network, a_packet_from_12_to_10_takes_the_path_of_section_2_2_3, .
 {
     uint32_t path[FIGURE_NODES] = {12};
     size_t length = 1;
-    for (uint32_t node = C12; node != C10 + 2; node = next_hop(node, C10 + 2)) {
+    for (uint32_t node = C12; node != C10 + 2; node = mesh_next_hop(mesh, node, C10 + 2)) {
         cr_assert(node < FIGURE_NODES && length < FIGURE_NODES);
         if (mesh_node(mesh, node)->cluster != path[length - 1])
             path[length++] = mesh_node(mesh, node)->cluster;
@@ -160,7 +140,8 @@ Test(deferred_network, a_node_that_leaves_is_forgotten_and_learns_everything_on_
     mesh_stop(mesh, C10 + 2);
     mesh_run(mesh, 60 * SECOND);
     for (uint32_t node = 0; node < FIGURE_NODES; node++)
-        cr_expect(node == C10 + 2 || next_hop(node, C10 + 2) == FIGURE_NODES, "n%u", node);
+        cr_expect(node == C10 + 2 || mesh_next_hop(mesh, node, C10 + 2) == FIGURE_NODES, "n%u",
+                  node);
     mesh_start(mesh, C10 + 2);
     mesh_run(mesh, SETTLING);
     assert_connected_pairs_have_routes();
@@ -185,7 +166,7 @@ Test(deferred_network, a_view_that_is_cut_off_is_withdrawn_without_counting, .in
     /* The links' 6 s, a HELLO, and about a second for each hop of the longest path. */
     mesh_run(mesh, 20 * SECOND);
     for (uint32_t node = 0; node < FIGURE_NODES; node++)
-        cr_expect_eq(next_hop(node, node < C11 ? C12 : C7), FIGURE_NODES, "n%u", node);
+        cr_expect_eq(mesh_next_hop(mesh, node, node < C11 ? C12 : C7), FIGURE_NODES, "n%u", node);
     assert_connected_pairs_have_routes();
 }
 
@@ -194,12 +175,12 @@ Test(deferred_network, a_split_cluster_is_joined_through_its_neighbours_and_coun
 {
     mesh_cut(mesh, C9, C9 + 1);
     mesh_run(mesh, SETTLING);
-    cr_expect_eq(walk(C9, C9 + 1), 7, "through 7, 8 and 10");
+    cr_expect_eq(mesh_walk(mesh, C9, C9 + 1), 7, "through 7, 8 and 10");
     cr_expect_gt(mesh_counter(mesh, "splits_seen"), 0);
     assert_connected_pairs_have_routes();
     mesh_mend(mesh, C9, C9 + 1);
     mesh_run(mesh, SETTLING);
-    cr_expect_eq(walk(C9, C9 + 1), 1);
+    cr_expect_eq(mesh_walk(mesh, C9, C9 + 1), 1);
     cr_expect_eq(mesh_counter(mesh, "splits_seen"), 0);
 }
 
@@ -224,6 +205,6 @@ Test(deferred_network, one_cluster_is_plain_olsr)
     start(graph_grid(4, 4), (uint32_t[16]){0});
     mesh_run(mesh, SETTLING);
     for (uint32_t to = 0; to < 16; to++)
-        cr_expect_eq(walk(0, to), (int)(to / 4 + to % 4));
+        cr_expect_eq(mesh_walk(mesh, 0, to), (int)(to / 4 + to % 4));
     cr_expect_eq(mesh_messages(mesh, "HEARD") + mesh_messages(mesh, "CONNECTIVITY"), 0);
 }
