@@ -23,6 +23,8 @@ options:
   deferred: {avoid-overdue: true}
   olsr: {avoid-overdue: true}
   c-olsr: {avoid-overdue: true}
+  sa-olsr: {avoid-overdue: true}
+  f-olsr: {avoid-overdue: true}
 
 groups:
   - {name: classroom1, count: 49, area: {x: 0, y: 0, width: 20, height: 20}, cluster: 15}

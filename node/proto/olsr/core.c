@@ -25,7 +25,12 @@ nanos olsr_tick(const void *config)
 nanos olsr_message_expiry(const struct olsr *olsr, const struct olsr_message *message)
 {
     nanos hold = MAX(olsr_neighbour_hold(olsr->config), olsr_topology_hold(olsr->config));
-    return node_now(olsr->node) + MIN(message->validity, VALIDITY_LIMIT_HOLDS * hold);
+    nanos limit = VALIDITY_LIMIT_HOLDS * hold;
+    if (message->validity > limit && olsr->hooks->longest_validity) {
+        nanos longest = olsr->hooks->longest_validity(olsr->context);
+        limit = MAX(limit, longest);
+    }
+    return node_now(olsr->node) + MIN(message->validity, limit);
 }
 
 void olsr_timer_advance(struct olsr *olsr, struct timer *timer, nanos due)

@@ -7,6 +7,7 @@ struct candidate {
     const uint16_t *covers; /* [degree] strict two-hop neighbours */
     unsigned degree;        /* D(y) */
     unsigned reach;         /* how many of them lacked cover when last counted */
+    bool eligible;          /* it is on the side now being selected from */
     bool selected;
 };
 
@@ -17,6 +18,7 @@ struct selection {
     uint16_t *providers; /* by vertex: how many candidates cover it */
     uint16_t *covered;   /* by vertex: how many selected ones do */
     unsigned coverage;
+    bool any_outside;
 };
 
 static void gather(struct olsr *olsr, struct selection *selection)
@@ -45,10 +47,9 @@ static void gather(struct olsr *olsr, struct selection *selection)
             covers[degree] = link->two_hop.heads[i];
             degree += !is_neighbour[covers[degree]];
         }
-        for (size_t i = 0; i < degree; i++)
-            selection->providers[covers[i]]++;
         selection->candidates[selection->count++] =
             (struct candidate){.link = link, .covers = covers, .degree = degree, .reach = degree};
+        selection->any_outside |= link->outside;
         covers += degree;
     }
 }
@@ -85,7 +86,8 @@ static struct candidate *best_candidate(struct selection *selection)
     uint64_t best_rank = 0;
     for (size_t i = 0; i < selection->count; i++) {
         struct candidate *candidate = &selection->candidates[i];
-        if (candidate->selected || !candidate->reach || rank(candidate) < best_rank)
+        if (!candidate->eligible || candidate->selected || !candidate->reach ||
+            rank(candidate) < best_rank)
             continue;
         candidate->reach = count_below(candidate, selection->covered, selection->coverage);
         if (candidate->reach && rank(candidate) > best_rank) {
@@ -101,11 +103,33 @@ static void drop_redundant(struct selection *selection)
     for (unsigned willingness = 1; willingness < OLSR_WILL_ALWAYS; willingness++) {
         for (size_t i = 0; i < selection->count; i++) {
             struct candidate *candidate = &selection->candidates[i];
-            if (candidate->selected && candidate->link->willingness == willingness &&
+            if (candidate->eligible && candidate->selected &&
+                candidate->link->willingness == willingness &&
                 !count_below(candidate, selection->covered, selection->coverage + 1))
                 set_selected(selection, candidate, false);
         }
     }
+}
+
+/* Adds to the cover from the candidates on one side of the cluster's edge. */
+static void select_from_side(struct selection *selection, bool outside)
+{
+    for (size_t i = 0; i < selection->count; i++) {
+        struct candidate *candidate = &selection->candidates[i];
+        candidate->eligible = candidate->link->outside == outside;
+        for (size_t j = 0; candidate->eligible && j < candidate->degree; j++)
+            selection->providers[candidate->covers[j]]++;
+    }
+    for (size_t i = 0; i < selection->count; i++) {
+        struct candidate *candidate = &selection->candidates[i];
+        if (candidate->eligible &&
+            (candidate->link->willingness == OLSR_WILL_ALWAYS ||
+             count_below(candidate, selection->providers, selection->coverage + 1)))
+            set_selected(selection, candidate, true);
+    }
+    for (struct candidate *best; (best = best_candidate(selection));)
+        set_selected(selection, best, true);
+    drop_redundant(selection);
 }
 
 void olsr_mprs_refresh(struct olsr *olsr)
@@ -115,15 +139,9 @@ void olsr_mprs_refresh(struct olsr *olsr)
     olsr->mprs_stale = false;
     struct selection selection = {.coverage = olsr->config->mpr_coverage};
     gather(olsr, &selection);
-    for (size_t i = 0; i < selection.count; i++) {
-        struct candidate *candidate = &selection.candidates[i];
-        if (candidate->link->willingness == OLSR_WILL_ALWAYS ||
-            count_below(candidate, selection.providers, selection.coverage + 1))
-            set_selected(&selection, candidate, true);
-    }
-    for (struct candidate *best; (best = best_candidate(&selection));)
-        set_selected(&selection, best, true);
-    drop_redundant(&selection);
+    select_from_side(&selection, false);
+    if (selection.any_outside)
+        select_from_side(&selection, true);
 
     size_t selected = 0;
     for (size_t i = 0; i < selection.count; i++) {

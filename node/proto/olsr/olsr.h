@@ -9,6 +9,7 @@
  */
 #pragma once
 
+#include "node/core/address_set.h"
 #include "node/core/node.h"
 #include "node/proto/olsr/wire.h"
 
@@ -103,8 +104,13 @@ struct olsr_hooks {
     void (*hello_queued)(void *context);
     /* A TC is due, whether or not this node has one to send. */
     void (*tc_due)(void *context);
-    /* May change the `ttl` and `validity` of the TC that is about to be originated. */
-    void (*shape_tc)(void *context, struct olsr_message *tc);
+    /*
+     * May change the `ttl` and `validity` of the TC that is about to be originated. `round` counts
+     * from 0 each time that the node takes up sending them.
+     */
+    void (*shape_tc)(void *context, unsigned round, struct olsr_message *tc);
+    /* The longest Vtime that `shape_tc` gives, which the core then believes. */
+    nanos (*longest_validity)(void *context);
     /* A message of a type that the core does not process, once. The core forwards it. */
     void (*message)(void *context, ipv4 sender, const struct olsr_message *message);
     /*
@@ -154,6 +160,19 @@ void olsr_link_failed(struct olsr *olsr, ipv4 neighbour);
 
 /* Ends the link at once, without section 13's hold-down: the neighbour has left this network. */
 void olsr_forget_neighbour(struct olsr *olsr, ipv4 neighbour);
+
+/*
+ * For a protocol whose clusters share HELLOs and MPRs, but not TCs. A neighbour outside the node's
+ * cluster is left out of its TCs, its TCs are ignored, and routes go through it only to its own
+ * neighbours. MPRs inside cover all that they can, so that TCs reach the whole cluster.
+ */
+void olsr_set_outside(struct olsr *olsr, ipv4 neighbour, bool outside);
+
+/* Puts every neighbour outside, withdraws the node's TC, and forgets the others'. */
+void olsr_leave_cluster(struct olsr *olsr);
+
+/* Adds the nodes that can be reached without going outside, and this one. */
+void olsr_list_inside(const struct olsr *olsr, struct address_set *members);
 
 /* The largest body that olsr_originate takes. */
 size_t olsr_body_max(const struct olsr *olsr);

@@ -99,6 +99,19 @@ static void follow(struct search *search, uint16_t tail, const struct olsr_arcs 
     }
 }
 
+/* Done last, as paths end there: a node outside knows the way only to its own neighbours. */
+static void follow_outside(struct search *search, const struct olsr_link *link)
+{
+    for (size_t i = 0; i < link->two_hop.count; i++) {
+        uint16_t head = link->two_hop.heads[i];
+        if (search->distances[head] > 2) {
+            search->distances[head] = 2;
+            memset(first_hops_of(search, head), 0, search->words * sizeof(uint64_t));
+        }
+    }
+    follow(search, link->vertex, &link->two_hop);
+}
+
 /*
  * A neighbour no nearer to the destination than this node is a safe next hop if its address is
  * lower: every step then lowers the distance or the address, so no packet comes back.
@@ -130,8 +143,14 @@ static struct search explore(const struct calculation *calculation, bool sideway
         /* A neighbour's links come from its HELLOs, which are fresher than its TCs. */
         if (!link)
             follow(&search, tail, &olsr->vertices.items[tail].topology);
-        else if (link->willingness != OLSR_WILL_NEVER)
+        else if (link->willingness != OLSR_WILL_NEVER && !link->outside)
             follow(&search, tail, &link->two_hop);
+    }
+    for (size_t rank = 0; rank < calculation->ranking.count; rank++) {
+        const struct olsr_link *link = calculation->ranking.links[rank];
+        if (link->outside && link->willingness != OLSR_WILL_NEVER &&
+            search.distances[link->vertex] == 1)
+            follow_outside(&search, link);
     }
     return search;
 }

@@ -71,6 +71,7 @@ struct olsr_link {
     bool advertised; /* in the latest TC */
     bool pending;
     bool overdue;
+    bool outside; /* see olsr_set_outside */
     nanos heard;
     nanos overdue_at; /* 0 without avoid-overdue */
     nanos symmetric_until;
@@ -98,7 +99,8 @@ struct olsr {
     struct map indices; /* address -> uint16_t, its vertex */
     ARRAY(struct olsr_vertex) vertices;
     ARRAY(uint16_t) free_vertices;
-    size_t alias_count;
+    unsigned alias_count;
+    unsigned tc_round; /* see the hook `shape_tc` */
     size_t selector_count;
     size_t route_count;
 
@@ -176,6 +178,7 @@ void olsr_mprs_refresh(struct olsr *olsr);
 
 /* topology.c */
 void olsr_tc_send(void *context);
+void olsr_tc_withdraw(struct olsr *olsr); /* queues a last one, if any is still believed */
 void olsr_tc_hasten(struct olsr *olsr);
 void olsr_tc_receive(struct olsr *olsr, uint16_t originator, const struct olsr_message *message);
 void olsr_mid_receive(struct olsr *olsr, uint16_t originator, const struct olsr_message *message);

@@ -3,6 +3,8 @@
 
 static bool is_advertised(const struct olsr_link *link, int redundancy)
 {
+    if (link->outside)
+        return false;
     return link->selector || (redundancy >= 1 && link->mpr) || (redundancy >= 2 && link->symmetric);
 }
 
@@ -41,7 +43,7 @@ static nanos queue_tcs(struct olsr *olsr)
     struct olsr_message tc = {
         .type = OLSR_TC, .ttl = OLSR_TTL_MAX, .validity = olsr_topology_hold(olsr->config)};
     if (olsr->hooks->shape_tc)
-        olsr->hooks->shape_tc(olsr->context, &tc);
+        olsr->hooks->shape_tc(olsr->context, olsr->tc_round++, &tc);
     uint8_t bytes[UDP_PAYLOAD_MAX];
     struct writer body = writer_of(bytes, olsr_body_max(olsr));
     writer_u16(&body, olsr->ansn);
@@ -75,11 +77,21 @@ void olsr_tc_send(void *context)
     /* Empty TCs go on for as long as an earlier one could still be believed. */
     if (!any && now >= olsr->tc_needed_until)
         return;
+    if (now >= olsr->tc_needed_until)
+        olsr->tc_round = 0;
     nanos validity = queue_tcs(olsr);
     if (any)
         olsr->tc_needed_until = MAX(olsr->tc_needed_until, now + validity);
     olsr->next_early_tc = now + interval / 2;
     olsr_flush(olsr);
+}
+
+void olsr_tc_withdraw(struct olsr *olsr)
+{
+    update_advertised_set(olsr);
+    if (node_now(olsr->node) < olsr->tc_needed_until)
+        queue_tcs(olsr);
+    olsr->tc_needed_until = 0;
 }
 
 void olsr_tc_hasten(struct olsr *olsr)

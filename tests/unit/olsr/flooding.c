@@ -142,7 +142,7 @@ Test(olsr_flooding, a_selector_that_reports_a_lost_link_is_announced_early_with_
     cr_expect_eq(COUNTER(OLSR_TC_SENT), 2);
 }
 
-static void keep_tcs_near(UNUSED void *context, struct olsr_message *tc)
+static void keep_tcs_near(UNUSED void *context, UNUSED unsigned round, struct olsr_message *tc)
 {
     tc->ttl = 3;
     tc->validity = 30 * SECOND;
