@@ -139,6 +139,15 @@ static inline nanos olsr_topology_hold(const struct olsr_config *config)
     return config->hold_intervals * config->tc_interval;
 }
 
+/*
+ * For a cluster's member list. Several TCs vouch for a node, but one list for a whole cluster, and
+ * on a busy channel three floods in a row often fail.
+ */
+static inline nanos olsr_members_hold(const struct olsr_config *config)
+{
+    return 3 * olsr_topology_hold(config);
+}
+
 /* MAXJITTER of section 18.9. */
 static inline nanos olsr_max_jitter(const struct olsr_config *config)
 {

@@ -19,7 +19,7 @@ void sa_olsr_tc_cluster_send(void *context)
         olsr_originate(sa_olsr->olsr,
                        (struct olsr_message){.type = SA_OLSR_TC_CLUSTER,
                                              .ttl = OLSR_TTL_MAX,
-                                             .validity = olsr_topology_hold(&sa_olsr->config->olsr),
+                                             .validity = olsr_members_hold(&sa_olsr->config->olsr),
                                              .body = bytes,
                                              .size = body.size});
         node_count(sa_olsr->node, SA_OLSR_TC_CLUSTER_SENT, 1);
