@@ -48,11 +48,15 @@ static void broadcast(struct cbrp *cbrp, struct cbrp_message request)
 {
     struct cbrp_adjacency table;
     cbrp_adjacency_build(cbrp, &table);
+    bool is_head = cbrp->role == CBRP_HEAD;
     uint8_t pairs[8 * CBRP_ADJACENT_MAX];
     struct writer writer = writer_of(pairs, sizeof pairs);
     for (size_t i = 0; i < table.count; i++) {
         ipv4 head = table.clusters[i].head;
-        ipv4 gateway = is_covered(&request, head) ? 0 : first_hop(cbrp, head, CBRP_REACH);
+        /* A member's outlets are its head's: the way back over the other link leads only there. */
+        if (is_covered(&request, head) || (!is_head && table.clusters[i].from_only))
+            continue;
+        ipv4 gateway = first_hop(cbrp, head, is_head ? CBRP_REACH : 2);
         if (gateway) {
             writer_u32(&writer, gateway);
             writer_u32(&writer, head);

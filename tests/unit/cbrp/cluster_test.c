@@ -156,7 +156,7 @@ Test(cbrp_cluster, the_higher_of_two_heads_resigns_after_the_contention_period)
 
 Test(cbrp_cluster, heads_that_only_pass_each_other_both_stay)
 {
-    bring_heads_together("options.cbrp.contention-period=6s");
+    bring_heads_together("options.cbrp.contention-period=4.501s");
     cut_for_long("ab");
     cr_expect_eq(mesh_counter(stage, "resignations"), 0);
 }

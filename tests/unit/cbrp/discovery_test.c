@@ -6,8 +6,8 @@ TestSuite(cbrp_discovery, .fini = cbrp_stage_free);
 
 #define MOMENT (100 * MILLISECOND)
 
-/* The draft's pattern S, CH1, G1, CH2, G2, G3, CH3 ... D, with bystanders j and k. */
-static const char chain[] = "a-B B-c c-D D-e e-f f-G G-h h-i B-j D-k i-L";
+/* The draft's pattern S, CH1, G1, CH2, G2, G3, CH3 ... D, with bystanders j to m. */
+static const char chain[] = "a-B B-c c-D D-e e-f f-G G-h h-i B-j D-k i-L a-m m-B m-c";
 
 Test(cbrp_discovery, a_request_visits_only_heads_and_gateways)
 {
@@ -159,6 +159,46 @@ Test(cbrp_discovery, a_single_one_way_link_joins_nothing)
     cr_expect_eq(cbrp_ping('a', 'b', 6 * SECOND)->delivered_at, NEVER);
     cr_expect_gt(mesh_messages(stage, "LINK_SEARCH"), 0);
     cr_expect_eq(mesh_messages(stage, "LINK_REPLY"), 0);
+}
+
+Test(cbrp_discovery, a_head_with_a_two_way_link_to_the_searcher_does_not_answer)
+{
+    STAGE("A-c c-B", );
+    cbrp_send(cbrp_at('a'), IPV4_BROADCAST,
+              &(struct cbrp_message){CBRP_LINK_SEARCH, .source = cbrp_address('a'),
+                                     .target = cbrp_address('b')});
+    sim_leave(&stage->sim->nodes[0]);
+    mesh_run(stage, MOMENT);
+    cr_expect_str_eq(cbrp_trail(CBRP_LINK_SEARCH), "a>* c>b");
+    cr_expect_str_empty(cbrp_trail(CBRP_LINK_REPLY));
+}
+
+Test(cbrp_discovery, random_one_way_links_cost_no_packet)
+{
+    enum {
+        NODES = 24
+    };
+    uint64_t outlets = 0;
+    for (uint64_t seed = 1; seed <= 8; seed++) {
+        struct graph graph = graph_random(seed, NODES, 4);
+        struct rng rng = rng_stream(seed, "one-way links", 0);
+        for (int i = 0; i < 12; i++) {
+            uint32_t a = rng_below(&rng, NODES), b = rng_below(&rng, NODES);
+            if (a != b && !graph_has_link(&graph, a, b))
+                ARRAY_PUSH(NULL, &graph.edges, (struct graph_edge){a, b, true});
+        }
+        char *yaml = graph_into_yaml(graph);
+        stage = MESH(.protocol = "cbrp", .yaml = yaml);
+        memory_free(yaml);
+        mesh_run(stage, 60 * SECOND);
+        for (uint32_t from = 0; from < NODES; from++)
+            for (uint32_t to = 0; to < NODES; to++)
+                cr_assert(from == to || mesh_ping(stage, from, to, 6 * SECOND) > 0,
+                          "seed %lu: %u to %u", seed, from, to);
+        outlets += mesh_counter(stage, "one_way_links");
+        cbrp_stage_free();
+    }
+    cr_expect_gt(outlets, 0);
 }
 
 Test(cbrp_discovery, one_way_links_can_be_turned_off)
