@@ -5,6 +5,7 @@
 #include "node/proto/cbrp/cbrp.h"
 #include "node/proto/dart/dart.h"
 #include "node/proto/deferred/deferred.h"
+#include "node/proto/dsr/dsr.h"
 #include "node/proto/f_olsr/f_olsr.h"
 #include "node/proto/hclsr/hclsr.h"
 #include "node/proto/hi_aodv/hi_aodv.h"
@@ -13,7 +14,17 @@
 #include "node/proto/vsr/vsr.h"
 
 const struct protocol *const protocols[] = {
-    &deferred_protocol, &hi_aodv_protocol, &hclsr_protocol, &dart_protocol,
-    &olsr_protocol,     &aodv_protocol,    &vsr_protocol,   &c_olsr_protocol,
-    &sa_olsr_protocol,  &f_olsr_protocol,  &cbrp_protocol,  NULL,
+    &deferred_protocol,
+    &hi_aodv_protocol,
+    &hclsr_protocol,
+    &dart_protocol,
+    &olsr_protocol,
+    &aodv_protocol,
+    &dsr_protocol,
+    &vsr_protocol,
+    &c_olsr_protocol,
+    &sa_olsr_protocol,
+    &f_olsr_protocol,
+    &cbrp_protocol,
+    NULL,
 };

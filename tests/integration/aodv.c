@@ -1,9 +1,7 @@
 /* AODV through the command line, in namespaces and against Wireshark and ns-2. */
 #include <criterion/criterion.h>
-#include <stdlib.h>
-#include <string.h>
 
-#include "tests/support/command.h"
+#include "tests/support/reference.h"
 
 /* The short way from a to d, by b and c, breaks: c cannot repair it, so a has to go by e. */
 static const char *const detour =
@@ -22,17 +20,6 @@ static json_t *summary_of(const char *const *arguments)
     return scratch_parse_json(command->out);
 }
 
-static size_t count_frames(const char *filter)
-{
-    struct command *tshark =
-        command_execute(ARGUMENTS("tshark", "-n", "-r", "out/pcap/air.pcapng", "-Y", filter));
-    cr_assert_eq(tshark->status, 0, "%s", tshark->err);
-    size_t lines = 0;
-    for (const char *at = tshark->out; (at = strchr(at, '\n')); at++)
-        lines++;
-    return lines;
-}
-
 Test(aodv, wireshark_finds_each_message_and_nothing_malformed)
 {
     static const char *const filters[][2] = {
@@ -42,8 +29,7 @@ Test(aodv, wireshark_finds_each_message_and_nothing_malformed)
         {"RERR", "aodv.type == 3 && aodv.destcount >= 1"},
         {"RREP_ACK", "aodv.type == 4"},
     };
-    if (command_execute(ARGUMENTS("sh", "-c", "command -v tshark"))->status != 0)
-        cr_skip_test("tshark is not installed");
+    reference_require_tshark();
     json_t *summary = summary_of(HOPYARD("run", scratch_write("detour.yaml", detour), "-p", "aodv",
                                          "--engine", "sim", "--pcap", "-o", "out", "--json",
                                          "--set", "options.aodv.hello-interval=900ms"));
@@ -54,7 +40,7 @@ Test(aodv, wireshark_finds_each_message_and_nothing_malformed)
             0);
         any = scratch_format("%s || (%s)", any, filters[i][1]);
     }
-    cr_expect_eq(count_frames(scratch_format("(%s) && !_ws.malformed", any)),
+    cr_expect_eq(reference_count_frames(scratch_format("(%s) && !_ws.malformed", any)),
                  json_number_at(summary, "control.tx_packets"));
 }
 
@@ -73,16 +59,6 @@ Test(aodv, in_namespaces_a_route_in_use_stays_and_a_broken_one_is_replaced)
     cr_expect_eq(json_number_at(summary, "routing.counters.repairs_failed"), 1);
 }
 
-static const char *reference_file(const char *name, const char *extension)
-{
-    char *found = realpath(scratch_format("../shared/reference/%s.%s", name, extension), NULL);
-    if (!found)
-        cr_skip_test("the reference traces are absent");
-    const char *path = scratch_format("%s", found);
-    free(found);
-    return path;
-}
-
 Test(aodv, delivery_and_overhead_are_close_to_those_of_ns2)
 {
     static const struct {
@@ -91,11 +67,7 @@ Test(aodv, delivery_and_overhead_are_close_to_those_of_ns2)
     } ns2[] = {{"rwp50-slow", 0.994, 2684}, {"rwp50-fast", 0.987, 10673}, {"rwp150", 0.966, 38259}};
     for (size_t i = 0; i < COUNT_OF(ns2); i++) {
         const char *name = ns2[i].name;
-        json_t *summary = summary_of(
-            HOPYARD("run", reference_file(name, "ns_movements"), "-p", "aodv", "--engine", "sim",
-                    "--set", scratch_format("import.traffic=%s", reference_file(name, "traffic")),
-                    "--set", "radio.profile=80211b", "--set", "radio.link-feedback=true",
-                    "--duration", "300s", "-o", name, "--json"));
+        json_t *summary = reference_run("aodv", name);
         double ratio = json_number_at(summary, "control.tx_packets") / ns2[i].control;
         cr_expect_geq(json_number_at(summary, "data.delivery_ratio"), ns2[i].delivery - 0.04);
         cr_expect(ratio >= 0.5 && ratio <= 2, "%s: %g times ns-2's control packets", name, ratio);

@@ -39,6 +39,7 @@ enum column {
     FLOW,
     OLSR_TYPES,
     AODV_TYPE,
+    DSR_OPTIONS,
     DESTINATION,
     SEVERITIES,
     COLUMN_COUNT,
@@ -46,7 +47,7 @@ enum column {
 
 #define COLUMNS                                                                        \
     "-eframe.protocols", "-ehopyard.message", "-ehopyard.flow", "-eolsr.message_type", \
-        "-eaodv.type", "-eip.dst", "-e_ws.expert.severity"
+        "-eaodv.type", "-edsr.option.type", "-eip.dst", "-e_ws.expert.severity"
 
 /* A copy that is installed for this user would clash with the one under test. */
 #define TSHARK(...)                                                                             \
@@ -89,11 +90,12 @@ static void count(json_t *counts, const char *name)
     json_object_set_new(counts, name, json_integer(before + 1));
 }
 
-/* Returns whether the frame had any. Wireshark numbers those of RFC 3626 and RFC 3561. */
+/* Returns whether the frame had any. Wireshark numbers those of RFC 3626, 3561 and 4728. */
 static bool count_messages(json_t *counts, char **cells)
 {
     static const char *const olsr[] = {"OTHER", "HELLO", "TC", "MID", "HNA"};
     static const char *const aodv[] = {"HELLO", "RREQ", "RREP", "RERR", "RREP_ACK"};
+    static const char *const dsr[] = {[1] = "RREQ", "RREP", "RERR", [32] = "ACK"};
     if (*cells[MESSAGES]) {
         for (char *name; (name = strsep(&cells[MESSAGES], ","));)
             count(counts, name);
@@ -104,6 +106,10 @@ static bool count_messages(json_t *counts, char **cells)
         size_t type = strtoul(cells[AODV_TYPE], NULL, 10) % COUNT_OF(aodv);
         bool is_hello = type == 2 && strcmp(cells[DESTINATION], "255.255.255.255") == 0;
         count(counts, aodv[is_hello ? 0 : type]);
+    } else if (*cells[DSR_OPTIONS] && !*cells[FLOW]) {
+        for (char *type; (type = strsep(&cells[DSR_OPTIONS], ","));)
+            if (strtoul(type, NULL, 10) < COUNT_OF(dsr))
+                count(counts, dsr[strtoul(type, NULL, 10)]);
     } else {
         return false;
     }

@@ -7,7 +7,7 @@
 
 #define HOPD(...) ARGUMENTS(built_program("hopd"), __VA_ARGS__)
 #define QUICK "-o", "hello-interval=100ms", "-o", "route-interval=0", "-o", "hold-intervals=10"
-#define ROUTES "ip route show table all; ip nexthop 2>/dev/null || :"
+#define ROUTES "ip route show table all; ip rule; ip nexthop 2>/dev/null || :"
 #define SETTINGS "grep -r . /proc/sys/net/ipv4/conf"
 
 enum {
@@ -72,6 +72,28 @@ Test(hopd, routes_on_demand_in_the_interfaces_subnet)
 {
     lab_require_tun();
     route_line(HOPD("-p", "aodv", "mesh0"), 24);
+}
+
+Test(hopd, routes_with_an_ip_protocol_of_its_own_and_takes_its_rule_away)
+{
+    lab_require_tun();
+    route_line(HOPD("-p", "dsr", "mesh0"), 24);
+}
+
+Test(hopd, an_ip_protocol_is_refused_to_a_second_daemon_but_not_after_a_crash)
+{
+    pid_t nodes[NODES];
+    lab_require_tun();
+    build_line(nodes, 24);
+    struct command *first = lab_spawn(nodes[0], HOPD("-p", "dsr", "mesh0"));
+    command_await_output(first, "running");
+    struct command *second = lab_execute(nodes[0], HOPD("-p", "dsr", "mesh0"));
+    cr_expect(second->status == 3 && strstr(second->err, "is another daemon running?"), "%s",
+              second->err);
+    cr_expect(strstr(lab_shell(nodes[0], "ip rule"), "blackhole"));
+    kill(first->pid, SIGKILL);
+    command_wait(first);
+    command_await_output(lab_spawn(nodes[0], HOPD("-p", "dsr", "mesh0")), "running dsr");
 }
 
 Test(hopd, routes_between_given_clusters)
