@@ -26,7 +26,7 @@ struct sa_olsr_way {
     ipv4 head;
     ipv4 first;    /* the neighbour that brought the first copy */
     ipv4 spare;    /* with avoid-overdue, the next whose copy had come no further; or 0 */
-    ipv4 next_hop; /* one of them, or 0 */
+    ipv4 next_hop; /* one of them */
     uint16_t sequence;
     uint8_t hops; /* the first copy's hop count, one less than the hops to the head */
     nanos expires;

@@ -27,6 +27,7 @@ void sa_olsr_tc_cluster_send(void *context)
     address_set_free(&members);
 }
 
+/* With no other way, even a link that has expired is tried: often only its HELLOs were lost. */
 static ipv4 choose_next_hop(const struct sa_olsr *sa_olsr, const struct sa_olsr_way *way)
 {
     struct olsr_link_status first = olsr_link_status(sa_olsr->olsr, way->first);
@@ -35,7 +36,7 @@ static ipv4 choose_next_hop(const struct sa_olsr *sa_olsr, const struct sa_olsr_
     struct olsr_link_status spare = olsr_link_status(sa_olsr->olsr, way->spare);
     if (spare.symmetric && (!spare.overdue || !first.symmetric))
         return way->spare;
-    return first.symmetric ? way->first : 0;
+    return way->first;
 }
 
 static void install(struct sa_olsr *sa_olsr, struct sa_olsr_way *way)
