@@ -4,6 +4,10 @@
  */
 #include "node/proto/dart/state.h"
 
+enum {
+    REQUEST_BACKOFF_MAX = 4,
+};
+
 void dart_send_routed(struct dart *dart, ipv4 next_hop, const struct writer *message)
 {
     node_send(dart->node, &(struct datagram){.peer = next_hop,
@@ -53,13 +57,23 @@ static ipv4 find_way(struct dart *dart, ipv4 id, struct dart_record *record)
 
 /* ---- Held packets ---- */
 
+/* With a route whose next hop has only failed for the moment, a request would add to the trouble. */
+static bool doubts_address(const struct dart *dart, const struct dart_location *cached)
+{
+    int level = cached ? dart_boundary(dart->self.address, cached->address) : DART_NO_LEVEL;
+    return level == DART_NO_LEVEL || !dart_has_route(dart, level);
+}
+
 static void ask(struct dart *dart, struct dart_lookup *lookup)
 {
-    if (!dart_is_located(dart) || dart_now(dart) < lookup->next_request)
+    const struct dart_location *cached = map_get(&dart->cache, lookup->id);
+    if (!dart_is_located(dart) || dart_now(dart) < lookup->next_request ||
+        !doubts_address(dart, cached))
         return;
-    lookup->next_request = dart_now(dart) + dart_intervals(dart, 0.75);
+    lookup->requests = MIN(lookup->requests + 1, REQUEST_BACKOFF_MAX);
+    lookup->next_request = dart_now(dart) + dart_intervals(dart, 0.75 * lookup->requests);
     node_count(dart->node, DART_COUNT_LOOKUPS, 1);
-    dart_location_request(dart, lookup->id, map_get(&dart->cache, lookup->id));
+    dart_location_request(dart, lookup->id, cached);
 }
 
 static void hold(struct dart *dart, ipv4 id, const uint8_t *packet, size_t size)

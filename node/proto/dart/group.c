@@ -64,10 +64,16 @@ static ipv4 choose_parent(struct dart *dart)
     return parent;
 }
 
+/* One that has probably left would hold up the whole group. */
+static bool is_awaited(const struct dart *dart, const struct dart_neighbour *neighbour)
+{
+    return neighbour->symmetric && !dart_neighbour_is_silent(dart, neighbour);
+}
+
 static bool all_follow_leader(const struct dart *dart)
 {
     MAP_EACH (struct dart_neighbour, neighbour, &dart->neighbours)
-        if (neighbour->symmetric && !is_fellow(dart, neighbour))
+        if (is_awaited(dart, neighbour) && !is_fellow(dart, neighbour))
             return false;
     return true;
 }
@@ -78,7 +84,7 @@ static uint16_t count_descendants(const struct dart *dart)
     uint32_t size = 1;
     MAP_EACH (struct dart_neighbour, neighbour, &dart->neighbours) {
         const struct dart_group *other = &neighbour->status.group;
-        if (is_waiting(neighbour) && (!other->parent || (is_child(dart, neighbour) && !other->size)))
+        if (is_awaited(dart, neighbour) && (!other->parent || (is_child(dart, neighbour) && !other->size)))
             return 0;
         size += is_child(dart, neighbour) ? other->size : 0;
     }

@@ -74,6 +74,7 @@ struct dart_question {
 /* A destination that data is held for. */
 struct dart_lookup {
     ipv4 id;
+    unsigned requests;
     nanos next_request;
 };
 
@@ -155,6 +156,9 @@ void dart_review(void *context);
 
 /* Hops added to a way through this neighbour, for the signs that it has left; 0 with none. */
 unsigned dart_neighbour_doubt(const struct dart *dart, const struct dart_neighbour *neighbour);
+
+/* Whether it has missed two updates, or has failed. */
+bool dart_neighbour_is_silent(const struct dart *dart, const struct dart_neighbour *neighbour);
 
 /* NULL unless the link works both ways and has not just failed. */
 const struct dart_neighbour *dart_neighbour_usable(const struct dart *dart, ipv4 id);

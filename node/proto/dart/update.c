@@ -29,12 +29,15 @@ const struct dart_neighbour *dart_neighbour_usable(const struct dart *dart, ipv4
     return neighbour && neighbour->symmetric && !neighbour->failed ? neighbour : NULL;
 }
 
-/* One that the radio has given up on is not waited for as long. */
+bool dart_neighbour_is_silent(const struct dart *dart, const struct dart_neighbour *neighbour)
+{
+    return dart_neighbour_doubt(dart, neighbour) > DOUBT_MISSED_ONE;
+}
+
 static void expire_neighbours(struct dart *dart)
 {
-    nanos patience[] = {hold_time(dart), MIN(hold_time(dart), dart_intervals(dart, 2.25))};
     MAP_EACH (struct dart_neighbour, neighbour, &dart->neighbours) {
-        if (dart_now(dart) - neighbour->heard_at > patience[neighbour->failed]) {
+        if (dart_now(dart) - neighbour->heard_at > hold_time(dart)) {
             ARRAY_FREE(&neighbour->routes);
             map_remove(&dart->neighbours, neighbour->id);
         }
@@ -128,7 +131,7 @@ static bool note_link(struct dart *dart, struct dart_neighbour *neighbour,
                       const struct dart_update *update)
 {
     bool was_symmetric = neighbour->symmetric;
-    bool was_doubted = dart_neighbour_doubt(dart, neighbour) > DOUBT_MISSED_ONE;
+    bool was_silent = dart_neighbour_is_silent(dart, neighbour);
     if (lists(update->heard, dart->node->address)) {
         neighbour->symmetric = true;
         neighbour->listed_at = dart_now(dart);
@@ -137,7 +140,7 @@ static bool note_link(struct dart *dart, struct dart_neighbour *neighbour,
     }
     neighbour->heard_at = dart_now(dart);
     neighbour->failed = false;
-    return was_doubted || neighbour->symmetric != was_symmetric;
+    return was_silent || neighbour->symmetric != was_symmetric;
 }
 
 static bool note_status(struct dart_neighbour *neighbour, const struct dart_update *update)
