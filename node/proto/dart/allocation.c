@@ -6,6 +6,7 @@
 enum {
     /* How long the routes that a new address should have may take to come. */
     SETTLING_INTERVALS = 8,
+    GRANT_PATIENCE_INTERVALS = 16,
 };
 
 /* What a waiting node has around it. */
@@ -154,6 +155,15 @@ static void lodge_with(struct dart *dart, const struct dart_neighbour *host)
     }
 }
 
+/* The empty subtrees around it may be meant for others, but its parent may have found no room. */
+static bool awaits_grant(struct dart *dart, enum dart_group_state group,
+                         const struct prospects *around)
+{
+    if (group != DART_GROUP_COUNTED || !(around->hosts || around->guests))
+        dart->grant_due = dart_now(dart) + dart_intervals(dart, GRANT_PATIENCE_INTERVALS);
+    return group == DART_GROUP_COUNTED && dart_now(dart) < dart->grant_due;
+}
+
 void dart_allocation_seek(struct dart *dart)
 {
     nanos waited = dart_now(dart) - dart->status_since;
@@ -163,10 +173,10 @@ void dart_allocation_seek(struct dart *dart)
     }
     enum dart_group_state group = dart_group_count(dart);
     /* Its neighbours must hear that it has left before it is anywhere else. */
-    if (group == DART_GROUP_COUNTED || dart->last_update < dart->status_since)
+    if (dart->last_update < dart->status_since)
         return;
     struct prospects around = survey(dart);
-    if (dart->self.renumber && around.hosts)
+    if (awaits_grant(dart, group, &around) || (dart->self.renumber && around.hosts))
         return;
     lodge_with(dart, around.vacant ? NULL : around.full);
     if (around.vacant)

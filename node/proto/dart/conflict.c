@@ -18,6 +18,11 @@ static void yield(struct dart *dart, int level, ipv4 rival)
     node_count(dart->node, DART_COUNT_CONFLICTS, 1);
 }
 
+static bool is_newcomer(const struct dart *dart)
+{
+    return dart_now(dart) - dart->status_since < dart_intervals(dart, 2);
+}
+
 /* The conflict in the largest subtree. */
 static struct dart_conflict find_conflict(const struct dart *dart)
 {
@@ -45,7 +50,7 @@ static struct dart_conflict find_conflict(const struct dart *dart)
 static nanos patience(const struct dart *dart, int level)
 {
     int depth = __builtin_popcountll(dart->levels & dart_low_bits(level));
-    if (!depth && dart_now(dart) - dart->status_since < dart_intervals(dart, 2))
+    if (!depth && is_newcomer(dart))
         return 0;
     return dart_intervals(dart, 1 + depth / 2.0);
 }
@@ -63,7 +68,8 @@ void dart_conflict_check(struct dart *dart)
 bool dart_conflict_dooms(const struct dart *dart, const struct dart_neighbour *neighbour)
 {
     const struct dart_status *self = &dart->self;
-    return self->rival && dart_boundary(self->address, neighbour->status.address) < self->lost_level &&
+    return self->rival &&
+           dart_boundary(self->address, neighbour->status.address) < self->lost_level &&
            dart_neighbour_subtree(neighbour, self->lost_level).id > self->rival;
 }
 
@@ -91,11 +97,11 @@ void dart_conflict_ask_renumbering(struct dart *dart)
     renumber(dart);
 }
 
-/* A network of one node joins a larger one, rather than evict a part of it by a lower identifier. */
+/* A network of one node joins a larger one, rather than evict a part of it by a lower identifier.
+ */
 static bool meets_larger_network(const struct dart *dart, const struct dart_neighbour *neighbour)
 {
-    if (dart->levels || dart->grants.count || !neighbour->routes.count ||
-        dart_now(dart) == dart->status_since)
+    if (dart->levels || dart->grants.count || !neighbour->routes.count || is_newcomer(dart))
         return false;
     int level = dart_boundary(dart->self.address, neighbour->status.address);
     ipv4 id = level == DART_NO_LEVEL ? neighbour->id : dart_neighbour_sibling_id(neighbour, level);

@@ -165,8 +165,8 @@ void dart_location_request(struct dart *dart, ipv4 id, const struct dart_locatio
 static void store_entry(struct dart *dart, const struct dart_message *message)
 {
     ipv4 id = message->record.id;
-    struct dart_location *entry =
-        dart_location_keep(dart, &dart->entries, map_pair_key(message->level, id), &message->record);
+    struct dart_location *entry = dart_location_keep(
+        dart, &dart->entries, map_pair_key(message->level, id), &message->record);
     if (!entry)
         return;
     entry->level = message->level;
@@ -247,7 +247,7 @@ static void publish_below(struct dart *dart, int changed_level)
     for (int level = bits; level > 0; level -= dart->config->server_spacing) {
         int inner = MAX(level - dart->config->server_spacing, 0);
         bool adds_nodes = dart->levels & dart_low_bits(level) & ~dart_low_bits(inner);
-        /* A guest has only the one anchor. */
+        /* A guest has no routes, so it has only the one anchor. */
         if ((level == bits || adds_nodes) && (changed_level >= inner || dart->self.guest))
             route_entry(dart,
                         &(struct dart_message){DART_PUBLISH, DART_HOPS_MAX, level,

@@ -97,6 +97,7 @@ struct dart {
     ARRAY(struct dart_grant) grants;
     nanos listen_until;
     nanos next_join;
+    nanos grant_due;
     nanos renumbered_at;
     unsigned renumberings_asked;
 

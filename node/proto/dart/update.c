@@ -12,15 +12,19 @@ static nanos hold_time(const struct dart *dart)
     return dart_intervals(dart, dart->config->update_losses + 0.5);
 }
 
+static nanos two_missed(const struct dart *dart)
+{
+    return dart_intervals(dart, 2.25);
+}
+
 unsigned dart_neighbour_doubt(const struct dart *dart, const struct dart_neighbour *neighbour)
 {
     nanos silence = dart_now(dart) - neighbour->heard_at;
-    nanos interval = dart->config->update_interval;
     if (neighbour->failed)
         return DOUBT_FAILED;
-    if (silence < interval + interval / 4)
+    if (silence < dart_intervals(dart, 1.25))
         return 0;
-    return silence < 2 * interval + interval / 4 ? DOUBT_MISSED_ONE : DOUBT_MISSED_TWO;
+    return silence < two_missed(dart) ? DOUBT_MISSED_ONE : DOUBT_MISSED_TWO;
 }
 
 const struct dart_neighbour *dart_neighbour_usable(const struct dart *dart, ipv4 id)
@@ -34,10 +38,12 @@ bool dart_neighbour_is_silent(const struct dart *dart, const struct dart_neighbo
     return dart_neighbour_doubt(dart, neighbour) > DOUBT_MISSED_ONE;
 }
 
+/* One that the radio has given up on is not waited for as long. */
 static void expire_neighbours(struct dart *dart)
 {
     MAP_EACH (struct dart_neighbour, neighbour, &dart->neighbours) {
-        if (dart_now(dart) - neighbour->heard_at > hold_time(dart)) {
+        nanos silence = dart_now(dart) - neighbour->heard_at;
+        if (silence > hold_time(dart) || (neighbour->failed && silence > two_missed(dart))) {
             ARRAY_FREE(&neighbour->routes);
             map_remove(&dart->neighbours, neighbour->id);
         }
@@ -146,11 +152,11 @@ static bool note_link(struct dart *dart, struct dart_neighbour *neighbour,
 static bool note_status(struct dart_neighbour *neighbour, const struct dart_update *update)
 {
     const struct dart_status *old = &neighbour->status;
-    const struct dart_status *new = &update->status;
-    bool changed = old->addressed != new->addressed || old->address != new->address ||
-                   old->vacancy != new->vacancy || old->guest != new->guest ||
-                   memcmp(&old->group, &new->group, sizeof old->group) != 0;
-    neighbour->status = *new;
+    const struct dart_status *fresh = &update->status;
+    bool changed = old->addressed != fresh->addressed || old->address != fresh->address ||
+                   old->vacancy != fresh->vacancy || old->guest != fresh->guest ||
+                   memcmp(&old->group, &fresh->group, sizeof old->group) != 0;
+    neighbour->status = *fresh;
     neighbour->sequence = update->sequence;
     return changed;
 }
@@ -162,10 +168,10 @@ static bool note_routes(struct dart *dart, struct dart_neighbour *neighbour,
     if (update->route_count > neighbour->routes.capacity)
         ARRAY_RESERVE(&dart->node->memory, &neighbour->routes, update->route_count);
     neighbour->routes.count = update->route_count;
-    const struct dart_label *new = update->routes;
+    const struct dart_label *fresh = update->routes;
     ARRAY_EACH (old, &neighbour->routes) {
-        changed = changed || old->id != new->id || old->level != new->level;
-        *old = *new ++;
+        changed = changed || old->id != fresh->id || old->level != fresh->level;
+        *old = *fresh++;
     }
     return changed;
 }

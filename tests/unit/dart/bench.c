@@ -1,5 +1,15 @@
 #include "tests/unit/dart/bench.h"
 
+struct graph dart_graph(const uint32_t (*links)[2], size_t count)
+{
+    struct graph graph = {0};
+    for (size_t i = 0; i < count; i++) {
+        graph_link(&graph, links[i][0], links[i][1]);
+        graph.node_count = MAX(graph.node_count, MAX(links[i][0], links[i][1]) + 1);
+    }
+    return graph;
+}
+
 struct mesh *dart_mesh_new(struct graph graph, struct mesh_setup setup)
 {
     char *yaml = graph_into_yaml(graph);
@@ -17,11 +27,17 @@ struct dart *dart_at(const struct mesh *mesh, uint32_t node)
 
 void dart_mesh_place(struct mesh *mesh, const dart_address *addresses)
 {
+    mesh_run(mesh, 2500 * MILLISECOND);
     for (uint32_t node = 0; node < mesh->node_count; node++) {
-        mesh_stop(mesh, node);
-        mesh_start(mesh, node);
         dart_allocation_accept(dart_at(mesh, node),
                                &(struct dart_grant){0, addresses[node], addresses[node]});
+    }
+    /* As after a real join, each knows its neighbours' addresses from the start. */
+    for (uint32_t node = 0; node < mesh->node_count; node++) {
+        struct dart *dart = dart_at(mesh, node);
+        MAP_EACH (struct dart_neighbour, neighbour, &dart->neighbours)
+            neighbour->status = dart_at(mesh, address_to_node(neighbour->id))->self;
+        dart_review(dart);
         sim_leave(&mesh->sim->nodes[node]);
     }
     mesh_run(mesh, 20 * SECOND);
@@ -63,6 +79,12 @@ static void join_pieces(const struct mesh *mesh, uint32_t *pieces, int level)
     }
 }
 
+/* Each partition of the mesh has a tree of its own. */
+static uint64_t subtree_key(const struct mesh *mesh, uint32_t node, dart_address first)
+{
+    return first ^ dart_hash(world_component(mesh->run->world, node));
+}
+
 /* `pieces` are the connected parts of the subtrees of this level. */
 static const char *fault_at_level(const struct mesh *mesh, uint32_t *pieces, int level)
 {
@@ -73,7 +95,8 @@ static const char *fault_at_level(const struct mesh *mesh, uint32_t *pieces, int
         const struct dart *dart = dart_at(mesh, node);
         if (!dart)
             continue;
-        ipv4 *id = map_put(&subtrees, dart->self.address & ~dart_low_bits(level), NULL);
+        ipv4 *id = map_put(
+            &subtrees, subtree_key(mesh, node, dart->self.address & ~dart_low_bits(level)), NULL);
         if (*id && *id != address_of_node(find_piece(pieces, node)))
             fault = level ? "a prefix is not connected" : "two nodes have one address";
         *id = address_of_node(find_piece(pieces, node));
@@ -82,7 +105,8 @@ static const char *fault_at_level(const struct mesh *mesh, uint32_t *pieces, int
         const struct dart *dart = dart_at(mesh, node);
         if (!dart)
             continue;
-        const ipv4 *id = map_get(&subtrees, dart_sibling(dart->self.address, level));
+        const ipv4 *id =
+            map_get(&subtrees, subtree_key(mesh, node, dart_sibling(dart->self.address, level)));
         if ((id ? *id : 0) != (dart_has_route(dart, level) ? dart->routes[level].label.id : 0))
             fault = "a route is missing or wrong";
     }
@@ -121,6 +145,23 @@ double dart_mesh_mean_table(const struct mesh *mesh)
     for (uint32_t node = 0; node < mesh->node_count; node++)
         total += mesh_node(mesh, node)->stats->table_size;
     return (double)total / (double)mesh->node_count;
+}
+
+void dart_expect_addresses(const struct mesh *mesh, const dart_address *addresses)
+{
+    for (uint32_t node = 0; node < mesh->node_count; node++) {
+        const struct dart *dart = dart_at(mesh, node);
+        cr_expect(!dart || (dart->self.addressed && dart->self.address == addresses[node]),
+                  "node %u is at %lu, not %lu", node, dart->self.address, addresses[node]);
+    }
+}
+
+void dart_expect_all_deliver(struct mesh *mesh)
+{
+    for (uint32_t from = 0; from < mesh->node_count; from++)
+        for (uint32_t to = 0; to < mesh->node_count; to++)
+            cr_assert(from == to || mesh_ping(mesh, from, to, 5 * SECOND) > 0, "%u to %u", from,
+                      to);
 }
 
 void dart_inject_update(struct mesh *mesh, uint32_t node, ipv4 sender,

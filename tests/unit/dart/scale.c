@@ -3,17 +3,18 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "emulator/util/text.h"
 #include "tests/unit/dart/bench.h"
 
-/* All nodes start at once. */
-static void check_graph(struct graph graph, const char *shape)
+/* All the nodes start at once. Frees the mesh. */
+static void check_mesh(struct mesh *mesh, const char *shape)
 {
-    struct mesh *mesh = DART_MESH(graph, NULL);
     nanos settled = dart_mesh_settle(mesh, 300 * SECOND);
-    mesh_run(mesh, 5 * SECOND);
+    mesh_run(mesh, 3 * SECOND);
     dart_mesh_settle(mesh, 0);
     double mean = dart_mesh_mean_table(mesh);
-    double bound = 2 * log2((double)mesh->node_count);
+    cr_expect_leq(mean, 2 * log2((double)mesh->node_count), "%s of %zu nodes: %.2f routes", shape,
+                  mesh->node_count, mean);
     if (getenv("DART_SEEDS")) {
         uint64_t largest = 0;
         for (uint32_t node = 0; node < mesh->node_count; node++)
@@ -21,23 +22,36 @@ static void check_graph(struct graph graph, const char *shape)
         fprintf(stderr, "%s, %zu nodes: mean table %.2f, largest %lu, settled after %.0f s\n",
                 shape, mesh->node_count, mean, largest, nanos_to_seconds(settled));
     }
-    cr_expect_leq(mean, bound, "%s of %zu nodes: %.2f routes", shape, mesh->node_count, mean);
     mesh_free(mesh);
 }
 
+/* Uniformly random points in a square, with a mean degree of 10 away from its edges. */
+static struct mesh *random_field(uint32_t nodes, uint64_t seed)
+{
+    double side = 250 * sqrt(M_PI * nodes / 10);
+    char *yaml = text_format("seed: %lu\n"
+                             "groups: [{name: n, count: %u, area: {width: %.0f, height: %.0f}}]\n",
+                             seed, nodes, side, side);
+    struct mesh *mesh = MESH(.protocol = "dart", .yaml = yaml);
+    memory_free(yaml);
+    return mesh;
+}
+
+/* DART_SEEDS=N in the environment adds the larger sizes, tries N seeds, and prints the figures. */
 Test(dart_scale, random_graphs_need_at_most_twice_log_n_routes)
 {
-    const char *seeds = getenv("DART_SEEDS");
-    uint32_t largest = seeds ? 2048 : 512;
-    for (uint32_t nodes = 64; nodes <= largest; nodes *= 2)
-        for (uint64_t seed = 1; seed == 1 || (seeds && seed <= strtoull(seeds, NULL, 10)); seed++)
-            check_graph(graph_random(seed, nodes, 8), "random graph");
+    const char *wanted = getenv("DART_SEEDS");
+    uint64_t seeds = wanted ? strtoull(wanted, NULL, 10) : 1;
+    cr_assert_gt(seeds, 0, "DART_SEEDS must be a number of seeds");
+    for (uint32_t nodes = 64; nodes <= (wanted ? 2048 : 512); nodes *= 2)
+        for (uint64_t seed = 1; seed <= seeds; seed++)
+            check_mesh(random_field(nodes, seed), "random field");
 }
 
 Test(dart_scale, so_do_lines_grids_sparse_graphs_and_crowds)
 {
-    check_graph(graph_line(100), "line");
-    check_graph(graph_grid(12, 12), "grid");
-    check_graph(graph_random(1, 150, 3), "sparse graph");
-    check_graph(graph_barbell(40, 1), "barbell");
+    check_mesh(DART_MESH(graph_line(100), NULL), "line");
+    check_mesh(DART_MESH(graph_grid(12, 12), NULL), "grid");
+    check_mesh(DART_MESH(graph_random(1, 150, 3), NULL), "sparse graph");
+    check_mesh(DART_MESH(graph_barbell(40, 1), NULL), "barbell");
 }
