@@ -101,9 +101,10 @@ Test(dart_allocation, renumbering_that_does_not_help_is_asked_for_ever_more_rare
     /* Two bits cannot number eight nodes. */
     struct mesh *mesh = DART_MESH(graph_line(8), "options.dart.address-bits=2");
     mesh_run(mesh, 1000 * SECOND);
-    /* Gaps of 120, 240 and 480 s leave room for four requests from each of four nodes. */
-    uint64_t asked = mesh_counter(mesh, "renumberings");
-    cr_expect(asked > 0 && asked <= 4 * 4, "%lu requests", asked);
+    uint64_t early = mesh_counter(mesh, "renumberings");
+    mesh_run(mesh, 1000 * SECOND);
+    uint64_t late = mesh_counter(mesh, "renumberings") - early;
+    cr_expect_lt(2 * late, early, "%lu requests, and then %lu", early, late);
     mesh_free(mesh);
 }
 

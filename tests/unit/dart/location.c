@@ -100,9 +100,9 @@ Test(dart_location, a_lookup_for_a_near_node_stays_in_the_subtree_that_holds_bot
     mesh->context = &farthest;
     mesh->filter = note_farthest;
     /* Their anchors for the whole network are elsewhere. */
-    cr_assert(anchor_of(mesh, 2, 0, BITS) > 3 || anchor_of(mesh, 3, 0, BITS) > 3);
-    cr_expect_eq(mesh_ping(mesh, 0, 2, SECOND), 2);
-    cr_expect_eq(mesh_ping(mesh, 0, 3, SECOND), 3);
+    cr_assert(anchor_of(mesh, 0, 0, BITS) > 3 || anchor_of(mesh, 1, 0, BITS) > 3);
+    cr_expect_eq(mesh_ping(mesh, 3, 1, SECOND), 2);
+    cr_expect_eq(mesh_ping(mesh, 3, 0, SECOND), 3);
     cr_expect_eq(mesh_counter(mesh, "lookups"), 2);
     cr_expect_eq(farthest, 3);
     mesh_free(mesh);
