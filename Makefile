@@ -1,11 +1,13 @@
 # make            builds build/hopyard, build/hopd and build/hopyard.lua, and installs nothing
-# make install    copies those three under PREFIX (and DESTDIR); make uninstall removes them
+# make install    installs them and the manual under PREFIX (and DESTDIR); make uninstall undoes it
+# make deb        builds a Debian package in build/, without root
 # make demo       sets up, then compares three protocols on the campus, in about a minute
 # make test       sets up, then runs every test, plain and under ASan and UBSan
 # make test-web   sets up, then tests the dashboard and the report in headless Chromium
 # make test-daemons  sets up, then tests babeld, BIRD and network tools inside a mesh
 # make test-netem sets up, then tests the netem medium, in a guest if this kernel lacks netem
 # make test-cluster  sets up, then tests sweeps through GNU parallel and a one-machine Slurm
+# make test-package  sets up, then tests the package, make install, man pages and completion
 # make lint       checks layout, warnings and scripts
 #
 # SANITIZE=1 builds into build/sanitize. One suite: make test-unit FILTER='olsr*/*'
@@ -18,10 +20,6 @@ else
 BUILD := build
 CFLAGS ?= -O2 -g
 endif
-
-PREFIX ?= /usr/local
-BINDIR ?= $(PREFIX)/bin
-WIRESHARK_PLUGINS ?= $(PREFIX)/lib/wireshark/plugins
 
 JOBS := $(shell nproc)
 PKG_CONFIG ?= pkg-config
@@ -46,7 +44,7 @@ BUNDLES := $(BUILD)/obj/bundled_scenarios.o $(BUILD)/obj/bundled_profiles.o \
 	$(BUILD)/obj/bundled_page.o
 ARCHIVES := $(BUILD)/libemulator.a $(BUILD)/libnode.a
 
-.PHONY: all install uninstall demo test test-web test-daemons test-cluster test-netem suites lint tidy format clean libraries $(SUITES:%=test-%)
+.PHONY: all demo test test-web test-daemons test-cluster test-netem suites lint tidy format clean libraries $(SUITES:%=test-%)
 # A built-in rule would try to compile the folder emulator/web/page from page.c.
 .SUFFIXES:
 .DELETE_ON_ERROR:
@@ -55,14 +53,7 @@ ARCHIVES := $(BUILD)/libemulator.a $(BUILD)/libnode.a
 
 all: $(BUILD)/hopyard $(BUILD)/hopd $(BUILD)/hopyard.lua
 
-# hopyard looks for hopd in its own folder.
-install: all
-	install -D -t "$(DESTDIR)$(BINDIR)" $(BUILD)/hopyard $(BUILD)/hopd
-	install -D -m 644 -t "$(DESTDIR)$(WIRESHARK_PLUGINS)" $(BUILD)/hopyard.lua
-
-uninstall:
-	rm -f "$(DESTDIR)$(BINDIR)/hopyard" "$(DESTDIR)$(BINDIR)/hopd" \
-		"$(DESTDIR)$(WIRESHARK_PLUGINS)/hopyard.lua"
+include packaging/rules.mk
 
 libraries:
 	@$(PKG_CONFIG) --exists $(HOPD_PACKAGES) $(HOPYARD_PACKAGES) 2>/dev/null || \

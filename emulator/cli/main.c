@@ -35,7 +35,7 @@ static const struct {
 static void print_usage(FILE *stream)
 {
     fputs("Hopyard runs mobile mesh routing protocols in network namespaces or virtual time.\n\n"
-          "Usage: hopyard COMMAND [ARGUMENTS]\n\n",
+          "Usage: hopyard COMMAND [ARGUMENTS] | --help | --version\n\n",
           stream);
     for (size_t i = 0; i < COUNT_OF(commands); i++)
         fprintf(stream, "  %-10s %s\n", commands[i].name, commands[i].summary);
@@ -53,7 +53,7 @@ static int dispatch(int argc, char **argv)
             return commands[i].run(argc - 1, argv + 1);
     if (!strcmp(argv[1], "--help") || !strcmp(argv[1], "-h") || !strcmp(argv[1], "help"))
         print_usage(stdout);
-    else if (!strcmp(argv[1], "--version"))
+    else if (!strcmp(argv[1], "--version") || !strcmp(argv[1], "-V"))
         puts("hopyard " HOPYARD_VERSION);
     else
         return command_fail(EXIT_BAD_INPUT, "unknown command \"%s\"; see hopyard --help", argv[1]);

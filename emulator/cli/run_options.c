@@ -10,6 +10,7 @@
 const char run_options_help[] =
     "SCENARIO is a scenario file, a bundled scenario's name, or a movement trace or graph file.\n"
     "\n"
+    "  -p, --protocol NAME   one that hopyard protocols lists, or a daemon of the scenario's\n"
     "  -o, --output DIR      write the results here (default: a new folder under results/)\n"
     "      --force           replace earlier results in DIR\n"
     "      --seed N          the seed of everything random\n"

@@ -23,7 +23,8 @@ static bool sysctl_is(const char *name, long expected)
 static const char *remedy_for_refusal(void)
 {
     if (sysctl_is("kernel/apparmor_restrict_unprivileged_userns", 1))
-        return "AppArmor restricts user namespaces here: run as root, or `sudo sysctl "
+        return "AppArmor restricts user namespaces here: load hopyard's profile (see `man "
+               "hopyard`), run as root, or `sudo sysctl "
                "kernel.apparmor_restrict_unprivileged_userns=0`";
     if (sysctl_is("kernel/unprivileged_userns_clone", 0))
         return "user namespaces are off: run as root, or `sudo sysctl "

@@ -32,7 +32,7 @@ static void print_help(const struct protocol *protocol)
            "  -c, --cluster ID         this node's cluster, for a protocol that is told it\n"
            "      --prefix A.B.C.D/N   the mesh's addresses (default: the interface's subnet)\n"
            "  -h, --help               this text, with the chosen protocol's options\n"
-           "  -V, --version\n\nProtocols:\n",
+           "  -V, --version            the release of Hopyard that it belongs to\n\nProtocols:\n",
            protocols[0]->name);
     for (size_t i = 0; protocols[i]; i++)
         printf("  %-10s %s\n", protocols[i]->name, protocols[i]->summary);

@@ -8,6 +8,7 @@
 #include <sys/signalfd.h>
 
 #include "node/linux/capability.h"
+#include "node/linux/file_ban.h"
 #include "node/linux/sockets.h"
 #include "node/linux/tap.h"
 
@@ -91,6 +92,13 @@ static bool prepare_to_run_alone(struct daemon *daemon, struct error *error)
     return netlink_open(&daemon->link_events, RTMGRP_LINK, error);
 }
 
+/* A daemon that runs alone puts the interface's sysctls back when it stops. */
+static bool drop_privileges(const struct arguments *arguments, struct error *error)
+{
+    return capability_keep_only(CAPABILITY(CAP_NET_ADMIN), error) &&
+           file_ban_impose(arguments->hosted ? NULL : "/proc/sys/net/ipv4/conf", error);
+}
+
 static bool open_all(struct daemon *daemon, const struct arguments *arguments, struct error *error)
 {
     struct prefix mesh = arguments->mesh;
@@ -112,7 +120,7 @@ static bool open_all(struct daemon *daemon, const struct arguments *arguments, s
                                             .mesh = mesh};
     return kernel_routes_open(&daemon->routes, error) && open_data_path(daemon, error) &&
            (arguments->hosted || prepare_to_run_alone(daemon, error)) &&
-           capability_keep_only(CAPABILITY(CAP_NET_ADMIN), error);
+           drop_privileges(arguments, error);
 }
 
 static void serve(struct daemon *daemon)

@@ -187,8 +187,9 @@ Test(install_deps, ci_tests_then_lints_and_stops_at_a_failure)
     mock("dirname", "echo \"${1%/*}\"");
     mock("make", scratch_format("echo \"$*\" >>'%s'", log));
     cr_expect_eq(MOCKED(script)->status, 0);
-    cr_expect_str_eq(scratch_read("log"),
-                     "test\ntest-web\ntest-daemons\ntest-cluster\ntest-netem\nlint\n");
+    cr_expect_str_eq(
+        scratch_read("log"),
+        "test\ntest-web\ntest-daemons\ntest-cluster\ntest-netem\ntest-package\nlint\n");
 
     mock("make", scratch_format("echo \"$*\" >'%s'; exit 2", log));
     cr_expect_neq(MOCKED(script)->status, 0);

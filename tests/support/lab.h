@@ -29,7 +29,11 @@ double lab_cell(const char *name, unsigned row, const char *column);
 
 #define LAB_NOBODY 65534
 
-/* Writes lab.yaml, and copies the programs beside it: the build folder may be closed to a user. */
+/* Opens the scratch folder to an ordinary user. Skips the test if one would get no namespaces. */
+void lab_require_user(void);
+
+/* Does that, writes lab.yaml, and copies the programs beside it: the build folder may be closed to
+ * a user. */
 void lab_prepare_for_user(const char *yaml);
 
 /* For command_spawn: if this is root, becomes LAB_NOBODY, with a /dev/net/tun of its own. */

@@ -36,16 +36,20 @@ void lab_become_user(void)
     lab_become_user_with_tun_mode(0666);
 }
 
-void lab_prepare_for_user(const char *yaml)
+void lab_require_user(void)
 {
     lab_require_tun();
-    scratch_write("lab.yaml", yaml);
     cr_assert_eq(chmod(scratch_folder(), 0777), 0);
-    cr_assert_eq(chmod(scratch_path("lab.yaml"), 0644), 0);
+    if (command_wait(command_spawn(ARGUMENTS("unshare", "-rn", "true"), lab_become_user))->status)
+        cr_skip_test("this host gives an ordinary user no namespaces");
+}
+
+void lab_prepare_for_user(const char *yaml)
+{
+    lab_require_user();
+    cr_assert_eq(chmod(scratch_write("lab.yaml", yaml), 0644), 0);
     cr_assert_eq(
         command_execute(ARGUMENTS("install", built_program("hopyard"), built_program("hopd"), "."))
             ->status,
         0);
-    if (command_wait(command_spawn(ARGUMENTS("unshare", "-rn", "true"), lab_become_user))->status)
-        cr_skip_test("this host gives an ordinary user no namespaces");
 }

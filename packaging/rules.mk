@@ -1,0 +1,60 @@
+# Installing and packaging. The Makefile includes this; docs/installing.md describes it.
+
+PREFIX ?= /usr/local
+BINDIR ?= $(PREFIX)/bin
+DATADIR ?= $(PREFIX)/share
+MANDIR ?= $(DATADIR)/man
+DOCDIR ?= $(DATADIR)/doc/hopyard
+COMPLETIONS ?= $(DATADIR)/bash-completion/completions
+SYSTEMD_UNITS ?= $(PREFIX)/lib/systemd/system
+WIRESHARK_PLUGINS ?= $(PREFIX)/lib/wireshark/plugins
+
+SCRIPTS += packaging/completion.bash $(shell grep -rlE '^\#!.*sh$$' packaging)
+MANUAL := README.md $(sort $(shell find docs topologies tc-profiles -type f))
+MAN_PAGES := man1/hopyard.1 man5/hopyard-scenario.5 man8/hopd.8
+
+# $(call fill,COMMAND,TARGET) installs what the command prints. A failure leaves TARGET as it was.
+fill = text=$$($(1)) && printf '%s\n' "$$text" | install -D -m 644 /dev/stdin "$(DESTDIR)$(2)"
+with_bindir = BINDIR="$(BINDIR)" awk '{ at = index($$0, "@BINDIR@") } \
+	at { $$0 = substr($$0, 1, at - 1) ENVIRON["BINDIR"] substr($$0, at + 8) } 1' $(1)
+
+.PHONY: install uninstall deb test-package
+
+# Nothing is written to the build folder, so `sudo make install` after `make` leaves it the user's.
+# hopyard looks for hopd in its own folder.
+install: all
+	install -D -t "$(DESTDIR)$(BINDIR)" $(BUILD)/hopyard $(BUILD)/hopd
+	install -D -m 644 -t "$(DESTDIR)$(WIRESHARK_PLUGINS)" $(BUILD)/hopyard.lua
+	install -D -m 644 packaging/completion.bash "$(DESTDIR)$(COMPLETIONS)/hopyard"
+	ln -sf hopyard "$(DESTDIR)$(COMPLETIONS)/hopd"
+	@for page in $(MAN_PAGES); do \
+		$(call fill,packaging/man/generate $(BUILD) "$${page#*/}",$(MANDIR)/$$page) || exit; done
+	@$(call fill,$(call with_bindir,packaging/hopd@.service.in),$(SYSTEMD_UNITS)/hopd@.service)
+	@$(call fill,$(call with_bindir,packaging/apparmor.in),$(DATADIR)/hopyard/apparmor/hopyard)
+	@$(foreach folder,$(sort $(dir $(MANUAL))),install -D -m 644 -t "$(DESTDIR)$(DOCDIR)/$(folder)" \
+		$(foreach file,$(MANUAL),$(if $(filter $(folder),$(dir $(file))),$(file))) &&) true
+
+uninstall:
+	rm -f "$(DESTDIR)$(BINDIR)/hopyard" "$(DESTDIR)$(BINDIR)/hopd" \
+		"$(DESTDIR)$(WIRESHARK_PLUGINS)/hopyard.lua" "$(DESTDIR)$(SYSTEMD_UNITS)/hopd@.service" \
+		"$(DESTDIR)$(COMPLETIONS)/hopyard" "$(DESTDIR)$(COMPLETIONS)/hopd" \
+		"$(DESTDIR)$(DATADIR)/hopyard/apparmor/hopyard" $(MAN_PAGES:%="$(DESTDIR)$(MANDIR)/%")
+	@rm -f $(foreach file,$(MANUAL),"$(DESTDIR)$(DOCDIR)/$(file)")
+	@for folder in "$(DESTDIR)$(DOCDIR)" "$(DESTDIR)$(DATADIR)/hopyard"; do \
+		[ ! -d "$$folder" ] || find "$$folder" -type d -empty -delete; done
+
+# A build of its own, with Debian's hardening flags.
+debian_flags = $(1)="$$(DEB_BUILD_MAINT_OPTIONS=hardening=+all dpkg-buildflags --get $(1))"
+deb:
+	@tools/install-deps --check build deb
+	@rm -rf build/deb/root
+	@$(MAKE) -s -j$(JOBS) install BUILD=build/deb SANITIZE= DESTDIR=build/deb/root PREFIX=/usr \
+		WIRESHARK_PLUGINS="/usr/lib/$$(dpkg-architecture -qDEB_HOST_MULTIARCH)/wireshark/plugins" \
+		$(foreach name,CFLAGS CPPFLAGS LDFLAGS,$(call debian_flags,$(name)))
+	@packaging/debian/pack build/deb/root build
+
+test-package:
+	@tools/install-deps build test deb package
+	@$(MAKE) -s -j$(JOBS) all $(BUILD)/test-package
+	@$(MAKE) -s deb
+	HOPYARD_BUILD=$(abspath $(BUILD)) $(BUILD)/test-package $(if $(FILTER),--filter '$(FILTER)') $(TEST_FLAGS)

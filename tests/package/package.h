@@ -1,0 +1,24 @@
+/* What the tests of packaging share. They run in the project's root. */
+#pragma once
+
+#include "tests/support/live.h"
+
+/* Runs a script that must succeed, with the project's root in $0. Returns its output. */
+const char *package_shell(const char *script);
+
+/* Runs make in the project's root. The arguments are words of shell, and $PWD is the scratch
+ * folder. */
+void package_make(const char *arguments);
+
+/* Runs `make install` with the scratch folder's "usr" as PREFIX. */
+void package_install(void);
+
+/* Asserts that, as an ordinary user, the hopyard in "usr/bin" runs bundled scenarios in namespaces.
+ */
+void package_expect_runs(void);
+
+/* The next line of `*text`, or NULL. Moves `*text` on. */
+const char *package_next_line(const char **text);
+
+#define EACH_LINE(line, text) \
+    for (const char *line##_rest = (text), *line; (line = package_next_line(&line##_rest));)
