@@ -114,7 +114,7 @@ _hopyard_offer_value() {
     -o | --output | --junit) _hopyard_offer_paths -f ;;
     --set | --vary)
         case $cur in
-        import.*=* | radio.profile=*) _hopyard_pass = && _hopyard_offer_paths -f ;;
+        import.*=* | radio.profile=*) _hopyard_pass '=' && _hopyard_offer_paths -f ;;
         *) _hopyard_offer_keys ;;
         esac
         ;;
