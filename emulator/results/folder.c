@@ -23,7 +23,7 @@
 enum {
     RESERVE_BASE = 64 << 10,
     RESERVE_PER_ROW = 512, /* of a sheet, with its line in scenario.yaml */
-    RESERVE_PER_SECOND = 128,
+    RESERVE_PER_SECOND = 256,
     RESERVE_SECONDS_MAX = 24 * 3600,
 };
 

@@ -104,9 +104,10 @@ Test(man, hopd_has_every_flag_protocol_and_option)
 Test(man, the_scenario_format_has_every_key_and_bundled_scenario)
 {
     const char *page = render("hopyard-scenario.5");
-    expect_words(page,
-                 package_shell("cd \"$0\"; grep -ohE '\\.key = \"[-a-z]+\"|\"[-a-z]+\", FIELD_' "
-                               "emulator/scenario/*.c | cut -d'\"' -f2 | sort -u"),
-                 70);
+    expect_words(
+        page,
+        package_shell("cd \"$0\"; grep -ohE '\\.key = \"[-a-z]+\"|\"[-a-z]+\", FIELD_' "
+                      "emulator/scenario/*.c emulator/sweep/*.c | cut -d'\"' -f2 | sort -u"),
+        70);
     expect_words(page, package_shell("cd \"$0/topologies\"; basename -s .yaml -- *.yaml"), 10);
 }
