@@ -96,12 +96,21 @@ struct graph graph_random(uint64_t seed, uint32_t nodes, double degree)
 
 char *graph_into_yaml(struct graph graph)
 {
+    return graph_into_clustered_yaml(graph, NULL);
+}
+
+char *graph_into_clustered_yaml(struct graph graph, const uint32_t *clusters)
+{
     char *buffer = NULL;
     size_t size = 0;
     FILE *stream = open_memstream(&buffer, &size);
     fputs("nodes:\n", stream);
-    for (uint32_t node = 0; node < graph.node_count; node++)
-        fprintf(stream, "  - {name: n%u}\n", node);
+    for (uint32_t node = 0; node < graph.node_count; node++) {
+        if (clusters)
+            fprintf(stream, "  - {name: n%u, cluster: %u}\n", node, clusters[node]);
+        else
+            fprintf(stream, "  - {name: n%u}\n", node);
+    }
     fputs("links:\n", stream);
     ARRAY_EACH (edge, &graph.edges)
         fprintf(stream,

@@ -29,3 +29,4 @@ struct graph graph_random(uint64_t seed, uint32_t nodes, double degree);
 
 /* Frees the graph, and returns its `nodes:` and `links:`. Free the text with memory_free. */
 char *graph_into_yaml(struct graph graph);
+char *graph_into_clustered_yaml(struct graph graph, const uint32_t *clusters); /* by node */

@@ -177,3 +177,11 @@ int mesh_walk(const struct mesh *mesh, uint32_t from, uint32_t to)
     }
     return hops;
 }
+
+void mesh_assert_connected_pairs_have_routes(const struct mesh *mesh)
+{
+    for (uint32_t from = 0; from < mesh->node_count; from++)
+        for (uint32_t to = 0; to < mesh->node_count; to++)
+            if (mesh_node(mesh, from)->instance && mesh_walk(mesh, from, to) < 0)
+                cr_assert_lt(world_hops(mesh->run->world, from, to), 0, "n%u to n%u", from, to);
+}

@@ -71,3 +71,6 @@ uint32_t mesh_next_hop(const struct mesh *mesh, uint32_t from, uint32_t to);
 
 /* The hops by the tables, over links that exist; -1 for a dead end or a loop. */
 int mesh_walk(const struct mesh *mesh, uint32_t from, uint32_t to);
+
+/* Every pair with a true path can be walked. */
+void mesh_assert_connected_pairs_have_routes(const struct mesh *mesh);

@@ -1,6 +1,5 @@
 /* Whole networks in virtual time. */
 #include <criterion/criterion.h>
-#include <stdio.h>
 
 #include "node/proto/deferred/deferred.h"
 #include "node/proto/deferred/wire.h"
@@ -20,27 +19,9 @@ TestSuite(deferred_network, .fini = finish);
 
 static void start(struct graph graph, const uint32_t *clusters)
 {
-    char *yaml = NULL;
-    size_t size;
-    FILE *text = open_memstream(&yaml, &size);
-    fputs("nodes:\n", text);
-    for (uint32_t node = 0; node < graph.node_count; node++)
-        fprintf(text, "  - {name: n%u, cluster: %u}\n", node, clusters[node]);
-    fputs("links:\n", text);
-    ARRAY_EACH (edge, &graph.edges)
-        fprintf(text, "  - {between: [n%u, n%u]}\n", edge->a, edge->b);
-    fclose(text);
-    ARRAY_FREE(&graph.edges);
+    char *yaml = graph_into_clustered_yaml(graph, clusters);
     mesh = MESH(.protocol = "deferred", .yaml = yaml);
-    free(yaml);
-}
-
-static void assert_connected_pairs_have_routes(void)
-{
-    for (uint32_t from = 0; from < mesh->node_count; from++)
-        for (uint32_t to = 0; to < mesh->node_count; to++)
-            if (mesh_node(mesh, from)->instance && mesh_walk(mesh, from, to) < 0)
-                cr_assert_lt(world_hops(mesh->run->world, from, to), 0, "n%u to n%u", from, to);
+    memory_free(yaml);
 }
 
 /* Figure 1's seven clusters, each a line of three nodes, joined as section 2.2.3 says. */
@@ -99,7 +80,7 @@ Test(deferred_network, cluster_12_has_routes_to_its_mates_and_three_views, .init
     cr_expect_eq(node->routes.groups.count, 3);
     cr_expect_eq(node->stats->counters[DEFERRED_MAPPINGS], 18);
     cr_expect_eq(mesh_counter(mesh, "splits_seen"), 0);
-    assert_connected_pairs_have_routes();
+    mesh_assert_connected_pairs_have_routes(mesh);
 }
 
 Test(deferred_network, a_settled_network_sends_no_mappings_and_keeps_its_gateways,
@@ -131,7 +112,7 @@ Test(deferred_network, lost_mappings_are_repaired, .init = start_figure_unsettle
     cr_assert_eq(mesh_counter(mesh, "mappings"), 0);
     mesh->filter = NULL;
     mesh_run(mesh, SETTLING);
-    assert_connected_pairs_have_routes();
+    mesh_assert_connected_pairs_have_routes(mesh);
 }
 
 Test(deferred_network, a_node_that_leaves_is_forgotten_and_learns_everything_on_its_return,
@@ -144,7 +125,7 @@ Test(deferred_network, a_node_that_leaves_is_forgotten_and_learns_everything_on_
                   node);
     mesh_start(mesh, C10 + 2);
     mesh_run(mesh, SETTLING);
-    assert_connected_pairs_have_routes();
+    mesh_assert_connected_pairs_have_routes(mesh);
 }
 
 Test(deferred_network, a_move_from_9_to_10_changes_no_mapping_outside_view_4, .init = start_figure)
@@ -156,7 +137,7 @@ Test(deferred_network, a_move_from_9_to_10_changes_no_mapping_outside_view_4, .i
     cr_expect_eq(mesh_counter(mesh, "cluster_changes"), 1);
     cr_expect_eq(mesh_node(mesh, C10)->stats->table_size, 3 + 3);
     cr_expect_eq(*far, before);
-    assert_connected_pairs_have_routes();
+    mesh_assert_connected_pairs_have_routes(mesh);
 }
 
 Test(deferred_network, a_view_that_is_cut_off_is_withdrawn_without_counting, .init = start_figure)
@@ -167,7 +148,7 @@ Test(deferred_network, a_view_that_is_cut_off_is_withdrawn_without_counting, .in
     mesh_run(mesh, 20 * SECOND);
     for (uint32_t node = 0; node < FIGURE_NODES; node++)
         cr_expect_eq(mesh_next_hop(mesh, node, node < C11 ? C12 : C7), FIGURE_NODES, "n%u", node);
-    assert_connected_pairs_have_routes();
+    mesh_assert_connected_pairs_have_routes(mesh);
 }
 
 Test(deferred_network, a_split_cluster_is_joined_through_its_neighbours_and_counted,
@@ -177,7 +158,7 @@ Test(deferred_network, a_split_cluster_is_joined_through_its_neighbours_and_coun
     mesh_run(mesh, SETTLING);
     cr_expect_eq(mesh_walk(mesh, C9, C9 + 1), 7, "through 7, 8 and 10");
     cr_expect_gt(mesh_counter(mesh, "splits_seen"), 0);
-    assert_connected_pairs_have_routes();
+    mesh_assert_connected_pairs_have_routes(mesh);
     mesh_mend(mesh, C9, C9 + 1);
     mesh_run(mesh, SETTLING);
     cr_expect_eq(mesh_walk(mesh, C9, C9 + 1), 1);
@@ -196,7 +177,7 @@ Test(deferred_network, all_pairs_are_joined_even_if_clusters_are_drawn_at_random
             mesh_free(mesh);
         start(graph_random(seed, COUNT_OF(clusters), 5), clusters);
         mesh_run(mesh, 60 * SECOND);
-        assert_connected_pairs_have_routes();
+        mesh_assert_connected_pairs_have_routes(mesh);
     }
 }
 

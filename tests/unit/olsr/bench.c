@@ -85,6 +85,15 @@ static void write_hosts(struct writer *body, const unsigned *hosts)
         writer_u32(body, HOST(*hosts));
 }
 
+void bench_write_set(struct writer *body, const unsigned *hosts)
+{
+    struct address_set set = {0};
+    for (; hosts && *hosts; hosts++)
+        address_set_add(NULL, &set, HOST(*hosts));
+    address_set_write(&set, 0, body);
+    address_set_free(&set);
+}
+
 static void write_block(struct writer *body, uint8_t code, const unsigned *hosts)
 {
     if (!hosts)

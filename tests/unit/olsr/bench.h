@@ -54,6 +54,9 @@ void bench_hello(unsigned sender, struct bench_hello hello);
 void bench_tc(unsigned sender, unsigned originator, uint16_t sequence, uint16_t ansn,
               const unsigned *advertised);
 
+/* Writes HOSTS(...), or NULL, as an address set. */
+void bench_write_set(struct writer *body, const unsigned *hosts);
+
 /* A host number, or 0 for no route. */
 unsigned bench_next_hop(unsigned destination);
 
