@@ -84,15 +84,9 @@ static void begin_waiting(struct hclsr_level *level)
                          config->discovery_intervals * hclsr_interval(config, level->number);
 }
 
-void hclsr_level_enter(struct hclsr_level *level)
-{
-    level->standing = (struct hclsr_standing){0};
-    begin_waiting(level);
-}
-
 static void take_office(struct hclsr_level *level)
 {
-    hclsr_level_enter(level);
+    begin_waiting(level);
     hclsr_level_hasten(level);
     node_set_level(level->hclsr->node, HCLSR_HEADS + level->number - 1, 1);
 }

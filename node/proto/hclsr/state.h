@@ -277,7 +277,6 @@ void hclsr_neighbours_free(struct hclsr *hclsr);
 ipv4 hclsr_elect(struct hclsr_peer self, const struct hclsr_peer *peers, size_t count,
                  bool may_found);
 void hclsr_elections_run(struct hclsr *hclsr);
-void hclsr_level_enter(struct hclsr_level *level);
 
 /* Counts the level's degree and size afresh, for a message that is about to leave. */
 struct hclsr_standing hclsr_standing_refresh(struct hclsr_level *level);
