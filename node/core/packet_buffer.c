@@ -11,12 +11,18 @@ static void schedule_expiry(struct packet_buffer *buffer)
         node_cancel_timer(buffer->node, &buffer->expiry);
 }
 
+static struct held_packet remove_packet(struct packet_buffer *buffer, size_t index)
+{
+    struct held_packet *at = buffer->packets.items + index, held = *at;
+    memmove(at, at + 1, (--buffer->packets.count - index) * sizeof *at);
+    return held;
+}
+
 static void drop_oldest(struct packet_buffer *buffer, enum drop_reason reason)
 {
-    struct held_packet *packets = buffer->packets.items;
-    node_drop(buffer->node, packets->bytes, packets->size, reason);
-    memory_free(packets->bytes);
-    memmove(packets, packets + 1, --buffer->packets.count * sizeof *packets);
+    struct held_packet held = remove_packet(buffer, 0);
+    node_drop(buffer->node, held.bytes, held.size, reason);
+    memory_free(held.bytes);
 }
 
 static void expire(void *context)
@@ -61,6 +67,13 @@ bool packet_buffer_has(const struct packet_buffer *buffer, ipv4 destination)
         if (held->destination == destination)
             return true;
     return false;
+}
+
+struct held_packet packet_buffer_take(struct packet_buffer *buffer, size_t index)
+{
+    struct held_packet held = remove_packet(buffer, index);
+    schedule_expiry(buffer);
+    return held;
 }
 
 void packet_buffer_release(struct packet_buffer *buffer, ipv4 destination,

@@ -30,6 +30,9 @@ void packet_buffer_hold(struct packet_buffer *buffer, ipv4 destination, const ui
 
 bool packet_buffer_has(const struct packet_buffer *buffer, ipv4 destination);
 
+/* Takes out one of `packets`. The caller frees its bytes with memory_free. */
+struct held_packet packet_buffer_take(struct packet_buffer *buffer, size_t index);
+
 /* Takes out the destination's packets and passes each on, oldest first. `send` may hold again. */
 void packet_buffer_release(struct packet_buffer *buffer, ipv4 destination,
                            void (*send)(void *context, const uint8_t *packet, size_t size),
