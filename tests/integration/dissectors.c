@@ -21,8 +21,13 @@ static const char restless[] =
     "  - {name: east, count: 9, cluster: 2, area: {x: 700, width: 450, height: 300},\n"
     "     mobility: *drive}\n"
     "traffic: [{from: west, to: east, count: 3, start: 15s..18s, size: exp(40), interval: 1s}]\n"
-    "events: [{at: 22s, node-stop: middle-0}, {at: 27s, node-start: middle-0}]\n"
-    "options: {hi-aodv: {lower-bound: 3, upper-bound: 6}}\n";
+    "options:\n"
+    "  hi-aodv: {lower-bound: 3, upper-bound: 6}\n"
+    "  hi-tora: {lower-bound: 3, upper-bound: 6}\n"
+    "  tora: {optimization: 1, optimization-period: 20s, offer-heights: false}\n"
+    "events:\n"
+    "  - {at: 22s, node-stop: middle-0}\n"
+    "  - {at: 27s, node-start: middle-0}\n";
 
 /* Two clusters that only a pair of one-way links joins, for CBRP to search across. */
 static const char one_way_island[] =
@@ -78,6 +83,9 @@ static json_t *capture(const char *protocol)
 {
     const char *scenario =
         scratch_format("%s%s", restless, strcmp(protocol, "cbrp") == 0 ? one_way_island : "");
+    /* With the destinations gone, TORA has routes to erase. */
+    for (int i = 0; i < 9 && strstr(protocol, "tora"); i++)
+        scenario = scratch_format("%s  - {at: 23s, node-stop: east-%d}\n", scenario, i);
     struct command *run = command_execute(HOPYARD("run", scratch_write("s.yaml", scenario), "-p",
                                                   protocol, "--engine=sim", "--pcap", "-oout"));
     cr_assert_eq(run->status, 0, "%s", run->err);

@@ -6,6 +6,8 @@ local kit = {}
 local KINDS = {
     u8 = { size = 1, new = ProtoField.uint8 },
     u16 = { size = 2, new = ProtoField.uint16 },
+    u24 = { size = 3, new = ProtoField.uint24 },
+    i24 = { size = 3, new = ProtoField.int24 },
     u32 = { size = 4, new = ProtoField.uint32 },
     address = { size = 4 },
     bytes = {},
