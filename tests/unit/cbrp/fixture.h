@@ -33,7 +33,7 @@ void cbrp_mend(const char *link);
 void cbrp_await_hello(const char *link);
 
 /* Routes are written like "abc". */
-void cbrp_give_route(const char *route);
+void cbrp_give_route(const char *names);
 const char *cbrp_known_route(char from, char to);
 
 /* Forgets the trails, sends one packet and runs for `duration`. Returns its entry in the ledger. */
