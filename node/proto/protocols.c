@@ -9,6 +9,7 @@
 #include "node/proto/f_olsr/f_olsr.h"
 #include "node/proto/hclsr/hclsr.h"
 #include "node/proto/hi_aodv/hi_aodv.h"
+#include "node/proto/hi_dsr/hi_dsr.h"
 #include "node/proto/hi_tora/hi_tora.h"
 #include "node/proto/olsr/olsr.h"
 #include "node/proto/sa_olsr/sa_olsr.h"
@@ -16,7 +17,8 @@
 #include "node/proto/vsr/vsr.h"
 
 const struct protocol *const protocols[] = {
-    &deferred_protocol, &hi_aodv_protocol, &hi_tora_protocol, &hclsr_protocol, &dart_protocol,
-    &olsr_protocol,     &aodv_protocol,    &dsr_protocol,     &tora_protocol,  &vsr_protocol,
-    &c_olsr_protocol,   &sa_olsr_protocol, &f_olsr_protocol,  &cbrp_protocol,  NULL,
+    &deferred_protocol, &hi_aodv_protocol, &hi_dsr_protocol, &hi_tora_protocol,
+    &hclsr_protocol,    &dart_protocol,    &olsr_protocol,   &aodv_protocol,
+    &dsr_protocol,      &tora_protocol,    &vsr_protocol,    &c_olsr_protocol,
+    &sa_olsr_protocol,  &f_olsr_protocol,  &cbrp_protocol,   NULL,
 };

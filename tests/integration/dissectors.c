@@ -35,6 +35,16 @@ static const char one_way_island[] =
     "        {name: c, cluster: 2}, {name: d, cluster: 2}]\n"
     "links: [{between: [a, b]}, {between: [c, d]}, {from: a, to: c}, {from: d, to: b}]\n";
 
+/* Hi-DSR's errors need a longer chain of clusters. A destination stops, and then the chain breaks.
+ */
+static const char breaking_chain[] =
+    "duration: 30s\n"
+    "groups: [{name: n, count: 18, area: {width: 3600, height: 1}, placement: grid}]\n"
+    "traffic: [{from: n-0, to: n-17, start: 15s, interval: 1s},\n"
+    "          {from: n-0, to: n-15, start: 20s, interval: 100ms}]\n"
+    "events: [{at: 18s, node-stop: n-17}, {at: 23s, link-down: [n-11, n-12]}]\n"
+    "options: {hi-dsr: {lower-bound: 3, upper-bound: 5}}\n";
+
 /* What only other implementations send. */
 static const char never_sent[] = " OTHER MID HNA ";
 
@@ -86,6 +96,8 @@ static json_t *capture(const char *protocol)
     /* With the destinations gone, TORA has routes to erase. */
     for (int i = 0; i < 9 && strstr(protocol, "tora"); i++)
         scenario = scratch_format("%s  - {at: 23s, node-stop: east-%d}\n", scenario, i);
+    if (strcmp(protocol, "hi-dsr") == 0)
+        scenario = breaking_chain;
     struct command *run = command_execute(HOPYARD("run", scratch_write("s.yaml", scenario), "-p",
                                                   protocol, "--engine=sim", "--pcap", "-oout"));
     cr_assert_eq(run->status, 0, "%s", run->err);

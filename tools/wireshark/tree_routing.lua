@@ -14,15 +14,30 @@ tree_routing.fields = {
     next_cluster = { "address", "Next cluster" },
     receiver = { "address", "Receiving cluster" },
     descending = { "u8", "Descending" },
+    route_length = { "u8", "Clusters in the route" },
+    route = { "address", "Cluster in the route" },
 }
+
+local function read_route(reader)
+    reader:read_times(reader:read("route_length"), "route")
+end
 
 local function read_question(reader)
     reader:read_each("hops_left", "looping", "cluster", "asker", "source", "destination",
         "next_cluster")
+    if reader:left() > 0 then
+        reader:group("Route", read_route)
+    end
 end
 
 local function read_data(reader)
     reader:read_each("descending", "cluster", "next_cluster")
+    reader:hand_on_ip()
+end
+
+local function read_routed_data(reader)
+    reader:read_each("descending", "cluster", "next_cluster")
+    reader:group("Route", read_route)
     reader:hand_on_ip()
 end
 
@@ -31,6 +46,7 @@ function tree_routing.types(messages)
     local types = {
         [4] = { "QUERY", read_question },
         [5] = { "ANSWER", read_question },
+        [254] = { "data", read_routed_data },
         [255] = { "data", read_data },
     }
     for index, message in ipairs(messages) do

@@ -48,7 +48,9 @@ static void fail_with_header(struct dsr *dsr, ipv4 neighbour, struct dsr_packet 
         dsr_router_break_link(dsr->router, neighbour);
     else if (packet->payload && packet->position == 1 && !packet->salvage)
         send_afresh(dsr, neighbour, bytes, dsr_packet_unwrap(packet, bytes));
-    else if (!dsr_router_recover(dsr->router, packet))
+    else if (dsr_router_recover(dsr->router, packet))
+        node_count(dsr->node, DSR_SALVAGES, 1);
+    else
         dsr_data_drop(dsr, packet, DROP_LINK_BROKEN);
 }
 

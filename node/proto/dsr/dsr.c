@@ -11,6 +11,7 @@ static const char *const message_types[] = {"RREQ", "RREP", "RERR", "ACK", NULL}
 
 static const struct counter_spec counters[] = {
     DSR_COUNTER_SPECS,
+    {"salvages", false, "data packets given a new route on their way"},
     {"retransmissions", false, "packets sent again for lack of an acknowledgement"},
     {"blacklistings", false, "neighbours put on the blacklist"},
     {"probes", false, "requests sent to test the link to one of them"},

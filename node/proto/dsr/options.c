@@ -34,6 +34,8 @@ const struct option_spec dsr_options[] = {
      "the least lifetime of a link that has just been chosen for a packet"},
     {"spread-errors", QUANTITY_FLAG, FIELD(router.spread_errors), "true", 0, 1,
      "a source adds the errors that it has just had to its next requests"},
+    {"error-holdoff", QUANTITY_TIME, FIELD(router.error_holdoff), "100ms", 0, 60,
+     "further packets of one source that fail on one link within this time draw no error"},
     {"max-salvages", QUANTITY_INTEGER, FIELD(router.max_salvages), "2", 0, DSR_SALVAGE_MAX,
      "how often a packet may be given another cached route by the node before a break"},
     {"use-link-feedback", QUANTITY_FLAG, FIELD(use_link_feedback), "true", 0, 1,

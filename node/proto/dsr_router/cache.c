@@ -188,7 +188,7 @@ bool dsr_cache_forget_link(struct dsr_cache *cache, uint32_t a, uint32_t b)
 bool dsr_cache_forget_home(struct dsr_cache *cache, uint32_t router, ipv4 address)
 {
     struct dsr_home *home = map_get(&cache->homes, address);
-    if (!home || home->router != router || home->expires <= node_now(cache->node))
+    if (!home || (router && home->router != router) || home->expires <= node_now(cache->node))
         return false;
     set_expiry(cache, &home->expires, 0);
     return true;

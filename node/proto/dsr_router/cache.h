@@ -46,7 +46,7 @@ void dsr_cache_free(struct dsr_cache *cache);
 void dsr_cache_learn(struct dsr_cache *cache, const struct dsr_route *route, size_t from,
                      size_t to);
 
-/* These return whether it was there. */
+/* These return whether it was there. A `router` of 0 is any. */
 bool dsr_cache_forget_link(struct dsr_cache *cache, uint32_t a, uint32_t b);
 bool dsr_cache_forget_home(struct dsr_cache *cache, uint32_t router, ipv4 address);
 

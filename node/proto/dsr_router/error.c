@@ -1,8 +1,6 @@
 /* Route errors: sending, obeying and spreading them (sections 3.4.4, 8.3.4 and 8.3.5). */
 #include "node/proto/dsr_router/state.h"
 
-/* Packets that were queued behind the one that failed draw no error of their own. */
-#define REPEAT_HOLDOFF (100 * MILLISECOND)
 /* After this long an error is no longer news, and the link may be back. */
 #define SPREAD_TIME (5 * SECOND)
 
@@ -60,7 +58,7 @@ void dsr_router_break_link(struct dsr_router *router, uint32_t neighbour)
 static void send_error(struct dsr_router *router, const struct dsr_error *error,
                        const struct dsr_route *route)
 {
-    if (!remember(router, router->sent, error, REPEAT_HOLDOFF))
+    if (!remember(router, router->sent, error, router->settings.error_holdoff))
         return;
     struct dsr_packet packet;
     dsr_packet_init(&packet, error->source, error->destination);

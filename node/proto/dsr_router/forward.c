@@ -77,7 +77,6 @@ static bool salvage(struct dsr_router *router, struct dsr_packet *packet)
     if (!dsr_cache_find(&router->cache, &search, &route))
         return false;
     dsr_cache_use(&router->cache, &route);
-    dsr_count(router, DSR_SALVAGES);
     dsr_packet_remove_options(packet, DSR_REPLY);
     packet->salvage++;
     packet->wants_ack = false;

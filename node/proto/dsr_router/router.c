@@ -42,6 +42,11 @@ enum dsr_verdict dsr_router_receive(struct dsr_router *router, struct dsr_packet
     return verdict;
 }
 
+void dsr_router_forget(struct dsr_router *router, ipv4 address)
+{
+    dsr_cache_forget_home(&router->cache, 0, address);
+}
+
 size_t dsr_router_table_size(const struct dsr_router *router)
 {
     return router->cache.size;

@@ -29,6 +29,7 @@ struct dsr_settings {
     nanos nonprop_timeout;    /* [30 ms] 0 leaves the non-propagating request out */
     nanos patience;           /* [30 s] how long a search goes on after a route was last wanted */
     nanos reply_slot;         /* H, of section 8.2.5 */
+    nanos error_holdoff;      /* before the same error is sent again */
     bool cached_replies;
     bool cache_requests;
     bool spread_errors;
@@ -45,7 +46,6 @@ enum dsr_counter {
     DSR_CACHED_REPLIES,
     DSR_REPLIES_CANCELLED,
     DSR_LINK_BREAKS,
-    DSR_SALVAGES,
     DSR_COUNTER_COUNT,
 };
 
@@ -56,8 +56,7 @@ enum dsr_counter {
     {"floods", false, "propagating requests originated"},                             \
     {"cached_replies", false, "requests answered from a route cache"},                \
     {"replies_cancelled", false, "of those, the replies that proved to be needless"}, \
-    {"link_breaks", false, "cached links to neighbours that were found broken"},      \
-    {"salvages", false, "data packets given a new route on their way"}
+    {"link_breaks", false, "cached links to neighbours that were found broken"}
 /* clang-format on */
 
 /* What the owner supplies. Only `route_found` may call a function below that changes the router. */
@@ -121,6 +120,9 @@ bool dsr_router_recover(struct dsr_router *router, struct dsr_packet *packet);
 
 /* Asks one neighbour for the route to itself, which shows whether the link works both ways. */
 void dsr_router_probe(struct dsr_router *router, uint32_t neighbour);
+
+/* The routes to an address that lies behind another router do not work. */
+void dsr_router_forget(struct dsr_router *router, ipv4 address);
 
 /* The router has begun to speak for an address, so any search for it is over. */
 void dsr_router_adopt(struct dsr_router *router, ipv4 address);

@@ -48,6 +48,19 @@ static void receive_message(void *context, ipv4 cluster, const struct tree_messa
     hi->ops->receive(hi->head, cluster, message);
 }
 
+static bool find_route(void *context, ipv4 destination, struct tree_route *route)
+{
+    struct hi_node *hi = context;
+    return hi->ops->find_route(hi->head, destination, route);
+}
+
+static void check_route(void *context, ipv4 destination, const struct tree_route *route,
+                        size_t position)
+{
+    struct hi_node *hi = context;
+    hi->ops->check_route(hi->head, destination, route, position);
+}
+
 /* ---- What the clustering tells ---- */
 
 static void publish_table_size(struct hi_node *hi)
@@ -95,7 +108,8 @@ struct hi_node *hi_node_start(struct node *node, const struct hi_config *config,
         &(struct clustering_listener){hi, cluster_changed, member_changed, border_changed});
     hi->routing =
         tree_routing_new(node, &config->tree, hi->clustering, routing_port(node->protocol),
-                         &(struct tree_owner){hi, next_cluster, loop_found, receive_message});
+                         &(struct tree_owner){hi, next_cluster, loop_found, receive_message,
+                                              ops->find_route ? find_route : NULL, check_route});
     return hi;
 }
 

@@ -46,6 +46,9 @@ struct hi_head_ops {
     ipv4 (*next_cluster)(void *head, ipv4 source, ipv4 destination);
     void (*loop_found)(void *head, ipv4 destination);
     void (*receive)(void *head, ipv4 cluster, const struct tree_message *message);
+    bool (*find_route)(void *head, ipv4 destination, struct tree_route *route);
+    void (*check_route)(void *head, ipv4 destination, const struct tree_route *route,
+                        size_t position);
 
     /* As in struct clustering_listener. Those who wait for the member are answered afterwards. */
     void (*member_changed)(void *head, ipv4 member, bool present);

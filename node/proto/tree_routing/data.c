@@ -42,16 +42,30 @@ static ipv4 choose_way(const struct tree_routing *routing, ipv4 sender, ipv4 des
     return data->descending ? 0 : clustering_way_up(routing->clustering);
 }
 
+/* A packet starts in this cluster, or enters it. A route that does not pass here is of no use. */
+static void choose_target(struct tree_routing *routing, const struct ip_packet *packet,
+                          struct tree_data *data)
+{
+    data->cluster = clustering_cluster(routing->clustering);
+    data->target = 0;
+    data->descending = false;
+    int position = tree_route_find(&data->route, data->cluster);
+    if (position > 0) {
+        data->target = data->route.clusters[MIN(position + 1, data->route.count - 1)];
+        return;
+    }
+    data->route.count = 0;
+    if (!way_to_destination(routing, packet->destination))
+        data->target =
+            tree_directions_get(routing, packet->source, packet->destination, &data->route);
+}
+
 void tree_data_forward(struct tree_routing *routing, ipv4 sender, struct tree_data data)
 {
     struct ip_packet packet;
     ip_parse(data.packet, data.size, &packet);
-    ipv4 cluster = clustering_cluster(routing->clustering);
-    if (data.cluster != cluster || !data.target) {
-        data = (struct tree_data){.cluster = cluster, .packet = data.packet, .size = data.size};
-        if (!way_to_destination(routing, packet.destination))
-            data.target = tree_directions_get(routing, packet.source, packet.destination);
-    }
+    if (data.cluster != clustering_cluster(routing->clustering) || !data.target)
+        choose_target(routing, &packet, &data);
     clustering_note_traffic(routing->clustering);
     ipv4 way = choose_way(routing, sender, packet.destination, &data);
     if (way) {
@@ -60,6 +74,8 @@ void tree_data_forward(struct tree_routing *routing, ipv4 sender, struct tree_da
     }
     node_count(routing->node, TREE_DEAD_ENDS, data.target != 0);
     packet_buffer_hold(&routing->buffer, packet.destination, data.packet, data.size);
+    if (tree_route_find(&data.route, data.cluster) > 0)
+        tree_directions_appeal(routing, packet.source, packet.destination, &data.route);
     tree_directions_schedule(routing);
 }
 
@@ -115,9 +131,11 @@ void tree_data_free(struct tree_routing *routing)
 }
 
 /* A packet that was held again would start its time afresh, and so might be held for ever. */
-void tree_data_release(struct tree_routing *routing, ipv4 destination, ipv4 target)
+void tree_data_release(struct tree_routing *routing, ipv4 destination, ipv4 target,
+                       const struct tree_route *route)
 {
-    struct tree_data data = {.cluster = clustering_cluster(routing->clustering), .target = target};
+    struct tree_data data = {
+        .cluster = clustering_cluster(routing->clustering), .target = target, .route = *route};
     struct releasing releasing = {routing, data};
     if (choose_way(routing, 0, destination, &data))
         packet_buffer_release(&routing->buffer, destination, queue_released, &releasing);
@@ -158,7 +176,7 @@ void tree_data_receive(struct tree_routing *routing, ipv4 sender, const struct t
     struct tree_data copy = *data;
     copy.packet = memcpy(bytes, data->packet, data->size);
     unsigned returns = count_returns(routing, bytes, copy.size);
-    if (!ipv4_is_unicast(packet.destination)) {
+    if (!ipv4_is_unicast(packet.destination) || copy.size > protocol_mtu(routing->node->protocol)) {
         node_drop(routing->node, bytes, copy.size, DROP_MALFORMED);
     } else if (returns >= RETURNS_MAX || !ip_decrement_ttl(bytes)) {
         node_drop(routing->node, bytes, copy.size, DROP_TTL);
@@ -174,7 +192,7 @@ void tree_data_receive(struct tree_routing *routing, ipv4 sender, const struct t
 void tree_routing_route_packet(struct tree_routing *routing, const uint8_t *packet, size_t size)
 {
     struct ip_packet parsed;
-    if (!ip_parse(packet, size, &parsed) || parsed.size > LINK_MTU - TREE_HEADER_SIZE) {
+    if (!ip_parse(packet, size, &parsed) || parsed.size > protocol_mtu(routing->node->protocol)) {
         node_drop(routing->node, packet, size, DROP_MALFORMED);
     } else if (parsed.destination == routing->node->address) {
         node_deliver(routing->node, packet, size);

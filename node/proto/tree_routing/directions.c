@@ -12,18 +12,31 @@ enum {
     BACKOFF_MAX = 3, /* doublings of RETRY_INTERVAL while the head is searching */
 };
 
+static const struct tree_route no_route;
+
 /* ---- The head ---- */
 
+static ipv4 ask_owner(struct tree_routing *routing, const struct tree_question *question,
+                      struct tree_route *route)
+{
+    const struct tree_owner *owner = &routing->owner;
+    if (!owner->find_route)
+        return owner->next_cluster(owner->context, question->source, question->destination);
+    return owner->find_route(owner->context, question->destination, route) ? route->clusters[1] : 0;
+}
+
 /* 0 until the head could itself send a packet on. */
-static ipv4 decide(struct tree_routing *routing, const struct tree_question *question)
+static ipv4 decide(struct tree_routing *routing, const struct tree_question *question,
+                   struct tree_route *route)
 {
     const struct clustering *clustering = routing->clustering;
+    route->count = 0;
     ipv4 self = routing->node->address, destination = question->destination;
     if (destination == self || clustering_way_to_member(clustering, destination))
         return self;
     if (clustering_has_member(clustering, destination))
         return 0;
-    ipv4 next = routing->owner.next_cluster(routing->owner.context, question->source, destination);
+    ipv4 next = ask_owner(routing, question, route);
     return next && clustering_way_to_cluster(clustering, next) ? next : 0;
 }
 
@@ -38,9 +51,11 @@ static void pass_answer(struct tree_routing *routing, const struct tree_frame *f
         tree_frame_send(routing, clustering_way_to_member(routing->clustering, asker), *frame);
 }
 
-static void answer(struct tree_routing *routing, struct tree_question question, ipv4 target)
+static void answer(struct tree_routing *routing, struct tree_question question, ipv4 target,
+                   const struct tree_route *route)
 {
     question.target = target;
+    question.route = *route;
     pass_answer(routing, &(struct tree_frame){TREE_ANSWER, TREE_HOPS_MAX, .question = question});
 }
 
@@ -55,16 +70,28 @@ static void add_waiter(struct tree_routing *routing, const struct tree_question 
     tree_directions_schedule(routing);
 }
 
+static bool same_route(const struct tree_route *a, const struct tree_route *b)
+{
+    return a->count == b->count && !memcmp(a->clusters, b->clusters, a->count * sizeof(ipv4));
+}
+
 static void consider(struct tree_routing *routing, struct tree_question question)
 {
     if (question.looping)
         routing->owner.loop_found(routing->owner.context, question.destination);
     question.looping = false;
-    ipv4 target = decide(routing, &question);
+    int position = tree_route_find(&question.route, routing->node->address);
+    if (position > 0) {
+        routing->owner.check_route(routing->owner.context, question.destination, &question.route,
+                                   position);
+        question.route.count = 0;
+    }
+    struct tree_route route = {0};
+    ipv4 target = decide(routing, &question, &route);
     if (!target)
         add_waiter(routing, &question);
-    else if (target != question.target)
-        answer(routing, question, target);
+    else if (target != question.target || !same_route(&route, &question.route))
+        answer(routing, question, target, &route);
 }
 
 /* Answering may add waiters, so the due ones are taken out first. */
@@ -97,7 +124,7 @@ void tree_routing_give_up(struct tree_routing *routing, ipv4 destination)
 {
     MAP_EACH (struct tree_waiter, waiter, &routing->waiters) {
         if (waiter->question.destination == destination) {
-            answer(routing, waiter->question, 0);
+            answer(routing, waiter->question, 0, &no_route);
             map_remove(&routing->waiters, map_key_of(&routing->waiters, waiter));
         }
     }
@@ -115,10 +142,11 @@ static void take_answer(struct tree_routing *routing, const struct tree_question
     struct tree_direction *direction = map_get(&routing->directions, answer->destination);
     if (direction) {
         direction->target = answer->target;
+        direction->route = answer->route;
         direction->unanswered = 0;
         direction->next_query = node_now(routing->node) + routing->config->refresh_interval;
     }
-    tree_data_release(routing, answer->destination, answer->target);
+    tree_data_release(routing, answer->destination, answer->target, &answer->route);
 }
 
 static struct tree_question pose(const struct tree_routing *routing, ipv4 source, ipv4 destination)
@@ -129,25 +157,36 @@ static struct tree_question pose(const struct tree_routing *routing, ipv4 source
                                   .destination = destination};
 }
 
-/* Asks if it is time to, and returns what is known meanwhile. */
-static ipv4 consult_head(struct tree_routing *routing, ipv4 source, ipv4 destination)
+/* NULL if there is no room. */
+static struct tree_direction *enter_direction(struct tree_routing *routing, ipv4 destination)
 {
     struct tree_direction *direction = map_get(&routing->directions, destination);
     if (!direction && routing->directions.count == DIRECTIONS_MAX)
-        return 0;
+        return NULL;
     if (!direction)
         direction = map_put(&routing->directions, destination, NULL);
-    nanos now = node_now(routing->node), refresh = routing->config->refresh_interval;
+    nanos now = node_now(routing->node);
     if (direction->expires <= now)
         *direction = (struct tree_direction){0};
-    direction->expires = now + 2 * refresh;
+    direction->expires = now + 2 * routing->config->refresh_interval;
     tree_directions_schedule(routing);
+    return direction;
+}
 
+/* Asks if it is time to, and returns what is known meanwhile. */
+static ipv4 consult_head(struct tree_routing *routing, ipv4 source, ipv4 destination,
+                         struct tree_route *route)
+{
+    struct tree_direction *direction = enter_direction(routing, destination);
+    if (!direction)
+        return 0;
+    nanos now = node_now(routing->node), refresh = routing->config->refresh_interval;
     ipv4 parent = clustering_way_up(routing->clustering);
     if (parent && now >= direction->next_query) {
         struct tree_frame frame = {TREE_QUERY, TREE_HOPS_MAX,
                                    .question = pose(routing, source, destination)};
         frame.question.target = direction->target;
+        frame.question.route = direction->route;
         frame.question.looping = direction->looping;
         tree_frame_send(routing, parent, frame);
         direction->looping = false;
@@ -156,18 +195,35 @@ static ipv4 consult_head(struct tree_routing *routing, ipv4 source, ipv4 destina
         if (!direction->target && direction->unanswered < 2 * BACKOFF_MAX)
             direction->unanswered++;
     }
+    *route = direction->target ? direction->route : no_route;
     return direction->target;
 }
 
-ipv4 tree_directions_get(struct tree_routing *routing, ipv4 source, ipv4 destination)
+ipv4 tree_directions_get(struct tree_routing *routing, ipv4 source, ipv4 destination,
+                         struct tree_route *route)
 {
     if (!clustering_is_head(routing->clustering))
-        return consult_head(routing, source, destination);
+        return consult_head(routing, source, destination, route);
     struct tree_question question = pose(routing, source, destination);
-    ipv4 target = decide(routing, &question);
+    ipv4 target = decide(routing, &question, route);
     if (!target)
         add_waiter(routing, &question);
     return target;
+}
+
+void tree_directions_appeal(struct tree_routing *routing, ipv4 source, ipv4 destination,
+                            const struct tree_route *route)
+{
+    if (clustering_is_head(routing->clustering)) {
+        struct tree_question question = pose(routing, source, destination);
+        question.route = *route;
+        consider(routing, question);
+        return;
+    }
+    tree_directions_doubt(routing, destination, false);
+    struct tree_direction *direction = enter_direction(routing, destination);
+    if (direction)
+        direction->route = *route;
 }
 
 void tree_directions_doubt(struct tree_routing *routing, ipv4 destination, bool looping)
@@ -205,11 +261,12 @@ static void retry_held(struct tree_routing *routing)
     }
     MAP_EACH (ipv4, source, &sources) {
         ipv4 destination = map_key_of(&sources, source);
-        tree_data_release(routing, destination, 0);
+        tree_data_release(routing, destination, 0, &no_route);
         if (packet_buffer_has(&routing->buffer, destination)) {
             tree_directions_doubt(routing, destination, false);
-            tree_data_release(routing, destination,
-                              tree_directions_get(routing, *source, destination));
+            struct tree_route route = {0};
+            ipv4 target = tree_directions_get(routing, *source, destination, &route);
+            tree_data_release(routing, destination, target, &route);
         }
     }
     map_free(&sources);

@@ -43,10 +43,19 @@ static void handle_control(struct tree_routing *routing, const struct tree_frame
         tree_carry_receive(routing, frame);
 }
 
+/* A protocol without source routes has left no room for one in its packets. */
+static bool has_route(const struct tree_frame *frame)
+{
+    if (frame->type == TREE_DATA)
+        return frame->data.route.count;
+    return (frame->type == TREE_QUERY || frame->type == TREE_ANSWER) && frame->question.route.count;
+}
+
 void tree_routing_receive(struct tree_routing *routing, const struct datagram *datagram)
 {
     struct tree_frame frame;
-    if (!tree_frame_read(datagram->bytes, datagram->size, &frame))
+    if (!tree_frame_read(datagram->bytes, datagram->size, &frame) ||
+        (has_route(&frame) && !routing->owner.find_route))
         return;
     clustering_confirm_link(routing->clustering, datagram->peer);
     if (frame.type == TREE_DATA)

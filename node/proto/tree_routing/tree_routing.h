@@ -6,6 +6,9 @@
  * down again, past the same nodes twice. Here the node at which a packet starts, or enters the
  * cluster, asks the head and remembers the answer, and the packet climbs only as far as it must.
  *
+ * A protocol may have its heads answer with a whole route of clusters instead. The packet then
+ * carries it, and no other head is asked unless the packet meets a dead end.
+ *
  *   data.c  the way of a packet     directions.c  asking the head     carry.c  from head to head
  *
  * The protocol above lists the message types, counters and options of this layer after those of
@@ -18,6 +21,8 @@
 enum {
     TREE_DATA_HEADER_SIZE = 10,
     TREE_HEADER_SIZE = IP_HEADER_SIZE + UDP_HEADER_SIZE + TREE_DATA_HEADER_SIZE,
+    TREE_ROUTE_MAX = 36,
+    TREE_ROUTED_HEADER_SIZE = TREE_HEADER_SIZE + 1 + 4 * TREE_ROUTE_MAX,
     TREE_PAYLOAD_MAX = UDP_PAYLOAD_MAX - 8 - 4 * CLUSTERING_BORDERS_MAX, /* from head to head */
 };
 
@@ -71,6 +76,12 @@ struct tree_message {
     size_t size;
 };
 
+/* From the cluster that chose it to the destination's: none, or at least two. */
+struct tree_route {
+    uint8_t count;
+    ipv4 clusters[TREE_ROUTE_MAX];
+};
+
 /* The protocol above. These are called at a head only. */
 struct tree_owner {
     void *context;
@@ -82,6 +93,13 @@ struct tree_owner {
     /* Packets for the destination keep coming back to this cluster. */
     void (*loop_found)(void *context, ipv4 destination);
     void (*receive)(void *context, ipv4 cluster, const struct tree_message *message);
+
+    /* For source routing, these two replace `next_cluster`. False is like its 0. */
+    bool (*find_route)(void *context, ipv4 destination, struct tree_route *route);
+    /* A packet on another cluster's route has met a dead end in this one, which is at `position`.
+     */
+    void (*check_route)(void *context, ipv4 destination, const struct tree_route *route,
+                        size_t position);
 };
 
 struct tree_routing;

@@ -1,11 +1,34 @@
 #include "node/proto/tree_routing/wire.h"
 
-static bool read_data(struct reader *reader, struct tree_data *data)
+static bool read_route(struct reader *reader, bool present, struct tree_route *route)
+{
+    route->count = present ? reader_u8(reader) : 0;
+    if (present && (route->count < 2 || route->count > TREE_ROUTE_MAX))
+        return false;
+    for (size_t i = 0; i < route->count; i++) {
+        route->clusters[i] = reader_u32(reader);
+        if (!ipv4_is_unicast(route->clusters[i]))
+            return false;
+    }
+    return true;
+}
+
+static void write_route(struct writer *writer, const struct tree_route *route)
+{
+    if (route->count)
+        writer_u8(writer, route->count);
+    for (size_t i = 0; i < route->count; i++)
+        writer_u32(writer, route->clusters[i]);
+}
+
+static bool read_data(struct reader *reader, bool routed, struct tree_data *data)
 {
     struct ip_packet parsed;
     data->descending = reader_u8(reader) & 1;
     data->cluster = reader_u32(reader);
     data->target = reader_u32(reader);
+    if (!read_route(reader, routed, &data->route))
+        return false;
     data->size = reader->left;
     data->packet = reader_take(reader, data->size);
     return data->packet && ip_parse(data->packet, data->size, &parsed) && parsed.size == data->size;
@@ -16,6 +39,7 @@ static void write_data(struct writer *writer, const struct tree_data *data)
     writer_u8(writer, data->descending);
     writer_u32(writer, data->cluster);
     writer_u32(writer, data->target);
+    write_route(writer, &data->route);
     writer_bytes(writer, data->packet, data->size);
 }
 
@@ -27,7 +51,8 @@ static bool read_question(struct reader *reader, struct tree_question *question)
     question->source = reader_u32(reader);
     question->destination = reader_u32(reader);
     question->target = reader_u32(reader);
-    return ipv4_is_unicast(question->cluster) && ipv4_is_unicast(question->asker) &&
+    return read_route(reader, reader->left, &question->route) &&
+           ipv4_is_unicast(question->cluster) && ipv4_is_unicast(question->asker) &&
            ipv4_is_unicast(question->destination);
 }
 
@@ -39,6 +64,7 @@ static void write_question(struct writer *writer, const struct tree_question *qu
     writer_u32(writer, question->source);
     writer_u32(writer, question->destination);
     writer_u32(writer, question->target);
+    write_route(writer, &question->route);
 }
 
 static bool read_envelope(struct reader *reader, uint8_t type, struct tree_envelope *envelope)
@@ -70,10 +96,11 @@ bool tree_frame_read(const uint8_t *bytes, size_t size, struct tree_frame *frame
 {
     struct reader reader = reader_of(bytes, size);
     bool valid = false;
-    frame->type = reader_u8(&reader);
+    uint8_t type = reader_u8(&reader);
+    frame->type = type == TREE_ROUTED_DATA ? TREE_DATA : type;
     frame->hops_left = frame->type == TREE_DATA ? 0 : reader_u8(&reader);
     if (frame->type == TREE_DATA)
-        valid = read_data(&reader, &frame->data);
+        valid = read_data(&reader, type == TREE_ROUTED_DATA, &frame->data);
     else if (frame->type == TREE_QUERY || frame->type == TREE_ANSWER)
         valid = read_question(&reader, &frame->question);
     else if (frame->type >= TREE_MESSAGE_TYPE_COUNT)
@@ -83,11 +110,12 @@ bool tree_frame_read(const uint8_t *bytes, size_t size, struct tree_frame *frame
 
 void tree_frame_write(struct writer *writer, const struct tree_frame *frame)
 {
-    writer_u8(writer, frame->type);
     if (frame->type == TREE_DATA) {
+        writer_u8(writer, frame->data.route.count ? TREE_ROUTED_DATA : TREE_DATA);
         write_data(writer, &frame->data);
         return;
     }
+    writer_u8(writer, frame->type);
     writer_u8(writer, frame->hops_left);
     if (frame->type == TREE_QUERY || frame->type == TREE_ANSWER)
         write_question(writer, &frame->question);

@@ -5,7 +5,8 @@
 #include "node/proto/tree_routing/tree_routing.h"
 
 enum {
-    TREE_DATA = 0xff
+    TREE_ROUTED_DATA = 0xfe, /* on the wire only: TREE_DATA that has a route */
+    TREE_DATA = 0xff,
 };
 
 struct tree_data {
@@ -14,6 +15,7 @@ struct tree_data {
     bool descending; /* the sender believes that the target lies this way */
     const uint8_t *packet;
     size_t size;
+    struct tree_route route;
 };
 
 /* A QUERY or its ANSWER. */
@@ -22,8 +24,9 @@ struct tree_question {
     ipv4 asker;
     ipv4 source;
     ipv4 destination;
-    ipv4 target;  /* what the asker believes, or what the head says; 0 for none */
-    bool looping; /* the asker's packets keep coming back */
+    ipv4 target;             /* what the asker believes, or what the head says; 0 for none */
+    bool looping;            /* the asker's packets keep coming back */
+    struct tree_route route; /* like `target`; or the route of a packet that is stuck */
 };
 
 struct tree_envelope {

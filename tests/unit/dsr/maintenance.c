@@ -23,6 +23,15 @@ static struct mesh *cut_route_in_use(struct mesh *mesh)
     return mesh;
 }
 
+static struct dsr_packet packet_for_1(void)
+{
+    struct dsr_packet packet;
+    dsr_packet_init(&packet, N(0), N(2));
+    packet.path = ROUTE(0, 1, 2);
+    packet.position = 1;
+    return packet;
+}
+
 static struct dsr_error error_in(const struct dsr_sent *sent)
 {
     return dsr_error_read(dsr_bench_option(&sent->packet, DSR_ERROR));
@@ -113,6 +122,17 @@ Test(dsr_maintenance, a_packet_is_not_salvaged_back_the_way_that_it_came)
     cr_expect_eq(mesh_ping(mesh, 0, 4, SECOND), -1);
 }
 
+Test(dsr_maintenance, an_error_that_is_lost_draws_no_error)
+{
+    struct mesh *mesh = BENCH(graph_line(3), FEEDBACK);
+    struct dsr_packet packet = packet_for_1();
+    dsr_packet_add_error(&packet, &(struct dsr_error){DSR_NODE_UNREACHABLE, 0, N(0), N(2), N(8)});
+    mesh_cut(mesh, 1, 2);
+    dsr_bench_inject(1, &packet);
+    mesh_run(mesh, SECOND);
+    cr_expect(mesh->run->radio.sent == 1 && mesh_counter(mesh, "link_breaks") == 1);
+}
+
 Test(dsr_maintenance, a_source_whose_first_hop_fails_holds_the_packet_and_searches)
 {
     struct mesh *mesh = BENCH(graph_ring(5), FEEDBACK);
@@ -123,15 +143,6 @@ Test(dsr_maintenance, a_source_whose_first_hop_fails_holds_the_packet_and_search
     mesh_mend(mesh, 0, 1);
     mesh_cut(mesh, 0, 4);
     cr_expect_eq(mesh_ping(mesh, 4, 0, SECOND), 4);
-}
-
-static struct dsr_packet packet_for_1(void)
-{
-    struct dsr_packet packet;
-    dsr_packet_init(&packet, N(0), N(2));
-    packet.path = ROUTE(0, 1, 2);
-    packet.position = 1;
-    return packet;
 }
 
 Test(dsr_maintenance, an_unsupported_option_is_reported_and_may_stop_the_packet)
