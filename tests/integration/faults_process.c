@@ -244,6 +244,8 @@ Test(faults_process, down_says_that_it_waits_for_a_frozen_mesh)
     struct command *down = LIVE_SPAWN("down", "lab");
     command_await_output(down, "Still waiting");
     kill(mesh, SIGCONT);
-    fault_expect_end(down, 3, "is not valid");
-    fault_read_figures("lab");
+    command_wait(down);
+    /* It is valid if the mesh ended before it did any of the work that had become late. */
+    bool valid = json_number_at(fault_read_figures("lab"), "host.valid");
+    fault_expect_end(down, valid ? 0 : 3, "results: ");
 }
