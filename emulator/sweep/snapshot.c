@@ -108,7 +108,8 @@ void snapshot_explain_change(const struct snapshot *snapshot, const char *folder
 {
     char *whole = text_format("%s/%s", folder, path);
     struct text_file old;
-    if (strncmp(path, snapshot->path, (size_t)(strrchr(snapshot->path, '/') - snapshot->path))) {
+    size_t imports_length = (size_t)(strrchr(snapshot->path, '/') - snapshot->path);
+    if (strncmp(path, snapshot->path, imports_length) != 0) {
         error_set(error, "it had other imported files");
     } else if (!text_file_read(&old, whole, TEXT_FILE_SIZE_MAX, error)) {
         error_set(error, "it had another scenario");

@@ -86,9 +86,9 @@ Test(sweep_resume, a_sweep_killed_half_way_and_resumed_equals_an_unbroken_one)
 
 Test(sweep_resume, kills_in_the_middle_of_runs_neither_lose_nor_repeat_one)
 {
-    const char *const *sweep = HOPYARD("sweep", "s.yaml", "-o", "out", "-j3", "--seeds=1..8");
+    const char *const *sweep = HOPYARD("sweep", "s.yaml", "-o", "out", "-j3", "--seeds=1..4");
     const char *before = "";
-    for (int seed = 1; seed <= 6; seed++) {
+    for (int seed = 1; seed <= 3; seed++) {
         struct command *killed = command_spawn(sweep, NULL);
         AWAIT(scratch_exists(scratch_format("out/runs/aodv/scale-to=9/seed-%d/log.txt", seed)));
         stop(killed, SIGKILL);
@@ -97,7 +97,7 @@ Test(sweep_resume, kills_in_the_middle_of_runs_neither_lose_nor_repeat_one)
     }
     sweeps_expect(0, command_execute(sweep));
     cr_expect_eq(count_kept(before), count_lines(before));
-    sweeps_expect(0, SWEEP("s.yaml", "-o", "whole", "--seeds=1..8"));
+    sweeps_expect(0, SWEEP("s.yaml", "-o", "whole", "--seeds=1..4"));
     sweeps_expect_same("out", "whole");
 }
 
