@@ -15,6 +15,7 @@ struct prospects {
     unsigned vacant;  /* those of them with room */
     unsigned waiting; /* neighbours that may be about to choose too */
     bool guests;
+    bool networks; /* hosts of more than one, which only this node could join up */
     const struct dart_neighbour *full; /* a host with no room */
 };
 
@@ -71,15 +72,49 @@ static bool is_host(const struct dart *dart, const struct dart_neighbour *neighb
     return dart_is_router(neighbour) && !dart_conflict_dooms(dart, neighbour);
 }
 
+static bool is_taken(const struct dart *dart, dart_address first, int level)
+{
+    MAP_EACH (struct dart_neighbour, neighbour, &dart->neighbours) {
+        int boundary = dart_boundary(first, neighbour->status.address);
+        if (boundary <= level && is_host(dart, neighbour) &&
+            (boundary < level || dart_neighbour_sibling_id(neighbour, level)))
+            return true;
+    }
+    return false;
+}
+
+/*
+ * The level of the host's largest sibling that is empty for every neighbour. Another may have newer
+ * news, or be in another network, which would evict this node before it could merge the two.
+ */
+static int room_at(const struct dart *dart, const struct dart_neighbour *host)
+{
+    int level = host->status.vacancy;
+    while (level != DART_NO_LEVEL &&
+           is_taken(dart, dart_sibling(host->status.address, level), level))
+        level--;
+    return level;
+}
+
+static ipv4 network_of(const struct dart_neighbour *neighbour)
+{
+    return dart_neighbour_subtree(neighbour, DART_LEVELS_MAX).id;
+}
+
 static struct prospects survey(const struct dart *dart)
 {
     struct prospects around = {0};
+    ipv4 network = 0;
     MAP_EACH (struct dart_neighbour, neighbour, &dart->neighbours) {
         const struct dart_status *status = &neighbour->status;
         if (is_host(dart, neighbour)) {
+            ipv4 id = network_of(neighbour);
+            around.networks |= network && id != network;
+            network = id;
             around.hosts++;
-            around.vacant += status->vacancy != DART_NO_LEVEL;
-            if (status->vacancy == DART_NO_LEVEL && (!around.full || neighbour->id == dart->host))
+            if (room_at(dart, neighbour) != DART_NO_LEVEL)
+                around.vacant++;
+            else if (!around.full || neighbour->id == dart->host)
                 around.full = neighbour;
         } else if (neighbour->symmetric && !status->addressed) {
             around.waiting += !status->guest;
@@ -87,20 +122,6 @@ static struct prospects survey(const struct dart *dart)
         }
     }
     return around;
-}
-
-/* Another neighbour may know better than the one that offers it. */
-static bool is_taken(const struct dart *dart, dart_address first, int level)
-{
-    MAP_EACH (struct dart_neighbour, neighbour, &dart->neighbours) {
-        int boundary = dart_boundary(first, neighbour->status.address);
-        if (boundary > level || !neighbour->status.addressed ||
-            dart_conflict_dooms(dart, neighbour))
-            continue;
-        if (boundary < level || dart_neighbour_sibling_id(neighbour, level))
-            return true;
-    }
-    return false;
 }
 
 /*
@@ -112,13 +133,12 @@ static const struct dart_neighbour *choose_host(struct dart *dart, bool contende
     const struct dart_neighbour *best = NULL;
     double best_score = 0;
     MAP_EACH (struct dart_neighbour, neighbour, &dart->neighbours) {
-        int level = neighbour->status.vacancy;
-        if (!is_host(dart, neighbour) || level == DART_NO_LEVEL)
+        int level = is_host(dart, neighbour) ? room_at(dart, neighbour) : DART_NO_LEVEL;
+        if (level == DART_NO_LEVEL)
             continue;
         double score = contended ? level - log2(rng_exponential(&dart->node->rng, 1)) : level;
         score -= DART_LEVELS_MAX * (double)dart_neighbour_doubt(dart, neighbour);
-        if ((!best || score > best_score) &&
-            !is_taken(dart, dart_sibling(neighbour->status.address, level), level)) {
+        if (!best || score > best_score) {
             best = neighbour;
             best_score = score;
         }
@@ -126,15 +146,16 @@ static const struct dart_neighbour *choose_host(struct dart *dart, bool contende
     return best;
 }
 
-/* About as many nodes choose in one step as there are empty subtrees for. */
+/* In one step, about one node chooses for every two empty subtrees. */
 static void join(struct dart *dart, const struct prospects *around)
 {
     if (dart_now(dart) >= dart->next_join) {
         dart->next_join = dart_now(dart) + dart_intervals(dart, 0.25);
-        bool my_turn = rng_below(&dart->node->rng, around->waiting + 1) < around->vacant;
+        bool my_turn =
+            rng_below(&dart->node->rng, 2 * (uint64_t)around->waiting + 1) < around->vacant;
         const struct dart_neighbour *host = my_turn ? choose_host(dart, around->waiting) : NULL;
         if (host) {
-            int level = host->status.vacancy;
+            int level = room_at(dart, host);
             dart_address first = dart_sibling(host->status.address, level);
             take_range(dart, first, first | dart_low_bits(level), DART_COUNT_JOINS);
             return;
@@ -161,7 +182,7 @@ static bool awaits_grant(struct dart *dart, enum dart_group_state group,
 {
     if (group != DART_GROUP_COUNTED || !(around->hosts || around->guests))
         dart->grant_due = dart_now(dart) + dart_intervals(dart, GRANT_PATIENCE_INTERVALS);
-    return group == DART_GROUP_COUNTED && dart_now(dart) < dart->grant_due;
+    return dart->config->groups && group == DART_GROUP_COUNTED && dart_now(dart) < dart->grant_due;
 }
 
 void dart_allocation_seek(struct dart *dart)
@@ -181,7 +202,7 @@ void dart_allocation_seek(struct dart *dart)
     lodge_with(dart, around.vacant ? NULL : around.full);
     if (around.vacant)
         join(dart, &around);
-    else if (!around.hosts && around.guests)
+    else if (around.guests || around.networks)
         dart_conflict_ask_renumbering(dart);
     else if (!around.hosts && group == DART_GROUP_HEADLESS)
         take_range(dart, 0, dart_low_bits(dart->config->address_bits), DART_COUNT_FOUNDINGS);

@@ -249,10 +249,11 @@ static void publish_below(struct dart *dart, int changed_level)
         bool adds_nodes = dart->levels & dart_low_bits(level) & ~dart_low_bits(inner);
         /* A guest has no routes, so it has only the one anchor. */
         if ((level == bits || adds_nodes) && (changed_level >= inner || dart->self.guest))
-            route_entry(dart,
-                        &(struct dart_message){DART_PUBLISH, DART_HOPS_MAX, level,
-                                               .record = {dart->node->address, dart->self.address}},
-                        0);
+            route_entry(
+                dart,
+                &(struct dart_message){DART_PUBLISH, DART_HOPS_MAX, level,
+                                       .record = {dart->node->address, dart->self.address, 0}},
+                0);
     }
 }
 

@@ -206,7 +206,7 @@ void dart_conflict_hear(struct dart *dart, const struct dart_neighbour *neighbou
 /* Whether the neighbour is still in the subtree that this waiting node had to leave. */
 bool dart_conflict_dooms(const struct dart *dart, const struct dart_neighbour *neighbour);
 
-/* For a node that no neighbour has room for. */
+/* For a node that finds no room, and for which being a guest is not enough. */
 void dart_conflict_ask_renumbering(struct dart *dart);
 
 /* ---- group.c ---- */

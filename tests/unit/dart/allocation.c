@@ -19,6 +19,20 @@ Test(dart_allocation, a_node_takes_the_largest_empty_subtree_of_any_neighbour)
     mesh_free(mesh);
 }
 
+Test(dart_allocation, a_node_between_two_networks_joins_although_each_uses_the_others_vacancy)
+{
+    struct mesh *mesh = DART_MESH(graph_line(5), THREE_BITS);
+    mesh_cut(mesh, 1, 2);
+    mesh_cut(mesh, 2, 3);
+    dart_mesh_place(mesh, (dart_address[]){0b100, 0b000, 0b000, 0b000, 0b010});
+    mesh_stop(mesh, 2);
+    mesh_mend(mesh, 1, 2);
+    mesh_mend(mesh, 2, 3);
+    mesh_start(mesh, 2);
+    dart_mesh_settle(mesh, 30 * SECOND);
+    mesh_free(mesh);
+}
+
 Test(dart_allocation, a_subtree_that_has_just_emptied_is_not_offered_at_once)
 {
     struct mesh *mesh = DART_MESH(graph_line(2), THREE_BITS);
@@ -82,6 +96,22 @@ Test(dart_allocation, a_line_that_grows_past_its_bits_is_renumbered)
     dart_mesh_settle(mesh, 20 * SECOND);
     cr_expect_eq(mesh_counter(mesh, "renumberings"), 1);
     dart_expect_all_deliver(mesh);
+    mesh_free(mesh);
+}
+
+Test(dart_allocation, two_full_networks_that_touch_only_at_a_guest_are_renumbered)
+{
+    /* Nodes 4 and 6 each have all four siblings, and node 5 comes up between them. */
+    struct mesh *mesh = DART_MESH(graph_line(11), "options.dart.address-bits=4");
+    mesh_cut(mesh, 4, 5);
+    mesh_cut(mesh, 5, 6);
+    dart_mesh_place(mesh, (dart_address[]){0, 8, 12, 14, 15, 0, 15, 14, 12, 8, 0});
+    mesh_stop(mesh, 5);
+    mesh_mend(mesh, 4, 5);
+    mesh_mend(mesh, 5, 6);
+    mesh_start(mesh, 5);
+    dart_mesh_settle(mesh, 30 * SECOND);
+    cr_expect_eq(mesh_counter(mesh, "renumberings"), 1);
     mesh_free(mesh);
 }
 

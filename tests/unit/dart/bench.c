@@ -151,7 +151,9 @@ void dart_expect_addresses(const struct mesh *mesh, const dart_address *addresse
 {
     for (uint32_t node = 0; node < mesh->node_count; node++) {
         const struct dart *dart = dart_at(mesh, node);
-        cr_expect(!dart || (dart->self.addressed && dart->self.address == addresses[node]),
+        if (!dart)
+            continue;
+        cr_expect(dart->self.addressed && dart->self.address == addresses[node],
                   "node %u is at %lu, not %lu", node, dart->self.address, addresses[node]);
     }
 }

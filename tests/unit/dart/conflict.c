@@ -100,3 +100,24 @@ Test(dart_conflict, addresses_become_valid_again_after_any_cuts_and_crashes)
         mesh_free(mesh);
     }
 }
+
+Test(dart_conflict, a_node_that_starts_between_two_networks_merges_them)
+{
+    for (uint64_t seed = 1; seed <= 12; seed++) {
+        struct rng rng = rng_stream(seed, "bridge", 0);
+        struct graph graph = graph_random(seed, 12, 4);
+        struct graph other = graph_random(seed + 100, 12, 4);
+        ARRAY_EACH (edge, &other.edges)
+            graph_link(&graph, 12 + edge->a, 12 + edge->b);
+        ARRAY_FREE(&other.edges);
+        graph.node_count = 25;
+        graph_link(&graph, 24, seed % 2 ? 0 : rng_below(&rng, 12));
+        graph_link(&graph, 24, 12 + (seed % 2 ? 0 : rng_below(&rng, 12)));
+        struct mesh *mesh = DART_MESH(graph, NULL);
+        mesh_stop(mesh, 24);
+        mesh_run(mesh, 20 * SECOND);
+        mesh_start(mesh, 24);
+        dart_mesh_settle(mesh, 40 * SECOND);
+        mesh_free(mesh);
+    }
+}
