@@ -158,6 +158,19 @@ Test(dsr_maintenance, an_unsupported_option_is_reported_and_may_stop_the_packet)
     cr_expect_eq(mesh->run->radio.sent, 1);
 }
 
+Test(dsr_maintenance, a_packet_with_flow_state_is_refused_with_an_error)
+{
+    struct mesh *mesh = BENCH(graph_line(3), FEEDBACK);
+    dsr_bench_teach(ROUTE(1, 0));
+    uint8_t bytes[LINK_MTU];
+    size_t size =
+        dsr_bench_bytes("45000018 00004000 ff300000 0a000001 0a000003  11 81 0001", bytes);
+    mesh_inject(mesh, 1, &(struct datagram){.port = PORT_RAW, .bytes = bytes, .size = size});
+    mesh_run(mesh, SECOND);
+    cr_expect_eq(error_in(dsr_bench_nth(KIND_ERROR, 1, 0)).type, DSR_FLOW_STATE_NOT_SUPPORTED);
+    cr_expect_eq(mesh->run->radio.sent, 1);
+}
+
 Test(dsr_maintenance, a_nodes_own_error_that_comes_back_inside_another_is_sent_again)
 {
     struct mesh *mesh = BENCH(graph_line(4), FEEDBACK);
