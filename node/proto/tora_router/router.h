@@ -83,17 +83,17 @@ struct imep *tora_router_imep(const struct tora_router *router);
  * For data to a destination that the router does not speak for: the lowest downstream neighbour.
  * With none it returns 0 and asks for a route. Call it again now and then while the data waits.
  */
-uint32_t tora_router_seek(struct tora_router *router, ipv4 destination);
+uint32_t tora_router_seek(struct tora_router *router, ipv4 address);
 
 /* The same neighbour or 0, with no side effect. */
-uint32_t tora_router_next_hop(const struct tora_router *router, ipv4 destination);
+uint32_t tora_router_next_hop(const struct tora_router *router, ipv4 address);
 
 /* The router's own height, for the node's address; otherwise what it knows of that neighbour's. */
-struct tora_height tora_router_height(const struct tora_router *router, ipv4 destination,
-                                      uint32_t of);
+struct tora_height tora_router_height(const struct tora_router *router, ipv4 address, uint32_t of);
 
-/* Data shows that a neighbour is wrong about this router's height: it is told again, if it may. */
-void tora_router_remind(struct tora_router *router, ipv4 destination);
+/* Data shows that a neighbour is wrong about this router's height: it is told, unless it just was.
+ */
+void tora_router_remind(struct tora_router *router, ipv4 address);
 
 /* The router has begun to speak for an address, or has ceased to: a member came, or left. */
 void tora_router_adopt(struct tora_router *router, ipv4 address);
