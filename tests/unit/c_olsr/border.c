@@ -111,10 +111,11 @@ static void expect_c_mprs(const unsigned *clusters)
 
 Test(c_olsr_border, the_c_mpr_is_the_cluster_that_covers_most, .init = start_plain)
 {
-    adjoin(10, HOSTS(20, 21, 11));
-    adjoin(11, HOSTS(20, 21, 22));
-    adjoin(12, HOSTS(22, 10));
-    expect_c_mprs(HOSTS(11));
+    adjoin(10, HOSTS(20, 21, 11, 13));
+    adjoin(11, HOSTS(22, 23, 10));
+    adjoin(12, HOSTS(20, 21, 22, 23));
+    meet(13);
+    expect_c_mprs(HOSTS(12));
 }
 
 Test(c_olsr_border, a_c_mpr_that_later_ones_make_redundant_is_dropped, .init = start_plain)
