@@ -1,5 +1,6 @@
 /* Whole networks of TORA nodes. Node 0 is the destination. */
 #include <criterion/criterion.h>
+#include <jansson.h>
 
 #include "node/proto/tora/tora.h"
 #include "node/proto/tora_router/state.h"
@@ -65,6 +66,23 @@ Test(tora_network, a_query_and_its_updates_build_a_slope_to_the_destination)
         cr_expect(height_at(node).known && height_at(node).delta == (int32_t)node);
     cr_expect_eq(mesh_messages(mesh, "QRY"), 4, "from nodes 5 to 2");
     cr_expect_eq(mesh_messages(mesh, "UPD"), 5, "from nodes 1 to 5");
+}
+
+Test(tora_network, the_state_shows_the_height_and_the_direction_of_each_link)
+{
+    START(graph_line(4), NULL);
+    cr_assert_eq(mesh_ping(mesh, 3, 0, SECOND), 3);
+    mesh_run(mesh, SECOND);
+    char *text = node_describe(mesh_node(mesh, 2));
+    json_t *state = json_loads(text, 0, NULL);
+    const char *down = "", *up = "";
+    int delta = 0;
+    cr_expect_eq(json_unpack(state, "{s[{s{si} s[s!] s[s!]}!]}", "destinations", "height", "delta",
+                             &delta, "downstream", &down, "upstream", &up),
+                 0, "%s", text);
+    cr_expect(delta == 2 && !strcmp(down, "10.0.0.2") && !strcmp(up, "10.0.0.4"), "%s", text);
+    json_decref(state);
+    memory_free(text);
 }
 
 Test(tora_network, a_broken_link_is_mended_by_reversal_with_no_new_query)
