@@ -52,9 +52,10 @@ static void receive_from_mate(void *context, UNUSED ipv4 sender, const struct ol
 }
 
 /* Another cluster's TCs and BORDERs stop here. */
-static void receive_from_peer(struct c_olsr *c_olsr, ipv4 sender, uint32_t cluster,
+static void receive_from_peer(void *context, ipv4 sender, uint32_t cluster,
                               const struct olsr_message *message)
 {
+    struct c_olsr *c_olsr = context;
     if (is_report(message))
         c_olsr_report_from_peer(c_olsr, sender, message);
     else if (message->type == OLSR_HELLO && message->originator == sender)
@@ -66,20 +67,8 @@ static void receive_from_peer(struct c_olsr *c_olsr, ipv4 sender, uint32_t clust
 static void receive(void *instance, const struct datagram *datagram)
 {
     struct c_olsr *c_olsr = instance;
-    struct reader bytes = reader_of(datagram->bytes, datagram->size);
-    uint32_t cluster;
-    struct olsr_packet packet;
-    if (!olsr_envelope_read(&bytes, &cluster)) {
-        node_count(c_olsr->node, OLSR_MALFORMED, 1);
-    } else if (cluster == c_olsr->node->cluster) {
-        c_olsr_peer_remove(c_olsr, datagram->peer);
-        olsr_receive(c_olsr->olsr, datagram->peer, bytes.at, bytes.left);
-    } else if (olsr_packet_open(bytes.at, bytes.left, &packet)) {
-        for (struct olsr_message message; olsr_packet_next(&packet, &message);)
-            receive_from_peer(c_olsr, datagram->peer, cluster, &message);
-    } else {
-        node_count(c_olsr->node, OLSR_MALFORMED, 1);
-    }
+    if (olsr_envelope_receive(c_olsr->olsr, datagram, receive_from_peer))
+        c_olsr_peer_remove(c_olsr, datagram->peer); /* it may have just moved in */
 }
 
 static void link_failed(void *instance, ipv4 neighbour, UNUSED const uint8_t *packet,

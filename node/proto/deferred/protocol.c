@@ -82,9 +82,10 @@ static bool process(struct deferred *deferred, ipv4 sender, uint32_t cluster,
     }
 }
 
-static void receive_message(struct deferred *deferred, ipv4 sender, uint32_t cluster,
+static void receive_message(void *context, ipv4 sender, uint32_t cluster,
                             const struct olsr_message *message)
 {
+    struct deferred *deferred = context;
     if (cluster && message->originator == sender && !process(deferred, sender, cluster, message))
         node_count(deferred->node, OLSR_MALFORMED, 1);
 }
@@ -99,18 +100,7 @@ static void receive_from_cluster(void *context, ipv4 sender, const struct olsr_m
 static void receive(void *instance, const struct datagram *datagram)
 {
     struct deferred *deferred = instance;
-    struct reader bytes = reader_of(datagram->bytes, datagram->size);
-    uint32_t cluster;
-    struct olsr_packet packet;
-    bool readable = olsr_envelope_read(&bytes, &cluster);
-    if (readable && cluster == deferred->node->cluster) {
-        olsr_receive(deferred->olsr, datagram->peer, bytes.at, bytes.left);
-    } else if (readable && olsr_packet_open(bytes.at, bytes.left, &packet)) {
-        for (struct olsr_message message; olsr_packet_next(&packet, &message);)
-            receive_message(deferred, datagram->peer, cluster, &message);
-    } else {
-        node_count(deferred->node, OLSR_MALFORMED, 1);
-    }
+    olsr_envelope_receive(deferred->olsr, datagram, receive_message);
 }
 
 static void link_failed(void *instance, ipv4 neighbour, UNUSED const uint8_t *packet,

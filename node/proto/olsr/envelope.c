@@ -1,7 +1,7 @@
 #include "node/proto/olsr/envelope.h"
 
 #include "node/core/cluster_tree.h"
-#include "node/proto/olsr/olsr.h"
+#include "node/proto/olsr/state.h"
 
 bool olsr_envelope_read(struct reader *datagram, uint32_t *cluster)
 {
@@ -23,6 +23,26 @@ void olsr_envelope_send(struct node *node, const uint8_t *packet, size_t size)
     olsr_envelope_write(&datagram, node->cluster);
     writer_bytes(&datagram, packet, size);
     olsr_broadcast(node, bytes, datagram.size);
+}
+
+bool olsr_envelope_receive(struct olsr *olsr, const struct datagram *datagram,
+                           olsr_foreign_hook *foreign)
+{
+    struct reader bytes = reader_of(datagram->bytes, datagram->size);
+    uint32_t cluster;
+    bool readable = olsr_envelope_read(&bytes, &cluster);
+    if (readable && cluster == olsr->node->cluster) {
+        olsr_receive(olsr, datagram->peer, bytes.at, bytes.left);
+        return true;
+    }
+    struct olsr_packet packet;
+    if (!readable || !olsr_packet_open(bytes.at, bytes.left, &packet)) {
+        node_count(olsr->node, OLSR_MALFORMED, 1);
+        return false;
+    }
+    for (struct olsr_message message; olsr_packet_next(&packet, &message);)
+        foreign(olsr->context, datagram->peer, cluster, &message);
+    return false;
 }
 
 void olsr_envelope_inspect(const struct datagram *datagram, uint8_t last_type,

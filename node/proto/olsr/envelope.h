@@ -4,8 +4,7 @@
  */
 #pragma once
 
-#include "node/core/node.h"
-#include "node/core/wire.h"
+#include "node/proto/olsr/olsr.h"
 
 enum {
     OLSR_ENVELOPE_VERSION = 1,
@@ -18,6 +17,16 @@ void olsr_envelope_write(struct writer *datagram, uint32_t cluster);
 
 /* Broadcasts a packet from the node's cluster, on its protocol's first port. */
 void olsr_envelope_send(struct node *node, const uint8_t *packet, size_t size);
+
+typedef void olsr_foreign_hook(void *context, ipv4 sender, uint32_t cluster,
+                               const struct olsr_message *message);
+
+/*
+ * Gives the core a packet from its own cluster, and returns true. The messages of any other go to
+ * `foreign`, with the context of the core's hooks.
+ */
+bool olsr_envelope_receive(struct olsr *olsr, const struct datagram *datagram,
+                           olsr_foreign_hook *foreign);
 
 /* As olsr_packet_inspect. */
 void olsr_envelope_inspect(const struct datagram *datagram, uint8_t last_type,
