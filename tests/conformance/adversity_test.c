@@ -3,6 +3,7 @@
 
 #include "emulator/util/text.h"
 #include "tests/conformance/conformance.h"
+#include "tests/support/lone_node.h"
 
 CONFORMANCE(adversity, one_way_short_cuts_do_no_harm)
 {
@@ -50,21 +51,6 @@ struct vandal {
     unsigned mangled;
 };
 
-static void assert_inspection_stays_inside(const struct protocol *protocol,
-                                           const struct datagram *datagram)
-{
-    struct inspection inspection = {0};
-    protocol->inspect(datagram, &inspection);
-    size_t bytes = 0;
-    for (size_t type = 0; type < PROTOCOL_MESSAGE_TYPES_MAX; type++)
-        bytes += inspection.by_type[type].bytes;
-    bool inside = !inspection.inner ||
-                  (inspection.inner >= datagram->bytes &&
-                   inspection.inner + inspection.inner_size <= datagram->bytes + datagram->size);
-    if (bytes > datagram->size || !inside)
-        cr_assert_fail("%s: inspect reports more than it was given", protocol->name);
-}
-
 /* Gives the receiver a cut or altered copy of some datagrams, ahead of the real ones. */
 static bool mangle(struct mesh *mesh, const struct frame *frame, uint32_t receiver)
 {
@@ -81,7 +67,7 @@ static bool mangle(struct mesh *mesh, const struct frame *frame, uint32_t receiv
     for (uint64_t flips = cut ? 0 : 1 + rng_below(&vandal->rng, 3); flips && datagram.size; flips--)
         bytes[rng_below(&vandal->rng, MIN(datagram.size, 64))] ^= 1 + rng_below(&vandal->rng, 255);
     datagram.bytes = bytes;
-    assert_inspection_stays_inside(mesh->run->protocol, &datagram);
+    checked_inspect(mesh->run->protocol, &datagram);
     mesh_inject(mesh, receiver, &datagram);
     memory_free(bytes);
     vandal->mangled++;

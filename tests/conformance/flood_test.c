@@ -1,0 +1,142 @@
+/*
+ * Floods of forged addresses. Each kind of real message is given to a node that has lived up to it,
+ * again and again with addresses never seen before, until the node's memory stops growing.
+ */
+#include "emulator/world/address.h"
+#include "tests/support/lone_node.h"
+#include "tests/support/recording.h"
+#include "tests/support/subjects.h"
+
+#define FORGERY_INTERVAL (2 * MICROSECOND)
+#define AFTERMATH (2 * SECOND)
+
+enum {
+    /* No table is meant to hold this many entries. */
+    GROWING_FORGERIES_MAX = 50000,
+    /* Less growth than this is a buffer that comes and goes. */
+    GROWTH_BYTES_MIN = 1024,
+    QUIET_FORGERIES_MIN = 256,
+};
+
+struct sample {
+    const struct history *history;
+    size_t index;
+};
+
+/* The nodes that a stimulus names, other than its sender and the node that gets it. */
+static uint64_t third_parties(const struct stimulus *stimulus, ipv4 receiver)
+{
+    return stimulus_mentions(stimulus) &
+           ~(stimulus_mask_of(stimulus->peer) | stimulus_mask_of(receiver));
+}
+
+/* Stimuli differ in kind by a message in them, by whom they name, and by the node's role. */
+static void file_sample(struct map *samples, const struct lone_node *lone, struct sample sample)
+{
+    const struct protocol *protocol = lone->node.protocol;
+    const struct stimulus *stimulus = &sample.history->stimuli.items[sample.index];
+    bool names_node = stimulus_mentions(stimulus) & stimulus_mask_of(lone->node.address);
+    bool names_others = third_parties(stimulus, lone->node.address);
+    uint32_t kind =
+        stimulus->kind << 10 | lone->stats.outline.role << 2 | names_others << 1 | names_node;
+    struct inspection inspection = {0};
+    if (stimulus->kind == STIMULUS_DATAGRAM) {
+        struct datagram datagram = stimulus_datagram(stimulus, protocol);
+        inspection = checked_inspect(protocol, &datagram);
+    }
+    bool is_data = stimulus->kind != STIMULUS_DATAGRAM || inspection.inner;
+    for (uint32_t type = 0; type <= PROTOCOL_MESSAGE_TYPES_MAX; type++)
+        if (type < PROTOCOL_MESSAGE_TYPES_MAX ? inspection.by_type[type].messages : is_data)
+            *(struct sample *)map_put(samples, map_pair_key(kind, type), NULL) = sample;
+}
+
+/* Keeps the last of each kind, when the mesh has formed. */
+static void collect_samples(const struct protocol *protocol, const struct history *history,
+                            struct map *samples)
+{
+    struct lone_node *lone = lone_node_new(protocol, history);
+    for (size_t i = 0; i < history->stimuli.count; i++) {
+        file_sample(samples, lone, (struct sample){history, i});
+        lone_node_play(lone, &history->stimuli.items[i]);
+    }
+    lone_node_free(lone);
+}
+
+/* A datagram of several messages may stand for several kinds. */
+static bool is_repeat(const struct map *samples, const struct sample *sample)
+{
+    for (const struct sample *other = (const void *)samples->values; other < sample; other++)
+        if (other->history == sample->history && other->index == sample->index)
+            return true;
+    return false;
+}
+
+/* Returns how many forgeries it took until the memory grew for the last time. */
+static uint32_t flood(const struct protocol *protocol, const struct sample *sample,
+                      uint64_t forged_mask)
+{
+    struct lone_node *lone = lone_node_new(protocol, sample->history);
+    const struct stimulus *stimuli = sample->history->stimuli.items;
+    for (size_t i = 0; i < sample->index; i++)
+        lone_node_play(lone, &stimuli[i]);
+    struct stimulus real = stimuli[sample->index];
+    lone_node_wait(lone, real.wait);
+    real.wait = FORGERY_INTERVAL;
+
+    size_t peak = lone_node_memory(lone);
+    uint32_t grew_at = 0;
+    /* A table that doubles its room is quiet for as long again as it took to fill it. */
+    for (uint32_t sent = 1;
+         sent <= grew_at * 9 / 4 + QUIET_FORGERIES_MIN && grew_at <= GROWING_FORGERIES_MAX;
+         sent++) {
+        uint8_t buffer[LINK_MTU];
+        struct stimulus forged = stimulus_forge(&real, forged_mask, sent * RECORDING_NODES, buffer);
+        lone_node_play(lone, &forged);
+        if (lone_node_memory(lone) >= peak + GROWTH_BYTES_MIN) {
+            peak = lone_node_memory(lone);
+            grew_at = sent;
+        }
+    }
+    /* What it then says of its full tables must still fit in datagrams. */
+    if (grew_at)
+        lone_node_wait(lone, AFTERMATH);
+    lone_node_free(lone);
+    return grew_at;
+}
+
+static uint32_t flood_every_way(const struct protocol *protocol, const struct sample *sample)
+{
+    const struct stimulus *real = &sample->history->stimuli.items[sample->index];
+    uint64_t others = third_parties(real, address_of_node(sample->history->node));
+    uint64_t first = others & -others;
+    /* A stranger speaks; a true neighbour speaks of strangers; or of one, among true nodes. */
+    const uint64_t masks[] = {others | stimulus_mask_of(real->peer), others, first};
+    uint32_t longest = 0;
+    for (size_t i = 0; i < COUNT_OF(masks) && masks[i]; i++) {
+        uint32_t grew_at = i && masks[i] == masks[i - 1] ? 0 : flood(protocol, sample, masks[i]);
+        longest = MAX(longest, grew_at);
+    }
+    return longest;
+}
+
+CONFORMANCE(flood, forged_addresses_cannot_grow_memory_without_bound)
+{
+    const struct protocol *protocol = protocol_find(subject->name);
+    struct recording recording = recording_make(protocol, false);
+    struct map samples;
+    map_init(&samples, NULL, sizeof(struct sample));
+    for (size_t node = 0; node < RECORDING_NODES; node++)
+        collect_samples(protocol, &recording.histories[node], &samples);
+
+    uint32_t longest = 0;
+    MAP_EACH (struct sample, sample, &samples) {
+        uint32_t grew_at = is_repeat(&samples, sample) ? 0 : flood_every_way(protocol, sample);
+        cr_assert_leq(grew_at, GROWING_FORGERIES_MAX,
+                      "%s: n%u still grows after %u forgeries of its stimulus %zu", subject->name,
+                      sample->history->node, grew_at, sample->index);
+        longest = MAX(longest, grew_at);
+    }
+    cr_expect_geq(longest, 100, "%s: the forgeries reach no table", subject->name);
+    map_free(&samples);
+    recording_free(&recording);
+}
