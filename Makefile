@@ -2,12 +2,14 @@
 # make install    installs them and the manual under PREFIX (and DESTDIR); make uninstall undoes it
 # make deb        builds a Debian package in build/, without root
 # make demo       sets up, then compares three protocols on the campus, in about a minute
+# make reproduce  runs the papers' experiments into docs/reproduction.md; reproduce-short is quick
 # make test       sets up, then runs every test, plain and under ASan and UBSan
 # make test-web   sets up, then tests the dashboard and the report in headless Chromium
 # make test-daemons  sets up, then tests babeld, BIRD and network tools inside a mesh
 # make test-netem sets up, then tests the netem medium, in a guest if this kernel lacks netem
 # make test-cluster  sets up, then tests sweeps through GNU parallel and a one-machine Slurm
 # make test-package  sets up, then tests the package, make install, man pages and completion
+# make test-tools sets up, then tests the tool behind make reproduce
 # make lint       checks layout, warnings and scripts
 #
 # SANITIZE=1 builds into build/sanitize. One suite: make test-unit FILTER='olsr*/*'
@@ -54,6 +56,7 @@ ARCHIVES := $(BUILD)/libemulator.a $(BUILD)/libnode.a
 all: $(BUILD)/hopyard $(BUILD)/hopd $(BUILD)/hopyard.lua
 
 include packaging/rules.mk
+include tools/rules.mk
 
 libraries:
 	@$(PKG_CONFIG) --exists $(HOPD_PACKAGES) $(HOPYARD_PACKAGES) 2>/dev/null || \
@@ -170,6 +173,8 @@ lint: node_modules/.package-lock.json
 	luacheck --quiet tools/wireshark examples
 	node_modules/.bin/eslint emulator/web/page tests/web
 	node_modules/.bin/tsc
+	flake8 tools tests
+	for tool in $(PYTHON_TOOLS); do mypy --strict --cache-dir build/mypy $$tool || exit 1; done
 	@$(MAKE) -s -k -j$(JOBS) tidy BUILD=build/lint WERROR=-Werror
 
 format:

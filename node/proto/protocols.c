@@ -17,8 +17,8 @@
 #include "node/proto/vsr/vsr.h"
 
 const struct protocol *const protocols[] = {
-    &deferred_protocol, &hi_aodv_protocol, &hi_dsr_protocol, &hi_tora_protocol,
-    &hclsr_protocol,    &dart_protocol,    &olsr_protocol,   &aodv_protocol,
-    &dsr_protocol,      &tora_protocol,    &vsr_protocol,    &c_olsr_protocol,
-    &sa_olsr_protocol,  &f_olsr_protocol,  &cbrp_protocol,   NULL,
+    &deferred_protocol, &vsr_protocol,    &hi_aodv_protocol, &hi_dsr_protocol,
+    &hi_tora_protocol,  &hclsr_protocol,  &dart_protocol,    &olsr_protocol,
+    &aodv_protocol,     &dsr_protocol,    &tora_protocol,    &c_olsr_protocol,
+    &sa_olsr_protocol,  &f_olsr_protocol, &cbrp_protocol,    NULL,
 };

@@ -37,9 +37,10 @@ static void mock_lacking(const char *name, const char *pattern)
 /* A Debian machine that has everything, seen by root. */
 static void mock_machine(void)
 {
-    const char *const names[] = {"cc",   "make",         "pkg-config", "tshark",     "ip",
-                                 "ping", "clang-format", "clang-tidy", "shellcheck", "luacheck",
-                                 "dpkg", "node",         "npm",        "chromium"};
+    const char *const names[] = {"cc",         "make",     "pkg-config",   "tshark",
+                                 "ip",         "ping",     "clang-format", "clang-tidy",
+                                 "shellcheck", "luacheck", "dpkg",         "node",
+                                 "npm",        "chromium", "flake8",       "mypy"};
     for (size_t i = 0; i < COUNT_OF(names); i++)
         mock(names[i], ":");
     mock("id", "echo 0");
@@ -189,7 +190,7 @@ Test(install_deps, ci_tests_then_lints_and_stops_at_a_failure)
     cr_expect_eq(MOCKED(script)->status, 0);
     cr_expect_str_eq(
         scratch_read("log"),
-        "test\ntest-web\ntest-daemons\ntest-cluster\ntest-netem\ntest-package\nlint\n");
+        "test\ntest-web\ntest-daemons\ntest-cluster\ntest-tools\ntest-netem\ntest-package\nlint\n");
 
     mock("make", scratch_format("echo \"$*\" >'%s'; exit 2", log));
     cr_expect_neq(MOCKED(script)->status, 0);

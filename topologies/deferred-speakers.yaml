@@ -1,0 +1,11 @@
+# The campus's first 200 s, for the choice in C-OLSR that decides how much it sends.
+format: 1
+extends: campus
+name: Deferred Routing paper, C-OLSR's speakers
+duration: 200s
+sweep:
+  engine: sim
+  seeds: 1..10
+  protocols:
+    - deferred
+    - {name: c-olsr-all, protocol: c-olsr, set: {options.c-olsr.speakers: 1024}}
