@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "emulator/results/summary.h"
+#include "emulator/run/observer.h"
 #include "tests/support/mesh.h"
 
 #define CHAIN               \
@@ -93,6 +94,26 @@ Test(observer, convergence_is_the_first_step_with_every_route)
     mesh_run(mesh, 300 * SECOND);
     cr_assert_eq(figure(mesh, "routing.convergence_s"), nanos_to_seconds(converged));
     cr_assert_float_eq(figure(mesh, "routing.table_size_mean"), 2.95, 0.05);
+    mesh_free(mesh);
+}
+
+static bool converges_with(struct mesh *mesh, uint32_t from, uint32_t to, uint32_t next)
+{
+    node_set_route(mesh_node(mesh, from), address_of_node(to), address_of_node(next));
+    observer_check_convergence(mesh->run);
+    return mesh->run->converged_at != NEVER;
+}
+
+Test(observer, a_loop_is_not_convergence_although_every_node_has_a_route)
+{
+    struct mesh *mesh = MESH(.protocol = "olsr", .yaml = CHAIN);
+    mesh_run(mesh, WORLD_STEP);
+    for (uint32_t from = 0; from < 4; from++)
+        for (uint32_t to = 0; to < 4; to++)
+            if (to != from && (from != 2 || to != 0))
+                cr_assert_not(converges_with(mesh, from, to, to > from ? from + 1 : from - 1));
+    cr_assert_not(converges_with(mesh, 2, 0, 3), "c and d pass a's packets to each other");
+    cr_assert(converges_with(mesh, 2, 0, 1));
     mesh_free(mesh);
 }
 
