@@ -20,6 +20,16 @@ bool graph_has_link(const struct graph *graph, uint32_t a, uint32_t b)
     return false;
 }
 
+struct graph graph_of_links(const uint32_t (*links)[2], size_t count)
+{
+    struct graph graph = {0};
+    for (size_t i = 0; i < count; i++) {
+        graph_link(&graph, links[i][0], links[i][1]);
+        graph.node_count = MAX(graph.node_count, MAX(links[i][0], links[i][1]) + 1);
+    }
+    return graph;
+}
+
 struct graph graph_line(uint32_t nodes)
 {
     return graph_grid(nodes, 1);

@@ -16,6 +16,9 @@ struct graph {
 void graph_link(struct graph *graph, uint32_t a, uint32_t b);
 bool graph_has_link(const struct graph *graph, uint32_t a, uint32_t b); /* in either direction */
 
+/* Its last node is the highest that a link names. */
+struct graph graph_of_links(const uint32_t (*links)[2], size_t count);
+
 struct graph graph_line(uint32_t nodes);
 struct graph graph_ring(uint32_t nodes);
 struct graph graph_star(uint32_t nodes); /* the hub is n0 */

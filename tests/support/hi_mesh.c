@@ -72,6 +72,12 @@ struct tally hi_stream(struct mesh *mesh, uint32_t from, uint32_t to, nanos dura
     return mesh_tally(mesh, first);
 }
 
+void hi_expect_nothing_lost(struct mesh *mesh)
+{
+    struct tally tally = mesh_tally(mesh, 0);
+    cr_expect_eq(tally.delivered, tally.sent);
+}
+
 static void assert_tree_leads_to_head(struct mesh *mesh, uint32_t node, uint32_t head)
 {
     for (size_t hops = 0; node != head; hops++) {

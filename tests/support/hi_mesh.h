@@ -30,6 +30,7 @@ void hi_arrange(struct mesh *mesh, const uint32_t *heads);
 
 /* Sends a packet every 250 ms for this long. */
 struct tally hi_stream(struct mesh *mesh, uint32_t from, uint32_t to, nanos duration);
+void hi_expect_nothing_lost(struct mesh *mesh);
 
 /*
  * Fails unless every running node with a link is in a cluster whose head lists it, no other head

@@ -50,12 +50,6 @@ static void inspect(const struct datagram *datagram, struct inspection *inspecti
 
 /* ---- What the router asks ---- */
 
-static bool speaks_for(void *context, ipv4 address)
-{
-    const struct hi_aodv_head *head = context;
-    return clustering_has_member(head->hi->clustering, address);
-}
-
 static uint8_t envelope_type(const struct aodv_message *message)
 {
     return HI_FIRST_MESSAGE_TYPE + message->type - AODV_RREQ;
@@ -79,15 +73,8 @@ static void send_message(void *context, uint32_t cluster, const struct aodv_mess
 
 static void route_changed(void *context, ipv4 destination, uint32_t cluster)
 {
-    struct hi_aodv_head *head = context;
     if (cluster)
-        tree_routing_review(head->hi->routing, destination);
-}
-
-static void search_failed(void *context, ipv4 destination)
-{
-    struct hi_aodv_head *head = context;
-    tree_routing_give_up(head->hi->routing, destination);
+        hi_head_route_found(context, destination);
 }
 
 /* ---- What tree routing asks of a head ---- */
@@ -159,10 +146,10 @@ static void *start_head(struct hi_node *hi)
     head->router = aodv_router_new(hi->node, &settings,
                                    &(struct aodv_owner){.context = head,
                                                         .first_counter = HI_FIRST_COUNTER,
-                                                        .speaks_for = speaks_for,
+                                                        .speaks_for = hi_head_speaks_for,
                                                         .send = send_message,
                                                         .route_changed = route_changed,
-                                                        .search_failed = search_failed});
+                                                        .search_failed = hi_head_search_failed});
     return head;
 }
 

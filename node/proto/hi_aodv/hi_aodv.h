@@ -19,7 +19,7 @@ enum {
 };
 
 struct hi_aodv_head {
-    struct hi_node *hi;
+    struct hi_node *hi; /* first, for the hi_head_ functions */
     struct aodv_router *router;
     ipv4 requester; /* the cluster whose request the router is handling */
 };

@@ -6,12 +6,6 @@
 
 /* ---- What the router asks ---- */
 
-static bool speaks_for(void *context, ipv4 address)
-{
-    const struct hi_dsr_head *head = context;
-    return clustering_has_member(head->hi->clustering, address);
-}
-
 static void send_packet(void *context, uint32_t cluster, const struct dsr_packet *packet)
 {
     struct hi_dsr_head *head = context;
@@ -23,18 +17,6 @@ static void send_packet(void *context, uint32_t cluster, const struct dsr_packet
                                &message);
     else
         tree_routing_send(head->hi->routing, cluster, &message);
-}
-
-static void route_found(void *context, ipv4 destination)
-{
-    struct hi_dsr_head *head = context;
-    tree_routing_review(head->hi->routing, destination);
-}
-
-static void search_failed(void *context, ipv4 destination)
-{
-    struct hi_dsr_head *head = context;
-    tree_routing_give_up(head->hi->routing, destination);
 }
 
 /* ---- What tree routing asks of a head ---- */
@@ -66,7 +48,7 @@ static void check_route(void *context, ipv4 destination, const struct tree_route
     struct dsr_route whole = {.count = route->count + 1, .last_external = true};
     memcpy(whole.hops, route->clusters, route->count * sizeof *whole.hops);
     whole.hops[route->count] = destination;
-    if (destination == head->hi->node->address || speaks_for(head, destination))
+    if (destination == head->hi->node->address || hi_head_speaks_for(head, destination))
         return;
     if (position + 1 == route->count)
         dsr_router_report(head->router, &whole, position, 0, DSR_MEMBER_UNREACHABLE);
@@ -126,10 +108,10 @@ static void *start_head(struct hi_node *hi)
     head->router = dsr_router_new(hi->node, &settings,
                                   &(struct dsr_owner){.context = head,
                                                       .first_counter = HI_FIRST_COUNTER,
-                                                      .speaks_for = speaks_for,
+                                                      .speaks_for = hi_head_speaks_for,
                                                       .send = send_packet,
-                                                      .route_found = route_found,
-                                                      .search_failed = search_failed});
+                                                      .route_found = hi_head_route_found,
+                                                      .search_failed = hi_head_search_failed});
     return head;
 }
 

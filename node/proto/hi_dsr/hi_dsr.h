@@ -36,7 +36,7 @@ struct hi_dsr_config {
 };
 
 struct hi_dsr_head {
-    struct hi_node *hi;
+    struct hi_node *hi; /* first, for the hi_head_ functions */
     struct dsr_router *router;
 };
 

@@ -28,6 +28,28 @@ void hi_node_inspect(const struct protocol *protocol, const struct datagram *dat
     tree_routing_inspect(datagram, type_count, inspection);
 }
 
+/* ---- What a head's router asks ---- */
+
+static struct hi_node *node_of(void *head)
+{
+    return *(struct hi_node **)head;
+}
+
+bool hi_head_speaks_for(void *head, ipv4 address)
+{
+    return clustering_has_member(node_of(head)->clustering, address);
+}
+
+void hi_head_route_found(void *head, ipv4 destination)
+{
+    tree_routing_review(node_of(head)->routing, destination);
+}
+
+void hi_head_search_failed(void *head, ipv4 destination)
+{
+    tree_routing_give_up(node_of(head)->routing, destination);
+}
+
 /* ---- What tree routing asks of a head ---- */
 
 static ipv4 next_cluster(void *context, ipv4 source, ipv4 destination)

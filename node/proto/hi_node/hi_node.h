@@ -58,6 +58,12 @@ struct hi_head_ops {
     void (*describe)(const void *head, struct description *description);
 };
 
+/* What every router asks of its owner. `head` is a struct that starts with its `hi_node` pointer.
+ */
+bool hi_head_speaks_for(void *head, ipv4 address);
+void hi_head_route_found(void *head, ipv4 destination);
+void hi_head_search_failed(void *head, ipv4 destination);
+
 /* The ports are those of node->protocol. `config` and `ops` outlive the result. */
 struct hi_node *hi_node_start(struct node *node, const struct hi_config *config,
                               const struct hi_head_ops *ops);

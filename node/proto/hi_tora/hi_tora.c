@@ -49,12 +49,6 @@ static void inspect(const struct datagram *datagram, struct inspection *inspecti
 
 /* ---- What the router asks ---- */
 
-static bool speaks_for(void *context, ipv4 address)
-{
-    const struct hi_tora_head *head = context;
-    return clustering_has_member(head->hi->clustering, address);
-}
-
 static void send_packet(void *context, uint32_t cluster, const struct imep_packet *packet)
 {
     struct hi_tora_head *head = context;
@@ -66,12 +60,6 @@ static void send_packet(void *context, uint32_t cluster, const struct imep_packe
         tree_routing_broadcast(head->hi->routing, 0, &carried);
     else
         tree_routing_send(head->hi->routing, cluster, &carried);
-}
-
-static void route_found(void *context, ipv4 destination)
-{
-    struct hi_tora_head *head = context;
-    tree_routing_review(head->hi->routing, destination);
 }
 
 /* ---- What tree routing asks of a head ---- */
@@ -128,8 +116,8 @@ static void *start_head(struct hi_node *hi)
         tora_router_new(hi->node, &((const struct hi_tora_config *)hi->config)->tora,
                         &(struct tora_owner){.carrier = {head, TREE_PAYLOAD_MAX, send_packet},
                                              .first_counter = HI_FIRST_COUNTER,
-                                             .speaks_for = speaks_for,
-                                             .route_found = route_found});
+                                             .speaks_for = hi_head_speaks_for,
+                                             .route_found = hi_head_route_found});
     return head;
 }
 

@@ -19,7 +19,7 @@ enum {
 };
 
 struct hi_tora_head {
-    struct hi_node *hi;
+    struct hi_node *hi; /* first, for the hi_head_ functions */
     struct tora_router *router;
 };
 

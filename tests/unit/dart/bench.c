@@ -1,15 +1,5 @@
 #include "tests/unit/dart/bench.h"
 
-struct graph dart_graph(const uint32_t (*links)[2], size_t count)
-{
-    struct graph graph = {0};
-    for (size_t i = 0; i < count; i++) {
-        graph_link(&graph, links[i][0], links[i][1]);
-        graph.node_count = MAX(graph.node_count, MAX(links[i][0], links[i][1]) + 1);
-    }
-    return graph;
-}
-
 struct mesh *dart_mesh_new(struct graph graph, struct mesh_setup setup)
 {
     char *yaml = graph_into_yaml(graph);

@@ -10,9 +10,9 @@
 #define THREE_BITS "options.dart.address-bits=3"
 
 /* A graph of the links {a, b} given. */
-struct graph dart_graph(const uint32_t (*links)[2], size_t count);
-#define DART_GRAPH(...) \
-    dart_graph((const uint32_t[][2]){__VA_ARGS__}, COUNT_OF(((const uint32_t[][2]){__VA_ARGS__})))
+#define DART_GRAPH(...)                                \
+    graph_of_links((const uint32_t[][2]){__VA_ARGS__}, \
+                   COUNT_OF(((const uint32_t[][2]){__VA_ARGS__})))
 
 struct mesh *dart_mesh_new(struct graph graph, struct mesh_setup setup);
 #define DART_MESH(graph, ...) dart_mesh_new(graph, (struct mesh_setup){.sets = {__VA_ARGS__}})

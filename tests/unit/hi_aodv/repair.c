@@ -1,38 +1,14 @@
-/*
- * Discovery and the three repairs of section 6.2.2, on four clusters whose heads are starred:
- *
- *   1 - 0* - 2  =  4 - 3* - 5  =  7 - 6* - 8
- *                           \\   //
- *                          10 - 9* - 11
- *
- * Node 1 sends to node 8. Either can move next to node 9.
- */
+/* Discovery, and the three repairs of section 6.2.2. */
 #include "node/proto/tree_routing/wire.h"
+#include "tests/support/hi_four_clusters.h"
 #include "tests/unit/hi_aodv/bench.h"
-
-enum {
-    SOURCE = 1,
-    DESTINATION = 8,
-    SOURCE_HEAD = 0,
-    MIDDLE_HEAD = 3,
-    DESTINATION_HEAD = 6,
-    DETOUR_HEAD = 9,
-};
 
 static struct mesh *mesh;
 
 static void start(const char *option)
 {
-    static const uint32_t links[][2] = {{1, 0}, {0, 2},  {2, 4},  {4, 3},  {3, 5},  {5, 7}, {7, 6},
-                                        {6, 8}, {5, 10}, {10, 9}, {9, 11}, {11, 7}, {1, 9}, {8, 9}};
-    struct graph graph = {.node_count = 12};
-    for (size_t i = 0; i < COUNT_OF(links); i++)
-        graph_link(&graph, links[i][0], links[i][1]);
-    mesh = HI_MESH(graph, ANY_SIZE, TREES_ONLY, LINK_FEEDBACK, option);
-    mesh_cut(mesh, SOURCE, DETOUR_HEAD);
-    mesh_cut(mesh, DESTINATION, DETOUR_HEAD);
-    hi_arrange(mesh, (uint32_t[]){0, 0, 0, 3, 3, 3, 6, 6, 6, 9, 9, 9});
-    mesh_run(mesh, 5 * SECOND);
+    mesh = HI_MESH(four_clusters_graph(), ANY_SIZE, TREES_ONLY, LINK_FEEDBACK, option);
+    four_clusters_arrange(mesh, 5 * SECOND);
 }
 
 static void stop(void)
@@ -58,23 +34,6 @@ static uint32_t next_head(uint32_t head)
     return address_to_node(aodv_router_next_hop(router, address_of_node(DESTINATION)));
 }
 
-static void flow(nanos duration)
-{
-    hi_stream(mesh, SOURCE, DESTINATION, duration);
-}
-
-static void move_to_detour(uint32_t node)
-{
-    mesh_cut(mesh, node, hi_head_of(mesh, node));
-    mesh_mend(mesh, node, DETOUR_HEAD);
-}
-
-static void expect_nothing_lost(void)
-{
-    struct tally tally = mesh_tally(mesh, 0);
-    cr_expect_eq(tally.delivered, tally.sent);
-}
-
 Test(hi_repair, a_discovery_sets_the_next_cluster_at_each_head_on_the_way)
 {
     start(NULL);
@@ -97,7 +56,7 @@ Test(hi_repair, a_route_in_use_outlives_its_timeout_although_data_may_bypass_the
 {
     start(NULL);
     hi_stream(mesh, 2, DESTINATION, 40 * SECOND);
-    expect_nothing_lost();
+    hi_expect_nothing_lost(mesh);
     cr_expect_eq(mesh_counter(mesh, "discoveries") + mesh_counter(mesh, "repairs"), 1);
     cr_expect_eq(mesh_messages(mesh, "ANSWER"), 3, "one each for nodes 2, 4 and 7");
     mesh_run(mesh, 12 * SECOND);
@@ -107,53 +66,53 @@ Test(hi_repair, a_route_in_use_outlives_its_timeout_although_data_may_bypass_the
 Test(hi_repair, a_source_that_changes_cluster_has_its_new_head_discover_a_route)
 {
     start(NULL);
-    flow(3 * SECOND);
-    move_to_detour(SOURCE);
-    flow(8 * SECOND);
+    four_clusters_flow(mesh, 3 * SECOND);
+    four_clusters_move_to_detour(mesh, SOURCE);
+    four_clusters_flow(mesh, 8 * SECOND);
     cr_expect_eq(hi_head_of(mesh, SOURCE), DETOUR_HEAD);
     cr_expect_eq(count_at(DETOUR_HEAD, AODV_DISCOVERIES), 1);
     cr_expect_eq(mesh_ping(mesh, SOURCE, DESTINATION, SECOND), 5);
-    expect_nothing_lost();
+    hi_expect_nothing_lost(mesh);
 }
 
 Test(hi_repair, a_source_that_changes_cluster_uses_a_route_that_its_new_head_has)
 {
     start(NULL);
-    flow(3 * SECOND);
+    four_clusters_flow(mesh, 3 * SECOND);
     cr_assert_gt(mesh_ping(mesh, 10, DESTINATION, SECOND), 0);
     uint64_t requests = mesh_messages(mesh, "RREQ");
-    move_to_detour(SOURCE);
-    flow(8 * SECOND);
+    four_clusters_move_to_detour(mesh, SOURCE);
+    four_clusters_flow(mesh, 8 * SECOND);
     cr_expect_eq(hi_head_of(mesh, SOURCE), DETOUR_HEAD);
     cr_expect_eq(mesh_messages(mesh, "RREQ"), requests);
-    expect_nothing_lost();
+    hi_expect_nothing_lost(mesh);
 }
 
 Test(hi_repair, a_head_that_loses_the_next_cluster_repairs_and_also_tells_the_source)
 {
     start(NULL);
-    flow(3 * SECOND);
+    four_clusters_flow(mesh, 3 * SECOND);
     mesh_cut(mesh, 5, 7);
-    flow(8 * SECOND);
+    four_clusters_flow(mesh, 8 * SECOND);
     cr_expect_eq(count_at(MIDDLE_HEAD, AODV_LINK_BREAKS), 1);
     cr_expect_eq(count_at(MIDDLE_HEAD, AODV_REPAIRS), 1);
     cr_expect_eq(next_head(MIDDLE_HEAD), DETOUR_HEAD);
     cr_expect_eq(count_at(SOURCE_HEAD, AODV_DISCOVERIES), 2, "the error made it look again");
     cr_expect_eq(mesh_ping(mesh, SOURCE, DESTINATION, SECOND), 11);
-    expect_nothing_lost();
+    hi_expect_nothing_lost(mesh);
 }
 
 Test(hi_repair, the_former_head_of_a_destination_that_left_finds_it_and_passes_packets_on)
 {
     start(NULL);
-    flow(3 * SECOND);
-    move_to_detour(DESTINATION);
-    flow(8 * SECOND);
+    four_clusters_flow(mesh, 3 * SECOND);
+    four_clusters_move_to_detour(mesh, DESTINATION);
+    four_clusters_flow(mesh, 8 * SECOND);
     cr_expect_eq(hi_head_of(mesh, DESTINATION), DETOUR_HEAD);
     cr_expect_eq(count_at(DESTINATION_HEAD, AODV_REPAIRS), 1);
     cr_expect_eq(next_head(DESTINATION_HEAD), DETOUR_HEAD);
     cr_expect_eq(next_head(MIDDLE_HEAD), DETOUR_HEAD);
-    expect_nothing_lost();
+    hi_expect_nothing_lost(mesh);
 }
 
 Test(hi_repair, packets_are_dropped_as_soon_as_the_search_fails)
@@ -214,7 +173,7 @@ Test(hi_repair, a_message_whose_envelope_names_another_type_is_ignored)
 Test(hi_repair, a_loop_between_heads_is_noticed_and_undone)
 {
     start(NULL);
-    flow(SECOND);
+    four_clusters_flow(mesh, SECOND);
     struct aodv_message reply = {AODV_RREP, 1,
                                  .reply = {.destination = address_of_node(DESTINATION),
                                            .destination_sequence = 1000,
@@ -222,7 +181,7 @@ Test(hi_repair, a_loop_between_heads_is_noticed_and_undone)
                                            .lifetime_ms = 20000}};
     aodv_router_receive(router_at(MIDDLE_HEAD), address_of_node(SOURCE_HEAD), &reply);
     cr_assert_eq(next_head(MIDDLE_HEAD), SOURCE_HEAD);
-    flow(10 * SECOND);
+    four_clusters_flow(mesh, 10 * SECOND);
     cr_expect_gt(mesh_counter(mesh, "returns"), 0);
     cr_expect_eq(next_head(MIDDLE_HEAD), DESTINATION_HEAD);
     cr_expect_eq(hi_stream(mesh, SOURCE, DESTINATION, SECOND).delivered, 4);

@@ -12,9 +12,7 @@ static struct mesh *mesh;
 static void start(const char *option, const char *another)
 {
     static const uint32_t links[][2] = {{0, 1}, {1, 2}, {1, 3}, {2, 4}, {3, 5}, {4, 5}, {5, 6}};
-    struct graph graph = {.node_count = 7};
-    for (size_t i = 0; i < COUNT_OF(links); i++)
-        graph_link(&graph, links[i][0], links[i][1]);
+    struct graph graph = graph_of_links(links, COUNT_OF(links));
     mesh = HI_MESH(graph, ANY_SIZE, option, another);
     hi_arrange(mesh, (uint32_t[7]){0});
     mesh_run(mesh, 5 * SECOND);

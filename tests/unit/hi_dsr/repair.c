@@ -1,27 +1,9 @@
-/*
- * Discovery (section 5.2.1) and the repairs of section 5.2.2, on four clusters whose heads are
- * starred:
- *
- *   1 - 0* - 2  =  4 - 3* - 5  =  7 - 6* - 8
- *                           \\   //
- *                          10 - 9* - 11
- *
- * Node 1 sends to node 8, which can move next to node 9.
- */
+/* Discovery (section 5.2.1), and the repairs of section 5.2.2. */
 #include "node/proto/hi_dsr/hi_dsr.h"
 #include "node/proto/tree_routing/wire.h"
-#include "tests/support/hi_mesh.h"
+#include "tests/support/hi_four_clusters.h"
 
 #define OPTION "options.hi-dsr."
-
-enum {
-    SOURCE = 1,
-    DESTINATION = 8,
-    SOURCE_HEAD = 0,
-    MIDDLE_HEAD = 3,
-    DESTINATION_HEAD = 6,
-    DETOUR_HEAD = 9,
-};
 
 static struct mesh *mesh;
 static struct tree_route last_route; /* of the data that last left the source */
@@ -35,12 +17,8 @@ static bool watch(UNUSED struct mesh *watched, const struct frame *frame, UNUSED
     return true;
 }
 
-static void start_on(uint32_t node_count, const uint32_t (*links)[2], size_t link_count,
-                     const char *option)
+static void start_on(struct graph graph, const char *option)
 {
-    struct graph graph = {.node_count = node_count};
-    for (size_t i = 0; i < link_count; i++)
-        graph_link(&graph, links[i][0], links[i][1]);
     mesh = hi_mesh_new(
         graph, (struct mesh_setup){.protocol = "hi-dsr",
                                    .sets = {OPTION "lower-bound=1", OPTION "shortcuts=false",
@@ -50,13 +28,11 @@ static void start_on(uint32_t node_count, const uint32_t (*links)[2], size_t lin
 
 static void start(const char *option)
 {
-    static const uint32_t links[][2] = {{0, 1}, {0, 2},  {2, 4},  {3, 4},  {3, 5},  {5, 7}, {6, 7},
-                                        {6, 8}, {5, 10}, {9, 10}, {9, 11}, {7, 11}, {8, 9}, {4, 5}};
-    start_on(12, links, COUNT_OF(links), option);
-    mesh_cut(mesh, DESTINATION, DETOUR_HEAD);
+    struct graph graph = four_clusters_graph();
+    graph_link(&graph, 4, 5);
+    start_on(graph, option);
     mesh_cut(mesh, 4, 5);
-    hi_arrange(mesh, (uint32_t[]){0, 0, 0, 3, 3, 3, 6, 6, 6, 9, 9, 9});
-    mesh_run(mesh, 5 * SECOND);
+    four_clusters_arrange(mesh, 5 * SECOND);
 }
 
 static void stop(void)
@@ -80,27 +56,16 @@ static void expect_route(const char *heads)
     cr_expect_str_eq(digits, heads);
 }
 
-static void flow(nanos duration)
-{
-    hi_stream(mesh, SOURCE, DESTINATION, duration);
-}
-
-static void expect_all_delivered(void)
-{
-    struct tally tally = mesh_tally(mesh, 0);
-    cr_expect_eq(tally.delivered, tally.sent);
-}
-
 /* Figure 4, with S, B, C and D as the clusters of 0, 2, 4 and 6. */
 Test(hi_dsr, the_destinations_head_answers_each_of_the_three_requests_of_figure_4)
 {
     static const uint32_t links[][2] = {{0, 1}, {2, 3}, {4, 5}, {6, 7}, {0, 6},
                                         {0, 2}, {2, 6}, {0, 4}, {4, 6}};
-    start_on(8, links, COUNT_OF(links), NULL);
+    start_on(graph_of_links(links, COUNT_OF(links)), NULL);
     hi_arrange(mesh, (uint32_t[]){0, 0, 2, 2, 4, 4, 6, 6});
     mesh_run(mesh, 5 * SECOND);
     hi_stream(mesh, SOURCE, 7, 3 * SECOND);
-    expect_all_delivered();
+    hi_expect_nothing_lost(mesh);
     expect_route("06");
     cr_expect_eq(mesh_messages(mesh, "RREQ"), 3 + 2);
     cr_expect_eq(mesh_messages(mesh, "RREP"), 1 + 2 + 2);
@@ -111,8 +76,8 @@ Test(hi_dsr, the_destinations_head_answers_each_of_the_three_requests_of_figure_
 Test(hi_dsr, data_carries_its_clusters_so_that_only_the_source_asks_a_head)
 {
     start(NULL);
-    flow(30 * SECOND);
-    expect_all_delivered();
+    four_clusters_flow(mesh, 30 * SECOND);
+    hi_expect_nothing_lost(mesh);
     expect_route("036");
     cr_expect_eq(mesh_packet(mesh, 0)->hops, 8);
     cr_expect_eq(mesh_counter(mesh, "discoveries"), 1, "a route in use does not expire");
@@ -123,66 +88,66 @@ Test(hi_dsr, data_carries_its_clusters_so_that_only_the_source_asks_a_head)
 Test(hi_dsr, after_a_forwarding_error_the_source_takes_another_route_from_its_cache)
 {
     start(NULL);
-    flow(SECOND);
+    four_clusters_flow(mesh, SECOND);
     mesh_cut(mesh, 5, 7);
-    flow(8 * SECOND);
+    four_clusters_flow(mesh, 8 * SECOND);
     expect_route("0396");
     cr_expect_gt(mesh_messages(mesh, "FORWARDING_ERROR"), 0);
     cr_expect_eq(mesh_messages(mesh, "DESTINATION_ERROR"), 0);
     cr_expect_eq(mesh_counter(mesh, "discoveries"), 1);
-    expect_all_delivered();
+    hi_expect_nothing_lost(mesh);
 }
 
 Test(hi_dsr, after_a_forwarding_error_a_source_with_no_other_route_discovers_one)
 {
     start(NULL);
-    flow(15 * SECOND);
+    four_clusters_flow(mesh, 15 * SECOND);
     mesh_cut(mesh, 5, 7);
-    flow(10 * SECOND);
+    four_clusters_flow(mesh, 10 * SECOND);
     expect_route("0396");
     cr_expect_eq(discoveries_at(SOURCE_HEAD), 2);
-    expect_all_delivered();
+    hi_expect_nothing_lost(mesh);
 }
 
 Test(hi_dsr, a_destination_that_has_left_is_sought_by_its_former_head_and_by_the_sources)
 {
     start(NULL);
-    flow(SECOND);
+    four_clusters_flow(mesh, SECOND);
     mesh_cut(mesh, DESTINATION, DESTINATION_HEAD);
     mesh_mend(mesh, DESTINATION, DETOUR_HEAD);
-    flow(12 * SECOND);
+    four_clusters_flow(mesh, 12 * SECOND);
     cr_assert_eq(hi_head_of(mesh, DESTINATION), DETOUR_HEAD);
     cr_expect_gt(mesh_messages(mesh, "DESTINATION_ERROR"), 0);
     cr_expect_eq(mesh_messages(mesh, "FORWARDING_ERROR"), 0);
     cr_expect_eq(discoveries_at(DESTINATION_HEAD), 1);
     cr_expect_eq(discoveries_at(SOURCE_HEAD), 2, "its second route to that cluster goes too");
     expect_route("039");
-    expect_all_delivered();
+    hi_expect_nothing_lost(mesh);
 }
 
 /* Section 3.2: the cluster is still there, but the way to it inside this one has changed. */
 Test(hi_dsr, a_packet_that_waits_for_a_tree_to_be_mended_keeps_its_route)
 {
     start(NULL);
-    flow(15 * SECOND);
+    four_clusters_flow(mesh, 15 * SECOND);
     mesh_cut(mesh, 3, 5);
     mesh_run(mesh, 100 * MILLISECOND);
-    flow(250 * MILLISECOND);
+    four_clusters_flow(mesh, 250 * MILLISECOND);
     mesh_mend(mesh, 3, 5);
-    flow(5 * SECOND);
+    four_clusters_flow(mesh, 5 * SECOND);
     cr_assert_gt(mesh_counter(mesh, "dead_ends"), 0);
     cr_expect_eq(mesh_counter(mesh, "discoveries"), 1);
-    expect_all_delivered();
+    hi_expect_nothing_lost(mesh);
 }
 
 /* Section 3.3. */
 Test(hi_dsr, a_flow_recovers_when_a_head_on_its_way_is_replaced)
 {
     start(NULL);
-    flow(SECOND);
+    four_clusters_flow(mesh, SECOND);
     mesh_mend(mesh, 4, 5);
     mesh_stop(mesh, MIDDLE_HEAD);
-    flow(20 * SECOND);
+    four_clusters_flow(mesh, 20 * SECOND);
     cr_expect_eq(mesh_tally(mesh, mesh->run->ledger.packets.count - 20).delivered, 20);
     for (size_t i = 0; i < last_route.count; i++)
         cr_expect_neq(last_route.clusters[i], address_of_node(MIDDLE_HEAD));
