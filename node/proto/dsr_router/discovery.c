@@ -153,9 +153,10 @@ void dsr_router_adopt(struct dsr_router *router, ipv4 address)
     map_remove(&router->discoveries, address);
 }
 
+/* Section 4.3: by the clock, or others would take a restarted router's requests for old ones. */
 void dsr_discovery_init(struct dsr_router *router)
 {
-    router->next_request_id = router->node->first_sequence;
+    router->next_request_id = router->node->first_sequence + dsr_now(router) / MILLISECOND;
     map_init(&router->discoveries, &router->node->memory, sizeof(struct dsr_discovery));
     timer_init(&router->discovery_timer, run_timer, router);
 }

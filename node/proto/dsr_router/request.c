@@ -12,7 +12,7 @@ static void forget_least_recent(struct map *initiators)
     map_remove(initiators, map_key_of(initiators, least));
 }
 
-/* Entries expire, so that a router that restarts and counts from the beginning is soon heard. */
+/* Entries expire, so that a router that restarts and happens on the same ids is soon heard. */
 static bool note_request(struct dsr_router *router, const struct dsr_packet *request)
 {
     const struct dsr_settings *settings = &router->settings;

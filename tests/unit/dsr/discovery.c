@@ -113,6 +113,18 @@ Test(dsr_discovery, a_reply_ends_the_back_off)
     cr_expect_eq(mesh_ping(mesh, 0, 2, 100 * MILLISECOND), 2);
 }
 
+/* Section 4.3. Its neighbour still remembers the requests that it made before. */
+Test(dsr_discovery, a_node_that_restarts_is_heard_at_once)
+{
+    struct mesh *mesh = BENCH(graph_line(3), FEEDBACK);
+    mesh_cut(mesh, 1, 2);
+    cr_assert_eq(mesh_ping(mesh, 0, 2, 5 * SECOND), -1);
+    mesh_stop(mesh, 0);
+    mesh_mend(mesh, 1, 2);
+    mesh_start(mesh, 0);
+    cr_expect_eq(mesh_ping(mesh, 0, 2, 100 * MILLISECOND), 2);
+}
+
 Test(dsr_discovery, a_search_fails_after_its_retries_and_drops_its_packets)
 {
     struct mesh *mesh = BENCH(line_and_island(2), OPTION("request-retries=2"));
