@@ -1,8 +1,10 @@
-# Scenario 2 of the Deferred Routing paper at its two speeds, to the end of the first flows.
+# Scenario 2 of the Deferred Routing paper at its two speeds, with only the first kind of flow.
 format: 1
 extends: city-walk
 name: Deferred Routing paper, moving city
 duration: 280s
+traffic:
+  - {from: any, to: any, count: 63, start: 160s, size: 512, interval: 2s..6s}
 sweep:
   engine: sim
   seeds: 1..10

@@ -1,6 +1,6 @@
-# The campus's first 200 s, for the choice in C-OLSR that decides how much it sends.
+# 200 s of the campus, for the choice in C-OLSR that decides how much it sends.
 format: 1
-extends: campus
+extends: campus-demo
 name: Deferred Routing paper, C-OLSR's speakers
 duration: 200s
 sweep:

@@ -15,7 +15,7 @@ from runs import Runs
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "reproduction.md"
 
 # Each bundled definition, and what the short form changes in it besides the seeds.
-SWEEPS = {
+SWEEPS: dict[str, list[str]] = {
     "deferred-campus": ["--duration", "200s"],
     "deferred-speakers": ["--duration", "60s"],
     "deferred-static": ["--duration", "200s"],
