@@ -153,10 +153,14 @@ void dsr_router_adopt(struct dsr_router *router, ipv4 address)
     map_remove(&router->discoveries, address);
 }
 
-/* Section 4.3: by the clock, or others would take a restarted router's requests for old ones. */
+/*
+ * Section 4.3: ids start at random, or others would take a restarted router's requests for old
+ * ones. They are only compared for equality, and a copy of the generator leaves the jitter alone.
+ */
 void dsr_discovery_init(struct dsr_router *router)
 {
-    router->next_request_id = router->node->first_sequence + dsr_now(router) / MILLISECOND;
+    struct rng rng = router->node->rng;
+    router->next_request_id = (uint16_t)rng_next(&rng);
     map_init(&router->discoveries, &router->node->memory, sizeof(struct dsr_discovery));
     timer_init(&router->discovery_timer, run_timer, router);
 }
