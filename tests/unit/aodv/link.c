@@ -113,15 +113,19 @@ Test(aodv_link, hellos_are_sent_only_while_data_flows_and_at_most_a_second_apart
     carry_data(10, true);
     aodv_wait(3 * SECOND);
     cr_assert_geq(count_replies_to(IPV4_BROADCAST), 12);
+    nanos least = NEVER, most = 0;
     for (size_t i = 1; i < 10; i++) {
         const struct aodv_sent *hello = aodv_sent_at(AODV_RREP, i);
         nanos gap = hello->at - aodv_sent_at(AODV_RREP, i - 1)->at;
         cr_expect(gap >= 750 * MILLISECOND && gap <= SECOND);
+        least = MIN(least, gap);
+        most = MAX(most, gap);
         cr_expect_eq(hello->message.ttl, 1);
         cr_expect_eq(hello->message.reply.destination, ME);
         cr_expect_eq(hello->message.reply.lifetime_ms, 2000);
         cr_expect_eq(hello->message.reply.hello_interval_ms, 0);
     }
+    cr_expect_gt(most - least, 100 * MILLISECOND, "the gaps are jittered");
     aodv_forget();
     aodv_wait(10 * SECOND);
     cr_expect_eq(count_replies_to(IPV4_BROADCAST), 0);

@@ -211,6 +211,31 @@ Test(deferred_gateway, a_way_to_this_nodes_own_view_is_ignored)
     cr_expect_eq(bench_next_hop(FAR + 1), 0);
 }
 
+/* Algorithm 2: the parent of 5 does not contain 7, so 5 is no view of this node's. */
+Test(deferred_gateway, detail_from_inside_a_third_view_is_ignored, .init = start)
+{
+    ADVERTISE(2, 9, .view = 5, .node_hops = 1);
+    chosen();
+    cr_expect_eq(bench.stats.table_size, 1, "only the route to view 4");
+}
+
+Test(deferred_gateway, of_too_many_pieces_as_many_are_advertised_as_fit_whole, .init = start)
+{
+    for (unsigned host = 100; host < 200; host++) {
+        unsigned leader = host + 100;
+        advertise_without_members(
+            (struct advertisement){.host = host, .cluster = 8, .leader = leader, .node_hops = 1});
+        uint8_t bytes[100];
+        struct writer body = writer_of(bytes, sizeof bytes);
+        piece_name_write(&body, (struct piece_name){2, HOST(leader)});
+        writer_u32(&body, write_hosts(NULL, leader, 1));
+        write_hosts(&body, leader, 1);
+        give(host, DEFERRED_MEMBERS, &body);
+    }
+    /* Of 1,472 bytes, headers take 20 and three summaries 24. An entry with one leader takes 22. */
+    cr_expect_eq(bench_await(DEFERRED_CONNECTIVITY).size, 24 + 64 * 22);
+}
+
 Test(deferred_gateway, a_way_that_crosses_this_cluster_is_refused, .init = start)
 {
     ADVERTISE(2, 8, .node_hops = 4, .path = HOSTS(30, ME));

@@ -1,5 +1,5 @@
 /* Each mechanism of the clustering, on a graph small enough to know the outcome. */
-#include "node/proto/clustering/wire.h"
+#include "node/proto/clustering/state.h"
 #include "tests/support/command.h"
 #include "tests/unit/hi_aodv/bench.h"
 
@@ -66,6 +66,31 @@ Test(hi_clustering, messages_keep_the_intervals_of_table_5)
                        "from the node that is alone");
     cr_expect_float_eq((double)mesh_messages(mesh, "CLUSTERMEMBER"), 400, 6);
     cr_expect_float_eq((double)mesh_messages(mesh, "REPLY"), 200, 4);
+}
+
+Test(hi_clustering, a_silent_child_is_dropped_after_its_lifetime)
+{
+    mesh = HI_MESH(graph_line(2), ANY_SIZE);
+    arrange((uint32_t[]){0, 0}, 4 * SECOND);
+    mesh_cut(mesh, 0, 1);
+    mesh_run(mesh, 500 * MILLISECOND);
+    cr_expect_eq(clustering_way_to_member(layer(0), address_of_node(1)), address_of_node(1));
+    mesh_run(mesh, 1300 * MILLISECOND);
+    cr_expect_eq(clustering_way_to_member(layer(0), address_of_node(1)), 0);
+}
+
+/* The earlier becomes a head last, and so is the first to know that its cluster is too small. */
+Test(hi_clustering, of_two_small_clusters_only_the_later_in_rank_moves)
+{
+    uint32_t earlier = clustering_rank(address_of_node(1)) < clustering_rank(address_of_node(0));
+    mesh = HI_MESH(graph_line(2), BOUNDS(2, 9));
+    arrange((uint32_t[]){!earlier, !earlier}, 4 * SECOND);
+    cr_assert_eq(hi_cluster_size(mesh, !earlier), 2);
+    uint64_t merges = mesh_counter(mesh, "merges");
+    cluster_tree_become_head(layer(earlier));
+    mesh_run(mesh, 10 * SECOND);
+    cr_expect_eq(mesh_counter(mesh, "merges"), merges + 1);
+    cr_expect_eq(hi_cluster_size(mesh, earlier), 2);
 }
 
 Test(hi_clustering, a_cluster_below_the_lower_bound_joins_its_smallest_neighbour)

@@ -75,6 +75,18 @@ Test(hi_repair, a_source_that_changes_cluster_has_its_new_head_discover_a_route)
     hi_expect_nothing_lost(mesh);
 }
 
+Test(hi_repair, a_source_that_changes_cluster_forgets_its_old_heads_answer)
+{
+    start(HI_OPTION "refresh-interval=5s");
+    flow(3 * SECOND);
+    const struct tree_routing *routing = hi_instance(mesh, SOURCE)->routing;
+    cr_assert_eq(tree_routing_table_size(routing), 1);
+    move_to_detour(SOURCE);
+    mesh_run(mesh, 5 * SECOND);
+    cr_assert_eq(hi_head_of(mesh, SOURCE), DETOUR_HEAD);
+    cr_expect_eq(tree_routing_table_size(routing), 0);
+}
+
 Test(hi_repair, a_source_that_changes_cluster_uses_a_route_that_its_new_head_has)
 {
     start(NULL);

@@ -34,6 +34,44 @@ Test(olsr_flooding, every_type_but_hello_is_relayed_once_with_ttl_and_hops_stepp
     }
 }
 
+Test(olsr_flooding, relayed_messages_wait_for_up_to_a_quarter_of_the_hello_interval)
+{
+    nanos least = NEVER, most = 0;
+    START_OLSR();
+    for (uint16_t sequence = 0; sequence < 100; sequence++) {
+        HELLO(2, .mprs = HOSTS(ME));
+        bench.sent.count = 0;
+        nanos heard = node_now(&bench.node);
+        flood(2, 200, sequence, 7);
+        bench_run(0.5);
+        cr_assert_eq(bench_count_sent(200, NULL), 1);
+        least = MIN(least, bench.sent.items[0].time - heard);
+        most = MAX(most, bench.sent.items[0].time - heard);
+    }
+    cr_expect(least < 100 * MILLISECOND && most > 400 * MILLISECOND);
+}
+
+Test(olsr_flooding, tcs_are_jittered_by_up_to_a_quarter_of_the_hello_interval)
+{
+    nanos least = NEVER, most = 0, last = 0;
+    START_OLSR();
+    for (int second = 0; second < 300; second++) {
+        HELLO(2, .mprs = HOSTS(ME));
+        bench_run(1);
+    }
+    ARRAY_EACH (packet, &bench.sent) {
+        if (packet->bytes[OLSR_PACKET_HEADER_SIZE] != OLSR_TC)
+            continue;
+        if (last) {
+            least = MIN(least, packet->time - last);
+            most = MAX(most, packet->time - last);
+        }
+        last = packet->time;
+    }
+    cr_expect(least >= 4500 * MILLISECOND && least < 4600 * MILLISECOND);
+    cr_expect(most <= 5 * SECOND && most > 4900 * MILLISECOND);
+}
+
 Test(olsr_flooding, only_a_message_first_heard_from_a_selector_with_ttl_to_spare_is_relayed)
 {
     start_as_mpr();

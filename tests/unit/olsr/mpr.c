@@ -33,6 +33,17 @@ Test(olsr_mpr, sole_providers_come_first_and_then_the_widest_reach)
     cr_expect_eq(COUNTER(OLSR_MPR_SELECTIONS), 2);
 }
 
+/* Starting from the widest, host 4, would end with three. */
+Test(olsr_mpr, what_a_sole_provider_covers_counts_for_no_other)
+{
+    START_OLSR();
+    HELLO(2, .symmetric = HOSTS(ME, 40, 41, 42));
+    HELLO(3, .symmetric = HOSTS(ME, 41, 42, 45));
+    HELLO(4, .symmetric = HOSTS(ME, 41, 42, 43, 44));
+    HELLO(5, .symmetric = HOSTS(ME, 43, 44, 45));
+    cr_expect_eq(advertised_mprs(), 1 << 2 | 1 << 5);
+}
+
 Test(olsr_mpr, equal_reach_goes_to_the_higher_degree)
 {
     START_OLSR();

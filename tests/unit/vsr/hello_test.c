@@ -40,6 +40,30 @@ Test(vsr_hello, a_still_network_sends_a_hello_every_4_s_and_a_leader_hello_every
     mesh_free(mesh);
 }
 
+Test(vsr_hello, a_hello_from_another_cluster_is_not_queued_for_relaying)
+{
+    struct mesh *mesh = VSR_ALONE(.sets = {WIDE});
+    vsr_tell(mesh, 1, (struct vsr_status){.role = VSR_DOMINATOR, .head = address_of_node(1)});
+    mesh_run(mesh, SECOND / 2);
+    for (uint32_t head = 2; head >= 1; head--) {
+        struct vsr_hello hello = {.origin = address_of_node(10 + head),
+                                  .relays_left = 1,
+                                  .status.head = address_of_node(head)};
+        uint8_t bytes[UDP_PAYLOAD_MAX];
+        struct writer writer = writer_of(bytes, sizeof bytes);
+        vsr_write_hello(&writer, &hello, NULL, 0, &(struct vsr_link){.address = address_of_node(0)},
+                        1);
+        mesh_inject(mesh, 0,
+                    &(struct datagram){.peer = hello.origin,
+                                       .port = VSR_HELLO_PORT,
+                                       .broadcast = true,
+                                       .bytes = bytes,
+                                       .size = writer.size});
+        cr_expect_eq(vsr_at(mesh, 0)->outbox.count, head == 1);
+    }
+    mesh_free(mesh);
+}
+
 Test(vsr_hello, hellos_are_relayed_only_inside_the_cluster)
 {
     const struct vsr_place places[] = {{"a", "a", NULL, true},

@@ -185,6 +185,17 @@ Test(vsr_routing, dominatees_never_relay_a_flooded_request_and_data_waits_2_s)
     vsr_stage_free(mesh);
 }
 
+/* The five waits are 0.2, 0.4, 0.6, 0.8 and 1 s. */
+Test(vsr_routing, a_discovery_fails_after_four_retries)
+{
+    struct mesh *mesh = VSR_STAGE(row, ROW_LINKS, .sets = {"options.vsr.buffer-time=10s"});
+    vsr_send_one(mesh, "D", "z", 2900 * MILLISECOND);
+    cr_expect_eq(mesh_counter(mesh, "failed_discoveries"), 0);
+    mesh_run(mesh, 200 * MILLISECOND);
+    cr_expect_eq(mesh_counter(mesh, "failed_discoveries"), 1);
+    vsr_stage_free(mesh);
+}
+
 Test(vsr_routing, a_destination_that_its_dominator_has_lost_answers_a_repeated_request)
 {
     struct mesh *mesh = VSR_STAGE(row, ROW_LINKS);

@@ -99,6 +99,30 @@ Test(vsr_structure, a_dominatee_takes_the_heaviest_dominator_and_its_cluster)
     mesh_free(mesh);
 }
 
+Test(vsr_structure, a_dominatee_is_a_parent_only_within_k_cds_of_the_backbone)
+{
+    struct mesh *mesh = VSR_ALONE(.sets = {WIDE});
+    vsr_tell(mesh, 1, (struct vsr_status){.role = VSR_DOMINATEE, .distance = 2});
+    mesh_run(mesh, SECOND / 2);
+    cr_expect_eq(self_of(mesh)->role, VSR_ACTIVE);
+    vsr_tell(mesh, 2, (struct vsr_status){.role = VSR_DOMINATEE, .distance = 1});
+    mesh_run(mesh, SECOND / 2);
+    cr_expect_eq(self_of(mesh)->parent, address_of_node(2));
+    cr_expect_eq(self_of(mesh)->distance, 2);
+    mesh_free(mesh);
+}
+
+Test(vsr_structure, a_dominator_gives_up_a_head_that_has_missed_one_hello)
+{
+    struct mesh *mesh = elected();
+    keep_telling(mesh, 2, dominator(2, 100, 1), 1);
+    keep_telling(mesh, 9, own_dominatee, 3);
+    cr_expect_eq(self_of(mesh)->head, address_of_node(2));
+    keep_telling(mesh, 9, own_dominatee, 2);
+    cr_expect_eq(self_of(mesh)->head, SELF);
+    mesh_free(mesh);
+}
+
 Test(vsr_structure, a_dominatee_changes_parent_only_to_leave_a_leaf)
 {
     struct mesh *mesh = VSR_ALONE();
