@@ -34,9 +34,8 @@ void vsr_outline(const void *instance, struct outline *outline)
     outline_add_link(outline, vsr->self.parent);
 }
 
-static void describe_place(struct description *out, const struct vsr_status *status, ipv4 address)
+static void describe_place(struct description *out, const struct vsr_status *status)
 {
-    describe_text(out, "role", vsr_roles[shown_role(status, address)]);
     describe_number(out, "weight", status->weight);
     describe_address(out, "parent", status->parent);
     describe_address(out, "cluster", status->head);
@@ -59,7 +58,8 @@ static void describe_record(const struct vsr *vsr, struct description *out,
     describe_address(out, "address", record->address);
     if (record->link != VSR_LINK_NONE)
         describe_text(out, "link", link_name(vsr, record));
-    describe_place(out, &record->status, record->address);
+    describe_text(out, "role", vsr_roles[shown_role(&record->status, record->address)]);
+    describe_place(out, &record->status);
     describe_begin_list(out, "gateway_to");
     for (size_t i = 0; i < record->lists.cluster_count; i++) {
         struct vsr_adjacency cluster = vsr_lists_cluster_at(&record->lists, i);
@@ -103,7 +103,7 @@ static void describe_routes(const struct vsr *vsr, struct description *out)
 void vsr_describe(const void *instance, struct description *out)
 {
     const struct vsr *vsr = instance;
-    describe_place(out, &vsr->self, vsr->node->address);
+    describe_place(out, &vsr->self);
     describe_number(out, "waiting_packets", (double)vsr->waiting.packets.count);
     describe_records(vsr, out, "neighbours", true);
     describe_records(vsr, out, "farther_members", false);
