@@ -1,5 +1,6 @@
-/* A traffic file knows its nodes only by number. This finds them among the scenario's. */
+/* A traffic file knows its nodes mostly by number. This finds them among the scenario's. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "emulator/scenario/reader.h"
 
@@ -9,6 +10,13 @@ enum numbering {
     NUMBERING_ID,       /* the node "7", as in a graph */
     NUMBERING_POSITION, /* the eighth node */
 };
+
+/* $node_(7) is, and has become "n7". $car(7) is not, and has become "car7". */
+static bool is_numbered(const struct import *import, uint32_t node)
+{
+    const char *name = import->nodes.items[node].name;
+    return name[0] == 'n' && name[1] && !name[1 + strspn(name + 1, "0123456789")];
+}
 
 static uint64_t number_of(const struct import *import, uint32_t node)
 {
@@ -30,7 +38,8 @@ static enum numbering choose_numbering(const struct scenario *scenario, const st
 {
     for (enum numbering numbering = NUMBERING_TRACE; numbering < NUMBERING_POSITION; numbering++)
         for (uint32_t i = 0; i < import->nodes.count; i++)
-            if (find_numbered(scenario, numbering, number_of(import, i)) != NO_NODE)
+            if (is_numbered(import, i) &&
+                find_numbered(scenario, numbering, number_of(import, i)) != NO_NODE)
                 return numbering;
     return NUMBERING_POSITION;
 }
@@ -44,6 +53,16 @@ static bool check_values(struct reader *reader, const struct scenario_traffic *t
     return true;
 }
 
+static bool find_named(struct reader *reader, struct endpoint *end, struct place place)
+{
+    const char *name = reader->imports[IMPORT_TRAFFIC].nodes.items[end->index].name;
+    end->index = scenario_find_node(reader->scenario, name);
+    return end->index != NO_NODE ||
+           place_fail(place, reader->error,
+                      "this flow uses \"%.100s\", which is not among the scenario's %zu nodes",
+                      name, reader->scenario->nodes.count);
+}
+
 static bool add_flow(struct reader *reader, enum numbering numbering,
                      const struct import_flow *flow)
 {
@@ -53,6 +72,11 @@ static bool add_flow(struct reader *reader, enum numbering numbering,
     struct endpoint *ends[] = {&traffic.from, &traffic.to};
     unsigned long long past_the_last = 0;
     for (size_t i = 0; i < COUNT_OF(ends); i++) {
+        if (!is_numbered(&reader->imports[IMPORT_TRAFFIC], ends[i]->index)) {
+            if (!find_named(reader, ends[i], place))
+                return false;
+            continue;
+        }
         unsigned long long number = number_of(&reader->imports[IMPORT_TRAFFIC], ends[i]->index);
         ends[i]->index = find_numbered(scenario, numbering, number);
         if (ends[i]->index != NO_NODE)
@@ -71,15 +95,27 @@ static bool add_flow(struct reader *reader, enum numbering numbering,
                     past_the_last);
         return true;
     }
+    if (traffic.from.index == traffic.to.index)
+        return place_fail(place, reader->error,
+                          "a flow needs two different ends, but both are \"%.100s\"",
+                          scenario->nodes.items[traffic.from.index].name);
     return (traffic.tcp || check_values(reader, &traffic, place)) &&
            traffic_add(reader, &traffic, place, place);
+}
+
+static bool has_numbers(const struct import *import)
+{
+    for (uint32_t i = 0; i < import->nodes.count; i++)
+        if (is_numbered(import, i))
+            return true;
+    return false;
 }
 
 bool imports_add_traffic(struct reader *reader)
 {
     const struct import *import = &reader->imports[IMPORT_TRAFFIC];
     enum numbering numbering = choose_numbering(reader->scenario, import);
-    if (numbering == NUMBERING_POSITION && import->flows.count > 0)
+    if (numbering == NUMBERING_POSITION && import->flows.count > 0 && has_numbers(import))
         reader_note(
             reader, "%s: took its node numbers as positions in the scenario: 0 is \"%.100s\"",
             reader->import_origins[IMPORT_TRAFFIC]->name, reader->scenario->nodes.items[0].name);
@@ -94,6 +130,6 @@ uint64_t imports_count_flow_nodes(const struct reader *reader)
     const struct import *import = &reader->imports[IMPORT_TRAFFIC];
     uint64_t count = 0;
     for (uint32_t i = 0; i < import->nodes.count; i++)
-        count = MAX(count, number_of(import, i) + 1);
+        count = MAX(count, is_numbered(import, i) ? number_of(import, i) + 1 : 1);
     return count;
 }

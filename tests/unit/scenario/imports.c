@@ -139,6 +139,21 @@ Test(scenario_imports, a_traffic_files_numbers_are_graph_ids_or_else_positions)
     expect_part(notes_of(scenario), "0 is \"a\"");
 }
 
+Test(scenario_imports, a_traffic_files_node_with_a_stem_of_its_own_is_found_by_name)
+{
+    write_flow(2, 0, 300);
+    char *flow =
+        text_replace(scratch_read("flow.tcl"), &(struct replacement){"node_(2)", "car(2)"}, 1);
+    scratch_write("flow.tcl", flow);
+    memory_free(flow);
+    expect_only_flow(load_text("nodes: [a, car2, c]\nimport: {traffic: flow.tcl}", NULL), "car2",
+                     "a");
+    scratch_write("other.yaml", "nodes: [a, b, c]\nimport: {traffic: flow.tcl}");
+    expect_part(refusal_of_source("other.yaml", NULL), "uses \"car2\", which is not among");
+    scratch_write("other.yaml", "nodes: [car2, b]\nimport: {traffic: flow.tcl}");
+    expect_part(refusal_of_source("other.yaml", NULL), "both are \"car2\"");
+}
+
 Test(scenario_imports, a_flow_one_past_the_last_node_is_skipped_and_one_farther_is_refused)
 {
     write_flow(3, 4, 300);
