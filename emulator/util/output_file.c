@@ -44,7 +44,10 @@ bool output_file_open(struct output_file *file, const char *folder, const char *
 {
     file->path = text_format("%s/%s", folder, name);
     file->temporary = text_format("%s.part", file->path);
-    file->stream = open_unnamed(folder);
+    /* `name` may lead into a subfolder, and a link to there from another folder can be refused. */
+    char *own_folder = path_folder(file->path);
+    file->stream = open_unnamed(own_folder);
+    memory_free(own_folder);
     file->unnamed = file->stream;
     if (!file->unnamed)
         file->stream = fopen(file->temporary, "we");
