@@ -10,6 +10,7 @@
 # make test-cluster  sets up, then tests sweeps through GNU parallel and a one-machine Slurm
 # make test-package  sets up, then tests the package, make install, man pages and completion
 # make test-tools sets up, then tests the tool behind make reproduce
+# make fuzz       sets up, then fuzzes each protocol and parser for FUZZ_SECONDS; FUZZ=NAME picks one
 # make lint       checks layout, warnings and scripts
 #
 # SANITIZE=1 builds into build/sanitize. One suite: make test-unit FILTER='olsr*/*'
@@ -57,6 +58,7 @@ all: $(BUILD)/hopyard $(BUILD)/hopd $(BUILD)/hopyard.lua
 
 include packaging/rules.mk
 include tools/rules.mk
+include tests/fuzz/rules.mk
 
 libraries:
 	@$(PKG_CONFIG) --exists $(HOPD_PACKAGES) $(HOPYARD_PACKAGES) 2>/dev/null || \
