@@ -37,7 +37,9 @@ static void write_scalar(struct writer *writer, const char *text)
     if (!text)
         return;
     bool like_null = !*text || strcmp(text, "~") == 0 || strcasecmp(text, "null") == 0;
-    yaml_scalar_style_t style = like_null ? YAML_DOUBLE_QUOTED_SCALAR_STYLE : YAML_ANY_SCALAR_STYLE;
+    /* Outside quotes, the reader may take a no-break space for a pasted plain one. */
+    bool quoted = like_null || strstr(text, "\u00a0");
+    yaml_scalar_style_t style = quoted ? YAML_DOUBLE_QUOTED_SCALAR_STYLE : YAML_ANY_SCALAR_STYLE;
     yaml_event_t event;
     emit(writer,
          yaml_scalar_event_initialize(&event, NULL, NULL, (const yaml_char_t *)text, -1, true, true,
