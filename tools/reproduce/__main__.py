@@ -28,6 +28,7 @@ SWEEPS: dict[str, list[str]] = {
     "hi-speed": ["--duration", "90s"],
     "hi-sources": ["--duration", "90s"],
     "hclsr-nodes": ["--vary", "scale-to=50,200"],
+    "hclsr-short-flows": [],
     "growth": ["--vary", "scale-to=64,128,256,512"],
 }
 

@@ -153,6 +153,10 @@ def hclsr(sweeps: Sweeps) -> list[Claim]:
               at.ratio("hclsr-2", "sa-olsr", PACKETS)),
         Claim("Delivery, L = 2 − L = 1, points", "slightly lower", Band(-3, 0),
               at.difference("hclsr-2", "hclsr-1", "delivery")),
+        *(Claim(f"Delivery, L = 2, if flows last 30 s{more}, %", "over 97", Band(97),
+                At(sweeps["hclsr-short-flows"], {"radio.link-feedback": feedback})
+                .mean("hclsr", "delivery"))
+          for feedback, more in (("false", ""), ("true", " and with link feedback"))),
     ]
 
 

@@ -27,7 +27,8 @@ void dart_outline(const void *instance, struct outline *outline)
     if (!dart->self.addressed) {
         ipv4 parent = dart->self.group.parent;
         outline->role = dart->self.guest ? ROLE_GUEST : ROLE_WAITING;
-        outline_add_link(outline, dart->host || parent == dart->node->address ? dart->host : parent);
+        outline_add_link(outline,
+                         dart->host || parent == dart->node->address ? dart->host : parent);
         return;
     }
     int level = DART_LEVELS_MAX;
@@ -58,7 +59,10 @@ static void describe_neighbours(const struct dart *dart, struct description *out
         const char *link = dart_neighbour_doubt(dart, neighbour) ? "doubtful" : "symmetric";
         describe_begin_object(out, NULL);
         describe_address(out, "address", neighbour->id);
-        describe_text(out, "link", !neighbour->symmetric ? "heard" : neighbour->failed ? "failed" : link);
+        describe_text(out, "link",
+                      !neighbour->symmetric ? "heard"
+                      : neighbour->failed   ? "failed"
+                                            : link);
         if (neighbour->status.addressed)
             describe_prefix(dart, out, "routing_address", neighbour->status.address, 0);
         describe_end(out);

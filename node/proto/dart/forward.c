@@ -45,9 +45,10 @@ static ipv4 find_way(struct dart *dart, ipv4 id, struct dart_record *record)
 {
     const struct dart_neighbour *neighbour = dart_neighbour_usable(dart, id);
     if (neighbour && (dart->config->shortcuts || !dart_is_located(dart)))
-        dart_cache_learn(dart, &(struct dart_record){
-                                   id, neighbour->status.address,
-                                   (uint32_t)((dart_now(dart) - neighbour->heard_at) / MILLISECOND)});
+        dart_cache_learn(dart,
+                         &(struct dart_record){
+                             id, neighbour->status.address,
+                             (uint32_t)((dart_now(dart) - neighbour->heard_at) / MILLISECOND)});
     const struct dart_location *cached = map_get(&dart->cache, id);
     if (!cached)
         return 0;
@@ -57,7 +58,8 @@ static ipv4 find_way(struct dart *dart, ipv4 id, struct dart_record *record)
 
 /* ---- Held packets ---- */
 
-/* With a route whose next hop has only failed for the moment, a request would add to the trouble. */
+/* With a route whose next hop has only failed for the moment, a request would add to the trouble.
+ */
 static bool doubts_address(const struct dart *dart, const struct dart_location *cached)
 {
     int level = cached ? dart_boundary(dart->self.address, cached->address) : DART_NO_LEVEL;

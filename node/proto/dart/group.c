@@ -84,7 +84,8 @@ static uint16_t count_descendants(const struct dart *dart)
     uint32_t size = 1;
     MAP_EACH (struct dart_neighbour, neighbour, &dart->neighbours) {
         const struct dart_group *other = &neighbour->status.group;
-        if (is_awaited(dart, neighbour) && (!other->parent || (is_child(dart, neighbour) && !other->size)))
+        if (is_awaited(dart, neighbour) &&
+            (!other->parent || (is_child(dart, neighbour) && !other->size)))
             return 0;
         size += is_child(dart, neighbour) ? other->size : 0;
     }
@@ -97,7 +98,8 @@ enum dart_group_state dart_group_count(struct dart *dart)
     struct dart_group before = *group;
     follow_lowest_leader(dart);
     const struct dart_neighbour *parent = map_get(&dart->neighbours, group->parent);
-    if (group->parent && group->parent != dart->node->address && !(parent && precedes(dart, parent)))
+    if (group->parent && group->parent != dart->node->address &&
+        !(parent && precedes(dart, parent)))
         group->parent = choose_parent(dart);
     if (!group->size && dart_now(dart) >= dart->listen_until && all_follow_leader(dart)) {
         if (!group->parent)

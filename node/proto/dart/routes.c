@@ -57,8 +57,7 @@ static void retire(struct dart *dart, int level)
     const struct dart_label *label = &dart->routes[level].label;
     if (dart->retired.count < RETIRED_MAX)
         *(struct dart_retired *)map_put(&dart->retired, retired_key(dart, label), NULL) =
-            (struct dart_retired){*label,
-                                   dart_now(dart) + dart_intervals(dart, RETIRED_INTERVALS)};
+            (struct dart_retired){*label, dart_now(dart) + dart_intervals(dart, RETIRED_INTERVALS)};
     dart->levels &= ~((uint64_t)1 << level);
 }
 

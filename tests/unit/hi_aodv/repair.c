@@ -78,10 +78,10 @@ Test(hi_repair, a_source_that_changes_cluster_has_its_new_head_discover_a_route)
 Test(hi_repair, a_source_that_changes_cluster_forgets_its_old_heads_answer)
 {
     start(HI_OPTION "refresh-interval=5s");
-    flow(3 * SECOND);
+    four_clusters_flow(mesh, 3 * SECOND);
     const struct tree_routing *routing = hi_instance(mesh, SOURCE)->routing;
     cr_assert_eq(tree_routing_table_size(routing), 1);
-    move_to_detour(SOURCE);
+    four_clusters_move_to_detour(mesh, SOURCE);
     mesh_run(mesh, 5 * SECOND);
     cr_assert_eq(hi_head_of(mesh, SOURCE), DETOUR_HEAD);
     cr_expect_eq(tree_routing_table_size(routing), 0);
