@@ -1,10 +1,11 @@
-# Scenario 2 of the Deferred Routing paper at its two speeds, with only the first kind of flow.
+# Scenario 2 of the Deferred Routing paper at its two speeds, with only the first kind of flow,
+# which starts 100 s sooner.
 format: 1
 extends: city-walk
 name: Deferred Routing paper, moving city
-duration: 280s
+duration: 180s
 traffic:
-  - {from: any, to: any, count: 63, start: 160s, size: 512, interval: 2s..6s}
+  - {from: any, to: any, count: 63, start: 60s, size: 512, interval: 2s..6s}
 sweep:
   engine: sim
   seeds: 1..10

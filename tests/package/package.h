@@ -20,5 +20,7 @@ void package_expect_runs(void);
 /* The next line of `*text`, or NULL. Moves `*text` on. */
 const char *package_next_line(const char **text);
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): `line` is declared here */
 #define EACH_LINE(line, text) \
     for (const char *line##_rest = (text), *line; (line = package_next_line(&line##_rest));)
+/* NOLINTEND(bugprone-macro-parentheses) */

@@ -19,7 +19,7 @@ SWEEPS: dict[str, list[str]] = {
     "deferred-campus": ["--duration", "200s"],
     "deferred-speakers": ["--duration", "60s"],
     "deferred-static": ["--duration", "200s"],
-    "deferred-mobile": ["--duration", "180s", "--vary", "groups.*.mobility.speed=0.2..1.0"],
+    "deferred-mobile": ["--duration", "90s", "--vary", "groups.*.mobility.speed=0.2..1.0"],
     "vsr-nodes": [],
     "vsr-load": [],
     "vsr-speed": [],

@@ -21,9 +21,9 @@ class Panel:
 
 
 DELIVERY = Panel("delivery", "Delivery, %")
-USUAL = [DELIVERY, Panel(PACKET_RATE, "Control packets per node per second", True),
+USUAL = [DELIVERY, Panel(PACKET_RATE, "Control packets / node / s", True),
          Panel(DELAY, "Mean delay, ms", True)]
-BYTES = Panel(BYTE_RATE, "Control bytes per node per second", True)
+BYTES = Panel(BYTE_RATE, "Control bytes / node / s", True)
 DEFERRED = [Panel("loss", "Losses, %"), BYTES, USUAL[2]]
 
 
