@@ -76,6 +76,22 @@ uint32_t aodv_router_seek(struct aodv_router *router, ipv4 source, ipv4 destinat
     return next_hop;
 }
 
+/*
+ * With exact timers a source's route would expire before those that it leads through. Here each
+ * node notices use and expiry a little late, so the source's can be the last. Its packet then takes
+ * the way that has only just expired, while the error tells it to search again.
+ */
+static bool forward_in_grace(struct aodv_router *router, ipv4 destination, const uint8_t *packet,
+                             size_t size)
+{
+    struct aodv_route *route = aodv_route_find(router, destination);
+    if (!route || aodv_now(router) >= route->grace_until)
+        return false;
+    route->grace_until = 0;
+    router->owner.forward(router->owner.context, route->next_hop, packet, size);
+    return true;
+}
+
 void aodv_router_route(struct aodv_router *router, const uint8_t *packet, size_t size)
 {
     struct ip_packet parsed;
@@ -90,6 +106,6 @@ void aodv_router_route(struct aodv_router *router, const uint8_t *packet, size_t
         router->owner.forward(router->owner.context, next_hop, packet, size);
     else if (search(router, parsed.source, parsed.destination))
         packet_buffer_hold(&router->buffer, parsed.destination, packet, size);
-    else
+    else if (!forward_in_grace(router, parsed.destination, packet, size))
         node_drop(router->node, packet, size, DROP_NO_ROUTE);
 }

@@ -1,9 +1,6 @@
 /* A router's life, and the housekeeping that its mechanisms share. */
 #include "node/proto/aodv_router/state.h"
 
-/* State outlives its deadline by up to this long, so that it costs few wake-ups. */
-#define SWEEP_GAP (500 * MILLISECOND)
-
 static void sweep(void *context)
 {
     struct aodv_router *router = context;
@@ -11,12 +8,12 @@ static void sweep(void *context)
     nanos requests_due = aodv_requests_sweep(router);
     nanos due = MIN(routes_due, requests_due);
     if (due != NEVER)
-        node_set_timer(router->node, &router->sweep, MAX(due - aodv_now(router), SWEEP_GAP));
+        node_set_timer(router->node, &router->sweep, MAX(due - aodv_now(router), AODV_SWEEP_GAP));
 }
 
 void aodv_sweep_by(struct aodv_router *router, nanos deadline)
 {
-    if (!timer_is_set(&router->sweep) || router->sweep.due > deadline + SWEEP_GAP)
+    if (!timer_is_set(&router->sweep) || router->sweep.due > deadline + AODV_SWEEP_GAP)
         timer_set(&router->node->timers, &router->sweep, deadline);
 }
 

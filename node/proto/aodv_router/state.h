@@ -10,6 +10,9 @@
 #include "node/core/packet_buffer.h"
 #include "node/proto/aodv_router/router.h"
 
+/* State outlives its deadline by up to this long, so that it costs few wake-ups. */
+#define AODV_SWEEP_GAP (500 * MILLISECOND)
+
 enum {
     AODV_ROUTES_MAX = 8192,
     AODV_REQUESTS_MAX = 16384,
@@ -31,7 +34,8 @@ struct aodv_route {
     nanos expires; /* or, when not valid, is deleted */
     /* Until then the next hop is known to keep its own route, so this one may be offered. */
     nanos vouched_until;
-    nanos used_until; /* data went this way within an active route timeout */
+    nanos grace_until; /* of an expired route: it may still carry one packet of another source */
+    nanos used_until;  /* data went this way within an active route timeout */
     nanos next_report;
 };
 

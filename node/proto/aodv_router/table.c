@@ -44,6 +44,7 @@ static void activate(struct aodv_router *router, struct aodv_route *route, uint3
     route->vouched_until = changed ? until : MAX(route->vouched_until, until);
     router->valid_routes += !route->valid;
     route->valid = true;
+    route->grace_until = 0;
     route->repairable = false;
     route->next_hop = next_hop;
     route->hops = hops;
@@ -134,6 +135,7 @@ nanos aodv_routes_sweep(struct aodv_router *router)
     nanos now = aodv_now(router), next = NEVER;
     MAP_EACH (struct aodv_route, route, &router->routes) {
         if (route->expires <= now && route->valid) {
+            route->grace_until = route->expires + 2 * AODV_SWEEP_GAP;
             aodv_route_invalidate(router, route);
             route->precursor = 0;
         }

@@ -120,3 +120,17 @@ Test(aodv_network, repairs_do_not_swamp_a_busy_channel)
     cr_expect_geq(tally.delivered, (0.96 - 0.04) * tally.sent);
     mesh_free(mesh);
 }
+
+/* Each node sweeps on its own schedule, so a source may still use a route that is just too old. */
+Test(aodv_network, no_packet_is_lost_when_a_flow_pauses_for_about_the_route_timeout)
+{
+    struct mesh *mesh = mesh_of(graph_line(8), NULL);
+    struct rng rng = rng_stream(1, "pauses", 0);
+    for (int packet = 0; packet < 300; packet++) {
+        mesh_send(mesh, 0, 7, 64);
+        mesh_run(mesh, 2 * SECOND + (nanos)rng_below(&rng, 3 * SECOND));
+    }
+    struct tally tally = mesh_tally(mesh, 0);
+    cr_expect_eq(tally.deliverable_delivered, 300, "%lu", tally.deliverable_delivered);
+    mesh_free(mesh);
+}
