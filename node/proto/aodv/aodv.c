@@ -37,6 +37,14 @@ static void forward(void *context, uint32_t neighbour, const uint8_t *packet, si
         node_drop(aodv->node, packet, size, DROP_MALFORMED);
         return;
     }
+    /* The last packet of an expired route neither puts it in the kernel nor has its link probed. */
+    if (!aodv_router_next_hop(aodv->router, parsed.destination)) {
+        if (aodv_link_is_usable(aodv, neighbour))
+            node_forward(aodv->node, neighbour, packet, size);
+        else
+            node_drop(aodv->node, packet, size, DROP_NO_ROUTE);
+        return;
+    }
     aodv_link_use(aodv, neighbour);
     aodv_hello_note_data(aodv);
     if (aodv_link_is_usable(aodv, neighbour)) {

@@ -129,6 +129,13 @@ Test(aodv_network, no_packet_is_lost_when_a_flow_pauses_for_about_the_route_time
     for (int packet = 0; packet < 300; packet++) {
         mesh_send(mesh, 0, 7, 64);
         mesh_run(mesh, 2 * SECOND + (nanos)rng_below(&rng, 3 * SECOND));
+        for (uint32_t relay = 1; relay < 7; relay++) {
+            const struct node *node = mesh_node(mesh, relay);
+            const struct aodv *aodv = node->instance;
+            if (!aodv_router_next_hop(aodv->router, address_of_node(7)))
+                cr_assert_eq(route_table_lookup(&node->routes, address_of_node(7)), 0,
+                             "an expired route is in the kernel");
+        }
     }
     struct tally tally = mesh_tally(mesh, 0);
     cr_expect_eq(tally.deliverable_delivered, 300, "%lu", tally.deliverable_delivered);
