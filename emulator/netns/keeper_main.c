@@ -24,6 +24,7 @@
 enum {
     /* Where a daemon's channel goes, so that no daemon can inherit this socket. */
     CONTROLLER = HOSTING_CHANNEL_FD,
+    NODES_BETWEEN_TIDYING = 32,
 };
 
 struct process {
@@ -34,6 +35,7 @@ struct process {
 
 struct estate {
     struct nl_sock *hub;
+    bool owns_proc;
     struct map processes; /* port or key -> struct process */
 };
 
@@ -72,6 +74,8 @@ static bool open_traffic(struct keeper_message *reply, struct error *error)
 static bool create_node(struct estate *estate, const struct keeper_message *request,
                         struct keeper_message *reply, struct error *error)
 {
+    if (estate->owns_proc && (request->port + 1) % NODES_BETWEEN_TIDYING == 0)
+        namespaces_tidy_proc();
     if (!namespaces_new_network(error) || !namespaces_make_router(error))
         return false;
     struct nl_sock *node = veth_open_socket(error);
@@ -235,7 +239,7 @@ static void serve(struct estate *estate)
 
 static bool open_hub(struct estate *estate, struct keeper_message *greeting, struct error *error)
 {
-    namespaces_mount_proc();
+    estate->owns_proc = namespaces_mount_proc();
     if (!namespaces_make_hub(error))
         return false;
     estate->hub = veth_open_socket(error);

@@ -14,6 +14,8 @@
 #include "node/linux/sockets.h"
 #include "node/linux/sysctl.h"
 
+#define PROC_FLAGS (MS_NOSUID | MS_NODEV | MS_NOEXEC)
+
 static bool sysctl_is(const char *name, long expected)
 {
     long value;
@@ -104,10 +106,15 @@ bool namespaces_enter(struct error *error)
     return true;
 }
 
-void namespaces_mount_proc(void)
+bool namespaces_mount_proc(void)
 {
-    if (unshare(CLONE_NEWNS) == 0 && mount(NULL, "/", NULL, MS_REC | MS_SLAVE, NULL) == 0)
-        mount("proc", "/proc", "proc", MS_NOSUID | MS_NODEV | MS_NOEXEC, NULL);
+    return unshare(CLONE_NEWNS) == 0 && mount(NULL, "/", NULL, MS_REC | MS_SLAVE, NULL) == 0 &&
+           mount("proc", "/proc", "proc", PROC_FLAGS, NULL) == 0;
+}
+
+void namespaces_tidy_proc(void)
+{
+    mount(NULL, "/proc", NULL, MS_REMOUNT | PROC_FLAGS, NULL);
 }
 
 static bool turn_off_ipv6(struct error *error)

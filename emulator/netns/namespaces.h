@@ -13,7 +13,14 @@ bool namespaces_need_user(void);
 bool namespaces_enter(struct error *error);
 
 /* For that child: a /proc of its own, if the host allows it. A container's is often read-only. */
-void namespaces_mount_proc(void);
+bool namespaces_mount_proc(void);
+
+/*
+ * Only if that succeeded: has the kernel forget the names that it has looked up there. It keeps the
+ * like-named sysctl folders of all namespaces in one hash chain, so each new namespace would take
+ * longer to set up than the last.
+ */
+void namespaces_tidy_proc(void);
 
 /* Moves the caller into another new network namespace, in which IPv6 is off. */
 bool namespaces_new_network(struct error *error);
