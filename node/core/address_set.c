@@ -1,5 +1,7 @@
 #include "node/core/address_set.h"
 
+#include <endian.h>
+
 #include "node/core/rng.h"
 
 enum {
@@ -76,22 +78,60 @@ bool address_set_remove(struct address_set *set, ipv4 address)
     return true;
 }
 
+/* Takes over `addresses`, which are ascending and have this digest. */
+static void replace(struct address_set *set, address_array addresses, uint32_t digest)
+{
+    while (addresses.count > ADDRESS_SET_MAX)
+        digest -= digest_of(addresses.items[--addresses.count]);
+    address_set_free(set);
+    *set = (struct address_set){addresses, digest};
+}
+
+static void copy_rest(address_array *to, const address_array *from, size_t start)
+{
+    if (start < from->count)
+        memcpy(to->items + to->count, from->items + start, (from->count - start) * sizeof(ipv4));
+    to->count += from->count - start;
+}
+
+/* Which of two sets holds the next address is a toss-up, so the loop does not branch on it. */
 void address_set_merge(struct memory *account, struct address_set *set,
                        const struct address_set *other)
 {
-    struct address_set merged = {0};
-    ARRAY_RESERVE(account, &merged.addresses, set->addresses.count + other->addresses.count);
-    size_t next = 0;
-    ARRAY_EACH (address, &other->addresses) {
-        for (; next < set->addresses.count && set->addresses.items[next] <= *address; next++)
-            if (set->addresses.items[next] != *address)
-                append(account, &merged, set->addresses.items[next]);
-        append(account, &merged, *address);
+    const address_array left = set->addresses, right = other->addresses;
+    address_array merged = {0};
+    ARRAY_RESERVE(account, &merged, left.count + right.count);
+    uint32_t digest = set->digest + other->digest;
+    size_t i = 0, j = 0;
+    while (i < left.count && j < right.count) {
+        ipv4 a = left.items[i], b = right.items[j];
+        merged.items[merged.count++] = MIN(a, b);
+        if (a == b)
+            digest -= digest_of(a);
+        i += a <= b;
+        j += b <= a;
     }
-    for (; next < set->addresses.count; next++)
-        append(account, &merged, set->addresses.items[next]);
-    address_set_free(set);
-    *set = merged;
+    copy_rest(&merged, &left, i);
+    copy_rest(&merged, &right, j);
+    replace(set, merged, digest);
+}
+
+struct address_set address_set_difference(struct memory *account, const struct address_set *a,
+                                          const struct address_set *b)
+{
+    const address_array left = a->addresses, right = b->addresses;
+    struct address_set difference = {0};
+    for (size_t i = 0, j = 0; i < left.count || j < right.count;) {
+        if (j == right.count || (i < left.count && left.items[i] < right.items[j])) {
+            append(account, &difference, left.items[i++]);
+        } else if (i == left.count || right.items[j] < left.items[i]) {
+            append(account, &difference, right.items[j++]);
+        } else {
+            i++;
+            j++;
+        }
+    }
+    return difference;
 }
 
 /* A bitmap ends where bridging the gap to the next member would cost more than a new header. */
@@ -166,20 +206,54 @@ bool address_range_has(const struct address_range *range, ipv4 address)
     return false;
 }
 
+/* The 64 bits from byte `start` on, the first on top. */
+static uint64_t word_of(const struct bitmap *bitmap, size_t start)
+{
+    uint64_t word = 0;
+    memcpy(&word, bitmap->bits + start, MIN(sizeof word, bitmap->size - start));
+    return be64toh(word);
+}
+
+static size_t count_members(const struct address_range *range)
+{
+    size_t count = 0;
+    struct reader bitmaps = range->bitmaps;
+    for (struct bitmap bitmap; next_bitmap(&bitmaps, &bitmap);)
+        for (size_t start = 0; start < bitmap.size; start += sizeof(uint64_t))
+            count += (size_t)__builtin_popcountll(word_of(&bitmap, start));
+    return count;
+}
+
+static void copy_bitmap(address_array *to, const struct bitmap *bitmap)
+{
+    for (size_t start = 0; start < bitmap->size; start += sizeof(uint64_t)) {
+        for (uint64_t word = word_of(bitmap, start); word;) {
+            unsigned offset = (unsigned)__builtin_clzll(word);
+            to->items[to->count++] = bitmap->base + 8 * start + offset;
+            word ^= UINT64_C(1) << (63 - offset);
+        }
+    }
+}
+
 struct address_set address_set_updated(struct memory *account, const struct address_set *set,
                                        const struct address_range *range)
 {
-    struct address_set updated = {0};
-    ARRAY_EACH (address, &set->addresses)
-        if (*address < range->first)
-            append(account, &updated, *address);
+    address_array below = {set->addresses.items, .count = position_of(set, range->first)};
+    size_t above =
+        range->last == UINT32_MAX ? set->addresses.count : position_of(set, range->last + 1);
+    address_array addresses = {0};
+    ARRAY_RESERVE(account, &addresses,
+                  below.count + count_members(range) + set->addresses.count - above);
+    copy_rest(&addresses, &below, 0);
     struct reader bitmaps = range->bitmaps;
     for (struct bitmap bitmap; next_bitmap(&bitmaps, &bitmap);)
-        for (uint32_t offset = 0; offset < 8 * bitmap.size; offset++)
-            if (bit_is_set(&bitmap, offset))
-                append(account, &updated, bitmap.base + offset);
-    ARRAY_EACH (address, &set->addresses)
-        if (*address > range->last)
-            append(account, &updated, *address);
+        copy_bitmap(&addresses, &bitmap);
+    copy_rest(&addresses, &set->addresses, above);
+
+    uint32_t digest = 0;
+    ARRAY_EACH (address, &addresses)
+        digest += digest_of(*address);
+    struct address_set updated = {0};
+    replace(&updated, addresses, digest);
     return updated;
 }

@@ -8,10 +8,12 @@ enum {
     ADDRESS_SET_MAX = 8192, /* further addresses are left out */
 };
 
+typedef ARRAY(ipv4) address_array;
+
 /* All zero is the empty set. */
 struct address_set {
-    ARRAY(ipv4) addresses; /* ascending */
-    uint32_t digest;       /* depends only on the members */
+    address_array addresses; /* ascending */
+    uint32_t digest;         /* depends only on the members */
 };
 
 /* What a message says: which of the addresses from `first` to `last` are members. */
@@ -30,6 +32,10 @@ bool address_set_remove(struct address_set *set, ipv4 address);
 
 void address_set_merge(struct memory *account, struct address_set *set,
                        const struct address_set *other);
+
+/* A new set: the addresses that are in one of the two, but not in both. */
+struct address_set address_set_difference(struct memory *account, const struct address_set *a,
+                                          const struct address_set *b);
 
 /* Writes the members from position `start` on, as many as fit. Returns where to go on from. */
 size_t address_set_write(const struct address_set *set, size_t start, struct writer *writer);

@@ -1,10 +1,69 @@
 /*
- * Which view each address lies in. A piece's members are sent once when they change (Algorithm 3),
- * and each node copies them from its next hop to that piece, so they flow away from the nodes that
- * know. Every advertisement carries their digest, and a node whose copy differs asks for them. That
- * one rule mends lost messages, and serves nodes that join late, restart, move or leave.
+ * Which view each address lies in: that of the first piece in the order that lists it. While an
+ * address is in several lists, the deepest and then the nearest is the likeliest true.
+ *
+ * In a large network some list changes every second, by a few addresses in thousands. So whatever
+ * can change an address's mapping puts it in doubt, and an update looks only at those.
  */
 #include "node/proto/deferred/state.h"
+
+static void doubt(struct deferred *deferred, const struct address_set *addresses)
+{
+    address_set_merge(&deferred->node->memory, &deferred->doubted, addresses);
+}
+
+void deferred_mappings_doubt(struct deferred *deferred, ipv4 address)
+{
+    address_set_add(&deferred->node->memory, &deferred->doubted, address);
+    deferred->mappings_due = node_now(deferred->node);
+}
+
+void deferred_mappings_replace_members(struct deferred *deferred, struct piece *piece,
+                                       struct address_set members)
+{
+    if (piece->mapped_rank) {
+        struct address_set changes =
+            address_set_difference(&deferred->node->memory, &piece->members, &members);
+        doubt(deferred, &changes);
+        address_set_free(&changes);
+    }
+    address_set_free(&piece->members);
+    piece->members = members;
+}
+
+/* When two pieces change places, only what is in both lists is affected. */
+static bool swapped_with_larger(const struct piece_order *order, size_t place)
+{
+    const struct piece *piece = order->pieces[place];
+    for (size_t i = 0; i < order->count; i++) {
+        const struct piece *other = order->pieces[i];
+        if (other->mapped_rank && (other->mapped_rank < piece->mapped_rank) != (i < place) &&
+            other->members.addresses.count >= piece->members.addresses.count)
+            return true;
+    }
+    return false;
+}
+
+/* Returns whether the order differs from the last one. */
+static bool take_order(struct deferred *deferred, const struct piece_order *order)
+{
+    bool differs = false;
+    MAP_EACH (struct piece, piece, &deferred->pieces) {
+        if (piece->mapped_rank && !piece->next_hop) {
+            doubt(deferred, &piece->members);
+            piece->mapped_rank = 0;
+            differs = true;
+        }
+    }
+    for (size_t i = 0; i < order->count; i++)
+        differs |= order->pieces[i]->mapped_rank != i + 1;
+    for (size_t i = 0; differs && i < order->count; i++)
+        if (!order->pieces[i]->mapped_rank || swapped_with_larger(order, i))
+            doubt(deferred, &order->pieces[i]->members);
+    for (size_t i = 0; i < order->count; i++)
+        order->pieces[i]->mapped_rank = i + 1;
+    return differs;
+}
 
 static void map_to(struct deferred *deferred, ipv4 address, struct mapping *mapping,
                    const struct piece *piece)
@@ -16,30 +75,31 @@ static void map_to(struct deferred *deferred, ipv4 address, struct mapping *mapp
     mapping->group = piece->group;
 }
 
-static void map_members(struct deferred *deferred, const struct piece *piece)
+static void map_listed(struct deferred *deferred, ipv4 address, const struct piece *piece)
 {
-    ARRAY_EACH (address, &piece->members.addresses) {
-        struct mapping *mapping = map_get(&deferred->mappings, *address);
-        if (!mapping && deferred->mappings.count < ADDRESS_SET_MAX &&
-            !address_set_has(&deferred->cluster_mates, *address))
-            mapping = map_put(&deferred->mappings, *address, NULL);
-        if (!mapping || mapping->listed)
-            continue;
-        mapping->listed = true;
-        mapping->expires = NEVER;
-        map_to(deferred, *address, mapping, piece);
+    struct mapping *mapping = map_get(&deferred->mappings, address);
+    if (!mapping && address_set_has(&deferred->cluster_mates, address))
+        return;
+    if (!mapping && deferred->mappings.count == ADDRESS_SET_MAX) {
+        deferred->all_doubted = true;
+        return;
     }
+    if (!mapping)
+        mapping = map_put(&deferred->mappings, address, NULL);
+    mapping->expires = NEVER;
+    map_to(deferred, address, mapping, piece);
 }
 
 /*
  * An address that drops out of a list is often back soon, or in another piece of the same view. For
- * a while its packets still go there, to nodes that know better.
+ * a while its packets still go there, to nodes that know better, and it stays in doubt.
  */
-static void age_mapping(struct deferred *deferred, struct mapping *mapping,
-                        const struct piece_order *order)
+static void age_mapping(struct deferred *deferred, ipv4 address, const struct piece_order *order)
 {
     nanos now = node_now(deferred->node);
-    ipv4 address = (ipv4)map_key_of(&deferred->mappings, mapping);
+    struct mapping *mapping = map_get(&deferred->mappings, address);
+    if (!mapping)
+        return;
     if (mapping->expires == NEVER)
         mapping->expires = now + olsr_topology_hold(&deferred->config->olsr);
     if (mapping->expires <= now) {
@@ -48,6 +108,7 @@ static void age_mapping(struct deferred *deferred, struct mapping *mapping,
         map_remove(&deferred->mappings, address);
         return;
     }
+    address_set_add(&deferred->node->memory, &deferred->doubted, address);
     deferred->mappings_due = MIN(deferred->mappings_due, mapping->expires);
     const struct piece *largest = NULL;
     for (size_t i = 0; i < order->count; i++) {
@@ -60,122 +121,49 @@ static void age_mapping(struct deferred *deferred, struct mapping *mapping,
         map_to(deferred, address, mapping, largest);
 }
 
-/* While an address is in several lists, the deepest and then the nearest is the likeliest true. */
+static void reconsider(struct deferred *deferred, ipv4 address, const struct piece_order *order)
+{
+    for (size_t i = 0; i < order->count; i++) {
+        if (address_set_has(&order->pieces[i]->members, address)) {
+            map_listed(deferred, address, order->pieces[i]);
+            return;
+        }
+    }
+    age_mapping(deferred, address, order);
+}
+
+/* For when a table has been full, so that some address may have been left out of it. */
+static void reconsider_all(struct deferred *deferred, const struct piece_order *order)
+{
+    deferred->all_doubted = false;
+    MAP_EACH (struct mapping, mapping, &deferred->mappings)
+        reconsider(deferred, (ipv4)map_key_of(&deferred->mappings, mapping), order);
+    for (size_t i = 0; i < order->count && !deferred->all_doubted; i++)
+        ARRAY_EACH (address, &order->pieces[i]->members.addresses)
+            if (!map_get(&deferred->mappings, *address))
+                map_listed(deferred, *address, order->pieces[i]);
+}
+
 void deferred_mappings_update(struct deferred *deferred, const struct piece_order *order)
 {
-    uint64_t order_digest = 0;
-    for (size_t i = 0; i < order->count; i++)
-        order_digest = order_digest * 1000003 + order->pieces[i]->group;
-    if (!deferred->members_changed && order_digest == deferred->mapped_order &&
+    if (!take_order(deferred, order) && !deferred->members_changed &&
         node_now(deferred->node) < deferred->mappings_due)
         return;
-    deferred->mapped_order = order_digest;
+    struct address_set doubted = deferred->doubted;
+    deferred->doubted = (struct address_set){0};
     deferred->mappings_due = NEVER;
-    for (size_t i = 0; i < order->count; i++)
-        map_members(deferred, order->pieces[i]);
-    MAP_EACH (struct mapping, mapping, &deferred->mappings) {
-        if (mapping->listed)
-            mapping->listed = false;
-        else
-            age_mapping(deferred, mapping, order);
-    }
+    if (deferred->all_doubted || doubted.addresses.count == ADDRESS_SET_MAX)
+        reconsider_all(deferred, order);
+    else
+        ARRAY_EACH (address, &doubted.addresses)
+            reconsider(deferred, *address, order);
+    address_set_free(&doubted);
 }
 
-static void send_members(struct deferred *deferred, struct piece_name name,
-                         const struct address_set *members)
+void deferred_mappings_clear(struct deferred *deferred)
 {
-    for (size_t next = 0; next < members->addresses.count;) {
-        uint8_t bytes[UDP_PAYLOAD_MAX];
-        struct writer body = writer_of(bytes, olsr_body_max(deferred->olsr));
-        piece_name_write(&body, name);
-        writer_u32(&body, members->digest);
-        next = address_set_write(members, next, &body);
-        deferred_originate(deferred, DEFERRED_MEMBERS, &body);
-    }
-}
-
-void deferred_members_send(struct deferred *deferred)
-{
-    for (unsigned level = 1; level <= deferred_level(deferred); level++) {
-        struct own_piece *own = &deferred->own[level];
-        if (own->members_due)
-            send_members(deferred, deferred_own_name(deferred, level), &own->members);
-        own->members_due = false;
-    }
-    MAP_EACH (struct piece, piece, &deferred->pieces) {
-        if (piece->members_due && piece->next_hop)
-            send_members(deferred, piece->name, &piece->members);
-        piece->members_due = false;
-    }
-}
-
-static bool wants_members(const struct piece *piece, ipv4 sender, uint32_t digest)
-{
-    return digest != piece->members.digest &&
-           (!piece->next_hop || sender == piece->next_hop || digest == piece->way.digest);
-}
-
-bool deferred_members_receive(struct deferred *deferred, ipv4 sender,
-                              const struct olsr_message *message)
-{
-    struct reader body = reader_of(message->body, message->size);
-    struct piece_name name = piece_name_read(&body);
-    uint32_t digest = reader_u32(&body);
-    struct address_range range;
-    if (!address_range_read(&body, &range))
-        return false;
-    struct piece *piece =
-        deferred_piece_is_foreign(deferred, name) ? deferred_piece_of(deferred, name) : NULL;
-    if (!piece || !wants_members(piece, sender, digest))
-        return true;
-    struct address_set members =
-        address_set_updated(&deferred->node->memory, &piece->members, &range);
-    if (range.first == 0 && range.last == UINT32_MAX && members.digest != digest) {
-        address_set_free(&members);
-        return false;
-    }
-    address_set_free(&piece->members);
-    piece->members = members;
-    if (piece->next_hop) {
-        piece->members_due = deferred->members_changed = true;
-        deferred_update_soon(deferred);
-        deferred_advertise_soon(deferred);
-    }
-    return true;
-}
-
-void deferred_requests_send(struct deferred *deferred)
-{
-    uint8_t bytes[UDP_PAYLOAD_MAX];
-    struct writer body = writer_of(bytes, olsr_body_max(deferred->olsr));
-    MAP_EACH (struct piece, piece, &deferred->pieces) {
-        if (!piece->next_hop || piece->members.digest == piece->way.digest ||
-            writer_room(&body) < DEFERRED_REQUEST_SIZE)
-            continue;
-        writer_u32(&body, piece->next_hop);
-        piece_name_write(&body, piece->name);
-        node_count(deferred->node, DEFERRED_MAPPING_REQUESTS, 1);
-    }
-    if (body.size)
-        deferred_originate(deferred, DEFERRED_REQUEST, &body);
-}
-
-bool deferred_request_receive(struct deferred *deferred, const struct olsr_message *message)
-{
-    if (message->size % DEFERRED_REQUEST_SIZE)
-        return false;
-    for (struct reader body = reader_of(message->body, message->size); body.left;) {
-        ipv4 asked = reader_u32(&body);
-        struct piece_name name = piece_name_read(&body);
-        if (asked != deferred->node->address)
-            continue;
-        struct own_piece *own = deferred_own_piece(deferred, name);
-        struct piece *piece = map_get(&deferred->pieces, piece_key(name));
-        if (own)
-            own->members_due = true;
-        else if (piece)
-            piece->members_due = true;
-        deferred_advertise_soon(deferred);
-    }
-    return true;
+    for (size_t i = 0; i < deferred->mappings.count; i++)
+        node_remove_route(deferred->node, (ipv4)deferred->mappings.keys[i]);
+    map_clear(&deferred->mappings);
+    address_set_free(&deferred->doubted);
 }

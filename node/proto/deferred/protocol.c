@@ -25,7 +25,7 @@ static void route_changed(void *context, ipv4 destination, ipv4 next_hop)
     if (!next_hop) {
         node_remove_route(node, destination);
         address_set_remove(&deferred->cluster_mates, destination);
-        deferred->mappings_due = node_now(node); /* it may be in another piece's list already */
+        deferred_mappings_doubt(deferred, destination); /* some piece may list it already */
         if (deferred->departed.count < ADDRESS_SET_MAX)
             *(nanos *)map_put(&deferred->departed, destination, NULL) =
                 node_now(node) + config->hello_interval + 2 * config->tc_interval;
@@ -119,9 +119,7 @@ static void cluster_changed(void *instance)
     struct deferred *deferred = instance;
     struct node *node = deferred->node;
     node_count(node, DEFERRED_CLUSTER_CHANGES, 1);
-    for (size_t i = 0; i < deferred->mappings.count; i++)
-        node_remove_route(node, (ipv4)deferred->mappings.keys[i]);
-    map_clear(&deferred->mappings);
+    deferred_mappings_clear(deferred);
     MAP_EACH (struct piece, piece, &deferred->pieces)
         node_set_group(node, piece->group, 0);
     deferred_pieces_clear(deferred);
@@ -167,6 +165,7 @@ static void stop(void *instance)
     deferred_peers_expire(deferred, NEVER);
     deferred_pieces_clear(deferred);
     address_set_free(&deferred->heard);
+    address_set_free(&deferred->doubted);
     address_set_free(&deferred->cluster_mates);
     map_free(&deferred->peers);
     map_free(&deferred->departed);

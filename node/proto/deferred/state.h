@@ -50,10 +50,11 @@ struct offer {
 /* A piece that this node is not in. */
 struct piece {
     struct piece_name name;
-    uint16_t group;   /* in the route table */
-    bool members_due; /* the next advertisement should list them */
-    ipv4 next_hop;    /* 0 while it is unreachable */
-    nanos expires;    /* while it is unreachable */
+    uint16_t group;       /* in the route table */
+    uint16_t mapped_rank; /* its place in the order at the last update, from 1; or 0 */
+    bool members_due;     /* the next advertisement should list them */
+    ipv4 next_hop;        /* 0 while it is unreachable */
+    nanos expires;        /* while it is unreachable */
     struct gateway_entry way;
     uint8_t *path; /* what `way` points to */
     struct address_set members;
@@ -73,7 +74,6 @@ struct mapping {
     nanos expires; /* NEVER while a reachable piece lists the address */
     uint16_t view;
     uint16_t group;
-    bool listed; /* during an update */
 };
 
 struct deferred {
@@ -91,8 +91,9 @@ struct deferred {
     struct map pieces;   /* piece_key -> struct piece */
     struct map mappings; /* address -> struct mapping */
 
-    bool members_changed;  /* of the cluster or of some piece, since the last update */
-    uint64_t mapped_order; /* a digest of the order of the pieces when last mapped */
+    bool members_changed; /* of the cluster or of some piece, since the last update */
+    bool all_doubted;
+    struct address_set doubted; /* their mappings are to be looked at again */
     size_t survey_round;
     nanos mappings_due;   /* when to map again, though no list has changed */
     nanos settled;        /* until then, the node is still learning who is in its cluster */
@@ -160,6 +161,16 @@ void deferred_update_soon(struct deferred *deferred);
 
 /* mapping.c */
 void deferred_mappings_update(struct deferred *deferred, const struct piece_order *order);
+void deferred_mappings_clear(struct deferred *deferred);
+
+/* Has the next update look at the address again. */
+void deferred_mappings_doubt(struct deferred *deferred, ipv4 address);
+
+/* The piece takes `members` over. */
+void deferred_mappings_replace_members(struct deferred *deferred, struct piece *piece,
+                                       struct address_set members);
+
+/* members.c */
 bool deferred_members_receive(struct deferred *deferred, ipv4 sender,
                               const struct olsr_message *message);
 bool deferred_request_receive(struct deferred *deferred, const struct olsr_message *message);
