@@ -101,11 +101,11 @@ void closing_table_print(FILE *stream, json_t *const *summaries, size_t count)
 {
     const json_t *first = summaries[0];
     terminal_put_text(stream, text_at(first, "scenario"));
-    fprintf(stream, ": %.0f nodes, %.6g s%s, seed %.0f, engine %s, medium %s\n\n%*s%s",
+    fprintf(stream, ": %.0f nodes, %.6g s%s, seed %lld, engine %s, medium %s\n\n%*s%s",
             summary_number(first, "nodes"), summary_number(first, "duration_s"),
             summary_number(first, "complete") == 1 ? "" : " (cut short)",
-            summary_number(first, "seed"), text_at(first, "engine"), text_at(first, "medium"),
-            LABEL_WIDTH, "", terminal_style(stream, STYLE_BOLD));
+            (long long)json_integer_value(summary_find(first, "seed")), text_at(first, "engine"),
+            text_at(first, "medium"), LABEL_WIDTH, "", terminal_style(stream, STYLE_BOLD));
     for (size_t i = 0; i < count; i++)
         fprintf(stream, " %*s", COLUMN_WIDTH, text_at(summaries[i], "protocol"));
     fprintf(stream, "%s\n", terminal_style(stream, STYLE_PLAIN));

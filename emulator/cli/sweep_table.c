@@ -5,6 +5,7 @@
 #include "emulator/cli/terminal.h"
 #include "emulator/results/summary.h"
 #include "emulator/sweep/headlines.h"
+#include "emulator/util/utf8.h"
 #include "emulator/web/packed.h"
 
 static void add_heading(word_array *cells, const struct plan *plan)
@@ -37,7 +38,7 @@ static int count_letters(const char *text)
 {
     int count = 0;
     for (; *text; text++)
-        count += (*text & 0xc0) != 0x80;
+        count += !utf8_is_continuation(*text);
     return count;
 }
 

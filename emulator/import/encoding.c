@@ -3,12 +3,13 @@
 
 #include <string.h>
 
+#include "emulator/util/utf8.h"
+
 enum {
     BYTE_ORDER_MARK = 0xfeff,
     HIGH_SURROGATES = 0xd800,
     LOW_SURROGATES = 0xdc00,
     SURROGATES_END = 0xe000,
-    CODE_POINT_MAX = 0x10ffff,
     UNITS_SAMPLED = 64,
 };
 
@@ -25,11 +26,6 @@ static const struct wide_encoding wide_encodings[] = {
     {"UTF-16", 2, false},
     {"UTF-16", 2, true},
 };
-
-static bool is_character(uint32_t code)
-{
-    return code <= CODE_POINT_MAX && (code < HIGH_SURROGATES || code >= SURROGATES_END);
-}
 
 static void put_utf8(byte_array *out, uint32_t code)
 {
@@ -76,7 +72,7 @@ static bool narrow(const struct wide_encoding *encoding, const byte_array *bytes
             if (low >= LOW_SURROGATES && low < SURROGATES_END)
                 code = 0x10000 + ((code - HIGH_SURROGATES) << 10) + (low - LOW_SURROGATES);
         }
-        if (!is_character(code))
+        if (!unicode_is_character(code))
             return error_set(error, "line %zu is not valid %s", line, encoding->name);
         line += code == '\n';
         put_utf8(out, code);
@@ -98,25 +94,6 @@ bool encoding_narrow(byte_array *bytes, struct error *error)
         }
     }
     return true;
-}
-
-/* The length of the UTF-8 character at `at`, or 0 if there is none. */
-static size_t take_utf8(const unsigned char *at, size_t available, uint32_t *code)
-{
-    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
-    *code = *at;
-    if (*at < 0x80)
-        return 1;
-    size_t length = *at >= 0xf0 ? 4 : *at >= 0xe0 ? 3 : 2;
-    if (*at < 0xc0 || *at >= 0xf8 || length > available)
-        return 0;
-    *code &= 0x7f >> length;
-    for (size_t i = 1; i < length; i++) {
-        if ((at[i] & 0xc0) != 0x80)
-            return 0;
-        *code = *code << 6 | (at[i] & 0x3f);
-    }
-    return *code >= least[length] && is_character(*code) ? length : 0;
 }
 
 static uint32_t from_windows_1252(unsigned char byte)
@@ -146,7 +123,7 @@ static bool needs_repair(const byte_array *bytes)
         if (starts_with_ascii_word(bytes->items + i, bytes->count - i))
             continue;
         uint32_t code;
-        length = take_utf8(bytes->items + i, bytes->count - i, &code);
+        length = utf8_decode(bytes->items + i, bytes->count - i, &code);
         if (!length || code == BYTE_ORDER_MARK)
             return true;
     }
@@ -163,7 +140,7 @@ size_t encoding_repair(byte_array *bytes)
     size_t legacy_line = 0;
     for (size_t i = 0; i < bytes->count;) {
         uint32_t code;
-        size_t length = take_utf8(bytes->items + i, bytes->count - i, &code);
+        size_t length = utf8_decode(bytes->items + i, bytes->count - i, &code);
         if (!length) {
             code = from_windows_1252(bytes->items[i]);
             legacy_line = legacy_line ? legacy_line : line;

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "emulator/util/utf8.h"
+
 enum {
     EXACT_DIGITS_MAX = 15, /* a double holds any such integer, and any such power of ten */
     NUMBER_LENGTH_MAX = 400,
@@ -29,7 +31,7 @@ struct span span_trim(struct span span)
     const char *end = span_end(span);
     while (end > start) {
         const char *last = end - 1;
-        while (last > start && (*last & 0xc0) == 0x80)
+        while (last > start && utf8_is_continuation(*last))
             last--;
         if (!space_length(last))
             break;
@@ -109,9 +111,7 @@ bool span_to_text(struct span span, char *text, size_t size)
 struct excerpt span_excerpt(struct span span)
 {
     struct excerpt excerpt = {0};
-    size_t length = MIN(span.length, sizeof excerpt.text - sizeof "...");
-    while (length && length < span.length && (span.start[length] & 0xc0) == 0x80)
-        length--;
+    size_t length = utf8_fit(span.start, span.length, sizeof excerpt.text - sizeof "...");
     for (size_t i = 0; i < length; i++)
         excerpt.text[i] = (unsigned char)span.start[i] < ' ' ? ' ' : span.start[i];
     if (length < span.length)

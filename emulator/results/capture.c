@@ -9,6 +9,7 @@
 #include "emulator/results/pcapng.h"
 #include "emulator/util/output_file.h"
 #include "emulator/util/text.h"
+#include "emulator/util/utf8.h"
 
 #define AIR_FILE "air.pcapng"
 
@@ -208,10 +209,7 @@ static void put_name(FILE *text, const struct scenario *scenario, uint32_t node)
         return;
     }
     const char *name = scenario->nodes.items[node].name;
-    size_t length = strnlen(name, NAME_LENGTH_MAX);
-    while (length && ((unsigned char)name[length] & 0xc0) == 0x80)
-        length--; /* never cut inside a character */
-    fwrite(name, 1, length, text);
+    fwrite(name, 1, utf8_fit(name, strlen(name), NAME_LENGTH_MAX), text);
 }
 
 static void put_fate(FILE *text, const struct frame *frame, const struct fate *fate)

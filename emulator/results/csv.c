@@ -1,5 +1,6 @@
 #include "emulator/results/csv.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <string.h>
 
@@ -36,6 +37,13 @@ void csv_number(struct csv *csv, const char *column, double value)
     }
     begin_cell(csv);
     fprintf(csv->stream, "%.*g", value == floor(value) ? 15 : 12, value);
+}
+
+void csv_integer(struct csv *csv, const char *column, uint64_t value)
+{
+    char digits[24];
+    snprintf(digits, sizeof digits, "%" PRIu64, value);
+    csv_text(csv, column, digits);
 }
 
 void csv_end_row(struct csv *csv)

@@ -18,5 +18,8 @@ void csv_text(struct csv *csv, const char *column, const char *text);
 /* NAN leaves the cell empty. Whole numbers are exact up to 10^15. */
 void csv_number(struct csv *csv, const char *column, double value);
 
+/* Exact at any size, as a seed must be. */
+void csv_integer(struct csv *csv, const char *column, uint64_t value);
+
 /* Ends the row. Only the first row is a heading. */
 void csv_end_row(struct csv *csv);

@@ -4,34 +4,25 @@
 
 #include "emulator/util/output_file.h"
 #include "emulator/util/text.h"
+#include "emulator/util/utf8.h"
 
 #define REPLACEMENT_CHARACTER "\xef\xbf\xbd"
 
 /* The bytes in the character that starts here, or 0 unless it is UTF-8 and XML 1.0 allows it. */
-static size_t character_size(const unsigned char *text)
+static size_t character_size(const char *text)
 {
-    static const uint32_t least[] = {[2] = 0x80, [3] = 0x800, [4] = 0x10000};
-    if (*text < 0x80)
-        return *text >= ' ' || *text == '\t' || *text == '\n' || *text == '\r';
-    if (*text < 0xc0 || *text >= 0xf8)
-        return 0;
-    size_t size = *text < 0xe0 ? 2 : *text < 0xf0 ? 3 : 4;
-    uint32_t code = *text & 0x7fu >> size;
-    for (size_t i = 1; i < size; i++) {
-        if ((text[i] & 0xc0) != 0x80)
-            return 0;
-        code = code << 6 | (text[i] & 0x3f);
-    }
-    bool allowed =
-        code < 0xd800 || (code >= 0xe000 && code < 0xfffe) || (code >= 0x10000 && code <= 0x10ffff);
-    return allowed && code >= least[size] ? size : 0;
+    uint32_t code;
+    size_t size = utf8_decode(text, strnlen(text, 4), &code);
+    bool allowed = code < ' ' ? code == '\t' || code == '\n' || code == '\r'
+                              : code != 0xfffe && code != 0xffff;
+    return allowed ? size : 0;
 }
 
 /* A parser turns bare white space in an attribute into spaces. */
 static void put_text(FILE *stream, const char *text, bool in_attribute)
 {
     for (size_t size; *text; text += MAX(size, 1)) {
-        size = character_size((const unsigned char *)text);
+        size = character_size(text);
         if (!size)
             fputs(REPLACEMENT_CHARACTER, stream);
         else if (strchr(in_attribute ? "\"\t\n\r" : "\r", *text))

@@ -179,6 +179,15 @@ void sheet_write_timeline(FILE *stream, const struct run *run)
     }
 }
 
+static void put_list(struct csv *csv, const char *column, const json_t *texts)
+{
+    char *cell = text_copy("");
+    for (size_t i = 0; i < json_array_size(texts); i++)
+        text_append(&cell, "%s%s", i ? " " : "", json_string_value(json_array_get(texts, i)));
+    csv_text(csv, column, cell);
+    memory_free(cell);
+}
+
 static void put_figures(struct csv *csv, const char *path, json_t *value)
 {
     if (strcmp(path, "control.by_type") == 0 || strcmp(path, "routing.counters") == 0)
@@ -193,8 +202,12 @@ static void put_figures(struct csv *csv, const char *path, json_t *value)
         csv_text(csv, path, json_string_value(value));
     } else if (json_is_boolean(value)) {
         csv_text(csv, path, json_is_true(value) ? "true" : "false");
+    } else if (json_is_integer(value)) {
+        csv_integer(csv, path, (uint64_t)json_integer_value(value));
+    } else if (json_is_array(value)) {
+        put_list(csv, path, value);
     } else {
-        csv_number(csv, path, json_is_number(value) ? json_number_value(value) : NAN);
+        csv_number(csv, path, json_is_real(value) ? json_real_value(value) : NAN);
     }
 }
 

@@ -5,6 +5,7 @@
 
 #include "emulator/sweep/html.h"
 #include "emulator/sweep/scale.h"
+#include "emulator/util/utf8.h"
 
 enum {
     WIDTH = 420,
@@ -125,10 +126,7 @@ static double y_of(const struct chart *chart, double value)
 
 static size_t count_shown(const char *label)
 {
-    size_t length = MIN(strlen(label), LABEL_LETTERS_MAX);
-    while ((label[length] & 0xc0) == 0x80)
-        length--;
-    return length;
+    return utf8_fit(label, strlen(label), LABEL_LETTERS_MAX);
 }
 
 /* The height that the labels need. They are slanted if they would touch. */

@@ -1,6 +1,5 @@
 #include "emulator/sweep/tables.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -33,11 +32,9 @@ static void put_point(struct csv *csv, const struct figures *figures, size_t poi
 static void put_run(struct csv *csv, const struct figures *figures, const struct sweep_run *run)
 {
     const char *version = figures_row(figures, run)->version;
-    char seed[24];
-    snprintf(seed, sizeof seed, "%" PRIu64, run->seed);
     csv_text(csv, "protocol", figures->sweep->plan.variants.items[run->variant].name);
     put_point(csv, figures, run->point);
-    csv_text(csv, "seed", seed);
+    csv_integer(csv, "seed", run->seed);
     csv_text(csv, "status", run_status_name(run->record.status));
     uint32_t own_seed = figures_find(figures, "seed");
     ARRAY_EACH (figure, &figures->order)

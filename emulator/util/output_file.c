@@ -113,9 +113,11 @@ bool path_is_special(const char *path)
 bool folder_create(const char *path, struct error *error)
 {
     char *prefix = text_copy(path);
+    int parents_cause = ENOENT;
     for (char *slash = prefix; *slash && (slash = strchr(slash + 1, '/'));) {
         *slash = '\0';
-        mkdir(prefix, 0777); /* a failure shows below */
+        if (mkdir(prefix, 0777) != 0 && errno != EEXIST && errno != ENOENT)
+            parents_cause = errno;
         *slash = '/';
     }
     memory_free(prefix);
@@ -123,5 +125,7 @@ bool folder_create(const char *path, struct error *error)
     if (mkdir(path, 0777) == 0 ||
         (errno == EEXIST && stat(path, &status) == 0 && S_ISDIR(status.st_mode)))
         return true;
+    if (errno == ENOENT)
+        errno = parents_cause;
     return error_set(error, "cannot create the folder %s: %s", path, strerror(errno));
 }

@@ -59,6 +59,9 @@ Test(faults_disk, a_disk_with_no_room_for_more_names_is_the_hosts_fault)
         fault_expect_end(START("run", "lab.yaml", "-o", "disk/out", "--pcap"), 3, NO_SPACE);
         cr_expect_str_empty(fault_list("disk"));
     }
+    command_execute(ARGUMENTS("rm", "-df", "disk"));
+    mount_disk("nr_inodes=1");
+    fault_expect_end(START("run", "lab.yaml", "-o", "disk/deep/out"), 3, NO_SPACE);
 }
 
 Test(faults_disk, captures_that_fill_the_disk_end_with_a_whole_frame_and_spare_the_figures)

@@ -133,6 +133,14 @@ Test(run_command, compared_protocols_meet_the_same_movement_and_traffic)
                  2 * json_number_at(alone, "data.sent"));
 }
 
+Test(run_command, a_seed_beyond_a_doubles_digits_is_shown_as_given)
+{
+    struct command *compare = command_execute(HOPYARD(
+        "compare", "line", "-p", "olsr,aodv", "--engine=sim", "-oout", "--seed=9007199254740993"));
+    cr_expect(strstr(compare->out, "seed 9007199254740993,"), "%s", compare->out);
+    cr_expect_str_eq(column("out/compare.csv", "seed"), "9007199254740993 9007199254740993 ");
+}
+
 Test(run_command, earlier_results_are_replaced_only_when_forced)
 {
     assert_ends(SIM("line", "-o", "out", "--pcap"), 0, "");
