@@ -185,12 +185,20 @@ static nanos next_check(const struct aodv *aodv, const struct aodv_link *link)
     return MAX(forgotten, link->blacklisted_until);
 }
 
+static void give_up(struct aodv *aodv, ipv4 neighbour, struct aodv_link *link)
+{
+    aodv_link_blacklist(aodv, neighbour);
+    *link = (struct aodv_link){.heard = link->heard, .blacklisted_until = link->blacklisted_until};
+    aodv_router_break_link(aodv->router, neighbour);
+    packet_buffer_release(&aodv->waiting, neighbour, route_again, aodv->router);
+}
+
+/* Each case clears what made the link due, or moves it to later, so checks cannot go on for ever.
+ */
 static void check(struct aodv *aodv, ipv4 neighbour, struct aodv_link *link)
 {
     if (link->probes == PROBES_MAX) {
-        aodv_link_blacklist(aodv, neighbour);
-        aodv_router_break_link(aodv->router, neighbour);
-        packet_buffer_release(&aodv->waiting, neighbour, route_again, aodv->router);
+        give_up(aodv, neighbour, link);
     } else if (link->ack_due || node_now(aodv->node) < link->used_until) {
         probe(aodv, neighbour, link);
     } else if (link->hello_interval) {

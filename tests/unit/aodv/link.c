@@ -74,6 +74,19 @@ Test(aodv_link, a_reply_that_the_radio_gives_up_blacklists_until_a_probe_is_answ
     cr_expect(relays_requests_from(LEFT));
 }
 
+/* The timers are stepped one by one, so that a check that never ends fails instead of hanging. */
+Test(aodv_link, probing_ends_even_if_the_link_is_already_blacklisted)
+{
+    AODV_START(WITHOUT_FEEDBACK);
+    struct aodv *aodv = aodv_bench.node.instance;
+    aodv_link_blacklist(aodv, RIGHT);
+    aodv_link_use(aodv, RIGHT);
+    for (int steps = 0; timer_queue_step(&aodv_bench.node.timers, NEVER); steps++)
+        cr_assert_lt(steps, 20, "the node never comes to rest");
+    cr_expect_eq(count_replies_to(RIGHT), 3);
+    cr_expect_eq(aodv_bench.stats.counters[AODV_BLACKLISTINGS], 1);
+}
+
 Test(aodv_link, data_waits_until_a_neighbour_shows_that_it_hears)
 {
     AODV_START(WITHOUT_FEEDBACK);
