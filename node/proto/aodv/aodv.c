@@ -29,30 +29,28 @@ static void send_message(void *context, uint32_t neighbour, const struct aodv_me
     aodv_link_expect_ack(aodv, neighbour);
 }
 
-static void forward(void *context, uint32_t neighbour, const uint8_t *packet, size_t size)
+static void forward(void *context, ipv4 destination, uint32_t neighbour, const uint8_t *packet,
+                    size_t size)
 {
     struct aodv *aodv = context;
-    struct ip_packet parsed;
-    if (neighbour == AODV_HERE || !ip_parse(packet, size, &parsed)) {
-        node_drop(aodv->node, packet, size, DROP_MALFORMED);
-        return;
-    }
-    /* The last packet of an expired route neither puts it in the kernel nor has its link probed. */
-    if (!aodv_router_next_hop(aodv->router, parsed.destination)) {
-        if (aodv_link_is_usable(aodv, neighbour))
-            node_forward(aodv->node, neighbour, packet, size);
-        else
-            node_drop(aodv->node, packet, size, DROP_NO_ROUTE);
-        return;
-    }
     aodv_link_use(aodv, neighbour);
     aodv_hello_note_data(aodv);
     if (aodv_link_is_usable(aodv, neighbour)) {
-        node_set_route(aodv->node, parsed.destination, neighbour);
+        node_set_route(aodv->node, destination, neighbour);
         node_forward(aodv->node, neighbour, packet, size);
     } else {
         packet_buffer_hold(&aodv->waiting, neighbour, packet, size);
     }
+}
+
+/* One last packet is not worth a probe, or a place in the kernel's table. */
+static void forward_expired(void *context, uint32_t neighbour, const uint8_t *packet, size_t size)
+{
+    struct aodv *aodv = context;
+    if (aodv_link_is_usable(aodv, neighbour))
+        node_forward(aodv->node, neighbour, packet, size);
+    else
+        node_drop(aodv->node, packet, size, DROP_NO_ROUTE);
 }
 
 /* A route over an unproven link stays out of the kernel, so its first packet comes to `forward`. */
@@ -73,8 +71,11 @@ static void *start(struct node *node, const void *config)
     aodv->config = config;
     aodv->feedback = node->link_feedback && aodv->config->use_link_feedback;
     aodv->settings = aodv_settings_for(config, aodv->feedback);
-    struct aodv_owner owner = {
-        .context = aodv, .send = send_message, .forward = forward, .route_changed = route_changed};
+    struct aodv_owner owner = {.context = aodv,
+                               .send = send_message,
+                               .forward = forward,
+                               .forward_expired = forward_expired,
+                               .route_changed = route_changed};
     aodv->router = aodv_router_new(node, &aodv->settings, &owner);
     aodv_outbox_init(aodv);
     aodv_hello_init(aodv);

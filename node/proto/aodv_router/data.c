@@ -88,22 +88,21 @@ static bool forward_in_grace(struct aodv_router *router, ipv4 destination, const
     if (!route || aodv_now(router) >= route->grace_until)
         return false;
     route->grace_until = 0;
-    router->owner.forward(router->owner.context, route->next_hop, packet, size);
+    router->owner.forward_expired(router->owner.context, route->next_hop, packet, size);
     return true;
 }
 
 void aodv_router_route(struct aodv_router *router, const uint8_t *packet, size_t size)
 {
     struct ip_packet parsed;
-    if (!ip_parse(packet, size, &parsed) || !ipv4_is_unicast(parsed.destination)) {
+    if (!ip_parse(packet, size, &parsed) || !ipv4_is_unicast(parsed.destination) ||
+        aodv_speaks_for(router, parsed.destination)) {
         node_drop(router->node, packet, size, DROP_MALFORMED);
         return;
     }
     uint32_t next_hop = aodv_router_use(router, parsed.source, parsed.destination);
-    if (aodv_speaks_for(router, parsed.destination))
-        router->owner.forward(router->owner.context, AODV_HERE, packet, size);
-    else if (next_hop)
-        router->owner.forward(router->owner.context, next_hop, packet, size);
+    if (next_hop)
+        router->owner.forward(router->owner.context, parsed.destination, next_hop, packet, size);
     else if (search(router, parsed.source, parsed.destination))
         packet_buffer_hold(&router->buffer, parsed.destination, packet, size);
     else if (!forward_in_grace(router, parsed.destination, packet, size))

@@ -16,7 +16,6 @@
 #include "node/proto/aodv_router/wire.h"
 
 #define AODV_EVERY_NEIGHBOUR UINT32_MAX
-#define AODV_HERE ((uint32_t)0) /* as a next hop: the router itself speaks for the destination */
 
 enum aodv_repair {
     AODV_REPAIR_NEVER,  /* report a break, and let the source look again */
@@ -83,8 +82,11 @@ struct aodv_owner {
     bool (*speaks_for)(void *context, ipv4 address);
     /* To one neighbour, or to AODV_EVERY_NEIGHBOUR. */
     void (*send)(void *context, uint32_t neighbour, const struct aodv_message *message);
-    /* A data packet for a neighbour, or for AODV_HERE. Needed with aodv_router_route. */
-    void (*forward)(void *context, uint32_t neighbour, const uint8_t *packet, size_t size);
+    /* Data that has a valid route. Only aodv_router_route needs this and the next. */
+    void (*forward)(void *context, ipv4 destination, uint32_t neighbour, const uint8_t *packet,
+                    size_t size);
+    /* The one packet that a route may carry just after it has expired. The route stays invalid. */
+    void (*forward_expired)(void *context, uint32_t neighbour, const uint8_t *packet, size_t size);
     /* Optional: a route has become valid or has a new next hop; 0 when it is no longer valid. */
     void (*route_changed)(void *context, ipv4 destination, uint32_t neighbour);
     /* Optional: a discovery or a repair has ended without a route. */
@@ -105,15 +107,15 @@ void aodv_router_receive(struct aodv_router *router, uint32_t neighbour,
                          const struct aodv_message *message);
 
 /*
- * Forwards, holds or drops a bare IP packet, and keeps the routes that it uses alive. A packet
- * from an address that the router speaks for starts a discovery; any other, a repair or an error.
+ * Forwards, holds or drops a bare IP packet to a destination that the router does not speak for,
+ * and keeps the routes that it uses alive. Without a route, a packet from an address that the
+ * router speaks for starts a discovery; any other, a repair or an error.
  */
 void aodv_router_route(struct aodv_router *router, const uint8_t *packet, size_t size);
 
 /*
- * The same for a packet that waits elsewhere, to a destination that the router does not speak for.
- * Returns the next hop, or 0; any search that this begins ends in `route_changed` or
- * `search_failed`, unless the destination is adopted first.
+ * The same for a packet that waits elsewhere. Returns the next hop, or 0; any search that this
+ * begins ends in `route_changed` or `search_failed`, unless the destination is adopted first.
  */
 uint32_t aodv_router_seek(struct aodv_router *router, ipv4 source, ipv4 destination);
 

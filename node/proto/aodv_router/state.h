@@ -10,6 +10,8 @@
 #include "node/core/packet_buffer.h"
 #include "node/proto/aodv_router/router.h"
 
+#define AODV_HERE ((uint32_t)0) /* in place of a neighbour: the router itself */
+
 /* State outlives its deadline by up to this long, so that it costs few wake-ups. */
 #define AODV_SWEEP_GAP (500 * MILLISECOND)
 

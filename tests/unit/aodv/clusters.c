@@ -21,12 +21,6 @@ static void record_send(UNUSED void *context, uint32_t cluster, const struct aod
     ARRAY_PUSH(NULL, &aodv_bench.sent, (struct aodv_sent){0, cluster, *message});
 }
 
-static void record_forward(UNUSED void *context, uint32_t cluster, UNUSED const uint8_t *packet,
-                           UNUSED size_t size)
-{
-    ARRAY_PUSH(NULL, &aodv_bench.forwarded, (struct aodv_forwarded){.next_hop = cluster});
-}
-
 static void record_failure(UNUSED void *context, ipv4 destination)
 {
     not_found = destination;
@@ -41,7 +35,6 @@ static void start_head(void)
     head = aodv_router_new(&aodv_bench.node, &settings,
                            &(struct aodv_owner){.speaks_for = speaks_for,
                                                 .send = record_send,
-                                                .forward = record_forward,
                                                 .search_failed = record_failure});
 }
 
@@ -52,13 +45,6 @@ static void stop_head(void)
 }
 
 TestSuite(aodv_clusters, .init = start_head, .fini = stop_head);
-
-static void route(ipv4 source, ipv4 destination)
-{
-    uint8_t packet[LINK_MTU];
-    struct ip_packet header = {.source = source, .destination = destination, .ttl = 64};
-    aodv_router_route(head, packet, ip_build_udp(packet, &header));
-}
 
 static void ask_from_the_west(ipv4 destination, uint32_t sequence)
 {
@@ -74,7 +60,7 @@ Test(aodv_clusters, a_head_answers_for_a_member_and_looks_further_once_it_has_le
     cr_expect_eq(aodv_sent_only(AODV_RREP)->message.reply.destination_sequence, 40);
     member = 0;
     aodv_router_disown(head, MEMBER);
-    route(SOURCE, MEMBER);
+    aodv_router_seek(head, SOURCE, MEMBER);
     cr_expect_gt(aodv_sent_only(AODV_RREQ)->message.request.destination_sequence, 40);
 }
 
@@ -86,20 +72,19 @@ Test(aodv_clusters, a_break_is_reported_and_repaired_at_once)
     aodv_router_receive(head, EAST, &(struct aodv_message){AODV_RREP, 1, .reply = reply});
     aodv_forget();
     aodv_router_break_link(head, EAST);
-    route(SOURCE, TARGET);
+    aodv_router_seek(head, SOURCE, TARGET);
     cr_expect_eq(aodv_sent_only(AODV_RERR)->peer, WEST);
     cr_expect_eq(aodv_sent_only(AODV_RREQ)->message.request.destination, TARGET);
-    cr_expect_eq(aodv_bench.drops[DROP_NO_ROUTE], 0);
 }
 
-Test(aodv_clusters, packets_held_for_a_node_that_joins_are_delivered_here)
+Test(aodv_clusters, the_search_for_a_node_ends_when_it_joins)
 {
-    route(MEMBER, TARGET);
-    cr_expect_eq(aodv_sent_only(AODV_RREQ)->message.request.originator, ME);
+    aodv_router_seek(head, MEMBER, TARGET);
     member = TARGET;
     aodv_router_adopt(head, TARGET);
-    cr_assert_eq(aodv_bench.forwarded.count, 1);
-    cr_expect_eq(aodv_bench.forwarded.items[0].next_hop, AODV_HERE);
+    aodv_wait(30 * SECOND);
+    cr_expect_eq(aodv_sent_only(AODV_RREQ)->message.request.originator, ME);
+    cr_expect_eq(not_found, 0);
 }
 
 Test(aodv_clusters, a_search_for_a_packet_held_elsewhere_runs_to_its_end)

@@ -65,6 +65,20 @@ Test(aodv_error, data_without_a_route_is_dropped_and_reported_within_the_rate_li
     cr_expect_eq(aodv_sent_count(AODV_RERR), 11);
 }
 
+Test(aodv_error, a_route_that_has_just_expired_carries_one_packet_and_stays_out_of_the_kernel)
+{
+    AODV_START(WITH_FEEDBACK);
+    aodv_join_route(4);
+    aodv_wait(20500 * MILLISECOND);
+    aodv_give_data(SOURCE, TARGET);
+    aodv_give_data(SOURCE, TARGET);
+    cr_assert_eq(aodv_bench.forwarded.count, 1);
+    cr_expect_eq(aodv_bench.forwarded.items[0].next_hop, RIGHT);
+    cr_expect_eq(aodv_bench.drops[DROP_NO_ROUTE], 1);
+    cr_expect_eq(aodv_kernel_route(TARGET), 0);
+    expect_error(aodv_sent_only(AODV_RERR), IPV4_BROADCAST, 11, false);
+}
+
 Test(aodv_error, a_break_reports_every_route_through_it_without_fragments)
 {
     AODV_START(WITH_FEEDBACK);
