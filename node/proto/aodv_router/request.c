@@ -51,7 +51,8 @@ static void raise_demand(const struct aodv_router *router, struct aodv_request *
 static void flood(struct aodv_router *router, uint32_t from, const struct aodv_request *request,
                   uint8_t ttl)
 {
-    struct aodv_message message = {.type = AODV_RREQ, .ttl = ttl, .request = *request};
+    struct aodv_message message = {
+        .type = AODV_RREQ, .ttl = ttl, .came_from = from, .request = *request};
     raise_demand(router, &message.request);
     leave_trail(router, from, request);
     aodv_send(router, AODV_EVERY_NEIGHBOUR, &message);

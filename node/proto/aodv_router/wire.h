@@ -49,7 +49,8 @@ struct aodv_error {
 
 struct aodv_message {
     enum aodv_type type;
-    uint8_t ttl; /* not in the message's bytes: whatever carries them carries this too */
+    uint8_t ttl;        /* not in the message's bytes: whatever carries them carries this too */
+    uint32_t came_from; /* nor is this: when a request is relayed, the neighbour that sent it */
     union {
         struct aodv_request request;
         struct aodv_reply reply;

@@ -37,10 +37,9 @@ static const struct option_spec options[] = {
 static bool check_config(const void *untyped, struct error *error)
 {
     const struct hi_aodv_config *config = untyped;
-    if (config->aodv.active_route_timeout < 2 * config->hi.tree.refresh_interval)
-        return error_set(error, "active-route-timeout must be at least twice refresh-interval, or "
-                                "routes would expire while in use");
-    return clustering_check_config(&config->hi.clustering, error);
+    return hi_check_route_timeout(&config->hi, "active-route-timeout",
+                                  config->aodv.active_route_timeout, error) &&
+           clustering_check_config(&config->hi.clustering, error);
 }
 
 static void inspect(const struct datagram *datagram, struct inspection *inspection)
@@ -58,7 +57,7 @@ static uint8_t envelope_type(const struct aodv_message *message)
 /* The payload is the message's TTL, counted in clusters, and then the message of RFC 3561. */
 static void send_message(void *context, uint32_t cluster, const struct aodv_message *message)
 {
-    struct hi_aodv_head *head = context;
+    struct hi_node *hi = context;
     uint8_t bytes[1 + AODV_MESSAGE_SENT_MAX];
     _Static_assert(sizeof bytes <= TREE_PAYLOAD_MAX, "an error must fit in an envelope");
     struct writer writer = writer_of(bytes, sizeof bytes);
@@ -66,9 +65,9 @@ static void send_message(void *context, uint32_t cluster, const struct aodv_mess
     aodv_message_write(&writer, message);
     struct tree_message carried = {envelope_type(message), bytes, writer.size};
     if (cluster == AODV_EVERY_NEIGHBOUR)
-        tree_routing_broadcast(head->hi->routing, head->requester, &carried);
+        tree_routing_broadcast(hi->routing, message->came_from, &carried);
     else
-        tree_routing_send(head->hi->routing, cluster, &carried);
+        tree_routing_send(hi->routing, cluster, &carried);
 }
 
 static void route_changed(void *context, ipv4 destination, uint32_t cluster)
@@ -81,52 +80,47 @@ static void route_changed(void *context, ipv4 destination, uint32_t cluster)
 
 static ipv4 next_cluster(void *context, ipv4 source, ipv4 destination)
 {
-    struct hi_aodv_head *head = context;
+    struct hi_node *hi = context;
     /* A message can bring a route through a cluster that was never listed, and so is never lost. */
-    ipv4 next = aodv_router_next_hop(head->router, destination);
-    if (next && !clustering_has_border(head->hi->clustering, next))
-        aodv_router_break_link(head->router, next);
-    return aodv_router_seek(head->router, source, destination);
+    ipv4 next = aodv_router_next_hop(hi->router, destination);
+    if (next && !clustering_has_border(hi->clustering, next))
+        aodv_router_break_link(hi->router, next);
+    return aodv_router_seek(hi->router, source, destination);
 }
 
 /* The next cluster evidently has no route that works, which is what an error from it would say. */
 static void loop_found(void *context, ipv4 destination)
 {
-    struct hi_aodv_head *head = context;
+    struct hi_node *hi = context;
     struct aodv_message message = {
         .type = AODV_RERR, .error = {.count = 1, .unreachable = {{.destination = destination}}}};
-    aodv_router_receive(head->router, aodv_router_next_hop(head->router, destination), &message);
+    aodv_router_receive(hi->router, aodv_router_next_hop(hi->router, destination), &message);
 }
 
 static void receive_message(void *context, ipv4 cluster, const struct tree_message *carried)
 {
-    struct hi_aodv_head *head = context;
+    struct hi_node *hi = context;
     struct aodv_message message;
-    if (!carried->size ||
-        !aodv_message_read(carried->bytes + 1, carried->size - 1, carried->bytes[0], &message) ||
-        carried->type != envelope_type(&message))
-        return;
-    head->requester = message.type == AODV_RREQ ? cluster : 0;
-    aodv_router_receive(head->router, cluster, &message);
-    head->requester = 0;
+    if (carried->size &&
+        aodv_message_read(carried->bytes + 1, carried->size - 1, carried->bytes[0], &message) &&
+        carried->type == envelope_type(&message))
+        aodv_router_receive(hi->router, cluster, &message);
 }
 
 /* ---- What the clustering tells ---- */
 
-static void member_changed(void *context, ipv4 member, bool present)
+static void member_changed(struct hi_node *hi, ipv4 member, bool present)
 {
-    struct hi_aodv_head *head = context;
     if (present)
-        aodv_router_adopt(head->router, member);
+        aodv_router_adopt(hi->router, member);
     else
-        aodv_router_disown(head->router, member);
+        aodv_router_disown(hi->router, member);
 }
 
-static void border_changed(void *context, ipv4 cluster, bool present)
+static void border_changed(struct hi_node *hi, ipv4 cluster, bool present)
 {
-    struct hi_aodv_head *head = context;
     if (!present)
-        aodv_router_break_link(head->router, cluster);
+        aodv_router_break_link(hi->router, cluster);
 }
 
 /* ---- A head's life ---- */
@@ -141,41 +135,36 @@ static void *start_head(struct hi_node *hi)
     settings.repair = AODV_REPAIR_ALWAYS;
     settings.buffer_packets = hi->config->tree.buffer_packets;
     settings.buffer_time = hi->config->tree.buffer_time;
-    struct hi_aodv_head *head = memory_alloc(&hi->node->memory, sizeof *head);
-    head->hi = hi;
-    head->router = aodv_router_new(hi->node, &settings,
-                                   &(struct aodv_owner){.context = head,
-                                                        .first_counter = HI_FIRST_COUNTER,
-                                                        .speaks_for = hi_head_speaks_for,
-                                                        .send = send_message,
-                                                        .route_changed = route_changed,
-                                                        .search_failed = hi_head_search_failed});
-    return head;
+    return aodv_router_new(hi->node, &settings,
+                           &(struct aodv_owner){.context = hi,
+                                                .first_counter = HI_FIRST_COUNTER,
+                                                .speaks_for = hi_head_speaks_for,
+                                                .send = send_message,
+                                                .route_changed = route_changed,
+                                                .search_failed = hi_head_search_failed});
 }
 
-static void stop_head(void *context)
+static void stop_head(struct hi_node *hi)
 {
-    struct hi_aodv_head *head = context;
-    aodv_router_free(head->router);
-    memory_free(head);
+    aodv_router_free(hi->router);
 }
 
-static size_t table_size(const void *context)
+static size_t table_size(const struct hi_node *hi)
 {
-    return aodv_router_table_size(((const struct hi_aodv_head *)context)->router);
+    return aodv_router_table_size(hi->router);
 }
 
-static void describe(const void *context, struct description *description)
+static void describe(const struct hi_node *hi, struct description *description)
 {
-    aodv_router_describe(((const struct hi_aodv_head *)context)->router, description);
+    aodv_router_describe(hi->router, description);
 }
 
 static const struct hi_head_ops head_ops = {
     .start = start_head,
     .stop = stop_head,
-    .next_cluster = next_cluster,
-    .loop_found = loop_found,
-    .receive = receive_message,
+    .tree.next_cluster = next_cluster,
+    .tree.loop_found = loop_found,
+    .tree.receive = receive_message,
     .member_changed = member_changed,
     .border_changed = border_changed,
     .table_size = table_size,

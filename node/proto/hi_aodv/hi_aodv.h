@@ -18,10 +18,4 @@ enum {
     HI_AODV_ROUTING_PORT = 6541,
 };
 
-struct hi_aodv_head {
-    struct hi_node *hi; /* first, for the hi_head_ functions */
-    struct aodv_router *router;
-    ipv4 requester; /* the cluster whose request the router is handling */
-};
-
 extern const struct protocol hi_aodv_protocol;

@@ -8,15 +8,15 @@
 
 static void send_packet(void *context, uint32_t cluster, const struct dsr_packet *packet)
 {
-    struct hi_dsr_head *head = context;
+    struct hi_node *hi = context;
     uint8_t bytes[HI_DSR_MESSAGE_MAX];
     struct tree_message message = hi_dsr_message_write(packet, bytes);
     const struct dsr_route *path = &packet->path;
     if (cluster == DSR_EVERY_NEIGHBOUR)
-        tree_routing_broadcast(head->hi->routing, path->count > 1 ? path->hops[path->count - 2] : 0,
+        tree_routing_broadcast(hi->routing, path->count > 1 ? path->hops[path->count - 2] : 0,
                                &message);
     else
-        tree_routing_send(head->hi->routing, cluster, &message);
+        tree_routing_send(hi->routing, cluster, &message);
 }
 
 /* ---- What tree routing asks of a head ---- */
@@ -24,13 +24,13 @@ static void send_packet(void *context, uint32_t cluster, const struct dsr_packet
 /* A message can bring a link to a cluster that was never listed, and so is never lost. */
 static bool find_route(void *context, ipv4 destination, struct tree_route *route)
 {
-    struct hi_dsr_head *head = context;
+    struct hi_node *hi = context;
     struct dsr_route found;
-    while (dsr_router_seek(head->router, destination, &found)) {
-        if (!clustering_has_border(head->hi->clustering, found.hops[1])) {
-            dsr_router_break_link(head->router, found.hops[1]);
+    while (dsr_router_seek(hi->router, destination, &found)) {
+        if (!clustering_has_border(hi->clustering, found.hops[1])) {
+            dsr_router_break_link(hi->router, found.hops[1]);
         } else if (found.count - 1 > TREE_ROUTE_MAX) {
-            dsr_router_forget(head->router, destination);
+            dsr_router_forget(hi->router, destination);
         } else {
             route->count = found.count - 1;
             memcpy(route->clusters, found.hops, route->count * sizeof *found.hops);
@@ -44,49 +44,47 @@ static bool find_route(void *context, ipv4 destination, struct tree_route *route
 static void check_route(void *context, ipv4 destination, const struct tree_route *route,
                         size_t position)
 {
-    struct hi_dsr_head *head = context;
+    struct hi_node *hi = context;
     struct dsr_route whole = {.count = route->count + 1, .last_external = true};
     memcpy(whole.hops, route->clusters, route->count * sizeof *whole.hops);
     whole.hops[route->count] = destination;
-    if (destination == head->hi->node->address || hi_head_speaks_for(head, destination))
+    if (destination == hi->node->address || hi_head_speaks_for(hi, destination))
         return;
     if (position + 1 == route->count)
-        dsr_router_report(head->router, &whole, position, 0, DSR_MEMBER_UNREACHABLE);
-    else if (!clustering_has_border(head->hi->clustering, route->clusters[position + 1]))
-        dsr_router_report(head->router, &whole, position, 0, DSR_NODE_UNREACHABLE);
+        dsr_router_report(hi->router, &whole, position, 0, DSR_MEMBER_UNREACHABLE);
+    else if (!clustering_has_border(hi->clustering, route->clusters[position + 1]))
+        dsr_router_report(hi->router, &whole, position, 0, DSR_NODE_UNREACHABLE);
     else
-        dsr_router_observe(head->router, &whole);
+        dsr_router_observe(hi->router, &whole);
 }
 
 /* A source route has no loop, so the heads that replace it must disagree about the destination. */
 static void loop_found(void *context, ipv4 destination)
 {
-    struct hi_dsr_head *head = context;
-    dsr_router_forget(head->router, destination);
+    struct hi_node *hi = context;
+    dsr_router_forget(hi->router, destination);
 }
 
 static void receive_message(void *context, ipv4 cluster, const struct tree_message *message)
 {
-    struct hi_dsr_head *head = context;
+    struct hi_node *hi = context;
     struct dsr_packet packet;
     if (hi_dsr_message_read(message, &packet) && dsr_packet_previous_hop(&packet) == cluster)
-        dsr_router_receive(head->router, &packet);
+        dsr_router_receive(hi->router, &packet);
 }
 
 /* ---- What the clustering tells ---- */
 
-static void member_changed(void *context, ipv4 member, bool present)
+static void member_changed(struct hi_node *hi, ipv4 member, bool present)
 {
-    struct hi_dsr_head *head = context;
     if (present)
-        dsr_router_adopt(head->router, member);
+        dsr_router_adopt(hi->router, member);
 }
 
-static void border_changed(void *context, ipv4 cluster, bool present)
+static void border_changed(struct hi_node *hi, ipv4 cluster, bool present)
 {
-    struct hi_dsr_head *head = context;
     if (!present)
-        dsr_router_break_link(head->router, cluster);
+        dsr_router_break_link(hi->router, cluster);
 }
 
 /* ---- A head's life ---- */
@@ -103,42 +101,37 @@ static void *start_head(struct hi_node *hi)
     /* The source goes on using a route until it next asks its head. */
     settings.error_holdoff = hi->config->tree.refresh_interval / 2;
     settings.cache_requests = settings.spread_errors = true;
-    struct hi_dsr_head *head = memory_alloc(&hi->node->memory, sizeof *head);
-    head->hi = hi;
-    head->router = dsr_router_new(hi->node, &settings,
-                                  &(struct dsr_owner){.context = head,
-                                                      .first_counter = HI_FIRST_COUNTER,
-                                                      .speaks_for = hi_head_speaks_for,
-                                                      .send = send_packet,
-                                                      .route_found = hi_head_route_found,
-                                                      .search_failed = hi_head_search_failed});
-    return head;
+    return dsr_router_new(hi->node, &settings,
+                          &(struct dsr_owner){.context = hi,
+                                              .first_counter = HI_FIRST_COUNTER,
+                                              .speaks_for = hi_head_speaks_for,
+                                              .send = send_packet,
+                                              .route_found = hi_head_route_found,
+                                              .search_failed = hi_head_search_failed});
 }
 
-static void stop_head(void *context)
+static void stop_head(struct hi_node *hi)
 {
-    struct hi_dsr_head *head = context;
-    dsr_router_free(head->router);
-    memory_free(head);
+    dsr_router_free(hi->router);
 }
 
-static size_t table_size(const void *context)
+static size_t table_size(const struct hi_node *hi)
 {
-    return dsr_router_table_size(((const struct hi_dsr_head *)context)->router);
+    return dsr_router_table_size(hi->router);
 }
 
-static void describe(const void *context, struct description *description)
+static void describe(const struct hi_node *hi, struct description *description)
 {
-    dsr_router_describe(((const struct hi_dsr_head *)context)->router, description);
+    dsr_router_describe(hi->router, description);
 }
 
 const struct hi_head_ops hi_dsr_head_ops = {
     .start = start_head,
     .stop = stop_head,
-    .find_route = find_route,
-    .check_route = check_route,
-    .loop_found = loop_found,
-    .receive = receive_message,
+    .tree.find_route = find_route,
+    .tree.check_route = check_route,
+    .tree.loop_found = loop_found,
+    .tree.receive = receive_message,
     .member_changed = member_changed,
     .border_changed = border_changed,
     .table_size = table_size,

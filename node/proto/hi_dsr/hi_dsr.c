@@ -34,10 +34,9 @@ static const struct option_spec options[] = {
 static bool check_config(const void *untyped, struct error *error)
 {
     const struct hi_dsr_config *config = untyped;
-    if (config->dsr.cache.timeout < 2 * config->hi.tree.refresh_interval)
-        return error_set(error, "route-cache-timeout must be at least twice refresh-interval, or "
-                                "routes would expire while in use");
-    return dsr_check_settings(&config->dsr, error) &&
+    return hi_check_route_timeout(&config->hi, "route-cache-timeout", config->dsr.cache.timeout,
+                                  error) &&
+           dsr_check_settings(&config->dsr, error) &&
            clustering_check_config(&config->hi.clustering, error);
 }
 

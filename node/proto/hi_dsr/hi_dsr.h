@@ -35,11 +35,6 @@ struct hi_dsr_config {
     struct dsr_settings dsr;
 };
 
-struct hi_dsr_head {
-    struct hi_node *hi; /* first, for the hi_head_ functions */
-    struct dsr_router *router;
-};
-
 extern const struct protocol hi_dsr_protocol;
 extern const struct hi_head_ops hi_dsr_head_ops;
 

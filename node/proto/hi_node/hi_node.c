@@ -10,6 +10,17 @@ static uint16_t routing_port(const struct protocol *protocol)
     return protocol->ports[1].number;
 }
 
+bool hi_check_route_timeout(const struct hi_config *config, const char *name, nanos timeout,
+                            struct error *error)
+{
+    if (timeout < 2 * config->tree.refresh_interval)
+        return error_set(
+            error,
+            "%s must be at least twice refresh-interval, or routes would expire while in use",
+            name);
+    return true;
+}
+
 nanos hi_node_tick(const void *config)
 {
     return clustering_tick(&((const struct hi_config *)config)->clustering);
@@ -30,57 +41,19 @@ void hi_node_inspect(const struct protocol *protocol, const struct datagram *dat
 
 /* ---- What a head's router asks ---- */
 
-static struct hi_node *node_of(void *head)
+bool hi_head_speaks_for(void *context, ipv4 address)
 {
-    return *(struct hi_node **)head;
+    return clustering_has_member(((struct hi_node *)context)->clustering, address);
 }
 
-bool hi_head_speaks_for(void *head, ipv4 address)
+void hi_head_route_found(void *context, ipv4 destination)
 {
-    return clustering_has_member(node_of(head)->clustering, address);
+    tree_routing_review(((struct hi_node *)context)->routing, destination);
 }
 
-void hi_head_route_found(void *head, ipv4 destination)
+void hi_head_search_failed(void *context, ipv4 destination)
 {
-    tree_routing_review(node_of(head)->routing, destination);
-}
-
-void hi_head_search_failed(void *head, ipv4 destination)
-{
-    tree_routing_give_up(node_of(head)->routing, destination);
-}
-
-/* ---- What tree routing asks of a head ---- */
-
-static ipv4 next_cluster(void *context, ipv4 source, ipv4 destination)
-{
-    struct hi_node *hi = context;
-    return hi->ops->next_cluster(hi->head, source, destination);
-}
-
-static void loop_found(void *context, ipv4 destination)
-{
-    struct hi_node *hi = context;
-    hi->ops->loop_found(hi->head, destination);
-}
-
-static void receive_message(void *context, ipv4 cluster, const struct tree_message *message)
-{
-    struct hi_node *hi = context;
-    hi->ops->receive(hi->head, cluster, message);
-}
-
-static bool find_route(void *context, ipv4 destination, struct tree_route *route)
-{
-    struct hi_node *hi = context;
-    return hi->ops->find_route(hi->head, destination, route);
-}
-
-static void check_route(void *context, ipv4 destination, const struct tree_route *route,
-                        size_t position)
-{
-    struct hi_node *hi = context;
-    hi->ops->check_route(hi->head, destination, route, position);
+    tree_routing_give_up(((struct hi_node *)context)->routing, destination);
 }
 
 /* ---- What the clustering tells ---- */
@@ -89,16 +62,16 @@ static void publish_table_size(struct hi_node *hi)
 {
     node_set_table_size(hi->node, clustering_table_size(hi->clustering) +
                                       tree_routing_table_size(hi->routing) +
-                                      (hi->head ? hi->ops->table_size(hi->head) : 0));
+                                      (hi->router ? hi->ops->table_size(hi) : 0));
 }
 
 /* Section 3.3: a new head starts with no routes among clusters. */
 static void cluster_changed(void *context)
 {
     struct hi_node *hi = context;
-    if (hi->head)
-        hi->ops->stop(hi->head);
-    hi->head = clustering_is_head(hi->clustering) ? hi->ops->start(hi) : NULL;
+    if (hi->router)
+        hi->ops->stop(hi);
+    hi->router = clustering_is_head(hi->clustering) ? hi->ops->start(hi) : NULL;
     tree_routing_cluster_changed(hi->routing);
     publish_table_size(hi);
 }
@@ -106,7 +79,7 @@ static void cluster_changed(void *context)
 static void member_changed(void *context, ipv4 member, bool present)
 {
     struct hi_node *hi = context;
-    hi->ops->member_changed(hi->head, member, present);
+    hi->ops->member_changed(hi, member, present);
     tree_routing_review(hi->routing, member);
     publish_table_size(hi);
 }
@@ -114,7 +87,7 @@ static void member_changed(void *context, ipv4 member, bool present)
 static void border_changed(void *context, ipv4 cluster, bool present)
 {
     struct hi_node *hi = context;
-    hi->ops->border_changed(hi->head, cluster, present);
+    hi->ops->border_changed(hi, cluster, present);
     publish_table_size(hi);
 }
 
@@ -128,18 +101,18 @@ struct hi_node *hi_node_start(struct node *node, const struct hi_config *config,
     hi->clustering = clustering_new(
         node, &config->clustering, clustering_port(node->protocol),
         &(struct clustering_listener){hi, cluster_changed, member_changed, border_changed});
+    struct tree_owner owner = ops->tree;
+    owner.context = hi;
     hi->routing =
-        tree_routing_new(node, &config->tree, hi->clustering, routing_port(node->protocol),
-                         &(struct tree_owner){hi, next_cluster, loop_found, receive_message,
-                                              ops->find_route ? find_route : NULL, check_route});
+        tree_routing_new(node, &config->tree, hi->clustering, routing_port(node->protocol), &owner);
     return hi;
 }
 
 void hi_node_stop(void *instance)
 {
     struct hi_node *hi = instance;
-    if (hi->head)
-        hi->ops->stop(hi->head);
+    if (hi->router)
+        hi->ops->stop(hi);
     tree_routing_free(hi->routing);
     clustering_free(hi->clustering);
     memory_free(hi);
@@ -175,6 +148,6 @@ void hi_node_describe(const void *instance, struct description *description)
     const struct hi_node *hi = instance;
     clustering_describe(hi->clustering, description);
     tree_routing_describe(hi->routing, description);
-    if (hi->head)
-        hi->ops->describe(hi->head, description);
+    if (hi->router)
+        hi->ops->describe(hi, description);
 }

@@ -33,36 +33,33 @@ struct hi_node {
     const struct hi_head_ops *ops;
     struct clustering *clustering;
     struct tree_routing *routing;
-    void *head; /* from `ops->start`, while the node is a head */
+    void *router; /* from `ops->start`, while the node is a head */
 };
 
-/* The routing among clusters. */
+/* The routing among clusters. Wherever a function here takes a `context`, it is the hi_node. */
 struct hi_head_ops {
     /* The node has become a head, with no members and no borders yet; and has ceased to be one. */
     void *(*start)(struct hi_node *hi);
-    void (*stop)(void *head); /* frees everything, cancels its timers and takes no action */
+    void (*stop)(struct hi_node *hi); /* frees the router, and takes no action */
 
-    /* As in struct tree_owner. */
-    ipv4 (*next_cluster)(void *head, ipv4 source, ipv4 destination);
-    void (*loop_found)(void *head, ipv4 destination);
-    void (*receive)(void *head, ipv4 cluster, const struct tree_message *message);
-    bool (*find_route)(void *head, ipv4 destination, struct tree_route *route);
-    void (*check_route)(void *head, ipv4 destination, const struct tree_route *route,
-                        size_t position);
+    struct tree_owner tree; /* but for its context */
 
     /* As in struct clustering_listener. Those who wait for the member are answered afterwards. */
-    void (*member_changed)(void *head, ipv4 member, bool present);
-    void (*border_changed)(void *head, ipv4 cluster, bool present);
+    void (*member_changed)(struct hi_node *hi, ipv4 member, bool present);
+    void (*border_changed)(struct hi_node *hi, ipv4 cluster, bool present);
 
-    size_t (*table_size)(const void *head);
-    void (*describe)(const void *head, struct description *description);
+    size_t (*table_size)(const struct hi_node *hi);
+    void (*describe)(const struct hi_node *hi, struct description *description);
 };
 
-/* What every router asks of its owner. `head` is a struct that starts with its `hi_node` pointer.
- */
-bool hi_head_speaks_for(void *head, ipv4 address);
-void hi_head_route_found(void *head, ipv4 destination);
-void hi_head_search_failed(void *head, ipv4 destination);
+/* What every router asks of its owner. */
+bool hi_head_speaks_for(void *context, ipv4 address);
+void hi_head_route_found(void *context, ipv4 destination);
+void hi_head_search_failed(void *context, ipv4 destination);
+
+/* For the option of this name, which says how long a head keeps a route that is not used. */
+bool hi_check_route_timeout(const struct hi_config *config, const char *name, nanos timeout,
+                            struct error *error);
 
 /* The ports are those of node->protocol. `config` and `ops` outlive the result. */
 struct hi_node *hi_node_start(struct node *node, const struct hi_config *config,

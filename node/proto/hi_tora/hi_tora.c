@@ -51,101 +51,92 @@ static void inspect(const struct datagram *datagram, struct inspection *inspecti
 
 static void send_packet(void *context, uint32_t cluster, const struct imep_packet *packet)
 {
-    struct hi_tora_head *head = context;
+    struct hi_node *hi = context;
     uint8_t bytes[TREE_PAYLOAD_MAX];
     struct writer writer = writer_of(bytes, sizeof bytes);
     imep_packet_write(&writer, packet);
     struct tree_message carried = {HI_FIRST_MESSAGE_TYPE + packet->type, bytes, writer.size};
     if (cluster == IMEP_EVERY_NEIGHBOUR)
-        tree_routing_broadcast(head->hi->routing, 0, &carried);
+        tree_routing_broadcast(hi->routing, 0, &carried);
     else
-        tree_routing_send(head->hi->routing, cluster, &carried);
+        tree_routing_send(hi->routing, cluster, &carried);
 }
 
 /* ---- What tree routing asks of a head ---- */
 
 static ipv4 next_cluster(void *context, ipv4 source UNUSED, ipv4 destination)
 {
-    struct hi_tora_head *head = context;
-    return tora_router_seek(head->router, destination);
+    struct hi_node *hi = context;
+    return tora_router_seek(hi->router, destination);
 }
 
 /* Some head on the loop is wrong about the next one's height. Each of them gets this call. */
 static void loop_found(void *context, ipv4 destination)
 {
-    struct hi_tora_head *head = context;
-    tora_router_remind(head->router, destination);
+    struct hi_node *hi = context;
+    tora_router_remind(hi->router, destination);
 }
 
 /* A cluster that is not listed cannot be answered, and its loss would never be told. */
 static void receive_message(void *context, ipv4 cluster, const struct tree_message *carried)
 {
-    struct hi_tora_head *head = context;
+    struct hi_node *hi = context;
     struct imep_packet packet;
-    if (clustering_has_border(head->hi->clustering, cluster) && read_carried(carried, &packet))
-        imep_receive(tora_router_imep(head->router), cluster, &packet);
+    if (clustering_has_border(hi->clustering, cluster) && read_carried(carried, &packet))
+        imep_receive(tora_router_imep(hi->router), cluster, &packet);
 }
 
 /* ---- What the clustering tells ---- */
 
-static void member_changed(void *context, ipv4 member, bool present)
+static void member_changed(struct hi_node *hi, ipv4 member, bool present)
 {
-    struct hi_tora_head *head = context;
     if (present)
-        tora_router_adopt(head->router, member);
+        tora_router_adopt(hi->router, member);
     else
-        tora_router_disown(head->router, member);
+        tora_router_disown(hi->router, member);
 }
 
-static void border_changed(void *context, ipv4 cluster, bool present)
+static void border_changed(struct hi_node *hi, ipv4 cluster, bool present)
 {
-    struct hi_tora_head *head = context;
     if (present)
-        imep_greet(tora_router_imep(head->router), cluster);
+        imep_greet(tora_router_imep(hi->router), cluster);
     else
-        imep_forget(tora_router_imep(head->router), cluster);
+        imep_forget(tora_router_imep(hi->router), cluster);
 }
 
 /* ---- A head's life ---- */
 
 static void *start_head(struct hi_node *hi)
 {
-    struct hi_tora_head *head = memory_alloc(&hi->node->memory, sizeof *head);
-    head->hi = hi;
-    head->router =
-        tora_router_new(hi->node, &((const struct hi_tora_config *)hi->config)->tora,
-                        &(struct tora_owner){.carrier = {head, TREE_PAYLOAD_MAX, send_packet},
-                                             .first_counter = HI_FIRST_COUNTER,
-                                             .speaks_for = hi_head_speaks_for,
-                                             .route_found = hi_head_route_found});
-    return head;
+    return tora_router_new(hi->node, &((const struct hi_tora_config *)hi->config)->tora,
+                           &(struct tora_owner){.carrier = {hi, TREE_PAYLOAD_MAX, send_packet},
+                                                .first_counter = HI_FIRST_COUNTER,
+                                                .speaks_for = hi_head_speaks_for,
+                                                .route_found = hi_head_route_found});
 }
 
-static void stop_head(void *context)
+static void stop_head(struct hi_node *hi)
 {
-    struct hi_tora_head *head = context;
-    tora_router_free(head->router);
-    memory_free(head);
+    tora_router_free(hi->router);
 }
 
-static size_t table_size(const void *context)
+static size_t table_size(const struct hi_node *hi)
 {
-    return tora_router_table_size(((const struct hi_tora_head *)context)->router);
+    return tora_router_table_size(hi->router);
 }
 
-static void describe(const void *context, struct description *description)
+static void describe(const struct hi_node *hi, struct description *description)
 {
-    const struct hi_tora_head *head = context;
-    imep_describe(tora_router_imep(head->router), "cluster_links", description);
-    tora_router_describe(head->router, description);
+    imep_describe(tora_router_imep(hi->router), "cluster_links", description);
+    tora_router_describe(hi->router, description);
 }
 
 static const struct hi_head_ops head_ops = {
     .start = start_head,
     .stop = stop_head,
-    .next_cluster = next_cluster,
-    .loop_found = loop_found,
-    .receive = receive_message,
+    .tree.next_cluster = next_cluster,
+    .tree.loop_found = loop_found,
+    .tree.receive = receive_message,
     .member_changed = member_changed,
     .border_changed = border_changed,
     .table_size = table_size,

@@ -18,9 +18,4 @@ enum {
     HI_TORA_ROUTING_PORT = 6547,
 };
 
-struct hi_tora_head {
-    struct hi_node *hi; /* first, for the hi_head_ functions */
-    struct tora_router *router;
-};
-
 extern const struct protocol hi_tora_protocol;

@@ -25,17 +25,28 @@ Test(aodv_network, forty_hops_need_a_larger_net_diameter)
     mesh_free(mesh);
 }
 
-/* Whether the routers' next hops lead round in a circle from any node to any other. */
+enum {
+    NODES_MAX = 16,
+};
+
+/* Whether the routers' next hops lead round in a circle. Every node must be running. */
 static bool has_loop(const struct mesh *mesh)
 {
-    for (uint32_t pair = 0; pair < mesh->node_count * mesh->node_count; pair++) {
-        ipv4 destination = address_of_node(pair / mesh->node_count);
-        uint32_t at = pair % mesh->node_count;
-        for (size_t hops = 0; at < mesh->node_count && mesh_node(mesh, at)->instance; hops++) {
-            if (hops > mesh->node_count)
+    uint32_t count = mesh->node_count;
+    const struct aodv_router *routers[NODES_MAX];
+    for (uint32_t node = 0; node < count; node++)
+        routers[node] = ((const struct aodv *)mesh_node(mesh, node)->instance)->router;
+    for (uint32_t to = 0; to < count; to++) {
+        ipv4 destination = address_of_node(to);
+        uint32_t first_walk[NODES_MAX] = {0}; /* that passed each node */
+        for (uint32_t walk = 1; walk <= count; walk++) {
+            uint32_t at = walk - 1;
+            while (at < count && !first_walk[at]) {
+                first_walk[at] = walk;
+                at = address_to_node(aodv_router_next_hop(routers[at], destination));
+            }
+            if (at < count && first_walk[at] == walk)
                 return true;
-            const struct aodv *aodv = mesh_node(mesh, at)->instance;
-            at = address_to_node(aodv_router_next_hop(aodv->router, destination));
         }
     }
     return false;
@@ -61,6 +72,22 @@ Test(aodv_network, a_restarted_node_is_not_offered_a_route_through_itself)
     cr_expect_not(has_loop(mesh));
     mesh_mend(mesh, 1, 2);
     cr_expect_eq(mesh_ping(mesh, 1, 3, 10 * SECOND), 2);
+    mesh_free(mesh);
+}
+
+/* A limit that the manual states: the ids start again, and others remember them for 5.6 s. */
+Test(aodv_network, a_restarted_node_goes_unheard_until_its_old_requests_are_forgotten)
+{
+    struct mesh *mesh = mesh_of(graph_line(3), "radio.link-feedback=true");
+    mesh_cut(mesh, 1, 2);
+    cr_assert_eq(mesh_ping(mesh, 0, 2, 2 * SECOND), -1);
+    mesh_stop(mesh, 0);
+    mesh_start(mesh, 0);
+    mesh_mend(mesh, 1, 2);
+    nanos sent_at = mesh->queue.now;
+    cr_assert_eq(mesh_ping(mesh, 0, 2, 10 * SECOND), 2);
+    cr_expect_float_eq(nanos_to_seconds(mesh_packet(mesh, 1)->delivered_at - sent_at),
+                       0.24 + 0.4 + 0.56 + 0.72 + 2.8, 0.02, "the sixth request, and two jitters");
     mesh_free(mesh);
 }
 

@@ -225,11 +225,9 @@ Test(dsr_discovery, an_external_hop_is_used_but_never_offered)
  */
 static struct mesh *start_storm(void)
 {
-    struct graph graph = {.node_count = 7};
     static const uint32_t links[][2] = {{0, 1}, {0, 2}, {1, 4}, {2, 5}, {5, 6}, {6, 4}};
-    for (size_t i = 0; i < COUNT_OF(links); i++)
-        graph_link(&graph, links[i][0], links[i][1]);
-    struct mesh *mesh = BENCH(graph, FEEDBACK, OPTION("reply-slot=5ms"));
+    struct mesh *mesh =
+        BENCH(graph_of_links(links, COUNT_OF(links)), FEEDBACK, OPTION("reply-slot=5ms"));
     dsr_bench_teach(ROUTE(1, 4));
     dsr_bench_teach(ROUTE(2, 5, 6, 4));
     return mesh;

@@ -1,4 +1,5 @@
 /* Discovery, and the three repairs of section 6.2.2. */
+#include "node/proto/clustering/state.h"
 #include "node/proto/tree_routing/wire.h"
 #include "tests/support/hi_four_clusters.h"
 #include "tests/unit/hi_aodv/bench.h"
@@ -25,7 +26,7 @@ static uint64_t count_at(uint32_t head, enum aodv_counter counter)
 
 static struct aodv_router *router_at(uint32_t head)
 {
-    return ((struct hi_aodv_head *)hi_instance(mesh, head)->head)->router;
+    return hi_instance(mesh, head)->router;
 }
 
 static uint32_t next_head(uint32_t head)
@@ -41,7 +42,7 @@ Test(hi_repair, a_discovery_sets_the_next_cluster_at_each_head_on_the_way)
     cr_expect_eq(count_at(SOURCE_HEAD, AODV_DISCOVERIES), 1);
     cr_expect_eq(next_head(SOURCE_HEAD), MIDDLE_HEAD);
     cr_expect_eq(next_head(MIDDLE_HEAD), DESTINATION_HEAD);
-    cr_expect_null(hi_instance(mesh, SOURCE)->head);
+    cr_expect_null(hi_instance(mesh, SOURCE)->router);
     cr_expect_eq(mesh_messages(mesh, "RREP"), 6, "one for each link from head 6 to head 0");
 }
 
@@ -149,6 +150,28 @@ Test(hi_repair, another_head_answers_from_its_table_only_when_allowed)
         cr_assert_gt(mesh_ping(mesh, SOURCE, DESTINATION, SECOND), 0);
         cr_expect_eq(count_at(MIDDLE_HEAD, AODV_INTERMEDIATE_REPLIES), (uint64_t)allowed);
     }
+}
+
+/* Its first term is spent in a search for nobody, with five requests. */
+static nanos delay_in_second_term(nanos pause)
+{
+    start(NULL);
+    aodv_router_seek(router_at(SOURCE_HEAD), address_of_node(SOURCE), address_of_node(SPARE));
+    mesh_run(mesh, 2 * SECOND);
+    cluster_tree_become_head(hi_instance(mesh, SOURCE_HEAD)->clustering);
+    mesh_run(mesh, pause);
+    nanos sent_at = mesh->queue.now;
+    cr_assert_gt(mesh_ping(mesh, SOURCE, DESTINATION, 10 * SECOND), 0);
+    return mesh_packet(mesh, 0)->delivered_at - sent_at;
+}
+
+/* A limit that the manual states: the ids start again, and others remember them for 5.6 s. */
+Test(hi_repair, a_head_that_is_elected_again_goes_unheard_until_its_old_requests_are_forgotten)
+{
+    cr_expect_eq(delay_in_second_term(7 * SECOND), 240 * MILLISECOND, "the second ring");
+    stop();
+    cr_expect_eq(delay_in_second_term(2 * SECOND), (240 + 400 + 560 + 720 + 2800) * MILLISECOND,
+                 "the sixth request");
 }
 
 /* Head 3 is asked by head 0 for its member 5. */

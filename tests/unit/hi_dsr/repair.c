@@ -69,8 +69,8 @@ Test(hi_dsr, the_destinations_head_answers_each_of_the_three_requests_of_figure_
     expect_route("06");
     cr_expect_eq(mesh_messages(mesh, "RREQ"), 3 + 2);
     cr_expect_eq(mesh_messages(mesh, "RREP"), 1 + 2 + 2);
-    const struct hi_dsr_head *head = hi_instance(mesh, 0)->head;
-    cr_expect_eq(dsr_router_table_size(head->router), 5 + 1, "five links, and where node 7 is");
+    cr_expect_eq(dsr_router_table_size(hi_instance(mesh, 0)->router), 5 + 1,
+                 "five links, and where node 7 is");
 }
 
 Test(hi_dsr, data_carries_its_clusters_so_that_only_the_source_asks_a_head)

@@ -30,7 +30,7 @@ TestSuite(hi_tora, .init = start, .fini = stop);
 
 static struct tora_router *router_at(uint32_t head)
 {
-    return ((struct hi_tora_head *)hi_instance(mesh, head)->head)->router;
+    return hi_instance(mesh, head)->router;
 }
 
 static struct tora_height height_at(uint32_t head)
@@ -55,7 +55,7 @@ Test(hi_tora, a_query_gives_heights_to_heads_and_zero_to_the_destinations)
     cr_expect(has_first_level(DESTINATION_HEAD, 0));
     cr_expect(has_first_level(MIDDLE_HEAD, 1));
     cr_expect(has_first_level(SOURCE_HEAD, 2));
-    cr_expect_null(hi_instance(mesh, DESTINATION)->head);
+    cr_expect_null(hi_instance(mesh, DESTINATION)->router);
 }
 
 Test(hi_tora, a_source_that_changes_cluster_follows_the_heights_that_are_there)
