@@ -5,6 +5,8 @@
  * In a large network some list changes every second, by a few addresses in thousands. So whatever
  * can change an address's mapping puts it in doubt, and an update looks only at those.
  */
+#include <stdlib.h>
+
 #include "node/proto/deferred/state.h"
 
 static void doubt(struct deferred *deferred, const struct address_set *addresses)
@@ -121,23 +123,50 @@ static void age_mapping(struct deferred *deferred, ipv4 address, const struct pi
         map_to(deferred, address, mapping, largest);
 }
 
-static void reconsider(struct deferred *deferred, ipv4 address, const struct piece_order *order)
+/* Maps those of the addresses that the piece lists, and keeps the others. */
+static void map_members(struct deferred *deferred, address_array *addresses,
+                        const struct piece *piece)
 {
-    for (size_t i = 0; i < order->count; i++) {
-        if (address_set_has(&order->pieces[i]->members, address)) {
-            map_listed(deferred, address, order->pieces[i]);
-            return;
-        }
+    const address_array members = piece->members.addresses;
+    size_t kept = 0, next = 0;
+    ARRAY_EACH (address, addresses) {
+        while (next < members.count && members.items[next] < *address)
+            next++;
+        if (next < members.count && members.items[next] == *address)
+            map_listed(deferred, *address, piece);
+        else
+            addresses->items[kept++] = *address;
     }
-    age_mapping(deferred, address, order);
+    addresses->count = kept;
+}
+
+/* Uses up the addresses, which are ascending. */
+static void reconsider(struct deferred *deferred, address_array *addresses,
+                       const struct piece_order *order)
+{
+    for (size_t i = 0; i < order->count; i++)
+        map_members(deferred, addresses, order->pieces[i]);
+    ARRAY_EACH (address, addresses)
+        age_mapping(deferred, *address, order);
+    ARRAY_FREE(addresses);
+}
+
+static int compare_addresses(const void *left, const void *right)
+{
+    ipv4 a = *(const ipv4 *)left, b = *(const ipv4 *)right;
+    return (a > b) - (a < b);
 }
 
 /* For when a table has been full, so that some address may have been left out of it. */
 static void reconsider_all(struct deferred *deferred, const struct piece_order *order)
 {
+    address_array mapped = {0};
+    for (size_t i = 0; i < deferred->mappings.count; i++)
+        ARRAY_PUSH(&deferred->node->memory, &mapped, (ipv4)deferred->mappings.keys[i]);
+    if (mapped.count)
+        qsort(mapped.items, mapped.count, sizeof *mapped.items, compare_addresses);
     deferred->all_doubted = false;
-    MAP_EACH (struct mapping, mapping, &deferred->mappings)
-        reconsider(deferred, (ipv4)map_key_of(&deferred->mappings, mapping), order);
+    reconsider(deferred, &mapped, order);
     for (size_t i = 0; i < order->count && !deferred->all_doubted; i++)
         ARRAY_EACH (address, &order->pieces[i]->members.addresses)
             if (!map_get(&deferred->mappings, *address))
@@ -155,8 +184,7 @@ void deferred_mappings_update(struct deferred *deferred, const struct piece_orde
     if (deferred->all_doubted || doubted.addresses.count == ADDRESS_SET_MAX)
         reconsider_all(deferred, order);
     else
-        ARRAY_EACH (address, &doubted.addresses)
-            reconsider(deferred, *address, order);
+        reconsider(deferred, &doubted.addresses, order);
     address_set_free(&doubted);
 }
 

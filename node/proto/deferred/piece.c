@@ -141,19 +141,9 @@ static void adopt_best(struct deferred *deferred, struct piece *piece)
     set_next_hop(deferred, piece, best->peer->address);
 }
 
-/* This node's piece of a subtree is its piece of one child, and all that it reaches below. */
-static void update_own_piece(struct deferred *deferred, unsigned level)
+/* Takes `members` over. */
+static void set_own_members(struct deferred *deferred, unsigned level, struct address_set members)
 {
-    struct memory *account = &deferred->node->memory;
-    struct address_set members = {0};
-    address_set_merge(account, &members,
-                      level == deferred_level(deferred) ? &deferred->cluster_mates
-                                                        : &deferred->own[level + 1].members);
-    for (size_t i = 0; level == deferred_level(deferred) && i < deferred->departed.count; i++)
-        address_set_add(account, &members, (ipv4)deferred->departed.keys[i]);
-    MAP_EACH (struct piece, piece, &deferred->pieces)
-        if (piece->next_hop && cluster_level(piece->name.view) == level + 1)
-            address_set_merge(account, &members, &piece->members);
     struct own_piece *own = &deferred->own[level];
     if (members.digest != own->members.digest && deferred_borders(deferred, level)) {
         own->members_due = true;
@@ -162,6 +152,41 @@ static void update_own_piece(struct deferred *deferred, unsigned level)
     address_set_free(&own->members);
     own->members = members;
     own->leader = members.addresses.items[0];
+}
+
+static void update_own_cluster(struct deferred *deferred)
+{
+    struct memory *account = &deferred->node->memory;
+    struct address_set members = {0};
+    address_set_merge(account, &members, &deferred->cluster_mates);
+    for (size_t i = 0; i < deferred->departed.count; i++)
+        address_set_add(account, &members, (ipv4)deferred->departed.keys[i]);
+    set_own_members(deferred, deferred_level(deferred), members);
+}
+
+/* This node's piece of a subtree is its piece of one child, and all that it reaches below. */
+static void update_own_subtree(struct deferred *deferred, unsigned level, struct piece **below,
+                               size_t count)
+{
+    const struct address_set *longest = &deferred->own[level + 1].members;
+    uint32_t digest_sum = longest->digest;
+    for (size_t i = 0; i < count; i++)
+        digest_sum += below[i]->members.digest;
+    struct own_piece *own = &deferred->own[level];
+    if (own->leader && own->digest_sum == digest_sum)
+        return;
+    own->digest_sum = digest_sum;
+
+    /* Each merge copies all that it has so far, so the longest list comes last. */
+    struct address_set members = {0};
+    for (size_t i = 0; i < count; i++) {
+        const struct address_set *list = &below[i]->members;
+        bool longer = list->addresses.count > longest->addresses.count;
+        address_set_merge(&deferred->node->memory, &members, longer ? longest : list);
+        longest = longer ? list : longest;
+    }
+    address_set_merge(&deferred->node->memory, &members, longest);
+    set_own_members(deferred, level, members);
 }
 
 static int compare_nearness(const void *left, const void *right)
@@ -175,8 +200,6 @@ static int compare_nearness(const void *left, const void *right)
 
 static void update_level(struct deferred *deferred, unsigned level, struct piece_order *order)
 {
-    if (deferred->members_changed)
-        update_own_piece(deferred, level);
     size_t first = order->count;
     MAP_EACH (struct piece, piece, &deferred->pieces) {
         if (cluster_level(piece->name.view) != level)
@@ -189,6 +212,8 @@ static void update_level(struct deferred *deferred, unsigned level, struct piece
         order->pieces[order->count++] = piece;
     }
     qsort(order->pieces + first, order->count - first, sizeof *order->pieces, compare_nearness);
+    if (deferred->members_changed && level > 1)
+        update_own_subtree(deferred, level - 1, order->pieces + first, order->count - first);
 }
 
 static void report(struct deferred *deferred, const struct piece_order *order)
@@ -227,6 +252,8 @@ void deferred_update(void *context)
     expire_departed(deferred);
     deferred_gateways_choose(deferred);
 
+    if (deferred->members_changed && deferred_level(deferred) > 0)
+        update_own_cluster(deferred);
     struct piece_order order;
     order.count = 0;
     for (unsigned level = deferred_level(deferred); level > 0; level--)

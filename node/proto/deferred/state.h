@@ -66,7 +66,8 @@ struct piece {
 /* The piece that this node is in, of the subtree at some level above it. */
 struct own_piece {
     struct address_set members;
-    ipv4 leader; /* 0 until the first update */
+    uint32_t digest_sum; /* of the lists that they were merged from */
+    ipv4 leader;         /* 0 until the first update */
     bool members_due;
 };
 

@@ -88,3 +88,34 @@ Test(address_set, bitmaps_that_overlap_overrun_or_leave_the_range_are_refused)
         cr_expect_eq(address_range_read(&reader, &range), i == 0, "fault %zu", i);
     }
 }
+
+Test(address_set, the_difference_holds_what_only_one_set_has)
+{
+    struct rng rng = {2};
+    struct address_set a = random_set(&rng, 500), b = random_set(&rng, 500);
+    struct address_set difference = address_set_difference(NULL, &a, &b), expected = {0};
+    for (ipv4 address = 0x0a000000; address < 0x0a000000 + 500; address++)
+        if (address_set_has(&a, address) != address_set_has(&b, address))
+            address_set_add(NULL, &expected, address);
+    cr_assert_eq(difference.addresses.count, expected.addresses.count);
+    cr_expect_eq(difference.digest, expected.digest);
+    address_set_free(&a);
+    address_set_free(&b);
+    address_set_free(&difference);
+    address_set_free(&expected);
+}
+
+Test(address_set, a_merge_beyond_the_limit_keeps_the_lowest_addresses)
+{
+    struct address_set halves[2] = {0}, lowest = {0};
+    for (ipv4 address = 0; address < ADDRESS_SET_MAX + 100; address++) {
+        address_set_add(NULL, &halves[address % 2], address);
+        address_set_add(NULL, &lowest, address);
+    }
+    address_set_merge(NULL, &halves[0], &halves[1]);
+    cr_expect_eq(halves[0].addresses.count, ADDRESS_SET_MAX);
+    cr_expect_eq(halves[0].digest, lowest.digest);
+    address_set_free(&halves[0]);
+    address_set_free(&halves[1]);
+    address_set_free(&lowest);
+}
