@@ -338,9 +338,11 @@ static double frame_rate_bps(const struct channel *channel, const struct frame *
     const struct air *air = channel->air;
     if (frame->addressee == FRAME_BROADCAST && channel->timing->broadcast_rate_bps > 0)
         return channel->timing->broadcast_rate_bps;
-    if (frame->addressee >= air->node_count)
-        return air->radio->rate_bps;
-    return link_rate_bps(air, world_find_link(air->world, frame->sender, frame->addressee));
+    const struct world_link *link =
+        frame->addressee < air->node_count
+            ? world_find_link(air->world, frame->sender, frame->addressee)
+            : NULL;
+    return link ? world_link_rate_bps(link, air->radio) : air->radio->rate_bps;
 }
 
 static void begin_frame(struct channel *channel, struct station *station)

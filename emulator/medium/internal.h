@@ -48,13 +48,6 @@ static inline bool hop_loses_frame(struct air *air, struct hop hop, enum drop_re
     return lost || hop_draw(air, hop, air->radio->corrupt);
 }
 
-/* 0 for unlimited. */
-static inline double link_rate_bps(const struct air *air, const struct world_link *link)
-{
-    return link && link->listed && link->listed->rate_bps >= 0 ? link->listed->rate_bps
-                                                               : air->radio->rate_bps;
-}
-
 static inline nanos time_to_send(size_t bytes, double rate_bps)
 {
     return rate_bps > 0 ? nanos_from_seconds((double)bytes * 8 / rate_bps) : 0;

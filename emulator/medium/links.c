@@ -39,7 +39,7 @@ static void forget_sent(struct backlog *backlog, nanos now)
 static nanos enqueue(struct air *air, struct hop hop, const struct frame *frame)
 {
     nanos now = air->queue->now;
-    double rate_bps = link_rate_bps(air, &hop.link);
+    double rate_bps = world_link_rate_bps(&hop.link, air->radio);
     if (rate_bps <= 0)
         return now;
     struct backlog *backlog = map_put(&air->backlogs, map_pair_key(hop.from, hop.link.to), NULL);

@@ -45,9 +45,8 @@ static struct transit *launch(struct air *air, struct frame *frame, size_t count
 
 void transit_add(struct air *air, struct hop hop, nanos sent)
 {
-    const struct scenario_link *listed = hop.link.listed;
-    nanos delay = listed && listed->delay >= 0 ? listed->delay : air->radio->delay;
-    nanos jitter = listed && listed->jitter >= 0 ? listed->jitter : air->radio->jitter;
+    nanos delay = world_link_delay(&hop.link, air->radio);
+    nanos jitter = world_link_jitter(&hop.link, air->radio);
     if (hop_draw(air, hop, air->radio->reorder))
         delay = 0;
     else if (jitter)

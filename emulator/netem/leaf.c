@@ -11,7 +11,6 @@
 #include "emulator/netns/veth.h"
 
 enum {
-    LOOPBACK_INDEX = 1,
     ROOT_HANDLE = 1 << 16,
     FIRST_LEAF_MAJOR = 0x1001,
     /* netem always has a limit. Without a rate the model has none, so this is merely large. */
@@ -30,12 +29,11 @@ static uint32_t find_limit(const struct radio *radio, const struct shape *shape)
 
 struct shape shape_of_link(const struct radio *radio, const struct world_link *link)
 {
-    const struct scenario_link *listed = link->listed;
-    double rate_bps = listed && listed->rate_bps >= 0 ? listed->rate_bps : radio->rate_bps;
+    double rate_bps = world_link_rate_bps(link, radio);
     struct shape shape = {
         .loss = link->loss,
-        .delay = listed && listed->delay >= 0 ? listed->delay : radio->delay,
-        .jitter = listed && listed->jitter >= 0 ? listed->jitter : radio->jitter,
+        .delay = world_link_delay(link, radio),
+        .jitter = world_link_jitter(link, radio),
         .bytes_per_second = rate_bps > 0 ? (uint64_t)fmax(round(rate_bps / 8), 1) : 0,
     };
     if (shape.loss > 0 || shape.delay || shape.jitter || rate_bps > 0 || radio->burst.enter > 0)

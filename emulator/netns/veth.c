@@ -14,10 +14,6 @@
 #include "emulator/netns/namespaces.h"
 #include "emulator/world/address.h"
 
-enum {
-    LOOPBACK_INDEX = 1,
-};
-
 static bool check(int result, const char *action, struct error *error)
 {
     if (result == -NLE_PERM || result == -NLE_NOACCESS)

@@ -9,8 +9,9 @@
 #define MESH_INTERFACE "mesh0"
 #define PORT_NAME_FORMAT "port%u"
 
-/* Chosen, so that nothing need be looked up, and clear of a new namespace's built-in tunnels. */
 enum {
+    LOOPBACK_INDEX = 1,
+    /* Chosen, so that nothing need be looked up, and clear of a namespace's built-in tunnels. */
     MESH_INTERFACE_INDEX = 100,
     FIRST_PORT_INDEX = 1000,
 };

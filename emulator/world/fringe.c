@@ -12,11 +12,8 @@ struct fringe {
     struct fringe_list *lists;
 };
 
-static void ignore_change(void *context, uint32_t a, uint32_t b)
+static void ignore_change(UNUSED void *context, UNUSED uint32_t a, UNUSED uint32_t b)
 {
-    (void)context;
-    (void)a;
-    (void)b;
 }
 
 struct fringe *fringe_new(const struct link_set *links, double factor)

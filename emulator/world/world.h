@@ -20,6 +20,22 @@ struct world_link {
     const struct scenario_link *listed; /* NULL for a link that comes from distance alone */
 };
 
+/* What is listed for a link comes before the radio's own. A rate of 0 is unlimited. */
+static inline double world_link_rate_bps(const struct world_link *link, const struct radio *radio)
+{
+    return link->listed && link->listed->rate_bps >= 0 ? link->listed->rate_bps : radio->rate_bps;
+}
+
+static inline nanos world_link_delay(const struct world_link *link, const struct radio *radio)
+{
+    return link->listed && link->listed->delay >= 0 ? link->listed->delay : radio->delay;
+}
+
+static inline nanos world_link_jitter(const struct world_link *link, const struct radio *radio)
+{
+    return link->listed && link->listed->jitter >= 0 ? link->listed->jitter : radio->jitter;
+}
+
 struct world_links {
     const struct world_link *items; /* by rising `to`; valid until the world next changes */
     size_t count;
