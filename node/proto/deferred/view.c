@@ -9,12 +9,10 @@ uint32_t deferred_view(uint32_t own, uint32_t foreign)
     unsigned level = MIN(cluster_level(own), cluster_level(foreign));
     own = cluster_raise(own, cluster_level(own) - level);
     foreign = cluster_raise(foreign, cluster_level(foreign) - level);
-    while (own != foreign && cluster_raise(own, 1) != cluster_raise(foreign, 1)) {
-        own = cluster_raise(own, 1);
-        foreign = cluster_raise(foreign, 1);
-    }
-    /* The paper's listing returns `own` here, against its text and its examples. */
-    return foreign;
+    /* An id plus one spells the path from the root, so the highest differing bit is the fork. */
+    unsigned below_fork = 31 - __builtin_clz(((own + 1) ^ (foreign + 1)) | 1);
+    /* The paper's listing raises `own` here, against its text and its examples. */
+    return cluster_raise(foreign, below_fork);
 }
 
 double deferred_metric_hops(const struct deferred_config *config, unsigned cluster_hops)

@@ -23,7 +23,7 @@ static uint16_t add_vertex(struct olsr *olsr, ipv4 address)
     return index;
 }
 
-uint16_t olsr_vertex_of(struct olsr *olsr, ipv4 address)
+inline uint16_t olsr_vertex_of(struct olsr *olsr, ipv4 address)
 {
     const uint16_t *index = map_get(&olsr->indices, address);
     return index ? *index : add_vertex(olsr, address);
@@ -92,11 +92,12 @@ void olsr_arcs_begin(struct olsr *olsr, struct olsr_arcs_update *update,
     /* Each address in the message may add a vertex. */
     size_t reach = olsr->vertices.count + message->size / OLSR_ADDRESS_SIZE;
     memset(update->marks, UNMENTIONED, MIN(reach, sizeof update->marks));
+    update->marks[OLSR_SELF] = NAMED; /* so that it is passed over like a repetition */
 }
 
-static uint16_t read_main_vertex(struct olsr *olsr, struct reader *addresses)
+static inline uint16_t main_vertex_at(struct olsr *olsr, const uint8_t *address)
 {
-    uint16_t index = olsr_vertex_of(olsr, reader_u32(addresses));
+    uint16_t index = olsr_vertex_of(olsr, wire_load32(address));
     uint16_t main = olsr->alias_count ? olsr->vertices.items[index].main : OLSR_SELF;
     return main ? main : index;
 }
@@ -104,20 +105,19 @@ static uint16_t read_main_vertex(struct olsr *olsr, struct reader *addresses)
 void olsr_arcs_name(struct olsr *olsr, struct olsr_arcs_update *update, struct reader addresses)
 {
     size_t count = update->count;
-    while (addresses.left && count < OLSR_ARCS_MAX) {
-        uint16_t head = read_main_vertex(olsr, &addresses);
-        if (head != OLSR_SELF && update->marks[head] != NAMED) {
-            update->marks[head] = NAMED;
-            update->heads[count++] = head;
-        }
+    for (size_t at = 0; at < addresses.left && count < OLSR_ARCS_MAX; at += OLSR_ADDRESS_SIZE) {
+        uint16_t head = main_vertex_at(olsr, addresses.at + at);
+        update->heads[count] = head;
+        count += update->marks[head] != NAMED;
+        update->marks[head] = NAMED;
     }
     update->count = count;
 }
 
 void olsr_arcs_withdraw(struct olsr *olsr, struct olsr_arcs_update *update, struct reader addresses)
 {
-    while (addresses.left) {
-        uint16_t head = read_main_vertex(olsr, &addresses);
+    for (size_t at = 0; at < addresses.left; at += OLSR_ADDRESS_SIZE) {
+        uint16_t head = main_vertex_at(olsr, addresses.at + at);
         if (update->marks[head] == UNMENTIONED)
             update->marks[head] = WITHDRAWN;
     }

@@ -91,12 +91,10 @@ void olsr_hello_hasten(struct olsr *olsr)
 
 static bool lists(struct reader addresses, ipv4 address)
 {
-    uint8_t wanted[OLSR_ADDRESS_SIZE];
-    wire_store32(wanted, address);
-    for (size_t at = 0; at < addresses.left; at += sizeof wanted)
-        if (memcmp(addresses.at + at, wanted, sizeof wanted) == 0)
-            return true;
-    return false;
+    bool found = false;
+    for (size_t at = 0; at < addresses.left; at += OLSR_ADDRESS_SIZE)
+        found |= wire_load32(addresses.at + at) == address;
+    return found;
 }
 
 static void read_own_entry(struct olsr *olsr, struct olsr_link *link,

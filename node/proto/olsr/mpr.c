@@ -18,6 +18,7 @@ struct selection {
     uint16_t *providers; /* by vertex: how many candidates cover it */
     uint16_t *covered;   /* by vertex: how many selected ones do */
     unsigned coverage;
+    unsigned willingnesses; /* a bit for each that some candidate has */
     bool any_outside;
 };
 
@@ -49,6 +50,7 @@ static void gather(struct olsr *olsr, struct selection *selection)
         }
         selection->candidates[selection->count++] =
             (struct candidate){.link = link, .covers = covers, .degree = degree, .reach = degree};
+        selection->willingnesses |= 1u << link->willingness;
         selection->any_outside |= link->outside;
         covers += degree;
     }
@@ -98,9 +100,12 @@ static struct candidate *best_candidate(struct selection *selection)
     return best;
 }
 
+/* The least willing are tried first. */
 static void drop_redundant(struct selection *selection)
 {
     for (unsigned willingness = 1; willingness < OLSR_WILL_ALWAYS; willingness++) {
+        if (!(selection->willingnesses >> willingness & 1))
+            continue;
         for (size_t i = 0; i < selection->count; i++) {
             struct candidate *candidate = &selection->candidates[i];
             if (candidate->eligible && candidate->selected &&

@@ -3,19 +3,12 @@
  * of all neighbours that start a shortest path to it, so that a next hop that is still among them
  * can be kept.
  */
-#include <stdlib.h>
+#include <assert.h>
 
 #include "node/proto/olsr/state.h"
 
-/* The symmetric neighbours, the preferred first. */
-struct ranking {
-    const struct olsr_link *links[OLSR_LINKS_MAX];
-    uint16_t rank_of_link[OLSR_LINKS_MAX]; /* by position in the link set */
-    size_t count;
-};
-
 struct search {
-    size_t words;         /* in a set of ranks */
+    size_t words;         /* in a set of links, which has a bit for each position in the link set */
     uint64_t *first_hops; /* by vertex: such a set */
     uint16_t *distances;  /* by vertex: 0 until it is reached */
     uint16_t *queue;
@@ -24,39 +17,27 @@ struct search {
 
 struct calculation {
     struct olsr *olsr;
-    struct ranking ranking;
     const struct olsr_link **link_of; /* by vertex: its link, if it is a symmetric neighbour */
+    unsigned top_grade;               /* among those */
     struct search shortest;
     struct search sideways; /* made only if needed */
 };
 
-static int compare_preference(const void *left, const void *right)
+/* A next hop gives way only to one of a higher grade. */
+static unsigned grade(const struct olsr_link *link)
 {
-    const struct olsr_link *a = *(const struct olsr_link *const *)left;
-    const struct olsr_link *b = *(const struct olsr_link *const *)right;
-    if (a->overdue != b->overdue)
-        return a->overdue - b->overdue;
-    if (a->willingness != b->willingness)
-        return b->willingness - a->willingness;
-    if (a->heard != b->heard)
-        return a->heard > b->heard ? -1 : 1;
-    if (a->selector != b->selector)
-        return b->selector - a->selector;
-    return a->address < b->address ? -1 : 1;
+    return link->willingness + (link->overdue ? 0 : OLSR_WILL_ALWAYS + 1);
 }
 
-static void rank_neighbours(struct calculation *calculation)
+static bool is_preferred(const struct olsr_link *link, const struct olsr_link *other)
 {
-    const struct map *links = &calculation->olsr->links;
-    struct ranking *ranking = &calculation->ranking;
-    size_t count = 0;
-    MAP_EACH (struct olsr_link, link, links)
-        if (link->symmetric)
-            calculation->link_of[link->vertex] = ranking->links[count++] = link;
-    qsort(ranking->links, count, sizeof *ranking->links, compare_preference);
-    for (size_t rank = 0; rank < count; rank++)
-        ranking->rank_of_link[map_index_of(links, ranking->links[rank])] = rank;
-    ranking->count = count;
+    if (grade(link) != grade(other))
+        return grade(link) > grade(other);
+    if (link->heard != other->heard)
+        return link->heard > other->heard;
+    if (link->selector != other->selector)
+        return link->selector;
+    return link->address < other->address;
 }
 
 static void reach(struct search *search, uint16_t vertex, uint16_t distance)
@@ -72,10 +53,32 @@ static uint64_t *first_hops_of(const struct search *search, size_t vertex)
     return search->first_hops + vertex * search->words;
 }
 
-static void start_at(struct search *search, uint16_t vertex, size_t rank)
+static uint64_t bit_of(size_t position)
 {
-    reach(search, vertex, 1);
-    first_hops_of(search, vertex)[rank / 64] |= (uint64_t)1 << rank % 64;
+    return (uint64_t)1 << position % 64;
+}
+
+static void add_first_hop(struct search *search, const uint16_t *vertices, size_t count,
+                          size_t position)
+{
+    uint64_t *column = search->first_hops + position / 64;
+    for (size_t i = 0, words = search->words; i < count; i++)
+        column[vertices[i] * words] |= bit_of(position);
+}
+
+static void clear_first_hops(struct search *search, uint16_t vertex)
+{
+    memset(first_hops_of(search, vertex), 0, search->words * sizeof(uint64_t));
+}
+
+/* A neighbour's links come from its HELLOs, which are fresher than its TCs. */
+static const struct olsr_arcs *arcs_from(const struct calculation *calculation, uint16_t tail)
+{
+    static const struct olsr_arcs none;
+    const struct olsr_link *link = calculation->link_of[tail];
+    if (!link)
+        return &calculation->olsr->vertices.items[tail].topology;
+    return link->willingness == OLSR_WILL_NEVER || link->outside ? &none : &link->two_hop;
 }
 
 static void follow(struct search *search, uint16_t tail, const struct olsr_arcs *arcs)
@@ -106,7 +109,7 @@ static void follow_outside(struct search *search, const struct olsr_link *link)
         uint16_t head = link->two_hop.heads[i];
         if (search->distances[head] > 2) {
             search->distances[head] = 2;
-            memset(first_hops_of(search, head), 0, search->words * sizeof(uint64_t));
+            clear_first_hops(search, head);
         }
     }
     follow(search, link->vertex, &link->two_hop);
@@ -121,56 +124,91 @@ static bool allows_sidestep(const struct olsr *olsr, const struct olsr_link *lin
     return !link->overdue && link->main_address < olsr->node->address;
 }
 
+/* The vertices that a link leads straight to. Returns how many: 0 if paths may not start on it. */
+static size_t ends_of(const struct olsr *olsr, size_t position, bool sideways, uint16_t ends[2])
+{
+    const struct olsr_link *link = map_value_at(&olsr->links, position);
+    if (!link->symmetric || (sideways && !allows_sidestep(olsr, link)))
+        return 0;
+    ends[0] = link->vertex;
+    ends[1] = link->interface_vertex;
+    return ends[0] == ends[1] ? 1 : 2;
+}
+
+/*
+ * Reaches all within two hops, and returns how many are one away. Most arcs are the neighbours', so
+ * they are followed without a test, and the sets of the neighbours themselves are put right after.
+ */
+static size_t explore_near(const struct calculation *calculation, struct search *search,
+                           bool sideways)
+{
+    const struct olsr *olsr = calculation->olsr;
+    uint16_t ends[2];
+    for (size_t position = 0; position < olsr->links.count; position++) {
+        for (size_t end = ends_of(olsr, position, sideways, ends); end-- > 0;) {
+            const struct olsr_arcs *arcs = arcs_from(calculation, ends[end]);
+            reach(search, ends[end], 1);
+            add_first_hop(search, arcs->heads, arcs->count, position);
+        }
+    }
+    size_t neighbours = search->queued;
+    for (size_t i = 0; i < neighbours; i++)
+        clear_first_hops(search, search->queue[i]);
+    for (size_t vertex = 1; vertex < olsr->vertices.count; vertex++)
+        for (size_t word = 0; word < search->words; word++)
+            if (first_hops_of(search, vertex)[word])
+                reach(search, vertex, 2);
+    for (size_t position = 0; position < olsr->links.count; position++)
+        add_first_hop(search, ends, ends_of(olsr, position, sideways, ends), position);
+    return neighbours;
+}
+
 static struct search explore(const struct calculation *calculation, bool sideways)
 {
     struct olsr *olsr = calculation->olsr;
     size_t count = olsr->vertices.count;
-    struct search search = {.words = calculation->ranking.count / 64 + 1};
+    struct search search = {.words = olsr->links.count / 64 + 1};
     search.first_hops = memory_alloc(
         &olsr->node->memory, count * (search.words * sizeof(uint64_t) + 2 * sizeof(uint16_t)));
     search.distances = (uint16_t *)first_hops_of(&search, count);
     search.queue = search.distances + count;
-    for (size_t rank = 0; rank < calculation->ranking.count; rank++) {
-        const struct olsr_link *link = calculation->ranking.links[rank];
-        if (sideways && !allows_sidestep(olsr, link))
-            continue;
-        start_at(&search, link->vertex, rank);
-        start_at(&search, link->interface_vertex, rank);
-    }
-    for (size_t next = 0; next < search.queued; next++) {
-        uint16_t tail = search.queue[next];
-        const struct olsr_link *link = calculation->link_of[tail];
-        /* A neighbour's links come from its HELLOs, which are fresher than its TCs. */
-        if (!link)
-            follow(&search, tail, &olsr->vertices.items[tail].topology);
-        else if (link->willingness != OLSR_WILL_NEVER && !link->outside)
-            follow(&search, tail, &link->two_hop);
-    }
-    for (size_t rank = 0; rank < calculation->ranking.count; rank++) {
-        const struct olsr_link *link = calculation->ranking.links[rank];
-        if (link->outside && link->willingness != OLSR_WILL_NEVER &&
+    for (size_t next = explore_near(calculation, &search, sideways); next < search.queued; next++)
+        follow(&search, search.queue[next], arcs_from(calculation, search.queue[next]));
+    MAP_EACH (struct olsr_link, link, &olsr->links)
+        if (link->outside && link->symmetric && link->willingness != OLSR_WILL_NEVER &&
             search.distances[link->vertex] == 1)
             follow_outside(&search, link);
-    }
     return search;
+}
+
+/* The set must not be empty. */
+static const struct olsr_link *preferred_link(const struct map *links, const uint64_t *set,
+                                              size_t words)
+{
+    const struct olsr_link *best = NULL;
+    for (size_t word = 0; word < words; word++) {
+        for (uint64_t bits = set[word]; bits; bits &= bits - 1) {
+            const struct olsr_link *link = map_value_at(links, 64 * word + __builtin_ctzll(bits));
+            if (!best || is_preferred(link, best))
+                best = link;
+        }
+    }
+    assert(best);
+    return best;
 }
 
 static const struct olsr_link *choose_link(const struct calculation *calculation,
                                            const struct search *search, size_t vertex, ipv4 present)
 {
     const uint64_t *first_hops = first_hops_of(search, vertex);
-    const struct ranking *ranking = &calculation->ranking;
-    size_t word = 0;
-    while (!first_hops[word])
-        word++;
-    const struct olsr_link *best = ranking->links[64 * word + __builtin_ctzll(first_hops[word])];
     const struct map *links = &calculation->olsr->links;
-    const struct olsr_link *link = best->address == present ? NULL : map_get(links, present);
-    if (!link || !link->symmetric || link->willingness < best->willingness ||
-        link->overdue > best->overdue)
-        return best;
-    size_t rank = ranking->rank_of_link[map_index_of(links, link)];
-    return first_hops[rank / 64] >> rank % 64 & 1 ? link : best;
+    const struct olsr_link *link = map_get(links, present);
+    size_t position = link ? map_index_of(links, link) : 0;
+    bool may_stay = link && first_hops[position / 64] & bit_of(position);
+    if (may_stay && grade(link) == calculation->top_grade)
+        return link;
+    const struct olsr_link *best = preferred_link(links, first_hops, search->words);
+    return may_stay && grade(link) == grade(best) ? link : best;
 }
 
 static ipv4 choose_next_hop(struct calculation *calculation, size_t vertex, ipv4 present)
@@ -213,13 +251,16 @@ void olsr_routes_calculate(void *context)
     olsr->next_calculation = node_now(node) + olsr->config->route_interval;
     node_count(node, OLSR_TABLE_CALCULATIONS, 1);
 
-    struct calculation calculation;
-    calculation.olsr = olsr;
+    struct calculation calculation = {.olsr = olsr};
     calculation.link_of =
         memory_alloc(&node->memory, olsr->vertices.count * sizeof *calculation.link_of);
-    rank_neighbours(&calculation);
+    MAP_EACH (struct olsr_link, link, &olsr->links) {
+        if (link->symmetric) {
+            calculation.link_of[link->vertex] = link;
+            calculation.top_grade = MAX(calculation.top_grade, grade(link));
+        }
+    }
     calculation.shortest = explore(&calculation, false);
-    calculation.sideways = (struct search){0};
     install(&calculation);
     memory_free(calculation.link_of);
     memory_free(calculation.shortest.first_hops);

@@ -140,9 +140,12 @@ void olsr_vertex_clear(struct olsr_vertex *vertex); /* all but its address and r
 
 void olsr_arcs_begin(struct olsr *olsr, struct olsr_arcs_update *update,
                      const struct olsr_message *message);
+
+/* `addresses` are from an opened packet, so they are whole. */
 void olsr_arcs_name(struct olsr *olsr, struct olsr_arcs_update *update, struct reader addresses);
 void olsr_arcs_withdraw(struct olsr *olsr, struct olsr_arcs_update *update,
                         struct reader addresses);
+
 struct olsr_arcs_change olsr_arcs_apply(struct olsr *olsr, struct olsr_arcs *arcs,
                                         struct olsr_arcs_update *update);
 

@@ -1,37 +1,13 @@
 #include "node/proto/olsr/wire.h"
 
-/* The RFC's constant C is 1/16 s, and the mantissa counts sixteenths of that. */
-#define TIME_STEP (SECOND / 256)
-
 uint8_t olsr_time_encode(nanos time)
 {
     for (int exponent = 0; exponent < 16; exponent++) {
-        nanos step = TIME_STEP << exponent;
+        nanos step = OLSR_TIME_STEP << exponent;
         if (time <= 31 * step)
             return (uint8_t)(MAX((time + step - 1) / step - 16, 0) << 4 | exponent);
     }
     return UINT8_MAX;
-}
-
-nanos olsr_time_decode(uint8_t code)
-{
-    return (16 + (code >> 4)) * TIME_STEP << (code & 15);
-}
-
-bool olsr_link_block_next(struct reader *blocks, struct olsr_link_block *block)
-{
-    while (blocks->left) {
-        uint8_t code = reader_u16(blocks) >> 8;
-        size_t size = reader_u16(blocks);
-        bool whole = size >= OLSR_LINK_HEADER_SIZE && size % OLSR_ADDRESS_SIZE == 0;
-        block->addresses = reader_split(blocks, whole ? size - OLSR_LINK_HEADER_SIZE : SIZE_MAX);
-        block->link = code & 3;
-        block->neighbour = code >> 2;
-        if (!blocks->failed && block->neighbour <= OLSR_MPR_NEIGH &&
-            code != olsr_link_code(OLSR_SYM_LINK, OLSR_NOT_NEIGH))
-            return true;
-    }
-    return false;
 }
 
 static bool hello_is_well_formed(const struct olsr_message *message)
@@ -59,28 +35,6 @@ static bool is_well_formed(const struct olsr_message *message)
     default:
         return true;
     }
-}
-
-bool olsr_packet_next(struct olsr_packet *packet, struct olsr_message *message)
-{
-    if (!packet->messages.left)
-        return false;
-    const uint8_t *header = reader_take(&packet->messages, OLSR_MESSAGE_HEADER_SIZE);
-    if (!header)
-        return false;
-    /* A size below the header's wraps round, and fails the reader like any other overrun. */
-    size_t size = (size_t)wire_load16(header + 2) - OLSR_MESSAGE_HEADER_SIZE;
-    *message = (struct olsr_message){
-        .type = header[0],
-        .validity = olsr_time_decode(header[1]),
-        .originator = wire_load32(header + 4),
-        .ttl = header[8],
-        .hops = header[9],
-        .sequence = wire_load16(header + 10),
-        .body = reader_take(&packet->messages, size),
-        .size = size,
-    };
-    return message->body != NULL;
 }
 
 bool olsr_packet_open(const uint8_t *bytes, size_t size, struct olsr_packet *packet)

@@ -61,14 +61,41 @@ struct olsr_link_block {
     struct reader addresses;
 };
 
+/* The RFC's constant C is 1/16 s, and the mantissa counts sixteenths of that. */
+#define OLSR_TIME_STEP (SECOND / 256)
+
 /* Section 18.3's mantissa and exponent. Encoding rounds up, within 62.5 ms to 3968 s. */
 uint8_t olsr_time_encode(nanos time);
-nanos olsr_time_decode(uint8_t code);
 
-/* False unless the bytes are one or more whole messages, and those of the RFC's types well formed.
- */
+static inline nanos olsr_time_decode(uint8_t code)
+{
+    return (16 + (code >> 4)) * OLSR_TIME_STEP << (code & 15);
+}
+
+/* False unless the bytes are one or more whole messages, the RFC's types well formed. */
 bool olsr_packet_open(const uint8_t *bytes, size_t size, struct olsr_packet *packet);
-bool olsr_packet_next(struct olsr_packet *packet, struct olsr_message *message);
+
+static inline bool olsr_packet_next(struct olsr_packet *packet, struct olsr_message *message)
+{
+    if (!packet->messages.left)
+        return false;
+    const uint8_t *header = reader_take(&packet->messages, OLSR_MESSAGE_HEADER_SIZE);
+    if (!header)
+        return false;
+    /* A size below the header's wraps round, and fails the reader like any other overrun. */
+    size_t size = (size_t)wire_load16(header + 2) - OLSR_MESSAGE_HEADER_SIZE;
+    *message = (struct olsr_message){
+        .type = header[0],
+        .validity = olsr_time_decode(header[1]),
+        .originator = wire_load32(header + 4),
+        .ttl = header[8],
+        .hops = header[9],
+        .sequence = wire_load16(header + 10),
+        .body = reader_take(&packet->messages, size),
+        .size = size,
+    };
+    return message->body != NULL;
+}
 
 void olsr_message_write(struct writer *writer, const struct olsr_message *message);
 
@@ -90,7 +117,22 @@ static inline nanos olsr_hello_interval(const struct olsr_message *hello)
 }
 
 /* Passes over blocks with an invalid link code. A block that is cut short fails the reader. */
-bool olsr_link_block_next(struct reader *blocks, struct olsr_link_block *block);
+static inline bool olsr_link_block_next(struct reader *blocks, struct olsr_link_block *block)
+{
+    while (blocks->left) {
+        const uint8_t *header = blocks->at;
+        size_t size = blocks->left < OLSR_LINK_HEADER_SIZE ? 0 : wire_load16(header + 2);
+        if (!reader_take(blocks, size && size % OLSR_ADDRESS_SIZE == 0 ? size : SIZE_MAX))
+            return false;
+        block->addresses = reader_of(header + OLSR_LINK_HEADER_SIZE, size - OLSR_LINK_HEADER_SIZE);
+        block->link = header[0] & 3;
+        block->neighbour = header[0] >> 2;
+        if (block->neighbour <= OLSR_MPR_NEIGH &&
+            header[0] != olsr_link_code(OLSR_SYM_LINK, OLSR_NOT_NEIGH))
+            return true;
+    }
+    return false;
+}
 
 /* A fingerprint of the body, never 0, by which a repeated message is known without decoding it. */
 uint64_t olsr_message_digest(const struct olsr_message *message);
