@@ -11,6 +11,7 @@ import {
 
 const TAG = "</script><b>x";
 const FORMULA = "=1+1";
+const SEED = "9007199254740993"; // 2^53 + 1
 
 const WALKERS = `
 duration: 40s
@@ -68,15 +69,15 @@ describe("the page", () => {
     await visit(browser, run.address, async (page) => {
       assert.match(await page.textContent("#state"), /Live/);
       await clickMiddleNode(page);
-      await page.locator(".panel").nth(1).getByText("via d").waitFor();
-      await page.locator(".panel").nth(0).getByText("4 routes").waitFor();
+      const shown = (panel, text) => page.locator(".panel").nth(panel).getByText(text).waitFor();
+      await seek(page, 0);
+      await shown(0, "0 routes at 0.0 s");
+
+      await page.getByRole("button", { name: "Go live" }).click();
+      await shown(1, "via d");
+      await shown(0, "4 routes");
       assert.deepEqual(await routesIn(page, 0), { "direct": "b, d", "via b": "a", "via d": "e" });
       assert.notEqual(await page.textContent('[data-figure="data.delivery_ratio"]'), "–");
-
-      await seek(page, 0);
-      await page.locator(".panel").nth(0).getByText("0 routes at 0.0 s").waitFor();
-      await page.getByRole("button", { name: "Go live" }).click();
-      await page.locator(".panel").nth(0).getByText("4 routes").waitFor();
 
       run.child.kill("SIGINT");
       await page.getByText("Cut short").waitFor();
@@ -98,7 +99,7 @@ describe("the page", () => {
     await chart.hover();
     const [, rate, time] = /([\d.]+) kB\/s at ([\d.]+) s/.exec(await page.textContent(".readout:visible"));
     const bytes = column("walkers/olsr/timeline.csv", "control_tx_bytes")[Math.floor(time)];
-    assert.equal(rate, (bytes / 1000).toFixed(2));
+    assert.equal(rate, (bytes / 1000).toFixed(bytes < 10000 ? 2 : 1));
   }));
 
   it("replays the true links, cuts and stopped nodes", () => open("walkers/olsr/report.html", async (page) => {
@@ -165,7 +166,7 @@ describe("the page", () => {
     assert.match(saved[1], /^Delaymean, in ms.*time, in solsrvsr$/);
   }));
 
-  it("keeps names as text, here and in the CSV files", async () => {
+  it("keeps names and a long seed as text, here and in the CSV files", async () => {
     write("names.yaml", JSON.stringify({
       name: TAG,
       duration: 20,
@@ -174,7 +175,7 @@ describe("the page", () => {
       traffic: [{ from: FORMULA, to: "<!--", start: 15 }],
     }));
     const folder = "it's <b>here";
-    simulate("run", "names.yaml", "-p", "olsr", "-o", folder);
+    simulate("run", "names.yaml", "-p", "olsr", "--seed", SEED, "-o", folder);
     assert.ok(read(`${folder}/flows.csv`).includes(`,"'${FORMULA}",<!--,`));
     assert.ok(read(`${folder}/nodes.csv`).includes(`\n${TAG},`));
     await open(`${folder}/report.html`, async (page) => {
@@ -183,6 +184,7 @@ describe("the page", () => {
       assert.deepEqual(await routesIn(page), { direct: TAG, [`via ${TAG}`]: "<!--" });
       assert.deepEqual(await texts(page, "code"), ["hopyard run 'it'\\''s <b>here/scenario.yaml' --engine sim"]);
       assert.equal(await page.locator("b").count(), 0);
+      assert.ok((await page.textContent(".about")).includes(`seed ${SEED} `));
     });
   });
 

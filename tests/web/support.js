@@ -100,6 +100,7 @@ export async function assertFigures(page, summaries) {
     }
     const [, whole, decimals = "", unit] = /^([\d,]+)(?:\.(\d+))? ?(.*)$/.exec(text);
     const error = Math.abs(Number(`${whole.replaceAll(",", "")}.${decimals}0`) - value / (SCALES[unit] ?? 1));
-    assert.ok(error <= 0.5001 * 10 ** -decimals.length, `${figure} is ${value}, not ${text}`);
+    const keptBelowAll = text === "99.9%" && value > 0.999 && value < 1;
+    assert.ok(keptBelowAll || error <= 0.5001 * 10 ** -decimals.length, `${figure} is ${value}, not ${text}`);
   }
 }

@@ -1,4 +1,5 @@
 // Asks the server for a run that is under way. At the run's end, any answer is the report.
+import { parse } from "page/packed.js";
 
 /** @typedef {import("page/model.js").PackedDocument} PackedDocument */
 
@@ -17,8 +18,8 @@ async function ask(path) {
   for (;;) {
     const response = await fetch(path);
     if (!response.ok) throw new Error(`the server answered ${response.status}`);
-    if (response.status !== NOT_READY) return response.json();
-    await response.text();
+    const text = await response.text();
+    if (response.status !== NOT_READY) return parse(text);
     await pause(RETRY_MS);
   }
 }

@@ -6,6 +6,7 @@ import { headlineTables } from "page/figures.js";
 import { Header, showNotices } from "page/header.js";
 import { askHistory, askNow, pause, POLL_MS } from "page/live.js";
 import { duration, loadRuns } from "page/model.js";
+import { parse } from "page/packed.js";
 import { repeatCard } from "page/repeat.js";
 import { Stage } from "page/stage.js";
 import { themeButton } from "page/theme.js";
@@ -111,7 +112,7 @@ async function watch() {
 }
 
 /** @type {PackedDocument | null} */
-const report = JSON.parse(part("document").textContent ?? "");
+const report = parse(part("document").textContent ?? "");
 try {
   await build(report ?? await watch());
 } catch (error) {

@@ -33,3 +33,13 @@ export function inflate(base64) {
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
   return new Response(stream).json();
 }
+
+/**
+ * A document's JSON. Seeds keep their digits, of which they may have more than a number holds.
+ * @param {string} text
+ */
+export function parse(text) {
+  /** @type {(key: string, value: unknown, context?: {source?: string}) => unknown} */
+  const revive = (key, value, context) => key === "seed" ? context?.source ?? value : value;
+  return JSON.parse(text, revive);
+}

@@ -137,18 +137,21 @@ export class Replay {
    * @param {boolean} frozen while the reader has paused: only the routes are taken
    */
   follow(time_s, update, frozen) {
-    this.live = true;
     this.routes = [{ time_s, tables: update.tables }];
     if (frozen) return;
-    this.pictures = [...this.pictures.slice(-UPDATES_KEPT), { ...update.picture, time_s }];
+    this.pictures = [...this.live ? this.pictures.slice(-UPDATES_KEPT) : [], { ...update.picture, time_s }];
+    this.live = true;
     this.delivered = unpackJourneys(update.delivered, this.causes);
     this.lost = unpackJourneys(update.lost, this.causes);
     this.#includeNodes(update.picture);
   }
 
-  /** @param {number} time */
+  /**
+   * Whether `time` is among the moments that were followed. Earlier ones have other routes and packets.
+   * @param {number} time
+   */
   covers(time) {
-    return time >= this.pictures[0].time_s && time <= this.pictures[this.pictures.length - 1].time_s;
+    return this.live && time >= this.pictures[0].time_s && time <= this.pictures[this.pictures.length - 1].time_s;
   }
 
   /**
