@@ -210,7 +210,7 @@ int command_sweep(int argc, char **argv)
         fputs(sweep_usage, stdout);
     else if (status == EXIT_OK && (status = prepare(&campaign)) == EXIT_OK)
         status = conduct(&campaign);
-    folder_release(&campaign.folder, campaign.folder.created && status == EXIT_BAD_INPUT);
+    folder_release(&campaign.folder, campaign.folder.created && status != EXIT_OK);
     sweep_free(&campaign.sweep);
     words_free(&campaign.remarks);
     sweep_options_free(&campaign.options);

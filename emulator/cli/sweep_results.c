@@ -8,6 +8,7 @@
 #include "emulator/cli/sweep_table.h"
 #include "emulator/cli/terminal.h"
 #include "emulator/results/junit.h"
+#include "emulator/sweep/program.h"
 #include "emulator/sweep/report.h"
 #include "emulator/sweep/tables.h"
 #include "emulator/util/output_file.h"
@@ -80,16 +81,12 @@ static bool write_junit(const struct sweep *sweep, const char *path, struct erro
     return saved;
 }
 
-static void warn_of_versions(const struct figures *figures)
+static void warn_of_builds(const struct sweep *sweep)
 {
-    size_t others = 0;
-    ARRAY_EACH (run, &figures->sweep->runs) {
-        const char *version = figures_row(figures, run)->version;
-        others += version && strcmp(version, HOPYARD_VERSION) != 0;
-    }
+    size_t others = sweep_count_other_builds(sweep, program_build());
     if (others)
         fprintf(stderr,
-                "warning: another version of Hopyard made %zu of the runs; runs.csv says which, "
+                "warning: another build of Hopyard made %zu of the runs; runs.csv says which, "
                 "and --redo replaces them\n",
                 others);
 }
@@ -126,7 +123,7 @@ int sweep_results_publish(const struct sweep *sweep, const struct run_options *o
                    (!options->junit || write_junit(sweep, options->junit, &error));
     (options->json ? sweep_table_print_json : sweep_table_print)(stdout, &figures);
     fflush(stdout);
-    warn_of_versions(&figures);
+    warn_of_builds(sweep);
     figures_free(&figures);
     terminal_say("results", sweep->folder);
     int status = judge(sweep);

@@ -30,13 +30,14 @@ bool folder_continue(struct result_folder *folder, const char *path, const char 
  * comparison, so that they can be written even if the disk fills meanwhile. False if it is full.
  */
 bool folder_reserve(struct result_folder *folder, const struct run *run, struct error *error);
+void folder_free_reserve(struct result_folder *folder);
 
 /* With `unused`, it also removes what was prepared for a run that never began. */
 void folder_release(struct result_folder *folder, bool unused);
 
 /*
- * These write every file that they can, and report the first failure. A run without a recorder gets
- * no replay and no report.
+ * folder_write.c. These write every file that they can, and report the first failure. A run without
+ * a recorder gets no replay and no report.
  */
 bool folder_write_run(struct result_folder *folder, const struct run *run, const json_t *summary,
                       struct error *error);

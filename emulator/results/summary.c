@@ -7,6 +7,7 @@
 #include "emulator/results/archive.h"
 #include "emulator/results/goodput.h"
 #include "emulator/run/totals.h"
+#include "emulator/util/output_file.h"
 
 static void put(json_t *object, const char *key, json_t *value)
 {
@@ -250,6 +251,16 @@ json_t *summary_build_part(const struct run *run, const json_t *summary, const s
     put_count(put_object(part, "links"), "changes", totals.link_changes);
     put_radio(put_object(part, "radio"), &totals.radio, is_netem(&conditions));
     return part;
+}
+
+bool summary_save(const json_t *summary, const char *folder, const char *name, struct error *error)
+{
+    struct output_file file;
+    if (!output_file_open(&file, folder, name, error))
+        return false;
+    json_dumpf(summary, file.stream, SUMMARY_JSON_FLAGS);
+    fputc('\n', file.stream);
+    return output_file_commit(&file, error);
 }
 
 json_t *summary_find(const json_t *summary, const char *path)

@@ -36,6 +36,9 @@ json_t *summary_build_interim(const struct run *run, const struct run_conditions
  */
 json_t *summary_build_part(const struct run *run, const json_t *summary, const struct scope *scope);
 
+/* Writes it, or any other JSON in its style, as the file `name` in `folder`. */
+bool summary_save(const json_t *summary, const char *folder, const char *name, struct error *error);
+
 /* The value at a dotted path, or NULL. */
 json_t *summary_find(const json_t *summary, const char *path);
 

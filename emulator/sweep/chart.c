@@ -89,7 +89,7 @@ static bool choose_scale(struct chart *chart)
         high = strcmp(chart->headline->unit, "%") == 0 ? fmin(high, 100) : high;
     }
     chart->scale = scale_cover(low, high, logarithmic);
-    return true;
+    return chart->scale.tick_count > 0;
 }
 
 static void place_labels(struct chart *chart)

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "emulator/results/summary.h"
-#include "emulator/util/output_file.h"
+#include "emulator/util/text.h"
 #include "emulator/web/packed.h"
 
 static const char *const status_names[RUN_STATUS_COUNT] = {
@@ -39,13 +39,14 @@ static bool has_summary(const char *folder)
 
 struct record record_read(const char *folder)
 {
-    struct record record = {.storage = load(folder, RECORD_FILE)};
+    struct record record = {.build = "", .storage = load(folder, RECORD_FILE)};
     const char *status = "";
     int killed = false;
-    bool whole = json_unpack(record.storage, "{ss sb ss ss ss ss sF}", "status", &status, "killed",
-                             &killed, "input", &record.identity.snapshot, "engine",
-                             &record.identity.engine, "medium", &record.identity.medium, "message",
-                             &record.message, "wall_s", &record.wall_s) == 0;
+    bool whole =
+        json_unpack(record.storage, "{ss sb ss ss ss ss sF s?s}", "status", &status, "killed",
+                    &killed, "input", &record.identity.snapshot, "engine", &record.identity.engine,
+                    "medium", &record.identity.medium, "message", &record.message, "wall_s",
+                    &record.wall_s, "build", &record.build) == 0;
     record.killed = killed;
     for (enum run_status known = 0; whole && known < RUN_STATUS_COUNT; known++)
         if (strcmp(status, status_names[known]) == 0)
@@ -59,23 +60,19 @@ struct record record_read(const char *folder)
 void record_free(struct record *record)
 {
     json_decref(record->storage);
-    *record = (struct record){.message = ""};
+    *record = RECORD_MISSING;
 }
 
 bool record_write(const struct record *record, const char *folder, struct error *error)
 {
-    struct output_file file;
-    if (!output_file_open(&file, folder, RECORD_FILE, error))
-        return false;
     json_t *json =
-        json_pack("{ss sb so ss ss so sf}", "status", status_names[record->status], "killed",
+        json_pack("{ss sb so ss ss so sf ss}", "status", status_names[record->status], "killed",
                   record->killed, "input", packed_text(record->identity.snapshot), "engine",
                   record->identity.engine, "medium", record->identity.medium, "message",
-                  packed_text(record->message), "wall_s", record->wall_s);
-    json_dumpf(json, file.stream, SUMMARY_JSON_FLAGS);
-    fputc('\n', file.stream);
+                  packed_text(record->message), "wall_s", record->wall_s, "build", record->build);
+    bool saved = summary_save(json, folder, RECORD_FILE, error);
     json_decref(json);
-    return output_file_commit(&file, error);
+    return saved;
 }
 
 bool identity_equal(const struct identity *a, const struct identity *b)

@@ -39,9 +39,12 @@ struct record {
     bool killed; /* from outside, which says nothing about the run: it is tried again */
     struct identity identity;
     const char *message; /* empty for RUN_OK */
+    const char *build;   /* the program_build that made it; empty if it was not recorded */
     double wall_s;
     json_t *storage; /* of the texts, in a record that was read */
 };
+
+#define RECORD_MISSING ((struct record){.message = "", .build = ""})
 
 /* One that is absent or damaged, or has lost its summary, is RUN_MISSING. */
 struct record record_read(const char *folder);

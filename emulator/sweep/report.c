@@ -34,6 +34,14 @@ static void write_head(FILE *stream, const struct sweep *sweep)
             sweep->medium);
 }
 
+static bool mixes_builds(const struct sweep *sweep)
+{
+    ARRAY_EACH (run, &sweep->runs)
+        if (run->record.status != RUN_MISSING)
+            return sweep_count_other_builds(sweep, run->record.build) > 0;
+    return false;
+}
+
 static void write_notices(FILE *stream, const struct sweep *sweep)
 {
     struct status_counts counts = sweep_count(sweep->runs.items, sweep->runs.count);
@@ -48,6 +56,10 @@ static void write_notices(FILE *stream, const struct sweep *sweep)
                 "<p class=\"notice\">An expectation failed in %zu of %zu runs. They are in the "
                 "means.</p>\n",
                 counts.of[RUN_UNMET], sweep->runs.count);
+    if (mixes_builds(sweep))
+        fputs("<p class=\"notice\">More than one build of Hopyard made these runs; runs.csv says "
+              "which.</p>\n",
+              stream);
 }
 
 static void write_slice_title(FILE *stream, const struct plan *plan, const struct slice *slice)

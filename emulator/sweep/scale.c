@@ -29,8 +29,9 @@ struct scale scale_cover(double low, double high, bool logarithmic)
     }
     double step = logarithmic ? ceil((high - low) / STEPS_WANTED) : round_step(high - low);
     double first = floor(low / step + 1e-9), last = ceil(high / step - 1e-9);
-    struct scale scale = {.logarithmic = logarithmic,
-                          .tick_count = MIN((size_t)(last - first) + 1, SCALE_TICKS_MAX)};
+    if (!(first < last && last - first < SCALE_TICKS_MAX))
+        return (struct scale){0};
+    struct scale scale = {.logarithmic = logarithmic, .tick_count = (size_t)(last - first) + 1};
     for (size_t i = 0; i < scale.tick_count; i++) {
         double tick = (first + (double)i) * step;
         scale.ticks[i] = logarithmic ? pow(10, tick) : tick;

@@ -14,7 +14,7 @@ struct scale {
     size_t tick_count;
 };
 
-/* Covers the range, and ends on round ticks. A logarithmic one needs `low` above 0. */
+/* Covers the range, and ends on round ticks. It has none if the range is reversed or not finite. */
 struct scale scale_cover(double low, double high, bool logarithmic);
 
 /* From 0 to 1, and cut off there. */

@@ -1,12 +1,15 @@
 #include "emulator/sweep/sweep.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "emulator/util/digest.h"
 #include "emulator/util/output_file.h"
+#include "emulator/util/tree.h"
 
 enum {
     POINT_NAME_MAX = 120,
@@ -86,7 +89,7 @@ static bool add_runs(struct resolver *resolver, size_t variant, size_t point, st
     char *point_name = name_point(plan, point);
     bool ok = true;
     for (size_t i = 0; ok && i < plan->seeds.count; i++) {
-        struct sweep_run run = {variant, point, plan->seeds.items[i], .record.message = ""};
+        struct sweep_run run = {variant, point, plan->seeds.items[i], .record = RECORD_MISSING};
         if (i == 0 || resolver->follows_seed)
             ok = take_snapshot(resolver, &run, error);
         run.snapshot = sweep->snapshots.count - 1;
@@ -122,10 +125,16 @@ void sweep_free(struct sweep *sweep)
 
 bool sweep_save_inputs(const struct sweep *sweep, struct error *error)
 {
+    char *inputs = text_format("%s/" SNAPSHOT_FOLDER, sweep->folder);
     char *runs = text_format("%s/" SWEEP_RUNS_FOLDER, sweep->folder);
-    bool created = folder_create(runs, error);
+    bool first = access(inputs, F_OK) != 0 && errno == ENOENT;
+    bool saved =
+        snapshots_save(&sweep->snapshots, sweep->folder, error) && folder_create(runs, error);
+    if (!saved && first)
+        tree_remove(inputs, &(struct error){0});
     memory_free(runs);
-    return created && snapshots_save(&sweep->snapshots, sweep->folder, error);
+    memory_free(inputs);
+    return saved;
 }
 
 struct identity sweep_identity(const struct sweep *sweep, const struct sweep_run *run)
@@ -171,6 +180,14 @@ size_t sweep_count_pairs(const struct sweep *sweep, size_t variant, size_t basel
         pairs += run_status_is_sound(runs[i].record.status) &&
                  run_status_is_sound(bases[i].record.status);
     return pairs;
+}
+
+size_t sweep_count_other_builds(const struct sweep *sweep, const char *build)
+{
+    size_t others = 0;
+    ARRAY_EACH (run, &sweep->runs)
+        others += run->record.status != RUN_MISSING && strcmp(run->record.build, build) != 0;
+    return others;
 }
 
 sweep_run_array sweep_list_pending(const struct sweep *sweep)

@@ -36,7 +36,7 @@ typedef bool sweep_check(void *context, struct scenario *scenario, struct error 
 bool sweep_resolve(struct sweep *sweep, sweep_check *check, void *context, struct error *error);
 void sweep_free(struct sweep *sweep);
 
-/* Makes the folder a sweep's, with all that its runs will read. */
+/* Makes the folder a sweep's, with all that its runs will read; or leaves a new one as it was. */
 bool sweep_save_inputs(const struct sweep *sweep, struct error *error);
 
 /* The first of a variant's runs at a point; the other seeds' follow it. */
@@ -68,6 +68,9 @@ static inline size_t status_counts_sound(const struct status_counts *counts)
 
 /* The seeds at which both variants, which may be the same, have a sound run. */
 size_t sweep_count_pairs(const struct sweep *sweep, size_t variant, size_t baseline, size_t point);
+
+/* The runs, sound or not, that any build but this one made. */
+size_t sweep_count_other_builds(const struct sweep *sweep, const char *build);
 
 typedef ARRAY(struct sweep_run *) sweep_run_array;
 

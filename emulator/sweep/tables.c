@@ -41,6 +41,7 @@ static void put_run(struct csv *csv, const struct figures *figures, const struct
         if (*figure != own_seed)
             csv_number(csv, figures->paths.items[*figure], figures_value(figures, run, *figure));
     csv_text(csv, "version", version ? version : "");
+    csv_text(csv, "build", run->record.build);
     csv_text(csv, "folder", run->name);
     csv_text(csv, "message", run->record.message);
     csv_end_row(csv);

@@ -11,6 +11,7 @@
 
 #include "emulator/cli/command.h"
 #include "emulator/results/summary.h"
+#include "emulator/sweep/program.h"
 #include "emulator/util/output_file.h"
 #include "emulator/util/tree.h"
 #include "node/linux/stopwatch.h"
@@ -60,6 +61,30 @@ static int lock_run(const char *folder, struct error *error)
         flock(log, LOCK_EX); /* a file system without locks must still be usable */
     memory_free(path);
     return log;
+}
+
+/* For a run that could not be recorded, as on a full disk. Only the lock's holder removes files. */
+static void abandon_run(const char *folder, int log)
+{
+    char *record = text_format("%s/" RECORD_FILE, folder);
+    if (log >= 0 && access(record, F_OK) != 0 && errno == ENOENT)
+        tree_remove(folder, &(struct error){0});
+    char *point = path_folder(folder), *variant = path_folder(point);
+    rmdir(folder);
+    rmdir(point);
+    rmdir(variant);
+    memory_free(variant);
+    memory_free(point);
+    memory_free(record);
+}
+
+static bool unlock_run(const char *folder, int log, bool succeeded)
+{
+    if (!succeeded)
+        abandon_run(folder, log);
+    if (log >= 0)
+        close(log);
+    return succeeded;
 }
 
 static bool clear_run(const char *folder, int log, struct error *error)
@@ -132,6 +157,7 @@ static bool record_end(const struct work *work, const char *folder, int status, 
         .killed = number == SIGKILL || number == SIGTERM || number == SIGINT || number == SIGHUP,
         .identity = work->identity,
         .message = message.text,
+        .build = program_build(),
         .wall_s = nanos_to_seconds(took),
     };
     return record_write(&record, folder, error);
@@ -201,9 +227,7 @@ bool worker_do(const struct work *work, int *stopped_by, struct error *error)
     *stopped_by = 0;
     char *folder = text_format("%s/%s", work->sweep_folder, work->name);
     int log = lock_run(folder, error);
-    bool ok = log >= 0 && do_locked(work, folder, log, stopped_by, error);
-    if (log >= 0)
-        close(log);
+    bool ok = unlock_run(folder, log, log >= 0 && do_locked(work, folder, log, stopped_by, error));
     memory_free(folder);
     return ok;
 }
@@ -213,7 +237,7 @@ bool worker_adopt(const char *from, const char *to, const struct record *record,
 {
     int log = lock_run(to, error);
     if (log < 0)
-        return false;
+        return unlock_run(to, log, false);
     /* A job may have finished it meanwhile; `from` may even be this folder. */
     struct record own = record_read(to);
     bool ok = own.status >= record->status ||
@@ -221,6 +245,5 @@ bool worker_adopt(const char *from, const char *to, const struct record *record,
                tree_copy(from, to, (const char *[]){RECORD_FILE, NULL}, error) &&
                record_write(record, to, error));
     record_free(&own);
-    close(log);
-    return ok;
+    return unlock_run(to, log, ok);
 }

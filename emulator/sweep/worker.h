@@ -31,7 +31,7 @@ bool worker_adopt(const char *from, const char *to, const struct record *record,
 
 /*
  * Blocks SIGCHLD and the signals that ask a process to stop, so that sigwaitinfo on `awaited` loses
- * none. Those that are ignored, as under nohup, stay so.
+ * none. A SIGHUP that is ignored, as under nohup, stays so.
  */
 void worker_block_signals(sigset_t *awaited, sigset_t *before);
 

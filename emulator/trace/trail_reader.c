@@ -5,8 +5,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "emulator/util/text.h"
-
 enum {
     TEXT_SIZE_MAX = 1 << 20,
 };
@@ -119,9 +117,7 @@ void trail_reader_close(struct trail_reader *reader)
 {
     if (reader->stream)
         fclose(reader->stream);
-    ARRAY_EACH (name, &reader->nodes)
-        memory_free(*name);
-    ARRAY_FREE(&reader->nodes);
+    words_free(&reader->nodes);
     ARRAY_FREE(&reader->flows);
     ARRAY_FREE(&reader->reasons);
     memory_free(reader->protocol);

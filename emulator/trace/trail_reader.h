@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "emulator/trace/trail.h"
+#include "emulator/util/text.h"
 
 struct trail_flow {
     uint32_t from, to;
@@ -29,7 +30,7 @@ struct trail_reader {
     char *protocol;
     char *engine;
     enum forwarding forwarding;
-    ARRAY(char *) nodes;
+    word_array nodes;
     ARRAY(struct trail_flow) flows;
 
     /* As far as it has been read. */

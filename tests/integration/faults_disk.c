@@ -64,6 +64,24 @@ Test(faults_disk, a_disk_with_no_room_for_more_names_is_the_hosts_fault)
     fault_expect_end(START("run", "lab.yaml", "-o", "disk/deep/out"), 3, NO_SPACE);
 }
 
+Test(faults_disk, a_sweep_leaves_no_folder_that_it_could_not_fill_and_goes_on_once_there_is_room)
+{
+    const char *const *sweep =
+        HOPYARD("sweep", "lab.yaml", "--engine=sim", "--seeds=1,2", "-j1", "-o", "disk/out");
+    mount_disk("size=1m");
+    scratch_write("disk/spare", "as much as the sweep's inputs need");
+    fill_disk();
+    fault_expect_end(command_spawn(sweep, NULL), 3, NO_SPACE);
+    cr_expect_str_eq(fault_list("disk"), "filler spare ");
+
+    unlink(scratch_path("disk/spare"));
+    fault_expect_end(command_spawn(sweep, NULL), 3, "seed-1/run.json: " NO_SPACE);
+    cr_expect_str_empty(fault_list("disk/out/runs"));
+
+    unlink(scratch_path("disk/filler"));
+    cr_expect_eq(command_execute(sweep)->status, 0);
+}
+
 Test(faults_disk, captures_that_fill_the_disk_end_with_a_whole_frame_and_spare_the_figures)
 {
     mount_disk("size=256k");

@@ -168,6 +168,25 @@ Test(sweep_resume, a_damaged_run_is_done_again)
     cr_expect_str_eq(scratch_read("out/sweep.csv"), means);
 }
 
+Test(sweep_resume, runs_of_another_build_or_of_an_unrecorded_one_are_kept_and_pointed_out)
+{
+    const char *said = sweeps_expect(0, SWEEP("s.yaml", "-o", "a", "--seed=1"))->err;
+    cr_expect(!strstr(said, "another build"), "%s", said);
+    cr_expect(!strstr(scratch_read("a/report.html"), "More than one build"));
+    const char *own = sweeps_cell(sweeps_read_csv("a/runs.csv"), 0, "build");
+    cr_expect(strstr(sweeps_shell("readelf -n \"$HOPYARD_BUILD/hopyard\""),
+                     scratch_format("Build ID: %s\n", own)));
+
+    sweeps_shell("cd a/runs/olsr; sed -i 's/\"build\": \"/&x/' scale-to=6/*/run.json\n"
+                 "sed -i 's/\"build\"/\"other\"/' scale-to=9/*/run.json");
+    said = sweeps_expect(0, SWEEP("s.yaml", "-o", "out", "--seed=1", "--merge=a"))->err;
+    cr_expect(strstr(said, "another build of Hopyard made 2 of the runs"), "%s", said);
+    cr_expect(strstr(scratch_read("out/report.html"), "More than one build"));
+    json_t *runs = sweeps_read_csv("out/runs.csv");
+    cr_expect_str_eq(sweeps_cell(runs, 0, "build"), scratch_format("x%s", own));
+    cr_expect_str_empty(sweeps_cell(runs, 1, "build"));
+}
+
 Test(sweep_resume, a_change_is_refused_for_the_protocols_it_bears_on_until_they_are_redone)
 {
     const char *change = "--set=options.olsr.hello-interval=1s";

@@ -42,7 +42,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--folder", type=Path, help="where the sweeps are kept, and resumed from")
     arguments = parser.parse_args()
     if not arguments.folder:
-        # A sweep cannot see that the code has changed, so each build has a folder of its own.
+        # A sweep would reuse the runs of other code, so each build has a folder of its own.
         build = hashlib.sha256(arguments.hopyard.read_bytes()).hexdigest()[:8]
         arguments.folder = Path("results", f"reproduce-{'short-' * arguments.short}{build}")
     return arguments

@@ -94,6 +94,13 @@ Test(sweep_display, a_scale_covers_its_range_with_a_few_ticks)
     }
 }
 
+Test(sweep_display, a_range_that_only_a_damaged_summary_could_give_has_no_scale)
+{
+    static const double ranges[][2] = {{0, -5}, {0, INFINITY}, {-1e308, 1e308}, {0, 5e-324}};
+    for (size_t i = 0; i < COUNT_OF(ranges); i++)
+        cr_expect_eq(scale_cover(ranges[i][0], ranges[i][1], false).tick_count, 0, "range %zu", i);
+}
+
 Test(sweep_display, labels_lie_by_their_value_only_if_they_are_comparable_numbers)
 {
     static const struct {

@@ -1,6 +1,8 @@
 /* The record of packets: its agreement with the ledger, its bound, and damage to it. */
 #include <criterion/criterion.h>
+#include <fcntl.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "emulator/cli/trace.h"
 #include "emulator/trace/trail_writer.h"
@@ -131,11 +133,8 @@ Test(trail, a_loss_counts_once_no_copy_is_left_on_the_air)
     mesh_free(mesh);
 }
 
-static bool tell_of(const uint8_t *bytes, size_t size, uint32_t packet, FILE *sink)
+static bool tell_of(uint32_t packet, FILE *sink)
 {
-    FILE *file = fopen(scratch_path(TRAIL_FILE), "we");
-    fwrite(bytes, 1, size, file);
-    fclose(file);
     struct inquiry inquiry;
     bool read = inquiry_make(&inquiry, scratch_folder(), 0, packet, &(struct error){0});
     if (read) {
@@ -150,19 +149,19 @@ static bool tell_of(const uint8_t *bytes, size_t size, uint32_t packet, FILE *si
 Test(trail, damage_is_refused_or_read_safely)
 {
     mesh_free(record(MESH("vsr", .yaml = lossy_line), 60 * SECOND, 1200));
-    uint8_t bytes[1200];
-    FILE *file = fopen(scratch_path(TRAIL_FILE), "re");
-    size_t size = fread(bytes, 1, sizeof bytes, file);
-    fclose(file);
+    int file = open(scratch_path(TRAIL_FILE), O_RDWR | O_CLOEXEC);
+    size_t size = (size_t)file_size();
     FILE *sink = fopen("/dev/null", "we");
     struct rng rng = rng_stream(1, "damage", 0);
     size_t refused = 0;
     for (size_t at = 0; at < size; at += 2) {
-        uint8_t kept = bytes[at];
-        bytes[at] = rng_below(&rng, at % 3 ? 256 : 16);
-        refused += !tell_of(bytes, size, at % 4 ? NO_PACKET : 0, sink);
-        bytes[at] = kept;
+        uint8_t kept, damaged = rng_below(&rng, at % 3 ? 256 : 16);
+        cr_assert(pread(file, &kept, 1, (off_t)at) == 1 &&
+                  pwrite(file, &damaged, 1, (off_t)at) == 1);
+        refused += !tell_of(at % 4 ? NO_PACKET : 0, sink);
+        cr_assert(pwrite(file, &kept, 1, (off_t)at) == 1);
     }
+    close(file);
     fclose(sink);
     cr_expect(refused > size / 20 && refused < size / 2, "%zu of %zu", refused, size / 2);
 }

@@ -1,0 +1,43 @@
+#include "emulator/sweep/program.h"
+
+#include <link.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "node/core/base.h"
+
+static char build[2 * 32 + 1] = HOPYARD_VERSION;
+
+static size_t padded(size_t size, size_t alignment)
+{
+    return (size + alignment - 1) / alignment * alignment;
+}
+
+static void read_notes(const uint8_t *notes, size_t size, size_t alignment)
+{
+    for (size_t at = 0; at + sizeof(ElfW(Nhdr)) <= size;) {
+        const ElfW(Nhdr) *note = (const void *)(notes + at);
+        size_t content = padded(at + sizeof *note + note->n_namesz, alignment);
+        if (note->n_type == NT_GNU_BUILD_ID && strcmp((const char *)(note + 1), ELF_NOTE_GNU) == 0)
+            for (size_t i = 0; i < MIN(note->n_descsz, sizeof build / 2); i++)
+                snprintf(build + 2 * i, sizeof "ff", "%02x", notes[content + i]);
+        at = padded(content + note->n_descsz, alignment);
+    }
+}
+
+static int read_object(struct dl_phdr_info *object, UNUSED size_t size, UNUSED void *context)
+{
+    for (size_t i = 0; i < object->dlpi_phnum; i++) {
+        const ElfW(Phdr) *segment = &object->dlpi_phdr[i];
+        if (segment->p_type == PT_NOTE)
+            read_notes((const uint8_t *)(object->dlpi_addr + segment->p_vaddr), segment->p_memsz,
+                       MAX(segment->p_align, 4));
+    }
+    return 1; /* the program comes before its libraries */
+}
+
+const char *program_build(void)
+{
+    dl_iterate_phdr(read_object, NULL);
+    return build;
+}
