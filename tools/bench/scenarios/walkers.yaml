@@ -1,9 +1,9 @@
 # Walkers with about 10 neighbours each, in clusters of about 49. scale-to keeps both figures.
-# The flows start once routes have settled across the largest field.
+# Link feedback keeps the long paths of a large field working while their nodes move.
 format: 1
 name: Walkers
 duration: 120s
-radio: {profile: 80211g}
+radio: {profile: 80211g, link-feedback: true}
 groups:
   - name: node
     count: 441
