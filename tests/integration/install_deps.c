@@ -135,6 +135,18 @@ Test(install_deps, clang_gets_its_own_sanitizer_runtimes)
     EXPECT_TEXT(scratch_read("log"), " libclang-rt-dev");
 }
 
+Test(install_deps, only_the_benchmarks_bring_mininet_and_ns2)
+{
+    mock("python3", ":");
+    mock("time", ":");
+    mock("unshare", ":");
+    mock_lacking("pkg-config", "*ns3-core");
+    cr_expect_eq(INSTALL_DEPS("ns3")->status, 0);
+    EXPECT_TEXT(scratch_read("log"), " --no-install-recommends --no-remove libns3-dev\n");
+    INSTALL_DEPS("bench");
+    EXPECT_TEXT(scratch_read("log"), " --no-install-recommends --no-remove mininet ns2\n");
+}
+
 Test(install_deps, a_failed_update_does_not_stop_the_installation)
 {
     mock_lacking("pkg-config", "*zlib");

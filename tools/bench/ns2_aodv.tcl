@@ -1,0 +1,56 @@
+# ns ns2_aodv.tcl NODES SECONDS MOVEMENT FLOWS WIDTH HEIGHT TRACE
+#
+# AODV over 802.11 at 2 Mbit/s without RTS. The rest is ns-2's own: a range of 250 m, sensing to
+# 550 m, link feedback and no HELLOs. A line of FLOWS is "from to start stop bytes interval".
+lassign $argv count seconds movement flows width height trace
+
+Mac/802_11 set dataRate_ 2Mb
+Mac/802_11 set basicRate_ 1Mb
+Mac/802_11 set RTSThreshold_ 3000
+
+# The movement file uses the names ns_ and node_.
+set ns_ [new Simulator]
+$ns_ trace-all [open $trace w]
+set field [new Topography]
+$field load_flatgrid $width $height
+create-god $count
+
+# The agents' trace is enough to count delivery.
+$ns_ node-config -adhocRouting AODV -llType LL -macType Mac/802_11 \
+    -ifqType Queue/DropTail/PriQueue -ifqLen 50 -antType Antenna/OmniAntenna \
+    -propType Propagation/TwoRayGround -phyType Phy/WirelessPhy \
+    -channel [new Channel/WirelessChannel] -topoInstance $field \
+    -agentTrace ON -routerTrace OFF -macTrace OFF -movementTrace OFF
+for {set i 0} {$i < $count} {incr i} {
+    set node_($i) [$ns_ node]
+    $node_($i) random-motion 0
+}
+source $movement
+
+foreach {from to start stop bytes interval} [read [open $flows]] {
+    set sender [new Agent/UDP]
+    set receiver [new Agent/Null]
+    $ns_ attach-agent $node_($from) $sender
+    $ns_ attach-agent $node_($to) $receiver
+    $ns_ connect $sender $receiver
+    set source [new Application/Traffic/CBR]
+    $source set packetSize_ $bytes
+    $source set interval_ $interval
+    $source attach-agent $sender
+    $ns_ at $start "$source start"
+    $ns_ at $stop "$source stop"
+}
+
+proc finish {} {
+    global ns_ node_ count
+    for {set i 0} {$i < $count} {incr i} {
+        # A node's coordinates are only brought up to date on demand.
+        $node_($i) log-movement
+        lappend places "\[[$node_($i) set X_], [$node_($i) set Y_]\]"
+    }
+    puts "\n{\"version\": \"[ns-version]\", \"places\": \[[join $places ,]\]}"
+    $ns_ flush-trace
+    exit 0
+}
+$ns_ at $seconds finish
+$ns_ run
