@@ -127,17 +127,9 @@ static void each_interval(void *context)
                    dsdv->interval - node_jitter(dsdv->node, dsdv->interval / 4));
 }
 
-/* NULL if the address is new and the table is full. */
-static void *find_or_add(struct map *table, ipv4 address, size_t limit, bool *added)
-{
-    *added = false;
-    return table->count < limit ? map_put(table, address, added) : map_get(table, address);
-}
-
 static void receive_hello(struct dsdv *dsdv, ipv4 sender, struct reader *items)
 {
-    bool added;
-    struct neighbour *neighbour = find_or_add(&dsdv->neighbours, sender, NEIGHBOURS_MAX, &added);
+    struct neighbour *neighbour = map_put_within(&dsdv->neighbours, sender, NEIGHBOURS_MAX, NULL);
     if (!neighbour)
         return;
     *neighbour = (struct neighbour){.expires = node_now(dsdv->node) + LIFETIME * dsdv->interval};
@@ -156,7 +148,7 @@ static void receive_routes(struct dsdv *dsdv, ipv4 sender, struct reader *items)
             continue;
         bool added;
         struct destination *known =
-            find_or_add(&dsdv->destinations, address, DESTINATIONS_MAX, &added);
+            map_put_within(&dsdv->destinations, address, DESTINATIONS_MAX, &added);
         if (known && (added || sequence_newer(sequence, known->sequence, 16) ||
                       (sequence == known->sequence && hops < known->hops))) {
             *known = (struct destination){node_now(dsdv->node) + LIFETIME * dsdv->interval,

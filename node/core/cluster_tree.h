@@ -1,5 +1,4 @@
-/* Cluster ids as places in a binary tree: the root is 0, and the children of c are 2c+1 and 2c+2.
- */
+/* Cluster ids as places in a binary tree: the root is 0, and c has the children 2c+1 and 2c+2. */
 #pragma once
 
 #include "node/core/base.h"

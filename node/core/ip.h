@@ -42,8 +42,7 @@ bool ip_checksum_holds(const uint8_t *bytes); /* of a parsed packet's IP header 
 
 /*
  * Writes an IP header with the addresses, TTL and protocol, for `payload_size` bytes, and returns
- * its size. The other fields and the options are those of `model`, a parsed packet, if there is
- * one.
+ * its size. The other fields and the options are those of the parsed packet `model`, if not NULL.
  */
 size_t ip_build_header(uint8_t *out, const struct ip_packet *packet, const uint8_t *model);
 

@@ -49,6 +49,15 @@ void *map_put(struct map *map, uint64_t key, bool *added)
     return memset(map_value_at(map, map->count++), 0, map->value_size);
 }
 
+void *map_put_within(struct map *map, uint64_t key, size_t limit, bool *added)
+{
+    if (map->count < limit)
+        return map_put(map, key, added);
+    if (added)
+        *added = false;
+    return map_get(map, key);
+}
+
 /* Pulls later entries of the probe sequence back, so that no tombstones build up. */
 static void vacate(struct map *map, uint32_t gap)
 {

@@ -24,6 +24,9 @@ void map_clear(struct map *map);
 /* The value for `key`, added as zeros if it was missing. `added` may be NULL. */
 __attribute__((returns_nonnull)) void *map_put(struct map *map, uint64_t key, bool *added);
 
+/* The same for a table of at most `limit` entries: NULL if the key is missing and it is full. */
+void *map_put_within(struct map *map, uint64_t key, size_t limit, bool *added);
+
 /* Moves the last entry into the gap. Returns whether the key was there. */
 bool map_remove(struct map *map, uint64_t key);
 
@@ -76,8 +79,7 @@ static inline void *map_before(const struct map *map, const void *value)
     return value == map->values ? NULL : (char *)value - map->value_size;
 }
 
-/* Declares `type *value` for each entry, last first. The loop may remove that entry, and add none.
- */
+/* Declares `type *value` for each entry, last first. A loop may remove that one, and add none. */
 /* NOLINTBEGIN(bugprone-macro-parentheses): `value` is declared here */
 #define MAP_EACH(type, value, map) \
     for (type *value = map_before(map, NULL); value; value = map_before(map, value))

@@ -43,6 +43,20 @@ void node_drop(struct node *node, const uint8_t *packet, size_t size, enum drop_
     node->host->drop(node->host_context, packet, size, reason);
 }
 
+bool node_must_route(struct node *node, const uint8_t *packet, size_t size,
+                     struct ip_packet *parsed)
+{
+    if (!ip_parse(packet, size, parsed) || parsed->size > protocol_mtu(node->protocol))
+        node_drop(node, packet, size, DROP_MALFORMED);
+    else if (parsed->destination == node->address)
+        node_deliver(node, packet, size);
+    else if (!ipv4_is_unicast(parsed->destination))
+        node_drop(node, packet, size, DROP_NO_ROUTE);
+    else
+        return true;
+    return false;
+}
+
 static void change_route(struct node *node, struct route_change change)
 {
     assert(change.group <= ROUTE_GROUP_MAX);

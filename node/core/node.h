@@ -58,6 +58,13 @@ static inline void node_set_timer(struct node *node, struct timer *timer, nanos 
     timer_set(&node->timers, timer, node_now(node) + delay);
 }
 
+/* Makes sure that the timer fires by the instant `due`, which may be NEVER. */
+static inline void node_wake_by(struct node *node, struct timer *timer, nanos due)
+{
+    if (due < (timer_is_set(timer) ? timer->due : NEVER))
+        timer_set(&node->timers, timer, due);
+}
+
 static inline void node_cancel_timer(struct node *node, struct timer *timer)
 {
     timer_cancel(&node->timers, timer);
@@ -80,6 +87,13 @@ void node_deliver(struct node *node, const uint8_t *packet, size_t size);
 
 /* Reports a data packet (the bare IP packet) that the protocol gives up. Not for duplicates. */
 void node_drop(struct node *node, const uint8_t *packet, size_t size, enum drop_reason reason);
+
+/*
+ * FORWARD_BY_HEADER: parses a packet given to `route_packet`, and returns whether it needs a route.
+ * Otherwise it has been delivered, or dropped as unreadable, over the MTU or for no single node.
+ */
+bool node_must_route(struct node *node, const uint8_t *packet, size_t size,
+                     struct ip_packet *parsed);
 
 /*
  * The forwarding table. Repeating a route costs one look-up. Routes to or through an address that

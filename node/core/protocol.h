@@ -76,8 +76,7 @@ struct protocol {
     const char *name;
     const char *summary;
     enum forwarding forwarding;
-    /* FORWARD_BY_HEADER: the most added to a packet, IP and UDP included; <= PROTOCOL_HEADER_MAX.
-     */
+    /* FORWARD_BY_HEADER: the most added to a packet, with IP and UDP; <= PROTOCOL_HEADER_MAX. */
     size_t header_size;
     bool uses_clusters; /* it is told its cluster */
     struct protocol_port ports[PROTOCOL_PORTS_MAX + 1];

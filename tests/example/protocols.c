@@ -1,5 +1,4 @@
-/* The linker takes this list in place of the library's, so the conformance tests see the example.
- */
+/* The linker takes this list in place of the library's, so conformance tests see the example. */
 #include "examples/dsdv/dsdv.h"
 
 const struct protocol *const protocols[] = {&dsdv_protocol, NULL};

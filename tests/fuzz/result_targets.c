@@ -160,8 +160,7 @@ static void prepare_merge(UNUSED const struct target *target, UNUSED const char 
     files_offer(seeds, merge_parts);
 }
 
-/* The other three runs stay from the input before, and give the altered one company in the means.
- */
+/* The other three runs stay from the input before, and join the altered one in the means. */
 static void run_merge(UNUSED const struct target *target, const uint8_t *bytes, size_t size)
 {
     struct error error;

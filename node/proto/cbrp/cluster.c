@@ -62,7 +62,7 @@ static void watch_rival(struct cbrp *cbrp, struct cbrp_neighbour *rival)
         rival->contention_ends = 0;
     } else if (!rival->contention_ends) {
         rival->contention_ends = cbrp_now(cbrp) + cbrp->config->contention_period;
-        cbrp_wake_by(cbrp, &cbrp->role_timer, rival->contention_ends);
+        node_wake_by(cbrp->node, &cbrp->role_timer, rival->contention_ends);
     }
 }
 
@@ -75,7 +75,7 @@ static void settle_contention(struct cbrp *cbrp)
             cbrp_take_role(cbrp, CBRP_MEMBER);
             return;
         }
-        cbrp_wake_by(cbrp, &cbrp->role_timer, rival->contention_ends);
+        node_wake_by(cbrp->node, &cbrp->role_timer, rival->contention_ends);
     }
 }
 

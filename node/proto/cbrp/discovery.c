@@ -7,19 +7,19 @@ static void ask(struct cbrp *cbrp, ipv4 destination, struct cbrp_search *discove
     discovery->wait =
         CLAMP(2 * discovery->wait, config->request_timeout, config->max_request_timeout);
     discovery->due = cbrp_now(cbrp) + discovery->wait;
-    cbrp_wake_by(cbrp, &cbrp->discovery_timer, discovery->due);
+    node_wake_by(cbrp->node, &cbrp->discovery_timer, discovery->due);
     cbrp_request_send(cbrp, destination);
 }
 
 void cbrp_discover(struct cbrp *cbrp, ipv4 destination, const struct cbrp_message *data)
 {
-    if (cbrp->discoveries.count == CBRP_DISCOVERIES_MAX &&
-        !map_get(&cbrp->discoveries, destination)) {
+    bool added;
+    struct cbrp_search *discovery =
+        map_put_within(&cbrp->discoveries, destination, CBRP_DISCOVERIES_MAX, &added);
+    if (!discovery) {
         node_drop(cbrp->node, data->payload, data->payload_size, DROP_BUFFER_FULL);
         return;
     }
-    bool added;
-    struct cbrp_search *discovery = map_put(&cbrp->discoveries, destination, &added);
     discovery->repairs = MAX(discovery->repairs, data->repairs);
     packet_buffer_hold(&cbrp->waiting, destination, data->payload, data->payload_size);
     if (added) {
@@ -65,7 +65,7 @@ void cbrp_discovery_retry(void *context)
     MAP_EACH (struct cbrp_search, discovery, &cbrp->discoveries) {
         ipv4 destination = map_key_of(&cbrp->discoveries, discovery);
         if (discovery->due > cbrp_now(cbrp)) {
-            cbrp_wake_by(cbrp, &cbrp->discovery_timer, discovery->due);
+            node_wake_by(cbrp->node, &cbrp->discovery_timer, discovery->due);
         } else if (!packet_buffer_has(&cbrp->waiting, destination)) {
             node_count(cbrp->node, CBRP_COUNT_FAILED_DISCOVERIES, 1);
             map_remove(&cbrp->discoveries, destination);

@@ -71,16 +71,10 @@ static bool forward(struct cbrp *cbrp, struct cbrp_message *data)
 void cbrp_data_send(struct cbrp *cbrp, const uint8_t *packet, size_t size, uint8_t repairs)
 {
     struct ip_packet ip;
-    if (!ip_parse(packet, size, &ip) || ip.size > UDP_PAYLOAD_MAX - CBRP_DATA_HEADER_MAX) {
-        node_drop(cbrp->node, packet, size, DROP_MALFORMED);
+    if (!node_must_route(cbrp->node, packet, size, &ip))
         return;
-    }
-    if (ip.destination == cbrp->node->address) {
-        node_deliver(cbrp->node, packet, size);
-        return;
-    }
     /* A route starts at the packet's source address, so only this node's own can have one. */
-    if (!ipv4_is_unicast(ip.destination) || ip.source != cbrp->node->address) {
+    if (ip.source != cbrp->node->address) {
         node_drop(cbrp->node, packet, size, DROP_NO_ROUTE);
         return;
     }

@@ -61,7 +61,7 @@ void cbrp_send(struct cbrp *cbrp, ipv4 peer, const struct cbrp_message *message)
                (struct cbrp_letter){
                    peer, sent.serial, .sent_at = cbrp_now(cbrp), .due = cbrp_now(cbrp) + wait,
                    .bytes = memory_copy(account, bytes, writer.size), .size = writer.size});
-    cbrp_wake_by(cbrp, &cbrp->letter_timer, cbrp_now(cbrp) + wait);
+    node_wake_by(cbrp->node, &cbrp->letter_timer, cbrp_now(cbrp) + wait);
 }
 
 /* The caller frees the bytes. */
@@ -85,7 +85,7 @@ static void take_ack(struct cbrp *cbrp, ipv4 sender, const struct cbrp_message *
             /* The link works, so what was queued behind that message is not late yet. */
             if (sequence_newer(letter->serial, ack->serial, 16))
                 letter->due = MAX(letter->due, cbrp_now(cbrp) + patience(cbrp));
-            cbrp_wake_by(cbrp, &cbrp->letter_timer, letter->due);
+            node_wake_by(cbrp->node, &cbrp->letter_timer, letter->due);
             continue;
         }
         if (!(ack->flags & CBRP_AGAIN))
@@ -163,7 +163,7 @@ void cbrp_link_timeout(void *context)
     for (size_t i = 0; i < cbrp->letters.count;) {
         struct cbrp_letter *letter = &cbrp->letters.items[i];
         if (letter->due > cbrp_now(cbrp)) {
-            cbrp_wake_by(cbrp, &cbrp->letter_timer, letter->due);
+            node_wake_by(cbrp->node, &cbrp->letter_timer, letter->due);
             i++;
         } else if (letter->peer == IPV4_BROADCAST) {
             transmit(cbrp, letter->peer, letter->bytes, letter->size);

@@ -100,7 +100,7 @@ void cbrp_hello_trigger(struct cbrp *cbrp)
 {
     nanos tick = cbrp_tick(cbrp->config);
     if (!timer_is_set(&cbrp->trigger_timer))
-        cbrp_wake_by(cbrp, &cbrp->trigger_timer,
+        node_wake_by(cbrp->node, &cbrp->trigger_timer,
                      MAX(cbrp_now(cbrp), cbrp->hello_sent_at + tick) +
                          node_jitter(cbrp->node, tick / 4));
 }

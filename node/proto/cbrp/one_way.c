@@ -85,9 +85,10 @@ void cbrp_one_way_review(struct cbrp *cbrp)
 static const struct cbrp_outlet *keep_outlet(struct cbrp *cbrp, const struct cbrp_message *reply,
                                              size_t first)
 {
-    if (cbrp->outlets.count == CBRP_ADJACENT_MAX && !map_get(&cbrp->outlets, reply->source))
+    struct cbrp_outlet *outlet =
+        map_put_within(&cbrp->outlets, reply->source, CBRP_ADJACENT_MAX, NULL);
+    if (!outlet)
         return NULL;
-    struct cbrp_outlet *outlet = map_put(&cbrp->outlets, reply->source, NULL);
     *outlet = (struct cbrp_outlet){.expires = cbrp_now(cbrp) + intervals(cbrp, OUTLET_LIFETIME)};
     for (size_t i = first; i < reply->clusters.count; i++)
         outlet->hops[outlet->hop_count++] = reply->clusters.nodes[i];

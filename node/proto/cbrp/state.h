@@ -154,12 +154,6 @@ static inline nanos cbrp_now(const struct cbrp *cbrp)
     return node_now(cbrp->node);
 }
 
-static inline void cbrp_wake_by(struct cbrp *cbrp, struct timer *timer, nanos due)
-{
-    if (!timer_is_set(timer) || due < timer->due)
-        timer_set(&cbrp->node->timers, timer, due);
-}
-
 /* Both how late a hello may be sent and how late it may be read. */
 static inline nanos cbrp_tick(const struct cbrp_config *config)
 {

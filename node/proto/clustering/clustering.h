@@ -119,8 +119,7 @@ void clustering_receive(struct clustering *clustering, const struct datagram *da
 /* Data has come from or gone to a neighbour, so the node's links matter: it skips no rounds. */
 void clustering_note_traffic(struct clustering *clustering);
 
-/* A unicast has come from this neighbour: a surer sign of life than a broadcast, as it is retried.
- */
+/* A unicast has come from this neighbour: a surer sign of life than an unretried broadcast. */
 void clustering_confirm_link(struct clustering *clustering, ipv4 address);
 
 /* A unicast to this neighbour has failed. After two in a row, it is not used until heard again. */

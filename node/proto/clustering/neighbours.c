@@ -10,11 +10,12 @@ struct cluster_neighbour *cluster_neighbours_hear(struct clustering *clustering,
                                                   const struct cluster_beacon *beacon)
 {
     nanos now = node_now(clustering->node);
-    struct cluster_neighbour *neighbour = map_get(&clustering->neighbours, sender);
-    if (!neighbour) {
-        if (clustering->neighbours.count == CLUSTERING_NEIGHBOURS_MAX)
-            return NULL;
-        neighbour = map_put(&clustering->neighbours, sender, NULL);
+    bool added;
+    struct cluster_neighbour *neighbour =
+        map_put_within(&clustering->neighbours, sender, CLUSTERING_NEIGHBOURS_MAX, &added);
+    if (!neighbour)
+        return NULL;
+    if (added) {
         neighbour->address = sender;
         neighbour->first_heard = now;
     }

@@ -79,10 +79,11 @@ static struct cluster_links list_links(const struct clustering *clustering,
 static void record_links(struct clustering *clustering, const struct cluster_links *links)
 {
     struct cluster_resize *resize = &clustering->resize;
-    if (resize->surveyed.count == CLUSTERING_MEMBERS_MAX ||
-        map_get(&resize->surveyed, links->member))
+    bool added;
+    struct surveyed_member *member =
+        map_put_within(&resize->surveyed, links->member, CLUSTERING_MEMBERS_MAX, &added);
+    if (!added)
         return;
-    struct surveyed_member *member = map_put(&resize->surveyed, links->member, NULL);
     member->count = links->adjacent.count;
     member->adjacent =
         memory_copy(&clustering->node->memory, links->adjacent.bytes, member->count * sizeof(ipv4));

@@ -67,10 +67,10 @@ void cluster_subtree_receive(struct clustering *clustering, ipv4 sender,
 {
     if (reply->cluster != clustering->place.cluster || sender == clustering->place.parent)
         return;
-    if (clustering->children.count == CLUSTERING_NEIGHBOURS_MAX &&
-        !map_get(&clustering->children, sender))
+    struct cluster_child *child =
+        map_put_within(&clustering->children, sender, CLUSTERING_NEIGHBOURS_MAX, NULL);
+    if (!child)
         return;
-    struct cluster_child *child = map_put(&clustering->children, sender, NULL);
     nanos now = node_now(clustering->node);
     child->expires = now + reply->pace * clustering->config->child_lifetime;
     clustering_confirm_link(clustering, sender);
@@ -93,17 +93,11 @@ static void open_ways(struct map *ways)
     }
 }
 
-/* NULL when the table is full. */
-static struct cluster_way *put_way(struct map *ways, ipv4 key, size_t most)
-{
-    return ways->count < most ? map_put(ways, key, NULL) : map_get(ways, key);
-}
-
 static void offer_member(struct clustering *clustering, ipv4 via, struct cluster_claim claim)
 {
     if (claim.member == clustering->node->address)
         return;
-    struct cluster_way *way = put_way(&clustering->members, claim.member, WAYS_MAX);
+    struct cluster_way *way = map_put_within(&clustering->members, claim.member, WAYS_MAX, NULL);
     if (way && (!way->via || claim.since > way->since)) {
         way->via = via;
         way->since = claim.since;
@@ -113,7 +107,8 @@ static void offer_member(struct clustering *clustering, ipv4 via, struct cluster
 /* The nearest gateway wins, and of equals the one in use. */
 static void offer_border(struct clustering *clustering, ipv4 via, struct cluster_border border)
 {
-    struct cluster_way *way = put_way(&clustering->borders, border.cluster, CLUSTERING_BORDERS_MAX);
+    struct cluster_way *way =
+        map_put_within(&clustering->borders, border.cluster, CLUSTERING_BORDERS_MAX, NULL);
     if (way && (!way->via || border.distance < way->distance ||
                 (border.distance == way->distance && via == way->previous))) {
         way->via = via;

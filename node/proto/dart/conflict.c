@@ -97,8 +97,7 @@ void dart_conflict_ask_renumbering(struct dart *dart)
     renumber(dart);
 }
 
-/* A network of one node joins a larger one, rather than evict a part of it by a lower identifier.
- */
+/* A network of one node joins a larger one, rather than evict part of it by a lower identifier. */
 static bool meets_larger_network(const struct dart *dart, const struct dart_neighbour *neighbour)
 {
     if (dart->levels || dart->grants.count || !neighbour->routes.count || is_newcomer(dart))

@@ -58,8 +58,7 @@ static ipv4 find_way(struct dart *dart, ipv4 id, struct dart_record *record)
 
 /* ---- Held packets ---- */
 
-/* With a route whose next hop has only failed for the moment, a request would add to the trouble.
- */
+/* If a route's next hop has only failed for the moment, a request would add to the trouble. */
 static bool doubts_address(const struct dart *dart, const struct dart_location *cached)
 {
     int level = cached ? dart_boundary(dart->self.address, cached->address) : DART_NO_LEVEL;
@@ -80,12 +79,12 @@ static void ask(struct dart *dart, struct dart_lookup *lookup)
 
 static void hold(struct dart *dart, ipv4 id, const uint8_t *packet, size_t size)
 {
-    if (dart->lookups.count >= DART_RECORDS_MAX && !map_get(&dart->lookups, id)) {
+    struct dart_lookup *lookup = map_put_within(&dart->lookups, id, DART_RECORDS_MAX, NULL);
+    if (!lookup) {
         node_drop(dart->node, packet, size, DROP_BUFFER_FULL);
         return;
     }
     packet_buffer_hold(&dart->waiting, id, packet, size);
-    struct dart_lookup *lookup = map_put(&dart->lookups, id, NULL);
     lookup->id = id;
     ask(dart, lookup);
 }
@@ -102,18 +101,8 @@ void dart_route_packet(void *instance, const uint8_t *packet, size_t size)
 {
     struct dart *dart = instance;
     struct ip_packet inner;
-    if (!ip_parse(packet, size, &inner) || inner.size > UDP_PAYLOAD_MAX - DART_DATA_HEADER_SIZE) {
-        node_drop(dart->node, packet, size, DROP_MALFORMED);
+    if (!node_must_route(dart->node, packet, size, &inner))
         return;
-    }
-    if (inner.destination == dart->node->address) {
-        node_deliver(dart->node, packet, size);
-        return;
-    }
-    if (!ipv4_is_unicast(inner.destination)) {
-        node_drop(dart->node, packet, size, DROP_NO_ROUTE);
-        return;
-    }
     bool own = inner.source == dart->node->address;
     struct dart_data data = {.has_source = own && dart_is_located(dart),
                              .source = dart->self.address,

@@ -25,10 +25,10 @@ struct dart_record dart_location_record(const struct dart *dart,
 struct dart_location *dart_location_keep(struct dart *dart, struct map *table, uint64_t key,
                                          const struct dart_record *record)
 {
-    if (table->count >= DART_RECORDS_MAX && !map_get(table, key))
-        return NULL;
     bool added;
-    struct dart_location *location = map_put(table, key, &added);
+    struct dart_location *location = map_put_within(table, key, DART_RECORDS_MAX, &added);
+    if (!location)
+        return NULL;
     nanos issued = dart_now(dart) - record->age_ms * MILLISECOND;
     if (added || issued >= location->issued) {
         location->id = record->id;

@@ -181,13 +181,11 @@ bool dart_update_receive(struct dart *dart, const struct datagram *datagram)
     struct dart_update update;
     if (!dart_read_update(datagram, dart->config->address_bits, &update))
         return false;
-    struct dart_neighbour *neighbour = map_get(&dart->neighbours, datagram->peer);
-    if (!neighbour) {
-        if (dart->neighbours.count == DART_NEIGHBOURS_MAX)
-            return true;
-        neighbour = map_put(&dart->neighbours, datagram->peer, NULL);
-        neighbour->id = datagram->peer;
-    }
+    struct dart_neighbour *neighbour =
+        map_put_within(&dart->neighbours, datagram->peer, DART_NEIGHBOURS_MAX, NULL);
+    if (!neighbour)
+        return true;
+    neighbour->id = datagram->peer;
     bool changed = note_link(dart, neighbour, &update);
     changed |= note_status(neighbour, &update);
     changed |= note_routes(dart, neighbour, &update);
@@ -199,7 +197,7 @@ bool dart_update_receive(struct dart *dart, const struct datagram *datagram)
             changed = true;
         }
     }
-    if (changed && (!timer_is_set(&dart->review_timer) || dart->review_timer.due > dart_now(dart)))
-        node_set_timer(dart->node, &dart->review_timer, 0);
+    if (changed)
+        node_wake_by(dart->node, &dart->review_timer, dart_now(dart));
     return true;
 }

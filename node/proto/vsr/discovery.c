@@ -43,19 +43,20 @@ static void send_request(struct vsr *vsr, ipv4 destination, struct vsr_discovery
     vsr_route_append(&request.route, vsr->self.head);
     pass_on(vsr, 0, &request);
     discovery->due = vsr_now(vsr) + ++discovery->attempts * vsr->config->request_timeout;
-    vsr_wake_by(vsr, &vsr->discovery_timer, discovery->due);
+    node_wake_by(vsr->node, &vsr->discovery_timer, discovery->due);
 }
 
 void vsr_discover(struct vsr *vsr, ipv4 destination, const uint8_t *data, size_t size,
                   uint8_t repairs)
 {
-    if (vsr->discoveries.count == VSR_DISCOVERIES_MAX && !map_get(&vsr->discoveries, destination)) {
+    bool added;
+    struct vsr_discovery *discovery =
+        map_put_within(&vsr->discoveries, destination, VSR_DISCOVERIES_MAX, &added);
+    if (!discovery) {
         node_drop(vsr->node, data, size, DROP_BUFFER_FULL);
         return;
     }
     packet_buffer_hold(&vsr->waiting, destination, data, size);
-    bool added;
-    struct vsr_discovery *discovery = map_put(&vsr->discoveries, destination, &added);
     discovery->repairs = MAX(discovery->repairs, repairs);
     if (added) {
         node_count(vsr->node, VSR_COUNT_DISCOVERIES, 1);
@@ -110,7 +111,7 @@ void vsr_discovery_retry(void *context)
         if (discovery->due <= vsr_now(vsr))
             retry(vsr, (ipv4)map_key_of(&vsr->discoveries, discovery), discovery);
         else
-            vsr_wake_by(vsr, &vsr->discovery_timer, discovery->due);
+            node_wake_by(vsr->node, &vsr->discovery_timer, discovery->due);
     }
 }
 

@@ -115,18 +115,8 @@ void vsr_forward(struct vsr *vsr, struct vsr_packet *packet, const struct vsr_av
 void vsr_send_data(struct vsr *vsr, const uint8_t *data, size_t size, uint8_t repairs)
 {
     struct ip_packet inner;
-    if (!ip_parse(data, size, &inner) || inner.size > UDP_PAYLOAD_MAX - VSR_DATA_HEADER_MAX) {
-        node_drop(vsr->node, data, size, DROP_MALFORMED);
+    if (!node_must_route(vsr->node, data, size, &inner))
         return;
-    }
-    if (inner.destination == vsr->node->address) {
-        node_deliver(vsr->node, data, size);
-        return;
-    }
-    if (!ipv4_is_unicast(inner.destination)) {
-        node_drop(vsr->node, data, size, DROP_NO_ROUTE);
-        return;
-    }
     struct vsr_packet packet = {.type = VSR_DATA,
                                 .tries = repairs,
                                 .destination = inner.destination,

@@ -31,7 +31,7 @@ static void post(struct vsr *vsr, ipv4 peer, const struct writer *message, nanos
                (struct vsr_letter){due, peer, subject,
                                    memory_copy(account, message->bytes, message->size),
                                    message->size});
-    vsr_wake_by(vsr, &vsr->outbox_timer, due);
+    node_wake_by(vsr->node, &vsr->outbox_timer, due);
 }
 
 void vsr_send_later(struct vsr *vsr, ipv4 peer, const struct writer *message, nanos delay)
@@ -65,7 +65,7 @@ void vsr_outbox_flush(void *context)
     for (size_t i = vsr->outbox.count; i-- > 0;) {
         const struct vsr_letter *letter = &vsr->outbox.items[i];
         if (letter->due > vsr_now(vsr)) {
-            vsr_wake_by(vsr, &vsr->outbox_timer, letter->due);
+            node_wake_by(vsr->node, &vsr->outbox_timer, letter->due);
         } else {
             vsr_send(vsr, letter->peer, letter->bytes, letter->size);
             discard(vsr, i);

@@ -1,5 +1,4 @@
-/* Acknowledgements and local repair (4.4): a next hop that fails is forbidden, and another tried.
- */
+/* Acknowledgements and local repair (4.4): a next hop that fails is forbidden, another tried. */
 #include "node/proto/vsr/state.h"
 
 enum {
@@ -26,7 +25,7 @@ void vsr_transmit(struct vsr *vsr, struct vsr_packet *packet, ipv4 next_hop,
                                   .bytes = memory_copy(&vsr->node->memory, bytes, writer.size),
                                   .size = writer.size};
     ARRAY_PUSH(&vsr->node->memory, &vsr->unacked, unacked);
-    vsr_wake_by(vsr, &vsr->ack_timer, unacked.due);
+    node_wake_by(vsr->node, &vsr->ack_timer, unacked.due);
 }
 
 void vsr_ack_send(struct vsr *vsr, ipv4 peer, const struct vsr_packet *packet)
@@ -55,7 +54,7 @@ static struct vsr_unacked take(struct vsr *vsr, struct vsr_unacked *unacked)
     if (!vsr->unacked.count)
         node_cancel_timer(vsr->node, &vsr->ack_timer);
     else /* another may now be the oldest for that next hop */
-        vsr_wake_by(vsr, &vsr->ack_timer, vsr_now(vsr) + vsr->ack_patience);
+        node_wake_by(vsr->node, &vsr->ack_timer, vsr_now(vsr) + vsr->ack_patience);
     return taken;
 }
 
@@ -133,7 +132,7 @@ void vsr_ack_timeout(void *context)
         if (unacked != oldest_for(vsr, next_hop)) {
             i++;
         } else if (unacked->due > vsr_now(vsr)) {
-            vsr_wake_by(vsr, &vsr->ack_timer, unacked->due);
+            node_wake_by(vsr->node, &vsr->ack_timer, unacked->due);
             i++;
         } else if (unacked->retries++ < vsr->config->ack_retries) {
             node_count(vsr->node, VSR_COUNT_RETRANSMISSIONS, 1);

@@ -189,13 +189,6 @@ static inline nanos vsr_tick(const struct vsr_config *config)
     return config->hello_interval / 16;
 }
 
-/* Makes sure that the timer fires by `due`. */
-static inline void vsr_wake_by(struct vsr *vsr, struct timer *timer, nanos due)
-{
-    if (due != NEVER && (!timer_is_set(timer) || due < timer->due))
-        timer_set(&vsr->node->timers, timer, due);
-}
-
 /* ---- outbox.c ---- */
 
 void vsr_send(struct vsr *vsr, ipv4 peer, const uint8_t *bytes, size_t size);

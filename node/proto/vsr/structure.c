@@ -3,7 +3,7 @@
 
 void vsr_review_by(struct vsr *vsr, nanos due)
 {
-    vsr_wake_by(vsr, &vsr->review_timer, due);
+    node_wake_by(vsr->node, &vsr->review_timer, due);
 }
 
 /* The node keeps its cluster until it has another, so that routes through it outlast elections. */

@@ -1,10 +1,7 @@
 #include <criterion/criterion.h>
 
 #include "node/core/cluster_tree.h"
-#include "node/core/map.h"
-#include "node/core/rng.h"
-#include "node/core/route_table.h"
-#include "node/core/timer.h"
+#include "node/core/node.h"
 
 Test(map, agrees_with_a_plain_array_under_random_edits)
 {
@@ -52,6 +49,18 @@ Test(map, a_walk_may_remove_the_entry_that_it_is_at)
     map_free(&map);
 }
 
+Test(map, a_full_table_still_finds_its_keys_and_adds_no_other)
+{
+    struct map map;
+    map_init(&map, NULL, sizeof(int));
+    bool added;
+    const void *first = map_put_within(&map, 7, 1, &added);
+    cr_expect(first && added);
+    cr_expect(map_put_within(&map, 7, 1, &added) == first && !added);
+    cr_expect(!map_put_within(&map, 8, 1, &added) && !added && map.count == 1);
+    map_free(&map);
+}
+
 struct alarm {
     struct timer timer;
     struct alarm **last_fired;
@@ -96,6 +105,20 @@ Test(timer, timers_fire_once_by_time_then_by_order_of_setting)
     cr_assert_eq(queue.now, 50);
     cr_assert_eq(timer_queue_next(&queue), NEVER);
     timer_queue_free(&queue);
+}
+
+Test(timer, waking_by_an_instant_only_ever_brings_a_timer_forward)
+{
+    struct node node = {0};
+    struct timer timer = {0};
+    node_wake_by(&node, &timer, NEVER);
+    cr_expect_not(timer_is_set(&timer));
+    node_wake_by(&node, &timer, 5);
+    node_wake_by(&node, &timer, 9);
+    cr_expect_eq(node_next_timer(&node), 5);
+    node_wake_by(&node, &timer, 3);
+    cr_expect_eq(node_next_timer(&node), 3);
+    timer_queue_free(&node.timers);
 }
 
 Test(rng, matches_the_published_splitmix64_sequence)

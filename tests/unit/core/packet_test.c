@@ -100,3 +100,28 @@ Test(packet_buffer, every_held_packet_is_sent_in_order_or_dropped_with_its_reaso
     timer_queue_free(&node.timers);
     cr_assert_eq(node.memory.bytes, 0);
 }
+
+Test(node, only_a_whole_packet_within_the_mtu_for_one_other_node_needs_a_route)
+{
+    struct fates fates = {0};
+    struct protocol protocol = {.header_size = LINK_MTU - 31};
+    struct node node = {.protocol = &protocol,
+                        .host = &(struct node_host){.deliver = note_sent, .drop = note_drop},
+                        .host_context = &fates};
+    uint8_t bytes[64];
+    size_t size = build_sample(bytes, 64);
+    struct ip_packet packet;
+    cr_expect(node_must_route(&node, bytes, size, &packet));
+    cr_expect_not(node_must_route(&node, bytes, size - 1, &packet));
+    node.address = 0x0a000002;
+    cr_expect_not(node_must_route(&node, bytes, size, &packet));
+    wire_store32(bytes + 16, IPV4_BROADCAST);
+    cr_expect_not(node_must_route(&node, bytes, size, &packet));
+    protocol.header_size++;
+    cr_expect_not(node_must_route(&node, bytes, size, &packet));
+
+    /* As text, an IP packet is an E. */
+    cr_expect_str_eq(fates.sent, "E");
+    cr_expect_str_eq(fates.dropped[DROP_NO_ROUTE], "E");
+    cr_expect_str_eq(fates.dropped[DROP_MALFORMED], "EE");
+}
