@@ -11,12 +11,24 @@ static void require_program(const char *name)
     cr_assert(inside_can_find(name), "%s is missing; `make test-daemons` fetches it", name);
 }
 
+/*
+ * Either daemon keeps using a neighbour that has left for about three hellos. With their default
+ * timers, chance in the choice of routes moves one run's delivery by several points, so both say
+ * hello often enough here that only a real fault can cost a tenth of the packets.
+ */
 Test(programs, babeld_delivers_beside_deferred_among_49_walkers)
 {
     require_program("babeld");
-    struct command *run = LIVE_SPAWN("compare", "babeld", "-p", "babel,deferred", "--duration",
-                                     "80s", "-o", "out", "--json");
-    /* No single wait may last a minute. Progress shows a share once the flows start, at 40 s. */
+    scratch_write("s.yaml",
+                  "extends: babeld\n"
+                  "duration: 40s\n"
+                  "traffic: [{from: any, to: any, count: 10, start: 15s..20s, interval: 250ms}]\n"
+                  "options: {deferred: {hello-interval: 250ms, tc-interval: 625ms}}\n"
+                  "daemons: {babel: {files: {babeld.conf: \"interface {interface} type wireless "
+                  "hello-interval 0.25 update-interval 4\\n\"}}}\n");
+    struct command *run =
+        LIVE_SPAWN("compare", "s.yaml", "-p", "babel,deferred", "-o", "out", "--json");
+    /* No single wait may last a minute. Progress shows a share once the flows start. */
     command_await_output(run, "%, delay");
     json_t *both = scratch_parse_json(live_check(live_require_valid(command_wait(run))));
     cr_expect_eq(json_number_at(both, "babel.nodes"), 49);
