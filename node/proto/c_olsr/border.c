@@ -142,7 +142,7 @@ void c_olsr_border_send(struct c_olsr *c_olsr)
         if (piece->peer)
             c_olsr_name_write(&body, piece->name);
     }
-    c_olsr_originate(c_olsr, C_OLSR_BORDER, &body);
+    olsr_flood(c_olsr->olsr, C_OLSR_BORDER, olsr_topology_hold(config), &body);
     c_olsr->next_early_border = now + olsr_max_jitter(config);
 }
 

@@ -85,7 +85,7 @@ void c_olsr_c_hello_send(struct c_olsr *c_olsr)
     c_olsr_report_begin(&body, c_olsr_own_name(c_olsr), __builtin_popcountll(c_mprs));
     write_names(c_olsr, &body, c_mprs);
     write_names(c_olsr, &body, ~c_mprs);
-    c_olsr_originate(c_olsr, C_OLSR_C_HELLO, &body);
+    olsr_flood(c_olsr->olsr, C_OLSR_C_HELLO, olsr_neighbour_hold(&c_olsr->config->olsr), &body);
     node_count(c_olsr->node, C_OLSR_C_HELLO_SENT, 1);
 }
 

@@ -16,6 +16,7 @@ static bool write_selectors(const struct c_olsr *c_olsr, struct writer *body)
 void c_olsr_c_tc_send(struct c_olsr *c_olsr)
 {
     struct node *node = c_olsr->node;
+    nanos validity = olsr_topology_hold(&c_olsr->config->olsr);
     uint8_t bytes[UDP_PAYLOAD_MAX];
     struct writer body = writer_of(bytes, sizeof bytes);
     c_olsr_report_begin(&body, c_olsr_own_name(c_olsr), 0);
@@ -23,10 +24,10 @@ void c_olsr_c_tc_send(struct c_olsr *c_olsr)
     node_set_level(node, C_OLSR_C_MPR_SPEAKERS, is_c_mpr && c_olsr->is_speaker);
     /* Empty ones go on for as long as an earlier one could still be believed. */
     if (is_c_mpr)
-        c_olsr->c_tc_needed_until = node_now(node) + olsr_topology_hold(&c_olsr->config->olsr);
+        c_olsr->c_tc_needed_until = node_now(node) + validity;
     if (!c_olsr->is_speaker || node_now(node) >= c_olsr->c_tc_needed_until)
         return;
-    c_olsr_originate(c_olsr, C_OLSR_C_TC, &body);
+    olsr_flood(c_olsr->olsr, C_OLSR_C_TC, validity, &body);
     node_count(node, C_OLSR_C_TC_SENT, 1);
 }
 
@@ -49,6 +50,6 @@ void c_olsr_c_mid_send(struct c_olsr *c_olsr)
         struct writer body = writer_of(bytes, olsr_body_max(c_olsr->olsr));
         c_olsr_report_begin(&body, c_olsr_own_name(c_olsr), 0);
         next = address_set_write(&c_olsr->members, next, &body);
-        c_olsr_originate(c_olsr, C_OLSR_C_MID, &body);
+        olsr_flood(c_olsr->olsr, C_OLSR_C_MID, olsr_members_hold(&c_olsr->config->olsr), &body);
     }
 }

@@ -30,23 +30,6 @@ void c_olsr_duplicates_expire(struct c_olsr *c_olsr)
             map_remove(&c_olsr->duplicates, map_key_of(&c_olsr->duplicates, duplicate));
 }
 
-static nanos validity_of(const struct olsr_config *config, uint8_t type)
-{
-    if (type == C_OLSR_BORDER_HELLO || type == C_OLSR_C_HELLO)
-        return olsr_neighbour_hold(config);
-    return type == C_OLSR_C_MID ? olsr_members_hold(config) : olsr_topology_hold(config);
-}
-
-void c_olsr_originate(struct c_olsr *c_olsr, uint8_t type, const struct writer *body)
-{
-    olsr_originate(c_olsr->olsr,
-                   (struct olsr_message){.type = type,
-                                         .ttl = type == C_OLSR_BORDER_HELLO ? 1 : OLSR_TTL_MAX,
-                                         .validity = validity_of(&c_olsr->config->olsr, type),
-                                         .body = body->bytes,
-                                         .size = body->size});
-}
-
 static void process(struct c_olsr *c_olsr, const struct olsr_message *message,
                     const struct c_olsr_report *report)
 {

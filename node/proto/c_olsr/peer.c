@@ -1,5 +1,4 @@
-/* Links across a border. A peer's HELLO shows that it is heard, and its BORDER_HELLO that it hears.
- */
+/* Links across a border. A HELLO shows that a peer is heard, and a BORDER_HELLO that it hears. */
 #include "node/proto/c_olsr/state.h"
 
 static bool takes_data(const struct c_olsr_peer *peer)
@@ -113,7 +112,7 @@ void c_olsr_border_hello_send(struct c_olsr *c_olsr)
         writer_u32(&body, c_olsr->leader);
         write_entries(c_olsr, &body);
         next = address_set_write(&c_olsr->heard, next, &body);
-        c_olsr_originate(c_olsr, C_OLSR_BORDER_HELLO, &body);
+        olsr_tell_neighbours(c_olsr->olsr, C_OLSR_BORDER_HELLO, &body);
     }
 }
 

@@ -1,21 +1,16 @@
 /* This node's piece, and the table of the others. */
 #include "node/proto/c_olsr/state.h"
 
-enum {
-    SETTLING_HELLOS = 3, /* two to make links symmetric, and one to learn who is two hops away */
-};
-
-/* OLSR often loses a moving node for a TC or two, which should not rename the piece. */
+/* A mate that is lost for a moment should not rename the piece. */
 void c_olsr_mate_changed(struct c_olsr *c_olsr, ipv4 mate, bool reachable)
 {
-    const struct olsr_config *config = &c_olsr->config->olsr;
     struct node *node = c_olsr->node;
     if (reachable) {
         map_remove(&c_olsr->departed, mate);
         c_olsr->members_changed |= address_set_add(&node->memory, &c_olsr->members, mate);
     } else if (address_set_has(&c_olsr->members, mate)) {
         *(nanos *)map_put(&c_olsr->departed, mate, NULL) =
-            node_now(node) + config->hello_interval + 2 * config->tc_interval;
+            node_now(node) + olsr_absence_hold(&c_olsr->config->olsr);
     }
 }
 
@@ -26,7 +21,7 @@ void c_olsr_members_reset(struct c_olsr *c_olsr)
     address_set_free(&c_olsr->members);
     address_set_add(&node->memory, &c_olsr->members, node->address);
     c_olsr->leader = 0;
-    c_olsr->settled = node_now(node) + SETTLING_HELLOS * c_olsr->config->olsr.hello_interval;
+    c_olsr->settled = node_now(node) + olsr_settling_time(&c_olsr->config->olsr);
 }
 
 void c_olsr_members_update(struct c_olsr *c_olsr)

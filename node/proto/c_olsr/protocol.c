@@ -2,12 +2,6 @@
 #include "node/proto/c_olsr/state.h"
 #include "node/proto/olsr/envelope.h"
 
-static void broadcast(void *context, const uint8_t *packet, size_t size)
-{
-    struct c_olsr *c_olsr = context;
-    olsr_envelope_send(c_olsr->node, packet, size);
-}
-
 static void route_changed(void *context, ipv4 destination, ipv4 next_hop)
 {
     c_olsr_mate_changed(context, destination, next_hop != 0);
@@ -96,14 +90,12 @@ static void cluster_changed(void *instance)
 static void *start(struct node *node, const void *config)
 {
     static const struct olsr_hooks hooks = {
-        .send = broadcast,
         .route_changed = route_changed,
         .routes_calculated = c_olsr_update,
         .hello_queued = hello_queued,
         .tc_due = tc_due,
         .message = receive_from_mate,
         .intercept = intercept,
-        .header_size = OLSR_ENVELOPE_SIZE,
     };
     struct c_olsr *c_olsr = memory_alloc(&node->memory, sizeof *c_olsr);
     c_olsr->node = node;

@@ -170,7 +170,6 @@ void c_olsr_c_tc_receive(struct c_olsr *c_olsr, struct c_olsr_piece *origin,
 void c_olsr_c_mid_send(struct c_olsr *c_olsr);
 
 /* flooding.c */
-void c_olsr_originate(struct c_olsr *c_olsr, uint8_t type, const struct writer *body);
 void c_olsr_report_from_mate(struct c_olsr *c_olsr, ipv4 mate, const struct olsr_message *message);
 void c_olsr_report_from_peer(struct c_olsr *c_olsr, ipv4 sender,
                              const struct olsr_message *message);

@@ -3,16 +3,6 @@
 
 #include "node/proto/deferred/state.h"
 
-void deferred_originate(struct deferred *deferred, uint8_t type, const struct writer *body)
-{
-    olsr_originate(deferred->olsr,
-                   (struct olsr_message){.type = type,
-                                         .ttl = 1,
-                                         .validity = olsr_neighbour_hold(&deferred->config->olsr),
-                                         .body = body->bytes,
-                                         .size = body->size});
-}
-
 static int compare_size(const void *left, const void *right)
 {
     const struct piece *a = *(const struct piece *const *)left;
@@ -48,7 +38,7 @@ static void send_connectivity(struct deferred *deferred)
         writer_u32(&body, deferred->own[level].members.digest);
     }
     write_gateways(deferred, &body);
-    deferred_originate(deferred, DEFERRED_CONNECTIVITY, &body);
+    olsr_tell_neighbours(deferred->olsr, DEFERRED_CONNECTIVITY, &body);
 }
 
 /* A node that has just started would otherwise announce itself as a piece of one. */

@@ -9,7 +9,7 @@
  * level, and they are the paper's views. When one splits, each part is routed to by itself.
  *
  * With each HELLO a node advertises its one chosen gateway to each piece (gateway.c). Who is in a
- * piece is copied down the same routes, and checked by a digest (mapping.c).
+ * piece is copied down the same routes, and checked by a digest (members.c).
  */
 #pragma once
 
@@ -44,6 +44,5 @@ uint32_t deferred_view(uint32_t own, uint32_t foreign);
 /* Equation 1's term, weighted. */
 double deferred_metric_hops(const struct deferred_config *config, unsigned cluster_hops);
 
-/* The other two terms of equation 4: `age` counts refreshes from 1, and `validity` is what is left.
- */
+/* Equation 4's other terms: `age` counts refreshes from 1, and `validity` is what is left. */
 double deferred_metric_trust(const struct deferred_config *config, unsigned age, nanos validity);

@@ -15,7 +15,7 @@ static void send_members(struct deferred *deferred, struct piece_name name,
         piece_name_write(&body, name);
         writer_u32(&body, members->digest);
         next = address_set_write(members, next, &body);
-        deferred_originate(deferred, DEFERRED_MEMBERS, &body);
+        olsr_tell_neighbours(deferred->olsr, DEFERRED_MEMBERS, &body);
     }
 }
 
@@ -81,7 +81,7 @@ void deferred_requests_send(struct deferred *deferred)
         node_count(deferred->node, DEFERRED_MAPPING_REQUESTS, 1);
     }
     if (body.size)
-        deferred_originate(deferred, DEFERRED_REQUEST, &body);
+        olsr_tell_neighbours(deferred->olsr, DEFERRED_REQUEST, &body);
 }
 
 bool deferred_request_receive(struct deferred *deferred, const struct olsr_message *message)

@@ -11,7 +11,7 @@ void deferred_heard_send(struct deferred *deferred)
         uint8_t bytes[UDP_PAYLOAD_MAX];
         struct writer body = writer_of(bytes, olsr_body_max(deferred->olsr));
         next = address_set_write(&deferred->heard, next, &body);
-        deferred_originate(deferred, DEFERRED_HEARD, &body);
+        olsr_tell_neighbours(deferred->olsr, DEFERRED_HEARD, &body);
     } while (next < deferred->heard.addresses.count);
 }
 

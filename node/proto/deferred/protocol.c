@@ -3,32 +3,18 @@
 
 #include "node/proto/deferred/state.h"
 
-enum {
-    SETTLING_HELLOS = 3, /* two to make links symmetric, and one to learn who is two hops away */
-};
-
-static void broadcast(void *context, const uint8_t *packet, size_t size)
-{
-    struct deferred *deferred = context;
-    olsr_envelope_send(deferred->node, packet, size);
-}
-
-/*
- * OLSR's route to an address always comes before a mapping (Algorithm 5). OLSR often loses a moving
- * node for a TC or two, which the rest of the network need not hear of.
- */
+/* OLSR's route to an address always comes before a mapping (Algorithm 5). */
 static void route_changed(void *context, ipv4 destination, ipv4 next_hop)
 {
     struct deferred *deferred = context;
     struct node *node = deferred->node;
-    const struct olsr_config *config = &deferred->config->olsr;
     if (!next_hop) {
         node_remove_route(node, destination);
         address_set_remove(&deferred->cluster_mates, destination);
         deferred_mappings_doubt(deferred, destination); /* some piece may list it already */
         if (deferred->departed.count < ADDRESS_SET_MAX)
             *(nanos *)map_put(&deferred->departed, destination, NULL) =
-                node_now(node) + config->hello_interval + 2 * config->tc_interval;
+                node_now(node) + olsr_absence_hold(&deferred->config->olsr);
         return;
     }
     node_set_route(node, destination, next_hop);
@@ -132,12 +118,10 @@ static void cluster_changed(void *instance)
 static void *start(struct node *node, const void *config)
 {
     static const struct olsr_hooks hooks = {
-        .send = broadcast,
         .route_changed = route_changed,
         .routes_calculated = routes_calculated,
         .hello_queued = hello_queued,
         .message = receive_from_cluster,
-        .header_size = OLSR_ENVELOPE_SIZE,
     };
     struct deferred *deferred = memory_alloc(&node->memory, sizeof *deferred);
     deferred->node = node;
@@ -151,7 +135,7 @@ static void *start(struct node *node, const void *config)
     map_init(&deferred->mappings, &node->memory, sizeof(struct mapping));
     address_set_add(&node->memory, &deferred->cluster_mates, node->address);
     deferred->members_changed = true;
-    deferred->settled = node_now(node) + SETTLING_HELLOS * deferred->config->olsr.hello_interval;
+    deferred->settled = node_now(node) + olsr_settling_time(&deferred->config->olsr);
     timer_init(&deferred->watch_timer, deferred_next_hops_watch, deferred);
     timer_init(&deferred->update_timer, deferred_update, deferred);
     timer_init(&deferred->advertisement_timer, deferred_advertise_early, deferred);

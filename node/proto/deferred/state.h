@@ -86,8 +86,7 @@ struct deferred {
     struct map peers; /* address -> struct peer */
     struct address_set heard;
     struct address_set cluster_mates; /* this node, and all that OLSR reaches */
-    struct map
-        departed; /* address -> nanos: until when a mate that OLSR has lost is still listed */
+    struct map departed;              /* address -> nanos: until when a lost mate is listed */
     struct own_piece own[DEFERRED_LEVELS];
     struct map pieces;   /* piece_key -> struct piece */
     struct map mappings; /* address -> struct mapping */
@@ -179,7 +178,6 @@ void deferred_members_send(struct deferred *deferred);
 void deferred_requests_send(struct deferred *deferred);
 
 /* advertise.c */
-void deferred_originate(struct deferred *deferred, uint8_t type, const struct writer *body);
 void deferred_advertise(struct deferred *deferred);
 void deferred_advertise_early(void *context);
 void deferred_advertise_soon(struct deferred *deferred);

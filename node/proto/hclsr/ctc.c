@@ -148,7 +148,7 @@ void hclsr_ctc_send(void *context)
     }
     level->digest = digest_of(&draft);
     ARRAY_FREE(&draft.pages);
-    hclsr_outbox_flush(hclsr);
+    olsr_outbox_flush(&hclsr->outbox);
     hclsr_level_rest(level);
     hclsr_update_now(hclsr); /* the election goes by the degree just advertised */
 }

@@ -18,15 +18,14 @@ static void *start(struct node *node, const void *config)
     map_init(&hclsr->clusters, &node->memory, sizeof(struct hclsr_cluster));
     map_init(&hclsr->locations, &node->memory, sizeof(struct hclsr_location));
     timer_init(&hclsr->update_timer, hclsr_update, hclsr);
-    hclsr_outbox_init(hclsr);
+    olsr_outbox_init(&hclsr->outbox, node, hclsr_max_jitter(config));
     for (size_t number = 0; number < COUNT_OF(hclsr->levels); number++) {
         struct hclsr_level *level = &hclsr->levels[number];
         level->hclsr = hclsr;
         level->number = number;
         timer_init(&level->timer, number ? hclsr_ctc_send : hclsr_hello_send, level);
     }
-    /* Nodes that start together spread their first HELLOs over an interval, which is not counted
-     * towards discovery. */
+    /* First HELLOs are spread over an interval, which does not count towards discovery. */
     nanos interval = hclsr->config->hello_interval;
     node_set_timer(node, &hclsr->levels[0].timer, node_jitter(node, interval));
     hclsr->joins_from = node_now(node) + (1 + hclsr->config->discovery_intervals) * interval;

@@ -10,7 +10,7 @@
  *   ctc.c, topology.c       what a head advertises, and how it is relayed and kept (III-D)
  *   nearby.c, routes.c      a route to each node within two hops and each cluster in view (III-E)
  *   location.c              which cluster each node is in, and so the forwarding table (III-F)
- *   outbox.c                messages that share a packet
+ *   pace.c                  each level's intervals, TTL and validity
  *
  * Receiving only records what was said. update.c draws the consequences, once for a whole batch.
  */

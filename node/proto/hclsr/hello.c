@@ -63,7 +63,7 @@ void hclsr_hello_send(void *context)
         struct writer body = write_part(&hello, part, bytes);
         hclsr_originate(hclsr, 0, &body);
     }
-    hclsr_outbox_flush(hclsr);
+    olsr_outbox_flush(&hclsr->outbox);
     hclsr_level_rest(level);
     hclsr_update_now(hclsr); /* the election goes by the degree just advertised */
 }

@@ -3,6 +3,7 @@
 
 #include "node/core/node.h"
 #include "node/proto/hclsr/wire.h"
+#include "node/proto/olsr/outbox.h"
 
 enum {
     HCLSR_NEIGHBOURS_MAX = 1024,
@@ -161,12 +162,7 @@ struct hclsr {
     nanos locations_due;
     nanos next_calculation;
     struct timer update_timer;
-
-    uint16_t message_sequence;
-    uint16_t packet_sequence;
-    struct timer flush_timer;
-    struct writer output;
-    uint8_t output_bytes[UDP_PAYLOAD_MAX];
+    struct olsr_outbox outbox;
 };
 
 static inline nanos hclsr_now(const struct hclsr *hclsr)
@@ -248,10 +244,7 @@ void hclsr_update_now(struct hclsr *hclsr); /* after the present batch of messag
 void hclsr_update_by(struct hclsr *hclsr, nanos due);
 void hclsr_routes_invalidate(struct hclsr *hclsr);
 
-/* outbox.c */
-void hclsr_outbox_init(struct hclsr *hclsr);
-void hclsr_outbox_flush(struct hclsr *hclsr);
-void hclsr_outbox_add(struct hclsr *hclsr, const struct olsr_message *message);
+/* pace.c */
 void hclsr_originate(struct hclsr *hclsr, unsigned level, const struct writer *body);
 
 /* When a level's next HELLO or CTC leaves: after its interval, or as soon as it may. */

@@ -143,12 +143,8 @@ static void relay(struct hclsr *hclsr, struct hclsr_record *record, struct olsr_
     if (message.ttl <= record->ttl)
         return;
     record->ttl = hclsr_is_top(hclsr, record->level) ? OLSR_TTL_MAX : message.ttl;
-    if (message.ttl == 1 || !(hclsr_is_at(hclsr, 1) || hclsr_is_gateway(hclsr)))
-        return;
-    message.ttl--;
-    message.hops++;
-    hclsr_outbox_add(hclsr, &message);
-    node_count(hclsr->node, HCLSR_CTC_FORWARDED, 1);
+    if (hclsr_is_at(hclsr, 1) || hclsr_is_gateway(hclsr))
+        node_count(hclsr->node, HCLSR_CTC_FORWARDED, olsr_outbox_forward(&hclsr->outbox, message));
 }
 
 bool hclsr_ctc_receive(struct hclsr *hclsr, ipv4 sender, const struct olsr_message *message)

@@ -47,11 +47,6 @@ void olsr_sweep_by(struct olsr *olsr, struct timer *sweep, nanos due)
     olsr_timer_advance(olsr, sweep, tick == NEVER ? due : tick);
 }
 
-static void flush(void *context)
-{
-    olsr_flush(context);
-}
-
 struct olsr *olsr_new(struct node *node, const struct olsr_config *config,
                       const struct olsr_hooks *hooks, void *context)
 {
@@ -60,15 +55,14 @@ struct olsr *olsr_new(struct node *node, const struct olsr_config *config,
     olsr->config = config;
     olsr->hooks = hooks;
     olsr->context = context;
-    olsr->ansn = olsr->message_sequence = olsr->packet_sequence = node->first_sequence;
+    olsr->ansn = node->first_sequence;
     map_init(&olsr->links, &node->memory, sizeof(struct olsr_link));
     map_init(&olsr->indices, &node->memory, sizeof(uint16_t));
     ARRAY_PUSH(&node->memory, &olsr->vertices, (struct olsr_vertex){.address = node->address});
-    olsr_output_reset(olsr);
+    olsr_outbox_init(&olsr->outbox, node, olsr_max_jitter(config));
 
     timer_init(&olsr->hello_timer, olsr_hello_send, olsr);
     timer_init(&olsr->tc_timer, olsr_tc_send, olsr);
-    timer_init(&olsr->flush_timer, flush, olsr);
     timer_init(&olsr->route_timer, olsr_routes_calculate, olsr);
     timer_init(&olsr->link_sweep, olsr_links_sweep, olsr);
     timer_init(&olsr->topology_sweep, olsr_topology_sweep, olsr);
@@ -99,7 +93,7 @@ void olsr_reset(struct olsr *olsr)
         olsr_vertex_clear(vertex);
     olsr->alias_count = 0;
     olsr->tc_needed_until = 0;
-    olsr_output_reset(olsr);
+    olsr_outbox_clear(&olsr->outbox);
     olsr_routes_calculate(olsr);
     olsr_hello_hasten(olsr);
 }

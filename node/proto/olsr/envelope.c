@@ -16,15 +16,6 @@ void olsr_envelope_write(struct writer *datagram, uint32_t cluster)
     writer_u16(datagram, cluster);
 }
 
-void olsr_envelope_send(struct node *node, const uint8_t *packet, size_t size)
-{
-    uint8_t bytes[UDP_PAYLOAD_MAX];
-    struct writer datagram = writer_of(bytes, sizeof bytes);
-    olsr_envelope_write(&datagram, node->cluster);
-    writer_bytes(&datagram, packet, size);
-    olsr_broadcast(node, bytes, datagram.size);
-}
-
 bool olsr_envelope_receive(struct olsr *olsr, const struct datagram *datagram,
                            olsr_foreign_hook *foreign)
 {

@@ -15,9 +15,6 @@ enum {
 bool olsr_envelope_read(struct reader *datagram, uint32_t *cluster);
 void olsr_envelope_write(struct writer *datagram, uint32_t cluster);
 
-/* Broadcasts a packet from the node's cluster, on its protocol's first port. */
-void olsr_envelope_send(struct node *node, const uint8_t *packet, size_t size);
-
 typedef void olsr_foreign_hook(void *context, ipv4 sender, uint32_t cluster,
                                const struct olsr_message *message);
 

@@ -1,10 +1,5 @@
 #include "node/proto/olsr/flat.h"
 
-void olsr_flat_broadcast(void *context, const uint8_t *packet, size_t size)
-{
-    olsr_broadcast(context, packet, size);
-}
-
 void olsr_flat_route_changed(void *context, ipv4 destination, ipv4 next_hop)
 {
     if (next_hop)

@@ -8,7 +8,6 @@
 
 /* clang-format off */
 #define OLSR_FLAT_HOOKS \
-    .send = olsr_flat_broadcast, \
     .route_changed = olsr_flat_route_changed, \
     .routes_calculated = olsr_flat_routes_calculated
 
@@ -30,7 +29,6 @@
 extern const char *const olsr_flat_roles[];
 extern const char *const olsr_flat_message_types[];
 
-void olsr_flat_broadcast(void *context, const uint8_t *packet, size_t size);
 void olsr_flat_route_changed(void *context, ipv4 destination, ipv4 next_hop);
 void olsr_flat_routes_calculated(void *context);
 void olsr_flat_stop(void *instance);

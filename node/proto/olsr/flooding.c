@@ -1,66 +1,29 @@
-/* Packet processing, the duplicate set, forwarding and emission (RFC 3626, sections 3.4, 3.5). */
-#include <assert.h>
-
+/* Packet processing, the duplicate set and forwarding (RFC 3626, section 3.4). */
 #include "node/proto/olsr/state.h"
-
-void olsr_output_reset(struct olsr *olsr)
-{
-    olsr->output = writer_of(olsr->output_bytes, UDP_PAYLOAD_MAX - olsr->hooks->header_size);
-    writer_take(&olsr->output, OLSR_PACKET_HEADER_SIZE);
-    node_cancel_timer(olsr->node, &olsr->flush_timer);
-}
 
 size_t olsr_body_max(const struct olsr *olsr)
 {
-    return olsr->output.capacity - OLSR_PACKET_HEADER_SIZE - OLSR_MESSAGE_HEADER_SIZE;
-}
-
-void olsr_broadcast(struct node *node, const uint8_t *bytes, size_t size)
-{
-    node_send(node, &(struct datagram){.peer = IPV4_BROADCAST,
-                                       .port = node->protocol->ports[0].number,
-                                       .bytes = bytes,
-                                       .size = size});
+    return olsr_outbox_body_max(&olsr->outbox);
 }
 
 void olsr_flush(struct olsr *olsr)
 {
-    struct writer *output = &olsr->output;
-    if (output->size == OLSR_PACKET_HEADER_SIZE)
-        return;
-    writer_patch16(output, 0, output->size);
-    writer_patch16(output, 2, olsr->packet_sequence++);
-    olsr->hooks->send(olsr->context, output->bytes, output->size);
-    olsr_output_reset(olsr);
+    olsr_outbox_flush(&olsr->outbox);
 }
 
-static void queue(struct olsr *olsr, const struct olsr_message *message)
+void olsr_tell_neighbours(struct olsr *olsr, uint8_t type, const struct writer *body)
 {
-    if (writer_room(&olsr->output) < OLSR_MESSAGE_HEADER_SIZE + message->size)
-        olsr_flush(olsr);
-    olsr_message_write(&olsr->output, message);
-    if (!timer_is_set(&olsr->flush_timer))
-        node_set_timer(olsr->node, &olsr->flush_timer,
-                       node_jitter(olsr->node, olsr_max_jitter(olsr->config)));
+    olsr_outbox_originate(&olsr->outbox, type, 1, olsr_neighbour_hold(olsr->config), body);
 }
 
-void olsr_originate(struct olsr *olsr, struct olsr_message message)
+void olsr_flood(struct olsr *olsr, uint8_t type, nanos validity, const struct writer *body)
 {
-    assert(message.size <= olsr_body_max(olsr));
-    message.originator = olsr->node->address;
-    message.sequence = olsr->message_sequence++;
-    queue(olsr, &message);
+    olsr_outbox_originate(&olsr->outbox, type, OLSR_TTL_MAX, validity, body);
 }
 
 bool olsr_forward(struct olsr *olsr, struct olsr_message message)
 {
-    if (message.ttl <= 1 || message.size > olsr_body_max(olsr))
-        return false;
-    message.ttl--;
-    message.hops++;
-    queue(olsr, &message);
-    node_count(olsr->node, OLSR_TC_FORWARDED, message.type == OLSR_TC);
-    return true;
+    return olsr_outbox_forward(&olsr->outbox, message);
 }
 
 static void drop_oldest_duplicates(struct olsr_vertex *originator, size_t count)
@@ -119,8 +82,8 @@ static void receive_flooded(struct olsr *olsr, const struct olsr_link *link,
     if (originator == OLSR_SELF || is_duplicate(vertex, message->sequence, node_now(olsr->node)))
         return;
     remember(olsr, vertex, message->sequence);
-    if (link->selector)
-        olsr_forward(olsr, *message);
+    if (link->selector && olsr_forward(olsr, *message))
+        node_count(olsr->node, OLSR_TC_FORWARDED, message->type == OLSR_TC);
     if (message->type == OLSR_TC)
         olsr_tc_receive(olsr, originator, message);
     else if (message->type == OLSR_MID)

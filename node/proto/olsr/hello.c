@@ -19,11 +19,7 @@ static uint8_t code_of(const struct olsr_link *link, nanos now)
 
 static void queue_hello(struct olsr *olsr, struct writer *body)
 {
-    olsr_originate(olsr, (struct olsr_message){.type = OLSR_HELLO,
-                                               .ttl = 1,
-                                               .validity = olsr_neighbour_hold(olsr->config),
-                                               .body = body->bytes,
-                                               .size = body->size});
+    olsr_tell_neighbours(olsr, OLSR_HELLO, body);
     body->size = OLSR_HELLO_HEADER_SIZE;
 }
 

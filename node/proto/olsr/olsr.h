@@ -1,6 +1,6 @@
 /*
  * OLSR (RFC 3626) for one interface, as a core that a protocol embeds: `olsr` itself, and those
- * that run OLSR within a part of the network. The core sends, and sets routes, only through hooks.
+ * that run OLSR within a part of the network. The core sets routes only through hooks.
  *
  * It is built for dense networks. Every address in use has a small index (a vertex), and the
  * two-hop and topology sets are lists of those. A message that repeats the last one from its
@@ -92,10 +92,8 @@ enum olsr_counter {
     OLSR_COUNTER_COUNT,
 };
 
-/* The first three functions are required. */
+/* The first two are required. */
 struct olsr_hooks {
-    /* Broadcasts a packet, which leaves `header_size` bytes of the datagram for the caller. */
-    void (*send)(void *context, const uint8_t *packet, size_t size);
     /* A route was added or changed, or removed if `next_hop` is 0. */
     void (*route_changed)(void *context, ipv4 destination, ipv4 next_hop);
     /* A calculation has reported all its changes. */
@@ -118,7 +116,6 @@ struct olsr_hooks {
      * true, the core neither remembers the message, nor forwards it, nor passes it to `message`.
      */
     bool (*intercept)(void *context, ipv4 sender, const struct olsr_message *message);
-    size_t header_size;
 };
 
 struct olsr;
@@ -146,6 +143,18 @@ static inline nanos olsr_topology_hold(const struct olsr_config *config)
 static inline nanos olsr_members_hold(const struct olsr_config *config)
 {
     return 3 * olsr_topology_hold(config);
+}
+
+/* Until a node knows its cluster: two HELLOs make links symmetric, and a third shows two hops. */
+static inline nanos olsr_settling_time(const struct olsr_config *config)
+{
+    return 3 * config->hello_interval;
+}
+
+/* How long a lost member stays listed. OLSR often loses a moving node for a TC or two. */
+static inline nanos olsr_absence_hold(const struct olsr_config *config)
+{
+    return config->hello_interval + 2 * config->tc_interval;
 }
 
 /* MAXJITTER of section 18.9. */
@@ -183,17 +192,15 @@ void olsr_leave_cluster(struct olsr *olsr);
 /* Adds the nodes that can be reached without going outside, and this one. */
 void olsr_list_inside(const struct olsr *olsr, struct address_set *members);
 
-/* The largest body that olsr_originate takes. */
+/* The largest body of a message. */
 size_t olsr_body_max(const struct olsr *olsr);
 
-/* Queues a message, filling in its originator and sequence number. It leaves within MAXJITTER. */
-void olsr_originate(struct olsr *olsr, struct olsr_message message);
+/* Both queue a message, to leave within MAXJITTER. The first is valid as long as a HELLO. */
+void olsr_tell_neighbours(struct olsr *olsr, uint8_t type, const struct writer *body);
+void olsr_flood(struct olsr *olsr, uint8_t type, nanos validity, const struct writer *body);
 
 /* Queues a received message for its next hop, unless it has none left. Returns whether it did. */
 bool olsr_forward(struct olsr *olsr, struct olsr_message message);
-
-/* For the `send` hook: broadcasts a datagram on the protocol's first port. */
-void olsr_broadcast(struct node *node, const uint8_t *bytes, size_t size);
 
 /* Sends what is queued now. */
 void olsr_flush(struct olsr *olsr);
@@ -229,7 +236,8 @@ enum olsr_role {
 /* Sets the role, and adds the MPRs as links. */
 void olsr_outline(const struct olsr *olsr, struct outline *outline);
 
-/* The first adds to a "neighbours" list that the caller has begun; the second, "topology" and
- * "routes". */
+/* Adds to a "neighbours" list that the caller has begun. */
 void olsr_describe_links(const struct olsr *olsr, struct description *description);
+
+/* Adds "topology" and "routes". */
 void olsr_describe_tables(const struct olsr *olsr, struct description *description);

@@ -17,8 +17,7 @@ void olsr_set_outside(struct olsr *olsr, ipv4 neighbour, bool outside)
         set_outside(olsr, link, outside);
 }
 
-/* Neither side will hear the other's TCs again, so what they said last would draw packets astray.
- */
+/* Neither side will hear the other's TCs again, so their last would draw packets astray. */
 void olsr_leave_cluster(struct olsr *olsr)
 {
     MAP_EACH (struct olsr_link, link, &olsr->links)

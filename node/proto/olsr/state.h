@@ -2,6 +2,7 @@
 #pragma once
 
 #include "node/proto/olsr/olsr.h"
+#include "node/proto/olsr/outbox.h"
 
 enum {
     OLSR_VERTICES_MAX = 8192,
@@ -107,8 +108,6 @@ struct olsr {
     bool mprs_stale;
     bool advertised_link_removed;
     uint16_t ansn;
-    uint16_t message_sequence;
-    uint16_t packet_sequence;
     nanos tc_needed_until;
     nanos next_early_hello;
     nanos next_early_tc;
@@ -117,13 +116,11 @@ struct olsr {
 
     struct timer hello_timer;
     struct timer tc_timer;
-    struct timer flush_timer;
     struct timer route_timer;
     struct timer link_sweep;
     struct timer topology_sweep;
 
-    struct writer output;
-    uint8_t output_bytes[UDP_PAYLOAD_MAX];
+    struct olsr_outbox outbox;
 };
 
 /* core.c */
@@ -188,7 +185,6 @@ void olsr_mid_receive(struct olsr *olsr, uint16_t originator, const struct olsr_
 void olsr_topology_sweep(void *context);
 
 /* flooding.c */
-void olsr_output_reset(struct olsr *olsr);
 void olsr_duplicates_expire(struct olsr_vertex *originator, nanos now);
 
 /* routes.c */

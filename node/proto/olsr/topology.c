@@ -30,9 +30,7 @@ static bool update_advertised_set(struct olsr *olsr)
 
 static void queue_tc(struct olsr *olsr, struct olsr_message tc, struct writer *body)
 {
-    tc.body = body->bytes;
-    tc.size = body->size;
-    olsr_originate(olsr, tc);
+    olsr_outbox_originate(&olsr->outbox, OLSR_TC, tc.ttl, tc.validity, body);
     node_count(olsr->node, OLSR_TC_SENT, 1);
     body->size = OLSR_TC_HEADER_SIZE;
 }

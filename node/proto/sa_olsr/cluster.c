@@ -119,12 +119,7 @@ void sa_olsr_cluster_send(struct sa_olsr *sa_olsr)
     uint8_t bytes[UDP_PAYLOAD_MAX];
     struct writer body = writer_of(bytes, sizeof bytes);
     sa_olsr_place_write(&body, &sa_olsr->place, sa_olsr->config->radius);
-    olsr_originate(sa_olsr->olsr,
-                   (struct olsr_message){.type = SA_OLSR_CLUSTER,
-                                         .ttl = 1,
-                                         .validity = olsr_neighbour_hold(&sa_olsr->config->olsr),
-                                         .body = bytes,
-                                         .size = body.size});
+    olsr_tell_neighbours(sa_olsr->olsr, SA_OLSR_CLUSTER, &body);
 }
 
 bool sa_olsr_cluster_receive(struct sa_olsr *sa_olsr, const struct olsr_message *message)

@@ -1,20 +1,13 @@
 /* The descriptor, and the joints between OLSR and the rest. */
 #include "node/proto/sa_olsr/state.h"
 
-static void broadcast(void *context, const uint8_t *packet, size_t size)
-{
-    struct sa_olsr *sa_olsr = context;
-    olsr_broadcast(sa_olsr->node, packet, size);
-}
-
 static void route_changed(void *context, ipv4 destination, ipv4 next_hop)
 {
     struct sa_olsr *sa_olsr = context;
     directory_set_route(&sa_olsr->directory, destination, next_hop);
 }
 
-/* A node changes cluster only as it tells its neighbours, so both ends of a link change together.
- */
+/* A node changes cluster only as it says so, and both ends of a link then change together. */
 static void hello_queued(void *context)
 {
     sa_olsr_cluster_update(context);
@@ -45,7 +38,6 @@ static bool overhear(void *context, ipv4 sender, const struct olsr_message *mess
 static void *start(struct node *node, const void *config)
 {
     static const struct olsr_hooks hooks = {
-        .send = broadcast,
         .route_changed = route_changed,
         .routes_calculated = sa_olsr_ways_update,
         .hello_queued = hello_queued,

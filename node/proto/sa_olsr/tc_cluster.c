@@ -16,12 +16,8 @@ void sa_olsr_tc_cluster_send(void *context)
         uint8_t bytes[UDP_PAYLOAD_MAX];
         struct writer body = writer_of(bytes, olsr_body_max(sa_olsr->olsr));
         next = address_set_write(&members, next, &body);
-        olsr_originate(sa_olsr->olsr,
-                       (struct olsr_message){.type = SA_OLSR_TC_CLUSTER,
-                                             .ttl = OLSR_TTL_MAX,
-                                             .validity = olsr_members_hold(&sa_olsr->config->olsr),
-                                             .body = bytes,
-                                             .size = body.size});
+        olsr_flood(sa_olsr->olsr, SA_OLSR_TC_CLUSTER, olsr_members_hold(&sa_olsr->config->olsr),
+                   &body);
         node_count(sa_olsr->node, SA_OLSR_TC_CLUSTER_SENT, 1);
     }
     address_set_free(&members);
@@ -72,8 +68,7 @@ bool sa_olsr_tc_cluster_receive(struct sa_olsr *sa_olsr, ipv4 sender,
     return true;
 }
 
-/* A neighbour whose copy has come no further than the first is nearer to the head than this node.
- */
+/* A neighbour whose copy came no further than the first is nearer to the head than this node. */
 void sa_olsr_tc_cluster_overhear(struct sa_olsr *sa_olsr, ipv4 sender,
                                  const struct olsr_message *message)
 {

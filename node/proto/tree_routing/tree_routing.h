@@ -96,8 +96,7 @@ struct tree_owner {
 
     /* For source routing, these two replace `next_cluster`. False is like its 0. */
     bool (*find_route)(void *context, ipv4 destination, struct tree_route *route);
-    /* A packet on another cluster's route has met a dead end in this one, which is at `position`.
-     */
+    /* A packet on another cluster's route has met a dead end in this one, at `position`. */
     void (*check_route)(void *context, ipv4 destination, const struct tree_route *route,
                         size_t position);
 };

@@ -2,7 +2,6 @@
 #include <criterion/criterion.h>
 
 #include "node/proto/c_olsr/state.h"
-#include "node/proto/olsr/envelope.h"
 #include "tests/unit/olsr/bench.h"
 
 /* The node under test is SELF, in HOME. Each other cluster is led by the host of its number. */
@@ -18,7 +17,6 @@ static void start(const char *avoid_overdue)
 {
     bench_start_as(SELF, &c_olsr_protocol, HOME,
                    OPTIONS("route-interval", "0", "avoid-overdue", avoid_overdue));
-    bench.header_size = OLSR_ENVELOPE_SIZE;
     bench_run(9); /* until it has named its piece */
 }
 
@@ -28,12 +26,6 @@ static void start_plain(void)
 }
 
 TestSuite(c_olsr_border, .fini = bench_stop);
-
-static void speak_from(uint32_t cluster)
-{
-    struct writer header = writer_of(bench.header, sizeof bench.header);
-    olsr_envelope_write(&header, cluster);
-}
 
 static void say(unsigned sender, uint8_t type, const struct writer *body)
 {
@@ -46,11 +38,9 @@ static void say(unsigned sender, uint8_t type, const struct writer *body)
                                                 .size = body->size});
 }
 
-#define BODY writer_of((uint8_t[200]){0}, 200)
-
 static void peer_hello(unsigned peer, uint32_t cluster, const unsigned *heard)
 {
-    speak_from(cluster);
+    bench.sender_cluster = cluster;
     HELLO(peer, .heard = NULL);
     struct writer body = BODY;
     writer_u32(&body, HOST(cluster));
@@ -66,7 +56,7 @@ static c_olsr_name name_of(uint32_t cluster)
 
 static void report(unsigned peer, uint32_t cluster, uint8_t type, const unsigned *listed)
 {
-    speak_from(cluster);
+    bench.sender_cluster = cluster;
     struct writer body = BODY;
     c_olsr_report_begin(&body, name_of(cluster), 0);
     if (type == C_OLSR_C_MID)
@@ -78,7 +68,7 @@ static void report(unsigned peer, uint32_t cluster, uint8_t type, const unsigned
 
 static void mate_borders(unsigned mate, uint32_t cluster)
 {
-    speak_from(HOME);
+    bench.sender_cluster = HOME;
     HELLO(mate, .symmetric = HOSTS(SELF));
     struct writer body = BODY;
     c_olsr_name_write(&body, name_of(cluster));
@@ -211,7 +201,6 @@ Test(c_olsr_border, a_report_that_is_cut_short_or_impossible_changes_nothing, .i
 Test(c_olsr_border, forged_peers_and_clusters_fill_the_tables_only_to_their_limits)
 {
     bench_start_as(SELF, &c_olsr_protocol, HOME, NULL);
-    bench.header_size = OLSR_ENVELOPE_SIZE;
     for (uint32_t cluster = 10; cluster < 20 + C_OLSR_PEERS_MAX; cluster++)
         meet(cluster);
     bench_run(4);

@@ -32,19 +32,12 @@ struct advertisement {
 static void start_with(const char *const *options)
 {
     bench_start(&deferred_protocol, 7, options);
-    bench.header_size = OLSR_ENVELOPE_SIZE;
     bench_run(6);
 }
 
 static void start(void)
 {
     start_with(OPTIONS("route-interval", "0"));
-}
-
-static void speak_as(uint32_t cluster)
-{
-    struct writer header = writer_of(bench.header, sizeof bench.header);
-    olsr_envelope_write(&header, cluster);
 }
 
 static void give(unsigned host, uint8_t type, const struct writer *body)
@@ -68,8 +61,7 @@ static uint32_t write_hosts(struct writer *writer, unsigned first, unsigned coun
 
 static void give_members(unsigned host, uint16_t view, unsigned count, uint32_t damage)
 {
-    uint8_t bytes[100];
-    struct writer body = writer_of(bytes, sizeof bytes);
+    struct writer body = BODY;
     piece_name_write(&body, (struct piece_name){view, HOST(FAR)});
     writer_u32(&body, write_hosts(NULL, FAR, count) ^ damage);
     write_hosts(&body, FAR, count);
@@ -97,13 +89,12 @@ static void write_way(struct writer *body, const struct advertisement *peer)
 
 static void advertise_without_members(struct advertisement peer)
 {
-    speak_as(peer.cluster);
-    uint8_t bytes[200];
-    struct writer body = writer_of(bytes, sizeof bytes);
+    bench.sender_cluster = peer.cluster;
+    struct writer body = BODY;
     write_hosts(&body, bench.node.address - HOST(0), !peer.deaf);
     give(peer.host, DEFERRED_HEARD, &body);
 
-    body = writer_of(bytes, sizeof bytes);
+    body.size = 0;
     bool is_far = cluster_contains(2, peer.cluster);
     for (unsigned level = 1; level <= cluster_level(peer.cluster); level++) {
         writer_u32(&body, HOST(is_far ? FAR : peer.host));
@@ -122,7 +113,7 @@ static void advertise(struct advertisement peer)
 
 static void join_cluster(unsigned host, const unsigned *neighbours)
 {
-    speak_as(7);
+    bench.sender_cluster = 7;
     HELLO(host, .heard = HOSTS(ME), .symmetric = neighbours);
 }
 
@@ -160,7 +151,7 @@ Test(deferred_gateway, only_a_link_that_works_both_ways_makes_a_gateway, .init =
 
 Test(deferred_gateway, olsr_ignores_other_clusters, .init = start)
 {
-    speak_as(8);
+    bench.sender_cluster = 8;
     HELLO(2, .symmetric = HOSTS(ME));
     cr_expect_eq(bench_next_hop(2), 0);
     join_cluster(2, NULL);
@@ -205,7 +196,6 @@ Test(deferred_gateway, detail_from_inside_the_senders_view_is_ignored, .init = s
 Test(deferred_gateway, a_way_to_this_nodes_own_view_is_ignored)
 {
     bench_start_as(FAR, &deferred_protocol, 7, NULL);
-    bench.header_size = OLSR_ENVELOPE_SIZE;
     ADVERTISE(2, 9, .view = 3, .node_hops = 1);
     chosen();
     cr_expect_eq(bench_next_hop(FAR + 1), 0);
@@ -225,8 +215,7 @@ Test(deferred_gateway, of_too_many_pieces_as_many_are_advertised_as_fit_whole, .
         unsigned leader = host + 100;
         advertise_without_members(
             (struct advertisement){.host = host, .cluster = 8, .leader = leader, .node_hops = 1});
-        uint8_t bytes[100];
-        struct writer body = writer_of(bytes, sizeof bytes);
+        struct writer body = BODY;
         piece_name_write(&body, (struct piece_name){2, HOST(leader)});
         writer_u32(&body, write_hosts(NULL, leader, 1));
         write_hosts(&body, leader, 1);
@@ -439,7 +428,7 @@ Test(deferred_gateway, a_gateway_that_only_serves_itself_keeps_its_olsr_role, .i
 {
     ADVERTISE(FAR, 6);
     cr_expect_str_eq(role(), "node");
-    speak_as(7);
+    bench.sender_cluster = 7;
     HELLO(2, .mprs = HOSTS(ME));
     ADVERTISE(2, 7, .node_hops = 1);
     cr_expect_str_eq(role(), "mpr");

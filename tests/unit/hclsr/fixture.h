@@ -1,5 +1,4 @@
-/* One L-HCLSR node on OLSR's bench, told what its neighbours say. All addresses are host numbers.
- */
+/* One L-HCLSR node on OLSR's bench, told what its neighbours say. Addresses are host numbers. */
 #pragma once
 
 #include <criterion/criterion.h>

@@ -23,14 +23,6 @@ static const struct hclsr *at(const struct mesh *mesh, uint32_t node)
     return mesh_node(mesh, node)->instance;
 }
 
-static void assert_all_pairs_have_routes(const struct mesh *mesh, unsigned levels)
-{
-    for (uint32_t from = 0; from < mesh->node_count; from++)
-        for (uint32_t to = 0; to < mesh->node_count; to++)
-            if (mesh_walk(mesh, from, to) < 0)
-                cr_assert_fail("L = %u: n%u to n%u", levels, from, to);
-}
-
 /* Every node of a level has a head within 3^K hops, and no two heads of level 1 are neighbours. */
 static void assert_clusters_are_sound(const struct mesh *mesh, unsigned levels)
 {
@@ -55,7 +47,7 @@ Test(hclsr_network, every_pair_has_a_route_without_a_loop_at_every_number_of_lev
         for (size_t i = 0; i < COUNT_OF(graphs); i++) {
             struct mesh *mesh = settle(graphs[i], levels);
             assert_clusters_are_sound(mesh, levels);
-            assert_all_pairs_have_routes(mesh, levels);
+            mesh_assert_connected_pairs_have_routes(mesh);
             mesh_free(mesh);
         }
     }
@@ -99,7 +91,7 @@ Test(hclsr_network, a_settled_hierarchy_stays_as_it_is_and_outlives_its_top_head
     }
     mesh_run(mesh, 80 * SECOND);
     assert_clusters_are_sound(mesh, 2);
-    assert_all_pairs_have_routes(mesh, 2);
+    mesh_assert_connected_pairs_have_routes(mesh);
     mesh_free(mesh);
 }
 

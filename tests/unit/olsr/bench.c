@@ -3,6 +3,8 @@
 #include <criterion/criterion.h>
 #include <jansson.h>
 
+#include "node/proto/olsr/envelope.h"
+
 struct bench bench;
 
 static void record_packet(UNUSED void *context, const struct datagram *datagram)
@@ -71,7 +73,8 @@ void bench_message(unsigned sender, struct olsr_message message)
 {
     uint8_t bytes[UDP_PAYLOAD_MAX];
     struct writer packet = writer_of(bytes, sizeof bytes);
-    writer_bytes(&packet, bench.header, bench.header_size);
+    if (bench.node.protocol->uses_clusters)
+        olsr_envelope_write(&packet, bench.sender_cluster);
     writer_u16(&packet, OLSR_PACKET_HEADER_SIZE + OLSR_MESSAGE_HEADER_SIZE + message.size);
     writer_u16(&packet, bench.packet_sequence++);
     olsr_message_write(&packet, &message);
@@ -147,8 +150,8 @@ unsigned bench_next_hop(unsigned destination)
 static struct olsr_packet open_sent(const struct bench_packet *sent)
 {
     struct olsr_packet packet;
-    cr_assert(
-        olsr_packet_open(sent->bytes + bench.header_size, sent->size - bench.header_size, &packet));
+    size_t envelope = bench.node.protocol->uses_clusters ? OLSR_ENVELOPE_SIZE : 0;
+    cr_assert(olsr_packet_open(sent->bytes + envelope, sent->size - envelope, &packet));
     return packet;
 }
 

@@ -22,8 +22,7 @@ struct bench {
     struct node_stats stats;
     void *config;
     ARRAY(struct bench_packet) sent;
-    uint8_t header[4]; /* what comes before the OLSR packet in a datagram */
-    size_t header_size;
+    uint32_t sender_cluster; /* for the envelopes of a protocol that uses clusters */
     size_t route_changes;
     uint16_t packet_sequence;
 };
@@ -53,6 +52,8 @@ void bench_message(unsigned sender, struct olsr_message message);
 void bench_hello(unsigned sender, struct bench_hello hello);
 void bench_tc(unsigned sender, unsigned originator, uint16_t sequence, uint16_t ansn,
               const unsigned *advertised);
+
+#define BODY writer_of((uint8_t[200]){0}, 200)
 
 /* Writes HOSTS(...), or NULL, as an address set. */
 void bench_write_set(struct writer *body, const unsigned *hosts);

@@ -186,11 +186,6 @@ static void keep_tcs_near(UNUSED void *context, UNUSED unsigned round, struct ol
     tc->validity = 30 * SECOND;
 }
 
-static void broadcast(void *node, const uint8_t *packet, size_t size)
-{
-    node_send(node, &(struct datagram){IPV4_BROADCAST, OLSR_PORT, .bytes = packet, .size = size});
-}
-
 static void ignore_route(UNUSED void *context, UNUSED ipv4 destination, UNUSED ipv4 next_hop)
 {
 }
@@ -206,7 +201,7 @@ static void count_message(void *node, UNUSED ipv4 sender, UNUSED const struct ol
 
 static void *start_extended(struct node *node, const void *config)
 {
-    static const struct olsr_hooks hooks = {broadcast, ignore_route, ignore_calculation,
+    static const struct olsr_hooks hooks = {ignore_route, ignore_calculation,
                                             .shape_tc = keep_tcs_near, .message = count_message};
     return olsr_new(node, config, &hooks, node);
 }

@@ -34,8 +34,6 @@ static void say_place(unsigned sender, const struct writer *body)
                                                 .size = body->size});
 }
 
-#define BODY writer_of((uint8_t[100]){0}, 100)
-
 /* A HELLO with these lists, from a node so many hops from its head. */
 #define MEMBER(sender, head, distance, ...) \
     member(sender, head, distance, (struct bench_hello){__VA_ARGS__})
@@ -116,6 +114,21 @@ Test(sa_olsr_node, a_message_that_was_overtaken_sets_no_next_hop, .init = start_
     tc_cluster(2, 0, 4);
     tc_cluster(3, UINT16_MAX, 4);
     cr_expect_eq(bench_next_hop(FAR_MEMBER), 2);
+}
+
+Test(sa_olsr_node, a_list_from_an_impossible_head_makes_no_route, .init = start_plain)
+{
+    meet(HOSTS(2));
+    struct writer body = BODY;
+    bench_write_set(&body, HOSTS(FAR_MEMBER));
+    const ipv4 heads[] = {0, IPV4_BROADCAST};
+    for (size_t i = 0; i < COUNT_OF(heads); i++) {
+        for (uint8_t ttl = 1; ttl <= 2; ttl++) {
+            bench_message(2, (struct olsr_message){SA_OLSR_TC_CLUSTER, ttl, 0, ttl, heads[i],
+                                                   15 * SECOND, body.bytes, body.size});
+            cr_expect_eq(bench_next_hop(FAR_MEMBER), 0);
+        }
+    }
 }
 
 Test(sa_olsr_node, a_way_outlasts_its_link_and_ends_with_its_message, .init = start_plain)
