@@ -93,9 +93,10 @@ static void receive_flooded(struct olsr *olsr, const struct olsr_link *link,
 }
 
 /* An extension's message for neighbours only, which has no copies and needs no symmetric link. */
-static bool is_local_extension(const struct olsr_message *message)
+static bool is_local_extension(ipv4 sender, const struct olsr_message *message)
 {
-    return message->type > OLSR_HNA && message->ttl == 1 && message->hops == 0;
+    return message->type > OLSR_HNA && message->ttl == 1 && message->hops == 0 &&
+           message->originator == sender;
 }
 
 void olsr_receive(struct olsr *olsr, ipv4 sender, const uint8_t *bytes, size_t size)
@@ -111,7 +112,7 @@ void olsr_receive(struct olsr *olsr, ipv4 sender, const uint8_t *bytes, size_t s
             continue;
         if (message.type == OLSR_HELLO)
             olsr_hello_receive(olsr, sender, &message);
-        else if (is_local_extension(&message))
+        else if (is_local_extension(sender, &message))
             pass_up(olsr, sender, &message);
         else if ((link = map_get(&olsr->links, sender)) && link->symmetric)
             receive_flooded(olsr, link, &message);
