@@ -19,6 +19,9 @@ ifdef SANITIZE
 BUILD := build/sanitize
 CFLAGS ?= -O1 -g1
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+# Each test is a process. Relocating the sanitisers' tables and binding their libraries, which clang
+# links statically anyway, would be almost half of what it costs to start one.
+QUICK_START := -no-pie $(if $(findstring clang,$(shell $(CC) --version)),,-static-libasan -static-libubsan)
 else
 BUILD := build
 CFLAGS ?= -O2 -g
@@ -34,12 +37,12 @@ libraries = $(shell $(PKG_CONFIG) --libs $(1)) -lm -pthread
 PROJECT_FLAGS := -std=gnu17 -D_GNU_SOURCE -I. -ffp-contract=off \
 	-Wall -Wextra -Wshadow -Wstrict-prototypes $(WERROR) \
 	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(HOPD_PACKAGES) $(HOPYARD_PACKAGES) 2>/dev/null))
-LINK = $(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS) -Wl,--as-needed -o $@
+LINK = $(CC) $(CFLAGS) $(SANITIZERS) $(QUICK_START) $(LDFLAGS) -Wl,--as-needed -o $@
 
 sources = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(call sources,$(1)))
 
-SUITES := unit conformance example integration
+SUITES := integration unit conformance example
 C_SOURCES := $(call sources,node emulator examples tests)
 C_FILES := $(C_SOURCES) $(sort $(shell find node emulator examples tests -name '*.h'))
 SCRIPTS := $(shell grep -rlE '^\#!.*sh$$' tools .ci)
@@ -101,20 +104,22 @@ $(BUILD)/libsupport.a: $(call objects,tests/support)
 	@rm -f $@
 	$(AR) qcs $@ $^
 
-# Nothing refers to skips.o, so the linker would not take it from the archive.
-$(BUILD)/test-%: $$(call objects,tests/$$*) $(BUILD)/obj/tests/support/skips.o \
-		$(BUILD)/libsupport.a $(ARCHIVES)
+# Nothing refers to these, so the linker would not take them from the archive.
+TEST_HOOKS := $(BUILD)/obj/tests/support/skips.o $(BUILD)/obj/tests/support/leaks.o
+$(BUILD)/test-%: $$(call objects,tests/$$*) $(TEST_HOOKS) $(BUILD)/libsupport.a $(ARCHIVES)
 	$(LINK) $(filter %.o,$^) $(filter %.a,$^) \
 		$(call libraries,$(HOPD_PACKAGES) $(HOPYARD_PACKAGES) criterion)
 
 # The manual's example protocol is in no program, but has to conform like those that are.
 $(BUILD)/test-example: $(call objects,examples tests/conformance)
 
-# These tests mostly wait for scenario time to pass.
-test-integration: TEST_FLAGS ?= --jobs 4
+# These tests mostly wait for scenario time to pass. `make test` lets the other suites compute
+# meanwhile, at a lower priority.
+test-integration: TEST_FLAGS ?= --jobs 8
+test-integration: override NICE :=
 test-integration: all
 $(SUITES:%=test-%): test-%: $(BUILD)/test-%
-	HOPYARD_BUILD=$(abspath $(BUILD)) $< $(if $(FILTER),--filter '$(FILTER)') $(TEST_FLAGS)
+	HOPYARD_BUILD=$(abspath $(BUILD)) $(NICE) $< $(if $(FILTER),--filter '$(FILTER)') $(TEST_FLAGS)
 
 suites: all $(SUITES:%=$(BUILD)/test-%)
 
@@ -122,8 +127,8 @@ test:
 	@tools/install-deps build test
 	@$(MAKE) -s -j$(JOBS) suites
 	@$(MAKE) -s -j$(JOBS) suites SANITIZE=1
-	@$(MAKE) -s -j1 $(SUITES:%=test-%)
-	@$(MAKE) -s -j1 $(SUITES:%=test-%) SANITIZE=1
+	@$(MAKE) -s -j2 $(SUITES:%=test-%) NICE=nice
+	@$(MAKE) -s -j2 $(SUITES:%=test-%) NICE=nice SANITIZE=1
 
 node_modules/.package-lock.json: package.json package-lock.json
 	npm ci --ignore-scripts --no-audit --no-fund
