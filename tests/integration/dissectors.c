@@ -6,7 +6,7 @@
 
 #include "emulator/medium/frame.h"
 #include "node/core/wire.h"
-#include "tests/support/command.h"
+#include "tests/support/reference.h"
 #include "tests/support/subjects.h"
 
 /* Clusters that drift apart, broadcasts that are lost, and a crash provoke the rarer messages. */
@@ -74,13 +74,7 @@ enum {
     SEVERITY_WARNING = 0x600000,
 };
 
-static void require_tshark(void)
-{
-    if (command_execute(ARGUMENTS("sh", "-c", "command -v tshark"))->status != 0)
-        cr_skip_test("tshark is not installed");
-}
-
-TestSuite(dissectors, .init = require_tshark);
+TestSuite(dissectors, .init = reference_require_tshark);
 
 static char *tshark(const char *const *arguments)
 {
@@ -142,14 +136,6 @@ static bool has_fault(char *severities)
         if (strtol(severity, NULL, 10) >= SEVERITY_WARNING)
             return true;
     return false;
-}
-
-static size_t count_lines(const char *text)
-{
-    size_t lines = 0;
-    for (; *text; text++)
-        lines += *text == '\n';
-    return lines;
 }
 
 CONFORMANCE(dissectors, tshark_decodes_every_packet_and_counts_as_the_summary_does)
@@ -263,5 +249,5 @@ Test(dissectors, a_datagram_that_is_a_byte_short_or_long_is_malformed)
 {
     write_samples(true);
     const char *filter = "deferred.malformed || vsr.malformed || hi_aodv.malformed";
-    cr_expect_eq(count_lines(TSHARK("-rsamples.pcap", "-Y", filter, "-eframe.number")), 6);
+    cr_expect_eq(lines_in(TSHARK("-rsamples.pcap", "-Y", filter, "-eframe.number")), 6);
 }

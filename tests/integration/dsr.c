@@ -24,23 +24,25 @@ Test(dsr, wireshark_finds_each_option_with_its_fields_and_nothing_malformed)
         "dsr.option.ack.source == 10.0.0.2 && dsr.option.ack.dest == 10.0.0.1",
         "dsr.option.srcrt.salvage == 1 && dsr.option.srcrt.segsleft == 1 && dsr.option.ackreq.id "
         "&& udp.dstport == 9",
+        "dsr && !_ws.malformed && !(_ws.expert.severity >= warning)",
     };
     reference_require_tshark();
     struct command *run = command_execute(
         HOPYARD("run", scratch_write("s.yaml", DETOUR), "--engine=sim", "--pcap", "-oout"));
     cr_assert_eq(run->status, 0, "%s", run->err);
+    size_t frames[COUNT_OF(filters)];
+    reference_count_frames(filters, COUNT_OF(filters), frames);
     for (size_t i = 0; i < COUNT_OF(filters); i++)
-        cr_expect_gt(reference_count_frames(filters[i]), 0, "%s", filters[i]);
-    cr_expect_eq(
-        reference_count_frames("dsr && !_ws.malformed && !(_ws.expert.severity >= warning)"),
-        json_number_at(scratch_read_json("out/summary.json"), "radio.tx_frames"));
+        cr_expect_gt(frames[i], 0, "%s", filters[i]);
+    cr_expect_eq(frames[COUNT_OF(filters) - 1],
+                 json_number_at(scratch_read_json("out/summary.json"), "radio.tx_frames"));
 }
 
 Test(dsr, in_namespaces_the_kernel_adds_no_frame_and_the_observer_follows_each_packet)
 {
+    lab_require_namespaces();
     lab_require_tun();
     json_t *summary = lab_run(DETOUR "radio: {link-feedback: true}\n");
-    lab_check_accounts(summary);
     cr_expect_eq(json_number_at(summary, "data.delivered"), 4);
     cr_expect_eq(json_number_at(summary, "data.duplicates"), 0);
     cr_expect_eq(json_number_at(summary, "routing.counters.salvages"), 1);
@@ -63,6 +65,7 @@ Test(dsr, delivery_is_close_to_that_of_ns2)
         double delivery;
     } ns2[] = {{"rwp50-slow", 0.994}, {"rwp50-fast", 0.991}, {"rwp150", 0.989}};
     for (size_t i = 0; i < COUNT_OF(ns2); i++)
-        cr_expect_geq(json_number_at(reference_run("dsr", ns2[i].name), "data.delivery_ratio"),
-                      ns2[i].delivery - 0.04, "%s", ns2[i].name);
+        cr_expect_geq(
+            json_number_at(reference_run("dsr", ns2[i].name, NS2_RADIO), "data.delivery_ratio"),
+            ns2[i].delivery - 0.04, "%s", ns2[i].name);
 }

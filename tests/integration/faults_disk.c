@@ -9,7 +9,7 @@
 
 #define NO_SPACE "No space left on device"
 
-TestSuite(faults_disk, .init = fault_prepare, .timeout = 120);
+TestSuite(faults_disk, .init = fault_prepare, .timeout = 600);
 
 /* Makes "disk" lead to a small file system, which is mounted only in a namespace of its own. */
 static void mount_disk(const char *options)

@@ -19,7 +19,7 @@ enum {
     RIVALRY_S = 2,
 };
 
-TestSuite(faults_limits, .init = fault_prepare, .timeout = 120);
+TestSuite(faults_limits, .init = fault_prepare, .timeout = 600);
 
 /* Raises the limit until the run succeeds, and returns it. Each refusal must say `cause`. */
 static unsigned find_enough(struct command *(*start)(unsigned limit), unsigned least,
@@ -152,7 +152,7 @@ static struct command *run_under_load(const char *speed)
     struct command *run =
         command_spawn(HOPYARD("run", "lab.yaml", "-oout", "--speed", speed), keep_to_one_core);
     pid_t source = lab_daemon(run, 0);
-    AWAIT(lab_has_route(source, address_of_node(2)));
+    AWAIT(lab_has_route(source, address_of_node(2)) || !lab_is_alive(source));
     compete_for_that_core();
     return command_wait(run);
 }

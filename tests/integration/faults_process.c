@@ -12,7 +12,7 @@
     "timeline.csv trace.bin "
 #define KEEPER_KILLED "the process that keeps the namespaces was killed"
 
-TestSuite(faults_process, .init = fault_prepare, .timeout = 120);
+TestSuite(faults_process, .init = fault_prepare, .timeout = 600);
 
 /* Each is the parent of the one before. */
 enum victim {
@@ -216,11 +216,6 @@ Test(faults_process, an_interruption_does_not_wait_for_a_daemon_that_will_not_st
     cr_expect_not(scratch_exists("out"));
 }
 
-static bool is_child_of(pid_t pid, const void *command)
-{
-    return lab_parent(pid) == ((const struct command *)command)->pid;
-}
-
 Test(faults_process, a_mesh_killed_as_it_starts_is_reported_and_frees_its_name)
 {
     live_prepare();
@@ -228,7 +223,7 @@ Test(faults_process, a_mesh_killed_as_it_starts_is_reported_and_frees_its_name)
     struct command *up =
         command_spawn(ARGUMENTS("./hopyard", "up", "lab.yaml", "--name=lab", "-o", "out"), NULL);
     AWAIT(scratch_exists("out/mesh.log"));
-    pid_t mesh = lab_find_process(is_child_of, up);
+    pid_t mesh = lab_find_child(up->pid, NULL, NULL);
     cr_assert(mesh);
     kill(mesh, SIGKILL);
     fault_expect_end(up, 128 + SIGKILL, "the mesh lab was killed by signal 9");

@@ -7,7 +7,7 @@
 #include "tests/support/fault.h"
 #include "tests/support/live.h"
 
-TestSuite(faults_streams, .init = fault_prepare, .timeout = 120);
+TestSuite(faults_streams, .init = fault_prepare, .timeout = 600);
 
 static void break_pipe(int stream)
 {

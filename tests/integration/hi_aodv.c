@@ -1,10 +1,11 @@
 /* Hi-AODV in real daemons. */
 #include <criterion/criterion.h>
 
-#include "tests/support/command.h"
+#include "tests/support/lab.h"
 
 /* Twelve nodes in clusters of three to five, so the ends of the line are at least two apart. */
 static const char *const line =
+    "protocol: hi-aodv\n"
     "duration: 9s\n"
     "groups: [{name: n, count: 12, area: {width: 2400, height: 1}, placement: grid}]\n"
     "traffic: [{from: n-0, to: n-11, start: 6s, stop: 8s, size: 1434, interval: 100ms}]\n"
@@ -15,13 +16,9 @@ static const char *const line =
 /* 1434 bytes, with 28 of UDP and IP and 38 of Hi-AODV's, fill a frame. */
 Test(hi_aodv, in_namespaces_full_frames_cross_a_line_of_clusters)
 {
-    if (command_execute(HOPYARD("doctor"))->status != 0)
-        cr_skip_test("this host cannot run namespaces");
-    struct command *run =
-        command_execute(HOPYARD("run", scratch_write("line.yaml", line), "-p", "hi-aodv",
-                                "--engine", "netns", "-o", "out", "--json"));
-    cr_assert_eq(run->status, 0, "%s", run->err);
-    json_t *summary = scratch_parse_json(run->out);
+    lab_require_namespaces();
+    lab_require_tun();
+    json_t *summary = lab_run(line);
     cr_expect_eq(json_number_at(summary, "data.sent"), 20);
     cr_expect_eq(json_number_at(summary, "data.delivered"), 20);
     cr_expect_geq(json_number_at(summary, "data.hops_mean"), 11);

@@ -18,7 +18,7 @@ enum {
 /* Three nodes on a bridge, on which the first and last cannot hear each other. */
 static void build_line(pid_t nodes[NODES], unsigned prefix_length)
 {
-    lab_require_namespaces();
+    lab_prepare_real_time();
     pid_t hub = lab_new_namespace(0);
     if (lab_execute(hub, ARGUMENTS("ip", "link", "add", "air", "up", "type", "bridge"))->status)
         cr_skip_test("this kernel has no bridges");

@@ -55,8 +55,6 @@ static void mock_machine(void)
         ARGUMENTS("env", "-i", scratch_format("PATH=%s", scratch_folder()), __VA_ARGS__))
 #define INSTALL_DEPS(...) MOCKED(project_file("tools/install-deps"), __VA_ARGS__)
 
-#define EXPECT_TEXT(text, part) cr_expect(strstr(text, part), "no '%s' in: %s", part, text)
-
 TestSuite(install_deps, .init = mock_machine);
 
 Test(install_deps, is_silent_when_nothing_is_missing)

@@ -15,7 +15,7 @@ TestSuite(live, .init = live_prepare);
                "  {between: [d, e]}, {between: [e, f]}, {between: [a, x]}, {between: [x, y]},\n" \
                "  {between: [y, c]}]\n"
 #define ADDRESS_OF_F "10.0.0.6"
-#define FAR_APART QUICK_OLSR "nodes: [{name: a, at: [0, 0]}, {name: b, at: [900, 0]}]\n"
+#define FAR_APART PATIENT_OLSR "nodes: [{name: a, at: [0, 0]}, {name: b, at: [900, 0]}]\n"
 
 /* Linux sends with a TTL of 255 here, and each relay takes one off. */
 static bool replies_over(int hops)
@@ -42,7 +42,7 @@ Test(live, a_user_pings_cuts_a_link_restarts_a_node_and_leaves_nothing_behind)
     live_become_user();
     pid_t mesh = live_up("lab", DETOUR);
     AWAIT(replies_over(5));
-    cr_expect_str_eq(live_next_hop("lab", "a", ADDRESS_OF_F), "b");
+    AWAIT(strcmp(live_next_hop("lab", "a", ADDRESS_OF_F), "b") == 0);
 
     LIVE_OK("link", "lab", "b", "c", "down");
     AWAIT(strcmp(live_next_hop("lab", "a", ADDRESS_OF_F), "x") == 0);
@@ -76,8 +76,8 @@ Test(live, a_user_pings_cuts_a_link_restarts_a_node_and_leaves_nothing_behind)
 
 Test(live, two_named_meshes_run_at_once_and_apart)
 {
-    live_up("one", QUICK_OLSR THREE_IN_LINE);
-    live_up("two", QUICK_OLSR THREE_IN_LINE);
+    live_up("one", PATIENT_OLSR THREE_IN_LINE);
+    live_up("two", PATIENT_OLSR THREE_IN_LINE);
     json_t *meshes = scratch_parse_json(LIVE_OK("ps", "--json"));
     cr_assert_eq(json_array_size(meshes), 2);
     cr_expect_str_eq(json_string_value(json_at(meshes, "1.name")), "two");
@@ -89,7 +89,7 @@ Test(live, two_named_meshes_run_at_once_and_apart)
     AWAIT(live_pings("two", "a", "c"));
     cr_expect_not(live_pings("one", "a", "c"));
     live_down("one");
-    cr_expect(live_pings("two", "a", "c"));
+    AWAIT(live_pings("two", "a", "c"));
     EXPECT_TEXT(LIVE_OK("ps"), "two ");
     live_down("two");
 }
@@ -173,10 +173,9 @@ Test(live, a_state_larger_than_one_message_arrives_whole)
     live_down("lab");
 }
 
-static void expect_refusal(const struct command *command, const char *cause)
+static void expect_refusal(struct command *command, const char *cause)
 {
-    cr_expect_eq(command->status, 2, "%s", command->err);
-    EXPECT_TEXT(command->err, cause);
+    command_expect(command, 2, cause);
 }
 
 Test(live, mistakes_are_refused_and_leave_the_mesh_up)
@@ -187,7 +186,7 @@ Test(live, mistakes_are_refused_and_leave_the_mesh_up)
     expect_refusal(LIVE("up", "line", "--name", "lab", "--speed", "2"), "--speed 1");
     expect_refusal(LIVE("up", "lime", "--name", "lab"), "line");
     expect_refusal(LIVE("down", "lab"), "no mesh named lab");
-    live_up("lab", QUICK_OLSR THREE_IN_LINE);
+    live_up("lab", PATIENT_OLSR THREE_IN_LINE);
     expect_refusal(LIVE("exec", "lab", "z", "--", "true"), "no node \"z\"");
     expect_refusal(LIVE("show", "lab", "a", "rootes"), "routes|neighbours|state");
     expect_refusal(LIVE("link", "lab", "a", "a", "up"), "two different");

@@ -41,14 +41,13 @@ Test(netem, a_kernel_without_netem_is_explained_even_if_no_link_needs_it_yet,
     cr_expect(strstr(doctor->out, "missing  netem"), "%s", doctor->out);
 }
 
-Test(netem, links_that_are_only_present_or_absent_need_no_netem, .init = lab_require_namespaces)
+Test(netem, links_that_are_only_present_or_absent_need_no_netem, .init = lab_prepare_real_time)
 {
     if (!strstr(command_execute(HOPYARD("doctor"))->out, "ok       bridges"))
         cr_skip_test("this kernel has no bridges with nftables");
-    scratch_write("lab.yaml",
-                  "protocol: olsr\nduration: 4s\n"
-                  "options: {olsr: {hello-interval: 100ms, route-interval: 0, hold-intervals: "
-                  "30}}\n" THREE_IN_LINE "events: [{at: 3s, link-down: [b, c]}]\n"
+    scratch_write("lab.yaml", PATIENT_OLSR THREE_IN_LINE
+                  "duration: 4s\n"
+                  "events: [{at: 3s, link-down: [b, c]}]\n"
                   "traffic: [{from: a, to: c, start: 2s, stop: 2.1s, interval: 10ms},\n"
                   "          {from: a, to: c, start: 3.1s, stop: 3.2s, interval: 10ms}]\n");
     struct command *run = command_execute(NETEM("--json"));

@@ -5,6 +5,7 @@
 
 #include "emulator/world/address.h"
 #include "tests/support/lab.h"
+#include "tests/support/reference.h"
 
 TestSuite(netns_air, .init = lab_require_namespaces);
 
@@ -51,8 +52,11 @@ Test(netns_air, loss_and_delay_are_as_set_in_each_direction)
 
 Test(netns_air, ping_meets_the_delay_and_arp_stays_off_the_air)
 {
-    struct command *run = lab_start(QUICK_OLSR THREE_IN_LINE "radio: {delay: 25ms}\n", "auto");
-    pid_t a = lab_daemon(run, 0), c = lab_daemon(run, 2);
+    reference_require_tshark();
+    struct command *run =
+        lab_start(QUICK_OLSR THREE_IN_LINE "duration: 1h\nradio: {delay: 25ms}\n", "auto");
+    pid_t a = lab_daemon(run, 0), b = lab_daemon(run, 1), c = lab_daemon(run, 2);
+    AWAIT(lab_has_route(b, address_of_node(0)) && lab_has_route(b, address_of_node(2)));
     AWAIT(lab_has_route(a, address_of_node(2)) && lab_has_route(c, address_of_node(0)));
     const char *reply = lab_shell(a, "ping -n -c1 -w30 10.0.0.3");
     cr_expect(strstr(reply, "ttl=254"), "%s", reply);
@@ -92,7 +96,8 @@ Test(netns_air, a_route_heals_after_its_relay_walks_away)
     cr_expect_eq(json_number_at(summary, "data.hops_mean"), 2);
 }
 
-Test(netns_air, a_stopped_node_loses_its_routes_and_relays_again_once_started)
+Test(netns_air, a_stopped_node_loses_its_routes_and_relays_again_once_started,
+     .init = lab_prepare_real_time)
 {
     struct command *run =
         lab_start(QUICK_OLSR THREE_IN_LINE

@@ -17,11 +17,11 @@ enum {
     FLOOD_FRAMES = 2000, /* twice what fits in the largest buffer that a daemon asks for */
 };
 
-TestSuite(netns_clock, .init = lab_require_namespaces);
+TestSuite(netns_clock, .init = lab_prepare_real_time);
 
 static json_t *finish(struct command *run, int status)
 {
-    cr_assert_eq(command_wait(run)->status, status, "%d: %s", run->status, run->err);
+    command_expect(run, status, "");
     json_t *summary = scratch_read_json("out/summary.json");
     lab_check_accounts(summary);
     return summary;
@@ -92,9 +92,12 @@ Test(netns_clock, daemons_follow_a_fixed_speed)
     cr_expect_float_eq(json_number_at(slow, "control.tx_packets"), 3, 1.5);
 }
 
+/* 20,000 packets in 2 ms. */
 Test(netns_clock, a_speed_beyond_the_host_is_reported_as_invalid)
 {
-    struct command *run = lab_start(QUICK_OLSR THREE_IN_LINE "duration: 60s", "1000");
+    struct command *run = lab_start(QUICK_OLSR THREE_IN_LINE
+                                    "duration: 2s\ntraffic: [{from: a, to: c, interval: 0.1ms}]",
+                                    "1000");
     expect_invalid(finish(run, 3));
     cr_expect(strstr(run->err, "not valid"), "%s", run->err);
 }

@@ -61,15 +61,13 @@ static bool answers(pid_t near, size_t packet_size, const char *fragmentation)
     const char *size = scratch_format("%zu", packet_size - ECHO_HEADERS);
     struct command *ping = lab_execute(
         near, ARGUMENTS("ping", "-n", "-c1", "-W0.5", "-s", size, "-M", fragmentation, "10.0.0.5"));
-    if (ping->status)
-        usleep(100000);
     return ping->status == 0 && !strstr(ping->out, "wrong data");
 }
 
 CONFORMANCE(netns_conformance, ping_and_tcp_cross_four_hops)
 {
     const struct protocol *protocol = protocol_find(subject->name);
-    lab_require_namespaces();
+    lab_prepare_real_time();
     if (protocol->forwarding != FORWARD_BY_TABLE)
         lab_require_tun();
     /* The faster clock shortens the wait for the protocol to settle. */

@@ -25,8 +25,7 @@ static struct lab start_and_settle(const char *yaml)
 
 static json_t *expect_end(const struct lab *lab, int status, const char *message)
 {
-    cr_assert_eq(command_wait(lab->run)->status, status, "%s", lab->run->err);
-    cr_expect(strstr(lab->run->err, message), "%s", lab->run->err);
+    command_expect(lab->run, status, message);
     for (unsigned i = 0; i < COUNT_OF(lab->daemons); i++)
         cr_expect_not(lab_is_alive(lab->daemons[i]));
     json_t *summary = scratch_read_json("out/summary.json");
@@ -89,7 +88,7 @@ Test(netns_life, a_daemon_keeps_only_the_capability_to_change_routes)
 }
 
 /* The runs start from a namespace of the test's own, where nothing else changes. */
-Test(netns_life, two_runs_at_once_change_nothing_outside)
+Test(netns_life, two_runs_at_once_change_nothing_outside, .init = lab_prepare_real_time)
 {
     static const char *const survey = "ip -d address; ip route show table all; ip neighbour; "
                                       "grep -rs . /proc/sys/net/ipv4 /proc/sys/net/ipv6/conf || :";

@@ -1,14 +1,11 @@
 /* OLSR through the command line, against Wireshark and ns-3. */
 #include <criterion/criterion.h>
-#include <limits.h>
-#include <stdlib.h>
 
-#include "tests/support/command.h"
+#include "tests/support/reference.h"
 
 Test(olsr, wireshark_reads_every_hello_and_tc_and_finds_no_fault)
 {
-    if (command_execute(ARGUMENTS("sh", "-c", "command -v tshark"))->status != 0)
-        cr_skip_test("tshark is not installed");
+    reference_require_tshark();
     const char *scenario =
         scratch_write("s.yaml", "duration: 40s\n"
                                 "nodes: [a, b, c, d]\n"
@@ -42,17 +39,8 @@ Test(olsr, delivery_and_control_bytes_are_close_to_those_of_ns3)
         const char *name;
         double sent, delivery, bytes;
     } ns3[] = {{"rwp50-slow", 10045, 0.945, 1668520}, {"rwp50-fast", 10031, 0.711, 2075436}};
-    char folder[PATH_MAX];
-    if (!realpath("../shared/reference", folder))
-        cr_skip_test("the reference traces are absent");
     for (size_t i = 0; i < COUNT_OF(ns3); i++) {
-        const char *name = ns3[i].name;
-        struct command *run = command_execute(HOPYARD(
-            "run", scratch_format("%s/%s.ns_movements", folder, name), "-p", "olsr", "--engine",
-            "sim", "--duration", "300s", "--set", "radio.profile=80211g", "--set",
-            scratch_format("import.traffic=%s/%s.traffic", folder, name), "-o", name, "--json"));
-        cr_assert_eq(run->status, 0, "%s", run->err);
-        json_t *summary = scratch_parse_json(run->out);
+        json_t *summary = reference_run("olsr", ns3[i].name, NS3_RADIO);
         cr_expect_eq(json_number_at(summary, "data.sent"), ns3[i].sent);
         cr_expect_float_eq(json_number_at(summary, "data.delivery_ratio"), ns3[i].delivery, 0.06);
         cr_expect_float_eq(json_number_at(summary, "control.tx_bytes") / ns3[i].bytes, 1, 0.25);

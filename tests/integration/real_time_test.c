@@ -32,12 +32,6 @@ static json_t *summary_of(const char *yaml)
     return scratch_read_json("out/summary.json");
 }
 
-static void expect_failure(const struct command *run, int status, const char *cause)
-{
-    cr_expect_eq(run->status, status, "%s", run->err);
-    EXPECT_TEXT(run->err, cause);
-}
-
 Test(real_time, a_daemon_is_measured_from_outside_beside_our_own)
 {
     scratch_write("s.yaml", STATIC_ROUTES
@@ -83,39 +77,43 @@ Test(real_time, ipv6_neighbours_and_groups_are_all_permanent)
         cr_skip_test("this kernel has no IPv6");
     live_up("lab", STATIC_ROUTES "    ipv6: true\n");
     AWAIT(live_pings("lab", "a", "fe80::aff:fe00:2%mesh0"));
-    const char *entries =
-        LIVE_OK("exec", "lab", "a", "ip", "-6", "neighbour", "show", "dev", "mesh0", "nud", "all");
+    /* A group's entry is made permanent when the first frame to it is seen. */
+    const char *entries;
+    AWAIT(!strstr(entries = LIVE_OK("exec", "lab", "a", "ip", "-6", "neighbour", "show", "dev",
+                                    "mesh0", "nud", "all"),
+                  "NOARP"));
     EXPECT_TEXT(entries, "fe80::aff:fe00:2 lladdr 02:00:0a:00:00:02 PERMANENT");
-    cr_expect(!strstr(entries, "NOARP") && !strstr(entries, "REACHABLE"), "%s", entries);
+    cr_expect_null(strstr(entries, "REACHABLE"), "%s", entries);
     live_down("lab");
 }
 
 Test(real_time, a_daemon_that_ends_or_is_missing_is_explained)
 {
 #define DAEMON(command) THREE_IN_LINE "protocol: d\ndaemons: {d: {command: " command "}}\n"
-    expect_failure(run_text(DAEMON("[no-such-daemon]"), NULL, NULL), 3,
+    command_expect(run_text(DAEMON("[no-such-daemon]"), NULL, NULL), 3,
                    "needs the program no-such-daemon");
     cr_expect_not(scratch_exists("out"));
-    expect_failure(run_text(DAEMON("[sh, -c, 'echo bad option >&2; exit 4']"), NULL, NULL), 3,
+    command_expect(run_text(DAEMON("[sh, -c, 'echo bad option >&2; exit 4']"), NULL, NULL), 3,
                    "daemon.log ends with: bad option");
-    expect_failure(run_text(DAEMON("[echo, '$HOME; a > b']"), NULL, NULL), 3,
+    command_expect(run_text(DAEMON("[echo, '$HOME; a > b']"), NULL, NULL), 3,
                    "ends with: $HOME; a > b");
-    expect_failure(run_text(DAEMON("[true]"), NULL, NULL), 3, "foreground");
+    command_expect(run_text(DAEMON("[true]"), NULL, NULL), 3, "foreground");
 }
 
+/* Starting a check holds the controller up, so no two start together. */
 #define CHECKED(checks) STATIC_ROUTES "duration: 2s\nchecks:\n" checks
 #define TCP_FLOW "{from: a, to: c, transport: tcp}"
 
 Test(real_time, virtual_time_and_other_speeds_are_refused)
 {
-    expect_failure(run_text(STATIC_ROUTES, "--engine", "sim"), 2, "--engine sim cannot run");
-    expect_failure(run_text(STATIC_ROUTES, "--speed", "2"), 2, "--speed 1");
-    expect_failure(
+    command_expect(run_text(STATIC_ROUTES, "--engine", "sim"), 2, "--engine sim cannot run");
+    command_expect(run_text(STATIC_ROUTES, "--speed", "2"), 2, "--speed 1");
+    command_expect(
         run_text(THREE_IN_LINE "checks: [{at: 1s, node: a, exec: [true]}]", "--engine", "sim"), 2,
         "s.yaml:3: --engine sim has no nodes");
-    expect_failure(run_text(THREE_IN_LINE "traffic: [" TCP_FLOW "]", "--engine", "sim"), 2,
+    command_expect(run_text(THREE_IN_LINE "traffic: [" TCP_FLOW "]", "--engine", "sim"), 2,
                    "are TCP");
-    expect_failure(run_text(THREE_IN_LINE "traffic: [" TCP_FLOW ", {from: a}]", "--engine", "sim"),
+    command_expect(run_text(THREE_IN_LINE "traffic: [" TCP_FLOW ", {from: a}]", "--engine", "sim"),
                    0, "1 of the 2 flows are left out");
     json_t *summary = scratch_read_json("out/summary.json");
     cr_expect(json_is_null(json_at(summary, "tcp.goodput_bps_mean")));
@@ -125,9 +123,10 @@ Test(real_time, virtual_time_and_other_speeds_are_refused)
 Test(real_time, checks_that_hold_leave_the_status_at_0)
 {
     summary_of(CHECKED(
-        "- {at: 1s, node: a, exec: [ping, -c, 1, c], output: ttl=254}\n"
+        "- {at: 0.2s, node: a, exec: [sh, -c, 'until ping -c1 -W0.2 c; do sleep 0.1; done'],\n"
+        "   output: ttl=254}\n"
         "- {at: 0s, node: b, exec: [sh, -c, 'test {address} = 10.0.0.2 && exit 3'], status: 3}\n"
-        "- {at: 0s, node: c, exec: [false], status: nonzero, name: it fails}\n"));
+        "- {at: 0.1s, node: c, exec: [false], status: nonzero, name: it fails}\n"));
     EXPECT_TEXT(scratch_read("junit.xml"), "name=\"it fails\"");
     cr_expect_null(strstr(scratch_read("junit.xml"), "<failure"));
 }
@@ -136,13 +135,13 @@ Test(real_time, each_way_for_a_check_to_fail_gives_status_1_and_says_why)
 {
     struct command *run =
         run_text(CHECKED("- {at: 0s, node: a, exec: [sh, -c, 'echo \"<oops>\"; exit 5']}\n"
-                         "- {at: 0s, node: a, exec: [echo, one], output: two}\n"
-                         "- {at: 0s, node: a, exec: [sleep, 600], timeout: 1s, status: nonzero}\n"
-                         "- {at: 0s, node: a, exec: [no-such-program], status: nonzero}\n"
+                         "- {at: 0.1s, node: a, exec: [echo, one], output: two}\n"
+                         "- {at: 0.2s, node: a, exec: [sleep, 600], timeout: 1s, status: nonzero}\n"
+                         "- {at: 0.3s, node: a, exec: [no-such-program], status: nonzero}\n"
                          "- {at: 1s, node: a, exec: [sleep, 600]}\n"
                          "- {at: 9s, node: a, exec: [true]}\n"),
                  NULL, NULL);
-    expect_failure(run, 1, "expected status 0, but it exited with status 5");
+    command_expect(run, 1, "expected status 0, but it exited with status 5");
     EXPECT_TEXT(run->err, "output: <oops>");
     EXPECT_TEXT(run->err, "\"two\", but it exited with status 0 without printing that");
     EXPECT_TEXT(run->err, "still running after 1s");
@@ -169,7 +168,7 @@ Test(real_time, tcp_fills_a_link_up_to_its_rate_less_the_headers)
 Test(real_time, a_tcp_transfer_waits_for_a_route_and_delivers_each_byte_once)
 {
     json_t *summary =
-        summary_of(QUICK_OLSR THREE_IN_LINE
+        summary_of(PATIENT_OLSR THREE_IN_LINE
                    "duration: 3s\nradio: {rate: 20Mbit/s}\n"
                    "traffic: [{from: a, to: c, transport: tcp, bytes: 100001}, {from: a, to: b}]\n"
                    "expect: [tcp.delivered_bytes == 100001 for flow 0, tcp.flows == 0 for flow 1]");

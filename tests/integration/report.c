@@ -34,12 +34,6 @@ static const char *protocols_in(const char *page)
     return names;
 }
 
-static void expect_end(const struct command *command, int status, const char *message)
-{
-    cr_expect_eq(command->status, status, "status %d: %s", command->status, command->err);
-    cr_expect(strstr(command->err, message), "no \"%s\" in: %s", message, command->err);
-}
-
 Test(report, every_folder_has_one_and_a_comparison_shows_only_its_own_runs)
 {
     run_line("out", "aodv,deferred");
@@ -54,7 +48,7 @@ Test(report, takes_runs_and_comparisons_in_the_order_given)
 {
     run_line("one", "aodv");
     run_line("two", "vsr,olsr");
-    expect_end(REPORT("two/", "one"), 0, "report: report.html");
+    command_expect(REPORT("two/", "one"), 0, "report: report.html");
     cr_expect_str_eq(protocols_in("report.html"), "vsr olsr aodv ");
     cr_expect_str_eq(REPORT("two", "one", "-o", "-")->out, scratch_read("report.html"));
 }
@@ -66,8 +60,8 @@ Test(report, a_damaged_file_costs_only_its_part_of_the_page)
     scratch_write("out/timeline.csv",
                   "time_s,sent,delivered,delay_ms_mean,control_tx_bytes\n0,x,0,,0\n");
     struct command *report = REPORT("out", "-o", "page.html");
-    expect_end(report, 0, "warning: out/timeline.csv:2: sent cannot be \"x\"");
-    expect_end(report, 0, "out/replay.json.gz");
+    command_expect(report, 0, "warning: out/timeline.csv:2: sent cannot be \"x\"");
+    command_expect(report, 0, "out/replay.json.gz");
     cr_expect(json_is_null(json_at(runs_in("page.html"), "0.replay")));
     cr_expect_eq(json_number_at(runs_in("page.html"), "0.summary.data.sent"), 40);
 }
@@ -77,22 +71,22 @@ Test(report, a_later_format_asks_for_a_newer_program)
     run_line("out", "olsr");
     scratch_write("out/replay.json", "{\"format\": 2}");
     cr_assert_eq(command_execute(ARGUMENTS("gzip", "-f", "out/replay.json"))->status, 0);
-    expect_end(REPORT("out"), 0, "replay.json.gz has format 2, which needs a newer Hopyard");
+    command_expect(REPORT("out"), 0, "replay.json.gz has format 2, which needs a newer Hopyard");
     scratch_write("out/summary.json", "{\"format\": 2}");
-    expect_end(REPORT("out"), 2, "summary.json has format 2, which needs a newer Hopyard");
+    command_expect(REPORT("out"), 2, "summary.json has format 2, which needs a newer Hopyard");
 }
 
 Test(report, bad_input_is_named_and_writes_nothing)
 {
-    expect_end(command_execute(HOPYARD("report")), 2, "give a result folder");
-    expect_end(REPORT("nowhere"), 2, "cannot read nowhere");
-    expect_end(REPORT("."), 2, "is not a result folder");
+    command_expect(command_execute(HOPYARD("report")), 2, "give a result folder");
+    command_expect(REPORT("nowhere"), 2, "cannot read nowhere");
+    command_expect(REPORT("."), 2, "is not a result folder");
     scratch_write("summary.json", "{\n\"format\": 1,\n");
-    expect_end(REPORT("."), 2, "summary.json:");
+    command_expect(REPORT("."), 2, "summary.json:");
     scratch_write("summary.json", "[]");
-    expect_end(REPORT("."), 2, "is not the summary of a run");
+    command_expect(REPORT("."), 2, "is not the summary of a run");
     run_line("out", "olsr");
-    expect_end(REPORT("out", "-o", "out"), 2, "not a plain file");
-    expect_end(REPORT("out", "-o", "nowhere/page.html"), 3, "cannot write nowhere/page.html");
+    command_expect(REPORT("out", "-o", "out"), 2, "not a plain file");
+    command_expect(REPORT("out", "-o", "nowhere/page.html"), 3, "cannot write nowhere/page.html");
     cr_expect_not(scratch_exists("report.html"));
 }

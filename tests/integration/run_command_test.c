@@ -5,7 +5,7 @@
 #include <string.h>
 #include <sys/resource.h>
 
-#include "tests/support/command.h"
+#include "tests/support/reference.h"
 
 #define SIM(...) command_execute(HOPYARD("run", "--engine", "sim", __VA_ARGS__))
 
@@ -18,12 +18,6 @@ static const char walkers[] =
     "traffic:\n"
     "  - {from: any, to: any, count: 4, start: 10s..15s, size: exp(200), interval: exp(0.2)}\n"
     "events: [{at: 20s, node-stop: n-3}, {at: 25s, node-start: n-3}]\n";
-
-static void assert_ends(const struct command *command, int status, const char *message)
-{
-    cr_assert_eq(command->status, status, "status %d: %s", command->status, command->err);
-    cr_assert(strstr(command->err, message), "no \"%s\" in: %s", message, command->err);
-}
 
 static json_t *summary_without_host(const char *folder)
 {
@@ -66,9 +60,9 @@ static double column_sum(const char *file, const char *name)
 Test(run_command, the_same_seed_gives_the_same_results_and_captures)
 {
     scratch_write("s.yaml", walkers);
-    assert_ends(SIM("s.yaml", "--pcap", "-o", "first"), 0, "results: first");
-    assert_ends(SIM("s.yaml", "--pcap", "-o", "second"), 0, "");
-    assert_ends(SIM("s.yaml", "--pcap", "-o", "other", "--seed", "2"), 0, "");
+    command_expect(SIM("s.yaml", "--pcap", "-o", "first"), 0, "results: first");
+    command_expect(SIM("s.yaml", "--pcap", "-o", "second"), 0, "");
+    command_expect(SIM("s.yaml", "--pcap", "-o", "other", "--seed", "2"), 0, "");
     cr_assert(json_equal(summary_without_host("first"), summary_without_host("second")));
     cr_assert(same_file("first/pcap", "second/pcap"));
     cr_assert(same_file("first/timeline.csv", "second/timeline.csv"));
@@ -78,10 +72,10 @@ Test(run_command, the_same_seed_gives_the_same_results_and_captures)
 Test(run_command, the_saved_scenario_repeats_the_run)
 {
     scratch_write("s.yaml", walkers);
-    assert_ends(SIM("s.yaml", "-o", "first", "-p", "olsr", "--seed", "7", "--set",
-                    "options.olsr.hello-interval=1s"),
-                0, "");
-    assert_ends(SIM("first/scenario.yaml", "-o", "again"), 0, "");
+    command_expect(SIM("s.yaml", "-o", "first", "-p", "olsr", "--seed", "7", "--set",
+                       "options.olsr.hello-interval=1s"),
+                   0, "");
+    command_expect(SIM("first/scenario.yaml", "-o", "again"), 0, "");
     cr_assert(json_equal(summary_without_host("first"), summary_without_host("again")));
 }
 
@@ -117,7 +111,7 @@ Test(run_command, compared_protocols_meet_the_same_movement_and_traffic)
     scratch_write("s.yaml", walkers);
     struct command *compare = command_execute(
         HOPYARD("compare", "s.yaml", "-p", "olsr,aodv", "--engine", "sim", "-o", "out"));
-    assert_ends(compare, 0, "");
+    command_expect(compare, 0, "");
     cr_assert(strstr(compare->out, "olsr        aodv"), "%s", compare->out);
     static const char *const shared[] = {"sent", "deliverable_ratio", "links", "link_changes"};
     for (size_t i = 0; i < COUNT_OF(shared); i++)
@@ -126,7 +120,7 @@ Test(run_command, compared_protocols_meet_the_same_movement_and_traffic)
     cr_assert_str_eq(column("out/olsr/flows.csv", "to"), column("out/aodv/flows.csv", "to"));
     cr_assert_str_eq(column("out/compare.csv", "protocol"), "olsr aodv ");
 
-    assert_ends(SIM("s.yaml", "-p", "aodv", "-o", "alone"), 0, "");
+    command_expect(SIM("s.yaml", "-p", "aodv", "-o", "alone"), 0, "");
     json_t *alone = summary_without_host("alone");
     cr_assert(json_equal(alone, summary_without_host("out/aodv")));
     cr_assert_eq(column_sum("out/compare.csv", "data.sent"),
@@ -143,11 +137,11 @@ Test(run_command, a_seed_beyond_a_doubles_digits_is_shown_as_given)
 
 Test(run_command, earlier_results_are_replaced_only_when_forced)
 {
-    assert_ends(SIM("line", "-o", "out", "--pcap"), 0, "");
+    command_expect(SIM("line", "-o", "out", "--pcap"), 0, "");
     scratch_write("out/notes.txt", "mine");
-    assert_ends(SIM("line", "-o", "out", "--seed", "2"), 2, "--force");
+    command_expect(SIM("line", "-o", "out", "--seed", "2"), 2, "--force");
     cr_assert_eq(json_number_at(scratch_read_json("out/summary.json"), "seed"), 1);
-    assert_ends(SIM("line", "-o", "out", "--seed", "2", "--force"), 0, "");
+    command_expect(SIM("line", "-o", "out", "--seed", "2", "--force"), 0, "");
     cr_assert_eq(json_number_at(scratch_read_json("out/summary.json"), "seed"), 2);
     cr_assert_not(scratch_exists("out/pcap"), "stale captures must not pass for this run's");
     cr_assert_str_eq(scratch_read("out/notes.txt"), "mine");
@@ -163,23 +157,23 @@ Test(run_command, each_run_gets_a_new_folder_by_default)
 
 Test(run_command, bad_usage_exits_with_2_and_writes_nothing)
 {
-    assert_ends(SIM("line", "--frobnicate"), 2, "\"--frobnicate\"");
-    assert_ends(SIM("line", "--seed"), 2, "missing after \"--seed\"");
-    assert_ends(SIM("line", "-p", "oslr"), 2, "olsr");
-    assert_ends(SIM("line", "-p", "olsr,aodv"), 2, "compare");
-    assert_ends(SIM("line", "--speed", "-1"), 2, "--speed");
-    assert_ends(SIM("line", "grid"), 2, "one scenario");
+    command_expect(SIM("line", "--frobnicate"), 2, "\"--frobnicate\"");
+    command_expect(SIM("line", "--seed"), 2, "missing after \"--seed\"");
+    command_expect(SIM("line", "-p", "oslr"), 2, "olsr");
+    command_expect(SIM("line", "-p", "olsr,aodv"), 2, "compare");
+    command_expect(SIM("line", "--speed", "-1"), 2, "--speed");
+    command_expect(SIM("line", "grid"), 2, "one scenario");
     scratch_write("s.yaml", "nodes: [a, b]\nexpect:\n  - data.delivry >= 1\n");
-    assert_ends(SIM("s.yaml"), 2, "s.yaml:3");
+    command_expect(SIM("s.yaml"), 2, "s.yaml:3");
     cr_assert_not(scratch_exists("results"));
 }
 
 Test(run_command, a_failed_expectation_exits_with_1_and_shows_the_figure)
 {
-    assert_ends(SIM("line", "--set", "expect=[data.hops_mean == 4]"), 0, "");
-    assert_ends(SIM("line", "--set", "expect=[data.hops_mean < 4]"), 1, "but it is 4");
-    assert_ends(SIM("line", "--duration", "1s", "--set", "expect=[data.hops_mean != 4]"), 1,
-                "null");
+    command_expect(SIM("line", "--set", "expect=[data.hops_mean == 4]"), 0, "");
+    command_expect(SIM("line", "--set", "expect=[data.hops_mean < 4]"), 1, "but it is 4");
+    command_expect(SIM("line", "--duration", "1s", "--set", "expect=[data.hops_mean != 4]"), 1,
+                   "null");
 }
 
 Test(run_command, an_interrupted_run_writes_its_results_so_far)
@@ -188,7 +182,7 @@ Test(run_command, an_interrupted_run_writes_its_results_so_far)
         HOPYARD("run", "grid", "--engine", "sim", "--duration", "24h", "-o", "out"), NULL);
     command_await_output(run, "speed");
     kill(run->pid, SIGINT);
-    assert_ends(command_wait(run), 128 + SIGINT, "results: out");
+    command_expect(run, 128 + SIGINT, "results: out");
     json_t *summary = scratch_read_json("out/summary.json");
     cr_assert(json_is_false(json_at(summary, "complete")));
     cr_assert_lt(json_number_at(summary, "duration_s"), 86400);
@@ -203,14 +197,14 @@ Test(run_command, captures_that_cannot_be_written_fail_the_run_but_keep_the_summ
 {
     struct command *run = command_spawn(
         HOPYARD("run", "line", "--engine", "sim", "--pcap", "-o", "out"), limit_file_size);
-    assert_ends(command_wait(run), 3, "incomplete");
+    command_expect(run, 3, "incomplete");
     cr_assert_gt(json_number_at(scratch_read_json("out/summary.json"), "data.sent"), 0);
 }
 
 Test(run_command, odd_names_stay_text_in_sheets_and_inside_the_capture_folder)
 {
     scratch_write("g.json", "{\"links\": [{\"source\": \"=1+1\", \"target\": \"../a,\\\"b\"}]}");
-    assert_ends(SIM("g.json", "--pcap", "-o", "out"), 0, "");
+    command_expect(SIM("g.json", "--pcap", "-o", "out"), 0, "");
     const char *nodes = scratch_read("out/nodes.csv");
     cr_assert(strstr(nodes, "\n\"'=1+1\",10.0.0."), "%s", nodes);
     cr_assert(strstr(nodes, "\n\"../a,\"\"b\",10.0.0."), "%s", nodes);
@@ -219,18 +213,14 @@ Test(run_command, odd_names_stay_text_in_sheets_and_inside_the_capture_folder)
 
 Test(run_command, tshark_finds_each_transmission_once_with_its_fate)
 {
-    if (command_execute(ARGUMENTS("sh", "-c", "command -v tshark"))->status != 0)
-        cr_skip_test("tshark is not installed");
+    reference_require_tshark();
     scratch_write("s.yaml", walkers);
     json_t *summary =
         scratch_parse_json(SIM("s.yaml", "-p", "olsr", "--pcap", "-o", "out", "--json")->out);
     const char *comments = command_execute(ARGUMENTS("tshark", "-r", "out/pcap/air.pcapng", "-T",
                                                      "fields", "-e", "frame.comment"))
                                ->out;
-    size_t frames = 0;
-    for (const char *c = comments; *c; c++)
-        frames += *c == '\n';
-    cr_assert_eq(frames, json_number_at(summary, "radio.tx_frames"));
+    cr_assert_eq(lines_in(comments), json_number_at(summary, "radio.tx_frames"));
     cr_assert(strstr(comments, " > all: heard by "));
     cr_assert(strstr(comments, ": delivered\n"));
     cr_assert(strstr(comments, ": lost, out_of_range, 7 attempts\n"));

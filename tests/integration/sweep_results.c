@@ -157,10 +157,10 @@ Test(sweep_results, a_run_that_misses_an_expectation_is_shown_and_averaged_in)
 /* At the second point the daemon dies, until a file is made. */
 Test(sweep_results, a_failed_run_is_shown_and_never_averaged_in)
 {
-    lab_require_namespaces();
-    scratch_write("d.yaml", THREE_IN_LINE
-                  "duration: 1s\n"
-                  "daemons: {d: {command: [sh, -c, 'sleep 0.2; test -e $0 && sleep 60', x]}}\n");
+    lab_prepare_real_time();
+    scratch_write("d.yaml",
+                  THREE_IN_LINE "duration: 1s\n"
+                                "daemons: {d: {command: [sh, -c, 'test -e $0 && sleep 60', x]}}\n");
     const char *vary = scratch_format("--vary=daemons.d.command.3=/,%s", scratch_path("mended"));
     const char *const *sweep =
         HOPYARD("sweep", "d.yaml", "-pd", "--seed=1", vary, "-o", "out", "--retry");
@@ -184,8 +184,8 @@ Test(sweep_results, a_run_that_the_host_cannot_keep_up_with_is_invalid)
 {
     lab_require_namespaces();
     scratch_write("d.yaml",
-                  THREE_IN_LINE QUICK_OLSR "duration: 200s\n"
-                                           "traffic: [{from: a, to: c, interval: 2ms}]\n");
+                  THREE_IN_LINE QUICK_OLSR "duration: 2s\n"
+                                           "traffic: [{from: a, to: c, interval: 0.1ms}]\n");
     sweeps_expect(3, SWEEP("d.yaml", "--seed=1", "--speed=1000", "-o", "out"));
     json_t *runs = sweeps_read_csv("out/runs.csv"), *means = sweeps_read_csv("out/sweep.csv");
     cr_expect_str_eq(sweeps_cell(runs, 0, "status"), "invalid");

@@ -6,31 +6,24 @@
 #include <sys/file.h>
 #include <unistd.h>
 
-#include "tests/support/lab.h"
+#include "tests/support/fault.h"
 #include "tests/support/sweeps.h"
 
 #define HELD_RUN "out/runs/olsr/scale-to=9/seed-2"
 #define TRACE "$node_(0) set X_ 1\n$node_(0) set Y_ 1\n$node_(1) set X_ %d\n$node_(1) set Y_ 1\n"
 
-static void write_definition(void)
+static void prepare(void)
 {
+    fault_adopt_orphans();
     scratch_write("s.yaml", SMALL_SWEEP);
 }
 
-TestSuite(sweep_resume, .init = write_definition);
+TestSuite(sweep_resume, .init = prepare);
 
-/* A line for each finished run. A run that is done again has another wall time. */
+/* A line for each finished run. A run that is done again has a newer file. */
 static const char *list_runs(void)
 {
-    return sweeps_shell("grep -r --include=run.json wall_s out/runs | sort");
-}
-
-static size_t count_lines(const char *text)
-{
-    size_t count = 0;
-    for (; *text; text++)
-        count += *text == '\n';
-    return count;
+    return sweeps_shell("find out/runs -name run.json -printf '%p %T@\\n'");
 }
 
 /* How many of an earlier list's runs are still there. */
@@ -54,18 +47,12 @@ static struct command *start_held(int *lock)
     return sweep;
 }
 
-static bool is_in_group(pid_t pid, const void *group)
-{
-    return getpgid(pid) == *(const pid_t *)group && lab_is_alive(pid);
-}
-
 /* Nothing that the sweep started may outlive it. */
 static void stop(struct command *sweep, int number)
 {
-    pid_t group = sweep->pid;
     kill(sweep->pid, number);
     command_wait(sweep);
-    AWAIT(!lab_find_process(is_in_group, &group));
+    fault_await_orphans();
 }
 
 Test(sweep_resume, a_sweep_killed_half_way_and_resumed_equals_an_unbroken_one)
@@ -74,7 +61,7 @@ Test(sweep_resume, a_sweep_killed_half_way_and_resumed_equals_an_unbroken_one)
     stop(start_held(&lock), SIGKILL);
     close(lock);
     const char *before = list_runs();
-    cr_assert_eq(count_lines(before), 6);
+    cr_assert_eq(lines_in(before), 6);
     scratch_write(HELD_RUN "/summary.json", "{\"complete\": tr");
 
     struct command *resumed = sweeps_expect(0, SWEEP("s.yaml", "-o", "out", "-j3"));
@@ -92,11 +79,11 @@ Test(sweep_resume, kills_in_the_middle_of_runs_neither_lose_nor_repeat_one)
         struct command *killed = command_spawn(sweep, NULL);
         AWAIT(scratch_exists(scratch_format("out/runs/aodv/scale-to=9/seed-%d/log.txt", seed)));
         stop(killed, SIGKILL);
-        cr_expect_eq(count_kept(before), count_lines(before));
+        cr_expect_eq(count_kept(before), lines_in(before));
         before = list_runs();
     }
     sweeps_expect(0, command_execute(sweep));
-    cr_expect_eq(count_kept(before), count_lines(before));
+    cr_expect_eq(count_kept(before), lines_in(before));
     sweeps_expect(0, SWEEP("s.yaml", "-o", "whole", "--seeds=1..4"));
     sweeps_expect_same("out", "whole");
 }
@@ -114,11 +101,6 @@ Test(sweep_resume, a_held_folder_is_refused_and_an_interrupt_writes_the_results_
     cr_expect_eq(sweeps_number(means, 1, "missing"), 2);
 }
 
-static bool is_grandchild(pid_t pid, const void *sweep)
-{
-    return lab_parent(pid) && lab_parent(lab_parent(pid)) == *(const pid_t *)sweep;
-}
-
 static struct command *end_first_run(int number)
 {
     struct command *sweep =
@@ -126,7 +108,7 @@ static struct command *end_first_run(int number)
                               "--set=scale-to=20", "--duration=100000s", "--set=traffic=[]"),
                       NULL);
     pid_t run;
-    AWAIT((run = lab_find_process(is_grandchild, &sweep->pid)));
+    AWAIT((run = lab_find_child(lab_find_child(sweep->pid, NULL, NULL), NULL, NULL)));
     kill(run, number);
     return sweeps_expect(3, command_wait(sweep));
 }
@@ -206,7 +188,7 @@ Test(sweep_resume, a_change_is_refused_for_the_protocols_it_bears_on_until_they_
 
     sweeps_expect(0, SWEEP("s.yaml", "-o", "out", change, "--redo=olsr", "--seed=1"));
     cr_expect_eq(count_kept(before), 6);
-    cr_expect_eq(count_lines(list_runs()), 8, "no old run of olsr is left to be mixed in");
+    cr_expect_eq(lines_in(list_runs()), 8, "no old run of olsr is left to be mixed in");
     sweeps_expect(0, SWEEP("s.yaml", "-o", "out", "--force"));
     cr_expect_eq(count_kept(before), 0);
 }
@@ -256,7 +238,7 @@ Test(sweep_resume, jobs_run_wherever_the_folder_goes_and_quote_what_users_wrote)
 #define TRAVELLER(...) \
     SWEEP("t.tcl", "-paodv", "--engine=sim", "--seeds=1,2", vary, node, capture, __VA_ARGS__)
     sweeps_expect(0, TRAVELLER("-o", "out", "--emit=parallel"));
-    cr_expect_eq(count_lines(scratch_read("out/jobs.txt")), 4);
+    cr_expect_eq(lines_in(scratch_read("out/jobs.txt")), 4);
     sweeps_shell(
         "cp -r out 'far away'; mv t.tcl hidden; cd 'far away'; sh -e jobs.txt; sh -e jobs.txt;"
         "mv ../hidden ../t.tcl");

@@ -42,11 +42,6 @@ static const char *ending(json_t *packet)
                           text_at(packet, "next_hop"));
 }
 
-static void expect_part(const char *text, const char *part)
-{
-    cr_expect(strstr(text, part), "no \"%s\" in: %s", part, text);
-}
-
 /* The link breaks just before packet 1, which b still has a route for. */
 static const char cut_link[] =
     QUICK_OLSR THREE_IN_LINE "duration: 3s\n"
@@ -69,11 +64,11 @@ Test(trace, out_of_range_and_then_no_route)
     simulate(cut_link);
     expect_losses_of_the_cut_link();
     const char *text = TRACE("--flow=0", "--packet=1")->out;
-    expect_part(text, "     1.600000 s  a > b  arrived in ");
-    expect_part(text, " ms, 6 link-layer retries\n\nLost at b, sending to c: out_of_range (");
+    EXPECT_TEXT(text, "     1.600000 s  a > b  arrived in ");
+    EXPECT_TEXT(text, " ms, 6 link-layer retries\n\nLost at b, sending to c: out_of_range (");
     const char *list = TRACE("--flow=0")->out;
-    expect_part(list, "15 sent, 1 delivered, 0 in flight, 14 lost\n");
-    expect_part(list, " at b, sending to c: packets 1-");
+    EXPECT_TEXT(list, "15 sent, 1 delivered, 0 in flight, 14 lost\n");
+    EXPECT_TEXT(list, " at b, sending to c: packets 1-");
 }
 
 Test(trace, the_same_in_namespaces)
@@ -102,7 +97,7 @@ Test(trace, a_slow_link_fills_the_queue_before_it)
         "traffic: [{from: a, to: c, start: 20s, size: 1208, interval: 1ms, max-packets: 5}]\n");
     cr_expect_float_eq(json_number_at(story("0", "2"), "steps.2.took_ms"), 298, 1e-6);
     cr_expect_str_eq(ending(story("0", "3")), "queue_full at b to c");
-    expect_part(TRACE("--flow=0")->out, "      2 at b, sending to c: packets 3-4\n");
+    EXPECT_TEXT(TRACE("--flow=0")->out, "      2 at b, sending to c: packets 3-4\n");
 }
 
 /* No daemon has heard of c, so none will touch this route. */
@@ -140,7 +135,7 @@ Test(trace, a_wait_for_a_route_is_the_whole_delay_on_an_ideal_radio)
     json_t *first = story("0", "0");
     cr_expect_geq(json_number_at(first, "steps.1.waited_ms"), 240, "the ring of TTL 1 times out");
     cr_expect_eq(json_number_at(first, "steps.1.waited_ms"), json_number_at(first, "delay_ms"));
-    expect_part(TRACE("--flow=0", "--packet=0")->out, " ms for a route; arrived\n");
+    EXPECT_TEXT(TRACE("--flow=0", "--packet=0")->out, " ms for a route; arrived\n");
     cr_expect_null(strstr(TRACE("--flow=0", "--packet=1")->out, "waited"));
 }
 
@@ -153,7 +148,7 @@ Test(trace, a_protocols_retransmission_follows_the_loss_that_caused_it)
     cr_expect_str_eq(text_at(packet, "outcome"), "delivered");
     cr_expect_str_eq(text_at(packet, "steps.2.cause"), "out_of_range");
     cr_expect_eq(json_number_at(packet, "steps.3.retransmission"), 1);
-    expect_part(TRACE("--flow=0", "--packet=1")->out, "b > c  retransmission 1, after ");
+    EXPECT_TEXT(TRACE("--flow=0", "--packet=1")->out, "b > c  retransmission 1, after ");
 }
 
 static const char busy[] =
@@ -201,31 +196,25 @@ Test(trace, a_record_that_could_not_be_written_is_reported_and_still_read)
     struct command *run = command_wait(command_spawn(
         HOPYARD("run", scratch_write("s.yaml", busy), "--engine=sim", "-oout"), limit_file_size));
     cr_expect_eq(run->status, 3);
-    expect_part(run->err, "out/trace.bin is incomplete: File too large");
+    EXPECT_TEXT(run->err, "out/trace.bin is incomplete: File too large");
     struct command *trace = TRACE("--flow=0", "--json");
-    expect_part(trace->err, "warning: the record stops at ");
+    EXPECT_TEXT(trace->err, "warning: the record stops at ");
     cr_expect_eq(json_number_at(parse(trace), "complete"), 0);
     cr_expect_gt(json_number_at(parse(trace), "sent"), 0);
 }
 
-static void expect_refusal(const struct command *trace, const char *part)
-{
-    cr_expect_eq(trace->status, 2, "%s", part);
-    expect_part(trace->err, part);
-}
-
 Test(trace, what_cannot_be_traced_is_explained)
 {
-    expect_refusal(TRACE("--flow=0"), "cannot read out/trace.bin: No such file");
+    command_expect(TRACE("--flow=0"), 2, "cannot read out/trace.bin: No such file");
     simulate(cut_link);
-    expect_refusal(TRACE("--json"), "give --flow N");
-    expect_refusal(TRACE("--flow=-1"), "--flow: ");
-    expect_refusal(TRACE("--flow=1"), "the flows are 0 to 0");
-    expect_refusal(TRACE("--flow=0", "--packet=15"), "its packets are 0 to 14");
+    command_expect(TRACE("--json"), 2, "give --flow N");
+    command_expect(TRACE("--flow=-1"), 2, "--flow: ");
+    command_expect(TRACE("--flow=1"), 2, "the flows are 0 to 0");
+    command_expect(TRACE("--flow=0", "--packet=15"), 2, "its packets are 0 to 14");
     scratch_write("out/trace.bin", "HOPTRACE\x02");
-    expect_refusal(TRACE("--flow=0"), "has format 2");
+    command_expect(TRACE("--flow=0"), 2, "has format 2");
     unlink(scratch_path("out/trace.bin"));
-    expect_refusal(TRACE("--flow=0"), "out has no trace.bin");
+    command_expect(TRACE("--flow=0"), 2, "out has no trace.bin");
     scratch_write("out/compare.csv", "");
-    expect_refusal(TRACE("--flow=0"), "out/PROTOCOL");
+    command_expect(TRACE("--flow=0"), 2, "out/PROTOCOL");
 }

@@ -6,12 +6,6 @@
 #include "node/core/array.h"
 #include "tests/support/lab.h"
 
-/* Scenario lines. Neighbours are found within a second, and kept however lossy their link is. */
-#define PATIENT_OLSR                                                                   \
-    "protocol: olsr\n"                                                                 \
-    "options: {olsr: {hello-interval: 100ms, tc-interval: 200ms, route-interval: 0,\n" \
-    "                 hold-intervals: 30}}\n"
-
 /* Starts a scenario's text, with captures, and its results in out/. */
 struct command *bench_start(const char *yaml);
 

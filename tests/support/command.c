@@ -13,9 +13,9 @@
 
 #include "node/core/array.h"
 
+#define AWAIT_PATIENCE (120 * SECOND)
+
 enum {
-    AWAIT_PAUSE_US = 10000,
-    AWAIT_ROUNDS = 6000,
     EXEC_FAILED = 127,
 };
 
@@ -215,7 +215,7 @@ static bool update(struct command *command, int wait_options)
 
 void command_await_output(struct command *command, const char *text)
 {
-    for (unsigned round = 0;; await_pause(round++, text)) {
+    for (nanos start = stopwatch_now();; await_pause(start, text)) {
         bool ended = update(command, WNOHANG);
         if (strstr(command->out, text) || strstr(command->err, text))
             return;
@@ -228,6 +228,20 @@ struct command *command_wait(struct command *command)
 {
     while (!update(command, 0))
         cr_assert(errno != ECHILD);
+    /* Their status is 1, which a test may expect for another reason, or not look at. */
+    static const char *const reports[] = {"ERROR: AddressSanitizer", "ERROR: LeakSanitizer",
+                                          ": runtime error: "};
+    for (size_t i = 0; i < COUNT_OF(reports); i++)
+        cr_assert_null(strstr(command->err, reports[i]), "%s", command->err);
+    return command;
+}
+
+struct command *command_expect(struct command *command, int status, const char *message)
+{
+    command_wait(command);
+    cr_assert_eq(command->status, status, "status %d, not %d: %s", command->status, status,
+                 command->err);
+    EXPECT_TEXT(command->err, message);
     return command;
 }
 
@@ -244,8 +258,18 @@ struct command *command_execute(const char *const *arguments)
     return command_wait(command_spawn(arguments, NULL));
 }
 
-void await_pause(unsigned round, const char *condition)
+size_t lines_in(const char *text)
 {
-    cr_assert(round < AWAIT_ROUNDS, "gave up waiting for: %s", condition);
-    usleep(AWAIT_PAUSE_US);
+    size_t lines = 0;
+    for (; *text; text++)
+        lines += *text == '\n';
+    return lines;
+}
+
+/* The pause grows with the wait, since many conditions cost a process to test. */
+void await_pause(nanos start, const char *condition)
+{
+    nanos waited = stopwatch_now() - start;
+    cr_assert(waited < AWAIT_PATIENCE, "gave up waiting for: %s", condition);
+    usleep(CLAMP(waited / 4, 2 * MILLISECOND, 100 * MILLISECOND) / MICROSECOND);
 }

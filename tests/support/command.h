@@ -5,9 +5,10 @@
 #pragma once
 
 #include <jansson.h>
+#include <string.h>
 #include <sys/types.h>
 
-#include "node/core/base.h"
+#include "node/linux/stopwatch.h"
 
 /* The test's own folder, in which its commands run. */
 const char *scratch_folder(void);
@@ -46,7 +47,7 @@ struct command *command_spawn(const char *const *arguments, void (*prepare)(void
 /* Waits until the command has written `text` to either stream. */
 void command_await_output(struct command *command, const char *text);
 
-/* Waits for the command to end, and returns it. */
+/* Waits for the command to end, and returns it. A sanitiser's report fails the test. */
 struct command *command_wait(struct command *command);
 
 /* Whether this is one of the test's commands, and has not been waited for. */
@@ -55,9 +56,16 @@ bool command_is_running(pid_t pid);
 /* Both steps. For example: command_execute(HOPYARD("check", "line"))->status */
 struct command *command_execute(const char *const *arguments);
 
-/* Waits until the condition holds, and fails the test if that takes a minute. */
-#define AWAIT(condition)                                        \
-    for (unsigned await_round = 0; !(condition); await_round++) \
-    await_pause(await_round, #condition)
+/* Waits for the command, asserts its status, expects `message` among its errors, and returns it. */
+struct command *command_expect(struct command *command, int status, const char *message);
 
-void await_pause(unsigned round, const char *condition);
+#define EXPECT_TEXT(text, part) cr_expect(strstr(text, part), "no '%s' in: %s", part, text)
+
+size_t lines_in(const char *text);
+
+/* Waits until the condition holds, and fails the test if that takes two minutes. */
+#define AWAIT(condition)                                     \
+    for (nanos await_start = stopwatch_now(); !(condition);) \
+    await_pause(await_start, #condition)
+
+void await_pause(nanos start, const char *condition);

@@ -24,10 +24,15 @@ static const struct landmark {
     [STAGE_WRITING] = {SYS_linkat, 1},
 };
 
+void fault_adopt_orphans(void)
+{
+    cr_assert_eq(prctl(PR_SET_CHILD_SUBREAPER, 1), 0);
+}
+
 void fault_prepare(void)
 {
     lab_require_namespaces();
-    cr_assert_eq(prctl(PR_SET_CHILD_SUBREAPER, 1), 0);
+    fault_adopt_orphans();
 }
 
 static void ask_to_be_traced(void)
@@ -70,18 +75,21 @@ void fault_let_go(const struct command *run)
     cr_assert_eq(ptrace(PTRACE_DETACH, run->pid, 0L, 0L), 0);
 }
 
-/* Orphans become the test's children. */
-static bool is_living_orphan(pid_t pid, UNUSED const void *context)
+/* Orphans become the test's children. One that has just ended may have left children of its own. */
+static bool reap_orphan(pid_t pid, UNUSED const void *context)
 {
-    return lab_parent(pid) == getpid() && !command_is_running(pid) &&
-           waitpid(pid, NULL, WNOHANG) == 0;
+    return !command_is_running(pid) && waitpid(pid, NULL, WNOHANG) >= 0;
+}
+
+void fault_await_orphans(void)
+{
+    AWAIT(!lab_find_child(getpid(), reap_orphan, NULL));
 }
 
 void fault_expect_end(struct command *run, int status, const char *message)
 {
-    cr_assert_eq(command_wait(run)->status, status, "status %d: %s", run->status, run->err);
-    cr_expect(strstr(run->err, message), "no '%s' in: %s", message, run->err);
-    AWAIT(!lab_find_process(is_living_orphan, NULL));
+    command_expect(run, status, message);
+    fault_await_orphans();
 }
 
 const char *fault_list(const char *folder)

@@ -16,7 +16,11 @@ enum stage {
     STAGE_WRITING,   /* summary.json is there, and the next file is about to get its name */
 };
 
-/* A suite's `.init`: needs namespaces, and makes the test the heir of whatever a run leaves. */
+/* Makes the test the heir of whatever its commands leave, and waits until all of that has ended. */
+void fault_adopt_orphans(void);
+void fault_await_orphans(void);
+
+/* A suite's `.init`: needs namespaces, and adopts orphans. */
 void fault_prepare(void);
 
 /* Starts hopyard, and holds it at that stage as a debugger would. Skips the test if it cannot. */

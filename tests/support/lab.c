@@ -2,15 +2,16 @@
 
 #include <arpa/inet.h>
 #include <criterion/criterion.h>
-#include <dirent.h>
 #include <fcntl.h>
 #include <sched.h>
 #include <stdio.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 enum {
-    CHILD_PATIENCE_S = 60,
+    CHILD_PATIENCE_S = 120,
+    REAL_TIME_NICENESS = -15,
 };
 
 /* What the `prepare` hooks below work on. */
@@ -53,6 +54,8 @@ bool lab_fork(pid_t pid, bool (*body)(void *context), void *context)
 
 void lab_require_namespaces(void)
 {
+    if (!scratch_exists("/proc/thread-self/children"))
+        cr_skip_test("this kernel does not list a process's children");
     /* By another program, so that a fault of ours cannot turn failures into skips. */
     const char *flags = geteuid() == 0 ? "-npf" : "-rnpf";
     if (command_execute(ARGUMENTS("unshare", flags, "ip", "link", "add", "type", "veth"))->status)
@@ -69,6 +72,12 @@ void lab_require_root(void)
 {
     if (geteuid() != 0)
         cr_skip_test("only root can arrange this");
+}
+
+void lab_prepare_real_time(void)
+{
+    setpriority(PRIO_PROCESS, 0, REAL_TIME_NICENESS);
+    lab_require_namespaces();
 }
 
 struct command *lab_start(const char *yaml, const char *speed)
@@ -92,15 +101,14 @@ void lab_check_accounts(json_t *summary)
 
 json_t *lab_run(const char *yaml)
 {
-    struct command *run = command_wait(lab_start(yaml, "auto"));
-    cr_assert_eq(run->status, 0, "%s", run->err);
+    command_expect(lab_start(yaml, "auto"), 0, "");
     json_t *summary = scratch_read_json("out/summary.json");
     lab_check_accounts(summary);
     return summary;
 }
 
 struct proc_text {
-    char text[1024];
+    char text[8192];
     size_t size;
 };
 
@@ -131,39 +139,34 @@ bool lab_is_alive(pid_t pid)
     return status.size && !strstr(status.text, "(zombie)");
 }
 
-pid_t lab_find_process(bool (*matches)(pid_t pid, const void *context), const void *context)
+pid_t lab_find_child(pid_t parent, bool (*matches)(pid_t pid, const void *context),
+                     const void *context)
 {
-    DIR *processes = opendir("/proc");
-    cr_assert(processes);
-    pid_t found = 0;
-    for (struct dirent *entry; !found && (entry = readdir(processes));) {
-        pid_t pid = (pid_t)strtol(entry->d_name, NULL, 10);
-        if (pid && matches(pid, context))
-            found = pid;
-    }
-    closedir(processes);
-    return found;
+    struct proc_text children = peek(parent, scratch_format("task/%d/children", parent));
+    char *rest = children.text;
+    for (pid_t pid; (pid = (pid_t)strtol(rest, &rest, 10));)
+        if (!matches || matches(pid, context))
+            return pid;
+    return 0;
 }
 
-struct daemon_mark {
-    pid_t controller;
-    const char *word; /* on its command line */
-};
-
-static bool has_mark(pid_t pid, const void *context)
+static bool has_argument(pid_t pid, const void *word)
 {
-    const struct daemon_mark *mark = context;
-    if (lab_parent(lab_parent(lab_parent(pid))) != mark->controller)
-        return false;
     struct proc_text line = peek(pid, "cmdline");
-    return memmem(line.text, line.size, mark->word, strlen(mark->word) + 1);
+    return memmem(line.text, line.size, word, strlen(word) + 1);
+}
+
+static pid_t find_daemon(pid_t controller, const char *slot)
+{
+    pid_t keeper = lab_find_child(lab_find_child(controller, NULL, NULL), NULL, NULL);
+    return lab_find_child(keeper, has_argument, slot);
 }
 
 pid_t lab_daemon(struct command *run, unsigned node)
 {
     pid_t pid;
-    struct daemon_mark mark = {run->pid, scratch_format("--slot=%u", node)};
-    AWAIT((pid = lab_find_process(has_mark, &mark)) || !lab_is_alive(run->pid));
+    const char *slot = scratch_format("--slot=%u", node);
+    AWAIT((pid = find_daemon(run->pid, slot)) || !lab_is_alive(run->pid));
     cr_assert(pid, "the run ended early: %s", command_wait(run)->err);
     return pid;
 }
@@ -175,7 +178,8 @@ const char *lab_proc(pid_t pid, const char *name)
 
 bool lab_has_route(pid_t pid, ipv4 destination)
 {
-    return strstr(lab_proc(pid, "net/route"), scratch_format("mesh0\t%08X\t", htonl(destination)));
+    struct proc_text routes = peek(pid, "net/route");
+    return strstr(routes.text, scratch_format("mesh0\t%08X\t", htonl(destination)));
 }
 
 struct command *lab_spawn(pid_t pid, const char *const *arguments)

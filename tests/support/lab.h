@@ -8,12 +8,23 @@
     "protocol: olsr\n"                                                                    \
     "options: {olsr: {hello-interval: 100ms, tc-interval: 200ms, route-interval: 50ms,\n" \
     "                 hold-intervals: 6}}\n"
+/* With these a link outlasts 3 s of silence, whether from losses or from a stall of the host. */
+#define PATIENT_OLSR                                                                   \
+    "protocol: olsr\n"                                                                 \
+    "options: {olsr: {hello-interval: 100ms, tc-interval: 200ms, route-interval: 0,\n" \
+    "                 hold-intervals: 30}}\n"
 #define THREE_IN_LINE "nodes: [a, b, c]\nlinks: [{between: [a, b]}, {between: [b, c]}]\n"
 
 /* These skip the test if the host lacks the thing. */
 void lab_require_namespaces(void);
 void lab_require_tun(void);
 void lab_require_root(void);
+
+/*
+ * For a test whose run cannot slow its clock, or that must act while a short run lasts. Needs
+ * namespaces, and puts the test and its commands ahead of the host's other work, if it may.
+ */
+void lab_prepare_real_time(void);
 
 /* Runs a scenario's text at --speed auto, asserts success, and returns out/summary.json. */
 json_t *lab_run(const char *yaml);
@@ -43,8 +54,9 @@ void lab_become_user_with_tun_mode(mode_t tun_mode);
 /* Waits for the daemon of a run's nth node. */
 pid_t lab_daemon(struct command *run, unsigned node);
 
-/* The first process for which `matches` holds, or 0. */
-pid_t lab_find_process(bool (*matches)(pid_t pid, const void *context), const void *context);
+/* The first child of `parent` for which `matches` holds, or 0. NULL matches any. */
+pid_t lab_find_child(pid_t parent, bool (*matches)(pid_t pid, const void *context),
+                     const void *context);
 
 pid_t lab_parent(pid_t pid);  /* 0 if there is no such process */
 bool lab_is_alive(pid_t pid); /* a zombie is not */
@@ -52,7 +64,7 @@ bool lab_is_alive(pid_t pid); /* a zombie is not */
 /* A file under /proc/PID; those under net/ describe that process's network namespace. */
 const char *lab_proc(pid_t pid, const char *name);
 
-bool lab_has_route(pid_t pid, ipv4 destination);
+bool lab_has_route(pid_t pid, ipv4 destination); /* false if the process has gone */
 
 /* Commands in the network namespace of `pid`. */
 struct command *lab_spawn(pid_t pid, const char *const *arguments);

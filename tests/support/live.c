@@ -8,7 +8,7 @@ static bool as_user;
 
 void live_prepare(void)
 {
-    lab_require_namespaces();
+    lab_prepare_real_time();
     setenv("HOPYARD_RUNTIME_DIR", scratch_path("sockets"), true);
 }
 

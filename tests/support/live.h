@@ -3,9 +3,7 @@
 
 #include "tests/support/lab.h"
 
-#define EXPECT_TEXT(text, part) cr_expect(strstr(text, part), "no '%s' in: %s", part, text)
-
-/* A suite's `.init`: needs namespaces, and keeps the test's meshes apart from all others. */
+/* A suite's `.init`: as lab_prepare_real_time, and keeps the test's meshes apart from others. */
 void live_prepare(void);
 
 /* From here on LIVE runs copies of the programs as an ordinary user, if the test is root's. */
@@ -31,6 +29,7 @@ json_t *live_show(const char *name, const char *node, const char *subject);
 /* The name of the next hop from `node` to that address; "" if there is none. */
 const char *live_next_hop(const char *name, const char *node, const char *destination);
 
+/* Gives up soon, so it is for AWAIT, or for a ping that must fail. */
 bool live_pings(const char *name, const char *node, const char *destination);
 
 /* Skips the test if the run, which had to keep real time, found the host too busy for that. */

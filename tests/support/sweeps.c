@@ -8,9 +8,7 @@
 
 struct command *sweeps_expect(int status, struct command *command)
 {
-    cr_assert_eq(command->status, status, "status %d, not %d: %s", command->status, status,
-                 command->err);
-    return command;
+    return command_expect(command, status, "");
 }
 
 /* Leaves `text` at the comma or line feed that follows. */
