@@ -1,7 +1,6 @@
 /* Bad links, bad packets and a long life. */
 #include <math.h>
 
-#include "emulator/util/text.h"
 #include "tests/conformance/conformance.h"
 #include "tests/support/lone_node.h"
 
@@ -122,14 +121,13 @@ static size_t peak_memory(struct mesh *mesh, struct rng *rng, nanos duration)
 
 CONFORMANCE(adversity, state_stays_bounded_over_an_hour_of_movement)
 {
-    /* Derived clusters need this many nodes before there is a border to cross. */
-    int count = protocol_find(subject->name)->uses_clusters ? 76 : 30;
-    char *yaml =
-        text_format("duration: 3600s\n"
-                    "groups:\n"
-                    "  - {name: n, count: %d, area: {x: 0, y: 0, width: %d, height: 700},\n"
-                    "     mobility: {model: random-waypoint, speed: 1..4, pause: 0s..10s}}\n",
-                    count, count * 35);
+    /* Derived clusters are small, so that there are borders to cross. */
+    static const char yaml[] =
+        "duration: 3600s\n"
+        "cluster-size: 8\n"
+        "groups:\n"
+        "  - {name: n, count: 30, area: {x: 0, y: 0, width: 1050, height: 700},\n"
+        "     mobility: {model: random-waypoint, speed: 1..4, pause: 0s..10s}}\n";
     struct mesh *mesh = MESH(.protocol = subject->name, .yaml = yaml);
     struct rng rng = rng_stream(1, "pairs", 0);
     size_t early = peak_memory(mesh, &rng, 1800 * SECOND);
@@ -143,5 +141,4 @@ CONFORMANCE(adversity, state_stays_bounded_over_an_hour_of_movement)
                   "%s delivered %lu of %lu in the second half", subject->name,
                   tally.deliverable_delivered, tally.deliverable);
     mesh_free(mesh);
-    memory_free(yaml);
 }

@@ -8,7 +8,7 @@ static void assert_delivers(const struct subject *subject, struct graph graph, c
     mesh_free(mesh);
 }
 
-CONFORMANCE(delivery, all_pairs_deliver_on_regular_shapes)
+CONFORMANCE(delivery, all_pairs_deliver_on_regular_shapes_and_random_graphs)
 {
     assert_delivers(subject, graph_line(2), "pair");
     assert_delivers(subject, graph_line(10), "line");
@@ -16,10 +16,6 @@ CONFORMANCE(delivery, all_pairs_deliver_on_regular_shapes)
     assert_delivers(subject, graph_star(12), "star");
     assert_delivers(subject, graph_grid(5, 5), "grid");
     assert_delivers(subject, graph_barbell(6, 4), "barbell");
-}
-
-CONFORMANCE(delivery, all_pairs_deliver_on_random_graphs)
-{
     assert_delivers(subject, graph_random(1, 20, 4), "random graph 1");
     assert_delivers(subject, graph_random(2, 24, 6), "random graph 2");
     assert_delivers(subject, graph_random(3, 24, 12), "random graph 3");

@@ -1,8 +1,11 @@
 /*
- * Floods of forged addresses. Each kind of real message is given to a node that has lived up to it,
- * again and again with addresses never seen before, until the node's memory stops growing.
+ * Floods of forgeries. Each kind of real message is given to a node that has lived up to it, again
+ * and again with addresses or cluster ids never seen before, until the node's memory stops growing.
+ * A cluster that is named after its head is forged along with the other addresses.
  */
 #include "emulator/world/address.h"
+#include "node/core/cluster_tree.h"
+#include "node/core/wire.h"
 #include "tests/support/lone_node.h"
 #include "tests/support/recording.h"
 #include "tests/support/subjects.h"
@@ -16,11 +19,18 @@ enum {
     /* Less growth than this is a buffer that comes and goes. */
     GROWTH_BYTES_MIN = 1024,
     QUIET_FORGERIES_MIN = 256,
+    RECORDED_CLUSTER_MAX = 6,
+    NO_CLUSTER_ID = LINK_MTU,
 };
 
 struct sample {
     const struct history *history;
     size_t index;
+};
+
+struct forgery {
+    uint64_t nodes;       /* whose addresses are replaced */
+    size_t cluster_id_at; /* where in the bytes one is replaced, or NO_CLUSTER_ID */
 };
 
 /* The nodes that a stimulus names, other than its sender and the node that gets it. */
@@ -73,7 +83,7 @@ static bool is_repeat(const struct map *samples, const struct sample *sample)
 
 /* Returns how many forgeries it took until the memory grew for the last time. */
 static uint32_t flood(const struct protocol *protocol, const struct sample *sample,
-                      uint64_t forged_mask)
+                      struct forgery forgery)
 {
     struct lone_node *lone = lone_node_new(protocol, sample->history);
     const struct stimulus *stimuli = sample->history->stimuli.items;
@@ -90,13 +100,20 @@ static uint32_t flood(const struct protocol *protocol, const struct sample *samp
          sent <= grew_at * 9 / 4 + QUIET_FORGERIES_MIN && grew_at <= GROWING_FORGERIES_MAX;
          sent++) {
         uint8_t buffer[LINK_MTU];
-        struct stimulus forged = stimulus_forge(&real, forged_mask, sent * RECORDING_NODES, buffer);
+        struct stimulus forged =
+            stimulus_forge(&real, forgery.nodes, sent * RECORDING_NODES, buffer);
+        if (forgery.cluster_id_at != NO_CLUSTER_ID)
+            wire_store16(buffer + forgery.cluster_id_at, sent % CLUSTER_MAX);
         lone_node_play(lone, &forged);
         if (lone_node_memory(lone) >= peak + GROWTH_BYTES_MIN) {
             peak = lone_node_memory(lone);
             grew_at = sent;
         }
     }
+    cr_assert_leq(grew_at, GROWING_FORGERIES_MAX,
+                  "%s: n%u still grows after %u forgeries of its stimulus %zu%s", protocol->name,
+                  sample->history->node, grew_at, sample->index,
+                  forgery.cluster_id_at == NO_CLUSTER_ID ? "" : ", with new cluster ids");
     /* What it then says of its full tables must still fit in datagrams. */
     if (grew_at)
         lone_node_wait(lone, AFTERMATH);
@@ -104,7 +121,7 @@ static uint32_t flood(const struct protocol *protocol, const struct sample *samp
     return grew_at;
 }
 
-static uint32_t flood_every_way(const struct protocol *protocol, const struct sample *sample)
+static uint32_t flood_with_addresses(const struct protocol *protocol, const struct sample *sample)
 {
     const struct stimulus *real = &sample->history->stimuli.items[sample->index];
     uint64_t others = third_parties(real, address_of_node(sample->history->node));
@@ -113,13 +130,43 @@ static uint32_t flood_every_way(const struct protocol *protocol, const struct sa
     const uint64_t masks[] = {others | stimulus_mask_of(real->peer), others, first};
     uint32_t longest = 0;
     for (size_t i = 0; i < COUNT_OF(masks) && masks[i]; i++) {
-        uint32_t grew_at = i && masks[i] == masks[i - 1] ? 0 : flood(protocol, sample, masks[i]);
+        if (i && masks[i] == masks[i - 1])
+            continue;
+        uint32_t grew_at = flood(protocol, sample, (struct forgery){masks[i], NO_CLUSTER_ID});
         longest = MAX(longest, grew_at);
     }
     return longest;
 }
 
-CONFORMANCE(flood, forged_addresses_cannot_grow_memory_without_bound)
+/* Two bytes that read as a cluster of the recording's tree, and do not end an address. */
+static bool may_be_cluster_id(const struct stimulus *stimulus, size_t at)
+{
+    uint16_t value = wire_load16(stimulus->bytes + at);
+    return value >= 1 && value <= RECORDED_CLUSTER_MAX &&
+           (at < 2 || !stimulus_mask_of(wire_load32(stimulus->bytes + at - 2)));
+}
+
+/*
+ * One field at a time, as a guess that is wrong may spoil the message: by itself, and with new
+ * addresses, which get it past a table of duplicates. Returns the number of fields.
+ */
+static size_t flood_with_cluster_ids(const struct protocol *protocol, const struct sample *sample)
+{
+    const struct stimulus *real = &sample->history->stimuli.items[sample->index];
+    uint64_t others = third_parties(real, address_of_node(sample->history->node));
+    size_t fields = 0;
+    for (size_t at = 0; at + sizeof(uint16_t) <= real->size; at++) {
+        if (!may_be_cluster_id(real, at))
+            continue;
+        flood(protocol, sample, (struct forgery){0, at});
+        flood(protocol, sample,
+              (struct forgery){others ? others : stimulus_mask_of(real->peer), at});
+        fields++;
+    }
+    return fields;
+}
+
+CONFORMANCE(flood, forged_addresses_and_cluster_ids_cannot_grow_memory_without_bound)
 {
     const struct protocol *protocol = protocol_find(subject->name);
     struct recording recording = recording_make(protocol, false);
@@ -129,14 +176,18 @@ CONFORMANCE(flood, forged_addresses_cannot_grow_memory_without_bound)
         collect_samples(protocol, &recording.histories[node], &samples);
 
     uint32_t longest = 0;
+    size_t cluster_fields = 0;
     MAP_EACH (struct sample, sample, &samples) {
-        uint32_t grew_at = is_repeat(&samples, sample) ? 0 : flood_every_way(protocol, sample);
-        cr_assert_leq(grew_at, GROWING_FORGERIES_MAX,
-                      "%s: n%u still grows after %u forgeries of its stimulus %zu", subject->name,
-                      sample->history->node, grew_at, sample->index);
+        if (is_repeat(&samples, sample))
+            continue;
+        uint32_t grew_at = flood_with_addresses(protocol, sample);
         longest = MAX(longest, grew_at);
+        if (protocol->uses_clusters)
+            cluster_fields += flood_with_cluster_ids(protocol, sample);
     }
     cr_expect_geq(longest, 100, "%s: the forgeries reach no table", subject->name);
+    cr_expect(cluster_fields || !protocol->uses_clusters, "%s: no message has a 16-bit cluster id",
+              subject->name);
     map_free(&samples);
     recording_free(&recording);
 }

@@ -20,27 +20,24 @@ static void assert_talks(struct mesh *mesh, uint32_t from, uint32_t to, const ch
     assert_routes_work(mesh, TRIES, situation);
 }
 
-static void cut_and_mend(const struct subject *subject, const char *feedback)
+static void cut_and_mend(const struct subject *subject, bool feedback)
 {
+    const char *radio = feedback ? "radio.link-feedback=true" : "radio.link-feedback=false";
     struct mesh *mesh = settled_mesh(
-        graph_ring(10), (struct mesh_setup){.protocol = subject->name, .sets = {feedback}});
+        graph_ring(10), (struct mesh_setup){.protocol = subject->name, .sets = {radio}});
     cr_assert_eq(talk(mesh, 0, 3, 10 * SECOND), 10, "%s", subject->name);
     mesh_cut(mesh, 1, 2);
-    assert_talks(mesh, 0, 3, "after a cut");
+    assert_talks(mesh, 0, 3, feedback ? "after a reported cut" : "after a silent cut");
     mesh_mend(mesh, 1, 2);
     mesh_cut(mesh, 6, 7);
-    assert_talks(mesh, 0, 3, "after the cut moved");
+    assert_talks(mesh, 0, 3, feedback ? "after a reported cut moved" : "after a silent cut moved");
     mesh_free(mesh);
 }
 
-CONFORMANCE(recovery, a_cut_link_is_routed_around)
+CONFORMANCE(recovery, a_cut_link_is_routed_around_with_and_without_link_feedback)
 {
-    cut_and_mend(subject, "radio.link-feedback=false");
-}
-
-CONFORMANCE(recovery, a_cut_link_is_routed_around_with_link_feedback)
-{
-    cut_and_mend(subject, "radio.link-feedback=true");
+    cut_and_mend(subject, false);
+    cut_and_mend(subject, true);
 }
 
 CONFORMANCE(recovery, any_node_can_crash_and_restart)
@@ -89,12 +86,8 @@ static void partition_and_merge(const struct subject *subject, uint32_t columns,
     mesh_free(mesh);
 }
 
-CONFORMANCE(recovery, partitions_work_alone_and_then_merge)
+CONFORMANCE(recovery, partitions_of_one_cluster_or_several_work_alone_and_then_merge)
 {
     partition_and_merge(subject, 4, 3);
-}
-
-CONFORMANCE(recovery, partitions_of_several_clusters_work_alone_and_then_merge)
-{
     partition_and_merge(subject, 11, 8);
 }
