@@ -1,7 +1,6 @@
 /* Link sensing, cluster formation and adjacent clusters: sections 5, 6.1 and 6.2. */
 #include <jansson.h>
 
-#include "tests/support/graph.h"
 #include "tests/unit/cbrp/fixture.h"
 
 TestSuite(cbrp_cluster, .fini = cbrp_stage_free);
@@ -185,9 +184,7 @@ Test(cbrp_cluster, a_member_of_two_clusters_can_lose_one)
 Test(cbrp_cluster, heads_end_up_apart_and_next_to_everyone_else)
 {
     for (uint64_t seed = 1; seed <= 6; seed++) {
-        char *yaml = graph_into_yaml(graph_random(seed, 40, 3.0 * (double)(seed + 1)));
-        stage = MESH(.protocol = "cbrp", .yaml = yaml);
-        memory_free(yaml);
+        cbrp_stage_graph(graph_random(seed, 40, 3.0 * (double)(seed + 1)), (struct mesh_setup){0});
         mesh_run(stage, 30 * SECOND);
         for (uint32_t node = 0; node < stage->node_count; node++) {
             unsigned heads = 0;

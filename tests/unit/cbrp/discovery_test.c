@@ -1,5 +1,4 @@
 /* Route discovery (6.3.1), and one-way links (6.2). */
-#include "tests/support/graph.h"
 #include "tests/unit/cbrp/fixture.h"
 
 TestSuite(cbrp_discovery, .fini = cbrp_stage_free);
@@ -101,9 +100,7 @@ Test(cbrp_discovery, a_reply_takes_another_gateway_if_the_first_has_gone)
 
 Test(cbrp_discovery, a_route_has_at_most_forty_hops)
 {
-    char *yaml = graph_into_yaml(graph_line(42));
-    stage = MESH(.protocol = "cbrp", .yaml = yaml);
-    memory_free(yaml);
+    cbrp_stage_graph(graph_line(42), (struct mesh_setup){0});
     mesh_run(stage, 30 * SECOND);
     cr_expect_eq(mesh_ping(stage, 0, 41, 6 * SECOND), -1);
     uint32_t id = mesh_send(stage, 0, 40, protocol_mtu(stage->run->protocol) - 28);
@@ -187,9 +184,7 @@ Test(cbrp_discovery, random_one_way_links_cost_no_packet)
             if (a != b && !graph_has_link(&graph, a, b))
                 ARRAY_PUSH(NULL, &graph.edges, (struct graph_edge){a, b, true});
         }
-        char *yaml = graph_into_yaml(graph);
-        stage = MESH(.protocol = "cbrp", .yaml = yaml);
-        memory_free(yaml);
+        cbrp_stage_graph(graph, (struct mesh_setup){0});
         mesh_run(stage, 60 * SECOND);
         for (uint32_t from = 0; from < NODES; from++)
             for (uint32_t to = 0; to < NODES; to++)

@@ -3,8 +3,6 @@
 #include <ctype.h>
 #include <stdio.h>
 
-#include "tests/support/graph.h"
-
 struct mesh *stage;
 
 static char trails[CBRP_DATA + 1][400];
@@ -41,7 +39,7 @@ static bool watch(struct mesh *mesh, const struct frame *frame, uint32_t receive
     return true;
 }
 
-static char *to_yaml(const char *links)
+static struct graph to_graph(const char *links)
 {
     struct graph graph = {0};
     for (size_t at = 0; at < strlen(links); at += 4) {
@@ -50,19 +48,24 @@ static char *to_yaml(const char *links)
         graph.node_count = MAX(graph.node_count, MAX(edge.a, edge.b) + 1);
         ARRAY_PUSH(NULL, &graph.edges, edge);
     }
-    return graph_into_yaml(graph);
+    return graph;
+}
+
+void cbrp_stage_graph(struct graph graph, struct mesh_setup setup)
+{
+    char *yaml = graph_into_yaml(graph);
+    setup.protocol = "cbrp";
+    setup.yaml = yaml;
+    stage = mesh_new(&setup);
+    memory_free(yaml);
 }
 
 void cbrp_stage(const char *links, struct mesh_setup setup)
 {
     bool has_heads = strpbrk(links, "ABCDEFGHIJKLMNOPQRSTUVWXYZ");
-    char *yaml = to_yaml(links);
-    setup.protocol = "cbrp";
-    setup.yaml = yaml;
     if (has_heads)
         setup.sets[COUNT_OF(setup.sets) - 1] = "options.cbrp.undecided-period=600s";
-    stage = mesh_new(&setup);
-    memory_free(yaml);
+    cbrp_stage_graph(to_graph(links), setup);
     stage->filter = watch;
     for (const char *name = links; *name; name++) {
         if (isupper(*name) && cbrp_at(*name)->role != CBRP_HEAD) {

@@ -4,6 +4,7 @@
 #include <criterion/criterion.h>
 
 #include "node/proto/cbrp/state.h"
+#include "tests/support/graph.h"
 #include "tests/support/mesh.h"
 
 #define NO_ACKS "options.cbrp.acks=false"
@@ -19,6 +20,7 @@ extern struct mesh *stage;
  */
 void cbrp_stage(const char *links, struct mesh_setup setup);
 #define STAGE(links, ...) cbrp_stage(links, (struct mesh_setup){__VA_ARGS__})
+void cbrp_stage_graph(struct graph graph, struct mesh_setup setup); /* unwatched, and not run */
 void cbrp_stage_free(void);
 
 uint32_t cbrp_index(char name);

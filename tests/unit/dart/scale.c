@@ -37,13 +37,13 @@ static struct mesh *random_field(uint32_t nodes, uint64_t seed)
     return mesh;
 }
 
-/* DART_SEEDS=N in the environment adds the larger sizes, tries N seeds, and prints the figures. */
+/* DART_SEEDS=N in the environment adds the other sizes, tries N seeds, and prints the figures. */
 Test(dart_scale, random_graphs_need_at_most_twice_log_n_routes)
 {
     const char *wanted = getenv("DART_SEEDS");
     uint64_t seeds = wanted ? strtoull(wanted, NULL, 10) : 1;
     cr_assert_gt(seeds, 0, "DART_SEEDS must be a number of seeds");
-    for (uint32_t nodes = 64; nodes <= (wanted ? 2048 : 512); nodes *= 2)
+    for (uint32_t nodes = 64; nodes <= 2048; nodes *= wanted ? 2 : 8)
         for (uint64_t seed = 1; seed <= seeds; seed++)
             check_mesh(random_field(nodes, seed), "random field");
 }

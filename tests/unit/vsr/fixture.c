@@ -192,19 +192,24 @@ struct mesh *vsr_alone(struct mesh_setup setup)
     return mesh;
 }
 
+void vsr_tell_hello(struct mesh *mesh, const struct vsr_hello *hello)
+{
+    uint8_t bytes[UDP_PAYLOAD_MAX];
+    struct writer writer = writer_of(bytes, sizeof bytes);
+    vsr_write_hello(&writer, hello, NULL, 0,
+                    &(struct vsr_link){.address = address_of_node(0), .symmetric = true}, 1);
+    mesh_inject(mesh, 0,
+                &(struct datagram){.peer = hello->origin,
+                                   .port = VSR_HELLO_PORT,
+                                   .broadcast = true,
+                                   .bytes = bytes,
+                                   .size = writer.size});
+}
+
 void vsr_tell(struct mesh *mesh, uint32_t neighbour, struct vsr_status status)
 {
     struct vsr_hello hello = {.origin = address_of_node(neighbour), .status = status};
     const struct vsr_record *known = map_get(&vsr_at(mesh, 0)->records, hello.origin);
     hello.status.serial = known ? known->status.serial + 1 : 1;
-    uint8_t bytes[UDP_PAYLOAD_MAX];
-    struct writer writer = writer_of(bytes, sizeof bytes);
-    vsr_write_hello(&writer, &hello, NULL, 0,
-                    &(struct vsr_link){.address = address_of_node(0), .symmetric = true}, 1);
-    mesh_inject(mesh, 0,
-                &(struct datagram){.peer = hello.origin,
-                                   .port = VSR_HELLO_PORT,
-                                   .broadcast = true,
-                                   .bytes = bytes,
-                                   .size = writer.size});
+    vsr_tell_hello(mesh, &hello);
 }

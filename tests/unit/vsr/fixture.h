@@ -64,4 +64,5 @@ struct mesh *vsr_alone(struct mesh_setup setup);
 #define VSR_ALONE(...) vsr_alone((struct mesh_setup){__VA_ARGS__})
 
 /* A hello from a neighbour that hears node 0. */
+void vsr_tell_hello(struct mesh *mesh, const struct vsr_hello *hello);
 void vsr_tell(struct mesh *mesh, uint32_t neighbour, struct vsr_status status);

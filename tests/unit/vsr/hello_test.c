@@ -49,16 +49,7 @@ Test(vsr_hello, a_hello_from_another_cluster_is_not_queued_for_relaying)
         struct vsr_hello hello = {.origin = address_of_node(10 + head),
                                   .relays_left = 1,
                                   .status.head = address_of_node(head)};
-        uint8_t bytes[UDP_PAYLOAD_MAX];
-        struct writer writer = writer_of(bytes, sizeof bytes);
-        vsr_write_hello(&writer, &hello, NULL, 0, &(struct vsr_link){.address = address_of_node(0)},
-                        1);
-        mesh_inject(mesh, 0,
-                    &(struct datagram){.peer = hello.origin,
-                                       .port = VSR_HELLO_PORT,
-                                       .broadcast = true,
-                                       .bytes = bytes,
-                                       .size = writer.size});
+        vsr_tell_hello(mesh, &hello);
         cr_expect_eq(vsr_at(mesh, 0)->outbox.count, head == 1);
     }
     mesh_free(mesh);
