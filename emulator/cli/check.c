@@ -198,7 +198,7 @@ static void print_traffic(const struct scenario *scenario)
     }
     printf("  flows       %zu", flows.count);
     if (packets > 0)
-        printf(", offering %zu packet%s from %.1fs to %.1fs", packets, packets == 1 ? "" : "s",
+        printf(", offering %zu packet%s from %.1fs to %.1fs", packets, plural(packets),
                nanos_to_seconds(first), nanos_to_seconds(last));
     putchar('\n');
     ARRAY_FREE(&flows);

@@ -92,7 +92,7 @@ static json_t *export_row(const struct figures *figures, size_t variant, size_t 
     ARRAY_EACH (figure, &figures->order) {
         struct estimate estimate = figures_estimate(figures, variant, point, *figure);
         if (estimate.count && figures_is_averaged(figures, *figure))
-            json_object_set_new(estimates, figures->paths.items[*figure],
+            json_object_set_new(estimates, figures->paths.texts.items[*figure],
                                 json_pack("{so so sI}", "mean", export_number(estimate.mean),
                                           "ci95", export_number(estimate.ci95), "n",
                                           (json_int_t)estimate.count));

@@ -3,6 +3,7 @@
 
 #include "emulator/cli/terminal.h"
 #include "emulator/cli/trace.h"
+#include "emulator/util/text.h"
 
 enum {
     RANGES_SHOWN = 8,
@@ -43,11 +44,6 @@ static const char *explain(enum drop_reason reason)
         break;
     }
     return "";
-}
-
-static const char *plural(size_t count)
-{
-    return count == 1 ? "" : "s";
 }
 
 static struct figure_text format_span(nanos span)

@@ -83,9 +83,9 @@ static bool recognise(const char *text)
 static struct object *find_object(struct script *script, struct span word)
 {
     size_t sigil = span_starts_with(word, "[$") ? 2 : span_starts_with(word, "$");
-    uint32_t variable;
-    if (!sigil || !names_find(&script->variables, span_between(word.start + sigil, span_end(word)),
-                              &variable))
+    uint32_t variable =
+        names_find_part(&script->variables, word.start + sigil, word.length - sigil);
+    if (!sigil || variable == NO_NAME)
         return NULL;
     return &script->objects.items[script->values.items[variable]];
 }
@@ -121,7 +121,7 @@ static enum object_kind kind_of(struct span class)
 static struct object *add_object(struct script *script, struct span name, enum object_kind kind)
 {
     uint32_t index = script->objects.count;
-    uint32_t variable = names_add(&script->variables, name);
+    uint32_t variable = names_add_part(&script->variables, name.start, name.length);
     if (variable == script->values.count)
         ARRAY_PUSH(NULL, &script->values, index);
     script->values.items[variable] = index;

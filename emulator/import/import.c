@@ -74,8 +74,7 @@ static void name_nodes(struct importer *importer)
     for (size_t i = 0; i < import->nodes.count; i++) {
         const char *id = importer->ids.texts.items[i];
         char *name = import->kind != IMPORT_GRAPH && is_number(id) ? text_format("n%s", id) : NULL;
-        uint32_t other;
-        if (!name || names_find(&importer->ids, span_of(name), &other)) {
+        if (!name || names_find(&importer->ids, name) != NO_NAME) {
             memory_free(name);
             name = text_copy(id);
         }
@@ -136,7 +135,7 @@ static void warn_of_twins(struct importer *importer)
     names_init(&seen);
     for (uint32_t node = 0; node < importer->import->nodes.count; node++) {
         char *folded = fold_name(nodes[node].name);
-        uint32_t twin = names_add(&seen, span_of(folded));
+        uint32_t twin = names_add(&seen, folded);
         memory_free(folded);
         if (twin != node) {
             importer_warn(
@@ -218,21 +217,14 @@ bool import_read(struct import *import, const struct text_file *file, enum impor
 
 void import_free(struct import *import)
 {
-    ARRAY_EACH (node, &import->nodes) {
-        memory_free(node->name);
-        ARRAY_FREE(&node->path);
-        ARRAY_FREE(&node->absences);
-    }
-    ARRAY_EACH (note, &import->notes)
-        memory_free(*note);
-    ARRAY_EACH (warning, &import->warnings)
-        memory_free(*warning);
+    ARRAY_EACH (node, &import->nodes)
+        scenario_node_free(node);
     ARRAY_FREE(&import->nodes);
     ARRAY_FREE(&import->links);
     ARRAY_FREE(&import->layout);
     ARRAY_FREE(&import->flows);
-    ARRAY_FREE(&import->notes);
-    ARRAY_FREE(&import->warnings);
+    words_free(&import->notes);
+    words_free(&import->warnings);
     memory_free(import->companion);
     *import = (struct import){0};
 }

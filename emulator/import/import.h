@@ -10,7 +10,6 @@ enum {
 };
 
 #define IMPORT_SECONDS_MAX 1e9 /* of any time in a file, once it counts from 0 */
-#define IMPORT_METRES_MAX 1e8  /* of any coordinate, either side of 0 */
 
 enum import_kind {
     IMPORT_NONE, /* presumably a scenario */
@@ -49,8 +48,8 @@ struct import {
     /* Another file that was read, or NULL. It is found by name, so copy both under their names. */
     char *companion;
 
-    ARRAY(char *) notes;    /* what was read, skipped or assumed; each starts with the path */
-    ARRAY(char *) warnings; /* likely mistakes; the same */
+    word_array notes;    /* what was read, skipped or assumed; each starts with the path */
+    word_array warnings; /* likely mistakes; the same */
 };
 
 /* By content alone. */

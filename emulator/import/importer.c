@@ -53,7 +53,7 @@ void importer_skip(struct importer *importer, struct span text)
 
 bool importer_node(struct importer *importer, struct span id, uint32_t *node)
 {
-    *node = names_add(&importer->ids, id);
+    *node = names_add_part(&importer->ids, id.start, id.length);
     if (*node < importer->import->nodes.count)
         return true;
     if (id.length == 0)
@@ -109,6 +109,5 @@ bool importer_time(struct importer *importer, struct span text, nanos *time)
 bool importer_coordinate(struct importer *importer, struct span text, const char *axis,
                          double *metres)
 {
-    return importer_number_within(importer, text, axis, -IMPORT_METRES_MAX, IMPORT_METRES_MAX,
-                                  metres);
+    return importer_number_within(importer, text, axis, -METRES_MAX, METRES_MAX, metres);
 }

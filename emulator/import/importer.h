@@ -2,7 +2,8 @@
 #pragma once
 
 #include "emulator/import/import.h"
-#include "emulator/import/names.h"
+#include "emulator/import/span.h"
+#include "emulator/util/names.h"
 
 struct importer {
     struct import *import;
@@ -53,8 +54,3 @@ bool importer_number_within(struct importer *importer, struct span text, const c
 bool importer_time(struct importer *importer, struct span text, nanos *time);
 bool importer_coordinate(struct importer *importer, struct span text, const char *axis,
                          double *metres);
-
-static inline const char *plural(size_t count)
-{
-    return count == 1 ? "" : "s";
-}

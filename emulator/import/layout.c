@@ -1,13 +1,14 @@
 /*
- * Stress minimisation by stochastic gradient descent: nodes are
- * nudged until their distances match their hop counts. In a large graph only the hops to a few
- * pivots are used, which keeps the cost linear. Components are then packed in rows.
+ * Stress minimisation by stochastic gradient descent: nodes are nudged until their distances match
+ * their hop counts. In a large graph only the hops to a few pivots are used, which keeps the cost
+ * linear. Components are then packed in rows.
  */
 #include "emulator/import/layout.h"
 
 #include <math.h>
 #include <stdlib.h>
 
+#include "emulator/world/leg.h"
 #include "node/core/rng.h"
 
 #define UNREACHED UINT32_MAX
@@ -78,15 +79,10 @@ static uint32_t *measure_pivots(struct drawing *drawing, const uint32_t *nodes, 
     return rows;
 }
 
-static double distance(const struct point *a, const struct point *b)
-{
-    return sqrt((a->x - b->x) * (a->x - b->x) + (a->y - b->y) * (a->y - b->y));
-}
-
 /* Moves `node` a share of the way to being `wanted` from `other`. */
 static void nudge(struct point *node, const struct point *other, double wanted, double share)
 {
-    double actual = distance(node, other);
+    double actual = point_distance(*node, *other);
     if (actual == 0)
         return;
     double step = MIN(share, 1) * (wanted - actual) / actual;
@@ -106,7 +102,7 @@ static void settle_locally(struct drawing *drawing, uint32_t node, double rate)
     uint32_t neighbour = pick(drawing, &drawing->neighbours[node]);
     uint32_t sibling = pick(drawing, &drawing->neighbours[neighbour]);
     nudge(&points[node], &points[neighbour], 1, MIN(rate, 0.5));
-    if (distance(&points[node], &points[sibling]) < 1)
+    if (point_distance(points[node], points[sibling]) < 1)
         nudge(&points[node], &points[sibling], 1, MIN(rate, 0.5));
 }
 

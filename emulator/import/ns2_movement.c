@@ -10,6 +10,7 @@
 
 #include "emulator/import/tcl.h"
 #include "emulator/import/trace.h"
+#include "emulator/world/leg.h"
 
 #define PLACEMENT_SPEED 1e9 /* m/s */
 
@@ -175,12 +176,6 @@ static bool read_command(struct movement *movement, const struct tcl_command *co
     return true;
 }
 
-static struct point interpolate(struct point from, struct point to, double share)
-{
-    return (struct point){from.x + (to.x - from.x) * share, from.y + (to.y - from.y) * share,
-                          from.z + (to.z - from.z) * share};
-}
-
 /* Ends the path at `now`, cutting short a leg that is under way. Returns where the node is. */
 static struct point halt(struct scenario_node *node, nanos now)
 {
@@ -188,8 +183,8 @@ static struct point halt(struct scenario_node *node, nanos now)
     struct point here = last->position;
     if (last->at > now) {
         const struct waypoint *from = last - 1;
-        here = interpolate(from->position, last->position,
-                           (double)(now - from->at) / (double)(last->at - from->at));
+        here = point_between(from->position, last->position,
+                             (double)(now - from->at) / (double)(last->at - from->at));
         node->path.count--;
     }
     trace_add_waypoint(node, now, here);
@@ -210,10 +205,9 @@ static void play_move(struct movement *movement, struct scenario_node *node,
     } else if (order->speed == 0) {
         movement->stops_elsewhere++;
     } else {
-        struct point way = {target.x - here.x, target.y - here.y, target.z - here.z};
-        double seconds = sqrt(way.x * way.x + way.y * way.y + way.z * way.z) / order->speed;
+        double seconds = point_distance(here, target) / order->speed;
         if (seconds > IMPORT_SECONDS_MAX) {
-            target = interpolate(here, target, IMPORT_SECONDS_MAX / seconds);
+            target = point_between(here, target, IMPORT_SECONDS_MAX / seconds);
             seconds = IMPORT_SECONDS_MAX;
         }
         trace_add_waypoint(node, order->at + nanos_from_seconds(seconds), target);

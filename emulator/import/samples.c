@@ -90,13 +90,13 @@ bool samples_read_time(struct importer *importer, struct span text, nanos *time)
 bool samples_add(struct importer *importer, uint32_t node, nanos at, struct point position,
                  bool degrees)
 {
-    double x_max = degrees ? 180 : IMPORT_METRES_MAX;
-    double y_max = degrees ? 90 : IMPORT_METRES_MAX;
+    double x_max = degrees ? 180 : METRES_MAX;
+    double y_max = degrees ? 90 : METRES_MAX;
     if (!importer_check_range(importer, degrees ? "the longitude" : "x", position.x, -x_max,
                               x_max) ||
         !importer_check_range(importer, degrees ? "the latitude" : "y", position.y, -y_max,
                               y_max) ||
-        !importer_check_range(importer, "z", position.z, -IMPORT_METRES_MAX, IMPORT_METRES_MAX))
+        !importer_check_range(importer, "z", position.z, -METRES_MAX, METRES_MAX))
         return false;
     ARRAY_PUSH(NULL, &importer->import->nodes.items[node].path, (struct waypoint){at, position});
     return true;

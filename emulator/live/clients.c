@@ -10,7 +10,7 @@
 #include "emulator/live/internal.h"
 #include "emulator/netns/program.h"
 #include "emulator/netns/veth.h"
-#include "emulator/scenario/names.h"
+#include "emulator/util/nearest.h"
 #include "emulator/world/address.h"
 #include "node/linux/sockets.h"
 

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "emulator/scenario/names.h"
+#include "emulator/util/nearest.h"
 
 static bool choose_nodes(struct sieve *sieve, const struct scenario *scenario, const char *name,
                          struct error *error)

@@ -141,7 +141,7 @@ bool assume_traffic(struct reader *reader)
     reader_note(reader,
                 "assumed %zu flow%s between random nodes%s, of 512 bytes every 250ms from about "
                 "%gs; --set import.traffic=FILE or --set traffic=[...] changes that",
-                flows, flows == 1 ? "" : "s", ends.count ? " of the largest component" : "", start);
+                flows, plural(flows), ends.count ? " of the largest component" : "", start);
     bool added = add_flows(reader, flows, start, &ends);
     ARRAY_FREE(&ends);
     return added;

@@ -51,11 +51,8 @@ static char *make_title(const struct scenario *scenario, const struct scenario_c
     char *title = text_format(
         "at %s in %s:", quantity_format(QUANTITY_TIME, nanos_to_seconds(check->at)).text,
         scenario->nodes.items[check->node].name);
-    ARRAY_EACH (word, &check->command) {
-        char *longer = text_format("%s %s", title, *word);
-        memory_free(title);
-        title = longer;
-    }
+    ARRAY_EACH (word, &check->command)
+        text_append(&title, " %s", *word);
     return title;
 }
 

@@ -76,10 +76,16 @@ static struct value **find_member(const struct value *map, const char *key)
     return NULL;
 }
 
-struct value *value_get(const struct value *map, const char *key)
+struct value *value_find(const struct value *map, const char *key)
 {
     struct value **member = find_member(map, key);
-    return member && (*member)->kind != VALUE_NULL ? *member : NULL;
+    return member ? *member : NULL;
+}
+
+struct value *value_get(const struct value *map, const char *key)
+{
+    struct value *member = value_find(map, key);
+    return member && member->kind != VALUE_NULL ? member : NULL;
 }
 
 static void set_key(struct value *value, const char *key)

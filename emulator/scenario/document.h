@@ -74,7 +74,10 @@ bool document_assign(struct document *document, struct value *root, const char *
 bool document_override(struct document *document, struct value *root, const char *assignment,
                        struct error *error);
 
-/* NULL if the key is missing or null, or if `map` is not a mapping. */
+/* NULL if the key is missing, or if `map` is not a mapping. */
+struct value *value_find(const struct value *map, const char *key);
+
+/* The same, but a key that is null counts as missing. */
 struct value *value_get(const struct value *map, const char *key);
 
 /* Adds or replaces a key. */

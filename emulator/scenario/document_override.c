@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "emulator/scenario/document.h"
-#include "emulator/scenario/names.h"
+#include "emulator/util/nearest.h"
 #include "emulator/util/text.h"
 
 struct override {

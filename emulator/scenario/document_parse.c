@@ -3,7 +3,7 @@
 #include <yaml.h>
 
 #include "emulator/scenario/document.h"
-#include "emulator/scenario/names.h"
+#include "emulator/util/names.h"
 #include "emulator/util/text.h"
 
 struct anchor {
@@ -19,7 +19,7 @@ struct parser {
     const struct origin *origin;
     const char *text;
     size_t size;
-    struct name_index anchor_names;
+    struct names anchor_names;
     ARRAY(struct anchor) anchors;
     size_t aliased;
     unsigned deepest; /* within the value being read */
@@ -134,14 +134,6 @@ static bool read_list(struct parser *parser, struct value *list, unsigned depth)
     return false;
 }
 
-static const struct value *find_key(const struct value *map, const char *key)
-{
-    ARRAY_EACH (member, &map->items)
-        if (strcmp((*member)->key, key) == 0)
-            return *member;
-    return NULL;
-}
-
 static bool add_member(struct parser *parser, struct value *map, const char *key,
                        struct value *member)
 {
@@ -161,7 +153,8 @@ static bool inherit(struct parser *parser, struct value *map, const struct value
         if (parent->kind == VALUE_LIST) {
             if (!inherit(parser, map, *item))
                 return false;
-        } else if (!find_key(map, (*item)->key) && !add_member(parser, map, (*item)->key, *item)) {
+        } else if (!value_find(map, (*item)->key) &&
+                   !add_member(parser, map, (*item)->key, *item)) {
             return false;
         }
     }
@@ -176,7 +169,7 @@ static bool read_member(struct parser *parser, struct value *map, unsigned depth
     const char *key = scalar_text(parser);
     if (!key)
         return false;
-    const struct value *earlier = find_key(map, key);
+    const struct value *earlier = value_find(map, key);
     if (earlier)
         return place_fail(place, parser->error, "the key \"%.60s\" is given twice, first at %s",
                           key, place_format(earlier->place).text);
@@ -204,8 +197,8 @@ static bool read_map(struct parser *parser, struct value *map, unsigned depth)
 static struct value *read_alias(struct parser *parser, unsigned depth)
 {
     const char *name = (const char *)parser->event.data.alias.anchor;
-    uint32_t number = name_index_get(&parser->anchor_names, name);
-    if (number >= parser->anchors.count) {
+    uint32_t number = names_find(&parser->anchor_names, name);
+    if (number == NO_NAME) {
         place_fail(here(parser), parser->error, "*%.60s names no anchor that ends before it", name);
         return NULL;
     }
@@ -233,6 +226,16 @@ static const char *anchor_name(struct parser *parser)
     return name ? keep_text(parser, name) : NULL;
 }
 
+/* A name may be used again, and then means the later value. */
+static void define_anchor(struct parser *parser, const char *name, struct anchor anchor)
+{
+    uint32_t number = names_add(&parser->anchor_names, name);
+    if (number == parser->anchors.count)
+        ARRAY_PUSH(NULL, &parser->anchors, anchor);
+    else
+        parser->anchors.items[number] = anchor;
+}
+
 /* Starts at the value's first event, and ends at its last. */
 static struct value *read_value(struct parser *parser, unsigned depth)
 {
@@ -248,12 +251,10 @@ static struct value *read_value(struct parser *parser, unsigned depth)
     bool read = parser->event.type == YAML_SCALAR_EVENT           ? read_scalar(parser, value)
                 : parser->event.type == YAML_SEQUENCE_START_EVENT ? read_list(parser, value, depth)
                                                                   : read_map(parser, value, depth);
-    if (name) {
-        name_index_put(&parser->anchor_names, name, parser->anchors.count);
-        ARRAY_PUSH(NULL, &parser->anchors,
-                   (struct anchor){value, parser->document->values.count - first,
-                                   parser->deepest - depth});
-    }
+    if (name)
+        define_anchor(parser, name,
+                      (struct anchor){value, parser->document->values.count - first,
+                                      parser->deepest - depth});
     parser->deepest = MAX(parser->deepest, deepest_outside);
     return read ? value : NULL;
 }
@@ -296,9 +297,9 @@ struct value *document_parse(struct document *document, const struct origin *ori
         return NULL;
     }
     yaml_parser_set_input_string(&parser.yaml, (const unsigned char *)text, size);
-    name_index_init(&parser.anchor_names);
+    names_init(&parser.anchor_names);
     struct value *root = read_stream(&parser);
-    name_index_free(&parser.anchor_names);
+    names_free(&parser.anchor_names);
     ARRAY_FREE(&parser.anchors);
     yaml_event_delete(&parser.event);
     yaml_parser_delete(&parser.yaml);

@@ -4,8 +4,8 @@
 #include <string.h>
 #include <strings.h>
 
-#include "emulator/scenario/names.h"
 #include "emulator/scenario/scenario.h"
+#include "emulator/util/nearest.h"
 #include "emulator/util/text.h"
 
 const struct field *fields_find(const struct field *table, const char *key)

@@ -57,7 +57,7 @@ static bool read_endpoint(struct reader *reader, const struct value *value,
     if (strcmp(value->text, "any") == 0)
         return true;
     uint32_t node = scenario_find_node(reader->scenario, value->text);
-    uint32_t group = name_index_get(&reader->group_names, value->text);
+    uint32_t group = names_find(&reader->group_names, value->text);
     if (strcmp(value->text, "same-group") == 0)
         endpoint->kind = ENDPOINT_SAME_GROUP;
     else if (node != NO_NODE)

@@ -110,7 +110,7 @@ static bool read_group(struct reader *reader, struct value *value)
                                        .first = scenario->nodes.count,
                                        .count = entry.count});
     struct scenario_group *group = &scenario->groups.items[index];
-    name_index_put(&reader->group_names, group->name, index);
+    names_add(&reader->group_names, group->name);
     const struct value *cluster = value_get(value, "cluster");
     return read_area(reader, value_get(value, "area"), group) &&
            read_placement(reader, value_get(value, "placement"), group) &&

@@ -44,15 +44,6 @@ static enum numbering choose_numbering(const struct scenario *scenario, const st
     return NUMBERING_POSITION;
 }
 
-static bool check_values(struct reader *reader, const struct scenario_traffic *traffic,
-                         struct place place)
-{
-    if (traffic->size.low < TRAFFIC_SIZE_MIN || traffic->size.high > UDP_PAYLOAD_MAX)
-        return place_fail(place, reader->error, "a packet has %d to %d bytes, not %g",
-                          TRAFFIC_SIZE_MIN, UDP_PAYLOAD_MAX, traffic->size.high);
-    return true;
-}
-
 static bool find_named(struct reader *reader, struct endpoint *end, struct place place)
 {
     const char *name = reader->imports[IMPORT_TRAFFIC].nodes.items[end->index].name;
@@ -99,8 +90,7 @@ static bool add_flow(struct reader *reader, enum numbering numbering,
         return place_fail(place, reader->error,
                           "a flow needs two different ends, but both are \"%.100s\"",
                           scenario->nodes.items[traffic.from.index].name);
-    return (traffic.tcp || check_values(reader, &traffic, place)) &&
-           traffic_add(reader, &traffic, place, place);
+    return traffic_add(reader, &traffic, place, place);
 }
 
 static bool has_numbers(const struct import *import)

@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 
 #include "emulator/import/encoding.h"
-#include "emulator/scenario/names.h"
+#include "emulator/util/nearest.h"
 
 bool input_open(struct input *input, const char *name, const char *path,
                 const struct bundled_file *bundle, const char *what, struct error *error)

@@ -20,10 +20,10 @@ static const struct field node_fields[] = {
 
 uint32_t scenario_find_node(const struct scenario *scenario, const char *name)
 {
-    return name_index_get(&scenario->source->node_names, name);
+    return names_find(&scenario->source->node_names, name);
 }
 
-void nodes_free_one(struct scenario_node *node)
+void scenario_node_free(struct scenario_node *node)
 {
     memory_free(node->name);
     ARRAY_FREE(&node->path);
@@ -33,7 +33,7 @@ void nodes_free_one(struct scenario_node *node)
 static bool check_unused(struct reader *reader, const char *name, struct place place)
 {
     uint32_t node = scenario_find_node(reader->scenario, name);
-    uint32_t group = name_index_get(&reader->group_names, name);
+    uint32_t group = names_find(&reader->group_names, name);
     if (group != NO_NAME)
         return place_fail(place, reader->error, "\"%.100s\" is already the name of a group", name);
     if (node != NO_NODE)
@@ -49,10 +49,10 @@ bool nodes_add(struct reader *reader, struct scenario_node node, struct place pl
         scenario->nodes.count < SCENARIO_NODES_MAX ||
         place_fail(place, reader->error, "more than the limit of %d nodes", SCENARIO_NODES_MAX);
     if (!fits || !check_unused(reader, node.name, place)) {
-        nodes_free_one(&node);
+        scenario_node_free(&node);
         return false;
     }
-    name_index_put(&scenario->source->node_names, node.name, scenario->nodes.count);
+    names_add(&scenario->source->node_names, node.name);
     ARRAY_PUSH(NULL, &scenario->nodes, node);
     ARRAY_PUSH(NULL, &reader->node_places, place);
     return true;
@@ -80,7 +80,7 @@ bool nodes_resolve(struct reader *reader, const struct value *name, uint32_t *no
     *node = scenario_find_node(reader->scenario, name->text);
     if (*node != NO_NODE)
         return true;
-    if (name_index_get(&reader->group_names, name->text) != NO_NAME)
+    if (names_find(&reader->group_names, name->text) != NO_NAME)
         return value_fail(name, reader->error, "\"%s\" is a group; name one node, such as %s-0",
                           name->text, name->text);
     struct nearest nearest = {.word = name->text};

@@ -7,11 +7,11 @@
 #include "emulator/import/import.h"
 #include "emulator/scenario/field.h"
 #include "emulator/scenario/input.h"
-#include "emulator/scenario/names.h"
 #include "emulator/scenario/scenario.h"
+#include "emulator/util/names.h"
+#include "emulator/util/nearest.h"
 
 #define IMPORT_KINDS (IMPORT_GRAPH + 1)
-#define METRES_MAX 1e8
 #define RATE_MAX 1e12
 #define DELAY_SECONDS_MAX 3600
 
@@ -23,7 +23,7 @@ struct imported_file {
 
 /* What a scenario keeps of how it was written. */
 struct scenario_source {
-    struct name_index node_names;
+    struct names node_names;
     struct imported_file files[IMPORT_KINDS];
     struct import_options import_options;
     /* Nodes are in this order: a trace's, a graph's, the groups', the others. */
@@ -48,7 +48,7 @@ struct reader {
 
     struct import imports[IMPORT_KINDS];
     const struct origin *import_origins[IMPORT_KINDS];
-    struct name_index group_names;
+    struct names group_names;
     ARRAY(struct place) node_places; /* on line 0 while only an import describes the node */
     struct map listed_links;         /* struct place, by the pair (from, to) */
     ARRAY(uint32_t) scaled_counts;   /* by group; empty without scale-to */
@@ -103,7 +103,6 @@ bool nodes_read(struct reader *reader, const struct value *value);
 void nodes_write(const struct scenario *scenario, struct writer *writer);
 /* Takes what the node owns, even on failure. */
 bool nodes_add(struct reader *reader, struct scenario_node node, struct place place);
-void nodes_free_one(struct scenario_node *node);
 /* Refuses what cannot name a new node or group. */
 bool nodes_check_name(struct reader *reader, const struct value *name);
 bool nodes_resolve(struct reader *reader, const struct value *name, uint32_t *node);

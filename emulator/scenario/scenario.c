@@ -143,7 +143,7 @@ static void free_reader(struct reader *reader)
     text_file_free(&reader->input.file);
     for (size_t kind = 0; kind < IMPORT_KINDS; kind++)
         import_free(&reader->imports[kind]);
-    name_index_free(&reader->group_names);
+    names_free(&reader->group_names);
     ARRAY_FREE(&reader->scaled_counts);
     ARRAY_FREE(&reader->node_places);
     map_free(&reader->listed_links);
@@ -153,9 +153,9 @@ struct scenario *scenario_load(const struct scenario_request *request, struct er
 {
     struct scenario *scenario = memory_alloc(NULL, sizeof *scenario);
     scenario->source = memory_alloc(NULL, sizeof *scenario->source);
-    name_index_init(&scenario->source->node_names);
+    names_init(&scenario->source->node_names);
     struct reader reader = {.scenario = scenario, .error = error, .endless = request->endless};
-    name_index_init(&reader.group_names);
+    names_init(&reader.group_names);
     map_init(&reader.listed_links, NULL, sizeof(struct place));
 
     bool valid = reader_compose(&reader, request) && read_settings(&reader, request->source) &&
@@ -177,15 +177,13 @@ const struct value *scenario_compose(const struct scenario_request *request,
     bool composed = reader_compose(&reader, request);
     *document = reader.document;
     text_file_free(&reader.input.file);
-    ARRAY_EACH (note, &scenario.notes)
-        memory_free(*note);
-    ARRAY_FREE(&scenario.notes);
+    words_free(&scenario.notes);
     return composed ? reader.root : NULL;
 }
 
 static void free_source(struct scenario_source *source)
 {
-    name_index_free(&source->node_names);
+    names_free(&source->node_names);
     for (size_t kind = 0; kind < IMPORT_KINDS; kind++) {
         memory_free(source->files[kind].path);
         memory_free(source->files[kind].companion);
@@ -201,16 +199,12 @@ void scenario_free(struct scenario *scenario)
     ARRAY_EACH (group, &scenario->groups)
         memory_free(group->name);
     ARRAY_EACH (node, &scenario->nodes)
-        nodes_free_one(node);
+        scenario_node_free(node);
     ARRAY_EACH (expectation, &scenario->expectations) {
         memory_free(expectation->text);
         memory_free(expectation->place);
         memory_free(expectation->figure);
     }
-    ARRAY_EACH (note, &scenario->notes)
-        memory_free(*note);
-    ARRAY_EACH (warning, &scenario->warnings)
-        memory_free(*warning);
     for (size_t i = 0; scenario->configs && protocols[i]; i++)
         memory_free(scenario->configs[i]);
     daemons_free(scenario);
@@ -222,8 +216,8 @@ void scenario_free(struct scenario *scenario)
     ARRAY_FREE(&scenario->traffic);
     ARRAY_FREE(&scenario->events);
     ARRAY_FREE(&scenario->expectations);
-    ARRAY_FREE(&scenario->notes);
-    ARRAY_FREE(&scenario->warnings);
+    words_free(&scenario->notes);
+    words_free(&scenario->warnings);
     memory_free(scenario->configs);
     memory_free(scenario->name);
     free_source(scenario->source);

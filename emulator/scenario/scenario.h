@@ -11,6 +11,7 @@
 #include "node/core/protocol.h"
 
 #define SCENARIO_FORMAT 1
+#define METRES_MAX 1e8 /* of any coordinate, either side of 0 */
 #define NO_NODE UINT32_MAX
 #define NO_GROUP UINT32_MAX
 #define NO_CLUSTER UINT32_MAX
@@ -102,6 +103,8 @@ struct scenario_node {
     bool drawn;
     struct point drawn_at;
 };
+
+void scenario_node_free(struct scenario_node *node);
 
 /*
  * One direction of a link. A pair that is listed at all ignores distance: it has the directions
@@ -237,10 +240,10 @@ struct scenario {
     ARRAY(struct expectation) expectations;
     ARRAY(struct scenario_daemon) daemons;
     ARRAY(struct scenario_check) checks;
-    ARRAY(char *) notes;    /* what was read, skipped or assumed */
-    ARRAY(char *) warnings; /* likely mistakes */
-    void **configs;         /* one for each of protocols[] */
-    bool follows_seed;      /* another seed would have given it other assumed flows */
+    word_array notes;    /* what was read, skipped or assumed */
+    word_array warnings; /* likely mistakes */
+    void **configs;      /* one for each of protocols[] */
+    bool follows_seed;   /* another seed would have given it other assumed flows */
     struct scenario_source *source;
 };
 

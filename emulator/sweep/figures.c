@@ -14,9 +14,7 @@ struct walk {
 /* A protocol's own counters go beside the others', not at the end. */
 static uint32_t add_figure(struct figures *figures, const char *path, uint32_t previous)
 {
-    uint32_t figure = figures->paths.count;
-    ARRAY_PUSH(NULL, &figures->paths, text_copy(path));
-    name_index_put(&figures->index, figures->paths.items[figure], figure);
+    uint32_t figure = names_add(&figures->paths, path);
     ARRAY_PUSH(NULL, &figures->order, figure);
     uint32_t *order = figures->order.items;
     for (size_t i = figure; i > 0 && order[i - 1] != previous; i--) {
@@ -57,7 +55,7 @@ void figures_collect(struct figures *figures, const struct sweep *sweep)
 {
     *figures = (struct figures){
         .sweep = sweep, .rows = memory_alloc(NULL, sweep->runs.count * sizeof *figures->rows)};
-    name_index_init(&figures->index);
+    names_init(&figures->paths);
     for (size_t i = 0; i < sweep->runs.count; i++) {
         const struct sweep_run *run = &sweep->runs.items[i];
         char *folder = sweep_run_folder(sweep, run);
@@ -77,19 +75,18 @@ void figures_free(struct figures *figures)
         memory_free(figures->rows[i].version);
     }
     memory_free(figures->rows);
-    name_index_free(&figures->index);
-    words_free(&figures->paths);
+    names_free(&figures->paths);
     ARRAY_FREE(&figures->order);
 }
 
 uint32_t figures_find(const struct figures *figures, const char *path)
 {
-    return name_index_get(&figures->index, path);
+    return names_find(&figures->paths, path);
 }
 
 bool figures_is_averaged(const struct figures *figures, uint32_t figure)
 {
-    const char *path = figures->paths.items[figure];
+    const char *path = figures->paths.texts.items[figure];
     return strncmp(path, "host.", strlen("host.")) != 0 && strcmp(path, "format") != 0 &&
            strcmp(path, "seed") != 0 && strcmp(path, "complete") != 0;
 }

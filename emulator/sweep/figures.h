@@ -1,9 +1,9 @@
 /* Every number of every run's summary, and what the seeds say of each together. */
 #pragma once
 
-#include "emulator/scenario/names.h"
 #include "emulator/sweep/statistics.h"
 #include "emulator/sweep/sweep.h"
+#include "emulator/util/names.h"
 
 #define NO_FIGURE NO_NAME
 
@@ -14,8 +14,7 @@ struct figure_row {
 
 struct figures {
     const struct sweep *sweep;
-    word_array paths; /* by figure: its dotted path */
-    struct name_index index;
+    struct names paths;    /* dotted; they number the figures */
     ARRAY(uint32_t) order; /* as in the summaries */
     struct figure_row *rows;
 };

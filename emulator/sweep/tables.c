@@ -39,7 +39,8 @@ static void put_run(struct csv *csv, const struct figures *figures, const struct
     uint32_t own_seed = figures_find(figures, "seed");
     ARRAY_EACH (figure, &figures->order)
         if (*figure != own_seed)
-            csv_number(csv, figures->paths.items[*figure], figures_value(figures, run, *figure));
+            csv_number(csv, figures->paths.texts.items[*figure],
+                       figures_value(figures, run, *figure));
     csv_text(csv, "version", version ? version : "");
     csv_text(csv, "build", run->record.build);
     csv_text(csv, "folder", run->name);
@@ -79,7 +80,7 @@ static void put_means(struct csv *csv, const struct figures *figures, size_t var
         csv_number(csv, run_status_name(counted[i]), (double)counts.of[counted[i]]);
     ARRAY_EACH (figure, &figures->order)
         if (figures_is_averaged(figures, *figure))
-            put_estimate(csv, figures->paths.items[*figure],
+            put_estimate(csv, figures->paths.texts.items[*figure],
                          figures_estimate(figures, variant, point, *figure));
     csv_end_row(csv);
 }
@@ -125,7 +126,7 @@ static void put_differences(struct comparison_table *table, size_t variant, size
     put_point(&table->csv, figures, point);
     csv_number(&table->csv, "n", (double)pairs);
     ARRAY_EACH (figure, &table->columns)
-        put_estimate(&table->csv, figures->paths.items[*figure],
+        put_estimate(&table->csv, figures->paths.texts.items[*figure],
                      figures_difference(figures, variant, baseline, point, *figure));
     csv_end_row(&table->csv);
 }

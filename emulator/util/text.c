@@ -117,10 +117,7 @@ bool words_have(const word_array *words, const char *word)
 char *words_join(char *const *words)
 {
     char *text = text_copy(*words ? *words++ : "");
-    for (; *words; words++) {
-        char *longer = text_format("%s %s", text, *words);
-        memory_free(text);
-        text = longer;
-    }
+    for (; *words; words++)
+        text_append(&text, " %s", *words);
     return text;
 }

@@ -7,6 +7,11 @@ char *text_copy(const char *text);
 PRINTF_LIKE(1) char *text_format(const char *format, ...);
 PRINTF_LIKE(2) void text_append(char **text, const char *format, ...);
 
+static inline const char *plural(size_t count)
+{
+    return count == 1 ? "" : "s";
+}
+
 struct replacement {
     const char *from, *to;
 };

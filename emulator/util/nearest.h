@@ -1,19 +1,7 @@
-/* Finding things by name, and guessing which name a mistake was meant to be. */
+/* Guessing which name a mistake was meant to be. */
 #pragma once
 
-#include "node/core/map.h"
-
-#define NO_NAME UINT32_MAX
-
-/* From names to numbers. It borrows the names. */
-struct name_index {
-    struct map entries;
-};
-
-void name_index_init(struct name_index *index);
-void name_index_free(struct name_index *index);
-void name_index_put(struct name_index *index, const char *name, uint32_t number);
-uint32_t name_index_get(const struct name_index *index, const char *name); /* or NO_NAME */
+#include "node/core/base.h"
 
 /* Start as {.word = MISTAKE}, and offer each known name. */
 struct nearest {

@@ -1,51 +1,12 @@
-#include "emulator/scenario/names.h"
+#include "emulator/util/nearest.h"
 
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "emulator/util/digest.h"
-
 enum {
     COMPARED_LENGTH_MAX = 48,
 };
-
-struct entry {
-    const char *name;
-    uint32_t number;
-};
-
-void name_index_init(struct name_index *index)
-{
-    map_init(&index->entries, NULL, sizeof(struct entry));
-}
-
-void name_index_free(struct name_index *index)
-{
-    map_free(&index->entries);
-}
-
-/* The name's FNV-1a hash, or the next key that another name has not taken. */
-static uint64_t key_of(const struct name_index *index, const char *name)
-{
-    uint64_t key = digest_add(DIGEST_EMPTY, name, strlen(name));
-    for (const struct entry *entry;
-         (entry = map_get(&index->entries, key)) && strcmp(entry->name, name) != 0;)
-        key++;
-    return key;
-}
-
-void name_index_put(struct name_index *index, const char *name, uint32_t number)
-{
-    struct entry *entry = map_put(&index->entries, key_of(index, name), NULL);
-    *entry = (struct entry){name, number};
-}
-
-uint32_t name_index_get(const struct name_index *index, const char *name)
-{
-    const struct entry *entry = map_get(&index->entries, key_of(index, name));
-    return entry ? entry->number : NO_NAME;
-}
 
 static bool alike(char a, char b)
 {
