@@ -1,13 +1,7 @@
-/* The `import` key: merges other tools' files into the scenario, and copies them when it is saved.
- */
-#include <errno.h>
-#include <string.h>
+/* The `import` key: merges other tools' files into the scenario. */
 #include <sys/stat.h>
 
 #include "emulator/scenario/reader.h"
-#include "emulator/util/digest.h"
-#include "emulator/util/output_file.h"
-#include "emulator/util/text.h"
 
 static const char *const kind_keys[IMPORT_KINDS] = {
     [IMPORT_MOBILITY] = "mobility",
@@ -142,15 +136,6 @@ bool imports_add_links(struct reader *reader)
                       SCENARIO_LINKS_MAX);
 }
 
-/* A folder for each kind lets files keep their names, by which a companion is found. */
-static char *saved_path(enum import_kind kind, const char *path)
-{
-    char *name = input_base_name(path);
-    char *saved = text_format("imports/%s/%s", kind_keys[kind], name);
-    memory_free(name);
-    return saved;
-}
-
 void imports_write(const struct scenario *scenario, struct writer *writer)
 {
     const struct scenario_source *source = scenario->source;
@@ -161,7 +146,7 @@ void imports_write(const struct scenario *scenario, struct writer *writer)
         if (!begun)
             writer_begin_map(writer, "import", LAYOUT_BLOCK);
         begun = true;
-        char *saved = saved_path(kind, source->files[kind].path);
+        char *saved = imports_saved_path(kind, source->files[kind].path);
         writer_text(writer, kind_keys[kind], saved);
         memory_free(saved);
         if (kind == IMPORT_MOBILITY)
@@ -169,73 +154,4 @@ void imports_write(const struct scenario *scenario, struct writer *writer)
     }
     if (begun)
         writer_end_map(writer);
-}
-
-/* `text`, if not NULL, stands in for the file's content. */
-static FILE *open_file(const char *path, char *text)
-{
-    return text ? fmemopen(text, strlen(text), "r") : fopen(path, "re");
-}
-
-static bool copy_file(enum import_kind kind, const char *path, char *text, const char *folder,
-                      struct error *error)
-{
-    FILE *from = open_file(path, text);
-    if (!from)
-        return error_set(error, "cannot copy %s: %s", path, strerror(errno));
-    char *subfolder = text_format("%s/imports/%s", folder, kind_keys[kind]);
-    char *saved = saved_path(kind, path);
-    struct output_file copy;
-    bool copied = folder_create(subfolder, error) && output_file_open(&copy, folder, saved, error);
-    if (copied) {
-        int cause = output_file_append(&copy, from) ? 0 : errno;
-        copied = output_file_commit(&copy, error) &&
-                 (!cause || error_set(error, "cannot copy %s: %s", path, strerror(cause)));
-    }
-    fclose(from);
-    memory_free(saved);
-    memory_free(subfolder);
-    return copied;
-}
-
-bool scenario_copy_imports(const struct scenario *scenario, const char *folder, struct error *error)
-{
-    for (enum import_kind kind = IMPORT_MOBILITY; kind < IMPORT_KINDS; kind++) {
-        const struct imported_file *file = &scenario->source->files[kind];
-        if ((file->path && !copy_file(kind, file->path, file->text, folder, error)) ||
-            (file->companion && !copy_file(kind, file->companion, NULL, folder, error)))
-            return false;
-    }
-    return true;
-}
-
-static bool digest_file(const char *path, char *text, uint64_t *digest, struct error *error)
-{
-    FILE *file = open_file(path, text);
-    char buffer[1 << 16];
-    for (size_t size; file && (size = fread(buffer, 1, sizeof buffer, file)) > 0;)
-        *digest = digest_add(*digest, buffer, size);
-    *digest = digest_add(*digest, "", 1);
-    bool whole =
-        (file && !ferror(file)) || error_set(error, "cannot read %s: %s", path, strerror(errno));
-    if (file)
-        fclose(file);
-    return whole;
-}
-
-bool scenario_digest_imports(const struct scenario *scenario, uint64_t *digest, struct error *error)
-{
-    *digest = DIGEST_EMPTY;
-    for (enum import_kind kind = IMPORT_MOBILITY; kind < IMPORT_KINDS; kind++) {
-        const struct imported_file *file = &scenario->source->files[kind];
-        if (!file->path)
-            continue;
-        char *name = saved_path(kind, file->path);
-        *digest = digest_add(*digest, name, strlen(name) + 1);
-        memory_free(name);
-        if (!digest_file(file->path, file->text, digest, error) ||
-            (file->companion && !digest_file(file->companion, NULL, digest, error)))
-            return false;
-    }
-    return true;
 }

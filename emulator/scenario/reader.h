@@ -80,6 +80,8 @@ bool imports_add_links(struct reader *reader);
 bool imports_add_traffic(struct reader *reader);
 void imports_write(const struct scenario *scenario, struct writer *writer);
 const char *imports_key(enum import_kind kind);
+/* Of a file's copy, within a results folder. Free it with memory_free. */
+char *imports_saved_path(enum import_kind kind, const char *path);
 /* Line 0 stands for the whole file. */
 struct place imports_place(struct reader *reader, enum import_kind kind, size_t line);
 /* One more than the highest node number in the traffic file. */

@@ -63,14 +63,6 @@ bool output_file_open_path(struct output_file *file, const char *path, struct er
     return opened;
 }
 
-bool output_file_append(struct output_file *file, FILE *from)
-{
-    char buffer[1 << 16];
-    for (size_t size; (size = fread(buffer, 1, sizeof buffer, from)) > 0;)
-        fwrite(buffer, 1, size, file->stream);
-    return !ferror(from);
-}
-
 bool output_file_commit(struct output_file *file, struct error *error)
 {
     int cause = fflush(file->stream) != 0 ? errno : 0;
@@ -83,6 +75,32 @@ bool output_file_commit(struct output_file *file, struct error *error)
     if (!cause && rename(file->temporary, file->path) != 0)
         cause = errno;
     return finish(file, cause, error);
+}
+
+static bool copy_and_commit(FILE *from, const char *path, struct output_file *copy,
+                            struct error *error)
+{
+    char buffer[1 << 16];
+    for (size_t size; (size = fread(buffer, 1, sizeof buffer, from)) > 0;)
+        fwrite(buffer, 1, size, copy->stream);
+    if (!ferror(from))
+        return output_file_commit(copy, error);
+    int cause = errno ? errno : EIO;
+    fclose(copy->stream);
+    finish(copy, cause, error);
+    return error_set(error, "cannot read %s: %s", path, strerror(cause));
+}
+
+bool output_file_copy(FILE *from, const char *path, const char *folder, const char *name,
+                      struct error *error)
+{
+    if (!from)
+        return error_set(error, "cannot read %s: %s", path, strerror(errno));
+    struct output_file copy;
+    bool copied =
+        output_file_open(&copy, folder, name, error) && copy_and_commit(from, path, &copy, error);
+    fclose(from);
+    return copied;
 }
 
 FILE *scratch_file_open(const char *folder, struct error *error)

@@ -20,11 +20,12 @@ bool output_file_open(struct output_file *file, const char *folder, const char *
                       struct error *error);
 bool output_file_open_path(struct output_file *file, const char *path, struct error *error);
 
-/* Copies the rest of `from`. False, with errno, if that cannot be read. */
-bool output_file_append(struct output_file *file, FILE *from);
-
 /* Closes the file. If any write failed, it reports that and leaves the old file as it was. */
 bool output_file_commit(struct output_file *file, struct error *error);
+
+/* Writes all of `from`, which is the file at `path`, and closes it. It is NULL if fopen failed. */
+bool output_file_copy(FILE *from, const char *path, const char *folder, const char *name,
+                      struct error *error);
 
 /* A file in `folder` that has no name, and goes when it is closed. NULL on failure. */
 FILE *scratch_file_open(const char *folder, struct error *error);

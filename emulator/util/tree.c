@@ -54,22 +54,6 @@ bool tree_empty(const char *path, const char *spared, struct error *error)
     return ok;
 }
 
-static bool copy_file(const char *path, const char *folder, const char *name, struct error *error)
-{
-    FILE *from = fopen(path, "re");
-    if (!from)
-        return error_set(error, "cannot read %s: %s", path, strerror(errno));
-    struct output_file copy;
-    bool copied = output_file_open(&copy, folder, name, error);
-    if (copied) {
-        int cause = output_file_append(&copy, from) ? 0 : errno;
-        copied = output_file_commit(&copy, error) &&
-                 (!cause || error_set(error, "cannot read %s: %s", path, strerror(cause)));
-    }
-    fclose(from);
-    return copied;
-}
-
 static bool copy_link(const char *path, const char *copy, struct error *error)
 {
     char target[PATH_MAX] = "";
@@ -89,7 +73,7 @@ static bool copy_entry(const char *from, const char *to, const char *name, struc
     else if (S_ISLNK(status.st_mode))
         ok = copy_link(path, copy, error);
     else if (S_ISREG(status.st_mode))
-        ok = copy_file(path, to, name, error);
+        ok = output_file_copy(fopen(path, "re"), path, to, name, error);
     memory_free(path);
     memory_free(copy);
     return ok;

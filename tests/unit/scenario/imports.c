@@ -1,6 +1,7 @@
 /* How other tools' files combine with a scenario. Reading them is tested with the importers. */
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "tests/unit/scenario/loading.h"
@@ -226,6 +227,16 @@ Test(scenario_imports, a_companion_file_is_saved_too)
     const struct scenario *scenario = load_source("w.movements", NULL);
     cr_expect_eq(scenario->duration, 25 * SECOND);
     expect_saved_alike(scenario, "results");
+}
+
+Test(scenario_imports, a_file_that_can_no_longer_be_read_leaves_no_copy)
+{
+    const struct scenario *scenario = load_source("trace.tcl", NULL);
+    struct error error;
+    cr_assert(unlink("trace.tcl") == 0 && mkdir("trace.tcl", 0777) == 0);
+    cr_assert_not(scenario_save(scenario, scenario->protocol, "results", &error));
+    cr_expect_str_eq(error.text, "cannot read trace.tcl: Is a directory");
+    cr_expect_not(scratch_exists("results/imports/mobility/trace.tcl"));
 }
 
 Test(scenario_imports, a_trace_from_a_pipe_is_saved_too)
