@@ -31,36 +31,31 @@ static struct protocol describe_protocol(const char *name)
                              .options = no_options};
 }
 
-static bool read_file(struct reader *reader, const struct value *value,
-                      struct scenario_daemon *daemon)
+static struct scenario_daemon *last_daemon(const struct scenario *scenario)
 {
+    return &scenario->daemons.items[scenario->daemons.count - 1];
+}
+
+static bool read_file(struct reader *reader, struct value *value)
+{
+    if (value->kind == VALUE_NULL)
+        return field_check_filled(value, reader->error);
     if (!text_is_plain_name(value->key, NAME_LENGTH_MAX) || strcmp(value->key, DAEMON_LOG) == 0)
         return value_fail(value, reader->error,
                           "a file's name has " PLAIN_NAME_RULE ", and is not " DAEMON_LOG,
                           NAME_LENGTH_MAX);
     if (!value_require(value, VALUE_TEXT, reader->error))
         return false;
-    ARRAY_PUSH(NULL, &daemon->files,
+    ARRAY_PUSH(NULL, &last_daemon(reader->scenario)->files,
                (struct daemon_file){text_copy(value->key), command_read_text(value)});
     return true;
 }
 
-static bool read_files(struct reader *reader, const struct value *files,
-                       struct scenario_daemon *daemon)
-{
-    if (!files)
-        return true;
-    if (!value_require(files, VALUE_MAP, reader->error))
-        return false;
-    ARRAY_EACH (file, &files->items)
-        if (!read_file(reader, *file, daemon))
-            return false;
-    return true;
-}
-
-static bool read_daemon(struct reader *reader, const struct value *value)
+static bool read_daemon(struct reader *reader, struct value *value)
 {
     struct scenario *scenario = reader->scenario;
+    if (value->kind == VALUE_NULL)
+        return field_check_filled(value, reader->error);
     /* In a comparison the name is a folder's, beside files whose names have dots. */
     if (!text_is_plain_name(value->key, NAME_LENGTH_MAX) || strchr(value->key, '.'))
         return value_fail(value, reader->error,
@@ -69,23 +64,16 @@ static bool read_daemon(struct reader *reader, const struct value *value)
         return value_fail(value, reader->error, "one of Hopyard's own protocols has this name");
     ARRAY_PUSH(NULL, &scenario->daemons,
                (struct scenario_daemon){.protocol = describe_protocol(value->key)});
-    struct scenario_daemon *daemon = &scenario->daemons.items[scenario->daemons.count - 1];
+    struct scenario_daemon *daemon = last_daemon(scenario);
     return fields_read(daemon_fields, value, daemon, reader->error) &&
            field_require(value, "command", reader->error) &&
            command_read(reader, value_get(value, "command"), &daemon->command) &&
-           read_files(reader, value_get(value, "files"), daemon);
+           reader_each_member(reader, value_get(value, "files"), read_file);
 }
 
 bool daemons_read(struct reader *reader, const struct value *value)
 {
-    if (!value)
-        return true;
-    if (!value_require(value, VALUE_MAP, reader->error))
-        return false;
-    ARRAY_EACH (member, &value->items)
-        if (!read_daemon(reader, *member))
-            return false;
-    return true;
+    return reader_each_member(reader, value, read_daemon);
 }
 
 static void write_daemon(const struct scenario_daemon *daemon, struct writer *writer)

@@ -51,7 +51,7 @@ static bool read_option(const struct protocol *protocol, void *config, const str
            (option_set(option, config, value->text, error) || value_blame(value, error));
 }
 
-static bool read_protocol(struct reader *reader, const struct value *value)
+static bool read_protocol(struct reader *reader, struct value *value)
 {
     struct error *error = reader->error;
     const struct protocol *protocol = scenario_find_protocol(value->key, error);
@@ -79,14 +79,7 @@ bool options_read(struct reader *reader, const struct value *value)
     reader->scenario->configs = memory_alloc(NULL, count * sizeof(void *));
     for (size_t i = 0; i < count; i++)
         reader->scenario->configs[i] = protocol_new_config(protocols[i]);
-    if (!value)
-        return true;
-    if (!value_require(value, VALUE_MAP, reader->error))
-        return false;
-    ARRAY_EACH (member, &value->items)
-        if (!read_protocol(reader, *member))
-            return false;
-    return true;
+    return reader_each_member(reader, value, read_protocol);
 }
 
 /* With `all` false, only the options that differ from their defaults. */

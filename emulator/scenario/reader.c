@@ -25,15 +25,25 @@ void reader_warn(struct reader *reader, struct place place, const char *format, 
                text_format("%s: %s", place_format(place).text, warning.text));
 }
 
-bool reader_each(struct reader *reader, const struct value *list,
-                 bool (*read)(struct reader *reader, struct value *item))
+static bool read_items(struct reader *reader, const struct value *value, enum value_kind kind,
+                       read_item *read)
 {
-    if (!list)
+    if (!value)
         return true;
-    if (!value_require(list, VALUE_LIST, reader->error))
+    if (!value_require(value, kind, reader->error))
         return false;
-    ARRAY_EACH (item, &list->items)
+    ARRAY_EACH (item, &value->items)
         if (!read(reader, *item))
             return false;
     return true;
+}
+
+bool reader_each(struct reader *reader, const struct value *list, read_item *read)
+{
+    return read_items(reader, list, VALUE_LIST, read);
+}
+
+bool reader_each_member(struct reader *reader, const struct value *map, read_item *read)
+{
+    return read_items(reader, map, VALUE_MAP, read);
 }

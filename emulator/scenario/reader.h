@@ -64,9 +64,11 @@ struct reader {
 PRINTF_LIKE(2) void reader_note(struct reader *reader, const char *format, ...);
 PRINTF_LIKE(3) void reader_warn(struct reader *reader, struct place place, const char *format, ...);
 
-/* Calls `read` for each item of a list. */
-bool reader_each(struct reader *reader, const struct value *list,
-                 bool (*read)(struct reader *reader, struct value *item));
+typedef bool read_item(struct reader *reader, struct value *item);
+
+/* These call `read` for each item of a list, and for each member of a mapping. */
+bool reader_each(struct reader *reader, const struct value *list, read_item *read);
+bool reader_each_member(struct reader *reader, const struct value *map, read_item *read);
 
 /* Sets `root`. */
 bool reader_compose(struct reader *reader, const struct scenario_request *request);
