@@ -7,16 +7,15 @@
 #include "emulator/import/importer.h"
 #include "emulator/util/text.h"
 
-/* Those that decide from a file's first lines come before those that may scan all of it. */
+/*
+ * A table is recognised by its header, which a comment in an ns-2 trace may resemble, and comes
+ * before BonnMotion, whose lines its rows may resemble.
+ */
 static const struct format *const formats[] = {
-    &graph_format,
-    &sumo_format,
-    &csv_format,
-    &bonnmotion_format,
-    &bonnmotion_params_format,
-    &ns2_movement_format,
-    &cbrgen_format,
-    NULL,
+    &graph_format,        &sumo_format,
+    &ns2_movement_format, &csv_format,
+    &bonnmotion_format,   &bonnmotion_params_format,
+    &cbrgen_format,       NULL,
 };
 
 static const char *const kind_names[] = {

@@ -80,6 +80,31 @@ static struct value *wrap_lone_file(struct reader *reader, enum import_kind kind
     return root;
 }
 
+static bool has_key_for_nodes(const char *text)
+{
+    static const char *const keys[] = {"\nnodes:", "\ngroups:", "\nimport:", "\nextends:"};
+    for (size_t i = 0; i < COUNT_OF(keys); i++)
+        if (strncmp(text, keys[i] + 1, strlen(keys[i] + 1)) == 0 || strstr(text, keys[i]))
+            return true;
+    return false;
+}
+
+/*
+ * A scenario's comment, such as "# time, x, y" above waypoints, can pass for a table's header. So
+ * can a table's title for a key: only reading the file tells them apart.
+ */
+static enum import_kind recognise(const struct text_file *file)
+{
+    enum import_kind kind = import_recognise(file);
+    if (kind == IMPORT_NONE || !has_key_for_nodes(file->text))
+        return kind;
+    struct import trial;
+    if (!import_read(&trial, file, kind, &(struct import_options){0}, &(struct error){0}))
+        return IMPORT_NONE;
+    import_free(&trial);
+    return kind;
+}
+
 static struct value *open_source(struct reader *reader, const struct scenario_request *request)
 {
     struct input *input = &reader->input;
@@ -92,8 +117,7 @@ static struct value *open_source(struct reader *reader, const struct scenario_re
         input->file = (struct text_file){0};
         return NULL;
     }
-    enum import_kind kind =
-        request->text || input->bundled ? IMPORT_NONE : import_recognise(&input->file);
+    enum import_kind kind = request->text || input->bundled ? IMPORT_NONE : recognise(&input->file);
     if (kind != IMPORT_NONE)
         return wrap_lone_file(reader, kind);
     if (input->file.legacy_line)

@@ -103,6 +103,7 @@ Test(import_ns2, spellings_of_one_order_agree)
     const char *const forms[] = {
         "$ns at 1 \"$n3 setdest 10 0 2\"",
         "\t $ns_  at  1.0E0  \"$node(3)  setdest 1e1 -0.0 +2.\" # east\r\n",
+        "# time node x y\n$ns at 1 \"$n3 setdest 10 0 2\"",
         "$ns_ at 1 {$node_(03) setdest 10 0 2};# east",
         "$ns_ at 1 \\\n \"\\$node_(3) setdest 10 0 2\"",
         "$ns_ at\u00a01 \u201c$node_(3) setdest 10 0 2\u201d",

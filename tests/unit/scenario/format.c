@@ -241,11 +241,16 @@ Test(scenario_format, a_scenario_is_not_mistaken_for_a_trace_or_a_graph)
         "# $node_(0) set X_ 5\n# time,node,x,y\nnodes: [a, b]\nlinks: [{between: [a, b]}]",
         "{\"nodes\": [{\"name\": \"a\"}, \"b\"], \"links\": [{\"between\": [\"a\", \"b\"]}]}",
         "{nodes: [a, b], links: [{from: a, to: b}, {from: b, to: a}]}",
+        "nodes:\n  # name, x, y\n  - {name: a, at: [0, 0]}\n  - b\nlinks: [{between: [a, b]}]",
+        "links: [{between: [a, b]}]\nnodes:\n- b\n- name: a\n  waypoints:\n  # t x y\n  - [0, 1, "
+        "2]",
     };
     for (size_t i = 0; i < COUNT_OF(scenarios); i++) {
         const struct scenario *scenario = load_source(scratch_write("s", scenarios[i]), NULL);
         cr_expect(scenario->links.count == 2 && scenario->traffic.count == 0);
     }
+    const char *table = scratch_write("s", "nodes: 1\ntime,node,x,y\n0,a,1,2\n");
+    cr_expect_eq(load_source(table, NULL)->nodes.items[0].path.items[0].position.y, 2);
 }
 
 Test(scenario_format, a_file_hides_the_bundled_scenario_of_its_name_but_a_folder_does_not)
