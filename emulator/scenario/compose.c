@@ -52,9 +52,8 @@ static struct value *resolve(struct reader *reader, struct value *root, unsigned
                    DOCUMENT_CHAIN_MAX);
         return NULL;
     }
-    struct value *base = resolve(
-        reader, input_load(&reader->document, name, bundled_scenarios, "scenario", reader->error),
-        depth + 1);
+    struct value *base =
+        resolve(reader, input_load(reader, name, bundled_scenarios, "scenario"), depth + 1);
     if (base) {
         value_take(base, "name");
         value_take(base, "sweep");
@@ -120,10 +119,7 @@ static struct value *open_source(struct reader *reader, const struct scenario_re
     enum import_kind kind = request->text || input->bundled ? IMPORT_NONE : recognise(&input->file);
     if (kind != IMPORT_NONE)
         return wrap_lone_file(reader, kind);
-    if (input->file.legacy_line)
-        reader_note(reader, "%s:%zu: not UTF-8; read as Windows-1252, which may garble names",
-                    input->file.path, input->file.legacy_line);
-    return resolve(reader, input_parse(input, &reader->document, reader->error), 0);
+    return resolve(reader, input_parse(reader, input), 0);
 }
 
 bool reader_compose(struct reader *reader, const struct scenario_request *request)

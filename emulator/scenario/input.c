@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 
 #include "emulator/import/encoding.h"
-#include "emulator/util/nearest.h"
+#include "emulator/scenario/reader.h"
 
 bool input_open(struct input *input, const char *name, const char *path,
                 const struct bundled_file *bundle, const char *what, struct error *error)
@@ -53,14 +53,30 @@ static void mend_spaces(struct text_file *file)
     file->size = (size_t)(out - file->text);
 }
 
-struct value *input_parse(struct input *input, struct document *document, struct error *error)
+static void report_legacy_encoding(struct reader *reader, const struct text_file *file, bool parsed)
 {
+    if (parsed) {
+        reader_note(reader, "%s:%zu: not UTF-8; read as Windows-1252, which may garble names",
+                    file->path, file->legacy_line);
+        return;
+    }
+    struct error cause = *reader->error;
+    error_set(reader->error, "%s (line %zu is not UTF-8; save the file as UTF-8)", cause.text,
+              file->legacy_line);
+}
+
+struct value *input_parse(struct reader *reader, struct input *input)
+{
+    struct document *document = &reader->document;
+    struct error *error = reader->error;
     mend_spaces(&input->file);
     struct origin *origin = document_file_origin(document, input->file.path);
     if (input->bundled)
         origin->folder = NULL;
     struct value *root =
         document_parse(document, origin, input->file.text, input->file.size, error);
+    if (input->file.legacy_line)
+        report_legacy_encoding(reader, &input->file, root);
     if (root && root->kind == VALUE_NULL) {
         error_set(error, "%s: the file is empty, or has only comments", input->file.path);
         return NULL;
@@ -68,18 +84,19 @@ struct value *input_parse(struct input *input, struct document *document, struct
     return root && value_require(root, VALUE_MAP, error) ? root : NULL;
 }
 
-struct value *input_load(struct document *document, const struct value *name,
-                         const struct bundled_file *bundle, const char *what, struct error *error)
+struct value *input_load(struct reader *reader, const struct value *name,
+                         const struct bundled_file *bundle, const char *what)
 {
+    struct error *error = reader->error;
     if (!value_require(name, VALUE_TEXT, error))
         return NULL;
     struct input input = {0};
-    const char *path = name->place.origin->folder ? document_path(document, name) : NULL;
+    const char *path = name->place.origin->folder ? document_path(&reader->document, name) : NULL;
     if (!input_open(&input, name->text, path, bundle, what, error)) {
         value_blame(name, error);
         return NULL;
     }
-    struct value *root = input_parse(&input, document, error);
+    struct value *root = input_parse(reader, &input);
     text_file_free(&input.file);
     return root;
 }

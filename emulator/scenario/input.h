@@ -5,6 +5,8 @@
 #include "emulator/scenario/document.h"
 #include "emulator/util/bundled.h"
 
+struct reader;
+
 struct input {
     struct text_file file;
     bool bundled;
@@ -15,11 +17,11 @@ bool input_open(struct input *input, const char *name, const char *path,
                 const struct bundled_file *bundle, const char *what, struct error *error);
 
 /* The input's top mapping. NULL for bad input. */
-struct value *input_parse(struct input *input, struct document *document, struct error *error);
+struct value *input_parse(struct reader *reader, struct input *input);
 
 /* Both steps, for the input that a text value names. */
-struct value *input_load(struct document *document, const struct value *name,
-                         const struct bundled_file *bundle, const char *what, struct error *error);
+struct value *input_load(struct reader *reader, const struct value *name,
+                         const struct bundled_file *bundle, const char *what);
 
 /* The last part of a path, as valid UTF-8. Free it with memory_free. */
 char *input_base_name(const char *path);

@@ -175,8 +175,7 @@ static bool read_layer(struct reader *reader, const struct value *map, unsigned 
                           "profiles build on each other in a circle, or more than %d deep",
                           DOCUMENT_CHAIN_MAX);
     if (name) {
-        const struct value *profile =
-            input_load(&reader->document, name, bundled_profiles, "profile", reader->error);
+        const struct value *profile = input_load(reader, name, bundled_profiles, "profile");
         if (!profile || !read_layer(reader, profile, depth + 1, culprits))
             return false;
     }

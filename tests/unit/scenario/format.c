@@ -206,6 +206,9 @@ Test(scenario_format, a_scenario_saved_by_windows_reads_the_same)
     for (size_t i = 0; i < COUNT_OF(saved); i++)
         expect_same_scenario(load_source(scratch_write("s.yaml", saved[i]), NULL),
                              load_text(clean, NULL));
+    scratch_write("base.yaml", saved[1]);
+    expect_part(notes_of(load_source(scratch_write("s.yaml", "extends: base.yaml"), NULL)),
+                "base.yaml:1: not UTF-8");
 }
 
 Test(scenario_format, what_can_have_no_effect_is_warned_about)

@@ -53,6 +53,7 @@ Test(scenario_mistakes, broken_yaml_is_refused_where_it_breaks)
         {AB "radio: *other", "s.yaml:2: *other names no anchor"},
         {AB "links: &loop [*loop]", "s.yaml:2: *loop names no anchor"},
         {AB "name: \"a\\0b\"", "s.yaml:2: a text cannot hold a NUL"},
+        {AB "name: \x89\xc2\x95\x5c", "(line 2 is not UTF-8; save the file as UTF-8)"},
         {AB "[a]: 1", "s.yaml:2: a key must be a single word"},
         {AB "radio: {range:25}", "s.yaml:2: \"range:25\" needs a space after its colon"},
         {AB "radio: {range: 2,5m}", "write decimals with a point"},
