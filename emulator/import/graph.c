@@ -21,7 +21,7 @@ struct graph {
     const json_t *at; /* the object being read, for an error's line */
     struct graph_links links;
     bool etx; /* NetJSON's costs are */
-    size_t declared, unnamed, offline, loops, dead;
+    size_t declared, unnamed, offline, loops, dead, unused_costs;
     bool declared_is_linked;
 };
 
@@ -147,6 +147,7 @@ static bool read_both_ways(struct graph *graph, const json_t *link, uint32_t sou
 
 static bool read_meshnet_link(struct graph *graph, json_t *link, uint32_t source, uint32_t target)
 {
+    graph->unused_costs += is_given(json_object_get(link, "cost"));
     return read_both_ways(graph, link, source, target, REPEAT_LAST_WINS);
 }
 
@@ -311,6 +312,11 @@ static void report(const struct graph *graph)
     if (graph->loops)
         importer_note(importer, "skipped %zu link%s from a node to itself", graph->loops,
                       plural(graph->loops));
+    if (graph->unused_costs)
+        importer_warn(importer,
+                      "ignored the cost of %zu link%s; if this is NetJSON, its \"type\" must be "
+                      "\"NetworkGraph\"",
+                      graph->unused_costs, plural(graph->unused_costs));
     if (graph->dead)
         importer_warn(importer, "kept %zu dead link%s (ETX %d or more), with over 98%% loss",
                       graph->dead, plural(graph->dead), IMPORT_DEAD_ETX);

@@ -2,6 +2,8 @@
 
 #include "emulator/import/layout.h"
 
+#define RATE_LEAST_BPS 1 /* as in a scenario: far below it, a frame's airtime overflows */
+
 struct direction {
     uint32_t from, to;
     struct quality quality;
@@ -60,7 +62,8 @@ void graph_links_finish(const struct graph_links *links, struct importer *import
                 .loss = quality.loss,
                 .delay = quality.delay_ms < 0 ? -1 : nanos_from_seconds(quality.delay_ms / 1e3),
                 .jitter = -1,
-                .rate_bps = quality.rate_mbit < 0 ? -1 : quality.rate_mbit * 1e6,
+                .rate_bps =
+                    quality.rate_mbit < 0 ? -1 : MAX(quality.rate_mbit * 1e6, RATE_LEAST_BPS),
             });
     }
     importer_note(importer, "%zu link direction%s, %zu with loss", import->links.count,

@@ -39,6 +39,12 @@ Test(import_graph, what_a_link_leaves_out_is_the_radios)
     cr_expect(link->loss < 0 && link->delay < 0 && link->jitter < 0 && link->rate_bps < 0);
 }
 
+Test(import_graph, no_rate_is_below_a_bit_a_second)
+{
+    const struct import *graph = imported_text(LINK(", \"bandwidth_mbit\": 1e-14"));
+    cr_expect_eq(imported_link(graph, "a", "b")->rate_bps, 1);
+}
+
 Test(import_graph, a_direction_that_loses_everything_is_no_link)
 {
     const struct import *graph = imported_text(LINK(", \"target_loss_pc\": 100"));
@@ -98,6 +104,7 @@ Test(import_graph, what_is_skipped_or_suspect_is_reported)
     cr_expect(imported_warning(graph, "not positions in the list"));
     cr_expect(imported_warning(graph, "1 node without an id"));
     cr_expect(imported_note(graph, "1 link from a node to itself"));
+    cr_expect(imported_warning(imported_text(LINK(", \"cost\": 4")), "ignored the cost of 1 link"));
 }
 
 Test(import_graph, ids_that_look_alike_are_pointed_out)
