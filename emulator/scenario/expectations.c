@@ -44,14 +44,22 @@ static bool parse_edge(const char *text, nanos *edge, struct error *error)
     return true;
 }
 
-static bool parse_window(char *text, struct scope *scope, struct error *error)
+static bool parse_window(struct reader *reader, struct place place, char *text, struct scope *scope)
 {
+    struct error *error = reader->error;
     char *dots = strstr(text, "..");
     if (!dots)
         return error_set(error, "expected a window, as in during 30s..60s, or during 30s..");
     *dots = '\0';
-    return parse_edge(text, &scope->from, error) && parse_edge(dots + 2, &scope->until, error) &&
-           (scope->from < scope->until || error_set(error, "the window must end after it starts"));
+    const char *end = dots + 2;
+    if (!parse_edge(text, &scope->from, error) || !parse_edge(end, &scope->until, error))
+        return false;
+    /* Unlike in a range of values, a unit at the end, of minutes or hours, is the end's alone. */
+    if (scope->from > 0 && !strpbrk(text, "smhSMH") &&
+        (strcasestr(end, "min") || strpbrk(end, "hH")))
+        reader_warn(reader, place, "this window starts at %s; give each end its own unit",
+                    quantity_format(QUANTITY_TIME, nanos_to_seconds(scope->from)).text);
+    return scope->from < scope->until || error_set(error, "the window must end after it starts");
 }
 
 static bool parse_flow(const char *text, struct scope *scope, struct error *error)
@@ -78,8 +86,10 @@ static char *split_at(char *text, const char *keyword)
 }
 
 /* The two clauses may come in either order. */
-static bool parse_condition(const char *text, struct expectation *expectation, struct error *error)
+static bool parse_condition(struct reader *reader, struct place place, const char *text,
+                            struct expectation *expectation)
 {
+    struct error *error = reader->error;
     char *comparison = text_copy(text);
     char *window = split_at(comparison, " during");
     char *flow = split_at(comparison, " for");
@@ -87,7 +97,7 @@ static bool parse_condition(const char *text, struct expectation *expectation, s
         flow = split_at(window, " for");
     expectation->scope = SCOPE_WHOLE_RUN;
     bool ok = parse_comparison(comparison, expectation, error) &&
-              (!window || parse_window(window, &expectation->scope, error)) &&
+              (!window || parse_window(reader, place, window, &expectation->scope)) &&
               (!flow || parse_flow(flow, &expectation->scope, error));
     memory_free(comparison);
     return ok;
@@ -104,7 +114,7 @@ static bool read_expectation(struct reader *reader, struct value *value)
                           "expected a figure first, as in data.delivery_ratio >= 0.95");
     struct expectation expectation;
     const char *rest = figure + length + strspn(figure + length, " \t");
-    if (!parse_condition(rest, &expectation, reader->error))
+    if (!parse_condition(reader, value->place, rest, &expectation))
         return value_blame(value, reader->error);
     expectation.text = text_copy(value->text);
     expectation.place = text_copy(place_format(value->place).text);

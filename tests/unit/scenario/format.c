@@ -124,6 +124,17 @@ Test(scenario_format, an_expectation_is_a_figure_a_comparison_and_a_value)
     cr_expect(lines[2].comparison == COMPARE_LESS && lines[2].value == 1000);
 }
 
+Test(scenario_format, a_window_that_seems_to_share_its_unit_is_warned_about)
+{
+    const struct scenario *scenario =
+        load_text(AB "expect:\n- a > 1 during 30..60s\n- a > 1 during 1..2min\n"
+                     "- a > 1 during 0..1h\n- a > 1 during 5s..2min",
+                  NULL);
+    cr_expect_eq(scenario->expectations.items[1].scope.from, SECOND);
+    cr_expect_str_eq(warnings_of(scenario),
+                     "s.yaml:4: this window starts at 1s; give each end its own unit\n");
+}
+
 Test(scenario_format, everything_but_some_nodes_has_a_default)
 {
     const struct scenario *scenario = load_text("nodes: [a, b]\ntraffic: [{}]\nlinks:\n", NULL);
