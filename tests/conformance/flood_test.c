@@ -16,6 +16,8 @@
 enum {
     /* No table is meant to hold this many entries. */
     GROWING_FORGERIES_MAX = 50000,
+    /* Cluster ids alone run out, so that a table of them all would stop growing too. */
+    GROWING_CLUSTER_IDS_MAX = CLUSTER_MAX / 4,
     /* Less growth than this is a buffer that comes and goes. */
     GROWTH_BYTES_MIN = 1024,
     QUIET_FORGERIES_MIN = 256,
@@ -94,10 +96,9 @@ static uint32_t flood(const struct protocol *protocol, const struct sample *samp
     real.wait = FORGERY_INTERVAL;
 
     size_t peak = lone_node_memory(lone);
-    uint32_t grew_at = 0;
+    uint32_t grew_at = 0, most = forgery.nodes ? GROWING_FORGERIES_MAX : GROWING_CLUSTER_IDS_MAX;
     /* A table that doubles its room is quiet for as long again as it took to fill it. */
-    for (uint32_t sent = 1;
-         sent <= grew_at * 9 / 4 + QUIET_FORGERIES_MIN && grew_at <= GROWING_FORGERIES_MAX;
+    for (uint32_t sent = 1; sent <= grew_at * 9 / 4 + QUIET_FORGERIES_MIN && grew_at <= most;
          sent++) {
         uint8_t buffer[LINK_MTU];
         struct stimulus forged =
@@ -110,9 +111,8 @@ static uint32_t flood(const struct protocol *protocol, const struct sample *samp
             grew_at = sent;
         }
     }
-    cr_assert_leq(grew_at, GROWING_FORGERIES_MAX,
-                  "%s: n%u still grows after %u forgeries of its stimulus %zu%s", protocol->name,
-                  sample->history->node, grew_at, sample->index,
+    cr_assert_leq(grew_at, most, "%s: n%u still grows after %u forgeries of its stimulus %zu%s",
+                  protocol->name, sample->history->node, grew_at, sample->index,
                   forgery.cluster_id_at == NO_CLUSTER_ID ? "" : ", with new cluster ids");
     /* What it then says of its full tables must still fit in datagrams. */
     if (grew_at)
