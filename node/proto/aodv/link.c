@@ -21,21 +21,15 @@ struct aodv_link {
     int probes;
 };
 
-static void check_by(struct aodv *aodv, nanos deadline)
-{
-    if (!timer_is_set(&aodv->link_timer) || deadline < aodv->link_timer.due)
-        timer_set(&aodv->node->timers, &aodv->link_timer, deadline);
-}
-
 /* NULL when the table is full. */
 static struct aodv_link *put(struct aodv *aodv, ipv4 neighbour)
 {
-    struct aodv_link *link = map_get(&aodv->links, neighbour);
-    if (link || aodv->links.count == LINKS_MAX)
+    bool added;
+    struct aodv_link *link = map_put_within(&aodv->links, neighbour, LINKS_MAX, &added);
+    if (!added)
         return link;
-    link = map_put(&aodv->links, neighbour, NULL);
     link->heard = node_now(aodv->node);
-    check_by(aodv, link->heard + aodv_delete_period(&aodv->settings));
+    node_wake_by(aodv->node, &aodv->link_timer, link->heard + aodv_delete_period(&aodv->settings));
     return link;
 }
 
@@ -50,7 +44,7 @@ static void await_ack(struct aodv *aodv, struct aodv_link *link)
 {
     nanos wait = aodv->settings.node_traversal_time + 10 * MILLISECOND;
     link->ack_due = node_now(aodv->node) + (wait << link->probes);
-    check_by(aodv, link->ack_due);
+    node_wake_by(aodv->node, &aodv->link_timer, link->ack_due);
 }
 
 static void send_probe(struct aodv *aodv, ipv4 neighbour)
@@ -120,7 +114,7 @@ bool aodv_link_hear(struct aodv *aodv, ipv4 neighbour, const struct aodv_reply *
     if (hello) {
         nanos advertised = MIN(hello->hello_interval_ms, ADVERTISED_INTERVAL_MAX_MS) * MILLISECOND;
         link->hello_interval = advertised ? advertised : SECOND;
-        check_by(aodv, silent_at(aodv, link));
+        node_wake_by(aodv->node, &aodv->link_timer, silent_at(aodv, link));
     }
     return true;
 }
@@ -137,7 +131,7 @@ void aodv_link_confirm(struct aodv *aodv, ipv4 neighbour)
     link->ack_due = 0;
     link->probes = 0;
     if (link->hello_interval || link->heard < link->used_until)
-        check_by(aodv, silent_at(aodv, link));
+        node_wake_by(aodv->node, &aodv->link_timer, silent_at(aodv, link));
     packet_buffer_release(&aodv->waiting, neighbour, route_again, aodv->router);
 }
 
@@ -161,7 +155,7 @@ void aodv_link_use(struct aodv *aodv, ipv4 neighbour)
         return;
     link->used_until = node_now(aodv->node) + aodv->settings.active_route_timeout;
     if (!link->ack_due)
-        check_by(aodv, in_doubt_at(aodv, link));
+        node_wake_by(aodv->node, &aodv->link_timer, in_doubt_at(aodv, link));
 }
 
 bool aodv_link_is_usable(const struct aodv *aodv, ipv4 neighbour)
@@ -223,8 +217,7 @@ static void check_all(void *context)
         nanos due = next_check(aodv, link);
         next = MIN(next, due);
     }
-    if (next != NEVER)
-        check_by(aodv, next);
+    node_wake_by(aodv->node, &aodv->link_timer, next);
 }
 
 void aodv_links_init(struct aodv *aodv)

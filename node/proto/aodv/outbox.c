@@ -38,8 +38,7 @@ static void delay(struct aodv *aodv, struct datagram datagram)
     nanos due = node_now(node) + node_jitter(node, aodv->config->jitter);
     datagram.bytes = memory_copy(&node->memory, datagram.bytes, datagram.size);
     ARRAY_PUSH(&node->memory, &aodv->outbox, (struct aodv_delayed){due, datagram});
-    if (!timer_is_set(&aodv->outbox_timer) || due < aodv->outbox_timer.due)
-        timer_set(&node->timers, &aodv->outbox_timer, due);
+    node_wake_by(node, &aodv->outbox_timer, due);
 }
 
 void aodv_outbox_send(struct aodv *aodv, ipv4 peer, const struct aodv_message *message)

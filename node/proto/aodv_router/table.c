@@ -18,10 +18,11 @@ struct aodv_route *aodv_route_put(struct aodv_router *router, ipv4 destination)
 {
     if (aodv_speaks_for(router, destination))
         return NULL;
-    struct aodv_route *route = aodv_route_find(router, destination);
-    if (route || router->routes.count == AODV_ROUTES_MAX)
+    bool added;
+    struct aodv_route *route =
+        map_put_within(&router->routes, destination, AODV_ROUTES_MAX, &added);
+    if (!added)
         return route;
-    route = map_put(&router->routes, destination, NULL);
     route->destination = destination;
     keep_until_deleted(router, route);
     return route;

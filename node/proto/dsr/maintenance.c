@@ -42,8 +42,7 @@ static void send_entry(struct dsr *dsr, struct dsr_unconfirmed *entry)
         entry->first_sent = now;
     entry->due = now + MIN(timeout << entry->transmissions, TIMEOUT_MAX);
     entry->transmissions++;
-    if (!timer_is_set(&dsr->maintenance_timer) || entry->due < dsr->maintenance_timer.due)
-        timer_set(&dsr->node->timers, &dsr->maintenance_timer, entry->due);
+    node_wake_by(dsr->node, &dsr->maintenance_timer, entry->due);
 }
 
 /* Whether a packet is being retransmitted to the neighbour. */

@@ -59,10 +59,7 @@ static nanos next_event(const struct dsr_router *router, const struct dsr_discov
 
 static void schedule(struct dsr_router *router, const struct dsr_discovery *discovery)
 {
-    struct timer *timer = &router->discovery_timer;
-    nanos due = next_event(router, discovery);
-    if (!timer_is_set(timer) || due < timer->due)
-        timer_set(&router->node->timers, timer, due);
+    node_wake_by(router->node, &router->discovery_timer, next_event(router, discovery));
 }
 
 /* Returns false if the search has failed. */
@@ -102,9 +99,10 @@ bool dsr_router_seek(struct dsr_router *router, ipv4 destination, struct dsr_rou
         dsr_cache_use(&router->cache, route);
         return true;
     }
-    if (router->discoveries.count == DISCOVERIES_MAX && !map_get(&router->discoveries, destination))
+    struct dsr_discovery *discovery =
+        map_put_within(&router->discoveries, destination, DISCOVERIES_MAX, NULL);
+    if (!discovery)
         return false;
-    struct dsr_discovery *discovery = map_put(&router->discoveries, destination, NULL);
     discovery->wanted_until = dsr_now(router) + router->settings.patience;
     if (!discovery->searching) {
         discovery->searching = true;

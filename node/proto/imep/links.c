@@ -45,11 +45,11 @@ static void give_up(struct imep *imep, struct imep_link *link)
 
 struct imep_link *imep_links_hear(struct imep *imep, uint32_t neighbour)
 {
-    struct imep_link *link = map_get(&imep->links, neighbour);
-    if (!link) {
-        if (imep->links.count == IMEP_NEIGHBOURS_MAX)
-            return NULL;
-        link = map_put(&imep->links, neighbour, NULL);
+    bool added;
+    struct imep_link *link = map_put_within(&imep->links, neighbour, IMEP_NEIGHBOURS_MAX, &added);
+    if (!link)
+        return NULL;
+    if (added) {
         link->neighbour = neighbour;
         link->token = 1 + rng_below(&imep->node->rng, UINT8_MAX);
         link->entry_due = true;

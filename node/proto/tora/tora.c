@@ -130,13 +130,7 @@ static void route_packet(void *instance, const uint8_t *packet, size_t size)
 {
     struct tora *tora = instance;
     struct ip_packet parsed;
-    if (!ip_parse(packet, size, &parsed) || parsed.size > LINK_MTU - TORA_HEADER_SIZE)
-        node_drop(tora->node, packet, size, DROP_MALFORMED);
-    else if (parsed.destination == tora->node->address)
-        node_deliver(tora->node, packet, size);
-    else if (!ipv4_is_unicast(parsed.destination))
-        node_drop(tora->node, packet, size, DROP_NO_ROUTE);
-    else
+    if (node_must_route(tora->node, packet, size, &parsed))
         tora_data_forward(tora, 0, &(struct tora_data){0, packet, parsed.size, parsed.destination});
 }
 
