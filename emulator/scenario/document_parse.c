@@ -288,7 +288,7 @@ struct value *document_parse(struct document *document, const struct origin *ori
     struct parser parser = {
         .document = document, .origin = origin, .text = text, .size = size, .error = error};
     if (size > DOCUMENT_SIZE_MAX) {
-        error_set(error, "%s: larger than the limit of %d MB for YAML", origin->name,
+        error_set(error, "%s: larger than the limit of %d MiB for YAML", origin->name,
                   DOCUMENT_SIZE_MAX >> 20);
         return NULL;
     }

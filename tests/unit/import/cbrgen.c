@@ -103,6 +103,7 @@ Test(import_cbrgen, broken_blocks_are_refused_with_their_line)
     expect_refusal(STARTED "$cbr set interval_ 0", "input:9: interval_");
     expect_refusal(STARTED "$cbr set interval_ nan", "input:9: interval_");
     expect_refusal(STARTED "$cbr set packetSize_ -5", "input:9: packetSize_");
+    expect_refusal(STARTED "$cbr set packetSize_ 1473", "the most is 1472");
     expect_refusal(STARTED "$cbr set rate_ fast", "not a rate");
     expect_refusal(STARTED "$cbr set interval_ $gap", "Tcl is not evaluated");
 }

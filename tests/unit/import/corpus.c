@@ -3,8 +3,8 @@
 
 #include "emulator/world/traffic.h"
 #include "emulator/world/world.h"
-#include "tests/support/command.h"
 #include "tests/unit/import/imported.h"
+#include "tests/unit/scenario/loading.h"
 
 static const char *shared_file(const char *name)
 {
@@ -12,15 +12,6 @@ static const char *shared_file(const char *name)
     if (access(path, R_OK) != 0)
         cr_skip_test("%s is absent", path);
     return path;
-}
-
-static struct scenario *load(const char *path, const char *const *sets, size_t set_count)
-{
-    struct error error;
-    struct scenario *scenario = scenario_load(
-        &(struct scenario_request){.source = path, .sets = sets, .set_count = set_count}, &error);
-    cr_assert(scenario, "%s", error.text);
-    return scenario;
 }
 
 Test(import_corpus, traces_give_the_known_positions)
@@ -93,9 +84,9 @@ Test(import_corpus, reference_traffic_offers_the_packets_that_ns2_sent)
     } runs[] = {{"rwp50-slow", 10045}, {"rwp50-fast", 10031}, {"rwp150", 10253}};
     for (size_t i = 0; i < COUNT_OF(runs); i++) {
         const char *traffic = shared_file(scratch_format("reference/%s.traffic", runs[i].name));
-        const char *sets[] = {"duration=300s", scratch_format("import.traffic=%s", traffic)};
-        struct scenario *scenario =
-            load(shared_file(scratch_format("reference/%s.ns_movements", runs[i].name)), sets, 2);
+        const char *sets[] = {"duration=300s", scratch_format("import.traffic=%s", traffic), NULL};
+        const struct scenario *scenario = load_source(
+            shared_file(scratch_format("reference/%s.ns_movements", runs[i].name)), sets);
         flow_array flows = traffic_plan(scenario);
         size_t packets = 0;
         ARRAY_EACH (flow, &flows)
@@ -103,7 +94,6 @@ Test(import_corpus, reference_traffic_offers_the_packets_that_ns2_sent)
                 packets++;
         cr_expect_eq(packets, runs[i].packets, "%s: %zu", runs[i].name, packets);
         ARRAY_FREE(&flows);
-        scenario_free(scenario);
     }
 }
 
@@ -120,12 +110,11 @@ Test(import_corpus, graphs_give_the_known_pairs_and_components)
         {"corpus/meshviewer/freifunk-leipzig.stripped.json", 279, 330, 116},
     };
     for (size_t i = 0; i < COUNT_OF(graphs); i++) {
-        struct scenario *scenario = load(shared_file(graphs[i].file), NULL, 0);
+        const struct scenario *scenario = load_source(shared_file(graphs[i].file), NULL);
         struct world *world = world_new(scenario);
         cr_expect_eq(scenario->nodes.count, graphs[i].nodes, "%s", graphs[i].file);
         cr_expect_eq(world_link_count(world), graphs[i].pairs, "%s", graphs[i].file);
         cr_expect_eq(world_component_count(world), graphs[i].components, "%s", graphs[i].file);
         world_free(world);
-        scenario_free(scenario);
     }
 }

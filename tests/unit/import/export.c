@@ -2,17 +2,8 @@
 
 #include "emulator/import/export.h"
 #include "emulator/world/trajectory.h"
-#include "tests/support/command.h"
 #include "tests/unit/import/imported.h"
-
-static struct scenario *load(const char *source, const char *text)
-{
-    struct error error;
-    struct scenario *scenario =
-        scenario_load(&(struct scenario_request){.source = source, .text = text}, &error);
-    cr_assert(scenario, "%s", error.text);
-    return scenario;
-}
+#include "tests/unit/scenario/loading.h"
 
 /* The movement, or with a world its graph. */
 static const struct import *export_and_import(const struct scenario *scenario, struct world *world)
@@ -48,16 +39,15 @@ static double worst_error(const struct scenario *scenario, const struct import *
     return worst;
 }
 
-static void expect_round_trip(const char *source, const char *text, struct rng *rng)
+static void expect_round_trip(const struct scenario *scenario, struct rng *rng)
 {
-    struct scenario *scenario = load(source, text);
     const struct import *trace = export_and_import(scenario, NULL);
     cr_assert_eq(trace->nodes.count, scenario->nodes.count);
     double worst = 0;
     for (uint32_t node = 0; node < scenario->nodes.count; node++)
         worst = fmax(worst, worst_error(scenario, trace, node, rng));
-    cr_expect_leq(worst, 1e-3, "%g m off, for %s", worst, text ? text : source);
-    scenario_free(scenario);
+    cr_expect_leq(worst, 1e-3, "%g m off, for %s with seed %d", worst, scenario->name,
+                  (int)scenario->seed);
 }
 
 static const char *random_group(struct rng *rng, const char *name, const char *model)
@@ -85,32 +75,32 @@ Test(export, random_scenarios_come_back_within_a_millimetre)
                               "  - {name: flier, waypoints: [[5s, 0, 0, 0], [%gs, 90, 40, 70],\n"
                               "       [40s, 90, 40, 70], [40s, -5, 0, 1], [99s, 1000, 0, 1]]}\n",
                               text, rng_between(&rng, 6, 39));
-        expect_round_trip("random", text, &rng);
+        expect_round_trip(load_text(text, NULL), &rng);
     }
 }
 
 Test(export, traces_come_back_with_their_absences)
 {
     struct rng rng = rng_stream(1, "round trip", 0);
-    expect_round_trip(FIXTURE("switch.mob"), NULL, &rng);
-    expect_round_trip(FIXTURE("fcd.xml"), NULL, &rng);
+    expect_round_trip(load_source(FIXTURE("switch.mob"), NULL), &rng);
+    expect_round_trip(load_source(FIXTURE("fcd.xml"), NULL), &rng);
 }
 
 Test(export, a_traces_nodes_keep_their_numbers)
 {
-    struct scenario *scenario = load(FIXTURE("core.scen"), NULL);
+    const struct scenario *scenario = load_source(FIXTURE("core.scen"), NULL);
     expect_position(export_and_import(scenario, NULL), "n4", 0, 50, 20);
-    scenario_free(scenario);
 }
 
 Test(export, a_graph_comes_back_with_each_directions_quality)
 {
-    struct scenario *scenario = load(
-        "graph", "nodes: [{name: a, at: [0, 0]}, {name: b, at: [100, 0]}, 'c \"1\"', d, alone]\n"
-                 "links:\n"
-                 "  - {from: b, to: 'c \"1\"', loss: 10%, delay: 5ms, rate: 2Mbit}\n"
-                 "  - {from: 'c \"1\"', to: b, loss: 30%}\n"
-                 "  - {from: d, to: a}\n");
+    const struct scenario *scenario =
+        load_text("nodes: [{name: a, at: [0, 0]}, {name: b, at: [100, 0]}, 'c \"1\"', d, alone]\n"
+                  "links:\n"
+                  "  - {from: b, to: 'c \"1\"', loss: 10%, delay: 5ms, rate: 2Mbit}\n"
+                  "  - {from: 'c \"1\"', to: b, loss: 30%}\n"
+                  "  - {from: d, to: a}\n",
+                  NULL);
     struct world *world = world_new(scenario);
     const struct import *graph = export_and_import(scenario, world);
     cr_assert(graph->nodes.count == 5 && graph->links.count == 5);
@@ -122,5 +112,4 @@ Test(export, a_graph_comes_back_with_each_directions_quality)
     cr_expect(imported_link(graph, "d", "a") && !imported_link(graph, "a", "d"));
     cr_expect_eq(graph->warnings.count, 0);
     world_free(world);
-    scenario_free(scenario);
 }

@@ -9,8 +9,3 @@ Test(scenario_cluster_size, is_a_number_or_the_root_of_the_nodes_after_scaling)
     cr_expect_eq(load_text(CROWD "cluster-size: sqrt\nscale-to: 400\n", NULL)->cluster_size, 20);
     cr_expect_eq(load_text(AB "cluster-size: sqrt\n", NULL)->cluster_size, 4);
 }
-
-Test(scenario_cluster_size, too_small_a_size_is_refused_at_its_line)
-{
-    expect_part(refusal_of_text(CROWD "cluster-size: 3\n", NULL), "s.yaml:2: ");
-}

@@ -185,11 +185,14 @@ Test(scenario_format, anchors_and_merge_keys_repeat_values)
         load_text(AB "traffic:\n"
                      "- &flow {from: a, to: b, size: &size 100}\n"
                      "- {size: 200, <<: *flow}\n"
+                     "- {size: *size}\n"
+                     "- {size: &size 300}\n"
                      "- {size: *size}\n",
                   NULL)
             ->traffic.items;
     cr_expect(traffic[1].to.kind == ENDPOINT_NODE && traffic[1].size.low == 200);
     cr_expect(traffic[2].to.kind == ENDPOINT_ANY && traffic[2].size.low == 100);
+    cr_expect_eq(traffic[4].size.low, 300);
 }
 
 Test(scenario_format, extends_merges_mappings_replaces_lists_and_keeps_each_files_paths)

@@ -17,19 +17,19 @@ static const char trace[] = "$node_(0) set X_ 0\n"
 static const char graph[] = "{\"links\": [{\"source\": 2, \"target\": 0, \"loss_pc\": 10},\n"
                             "           {\"source\": 0, \"target\": \"gate\"}]}";
 
-static void write_flow(int from, int to, int size)
+static void write_flow(int from, int to)
 {
     scratch_write("flow.tcl", scratch_format("set udp_(0) [new Agent/UDP]\n"
                                              "$ns_ attach-agent $node_(%d) $udp_(0)\n"
                                              "set null_(0) [new Agent/Null]\n"
                                              "$ns_ attach-agent $node_(%d) $null_(0)\n"
                                              "set cbr_(0) [new Application/Traffic/CBR]\n"
-                                             "$cbr_(0) set packetSize_ %d\n"
+                                             "$cbr_(0) set packetSize_ 300\n"
                                              "$cbr_(0) set interval_ 0.5\n"
                                              "$cbr_(0) attach-agent $udp_(0)\n"
                                              "$ns_ connect $udp_(0) $null_(0)\n"
                                              "$ns_ at 7.5 \"$cbr_(0) start\"\n",
-                                             from, to, size));
+                                             from, to));
 }
 
 static void write_files(void)
@@ -37,7 +37,7 @@ static void write_files(void)
     cr_assert_eq(chdir(scratch_folder()), 0);
     scratch_write("trace.tcl", trace);
     scratch_write("graph.json", graph);
-    write_flow(2, 0, 300);
+    write_flow(2, 0);
 }
 
 TestSuite(scenario_imports, .init = write_files);
@@ -142,7 +142,6 @@ Test(scenario_imports, a_traffic_files_numbers_are_graph_ids_or_else_positions)
 
 Test(scenario_imports, a_traffic_files_node_with_a_stem_of_its_own_is_found_by_name)
 {
-    write_flow(2, 0, 300);
     char *flow =
         text_replace(scratch_read("flow.tcl"), &(struct replacement){"node_(2)", "car(2)"}, 1);
     scratch_write("flow.tcl", flow);
@@ -157,22 +156,14 @@ Test(scenario_imports, a_traffic_files_node_with_a_stem_of_its_own_is_found_by_n
 
 Test(scenario_imports, a_flow_one_past_the_last_node_is_skipped_and_one_farther_is_refused)
 {
-    write_flow(3, 4, 300);
+    write_flow(3, 4);
     const struct scenario *scenario =
         load_source("trace.tcl", ARGUMENTS("import.traffic=flow.tcl"));
     cr_expect_eq(scenario->traffic.count, 0);
     expect_part(warnings_of(scenario), "skipped a flow that uses node 4");
-    write_flow(4, 9, 300);
+    write_flow(4, 9);
     expect_part(refusal_of_source("trace.tcl", ARGUMENTS("import.traffic=flow.tcl")),
                 "uses node 9, which is not among the scenario's 4 nodes");
-}
-
-Test(scenario_imports, an_imported_packet_size_has_the_same_bounds)
-{
-    write_flow(0, 1, 2000);
-    const char *error = refusal_of_source("flow.tcl", NULL);
-    expect_part(error, "flow.tcl:");
-    expect_part(error, "1472");
 }
 
 Test(scenario_imports, zero_speed_can_mean_a_jump)

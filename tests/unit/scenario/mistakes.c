@@ -70,6 +70,7 @@ Test(scenario_mistakes, values_out_of_range_are_refused)
         {AB "duration: inf", "is not a time"}, {AB "duration: 1e999", "is not a time"},
         {AB "duration: 5m", "is not a time"}, {AB "seed: -1", "seed: \"-1\" is not a whole number"},
         {AB "seed: 9223372036854775808", "is not a whole number from 0 to 9223372036854775807"},
+        {AB "cluster-size: 3", "s.yaml:2: cluster-size: \"3\" is too small: the least is 4"},
         {AB "seed: 1.5", "is not a whole number"},
         {AB "radio: {loss: 10}", "loss: \"10\" is too large: the most is 100%"},
         {AB "radio: {range: -1}", "too small"}, {AB "radio: {rate: 0.5}", "the least is 1bit"},
@@ -112,6 +113,7 @@ Test(scenario_mistakes, missing_and_contradictory_keys_are_refused)
         {AB "radio: {channel: true}", "s.yaml:2: channel: a shared channel needs a rate"},
         {AB "radio: {profile: 80211b, channel: {cw-max: 7}}",
          "s.yaml:2: cw-max: cw-min (31) is above cw-max (7)"},
+        {AB "radio: {burst-loss: {leave: 10%}}", "say how often a burst begins"},
         {AB "radio: {channel: maybe}", "expected true, false, or keys such as slot"},
         {AB "radio: {path-loss: true, loss-by-distance: [[1, 0]]}", "cannot be combined"},
         {AB "radio: {loss-by-distance: []}", "the list is empty"},
@@ -242,5 +244,5 @@ Test(scenario_mistakes, a_file_has_a_limited_size)
     cr_assert_not_null(file);
     fprintf(file, "#%*s", 32 << 20, "");
     fclose(file);
-    expect_part(refusal_of_source(scratch_path("s.yaml"), NULL), "larger than the limit of 32 MB");
+    expect_part(refusal_of_source(scratch_path("s.yaml"), NULL), "larger than the limit of 32 MiB");
 }

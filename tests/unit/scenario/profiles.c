@@ -79,12 +79,3 @@ Test(scenario_profiles, burst_loss_is_changed_key_by_key_and_can_be_switched_off
     cr_expect(burst.enter == 0.02 && burst.leave == 0.25 && burst.loss == 0.5);
     expect_same_radio(radio_of(path, ARGUMENTS("radio.burst-loss=false")), radio_of("", NULL));
 }
-
-Test(scenario_profiles, burst_loss_that_never_begins_is_refused)
-{
-    struct scenario_request request = {.source = "s.yaml",
-                                       .text = AB "radio: {burst-loss: {leave: 10%}}"};
-    struct error error;
-    cr_assert_null(scenario_load(&request, &error));
-    cr_expect(strstr(error.text, "how often a burst begins"), "%s", error.text);
-}

@@ -1,4 +1,6 @@
 /* The keys that need real nodes: daemons, checks and TCP flows. */
+#include <sys/stat.h>
+
 #include "tests/unit/scenario/loading.h"
 
 #define ALL_THREE                                                                             \
@@ -28,7 +30,7 @@ Test(scenario_programs, paths_follow_the_file_and_all_survive_being_saved_elsewh
 {
     const struct scenario *scenario = load_source(scratch_write("s.yaml", ALL_THREE), NULL);
     expect_all_three(scenario);
-    cr_assert_eq(command_execute(ARGUMENTS("mkdir", "out"))->status, 0);
+    cr_assert_eq(mkdir(scratch_path("out"), 0777), 0);
     cr_assert(scenario_save(scenario, scenario->protocol, scratch_path("out"), &(struct error){0}));
     expect_all_three(load_source(scratch_path("out/scenario.yaml"), NULL));
 }
@@ -39,13 +41,13 @@ Test(scenario_programs, mistakes_are_named_with_their_line)
         {"daemons: {d: {command: babeld mesh0}}", "s.yaml:2: command: expected a list of words"},
         {"daemons: {d: {command: [x, {dir}]}}", "in quotes"},
         {"daemons: {d: {command: ['']}}", "the program has no name"},
-        {"daemons: {d: {ipv6: true}}", "command"},
+        {"daemons: {d: {ipv6: true}}", "the key \"command\" is missing"},
         {"daemons: {olsr: {command: [x]}}", "own protocols has this name"},
         {"daemons: {../d: {command: [x]}}", "letters, digits"},
         {"daemons: {d: {command: [x], files: {../f: t}}}", "a file's name has"},
         {"daemons: {babel: {command: [x]}}\nprotocol: bable", "\"babel\""},
         {"checks: [{at: 1s, node: z, exec: [x]}]", "\"z\""},
-        {"checks: [{node: a, exec: [x]}]", "at"},
+        {"checks: [{node: a, exec: [x]}]", "the key \"at\" is missing"},
         {"checks: [{at: 1s, node: a, exec: [x], status: 256}]", "or nonzero"},
         {"traffic: [{transport: tcp, interval: 1s}]", "s.yaml:2: interval: a TCP flow"},
         {"traffic: [{bytes: 1kB}]", "transport: tcp"},

@@ -29,7 +29,9 @@ static const struct scenario *save_and_load(const struct scenario *scenario)
     struct error error = {""};
     cr_assert(scenario_save(scenario, scenario->protocol, scratch_folder(), &error), "%s",
               error.text);
-    return load_source(scratch_path("scenario.yaml"), NULL);
+    const struct scenario *again = load_source(scratch_path("scenario.yaml"), NULL);
+    remove(scratch_path("scenario.yaml")); /* replacing a file would wait for the disk */
+    return again;
 }
 
 /* Spread over the orders of magnitude, with every digit in use. */
@@ -188,7 +190,8 @@ Test(scenario_save, bundled_scenarios_read_back_exactly_with_their_overrides)
 
 Test(scenario_save, the_profile_and_the_defaults_are_written_out)
 {
-    save_and_load(load_text(AB "radio: 80211g\ntraffic: [{}]", NULL));
+    const struct scenario *scenario = load_text(AB "radio: 80211g\ntraffic: [{}]", NULL);
+    cr_assert(scenario_save(scenario, scenario->protocol, scratch_folder(), &(struct error){0}));
     const char *text = scratch_read("scenario.yaml");
     cr_expect_null(strstr(text, "profile"));
     expect_part(text, "slot: 9us");
