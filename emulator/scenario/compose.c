@@ -1,6 +1,7 @@
 /* Makes one tree of the scenario's file, the files that it extends, and each --set. */
 #include <string.h>
 
+#include "emulator/import/span.h"
 #include "emulator/scenario/reader.h"
 
 /* "radio: 80211g" is short for "radio: {profile: 80211g}", and so on. */
@@ -83,7 +84,7 @@ static bool has_key_for_nodes(const char *text)
 {
     static const char *const keys[] = {"\nnodes:", "\ngroups:", "\nimport:", "\nextends:"};
     for (size_t i = 0; i < COUNT_OF(keys); i++)
-        if (strncmp(text, keys[i] + 1, strlen(keys[i] + 1)) == 0 || strstr(text, keys[i]))
+        if (span_starts_with(span_of(text), keys[i] + 1) || strstr(text, keys[i]))
             return true;
     return false;
 }
