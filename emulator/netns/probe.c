@@ -14,6 +14,7 @@
 #include "emulator/netns/veth.h"
 #include "emulator/world/address.h"
 #include "node/linux/kernel_routes.h"
+#include "node/linux/raw_port.h"
 #include "node/linux/sockets.h"
 #include "node/linux/sysctl.h"
 #include "node/linux/tun.h"
@@ -129,6 +130,26 @@ static bool try_nexthops(struct error *finding)
     return attempt_inside(list_nexthops, finding);
 }
 
+static bool add_routing_rule(struct error *finding)
+{
+    struct netlink netlink;
+    struct port port;
+    struct raw_claim claim = {.lock = -1, .sink = -1};
+    struct interface loopback = {.name = "lo", .index = (int)if_nametoindex("lo")};
+    if (!netlink_open(&netlink, 0, finding))
+        return false;
+    if (raw_port_open(&port, &claim, protocol_find("dsr")->ip_protocol, &loopback, &netlink,
+                      finding))
+        return FOUND(finding, "added a rule, and opened a raw socket");
+    struct error cause = *finding;
+    return error_set(finding, "%s; the kernel needs CONFIG_IP_MULTIPLE_TABLES", cause.text);
+}
+
+static bool try_policy_routing(struct error *finding)
+{
+    return attempt_inside(add_routing_rule, finding);
+}
+
 static bool try_bridge(struct error *finding)
 {
     return attempt_inside(netem_probe_bridge, finding) &&
@@ -183,6 +204,7 @@ const struct probe probes[] = {
     {"namespaces", NULL, try_namespaces},
     {"a node", NULL, try_node},
     {"TUN devices", "protocols whose daemon handles data packets", try_tun},
+    {"policy routing", "dsr", try_policy_routing},
     {"nexthop objects", "moving a cluster's routes in one request", try_nexthops},
     {"bridges", "--medium netem", try_bridge},
     {"netem", "--medium netem, if links have loss, delay or a rate", try_netem},

@@ -49,6 +49,7 @@ Test(netns_host, a_closed_tun_device_is_explained)
         command_wait(command_spawn(ARGUMENTS("./hopyard", "doctor"), become_user_without_tun));
     cr_expect_eq(doctor->status, 0, "%s", doctor->out);
     cr_expect(strstr(doctor->out, "ok       namespaces       inside a user namespace"));
+    cr_expect(strstr(doctor->out, "ok       policy routing"), "%s", doctor->out);
     cr_expect(strstr(doctor->out, "missing  TUN devices"), "%s", doctor->out);
 }
 
