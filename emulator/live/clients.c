@@ -11,6 +11,7 @@
 #include "emulator/netns/program.h"
 #include "emulator/netns/veth.h"
 #include "emulator/util/nearest.h"
+#include "emulator/web/packed.h"
 #include "emulator/world/address.h"
 #include "node/linux/sockets.h"
 
@@ -126,8 +127,8 @@ static void hear(void *context)
     if (client->request.body || !letter_receive(client->connection.descriptor, &client->request))
         client_free(client);
     else if (!dispatch(client, &error))
-        client_reply(client, (struct letter){.body = json_pack("{so}", "error",
-                                                               json_string_nocheck(error.text))});
+        client_reply(client,
+                     (struct letter){.body = json_pack("{so}", "error", packed_text(error.text))});
 }
 
 void clients_accept(void *context)

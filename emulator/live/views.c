@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "emulator/live/internal.h"
+#include "emulator/web/packed.h"
 #include "emulator/world/address.h"
 
 static json_t *address_json(ipv4 address)
@@ -21,12 +22,12 @@ json_t *views_describe_mesh(const struct live *live)
                               json_pack("{ss so sb}", "name", scenario->nodes.items[node].name,
                                         "address", address_json(address_of_node(node)), "running",
                                         world_is_running(run->world, node)));
-    return json_pack("{ss si so? ss sI sf so so? so}", "name", live->name, "pid", getpid(),
-                     "scenario", json_string(scenario->name), "protocol", run->protocol->name,
+    return json_pack("{ss si so ss sI sf so so so}", "name", live->name, "pid", getpid(),
+                     "scenario", packed_text(scenario->name), "protocol", run->protocol->name,
                      "nodes", (json_int_t)scenario->nodes.count, "time_s",
                      nanos_to_seconds(run->queue->now), "duration_s",
                      live->endless ? json_null() : json_real(nanos_to_seconds(scenario->duration)),
-                     "results", json_string(live->folder), "node_list", nodes);
+                     "results", packed_text(live->folder), "node_list", nodes);
 }
 
 static json_t *list_routes(const struct run *run, uint32_t node)

@@ -188,6 +188,8 @@ Test(live, mistakes_are_refused_and_leave_the_mesh_up)
     expect_refusal(LIVE("down", "lab"), "no mesh named lab");
     live_up("lab", PATIENT_OLSR THREE_IN_LINE);
     expect_refusal(LIVE("exec", "lab", "z", "--", "true"), "no node \"z\"");
+    /* The refusal quotes 100 bytes of this name, which end inside a letter. */
+    expect_refusal(LIVE("show", "lab", scratch_format("%099dé", 0), "routes"), "no node");
     expect_refusal(LIVE("show", "lab", "a", "rootes"), "routes|neighbours|state");
     expect_refusal(LIVE("link", "lab", "a", "a", "up"), "two different");
     expect_refusal(LIVE("link", "lab", "a", "b", "up", "--loss", "120%"), "--loss");
