@@ -1,24 +1,22 @@
 /* hopyard check: reads a scenario, and describes its network at one time without running it. */
-#include <getopt.h>
 #include <jansson.h>
 #include <stdio.h>
 
 #include "emulator/cli/command.h"
+#include "emulator/cli/experiment.h"
+#include "emulator/cli/preview.h"
 #include "emulator/cli/terminal.h"
 #include "emulator/util/bundled.h"
-#include "emulator/util/text.h"
 #include "emulator/world/address.h"
 #include "emulator/world/traffic.h"
 #include "emulator/world/trajectory.h"
-#include "emulator/world/world.h"
 #include "node/core/map.h"
 
 static const char usage[] =
     "Usage: hopyard check SCENARIO [OPTIONS]\n"
     "\n"
-    "Reads a scenario, describes its network and warns of likely mistakes. Nothing is started.\n"
-    "SCENARIO is a scenario file, a bundled scenario's name, or a movement trace or graph file.\n"
-    "\n"
+    "Reads a scenario, describes its network and warns of likely mistakes. Nothing is "
+    "started.\n" SCENARIO_HELP "\n"
     "      --at TIME         describe the network at this time, after its events (default 0)\n"
     "  -p, --protocol NAME   check it for this protocol\n"
     "      --seed N          the seed of everything random\n"
@@ -28,61 +26,16 @@ static const char usage[] =
     "\n"
     "Bundled scenarios:";
 
-enum {
-    OPTION_AT = 256,
-    OPTION_SEED,
-    OPTION_DURATION,
-    OPTION_SET,
-    OPTION_JSON,
-};
-
 static const struct option long_options[] = {
-    {"at", required_argument, NULL, OPTION_AT},
+    {"at", required_argument, NULL, PREVIEW_AT},
     {"protocol", required_argument, NULL, 'p'},
-    {"seed", required_argument, NULL, OPTION_SEED},
-    {"duration", required_argument, NULL, OPTION_DURATION},
-    {"set", required_argument, NULL, OPTION_SET},
-    {"json", no_argument, NULL, OPTION_JSON},
+    {"seed", required_argument, NULL, PREVIEW_SEED},
+    {"duration", required_argument, NULL, PREVIEW_DURATION},
+    {"set", required_argument, NULL, PREVIEW_SET},
+    {"json", no_argument, NULL, 'j'},
     {"help", no_argument, NULL, 'h'},
     {0},
 };
-
-struct check {
-    const char *source;
-    ARRAY(char *) sets;
-    double at_seconds;
-    bool json;
-    bool help;
-
-    struct scenario *scenario;
-    struct world *world;
-};
-
-static int parse_arguments(struct check *check, int argc, char **argv)
-{
-    for (int code; (code = getopt_long(argc, argv, ":p:h", long_options, NULL)) != -1;) {
-        struct error error;
-        if (code == '?' || code == ':')
-            return command_bad_option(code, argv);
-        if (code == OPTION_AT &&
-            !quantity_parse_within(QUANTITY_TIME, optarg, 0, SCENARIO_SECONDS_MAX,
-                                   &check->at_seconds, &error))
-            return command_fail(EXIT_BAD_INPUT, "--at: %s", error.text);
-        const char *key = code == 'p'               ? "protocol="
-                          : code == OPTION_SEED     ? "seed="
-                          : code == OPTION_DURATION ? "duration="
-                          : code == OPTION_SET      ? ""
-                                                    : NULL;
-        if (key)
-            ARRAY_PUSH(NULL, &check->sets, text_format("%s%s", key, optarg));
-        check->json |= code == OPTION_JSON;
-        check->help |= code == 'h';
-    }
-    if (!check->help && argc - optind != 1)
-        return command_fail(EXIT_BAD_INPUT, "give one scenario; see hopyard check --help");
-    check->source = argv[optind];
-    return EXIT_OK;
-}
 
 static void print_help(void)
 {
@@ -98,21 +51,14 @@ static void add_warning(void *context, const char *text)
     ARRAY_PUSH(NULL, &scenario->warnings, text_copy(text));
 }
 
-static void build_world(struct check *check)
+/* Only a warning, since an expectation may be meant for a protocol that -p will name. */
+static void review_expectations(struct scenario *scenario)
 {
-    struct scenario *scenario = check->scenario;
-    nanos at = nanos_from_seconds(check->at_seconds);
-    check->world = world_new(scenario);
-    ARRAY_EACH (event, &scenario->events) {
-        if (event->at > at)
-            break;
-        world_advance(check->world, event->at);
-        world_apply_event(check->world, event);
-    }
-    world_advance(check->world, at);
-    if (at > scenario->duration)
-        add_warning(scenario, "--at is after the end of the run");
-    world_warn(check->world, scenario->protocol->uses_clusters, add_warning, scenario);
+    struct run_options options = run_options_default();
+    options.lean = true;
+    struct error error;
+    if (scenario->expectations.count && !experiment_check(&options, scenario, &error))
+        ARRAY_PUSH(NULL, &scenario->warnings, text_format("%s, so a run is refused", error.text));
 }
 
 static size_t count_flows(const struct scenario *scenario)
@@ -124,39 +70,39 @@ static size_t count_flows(const struct scenario *scenario)
 }
 
 /* The world gives an absent node no position, but its trace still has one. */
-static bool position_while_absent(const struct check *check, uint32_t node, struct point *at)
+static bool position_while_absent(const struct preview *preview, uint32_t node, struct point *at)
 {
-    struct scenario_node always_there = check->scenario->nodes.items[node];
+    struct scenario_node always_there = preview->scenario->nodes.items[node];
     always_there.absences.count = 0;
     struct trajectory trajectory;
     trajectory_init(&trajectory, &(struct scenario){.nodes = {&always_there, 1, 1}}, 0);
-    return trajectory_position(&trajectory, nanos_from_seconds(check->at_seconds), at);
+    return trajectory_position(&trajectory, preview->at, at);
 }
 
-static json_t *describe_node(const struct check *check, uint32_t node)
+static json_t *describe_node(const struct preview *preview, uint32_t node)
 {
     struct point at;
-    bool in_field = world_position(check->world, node, &at);
-    bool placed = in_field || position_while_absent(check, node, &at);
+    bool in_field = world_position(preview->world, node, &at);
+    bool placed = in_field || position_while_absent(preview, node, &at);
     return json_pack(
-        "{s:s, s:s, s:o, s:o, s:o, s:I, s:b}", "name", check->scenario->nodes.items[node].name,
+        "{s:s, s:s, s:o, s:o, s:o, s:I, s:b}", "name", preview->scenario->nodes.items[node].name,
         "address", ipv4_format(address_of_node(node)).text, "x",
         placed ? json_real(at.x) : json_null(), "y", placed ? json_real(at.y) : json_null(), "z",
         placed ? json_real(at.z) : json_null(), "cluster",
-        (json_int_t)world_cluster(check->world, node), "absent", placed && !in_field);
+        (json_int_t)world_cluster(preview->world, node), "absent", placed && !in_field);
 }
 
-static void print_json(const struct check *check)
+static void print_json(const struct preview *preview)
 {
-    const struct scenario *scenario = check->scenario;
+    const struct scenario *scenario = preview->scenario;
     json_t *nodes = json_array();
     for (uint32_t node = 0; node < scenario->nodes.count; node++)
-        json_array_append_new(nodes, describe_node(check, node));
+        json_array_append_new(nodes, describe_node(preview, node));
     json_t *root = json_object();
     json_object_set_new(root, "format", json_integer(SCENARIO_FORMAT));
     json_object_set_new(root, "nodes", json_integer(scenario->nodes.count));
-    json_object_set_new(root, "links", json_integer(world_link_count(check->world)));
-    json_object_set_new(root, "components", json_integer(world_component_count(check->world)));
+    json_object_set_new(root, "links", json_integer(world_link_count(preview->world)));
+    json_object_set_new(root, "components", json_integer(world_component_count(preview->world)));
     json_object_set_new(root, "flows", json_integer(count_flows(scenario)));
     json_object_set_new(root, "duration_s", json_real(nanos_to_seconds(scenario->duration)));
     json_object_set_new(root, "node_list", nodes);
@@ -204,27 +150,27 @@ static void print_traffic(const struct scenario *scenario)
     ARRAY_FREE(&flows);
 }
 
-static void print_network(const struct check *check)
+static void print_network(const struct preview *preview)
 {
-    size_t nodes = check->scenario->nodes.count, links = world_link_count(check->world);
-    printf("At %s\n", quantity_format(QUANTITY_TIME, check->at_seconds).text);
+    size_t nodes = preview->scenario->nodes.count, links = world_link_count(preview->world);
+    printf("At %s\n", quantity_format(QUANTITY_TIME, nanos_to_seconds(preview->at)).text);
     printf("  links       %zu, or %.1f neighbours a node\n", links,
            2 * (double)links / (double)nodes);
-    printf("  components  %zu\n", world_component_count(check->world));
-    if (!check->scenario->protocol->uses_clusters)
+    printf("  components  %zu\n", world_component_count(preview->world));
+    if (!preview->scenario->protocol->uses_clusters)
         return;
     struct map clusters;
     map_init(&clusters, NULL, sizeof(bool));
     for (uint32_t node = 0; node < nodes; node++)
-        map_put(&clusters, world_cluster(check->world, node), NULL);
+        map_put(&clusters, world_cluster(preview->world, node), NULL);
     printf("  clusters    %u, %s\n", clusters.count,
-           check->scenario->nodes.items[0].cluster == NO_CLUSTER ? "derived" : "given");
+           preview->scenario->nodes.items[0].cluster == NO_CLUSTER ? "derived" : "given");
     map_free(&clusters);
 }
 
-static void print_description(const struct check *check)
+static void print_description(const struct preview *preview)
 {
-    const struct scenario *scenario = check->scenario;
+    const struct scenario *scenario = preview->scenario;
     terminal_put_text(stdout, scenario->name);
     printf("\n  duration    %s\n",
            quantity_format(QUANTITY_TIME, nanos_to_seconds(scenario->duration)).text);
@@ -234,42 +180,39 @@ static void print_description(const struct check *check)
     printf("  nodes       %zu\n", scenario->nodes.count);
     print_traffic(scenario);
     printf("  events      %zu\n", scenario->events.count);
-    print_network(check);
+    print_network(preview);
 }
 
-static int run_check(struct check *check)
+static void describe(struct preview *preview, bool json)
 {
-    struct error error;
-    struct scenario_request request = {.source = check->source,
-                                       .sets = (const char *const *)check->sets.items,
-                                       .set_count = check->sets.count};
-    struct scenario *scenario = check->scenario = scenario_load(&request, &error);
-    if (!scenario)
-        return command_fail(EXIT_BAD_INPUT, "%s", error.text);
-    build_world(check);
-    ARRAY_EACH (note, &scenario->notes)
-        terminal_say("note", *note);
-    ARRAY_EACH (warning, &scenario->warnings)
-        terminal_say("warning", *warning);
-    if (check->json)
-        print_json(check);
-    else
-        print_description(check);
-    world_free(check->world);
-    scenario_free(scenario);
-    return EXIT_OK;
+    struct scenario *scenario = preview->scenario;
+    review_expectations(scenario);
+    preview_build_world(preview);
+    world_warn(preview->world, scenario->protocol->uses_clusters, add_warning, scenario);
+    preview_remark(preview);
+    (json ? print_json : print_description)(preview);
+}
+
+static int parse_arguments(struct preview *preview, bool *json, int argc, char **argv)
+{
+    for (int code; (code = getopt_long(argc, argv, ":p:h", long_options, NULL)) != -1;) {
+        if (code == 'j')
+            *json = true;
+        else if (preview_take_option(preview, code, argv) != EXIT_OK)
+            return EXIT_BAD_INPUT;
+    }
+    return preview_take_source(preview, argc, argv);
 }
 
 int command_check(int argc, char **argv)
 {
-    struct check check = {0};
-    int status = parse_arguments(&check, argc, argv);
-    if (status == EXIT_OK && check.help)
+    struct preview preview = {0};
+    bool json = false;
+    int status = parse_arguments(&preview, &json, argc, argv);
+    if (status == EXIT_OK && preview.help)
         print_help();
-    else if (status == EXIT_OK)
-        status = run_check(&check);
-    ARRAY_EACH (set, &check.sets)
-        memory_free(*set);
-    ARRAY_FREE(&check.sets);
+    else if (status == EXIT_OK && (status = preview_load(&preview)) == EXIT_OK)
+        describe(&preview, json);
+    preview_free(&preview);
     return status;
 }

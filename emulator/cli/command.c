@@ -5,7 +5,10 @@
 #include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+
+#include "emulator/cli/terminal.h"
 
 static int output_failure; /* an errno */
 
@@ -13,10 +16,12 @@ int command_fail(int status, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    fputs("hopyard: ", stderr);
-    vfprintf(stderr, format, arguments);
-    fputc('\n', stderr);
+    char *text;
+    if (vasprintf(&text, format, arguments) < 0)
+        text = NULL;
     va_end(arguments);
+    terminal_say("hopyard", text ? text : strerror(ENOMEM));
+    free(text);
     return status;
 }
 

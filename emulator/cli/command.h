@@ -11,6 +11,9 @@ enum exit_status {
     EXIT_SIGNAL_BASE = 128,
 };
 
+#define SCENARIO_HELP \
+    "SCENARIO is a scenario file, a bundled scenario's name, or a movement trace or graph file.\n"
+
 int command_run(int argc, char **argv);
 int command_compare(int argc, char **argv);
 int command_sweep(int argc, char **argv);
@@ -31,7 +34,7 @@ int command_trace(int argc, char **argv);
 int command_protocols(int argc, char **argv);
 int command_doctor(int argc, char **argv);
 
-/* Prints "hopyard: " and the message on standard error, and returns `status`. */
+/* Prints "hopyard: " and the message as terminal_say does, and returns `status`. */
 PRINTF_LIKE(2) int command_fail(int status, const char *format, ...);
 
 /* The status for a refusal with this errno: a shortage is the host's, and all else the user's. */

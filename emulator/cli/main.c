@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "emulator/cli/command.h"
+#include "emulator/util/nearest.h"
 
 static const struct {
     const char *name;
@@ -15,7 +16,7 @@ static const struct {
     {"compare", command_compare, "run several protocols side by side on one scenario"},
     {"sweep", command_sweep, "run protocols over many seeds and settings, and average them"},
     {"sweep-job", command_sweep_job, "do one run of a sweep, for Slurm or GNU parallel"},
-    {"up", command_up, "start a mesh that stays up, for the next eight commands"},
+    {"up", command_up, "start a mesh that stays up, to work inside and change"},
     {"ps", command_ps, "list the meshes that are up"},
     {"exec", command_exec, "run a command or a shell inside a node"},
     {"show", command_show, "print a node's routes, neighbours or state"},
@@ -42,21 +43,37 @@ static void print_usage(FILE *stream)
     fputs("\nEach command explains itself with --help. To begin: hopyard run line\n", stream);
 }
 
+static int run_command(int argc, char **argv)
+{
+    struct nearest nearest = {.word = argv[0]};
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        if (strcmp(argv[0], commands[i].name) == 0)
+            return commands[i].run(argc, argv);
+        nearest_offer(&nearest, commands[i].name);
+    }
+    return command_fail(EXIT_BAD_INPUT, "unknown command \"%s\"; %s", argv[0],
+                        *argv[0] == '-' ? "see hopyard --help" : nearest_hint(&nearest).text);
+}
+
+static bool asks_for_help(const char *word)
+{
+    return !strcmp(word, "--help") || !strcmp(word, "-h") || !strcmp(word, "help");
+}
+
 static int dispatch(int argc, char **argv)
 {
     if (argc < 2) {
         print_usage(stderr);
         return EXIT_BAD_INPUT;
     }
-    for (size_t i = 0; i < COUNT_OF(commands); i++)
-        if (strcmp(argv[1], commands[i].name) == 0)
-            return commands[i].run(argc - 1, argv + 1);
-    if (!strcmp(argv[1], "--help") || !strcmp(argv[1], "-h") || !strcmp(argv[1], "help"))
+    if (!strcmp(argv[1], "help") && argc > 2 && !asks_for_help(argv[2]))
+        return run_command(2, (char *[]){argv[2], "--help", NULL});
+    if (asks_for_help(argv[1]))
         print_usage(stdout);
     else if (!strcmp(argv[1], "--version") || !strcmp(argv[1], "-V"))
         puts("hopyard " HOPYARD_VERSION);
     else
-        return command_fail(EXIT_BAD_INPUT, "unknown command \"%s\"; see hopyard --help", argv[1]);
+        return run_command(argc - 1, argv + 1);
     return EXIT_OK;
 }
 

@@ -1,21 +1,21 @@
 /* hopyard run and hopyard compare */
-#include <stdio.h>
-
 #include "emulator/cli/command.h"
 #include "emulator/cli/experiment.h"
 
-static const char run_usage[] = "Usage: hopyard run SCENARIO [-p PROTOCOL] [OPTIONS]\n\n"
-                                "Runs a scenario and writes its results.\n";
+static const char run_usage[] =
+    "Usage: hopyard run SCENARIO [-p PROTOCOL] [OPTIONS]\n\n"
+    "Runs a scenario and writes its results.\n" SCENARIO_HELP "\n" PROTOCOL_HELP;
 
 static const char compare_usage[] =
     "Usage: hopyard compare SCENARIO -p A,B,C [OPTIONS]\n\n"
     "Runs the protocols at the same time, with the same movement and traffic. Each one's results\n"
-    "go in DIR/PROTOCOL, and compare.csv sets them side by side.\n";
+    "go in DIR/PROTOCOL, and compare.csv sets them side by side.\n" SCENARIO_HELP "\n"
+    "  -p, --protocol A,B,C  any that hopyard protocols lists, or daemons of the scenario's\n";
 
 static int perform(const struct run_options *options, bool comparison)
 {
     if (options->help) {
-        printf("%s%s", comparison ? compare_usage : run_usage, run_options_help);
+        run_options_print_help(comparison ? compare_usage : run_usage, false);
         return EXIT_OK;
     }
     if (options->name)

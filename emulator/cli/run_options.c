@@ -7,27 +7,36 @@
 #include "emulator/util/text.h"
 #include "emulator/web/server.h"
 
-const char run_options_help[] =
-    "SCENARIO is a scenario file, a bundled scenario's name, or a movement trace or graph file.\n"
-    "\n"
-    "  -p, --protocol NAME   one that hopyard protocols lists, or a daemon of the scenario's\n"
+static const char scenario_help[] =
     "  -o, --output DIR      write the results here (default: a new folder under results/)\n"
     "      --force           replace earlier results in DIR\n"
     "      --seed N          the seed of everything random\n"
     "      --duration TIME   such as 90s or 15min\n"
     "      --set KEY=VALUE   override any scenario key, such as radio.range=250m\n"
+    "      --medium MEDIUM   air: a radio model (default); netem: the kernel's own links\n";
+
+static const char engine_help[] =
     "      --engine ENGINE   netns: real daemons in namespaces (default); sim: virtual time\n"
-    "      --medium MEDIUM   air: a radio model (default); netem: the kernel's own links\n"
     "      --speed SPEED     auto: real time, slowed while the host is behind (default);\n"
-    "                        or a fixed factor, such as 0.5, which with --serve also paces sim\n"
+    "                        or a fixed factor, such as 0.5, which with --serve also paces sim\n";
+
+static const char output_help[] =
     "      --serve[=PORT]    show the run in a browser, on this machine only (default: 8040)\n"
     "      --pcap            keep captures in DIR/pcap. Each of the next three implies it\n"
     "      --pcap-node NAME  only of this node or group; may be repeated\n"
     "      --pcap-filter F   only frames that match a libpcap filter, such as 'udp port 9'\n"
     "      --pcap-size SIZE  stop when a run's captures together reach this size, such as 100MB\n"
     "      --junit FILE      write the outcome of each expectation as JUnit XML\n"
-    "      --json            print the summary as JSON instead of a table\n"
     "  -q, --quiet           show no progress\n";
+
+static const char json_help[] =
+    "      --json            print the summary as JSON instead of a table\n";
+
+void run_options_print_help(const char *usage, bool live)
+{
+    printf("%s%s%s%s%s", usage, scenario_help, live ? "" : engine_help, output_help,
+           live ? "" : json_help);
+}
 
 static const struct engine_choice engines[] = {
     {"netns", netns_run_session},
@@ -79,9 +88,8 @@ static bool add_protocol(struct run_options *options, const char *name, struct e
 {
     if (!*name)
         return error_set(error, "-p needs a protocol's name; see hopyard protocols");
-    ARRAY_EACH (earlier, &options->protocols)
-        if (strcmp(*earlier, name) == 0)
-            return error_set(error, "the protocol %s is given twice", name);
+    if (words_have(&options->protocols, name))
+        return error_set(error, "the protocol %s is given twice", name);
     if (!options->protocols.count)
         ARRAY_PUSH(NULL, &options->sets, text_format("protocol=%s", name));
     ARRAY_PUSH(NULL, &options->protocols, text_copy(name));
@@ -212,10 +220,15 @@ static int read_each(struct run_options *options, const struct own_options *own,
     return EXIT_OK;
 }
 
+struct run_options run_options_default(void)
+{
+    return (struct run_options){.engine = &engines[0], .medium = "air"};
+}
+
 int run_options_read(struct run_options *options, const struct own_options *own, int argc,
                      char **argv)
 {
-    *options = (struct run_options){.engine = &engines[0], .medium = "air"};
+    *options = run_options_default();
     ARRAY(struct option) table = {0};
     for (const struct option *option = own->table; option && option->name; option++)
         ARRAY_PUSH(NULL, &table, *option);
@@ -258,9 +271,7 @@ int run_options_parse(struct run_options *options, int argc, char **argv)
 
 void run_options_free(struct run_options *options)
 {
-    ARRAY_EACH (set, &options->sets)
-        memory_free(*set);
-    ARRAY_FREE(&options->sets);
+    words_free(&options->sets);
     words_free(&options->protocols);
     ARRAY_FREE(&options->capture.names);
 }

@@ -14,7 +14,7 @@ struct engine_choice {
 struct run_options {
     const char *scenario;
     word_array protocols; /* empty: the scenario's own */
-    ARRAY(char *) sets;   /* the shorthand flags too, in the order given */
+    word_array sets;      /* the shorthand flags too, in the order given */
     const char *folder;   /* NULL: a new one */
     const struct engine_choice *engine;
     const char *medium;
@@ -38,7 +38,14 @@ struct run_options {
     bool endless;
 };
 
-extern const char run_options_help[];
+#define PROTOCOL_HELP \
+    "  -p, --protocol NAME   one that hopyard protocols lists, or a daemon of the scenario's\n"
+
+/* Prints `usage`, then the options but -p; for a `live` mesh, not those that differ there. */
+void run_options_print_help(const char *usage, bool live);
+
+/* What an empty command line gives. There is nothing in it to free. */
+struct run_options run_options_default(void);
 
 /* Returns an exit status, having printed any complaint. Free the options either way. */
 int run_options_parse(struct run_options *options, int argc, char **argv);

@@ -5,6 +5,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "emulator/util/text.h"
+
 bool terminal_is_live(FILE *stream)
 {
     const char *kind = getenv("TERM");
@@ -19,17 +21,27 @@ const char *terminal_style(FILE *stream, enum style style)
     return terminal_is_live(stream) && !(no_colour && *no_colour) ? sequences[style] : "";
 }
 
+static char make_harmless(char letter)
+{
+    if (letter == '\t')
+        return ' ';
+    return (char)((unsigned char)letter < ' ' || letter == 0x7f ? '?' : letter);
+}
+
 void terminal_put_text(FILE *stream, const char *text)
 {
     for (; *text; text++)
-        fputc((unsigned char)*text < ' ' || *text == 0x7f ? '?' : *text, stream);
+        fputc(make_harmless(*text), stream);
 }
 
+/* In one piece, since standard error has no buffer and other processes may share it. */
 void terminal_say(const char *kind, const char *text)
 {
-    fprintf(stderr, "%s: ", kind);
-    terminal_put_text(stderr, text);
-    fputc('\n', stderr);
+    char *line = text_copy(text);
+    for (char *letter = line; *letter; letter++)
+        *letter = make_harmless(*letter);
+    fprintf(stderr, "%s: %s\n", kind, line);
+    memory_free(line);
 }
 
 static struct figure_text with_unit(double value, int decimals, const char *unit)

@@ -1,6 +1,5 @@
 /* hopyard up */
 #include <errno.h>
-#include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,7 +16,9 @@ static const char usage[] =
     "Usage: hopyard up SCENARIO --name NAME [-p PROTOCOL] [OPTIONS]\n\n"
     "Starts a mesh in the background, in real time, and returns when its nodes are up. Without\n"
     "--duration it runs until `hopyard down NAME`, which writes and prints its results.\n"
-    "Meanwhile see exec, show, link, move, node and capture. Here --json describes the mesh.\n";
+    "Meanwhile see exec, show, link, move, node and capture.\n" SCENARIO_HELP "\n"
+    "      --name NAME       what those commands call the mesh\n"
+    "      --json            describe the mesh, as hopyard ps --json does\n" PROTOCOL_HELP;
 
 static pid_t mesh_process;
 
@@ -105,7 +106,7 @@ static int bring_up(struct run_options *options)
 static int perform(struct run_options *options)
 {
     if (options->help) {
-        printf("%s%s", usage, run_options_help);
+        run_options_print_help(usage, true);
         return EXIT_OK;
     }
     if (!options->name)

@@ -61,14 +61,16 @@ Test(check, at_moves_the_nodes_and_applies_the_events_up_to_then)
 
 Test(check, the_description_counts_packets_and_warnings_go_to_standard_error)
 {
-    struct command *command = command_execute(
-        HOPYARD("check", "s.yaml", "-p", "olsr", "--seed", "7", "--duration", "65s"));
+    struct command *command =
+        command_execute(HOPYARD("check", "s.yaml", "-p", "olsr", "--seed", "7", "--duration", "65s",
+                                "--set", "expect=[data.delivry > 0]"));
     cr_expect_eq(command->status, 0);
     expect_text(command->out, "protocol    olsr");
     expect_text(command->out, "seed        7");
     expect_text(command->out, "3, offering 15 packets from 10.0s to 18.0s");
     expect_text(command->err, "warning: s.yaml:10: 1 of 2 events come after the end");
     expect_text(command->err, "warning: the network is in 2 parts");
+    expect_text(command->err, "\"data.delivry\" is not a number in the summary of olsr");
 }
 
 Test(check, a_range_that_leaves_the_nodes_alone_is_warned_about)
@@ -87,11 +89,14 @@ Test(check, a_trace_by_itself_says_what_was_assumed)
 Test(check, bad_input_and_bad_usage_exit_with_2_and_print_nothing_else)
 {
     scratch_write("bad.yaml", "nodes: [a]\ndurration: 1s\n");
+    scratch_write("red.yaml", "nodes: [a]\n\"\\e[31m\": 1\n");
     const struct {
         const char *const *arguments;
         const char *message;
     } mistakes[] = {
         {HOPYARD("check", "bad.yaml", "--json"), "bad.yaml:2: unknown key \"durration\""},
+        {HOPYARD("check", "red.yaml"), "unknown key \"?[31m\""},
+        {HOPYARD("chekc", "s.yaml"), "did you mean \"check\"?"},
         {HOPYARD("check"), "give one scenario"},
         {HOPYARD("check", "s.yaml", "--at", "-1"), "--at: \"-1\" is too small"},
         {HOPYARD("check", "s.yaml", "-p", "oslr"), "did you mean \"olsr\"?"},
@@ -107,5 +112,5 @@ Test(check, bad_input_and_bad_usage_exit_with_2_and_print_nothing_else)
 
 Test(check, help_lists_the_bundled_scenarios)
 {
-    expect_text(command_execute(HOPYARD("check", "--help"))->out, " two-rooms");
+    expect_text(command_execute(HOPYARD("help", "check"))->out, " two-rooms");
 }

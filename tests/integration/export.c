@@ -54,6 +54,7 @@ Test(export_command, what_cannot_be_exported_is_refused)
     struct command *export = command_execute(HOPYARD("export", "graph.json", "-o", "out.tcl"));
     cr_expect(export->status == 2 && strstr(export->err, "no node has a position"));
     cr_expect_not(scratch_exists("out.tcl"));
+    cr_expect_eq(command_execute(HOPYARD("export", "line", "-o", ""))->status, 2);
     cr_expect_eq(command_execute(HOPYARD("export", "line", "--format", "gml"))->status, 2);
     cr_expect_eq(command_execute(HOPYARD("export", "line", "--format=ns2", "--at=1"))->status, 2);
     cr_expect_eq(command_execute(HOPYARD("export", "line", "-o", "/dev/full", "--force"))->status,
