@@ -148,7 +148,7 @@ _hopyard_offer_argument() {
     *:*\|*) _hopyard_offer < <(tr '|' '\n' <<<"$place") ;;
     exec:)
         if ((${#arguments[@]} == 2)); then
-            _hopyard_offer < <(compgen -c -- "$cur")
+            _hopyard_offer < <(compgen -c -- "$cur" | sort -u)
         else
             _hopyard_offer_paths -f
         fi

@@ -40,8 +40,9 @@ Test(deb, belongs_to_root_has_true_sums_and_keeps_to_usr)
 
 Test(deb, lintian_finds_no_error_or_warning)
 {
-    cr_expect_str_empty(
-        package_shell("lintian --allow-root --no-cfg --fail-on error,warning " DEB));
+    /* Status 2 says that it found something. The maintainer is whoever built the package. */
+    cr_expect_str_empty(package_shell("lintian --allow-root --no-cfg " DEB " >found || [ $? = 2 ];"
+                                      "grep -vE ' (bogus-mail-host|root-in-contact)' found || :"));
 }
 
 #define ON_ROOT "DPKG_ROOT=\"$PWD/root\" root/DEBIAN/"

@@ -1,7 +1,6 @@
 /* The man pages, against the tables in the programs' source and against what the programs accept.
  */
 #include <criterion/criterion.h>
-#include <ctype.h>
 
 #include "node/core/protocol.h"
 #include "tests/package/package.h"
@@ -11,7 +10,12 @@
     "cd \"$0\"; grep -ohE '\"[-a-z]+\", (no|required|optional)_argument' " files " |" \
     "cut -d'\"' -f2 | sed 's/^/--/' | sort -u"
 
-TestSuite(man, .init = package_install);
+static void install_with_pages(void)
+{
+    package_make("install PREFIX=\"$PWD/usr\"");
+}
+
+TestSuite(man, .init = install_with_pages);
 
 /* As plain text, with each paragraph on one line. */
 static const char *render(const char *page)
@@ -20,21 +24,11 @@ static const char *render(const char *page)
         "mandoc -T ascii -O width=1000 usr/share/man/man?/%s | sed 's/.\\x08//g'", page));
 }
 
-static bool has_word(const char *text, const char *word)
-{
-    for (const char *at = text; (at = strstr(at, word)); at++) {
-        char before = at == text ? ' ' : at[-1], after = at[strlen(word)];
-        if (!isalnum(before) && before != '-' && !isalnum(after) && after != '-')
-            return true;
-    }
-    return false;
-}
-
 static void expect_words(const char *page, const char *words, size_t least)
 {
     size_t count = 0;
     EACH_LINE (word, words) {
-        cr_expect(has_word(page, word), "the page lacks %s", word);
+        cr_expect(package_has_word(page, word), "the page lacks %s", word);
         count++;
     }
     cr_expect_geq(count, least, "the tables were not found");

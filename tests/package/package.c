@@ -1,6 +1,7 @@
 #include "tests/package/package.h"
 
 #include <criterion/criterion.h>
+#include <ctype.h>
 #include <limits.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -25,7 +26,7 @@ void package_make(const char *arguments)
 
 void package_install(void)
 {
-    package_make("install PREFIX=\"$PWD/usr\"");
+    package_make("install PREFIX=\"$PWD/usr\" MAN_PAGES=");
 }
 
 static struct command *as_user(const char *const *arguments)
@@ -43,9 +44,11 @@ void package_expect_runs(void)
     cr_expect_str_eq(as_user(ARGUMENTS("hopyard", "--version"))->out,
                      "hopyard " HOPYARD_VERSION "\n");
     cr_expect_str_eq(as_user(ARGUMENTS("hopd", "--version"))->out, "hopd " HOPYARD_VERSION "\n");
+    /* On a shared channel, losses would depend on timing. */
     as_user(ARGUMENTS("hopyard", "run", "line", "-p", "aodv", "--duration", "3s", "--set",
-                      "radio.profile=80211g", "--set", "expect=[]", "--set",
-                      "traffic=[{from: a, to: e, stop: 1s, interval: 100ms}]", "-o", "out"));
+                      "radio.profile=80211g", "--set", "radio.channel=false", "--set", "expect=[]",
+                      "--set", "traffic=[{from: a, to: e, stop: 1s, interval: 100ms}]", "-o",
+                      "out"));
     json_t *summary = scratch_read_json("out/summary.json");
     cr_expect_str_eq(json_string_value(json_at(summary, "engine")), "netns");
     cr_expect_eq(json_number_at(summary, "data.delivered"), 10);
@@ -62,4 +65,14 @@ const char *package_next_line(const char **text)
     const char *line = scratch_format("%.*s", length, *text);
     *text += length + ((*text)[length] == '\n');
     return line;
+}
+
+bool package_has_word(const char *text, const char *word)
+{
+    for (const char *at = text; (at = strstr(at, word)); at++) {
+        char before = at == text ? ' ' : at[-1], after = at[strlen(word)];
+        if (!isalnum(before) && before != '-' && !isalnum(after) && after != '-')
+            return true;
+    }
+    return false;
 }

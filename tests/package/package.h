@@ -10,12 +10,15 @@ const char *package_shell(const char *script);
  * folder. */
 void package_make(const char *arguments);
 
-/* Runs `make install` with the scratch folder's "usr" as PREFIX. */
+/* Runs `make install` with the scratch folder's "usr" as PREFIX, less the slow man pages. */
 void package_install(void);
 
 /* Asserts that, as an ordinary user, the hopyard in "usr/bin" runs bundled scenarios in namespaces.
  */
 void package_expect_runs(void);
+
+/* Whether `word` is in the text, and not just as part of a longer name or flag. */
+bool package_has_word(const char *text, const char *word);
 
 /* The next line of `*text`, or NULL. Moves `*text` on. */
 const char *package_next_line(const char **text);

@@ -12,8 +12,10 @@ Test(system, systemd_finds_no_fault_in_the_unit)
 {
     if (command_execute(ARGUMENTS("systemd-analyze", "--version"))->status)
         cr_skip_test("this host has no systemd-analyze");
+    /* It also remarks on the machine's own units. */
     cr_expect_str_empty(package_shell("SYSTEMD_UNIT_PATH=\"$PWD/usr/lib/systemd/system:\" "
-                                      "systemd-analyze verify --man=no hopd@wlan0.service 2>&1"));
+                                      "systemd-analyze verify --man=no hopd@wlan0.service >log "
+                                      "2>&1 || cat log; grep hopd log || :"));
 }
 
 /* The unit's command, with its capabilities and as an ordinary user, but with none of its sandbox.
