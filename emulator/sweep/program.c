@@ -29,9 +29,10 @@ static int read_object(struct dl_phdr_info *object, UNUSED size_t size, UNUSED v
 {
     for (size_t i = 0; i < object->dlpi_phnum; i++) {
         const ElfW(Phdr) *segment = &object->dlpi_phdr[i];
+        /* NOLINTNEXTLINE(performance-no-int-to-ptr): the loader gives addresses as numbers */
+        const uint8_t *bytes = (const uint8_t *)(object->dlpi_addr + segment->p_vaddr);
         if (segment->p_type == PT_NOTE)
-            read_notes((const uint8_t *)(object->dlpi_addr + segment->p_vaddr), segment->p_memsz,
-                       MAX(segment->p_align, 4));
+            read_notes(bytes, segment->p_memsz, MAX(segment->p_align, 4));
     }
     return 1; /* the program comes before its libraries */
 }
