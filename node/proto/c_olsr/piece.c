@@ -47,11 +47,9 @@ bool c_olsr_is_own(const struct c_olsr *c_olsr, c_olsr_name name)
 
 struct c_olsr_piece *c_olsr_piece_of(struct c_olsr *c_olsr, c_olsr_name name)
 {
-    struct c_olsr_piece *piece = map_get(&c_olsr->pieces, name);
-    if (!piece && c_olsr->pieces.count < C_OLSR_PIECES_MAX) {
-        piece = map_put(&c_olsr->pieces, name, NULL);
+    struct c_olsr_piece *piece = map_put_within(&c_olsr->pieces, name, C_OLSR_PIECES_MAX, NULL);
+    if (piece)
         piece->name = name;
-    }
     return piece;
 }
 

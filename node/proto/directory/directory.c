@@ -74,11 +74,10 @@ static void relocate(struct directory *directory, struct directory_location *loc
 
 static void record_claim(struct directory *directory, ipv4 address, struct claim claim)
 {
-    struct directory_location *location = map_get(&directory->locations, address);
-    if (!location && directory->locations.count >= DIRECTORY_LOCATIONS_MAX)
-        return;
+    struct directory_location *location =
+        map_put_within(&directory->locations, address, DIRECTORY_LOCATIONS_MAX, NULL);
     if (!location)
-        location = map_put(&directory->locations, address, NULL);
+        return;
     if (claim.cluster == location->later.cluster) {
         location->later = claim;
     } else if (claim.cluster == location->earlier.cluster) {

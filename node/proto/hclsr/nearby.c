@@ -3,12 +3,9 @@
 
 static void offer(struct hclsr *hclsr, ipv4 address, struct hclsr_route route)
 {
-    struct hclsr_nearby *nearby = map_get(&hclsr->nearby, address);
-    if (!nearby && hclsr->nearby.count == HCLSR_NEARBY_MAX)
-        return;
-    if (!nearby)
-        nearby = map_put(&hclsr->nearby, address, NULL);
-    hclsr_route_improve(&nearby->route, route, nearby->installed);
+    struct hclsr_nearby *nearby = map_put_within(&hclsr->nearby, address, HCLSR_NEARBY_MAX, NULL);
+    if (nearby)
+        hclsr_route_improve(&nearby->route, route, nearby->installed);
 }
 
 static void install(struct hclsr *hclsr)

@@ -153,13 +153,11 @@ bool hclsr_hello_receive(struct hclsr *hclsr, const struct olsr_message *message
     struct hclsr_hello hello;
     if (!hclsr_hello_open(message, &hello))
         return false;
-    struct hclsr_neighbour *neighbour = map_get(&hclsr->neighbours, message->originator);
-    if (!neighbour) {
-        if (hclsr->neighbours.count == HCLSR_NEIGHBOURS_MAX)
-            return true;
-        neighbour = map_put(&hclsr->neighbours, message->originator, NULL);
-        neighbour->peer.address = message->originator;
-    }
+    struct hclsr_neighbour *neighbour =
+        map_put_within(&hclsr->neighbours, message->originator, HCLSR_NEIGHBOURS_MAX, NULL);
+    if (!neighbour)
+        return true;
+    neighbour->peer.address = message->originator;
     struct hclsr_listing *listing = listing_of(hclsr, neighbour, hello.part);
     uint64_t digest = olsr_message_digest(message);
     if (digest != listing->digest) {

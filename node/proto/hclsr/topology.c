@@ -153,15 +153,14 @@ bool hclsr_ctc_receive(struct hclsr *hclsr, ipv4 sender, const struct olsr_messa
     if (!hclsr_ctc_open(message, &ctc) || ctc.level > hclsr->config->levels ||
         message->hops + message->ttl > OLSR_TTL_MAX)
         return false;
-    uint64_t key = key_of(message->originator, ctc.level, ctc.part.index);
-    struct hclsr_record *record = map_get(&hclsr->records, key);
-    bool is_new = !record || sequence_newer(message->sequence, record->sequence, 16);
-    if (!hclsr_symmetric_neighbour(hclsr, sender) ||
-        (!record && hclsr->records.count == HCLSR_RECORDS_MAX))
+    if (!hclsr_symmetric_neighbour(hclsr, sender))
         return true;
+    uint64_t key = key_of(message->originator, ctc.level, ctc.part.index);
+    bool added;
+    struct hclsr_record *record = map_put_within(&hclsr->records, key, HCLSR_RECORDS_MAX, &added);
     if (!record)
-        record = map_put(&hclsr->records, key, NULL);
-    if (is_new)
+        return true;
+    if (added || sequence_newer(message->sequence, record->sequence, 16))
         accept(hclsr, record, message, &ctc);
     if (message->sequence != record->sequence)
         return true;

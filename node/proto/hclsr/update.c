@@ -1,22 +1,17 @@
 /* Everything that follows from a batch of messages, or from the passing of time. */
 #include "node/proto/hclsr/state.h"
 
-static void advance(struct hclsr *hclsr, nanos due)
-{
-    if (!timer_is_set(&hclsr->update_timer) || due < hclsr->update_timer.due)
-        timer_set(&hclsr->node->timers, &hclsr->update_timer, due);
-}
-
 void hclsr_update_now(struct hclsr *hclsr)
 {
-    advance(hclsr, hclsr_now(hclsr));
+    node_wake_by(hclsr->node, &hclsr->update_timer, hclsr_now(hclsr));
 }
 
 /* It waits for a tick, on which the daemon wakes in any case. */
 void hclsr_update_by(struct hclsr *hclsr, nanos due)
 {
     if (due != NEVER && (!timer_is_set(&hclsr->update_timer) || due < hclsr->update_timer.due))
-        advance(hclsr, node_next_tick(hclsr->node, MAX(due - 1, 0)));
+        node_wake_by(hclsr->node, &hclsr->update_timer,
+                     node_next_tick(hclsr->node, MAX(due - 1, 0)));
 }
 
 void hclsr_routes_invalidate(struct hclsr *hclsr)

@@ -33,18 +33,12 @@ nanos olsr_message_expiry(const struct olsr *olsr, const struct olsr_message *me
     return node_now(olsr->node) + MIN(message->validity, limit);
 }
 
-void olsr_timer_advance(struct olsr *olsr, struct timer *timer, nanos due)
-{
-    if (!timer_is_set(timer) || due < timer->due)
-        timer_set(&olsr->node->timers, timer, due);
-}
-
 void olsr_sweep_by(struct olsr *olsr, struct timer *sweep, nanos due)
 {
     if (due == NEVER || (timer_is_set(sweep) && sweep->due <= due))
         return;
     nanos tick = node_next_tick(olsr->node, due - 1);
-    olsr_timer_advance(olsr, sweep, tick == NEVER ? due : tick);
+    node_wake_by(olsr->node, sweep, tick == NEVER ? due : tick);
 }
 
 struct olsr *olsr_new(struct node *node, const struct olsr_config *config,

@@ -81,8 +81,8 @@ void olsr_hello_send(void *context)
 void olsr_hello_hasten(struct olsr *olsr)
 {
     nanos earliest = MAX(node_now(olsr->node), olsr->next_early_hello);
-    olsr_timer_advance(olsr, &olsr->hello_timer,
-                       earliest + node_jitter(olsr->node, olsr_max_jitter(olsr->config)));
+    node_wake_by(olsr->node, &olsr->hello_timer,
+                 earliest + node_jitter(olsr->node, olsr_max_jitter(olsr->config)));
 }
 
 static bool lists(struct reader addresses, ipv4 address)

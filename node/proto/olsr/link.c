@@ -42,7 +42,7 @@ static void lose_neighbour(struct olsr *olsr, struct olsr_link *link)
     if (link->selector && olsr->config->triggered_tc)
         olsr_tc_hasten(olsr);
     /* Routes through it are known to be dead, so they do not wait for the route interval. */
-    olsr_timer_advance(olsr, &olsr->route_timer, node_now(olsr->node));
+    node_wake_by(olsr->node, &olsr->route_timer, node_now(olsr->node));
 }
 
 void olsr_link_update(struct olsr *olsr, struct olsr_link *link)
@@ -63,7 +63,7 @@ void olsr_link_update(struct olsr *olsr, struct olsr_link *link)
         link->overdue = overdue;
         olsr_routes_invalidate(olsr);
         if (overdue)
-            olsr_timer_advance(olsr, &olsr->route_timer, now);
+            node_wake_by(olsr->node, &olsr->route_timer, now);
     }
     bool selector = symmetric && link->selector_until > now;
     if (selector != link->selector) {

@@ -123,11 +123,6 @@ struct olsr {
     struct olsr_outbox outbox;
 };
 
-/* core.c */
-
-/* Makes a timer fire no later than `due`. */
-void olsr_timer_advance(struct olsr *olsr, struct timer *timer, nanos due);
-
 /* graph.c */
 
 /* Adds a vertex if need be, which moves the others. None for an unusable address, or when full. */

@@ -95,8 +95,8 @@ void olsr_tc_withdraw(struct olsr *olsr)
 void olsr_tc_hasten(struct olsr *olsr)
 {
     nanos earliest = MAX(node_now(olsr->node), olsr->next_early_tc);
-    olsr_timer_advance(olsr, &olsr->tc_timer,
-                       earliest + node_jitter(olsr->node, olsr_max_jitter(olsr->config)));
+    node_wake_by(olsr->node, &olsr->tc_timer,
+                 earliest + node_jitter(olsr->node, olsr_max_jitter(olsr->config)));
 }
 
 static void read_topology(struct olsr *olsr, uint16_t originator,

@@ -127,10 +127,10 @@ bool sa_olsr_cluster_receive(struct sa_olsr *sa_olsr, const struct olsr_message 
     struct sa_olsr_place place;
     if (!sa_olsr_place_read(message, &place))
         return false;
-    if (sa_olsr->neighbours.count == SA_OLSR_NEIGHBOURS_MAX &&
-        !map_get(&sa_olsr->neighbours, message->originator))
+    struct sa_olsr_neighbour *neighbour =
+        map_put_within(&sa_olsr->neighbours, message->originator, SA_OLSR_NEIGHBOURS_MAX, NULL);
+    if (!neighbour)
         return true;
-    struct sa_olsr_neighbour *neighbour = map_put(&sa_olsr->neighbours, message->originator, NULL);
     *neighbour = (struct sa_olsr_neighbour){place, olsr_message_expiry(sa_olsr->olsr, message)};
     mark_side(sa_olsr, neighbour);
     return true;

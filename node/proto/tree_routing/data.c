@@ -192,14 +192,8 @@ void tree_data_receive(struct tree_routing *routing, ipv4 sender, const struct t
 void tree_routing_route_packet(struct tree_routing *routing, const uint8_t *packet, size_t size)
 {
     struct ip_packet parsed;
-    if (!ip_parse(packet, size, &parsed) || parsed.size > protocol_mtu(routing->node->protocol)) {
-        node_drop(routing->node, packet, size, DROP_MALFORMED);
-    } else if (parsed.destination == routing->node->address) {
-        node_deliver(routing->node, packet, size);
-    } else if (!ipv4_is_unicast(parsed.destination)) {
-        node_drop(routing->node, packet, size, DROP_NO_ROUTE);
-    } else {
-        count_returns(routing, packet, parsed.size);
-        tree_data_forward(routing, 0, (struct tree_data){.packet = packet, .size = parsed.size});
-    }
+    if (!node_must_route(routing->node, packet, size, &parsed))
+        return;
+    count_returns(routing, packet, parsed.size);
+    tree_data_forward(routing, 0, (struct tree_data){.packet = packet, .size = parsed.size});
 }

@@ -160,11 +160,10 @@ static struct tree_question pose(const struct tree_routing *routing, ipv4 source
 /* NULL if there is no room. */
 static struct tree_direction *enter_direction(struct tree_routing *routing, ipv4 destination)
 {
-    struct tree_direction *direction = map_get(&routing->directions, destination);
-    if (!direction && routing->directions.count == DIRECTIONS_MAX)
-        return NULL;
+    struct tree_direction *direction =
+        map_put_within(&routing->directions, destination, DIRECTIONS_MAX, NULL);
     if (!direction)
-        direction = map_put(&routing->directions, destination, NULL);
+        return NULL;
     nanos now = node_now(routing->node);
     if (direction->expires <= now)
         *direction = (struct tree_direction){0};
@@ -289,11 +288,9 @@ static void retry(void *context)
 
 void tree_directions_schedule(struct tree_routing *routing)
 {
-    struct timer *timer = &routing->retry_timer;
     nanos delay =
         routing->buffer.packets.count ? RETRY_INTERVAL : 2 * routing->config->refresh_interval;
-    if (!timer_is_set(timer) || timer->due > node_now(routing->node) + delay)
-        node_set_timer(routing->node, timer, delay);
+    node_wake_by(routing->node, &routing->retry_timer, node_now(routing->node) + delay);
 }
 
 void tree_routing_cluster_changed(struct tree_routing *routing)
