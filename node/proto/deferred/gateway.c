@@ -166,11 +166,10 @@ static void consider(struct deferred *deferred, struct offer *offer)
         piece->best = *offer;
 }
 
-/* Weighs the offers of the next hops, of peers with news, and of one in `stride` of the others. */
-static void survey(struct deferred *deferred, size_t stride)
+/* The next hops, the peers with news, and one in `stride` of the others. Returns how many. */
+static size_t pick_peers(struct deferred *deferred, size_t stride, struct peer **picked)
 {
-    MAP_EACH (struct piece, piece, &deferred->pieces)
-        piece->best.kind = OFFER_NONE;
+    size_t count = 0;
     size_t turn = deferred->survey_round % stride;
     MAP_EACH (struct peer, peer, &deferred->peers) {
         bool wanted = turn == 0 || peer->is_next_hop || peer->changed;
@@ -178,7 +177,21 @@ static void survey(struct deferred *deferred, size_t stride)
         peer->is_next_hop = peer->changed = false;
         if (!wanted || !peer_is_usable(peer, node_now(deferred->node)))
             continue;
-        struct offers offers = offers_of(deferred, peer);
+        /* Fetching the advertisements one by one from memory costs more than weighing them. */
+        __builtin_prefetch(peer->connectivity);
+        __builtin_prefetch(peer->connectivity + peer->connectivity_size - 1);
+        picked[count++] = peer;
+    }
+    return count;
+}
+
+static void survey(struct deferred *deferred, size_t stride)
+{
+    MAP_EACH (struct piece, piece, &deferred->pieces)
+        piece->best.kind = OFFER_NONE;
+    struct peer *peers[DEFERRED_PEERS_MAX];
+    for (size_t i = 0, count = pick_peers(deferred, stride, peers); i < count; i++) {
+        struct offers offers = offers_of(deferred, peers[i]);
         for (struct offer offer; offers_next(&offers, &offer);)
             consider(deferred, &offer);
     }
