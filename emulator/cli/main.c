@@ -7,7 +7,7 @@
 #include "emulator/cli/command.h"
 #include "emulator/util/nearest.h"
 
-static const struct {
+static const struct subcommand {
     const char *name;
     int (*run)(int argc, char **argv);
     const char *summary;
@@ -43,21 +43,21 @@ static void print_usage(FILE *stream)
     fputs("\nEach command explains itself with --help. To begin: hopyard run line\n", stream);
 }
 
-static int run_command(int argc, char **argv)
+static const struct subcommand *find_command(const char *name)
 {
-    struct nearest nearest = {.word = argv[0]};
-    for (size_t i = 0; i < COUNT_OF(commands); i++) {
-        if (strcmp(argv[0], commands[i].name) == 0)
-            return commands[i].run(argc, argv);
-        nearest_offer(&nearest, commands[i].name);
-    }
-    return command_fail(EXIT_BAD_INPUT, "unknown command \"%s\"; %s", argv[0],
-                        *argv[0] == '-' ? "see hopyard --help" : nearest_hint(&nearest).text);
+    for (size_t i = 0; i < COUNT_OF(commands); i++)
+        if (strcmp(name, commands[i].name) == 0)
+            return &commands[i];
+    return NULL;
 }
 
-static bool asks_for_help(const char *word)
+static int refuse_command(const char *word)
 {
-    return !strcmp(word, "--help") || !strcmp(word, "-h") || !strcmp(word, "help");
+    struct nearest nearest = {.word = word};
+    for (size_t i = 0; i < COUNT_OF(commands); i++)
+        nearest_offer(&nearest, commands[i].name);
+    return command_fail(EXIT_BAD_INPUT, "unknown command \"%s\"; %s", word,
+                        *word == '-' ? "see hopyard --help" : nearest_hint(&nearest).text);
 }
 
 static int dispatch(int argc, char **argv)
@@ -66,14 +66,19 @@ static int dispatch(int argc, char **argv)
         print_usage(stderr);
         return EXIT_BAD_INPUT;
     }
-    if (!strcmp(argv[1], "help") && argc > 2 && !asks_for_help(argv[2]))
-        return run_command(2, (char *[]){argv[2], "--help", NULL});
-    if (asks_for_help(argv[1]))
+    const struct subcommand *command = find_command(argv[1]);
+    if (command)
+        return command->run(argc - 1, argv + 1);
+    bool help = !strcmp(argv[1], "help");
+    const struct subcommand *subject = help && argc > 2 ? find_command(argv[2]) : NULL;
+    if (subject)
+        return subject->run(2, (char *[]){argv[2], "--help", NULL});
+    if (help || !strcmp(argv[1], "--help") || !strcmp(argv[1], "-h"))
         print_usage(stdout);
     else if (!strcmp(argv[1], "--version") || !strcmp(argv[1], "-V"))
         puts("hopyard " HOPYARD_VERSION);
     else
-        return run_command(argc - 1, argv + 1);
+        return refuse_command(argv[1]);
     return EXIT_OK;
 }
 
