@@ -132,17 +132,22 @@ static void expect_agreement(json_t *real, json_t *simulated, const char *figure
                   ours, theirs);
 }
 
+/* An odd ring leaves no choice of relays or paths. On a grid, chance moves TC traffic twofold. */
 Test(netns_air, the_two_engines_agree_on_a_shared_channel)
 {
     json_t *real = lab_run(
         "protocol: olsr\n"
         "options: {olsr: {hello-interval: 200ms, tc-interval: 400ms, route-interval: 100ms,\n"
         "                 hold-intervals: 6}}\n"
-        "duration: 4s\n"
+        "duration: 5s\n"
         "radio: {profile: 80211g}\n"
-        "groups: [{name: n, count: 9, placement: grid, area: {width: 600, height: 600}}]\n"
-        "traffic: [{from: any, to: any, count: 6, start: 2.5s..2.6s, stop: 3.9s, interval: "
-        "50ms}]\n");
+        "nodes: [a, b, c, d, e, f, g]\n"
+        "links: [{between: [a, b]}, {between: [b, c]}, {between: [c, d]}, {between: [d, e]},\n"
+        "        {between: [e, f]}, {between: [f, g]}, {between: [g, a]}]\n"
+        "traffic: [{from: a, to: d, start: 3.5s, stop: 4.9s, interval: 40ms},\n"
+        "          {from: c, to: f, start: 3.51s, stop: 4.9s, interval: 40ms},\n"
+        "          {from: b, to: f, start: 3.52s, stop: 4.9s, interval: 40ms},\n"
+        "          {from: g, to: e, start: 3.53s, stop: 4.9s, interval: 40ms}]\n");
     json_t *simulated = simulate();
     expect_agreement(real, simulated, "data.sent", 0);
     expect_agreement(real, simulated, "data.delivery_ratio", 0.03);
