@@ -3,13 +3,14 @@
 # make deb        builds a Debian package in build/, without root
 # make demo       sets up, then compares three protocols on the campus, in about a minute
 # make reproduce  runs the papers' experiments into docs/reproduction.md; reproduce-short is quick
+# make bench      sets up, then measures Hopyard beside Mininet, ns-2 and ns-3; bench-small tries it
 # make test       sets up, then runs every test, plain and under ASan and UBSan
 # make test-web   sets up, then tests the dashboard and the report in headless Chromium
 # make test-daemons  sets up, then tests babeld, BIRD and network tools inside a mesh
 # make test-netem sets up, then tests the netem medium, in a guest if this kernel lacks netem
 # make test-cluster  sets up, then tests sweeps through GNU parallel and a one-machine Slurm
 # make test-package  sets up, then tests the package, make install, man pages and completion
-# make test-tools sets up, then tests the tool behind make reproduce
+# make test-tools sets up, then tests the tools behind make reproduce and make bench
 # make fuzz       sets up, then fuzzes each protocol and parser for FUZZ_SECONDS; FUZZ=NAME picks one
 # make lint       checks layout, warnings and scripts
 #

@@ -30,11 +30,6 @@ static json_t *check_at(const char *time)
     return scratch_parse_json(command->out);
 }
 
-static void expect_text(const char *text, const char *part)
-{
-    cr_expect_not_null(strstr(text, part), "no \"%s\" in:\n%s", part, text);
-}
-
 Test(check, json_has_the_counts_and_each_node)
 {
     json_t *root = check_at("0");
@@ -65,24 +60,24 @@ Test(check, the_description_counts_packets_and_warnings_go_to_standard_error)
         command_execute(HOPYARD("check", "s.yaml", "-p", "olsr", "--seed", "7", "--duration", "65s",
                                 "--set", "expect=[data.delivry > 0]"));
     cr_expect_eq(command->status, 0);
-    expect_text(command->out, "protocol    olsr");
-    expect_text(command->out, "seed        7");
-    expect_text(command->out, "3, offering 15 packets from 10.0s to 18.0s");
-    expect_text(command->err, "warning: s.yaml:10: 1 of 2 events come after the end");
-    expect_text(command->err, "warning: the network is in 2 parts");
-    expect_text(command->err, "\"data.delivry\" is not a number in the summary of olsr");
+    EXPECT_TEXT(command->out, "protocol    olsr");
+    EXPECT_TEXT(command->out, "seed        7");
+    EXPECT_TEXT(command->out, "3, offering 15 packets from 10.0s to 18.0s");
+    EXPECT_TEXT(command->err, "warning: s.yaml:10: 1 of 2 events come after the end");
+    EXPECT_TEXT(command->err, "warning: the network is in 2 parts");
+    EXPECT_TEXT(command->err, "\"data.delivry\" is not a number in the summary of olsr");
 }
 
 Test(check, a_range_that_leaves_the_nodes_alone_is_warned_about)
 {
-    expect_text(command_execute(HOPYARD("check", "grid", "--set", "radio.range=25m"))->err,
+    EXPECT_TEXT(command_execute(HOPYARD("check", "grid", "--set", "radio.range=25m"))->err,
                 "25 of 25 nodes have no neighbour");
 }
 
 Test(check, a_trace_by_itself_says_what_was_assumed)
 {
     scratch_write("trace", "$node_(0) set X_ 1\n$node_(1) set X_ 2\n");
-    expect_text(command_execute(HOPYARD("check", "trace"))->err,
+    EXPECT_TEXT(command_execute(HOPYARD("check", "trace"))->err,
                 "note: assumed a duration of 120s");
 }
 
@@ -106,11 +101,11 @@ Test(check, bad_input_and_bad_usage_exit_with_2_and_print_nothing_else)
         struct command *command = command_execute(mistakes[i].arguments);
         cr_expect_eq(command->status, 2);
         cr_expect_str_empty(command->out);
-        expect_text(command->err, mistakes[i].message);
+        EXPECT_TEXT(command->err, mistakes[i].message);
     }
 }
 
 Test(check, help_lists_the_bundled_scenarios)
 {
-    expect_text(command_execute(HOPYARD("help", "check"))->out, " two-rooms");
+    EXPECT_TEXT(command_execute(HOPYARD("help", "check"))->out, " two-rooms");
 }

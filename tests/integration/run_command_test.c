@@ -6,6 +6,7 @@
 #include <sys/resource.h>
 
 #include "tests/support/reference.h"
+#include "tests/support/sweeps.h"
 
 #define SIM(...) command_execute(HOPYARD("run", "--engine", "sim", __VA_ARGS__))
 
@@ -31,20 +32,13 @@ static bool same_file(const char *first, const char *second)
     return command_execute(ARGUMENTS("diff", "-r", first, second))->status == 0;
 }
 
-/* The cells of a column, each followed by a space. Cells with commas are not handled. */
+/* The cells of a column, each followed by a space. */
 static const char *column(const char *file, const char *name)
 {
-    const char *text = scratch_read(file);
-    const char *heading = scratch_format(",%.*s,", (int)strcspn(text, "\n"), text);
-    const char *found = strstr(heading, scratch_format(",%s,", name));
-    cr_assert(found, "%s has no column %s", file, name);
+    json_t *rows = sweeps_read_csv(file);
     const char *cells = "";
-    for (const char *row = strchr(text, '\n') + 1; *row; row = strchr(row, '\n') + 1) {
-        const char *cell = row;
-        for (const char *c = heading; c < found; c++)
-            cell += *c == ',' ? strcspn(cell, ",") + 1 : 0;
-        cells = scratch_format("%s%.*s ", cells, (int)strcspn(cell, ",\n"), cell);
-    }
+    for (size_t row = 0; row < json_array_size(rows); row++)
+        cells = scratch_format("%s%s ", cells, sweeps_cell(rows, row, name));
     return cells;
 }
 

@@ -59,7 +59,11 @@ struct command *command_execute(const char *const *arguments);
 /* Waits for the command, asserts its status, expects `message` among its errors, and returns it. */
 struct command *command_expect(struct command *command, int status, const char *message);
 
-#define EXPECT_TEXT(text, part) cr_expect(strstr(text, part), "no '%s' in: %s", part, text)
+#define EXPECT_TEXT(text, part)                                            \
+    do {                                                                   \
+        const char *whole_ = (text), *part_ = (part);                      \
+        cr_expect(strstr(whole_, part_), "no '%s' in: %s", part_, whole_); \
+    } while (0)
 
 size_t lines_in(const char *text);
 

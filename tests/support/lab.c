@@ -9,6 +9,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "tests/support/sweeps.h"
+
 enum {
     CHILD_PATIENCE_S = 120,
     REAL_TIME_NICENESS = -15,
@@ -211,15 +213,5 @@ pid_t lab_new_namespace(pid_t beside)
 
 double lab_cell(const char *name, unsigned row, const char *column)
 {
-    const char *heading = scratch_read(name);
-    const char *value = heading;
-    for (unsigned i = 0; i <= row; i++)
-        value += strcspn(value, "\n") + 1;
-    while (strcspn(heading, ",\n") != strlen(column) ||
-           strncmp(heading, column, strlen(column)) != 0) {
-        heading += strcspn(heading, ",\n");
-        cr_assert_eq(*heading++, ',', "%s has no column %s", name, column);
-        value += strcspn(value, ",") + 1;
-    }
-    return strtod(value, NULL);
+    return strtod(sweeps_cell(sweeps_read_csv(name), row, column), NULL);
 }

@@ -35,7 +35,7 @@ struct command *lab_start(const char *yaml, const char *speed);
 /* Asserts that sent = delivered + in flight + drops. */
 void lab_check_accounts(json_t *summary);
 
-/* A number in a CSV file without quoted fields. Rows count from 0, below the header. */
+/* A number in a CSV file. Rows count from 0, below the header. */
 double lab_cell(const char *name, unsigned row, const char *column);
 
 #define LAB_NOBODY 65534
