@@ -41,8 +41,9 @@ Test(aodv, wireshark_finds_each_message_and_nothing_malformed)
                      json_number_at(control, scratch_format("by_type.%s.packets", types[i])), "%s",
                      types[i]);
     }
-    cr_expect_eq(frames[COUNT_OF(types)], json_number_at(control, "tx_packets"));
-    cr_expect_eq(frames[COUNT_OF(types) + 1], 0);
+    size_t all = frames[COUNT_OF(types)], malformed = frames[COUNT_OF(types) + 1];
+    cr_expect_eq(all, json_number_at(control, "tx_packets"));
+    cr_expect_eq(malformed, 0);
 }
 
 /* The flow outlasts the route's first lifetime of 2 s, so the kernel's forwarding must renew it. */

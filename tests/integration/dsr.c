@@ -34,7 +34,8 @@ Test(dsr, wireshark_finds_each_option_with_its_fields_and_nothing_malformed)
     reference_count_frames(filters, COUNT_OF(filters), frames);
     for (size_t i = 0; i < COUNT_OF(filters); i++)
         cr_expect_gt(frames[i], 0, "%s", filters[i]);
-    cr_expect_eq(frames[COUNT_OF(filters) - 1],
+    size_t faultless = frames[COUNT_OF(filters) - 1];
+    cr_expect_eq(faultless,
                  json_number_at(scratch_read_json("out/summary.json"), "radio.tx_frames"));
 }
 
