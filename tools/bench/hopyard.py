@@ -38,11 +38,16 @@ def scenario(name: str, *settings: str) -> list[str]:
     return [str(SCENARIOS / f"{name}.yaml"), *(f"--set={setting}" for setting in settings)]
 
 
-def read_summary(finished: Finished) -> Summary:
+def parse_summary(finished: Finished) -> Summary:
     try:
         summary: Summary = json.loads(finished.out)
     except ValueError:
         raise finished.complaint() from None
+    return summary
+
+
+def read_summary(finished: Finished) -> Summary:
+    summary = parse_summary(finished)
     host = summary["host"]
     if not host["valid"]:
         raise Failed(f"an invalid run, with lag_ms_p99 {host['lag_ms_p99']} and "
@@ -78,12 +83,16 @@ class Hopyard:
         return WeighedRun(run.wall_s, run.cpu_s, run.summary, 1024 * int(finished.err.split()[-1]))
 
     def bring_up(self, arguments: list[str]) -> BringUp:
-        """The duration only ends a mesh that this process did not live to take down."""
+        """The duration only ends a mesh that this process did not live to take down.
+
+        `up` succeeds only when every daemon runs. Whether the host then keeps real time for the
+        moment until `down` says nothing about either time, so the run need not be valid.
+        """
         name = f"bench-{os.getpid()}"
         up = timing.succeed([self.program, "up", *arguments, "--name", name, "--duration", "30s",
                              "--force", "-o", self.folder])
         down = timing.execute([self.program, "down", name, "--json"])
-        return BringUp(up.wall_s, down.wall_s, read_summary(down))
+        return BringUp(up.wall_s, down.wall_s, parse_summary(down))
 
     def world(self, arguments: list[str], at_s: float = 0) -> Summary:
         command: Command = [self.program, "check", *arguments, "--json", "--at", str(at_s)]
