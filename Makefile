@@ -11,6 +11,7 @@
 # make test-cluster  sets up, then tests sweeps through GNU parallel and a one-machine Slurm
 # make test-package  sets up, then tests the package, make install, man pages and completion
 # make test-tools sets up, then tests the tools behind make reproduce and make bench
+# make bench      sets up, then measures Hopyard beside Mininet, ns-2 and ns-3
 # make fuzz       sets up, then fuzzes each protocol and parser for FUZZ_SECONDS; FUZZ=NAME picks one
 # make lint       checks layout, warnings and scripts
 #
@@ -176,7 +177,7 @@ $(BUILD)/tidy/%.ok: %.c $(BUILD)/obj/%.o .clang-tidy
 tidy: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(call sources,$(or $(ONLY),node emulator examples tests)))
 
 lint: node_modules/.package-lock.json
-	clang-format --dry-run --Werror $(C_FILES)
+	@clang-format --dry-run --Werror $(C_FILES)
 	shellcheck $(SCRIPTS)
 	luacheck --quiet tools/wireshark examples
 	node_modules/.bin/eslint emulator/web/page tests/web

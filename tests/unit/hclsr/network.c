@@ -98,9 +98,10 @@ Test(hclsr_network, a_settled_hierarchy_stays_as_it_is_and_outlives_its_top_head
 /* The paper's smallest network with all its flows at once, on a radio that can carry them. */
 static struct mesh *run_paper(const char *levels)
 {
-    struct mesh *mesh = MESH(.protocol = "hclsr", .source = "hclsr-paper",
-                             .sets = {levels, "radio.profile=ideal", "radio.link-feedback=true",
-                                      "traffic.0.start=50s", "traffic.0.interval=500ms", "scale-to=100"});
+    struct mesh *mesh =
+        MESH(.protocol = "hclsr", .source = "hclsr-paper",
+             .sets = {levels, "radio.profile=ideal", "radio.link-feedback=true",
+                      "traffic.0.start=50s", "traffic.0.interval=500ms", "scale-to=100"});
     mesh_run(mesh, 90 * SECOND);
     struct tally tally = mesh_tally(mesh, 0);
     cr_expect_gt(tally.deliverable, 1000);
