@@ -11,7 +11,6 @@
 # make test-cluster  sets up, then tests sweeps through GNU parallel and a one-machine Slurm
 # make test-package  sets up, then tests the package, make install, man pages and completion
 # make test-tools sets up, then tests the tools behind make reproduce and make bench
-# make bench      sets up, then measures Hopyard beside Mininet, ns-2 and ns-3
 # make fuzz       sets up, then fuzzes each protocol and parser for FUZZ_SECONDS; FUZZ=NAME picks one
 # make lint       checks layout, warnings and scripts
 #
