@@ -30,9 +30,12 @@ static struct glance glance_at(const struct run *run)
 
 static void print_clock(const struct progress *progress, nanos now, double speed)
 {
-    fprintf(stderr, "%lld/%.0f s, speed %s", (long long)(now / SECOND),
-            nanos_to_seconds(progress->runs[0]->scenario->duration),
-            figure_format(FIGURE_REAL, speed).text);
+    fprintf(stderr, "%lld/%.0f s, ", (long long)(now / SECOND),
+            nanos_to_seconds(progress->runs[0]->scenario->duration));
+    if (now == 0)
+        fputs("starting", stderr);
+    else
+        fprintf(stderr, "speed %s", figure_format(FIGURE_REAL, speed).text);
 }
 
 static void print_lines(const struct progress *progress, nanos now, double speed)
