@@ -7,6 +7,8 @@
 #include "emulator/util/text.h"
 #include "node/core/quantity.h"
 
+#define HALF_A_DAY (12 * 3600 * SECOND)
+
 static const char *const field_names[FIELD_COUNT] = {"time", "node", "x", "y", "z"};
 
 struct table {
@@ -16,6 +18,8 @@ struct table {
     char mark;                  /* the decimal mark, or 0 if no number shows it */
     size_t mark_line;
     size_t ignored_rows;
+    nanos last_clock; /* the latest row's time of day */
+    bool passed_midnight;
 };
 
 static bool recognise(const char *text)
@@ -155,11 +159,28 @@ static bool read_number(struct table *table, enum csv_field field, struct span c
     return true;
 }
 
+/* Rows may come in any order, so this is only a suspicion. */
+static void watch_for_midnight(struct table *table, nanos time)
+{
+    bool undated = table->last_clock < 2 * HALF_A_DAY;
+    if (undated && table->last_clock - time > HALF_A_DAY && !table->passed_midnight) {
+        table->passed_midnight = true;
+        importer_warn(table->importer,
+                      "the clock goes back by over 12 hours, which is read as "
+                      "earlier that day; a trace that passes midnight needs dates");
+    }
+    table->last_clock = time;
+}
+
 static bool read_time(struct table *table, struct span cell, nanos *time)
 {
     double seconds = 0;
-    if (span_has_any(cell, ":"))
-        return samples_read_time(table->importer, cell, time);
+    if (span_has_any(cell, ":")) {
+        if (!samples_read_time(table->importer, cell, time))
+            return false;
+        watch_for_midnight(table, *time);
+        return true;
+    }
     return read_number(table, FIELD_TIME, cell, &seconds) &&
            samples_time_from_seconds(table->importer, seconds, time);
 }

@@ -127,9 +127,13 @@ static bool is_followed_by_data(const struct csv_header *header)
 {
     struct csv_scanner rows = header->rows;
     struct csv_row row;
-    return csv_next_row(&rows, &row) && row.count >= 3 && *span_trim(row.text).start != '#' &&
-           (starts_with_digit(csv_cell(&row, header->columns[FIELD_X].index)) ||
-            starts_with_digit(csv_cell(&row, header->columns[FIELD_Y].index)));
+    if (!csv_next_row(&rows, &row) || row.count < 3 || *span_trim(row.text).start == '#')
+        return false;
+    /* As under "# t x y" in a BonnMotion file. */
+    bool waypoints = rows.delimiter == ' ' && header->columns[FIELD_NODE].index == NO_COLUMN &&
+                     row.count > header->column_count;
+    return !waypoints && (starts_with_digit(csv_cell(&row, header->columns[FIELD_X].index)) ||
+                          starts_with_digit(csv_cell(&row, header->columns[FIELD_Y].index)));
 }
 
 static bool try_header(struct csv_scanner at, struct csv_header *header)

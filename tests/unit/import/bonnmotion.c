@@ -43,6 +43,13 @@ Test(import_bonnmotion, only_the_header_j_or_z_mean_3d)
     cr_expect_eq(imported_position(imported_text("#3D\n" EITHER), "n0", 9).z, 6);
 }
 
+Test(import_bonnmotion, a_comment_that_names_the_fields_does_not_make_a_table)
+{
+    expect_position(imported_text("# t x y\n0 0 0 10 30 40\n"), "n0", 5, 15, 20);
+    /* This may as well be one node's path as two nodes at rest. */
+    expect_refusal("# t x y\n0 0 0\n10 30 40\n", "no \"node\" column");
+}
+
 Test(import_bonnmotion, missing_nodes_are_noticed)
 {
     scratch_write("t.params", "nn=5");

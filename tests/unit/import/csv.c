@@ -68,6 +68,16 @@ Test(import_csv, guesses_are_stated)
     expect_position(trace, "a", 5, 9, 0);
 }
 
+Test(import_csv, a_clock_that_seems_to_pass_midnight_is_pointed_out)
+{
+    const char *const warning = "input:3: the clock goes back";
+    cr_expect(imported_warning(imported_text(HEADER "23:59:55,a,0,0\n00:00:05,a,9,0\n"), warning));
+    cr_expect_not(
+        imported_warning(imported_text(HEADER "12:00:00,a,0,0\n08:00:00,a,9,0\n"), warning));
+    cr_expect_not(imported_warning(
+        imported_text(HEADER "2024-03-01 23:59:55,a,0,0\n2024-03-01 00:00:05,a,9,0\n"), warning));
+}
+
 Test(import_csv, a_number_that_reads_two_ways_is_refused)
 {
     expect_refusal("time;node;x;y\n0;a;1.234;5\n", "input:2: x is \"1.234\", and no number");
