@@ -114,6 +114,11 @@ static void stop(void *instance)
     memory_free(tora);
 }
 
+static void publish_table_size(struct tora *tora)
+{
+    node_set_table_size(tora->node, tora_router_table_size(tora->router));
+}
+
 static void receive(void *instance, const struct datagram *datagram)
 {
     struct tora *tora = instance;
@@ -123,7 +128,7 @@ static void receive(void *instance, const struct datagram *datagram)
         tora_data_receive(tora, datagram->peer, &data);
     else if (read_control(datagram, &packet))
         imep_receive(tora_router_imep(tora->router), datagram->peer, &packet);
-    node_set_table_size(tora->node, tora_router_table_size(tora->router));
+    publish_table_size(tora);
 }
 
 static void route_packet(void *instance, const uint8_t *packet, size_t size)
@@ -132,6 +137,7 @@ static void route_packet(void *instance, const uint8_t *packet, size_t size)
     struct ip_packet parsed;
     if (node_must_route(tora->node, packet, size, &parsed))
         tora_data_forward(tora, 0, &(struct tora_data){0, packet, parsed.size, parsed.destination});
+    publish_table_size(tora);
 }
 
 static void link_failed(void *instance, ipv4 neighbour, const uint8_t *packet, size_t size)

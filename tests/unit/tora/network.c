@@ -85,6 +85,15 @@ Test(tora_network, the_state_shows_the_height_and_the_direction_of_each_link)
     memory_free(text);
 }
 
+Test(tora_network, a_node_that_hears_nobody_counts_the_destination_that_it_seeks)
+{
+    START(graph_line(2), NULL);
+    mesh_cut(mesh, 0, 1);
+    mesh_send(mesh, 1, 0, 64);
+    mesh_run(mesh, SECOND);
+    cr_expect_eq(mesh_node(mesh, 1)->stats->table_size, 1);
+}
+
 Test(tora_network, a_broken_link_is_mended_by_reversal_with_no_new_query)
 {
     START(graph_ring(9), LINK_FEEDBACK);
