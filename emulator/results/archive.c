@@ -102,5 +102,5 @@ uint64_t archive_drops(const struct archive *archive, uint32_t node)
 bool archive_check(const struct archive *archive, struct error *error)
 {
     return !archive || (fflush(archive->timeline) == 0 && !ferror(archive->timeline)) ||
-           error_set(error, "timeline.csv is left out: its oldest rows could not be written");
+           error_set(error, "timeline.csv is left out: its oldest rows could not be kept");
 }

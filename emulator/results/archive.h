@@ -42,5 +42,5 @@ void archive_trim(struct run *run);
 struct tally archive_flow(const struct archive *archive, uint32_t flow);
 uint64_t archive_drops(const struct archive *archive, uint32_t node);
 
-/* Whether every row has reached the file. */
+/* Whether the file has failed in no write or read. */
 bool archive_check(const struct archive *archive, struct error *error);

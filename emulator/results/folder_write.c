@@ -19,6 +19,20 @@ static bool write_sheet(const char *folder, const char *name,
     return output_file_commit(&file, error);
 }
 
+/* Its oldest rows may come from the archive's file, which can fail on the way in or out. */
+static bool write_timeline(const char *folder, const struct run *run, struct error *error)
+{
+    struct output_file file;
+    if (!archive_check(run->archive, error) ||
+        !output_file_open(&file, folder, "timeline.csv", error))
+        return false;
+    sheet_write_timeline(file.stream, run);
+    if (archive_check(run->archive, error))
+        return output_file_commit(&file, error);
+    output_file_discard(&file);
+    return false;
+}
+
 static bool write_replay(const char *folder, const struct recorder *recorder, struct error *error)
 {
     json_t *replay = recorder_export_whole(recorder);
@@ -36,8 +50,7 @@ bool folder_write_run(struct result_folder *folder, const struct run *run, const
     bool ok = summary_save(summary, path, "summary.json", error);
     ok &= write_sheet(path, "flows.csv", sheet_write_flows, run, ok ? error : &later);
     ok &= write_sheet(path, "nodes.csv", sheet_write_nodes, run, ok ? error : &later);
-    ok &= archive_check(run->archive, ok ? error : &later) &&
-          write_sheet(path, "timeline.csv", sheet_write_timeline, run, ok ? error : &later);
+    ok &= write_timeline(path, run, ok ? error : &later);
     /* After the figures, as it copies imported files of any size. */
     ok &= scenario_save(run->scenario, run->protocol, path, ok ? error : &later);
     if (!run->recorder)

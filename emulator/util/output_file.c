@@ -77,6 +77,12 @@ bool output_file_commit(struct output_file *file, struct error *error)
     return finish(file, cause, error);
 }
 
+void output_file_discard(struct output_file *file)
+{
+    fclose(file->stream);
+    finish(file, ECANCELED, &(struct error){0});
+}
+
 static bool copy_and_commit(FILE *from, const char *path, struct output_file *copy,
                             struct error *error)
 {
@@ -86,8 +92,7 @@ static bool copy_and_commit(FILE *from, const char *path, struct output_file *co
     if (!ferror(from))
         return output_file_commit(copy, error);
     int cause = errno ? errno : EIO;
-    fclose(copy->stream);
-    finish(copy, cause, error);
+    output_file_discard(copy);
     return error_set(error, "cannot read %s: %s", path, strerror(cause));
 }
 

@@ -23,6 +23,9 @@ bool output_file_open_path(struct output_file *file, const char *path, struct er
 /* Closes the file. If any write failed, it reports that and leaves the old file as it was. */
 bool output_file_commit(struct output_file *file, struct error *error);
 
+/* Closes the file, and leaves the old one as it was. */
+void output_file_discard(struct output_file *file);
+
 /* Writes all of `from`, which is the file at `path`, and closes it. It is NULL if fopen failed. */
 bool output_file_copy(FILE *from, const char *path, const char *folder, const char *name,
                       struct error *error);

@@ -1,8 +1,12 @@
 /* A run that forgets its past must report what one that remembers does. */
 #include <criterion/criterion.h>
+#include <fcntl.h>
 #include <math.h>
+#include <string.h>
+#include <unistd.h>
 
 #include "emulator/results/archive.h"
+#include "emulator/results/folder.h"
 #include "emulator/results/sheets.h"
 #include "tests/support/command.h"
 #include "tests/support/mesh.h"
@@ -76,4 +80,22 @@ Test(archive, limiting_packets_changes_no_figure_but_the_percentiles)
 Test(archive, limiting_seconds_changes_no_figure_but_the_percentiles)
 {
     expect_same_results(run_trimmed(SIZE_MAX, 300));
+}
+
+Test(archive, a_timeline_whose_oldest_rows_cannot_be_read_is_left_out)
+{
+    struct mesh *mesh = run_trimmed(SIZE_MAX, 300);
+    struct error error;
+    cr_assert(archive_check(mesh->run->archive, &error));
+    int unreadable = open("/dev/null", O_WRONLY | O_CLOEXEC);
+    dup2(unreadable, fileno(mesh->run->archive->timeline));
+    close(unreadable);
+    json_t *summary = summarise(mesh);
+    struct result_folder folder = {.path = (char *)scratch_folder()};
+    cr_expect_not(folder_write_run(&folder, mesh->run, summary, &error));
+    cr_expect(strstr(error.text, "timeline.csv is left out"), "%s", error.text);
+    cr_expect_neq(access(scratch_path("timeline.csv"), F_OK), 0);
+    cr_expect_eq(access(scratch_path("flows.csv"), F_OK), 0);
+    json_decref(summary);
+    discard(mesh);
 }
