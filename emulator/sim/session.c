@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "emulator/sim/heap.h"
 #include "emulator/sim/sim.h"
 #include "node/linux/shared_clock.h"
 #include "node/linux/stopwatch.h"
@@ -28,7 +29,9 @@ static nanos race(struct session *session, struct lane *lanes, nanos duration)
     nanos reported = 0;
     nanos reported_real = stopwatch_now();
     nanos started = reported_real;
+    struct heap heap = {0};
     while (now < duration) {
+        heap_advise(&heap);
         now = MIN(now + turn_length(session->speed), duration);
         if (session->speed > 0) {
             struct timespec due = timespec_of(started + (nanos)((double)now / session->speed));

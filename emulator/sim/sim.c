@@ -26,6 +26,10 @@ static void wake(void *context)
 {
     struct sim_node *host = context;
     struct node *node = sim_enter(host);
+    ARRAY_EACH (frame, &host->inbox)
+        memory_prefetch(*frame, sizeof **frame);
+    ARRAY_EACH (frame, &host->inbox)
+        memory_prefetch((*frame)->bytes, (*frame)->size);
     ARRAY_EACH (frame, &host->inbox) {
         struct datagram datagram = frame_datagram(*frame);
         node_receive(node, &datagram);

@@ -72,6 +72,17 @@ static inline void *map_get(const struct map *map, uint64_t key)
     return entry ? map_value_at(map, entry - 1) : NULL;
 }
 
+/* For a small map that is about to be used all over. */
+static inline void map_prefetch(const struct map *map)
+{
+    memory_prefetch(map->slots, sizeof *map->slots * 2 * map->capacity);
+    memory_prefetch(map->keys, sizeof *map->keys * map->count);
+    memory_prefetch(map->values, (size_t)map->value_size * map->count);
+}
+
+/* For a large map in which these keys are about to be looked up. */
+void map_prefetch_keys(const struct map *map, const uint32_t *keys, size_t count);
+
 static inline void *map_before(const struct map *map, const void *value)
 {
     if (!value)

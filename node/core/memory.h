@@ -22,3 +22,16 @@ __attribute__((returns_nonnull)) void *memory_copy(struct memory *account, const
 
 /* Takes NULL, or a block from this header. Never pass such a block to free(). */
 void memory_free(void *block);
+
+/*
+ * Asks the processor for bytes that will soon be read. A node among thousands wakes to a cache that
+ * holds nothing of its own, and fetching many lines at once takes little longer than fetching one.
+ */
+static inline void memory_prefetch(const void *bytes, size_t size)
+{
+    enum {
+        CACHE_LINE = 64
+    };
+    for (size_t at = 0; at < size; at += CACHE_LINE)
+        __builtin_prefetch((const char *)bytes + at);
+}

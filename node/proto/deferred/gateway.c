@@ -77,7 +77,7 @@ static bool path_has(const struct gateway_entry *entry, ipv4 leader)
 }
 
 /* Turns a peer's entry into this node's. False if it is of no use here. */
-static bool extend_entry(const struct offers *offers, struct offer *offer)
+static inline bool extend_entry(const struct offers *offers, struct offer *offer)
 {
     struct deferred *deferred = offers->deferred;
     struct gateway_entry *entry = &offer->entry;
@@ -99,7 +99,7 @@ static bool extend_entry(const struct offers *offers, struct offer *offer)
     return entry->path_length < DEFERRED_PATH_MAX;
 }
 
-static bool offers_next(struct offers *offers, struct offer *offer)
+static inline bool offers_next(struct offers *offers, struct offer *offer)
 {
     offer->peer = offers->peer;
     if (offers->direct_due) {
@@ -177,9 +177,7 @@ static size_t pick_peers(struct deferred *deferred, size_t stride, struct peer *
         peer->is_next_hop = peer->changed = false;
         if (!wanted || !peer_is_usable(peer, node_now(deferred->node)))
             continue;
-        /* Fetching the advertisements one by one from memory costs more than weighing them. */
-        __builtin_prefetch(peer->connectivity);
-        __builtin_prefetch(peer->connectivity + peer->connectivity_size - 1);
+        memory_prefetch(peer->connectivity, peer->connectivity_size);
         picked[count++] = peer;
     }
     return count;

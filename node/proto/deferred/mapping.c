@@ -123,32 +123,46 @@ static void age_mapping(struct deferred *deferred, ipv4 address, const struct pi
         map_to(deferred, address, mapping, largest);
 }
 
-/* Maps those of the addresses that the piece lists, and keeps the others. */
-static void map_members(struct deferred *deferred, address_array *addresses,
-                        const struct piece *piece)
+/* A search of the pieces' lists for some addresses. */
+struct search {
+    const address_array *sought;     /* ascending */
+    bool found[ADDRESS_SET_MAX];     /* by position in `sought` */
+    bool suspected[ADDRESS_SET_MAX]; /* by remainder: rules out most other addresses at a glance */
+};
+
+/* Maps those of the addresses sought that this piece is the first to list. */
+static void map_members(struct deferred *deferred, struct search *search, const struct piece *piece)
 {
-    const address_array members = piece->members.addresses;
-    size_t kept = 0, next = 0;
-    ARRAY_EACH (address, addresses) {
-        while (next < members.count && members.items[next] < *address)
+    const address_array sought = *search->sought, members = piece->members.addresses;
+    size_t next = 0;
+    ARRAY_EACH (member, &members) {
+        if (!search->suspected[*member % ADDRESS_SET_MAX])
+            continue;
+        while (next < sought.count && sought.items[next] < *member)
             next++;
-        if (next < members.count && members.items[next] == *address)
-            map_listed(deferred, *address, piece);
-        else
-            addresses->items[kept++] = *address;
+        if (next < sought.count && sought.items[next] == *member && !search->found[next]) {
+            search->found[next] = true;
+            map_listed(deferred, *member, piece);
+        }
     }
-    addresses->count = kept;
 }
 
-/* Uses up the addresses, which are ascending. */
-static void reconsider(struct deferred *deferred, address_array *addresses,
+/* The addresses are ascending, and at most ADDRESS_SET_MAX. */
+static void reconsider(struct deferred *deferred, const address_array *addresses,
                        const struct piece_order *order)
 {
-    for (size_t i = 0; i < order->count; i++)
-        map_members(deferred, addresses, order->pieces[i]);
+    if (!addresses->count)
+        return;
+    map_prefetch_keys(&deferred->mappings, addresses->items, addresses->count);
+    map_prefetch_keys(&deferred->node->routes.routes, addresses->items, addresses->count);
+    struct search search = {.sought = addresses};
     ARRAY_EACH (address, addresses)
-        age_mapping(deferred, *address, order);
-    ARRAY_FREE(addresses);
+        search.suspected[*address % ADDRESS_SET_MAX] = true;
+    for (size_t i = 0; i < order->count; i++)
+        map_members(deferred, &search, order->pieces[i]);
+    for (size_t i = 0; i < addresses->count; i++)
+        if (!search.found[i])
+            age_mapping(deferred, addresses->items[i], order);
 }
 
 static int compare_addresses(const void *left, const void *right)
@@ -167,6 +181,7 @@ static void reconsider_all(struct deferred *deferred, const struct piece_order *
         qsort(mapped.items, mapped.count, sizeof *mapped.items, compare_addresses);
     deferred->all_doubted = false;
     reconsider(deferred, &mapped, order);
+    ARRAY_FREE(&mapped);
     for (size_t i = 0; i < order->count && !deferred->all_doubted; i++)
         ARRAY_EACH (address, &order->pieces[i]->members.addresses)
             if (!map_get(&deferred->mappings, *address))

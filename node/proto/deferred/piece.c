@@ -3,32 +3,9 @@
 
 #include "node/proto/deferred/state.h"
 
-struct piece_name deferred_own_name(const struct deferred *deferred, unsigned level)
-{
-    ipv4 leader = deferred->own[level].leader;
-    return (struct piece_name){
-        .view = cluster_raise(deferred->node->cluster, deferred_level(deferred) - level),
-        .leader = leader ? leader : deferred->node->address,
-    };
-}
-
-static bool is_own(const struct deferred *deferred, struct piece_name name)
-{
-    unsigned level = cluster_level(name.view);
-    return level <= deferred_level(deferred) &&
-           piece_key(name) == piece_key(deferred_own_name(deferred, level));
-}
-
 struct own_piece *deferred_own_piece(struct deferred *deferred, struct piece_name name)
 {
-    return is_own(deferred, name) ? &deferred->own[cluster_level(name.view)] : NULL;
-}
-
-bool deferred_piece_is_foreign(const struct deferred *deferred, struct piece_name name)
-{
-    return name.view && cluster_level(name.view) <= deferred_level(deferred) &&
-           cluster_contains(cluster_raise(name.view, 1), deferred->node->cluster) &&
-           !is_own(deferred, name);
+    return deferred_piece_is_own(deferred, name) ? &deferred->own[cluster_level(name.view)] : NULL;
 }
 
 static uint16_t unused_group(const struct deferred *deferred)
@@ -247,6 +224,8 @@ void deferred_update(void *context)
 {
     struct deferred *deferred = context;
     nanos now = node_now(deferred->node);
+    map_prefetch(&deferred->pieces);
+    olsr_prefetch(deferred->olsr);
     node_cancel_timer(deferred->node, &deferred->update_timer);
     deferred_peers_expire(deferred, now);
     expire_departed(deferred);

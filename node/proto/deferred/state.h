@@ -120,6 +120,31 @@ static inline unsigned deferred_level(const struct deferred *deferred)
     return cluster_level(deferred->node->cluster);
 }
 
+static inline struct piece_name deferred_own_name(const struct deferred *deferred, unsigned level)
+{
+    ipv4 leader = deferred->own[level].leader;
+    return (struct piece_name){
+        .view = cluster_raise(deferred->node->cluster, deferred_level(deferred) - level),
+        .leader = leader ? leader : deferred->node->address,
+    };
+}
+
+static inline bool deferred_piece_is_own(const struct deferred *deferred, struct piece_name name)
+{
+    unsigned level = cluster_level(name.view);
+    return level <= deferred_level(deferred) &&
+           piece_key(name) == piece_key(deferred_own_name(deferred, level));
+}
+
+/* Whether a piece with this name could be one of this node's destinations. */
+static inline bool deferred_piece_is_foreign(const struct deferred *deferred,
+                                             struct piece_name name)
+{
+    return name.view && cluster_level(name.view) <= deferred_level(deferred) &&
+           cluster_contains(cluster_raise(name.view, 1), deferred->node->cluster) &&
+           !deferred_piece_is_own(deferred, name);
+}
+
 static inline bool peer_is_usable(const struct peer *peer, nanos now)
 {
     return peer->symmetric_until > now && peer->connectivity_until > now;
@@ -146,12 +171,8 @@ void deferred_gateways_choose(struct deferred *deferred);
 
 /* piece.c */
 
-/* Whether a piece with this name could be one of this node's destinations. */
-bool deferred_piece_is_foreign(const struct deferred *deferred, struct piece_name name);
-
 /* This node's own piece with this name, or NULL. */
 struct own_piece *deferred_own_piece(struct deferred *deferred, struct piece_name name);
-struct piece_name deferred_own_name(const struct deferred *deferred, unsigned level);
 
 /* Adds it, as unreachable, if need be, which moves the others. NULL if there is no room. */
 struct piece *deferred_piece_of(struct deferred *deferred, struct piece_name name);

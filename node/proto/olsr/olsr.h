@@ -215,6 +215,7 @@ nanos olsr_message_expiry(const struct olsr *olsr, const struct olsr_message *me
 unsigned olsr_distance(const struct olsr *olsr, ipv4 destination);
 ipv4 olsr_next_hop(const struct olsr *olsr, ipv4 destination); /* likewise */
 size_t olsr_route_count(const struct olsr *olsr);
+void olsr_prefetch(const struct olsr *olsr); /* before many look-ups */
 
 /* All false for a node that is no neighbour. */
 struct olsr_link_status {

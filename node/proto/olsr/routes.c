@@ -280,6 +280,13 @@ unsigned olsr_distance(const struct olsr *olsr, ipv4 destination)
     return index ? olsr->vertices.items[*index].distance : 0;
 }
 
+void olsr_prefetch(const struct olsr *olsr)
+{
+    map_prefetch(&olsr->indices);
+    ARRAY_EACH (vertex, &olsr->vertices)
+        __builtin_prefetch(&vertex->distance);
+}
+
 ipv4 olsr_next_hop(const struct olsr *olsr, ipv4 destination)
 {
     const uint16_t *index = map_get(&olsr->indices, destination);
