@@ -259,8 +259,8 @@ Test(scenario_format, a_scenario_is_not_mistaken_for_a_trace_or_a_graph)
         "{\"nodes\": [{\"name\": \"a\"}, \"b\"], \"links\": [{\"between\": [\"a\", \"b\"]}]}",
         "{nodes: [a, b], links: [{from: a, to: b}, {from: b, to: a}]}",
         "nodes:\n  # name, x, y\n  - {name: a, at: [0, 0]}\n  - b\nlinks: [{between: [a, b]}]",
-        "links: [{between: [a, b]}]\nnodes:\n- b\n- name: a\n  waypoints:\n  # t x y\n  - [0, 1, "
-        "2]",
+        ("links: [{between: [a, b]}]\nnodes:\n- b\n- name: a\n  waypoints:\n  # t x y\n  - [0, 1, "
+         "2]"),
     };
     for (size_t i = 0; i < COUNT_OF(scenarios); i++) {
         const struct scenario *scenario = load_source(scratch_write("s", scenarios[i]), NULL);
