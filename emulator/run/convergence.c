@@ -72,16 +72,10 @@ static bool batch_has_routes(struct walker *walker, const uint32_t *nodes, size_
     const struct map *maps[BATCH_MAX];
     for (size_t i = 0; i < count; i++) {
         maps[i] = &walker->run->ops->routes(walker->run->engine, nodes[i])->routes;
-        if (maps[i]->count)
-            __builtin_prefetch(&maps[i]->slots[map_home_slot(maps[i], key)]);
+        map_prefetch_slot(maps[i], key);
     }
-    for (size_t i = 0; i < count; i++) {
-        uint32_t entry = maps[i]->count ? maps[i]->slots[map_home_slot(maps[i], key)] : 0;
-        if (entry) {
-            __builtin_prefetch(&maps[i]->keys[entry - 1]);
-            __builtin_prefetch(map_value_at(maps[i], entry - 1));
-        }
-    }
+    for (size_t i = 0; i < count; i++)
+        map_prefetch_entry(maps[i], key);
     for (size_t i = 0; i < count; i++)
         if (next_of(walker, nodes[i]) >= walker->count)
             return fail_at(walker, nodes[i]);

@@ -60,15 +60,10 @@ void *map_put_within(struct map *map, uint64_t key, size_t limit, bool *added)
 
 void map_prefetch_keys(const struct map *map, const uint32_t *keys, size_t count)
 {
-    if (!map->count)
-        return;
     for (size_t i = 0; i < count; i++)
-        __builtin_prefetch(&map->slots[map_home_slot(map, keys[i])]);
-    for (size_t i = 0; i < count; i++) {
-        uint32_t index = MAX(map->slots[map_home_slot(map, keys[i])], 1) - 1;
-        __builtin_prefetch(&map->keys[index]);
-        __builtin_prefetch(map_value_at(map, index));
-    }
+        map_prefetch_slot(map, keys[i]);
+    for (size_t i = 0; i < count; i++)
+        map_prefetch_entry(map, keys[i]);
 }
 
 /* Pulls later entries of the probe sequence back, so that no tombstones build up. */

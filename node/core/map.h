@@ -80,7 +80,23 @@ static inline void map_prefetch(const struct map *map)
     memory_prefetch(map->values, (size_t)map->value_size * map->count);
 }
 
-/* For a large map in which these keys are about to be looked up. */
+/* The two stages of fetching a key from a large map. Do the first for a batch, then the second. */
+static inline void map_prefetch_slot(const struct map *map, uint64_t key)
+{
+    if (map->count)
+        __builtin_prefetch(&map->slots[map_home_slot(map, key)]);
+}
+
+static inline void map_prefetch_entry(const struct map *map, uint64_t key)
+{
+    uint32_t entry = map->count ? map->slots[map_home_slot(map, key)] : 0;
+    if (entry) {
+        __builtin_prefetch(&map->keys[entry - 1]);
+        __builtin_prefetch(map_value_at(map, entry - 1));
+    }
+}
+
+/* Both stages, for a batch of keys in one map. */
 void map_prefetch_keys(const struct map *map, const uint32_t *keys, size_t count);
 
 static inline void *map_before(const struct map *map, const void *value)
