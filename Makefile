@@ -44,15 +44,15 @@ sources = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(call sources,$(1)))
 
 SUITES := integration unit conformance example
-C_SOURCES := $(call sources,node emulator examples tests)
-C_FILES := $(C_SOURCES) $(sort $(shell find node emulator examples tests -name '*.h'))
+C_SOURCES := $(call sources,base node emulator examples tests)
+C_FILES := $(C_SOURCES) $(sort $(shell find base node emulator examples tests -name '*.h'))
 SCRIPTS := $(shell grep -rlE '^\#!.*sh$$' tools .ci)
 BUNDLES := $(BUILD)/obj/bundled_scenarios.o $(BUILD)/obj/bundled_profiles.o \
 	$(BUILD)/obj/bundled_page.o
-ARCHIVES := $(BUILD)/libemulator.a $(BUILD)/libnode.a
+ARCHIVES := $(BUILD)/libemulator.a $(BUILD)/libnode.a $(BUILD)/libbase.a
 
 .PHONY: all demo test test-web test-daemons test-cluster test-netem suites lint tidy format clean libraries $(SUITES:%=test-%)
-# A built-in rule would try to compile the folder emulator/web/page from page.c.
+# A built-in rule would try to compile the folder emulator/report/web/page from page.c.
 .SUFFIXES:
 .DELETE_ON_ERROR:
 .SECONDARY:
@@ -76,7 +76,7 @@ $(BUILD)/obj/%.o: %.c Makefile | libraries
 
 $(BUILD)/bundled_scenarios.c: topologies $(sort $(wildcard topologies/*.yaml))
 $(BUILD)/bundled_profiles.c: tc-profiles $(sort $(wildcard tc-profiles/*.yaml))
-$(BUILD)/bundled_page.c: emulator/web/page $(sort $(wildcard emulator/web/page/*))
+$(BUILD)/bundled_page.c: emulator/report/web/page $(sort $(wildcard emulator/report/web/page/*))
 $(BUILD)/bundled_%.c: tools/embed
 	@mkdir -p $(@D)
 	tools/embed bundled_$* $(filter %.yaml %.html %.css %.js,$^) >$@
@@ -89,13 +89,14 @@ $(BUILD)/hopyard.lua: tools/bundle-lua tools/wireshark $(sort $(wildcard tools/w
 	@mkdir -p $(@D)
 	tools/bundle-lua $(filter %.lua,$^) >$@
 
-$(BUILD)/libnode.a: $(filter-out %/linux/main.o,$(call objects,node))
+$(BUILD)/libnode.a: $(filter-out %/hopd/main.o,$(call objects,node))
 $(BUILD)/libemulator.a: $(filter-out %/cli/main.o,$(call objects,emulator)) $(BUNDLES)
+$(BUILD)/libbase.a: $(call objects,base)
 $(ARCHIVES):
 	@rm -f $@
 	$(AR) qcs $@ $^
 
-$(BUILD)/hopd: $(BUILD)/obj/node/linux/main.o $(BUILD)/libnode.a
+$(BUILD)/hopd: $(BUILD)/obj/node/hopd/main.o $(BUILD)/libnode.a $(BUILD)/libbase.a
 	$(LINK) $^ $(call libraries,$(HOPD_PACKAGES))
 
 $(BUILD)/hopyard: $(BUILD)/obj/emulator/cli/main.o $(ARCHIVES)
@@ -173,13 +174,13 @@ $(BUILD)/tidy/%.ok: %.c $(BUILD)/obj/%.o .clang-tidy
 	@clang-tidy --quiet $< -- $(PROJECT_FLAGS) >$@.log 2>&1 || { cat $@.log; exit 1; }
 	@touch $@
 
-tidy: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(call sources,$(or $(ONLY),node emulator examples tests)))
+tidy: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(call sources,$(or $(ONLY),base node emulator examples tests)))
 
 lint: node_modules/.package-lock.json
 	@clang-format --dry-run --Werror $(C_FILES)
 	shellcheck $(SCRIPTS)
 	luacheck --quiet tools/wireshark examples
-	node_modules/.bin/eslint emulator/web/page tests/web
+	node_modules/.bin/eslint emulator/report/web/page tests/web
 	node_modules/.bin/tsc
 	flake8 tools tests
 	for tool in $(PYTHON_TOOLS); do mypy --strict --cache-dir build/mypy $$tool || exit 1; done

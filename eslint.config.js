@@ -17,6 +17,6 @@ export default [
       }],
     },
   },
-  { files: ["emulator/web/page/*.js"], languageOptions: { globals: globals.browser } },
+  { files: ["emulator/report/web/page/*.js"], languageOptions: { globals: globals.browser } },
   { files: ["tests/web/*.js"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
 ];

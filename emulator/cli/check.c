@@ -2,15 +2,15 @@
 #include <jansson.h>
 #include <stdio.h>
 
+#include "base/map.h"
 #include "emulator/cli/command.h"
-#include "emulator/cli/experiment.h"
 #include "emulator/cli/preview.h"
 #include "emulator/cli/terminal.h"
-#include "emulator/util/bundled.h"
-#include "emulator/world/address.h"
+#include "emulator/experiment/experiment.h"
+#include "emulator/model/address.h"
+#include "emulator/model/bundled.h"
 #include "emulator/world/traffic.h"
 #include "emulator/world/trajectory.h"
-#include "node/core/map.h"
 
 static const char usage[] =
     "Usage: hopyard check SCENARIO [OPTIONS]\n"

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "emulator/cli/terminal.h"
-#include "emulator/results/summary.h"
+#include "emulator/report/summary.h"
 
 enum {
     LABEL_WIDTH = 32,

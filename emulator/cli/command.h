@@ -1,7 +1,7 @@
 /* The commands. Each takes its own name as argv[0] and returns the exit status. */
 #pragma once
 
-#include "node/core/base.h"
+#include "base/base.h"
 
 enum exit_status {
     EXIT_OK = 0,

@@ -4,7 +4,7 @@
 
 #include "emulator/cli/command.h"
 #include "emulator/cli/terminal.h"
-#include "emulator/netns/probe.h"
+#include "emulator/engine/netns/probe.h"
 
 static const char usage[] =
     "Usage: hopyard doctor\n\n"

@@ -11,12 +11,12 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/linux/sockets.h"
 #include "emulator/cli/command.h"
 #include "emulator/cli/job.h"
 #include "emulator/cli/mesh_call.h"
+#include "emulator/engine/netns/inside.h"
 #include "emulator/live/registry.h"
-#include "emulator/netns/inside.h"
-#include "node/linux/sockets.h"
 
 static const struct mesh_usage usage = {
     "Usage: hopyard exec NAME NODE [-- COMMAND...]\n\n"

@@ -5,11 +5,11 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "base/output_file.h"
 #include "emulator/cli/command.h"
 #include "emulator/cli/preview.h"
 #include "emulator/cli/terminal.h"
-#include "emulator/import/export.h"
-#include "emulator/util/output_file.h"
+#include "emulator/report/export.h"
 
 static const char usage[] =
     "Usage: hopyard export SCENARIO [OPTIONS]\n"

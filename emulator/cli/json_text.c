@@ -2,8 +2,8 @@
 
 #include <string.h>
 
+#include "base/text.h"
 #include "emulator/cli/terminal.h"
-#include "emulator/util/text.h"
 
 enum {
     INDENT = 2,

@@ -8,10 +8,10 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "base/text.h"
 #include "emulator/cli/command.h"
 #include "emulator/cli/mesh_call.h"
-#include "emulator/results/capture_limits.h"
-#include "emulator/util/text.h"
+#include "emulator/observe/capture_limits.h"
 
 static const struct mesh_usage usage = {
     "Usage: hopyard capture NAME [NODE] [FILTER]\n\n"

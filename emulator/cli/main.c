@@ -4,8 +4,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/nearest.h"
 #include "emulator/cli/command.h"
-#include "emulator/util/nearest.h"
 
 static const struct subcommand {
     const char *name;

@@ -5,9 +5,9 @@
 #include <poll.h>
 #include <string.h>
 
+#include "base/linux/sockets.h"
 #include "emulator/cli/command.h"
 #include "emulator/live/registry.h"
-#include "node/linux/sockets.h"
 
 static int explain_silence(struct mesh_call *call)
 {

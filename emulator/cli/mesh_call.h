@@ -1,8 +1,8 @@
 /* The client's side of a live mesh's control socket. */
 #pragma once
 
+#include "base/error.h"
 #include "emulator/live/letter.h"
-#include "node/core/error.h"
 
 #define MESH_PATIENCE (30 * SECOND)
 

@@ -2,6 +2,7 @@
 
 #include "emulator/cli/command.h"
 #include "emulator/cli/terminal.h"
+#include "emulator/load/load.h"
 
 static int take_time(struct preview *preview, const char *text)
 {

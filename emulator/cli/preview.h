@@ -3,7 +3,7 @@
 
 #include <getopt.h>
 
-#include "emulator/util/text.h"
+#include "base/text.h"
 #include "emulator/world/world.h"
 
 enum {

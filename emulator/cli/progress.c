@@ -1,8 +1,8 @@
 #include "emulator/cli/progress.h"
 
+#include "base/linux/stopwatch.h"
 #include "emulator/cli/terminal.h"
-#include "emulator/results/tally.h"
-#include "node/linux/stopwatch.h"
+#include "emulator/observe/tally.h"
 
 #define REDRAW_INTERVAL (250 * MILLISECOND)
 #define LINE_INTERVAL (5 * SECOND)

@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "emulator/cli/command.h"
-#include "emulator/scenario/scenario.h"
+#include "emulator/load/load.h"
 
 static const char usage[] =
     "Usage: hopyard protocols [NAME] [--json]\n\n"

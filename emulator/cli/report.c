@@ -1,13 +1,13 @@
 /* hopyard report */
-#include "emulator/web/report.h"
+#include "emulator/report/web/report.h"
 
 #include <getopt.h>
 #include <string.h>
 
+#include "base/output_file.h"
 #include "emulator/cli/command.h"
 #include "emulator/cli/terminal.h"
-#include "emulator/util/output_file.h"
-#include "emulator/web/page.h"
+#include "emulator/report/web/page.h"
 
 static const char usage[] =
     "Usage: hopyard report DIR... [-o FILE.html]\n\n"

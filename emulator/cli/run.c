@@ -1,6 +1,6 @@
 /* hopyard run and hopyard compare */
 #include "emulator/cli/command.h"
-#include "emulator/cli/experiment.h"
+#include "emulator/experiment/experiment.h"
 
 static const char run_usage[] =
     "Usage: hopyard run SCENARIO [-p PROTOCOL] [OPTIONS]\n\n"

@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/text.h"
 #include "emulator/cli/command.h"
-#include "emulator/util/text.h"
-#include "emulator/web/server.h"
+#include "emulator/report/web/server.h"
 
 static const char scenario_help[] =
     "  -o, --output DIR      write the results here (default: a new folder under results/)\n"

@@ -3,8 +3,8 @@
 
 #include <getopt.h>
 
-#include "emulator/results/capture_limits.h"
-#include "emulator/run/session.h"
+#include "emulator/engine/session.h"
+#include "emulator/observe/capture_limits.h"
 
 struct engine_choice {
     const char *name;

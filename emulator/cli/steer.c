@@ -4,7 +4,7 @@
 
 #include "emulator/cli/command.h"
 #include "emulator/cli/mesh_call.h"
-#include "emulator/scenario/reader.h"
+#include "emulator/load/reader.h"
 
 static const char link_usage[] =
     "Usage: hopyard link NAME A B up|down|auto [--loss P] [--delay T]\n\n"

@@ -3,15 +3,15 @@
 #include <sched.h>
 
 #include "emulator/cli/command.h"
-#include "emulator/cli/experiment.h"
-#include "emulator/cli/judge.h"
 #include "emulator/cli/sweep_job.h"
 #include "emulator/cli/sweep_options.h"
 #include "emulator/cli/sweep_progress.h"
 #include "emulator/cli/sweep_results.h"
 #include "emulator/cli/terminal.h"
-#include "emulator/netem/scope.h"
-#include "emulator/results/folder.h"
+#include "emulator/engine/netns/netem/scope.h"
+#include "emulator/experiment/experiment.h"
+#include "emulator/experiment/judge.h"
+#include "emulator/report/folder.h"
 #include "emulator/sweep/jobs.h"
 #include "emulator/sweep/reuse.h"
 

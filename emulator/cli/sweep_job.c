@@ -5,8 +5,8 @@
 #include <unistd.h>
 
 #include "emulator/cli/command.h"
-#include "emulator/cli/experiment.h"
 #include "emulator/cli/sweep_options.h"
+#include "emulator/experiment/experiment.h"
 #include "emulator/sweep/sweep.h"
 #include "emulator/sweep/worker.h"
 

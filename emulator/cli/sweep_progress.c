@@ -2,8 +2,8 @@
 
 #include <math.h>
 
+#include "base/linux/stopwatch.h"
 #include "emulator/cli/terminal.h"
-#include "node/linux/stopwatch.h"
 
 #define LINE_INTERVAL (5 * SECOND)
 

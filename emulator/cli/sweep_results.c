@@ -3,16 +3,16 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/output_file.h"
 #include "emulator/cli/command.h"
 #include "emulator/cli/sweep_job.h"
 #include "emulator/cli/sweep_table.h"
 #include "emulator/cli/terminal.h"
-#include "emulator/results/junit.h"
+#include "emulator/report/junit.h"
+#include "emulator/report/web/report.h"
 #include "emulator/sweep/program.h"
 #include "emulator/sweep/report.h"
 #include "emulator/sweep/tables.h"
-#include "emulator/util/output_file.h"
-#include "emulator/web/report.h"
 
 static const struct {
     const char *name;

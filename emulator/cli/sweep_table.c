@@ -2,11 +2,11 @@
 
 #include <math.h>
 
+#include "base/utf8.h"
 #include "emulator/cli/terminal.h"
-#include "emulator/results/summary.h"
+#include "emulator/observe/replay/packed.h"
+#include "emulator/report/summary.h"
 #include "emulator/sweep/headlines.h"
-#include "emulator/util/utf8.h"
-#include "emulator/web/packed.h"
 
 static void add_heading(word_array *cells, const struct plan *plan)
 {

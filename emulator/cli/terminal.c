@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "emulator/util/text.h"
+#include "base/text.h"
 
 bool terminal_is_live(FILE *stream)
 {

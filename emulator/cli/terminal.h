@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "node/core/base.h"
+#include "base/base.h"
 
 enum style {
     STYLE_PLAIN,

@@ -3,9 +3,9 @@
 
 #include <getopt.h>
 
+#include "base/quantity.h"
 #include "emulator/cli/command.h"
 #include "emulator/cli/terminal.h"
-#include "node/core/quantity.h"
 
 static const char usage[] =
     "Usage: hopyard trace DIR --flow N [--packet N] [--json]\n\n"

@@ -1,5 +1,5 @@
 #include "emulator/cli/trace.h"
-#include "emulator/results/summary.h"
+#include "emulator/report/summary.h"
 
 #define TRACE_JSON_FORMAT 1
 

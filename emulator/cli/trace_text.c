@@ -1,9 +1,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/text.h"
 #include "emulator/cli/terminal.h"
 #include "emulator/cli/trace.h"
-#include "emulator/util/text.h"
 
 enum {
     RANGES_SHOWN = 8,

@@ -7,9 +7,9 @@
 #include <unistd.h>
 
 #include "emulator/cli/command.h"
-#include "emulator/cli/experiment.h"
 #include "emulator/cli/mesh_call.h"
 #include "emulator/cli/terminal.h"
+#include "emulator/experiment/experiment.h"
 #include "emulator/live/live.h"
 
 static const char usage[] =

@@ -7,13 +7,13 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/linux/sockets.h"
+#include "base/nearest.h"
+#include "emulator/engine/netns/program.h"
+#include "emulator/engine/netns/veth.h"
 #include "emulator/live/internal.h"
-#include "emulator/netns/program.h"
-#include "emulator/netns/veth.h"
-#include "emulator/util/nearest.h"
-#include "emulator/web/packed.h"
-#include "emulator/world/address.h"
-#include "node/linux/sockets.h"
+#include "emulator/model/address.h"
+#include "emulator/observe/replay/packed.h"
 
 void client_reply(struct client *client, struct letter reply)
 {

@@ -1,10 +1,10 @@
 /* What the parts of a live mesh share. */
 #pragma once
 
+#include "emulator/engine/netns/netns.h"
+#include "emulator/engine/netns/reactor.h"
 #include "emulator/live/letter.h"
 #include "emulator/live/live.h"
-#include "emulator/netns/netns.h"
-#include "emulator/netns/reactor.h"
 #include "emulator/run/run.h"
 
 /* One connection, which makes one request. */

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "node/linux/sockets.h"
+#include "base/linux/sockets.h"
 
 enum {
     /* Changes when a mesh that an older program started can no longer be understood. */

@@ -8,7 +8,7 @@
 
 #include <jansson.h>
 
-#include "node/core/base.h"
+#include "base/base.h"
 
 enum {
     LETTER_DESCRIPTORS_MAX = 3,

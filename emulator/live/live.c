@@ -7,10 +7,10 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/linux/sockets.h"
 #include "emulator/live/internal.h"
-#include "emulator/results/archive.h"
-#include "emulator/results/folder.h"
-#include "node/linux/sockets.h"
+#include "emulator/observe/archive.h"
+#include "emulator/report/folder.h"
 
 #define CHORE_INTERVAL SECOND
 

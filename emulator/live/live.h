@@ -4,8 +4,8 @@
  */
 #pragma once
 
+#include "emulator/engine/session.h"
 #include "emulator/live/registry.h"
-#include "emulator/run/session.h"
 
 /* `starter` is a socket that is sent the mesh's description once its nodes are up. */
 struct live *live_new(const char *name, const struct registration *registration, int starter,

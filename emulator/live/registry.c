@@ -10,7 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "node/linux/sockets.h"
+#include "base/linux/sockets.h"
 
 #define SUFFIX ".sock"
 

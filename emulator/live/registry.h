@@ -4,8 +4,8 @@
 #include <sys/types.h>
 #include <sys/un.h>
 
-#include "emulator/util/text.h"
-#include "node/core/error.h"
+#include "base/error.h"
+#include "base/text.h"
 
 #define REGISTRY_VARIABLE "HOPYARD_RUNTIME_DIR"
 

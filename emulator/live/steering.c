@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "emulator/live/internal.h"
-#include "emulator/web/recorder.h"
+#include "emulator/observe/replay/recorder.h"
 
 static double number_or(const struct client *client, const char *key, double otherwise)
 {

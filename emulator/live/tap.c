@@ -9,10 +9,10 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "base/array_shift.h"
 #include "emulator/live/internal.h"
-#include "emulator/results/capture.h"
-#include "emulator/results/pcapng.h"
-#include "emulator/util/array_shift.h"
+#include "emulator/observe/capture.h"
+#include "emulator/observe/pcapng.h"
 
 enum {
     BACKLOG_MAX = 4 << 20,

@@ -4,8 +4,8 @@
 #include <unistd.h>
 
 #include "emulator/live/internal.h"
-#include "emulator/web/packed.h"
-#include "emulator/world/address.h"
+#include "emulator/model/address.h"
+#include "emulator/observe/replay/packed.h"
 
 static json_t *address_json(ipv4 address)
 {

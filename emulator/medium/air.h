@@ -5,10 +5,10 @@
  */
 #pragma once
 
+#include "base/timer.h"
 #include "emulator/medium/frame.h"
 #include "emulator/world/world.h"
 #include "node/core/drop.h"
-#include "node/core/timer.h"
 
 /* What became of a frame. */
 struct fate {

@@ -2,8 +2,8 @@
 
 #include <assert.h>
 
-#include "emulator/scenario/scenario.h"
-#include "emulator/world/address.h"
+#include "emulator/model/address.h"
+#include "emulator/model/scenario.h"
 
 static uint32_t find_addressee(const uint8_t *bytes, size_t node_count)
 {

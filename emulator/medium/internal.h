@@ -1,9 +1,9 @@
 /* What the parts of the air medium share. */
 #pragma once
 
+#include "base/map.h"
+#include "base/rng.h"
 #include "emulator/medium/air.h"
-#include "node/core/map.h"
-#include "node/core/rng.h"
 
 struct arrival {
     nanos at;

@@ -7,7 +7,7 @@
 #pragma once
 
 #include "emulator/medium/frame.h"
-#include "emulator/scenario/scenario.h"
+#include "emulator/model/scenario.h"
 #include "node/core/node.h"
 
 enum {

@@ -1,8 +1,8 @@
 /* Follows each frame from its sender, through the medium, to its receivers, and counts it. */
-#include "emulator/results/capture.h"
-#include "emulator/run/observer.h"
-#include "emulator/web/recorder.h"
-#include "emulator/world/address.h"
+#include "emulator/model/address.h"
+#include "emulator/observe/capture.h"
+#include "emulator/observe/observer.h"
+#include "emulator/observe/replay/recorder.h"
 
 static void add_volume(struct volume *volume, size_t bytes)
 {

@@ -1,7 +1,7 @@
 /* Drives a scenario: movement, events and traffic. */
-#include "emulator/run/observer.h"
-#include "emulator/run/totals.h"
-#include "emulator/web/recorder.h"
+#include "emulator/observe/observer.h"
+#include "emulator/observe/replay/recorder.h"
+#include "emulator/observe/totals.h"
 
 /* A kernel forwards at once; this allows for the wait for a neighbour's address. */
 #define KERNEL_PATIENCE (200 * MILLISECOND)

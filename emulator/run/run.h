@@ -2,9 +2,9 @@
 #pragma once
 
 #include "emulator/medium/air.h"
-#include "emulator/results/verdict.h"
+#include "emulator/observe/ledger.h"
+#include "emulator/observe/verdict.h"
 #include "emulator/run/engine.h"
-#include "emulator/run/ledger.h"
 #include "emulator/world/traffic.h"
 
 struct archive;

@@ -3,9 +3,9 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/utf8.h"
 #include "emulator/sweep/html.h"
 #include "emulator/sweep/scale.h"
-#include "emulator/util/utf8.h"
 
 enum {
     WIDTH = 420,

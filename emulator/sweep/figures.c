@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "emulator/results/summary.h"
+#include "emulator/report/summary.h"
 
 struct walk {
     struct figures *figures;

@@ -1,9 +1,9 @@
 /* Every number of every run's summary, and what the seeds say of each together. */
 #pragma once
 
+#include "base/names.h"
 #include "emulator/sweep/statistics.h"
 #include "emulator/sweep/sweep.h"
-#include "emulator/util/names.h"
 
 #define NO_FIGURE NO_NAME
 

@@ -6,7 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "emulator/util/output_file.h"
+#include "base/output_file.h"
 
 #define LAUNCHER "job.sh"
 

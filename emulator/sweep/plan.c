@@ -3,7 +3,8 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "emulator/scenario/field.h"
+#include "emulator/load/field.h"
+#include "emulator/load/load.h"
 
 #define USUAL_SEEDS "1..10"
 

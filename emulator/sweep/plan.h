@@ -4,8 +4,8 @@
  */
 #pragma once
 
-#include "emulator/scenario/document.h"
-#include "emulator/scenario/scenario.h"
+#include "emulator/load/document.h"
+#include "emulator/model/scenario.h"
 
 enum {
     PLAN_RUNS_MAX = 100000,

@@ -6,10 +6,10 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/linux/stopwatch.h"
 #include "emulator/cli/command.h"
 #include "emulator/sweep/statistics.h"
 #include "emulator/sweep/worker.h"
-#include "node/linux/stopwatch.h"
 
 #define SHOW_INTERVAL (250 * MILLISECOND)
 

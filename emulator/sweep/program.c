@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "node/core/base.h"
+#include "base/base.h"
 
 static char build[2 * 32 + 1] = HOPYARD_VERSION;
 

@@ -2,9 +2,9 @@
 
 #include <string.h>
 
-#include "emulator/results/summary.h"
-#include "emulator/util/text.h"
-#include "emulator/web/packed.h"
+#include "base/text.h"
+#include "emulator/observe/replay/packed.h"
+#include "emulator/report/summary.h"
 
 static const char *const status_names[RUN_STATUS_COUNT] = {
     [RUN_MISSING] = "missing", [RUN_FAILED] = "failed", [RUN_INVALID] = "invalid",

@@ -6,7 +6,7 @@
 
 #include <jansson.h>
 
-#include "node/core/error.h"
+#include "base/error.h"
 
 #define RECORD_FILE "run.json"
 #define RECORD_LOG "log.txt"

@@ -2,9 +2,9 @@
 
 #include <math.h>
 
+#include "emulator/report/web/page.h"
 #include "emulator/sweep/chart.h"
 #include "emulator/sweep/html.h"
-#include "emulator/web/page.h"
 
 enum {
     SLICES_MAX = 24,

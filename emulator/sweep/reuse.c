@@ -4,8 +4,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/tree.h"
 #include "emulator/sweep/worker.h"
-#include "emulator/util/tree.h"
 
 static bool is_named(const struct variant *variant, const char *name)
 {

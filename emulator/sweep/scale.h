@@ -1,7 +1,7 @@
 /* Where values lie along a chart's axis. */
 #pragma once
 
-#include "emulator/util/text.h"
+#include "base/text.h"
 
 enum {
     SCALE_TICKS_MAX = 12,

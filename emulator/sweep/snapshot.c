@@ -4,10 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "emulator/import/text_file.h"
-#include "emulator/scenario/writer.h"
-#include "emulator/util/digest.h"
-#include "emulator/util/output_file.h"
+#include "base/digest.h"
+#include "base/output_file.h"
+#include "emulator/load/import/text_file.h"
+#include "emulator/load/load.h"
+#include "emulator/load/writer.h"
 
 #define IMPORTS_FORMAT SNAPSHOT_FOLDER "/%016" PRIx64
 

@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "emulator/scenario/scenario.h"
+#include "emulator/model/scenario.h"
 
 #define SNAPSHOT_FOLDER "inputs"
 

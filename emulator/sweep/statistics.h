@@ -1,7 +1,7 @@
 /* Means of independent runs, with Student's t intervals. */
 #pragma once
 
-#include "node/core/base.h"
+#include "base/base.h"
 
 /* All zero is empty. */
 struct sample {

@@ -7,9 +7,10 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "emulator/util/digest.h"
-#include "emulator/util/output_file.h"
-#include "emulator/util/tree.h"
+#include "base/digest.h"
+#include "base/output_file.h"
+#include "base/tree.h"
+#include "emulator/load/load.h"
 
 enum {
     POINT_NAME_MAX = 120,

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "emulator/results/csv.h"
+#include "emulator/report/csv.h"
 
 /* A negative number is no formula, and must stay a number. */
 static void put_label(struct csv *csv, const char *column, const char *label)

@@ -1,9 +1,9 @@
 /* A sweep's `protocols`, and the choice that -p makes among them. */
 #include <string.h>
 
-#include "emulator/scenario/field.h"
+#include "base/array_shift.h"
+#include "emulator/load/field.h"
 #include "emulator/sweep/plan.h"
-#include "emulator/util/array_shift.h"
 
 enum {
     NAME_LENGTH_MAX = 40,

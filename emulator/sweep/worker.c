@@ -9,12 +9,12 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/linux/stopwatch.h"
+#include "base/output_file.h"
+#include "base/tree.h"
 #include "emulator/cli/command.h"
-#include "emulator/results/summary.h"
+#include "emulator/report/summary.h"
 #include "emulator/sweep/program.h"
-#include "emulator/util/output_file.h"
-#include "emulator/util/tree.h"
-#include "node/linux/stopwatch.h"
 
 #define COMPLAINT "hopyard: "
 

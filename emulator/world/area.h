@@ -1,8 +1,8 @@
 /* Geometry of the rectangle that a group lives in. Either side may be 0. */
 #pragma once
 
-#include "emulator/scenario/scenario.h"
-#include "node/core/rng.h"
+#include "base/rng.h"
+#include "emulator/model/scenario.h"
 
 struct point area_random_point(const struct area *area, struct rng *rng);
 

@@ -1,9 +1,9 @@
 /* The true graph: pairs within reach and listed links, less cuts and stopped nodes. */
 #pragma once
 
+#include "base/map.h"
 #include "emulator/world/proximity.h"
 #include "emulator/world/world.h"
-#include "node/core/map.h"
 
 struct link_set_node {
     ARRAY(struct world_link) out; /* by rising `to`; losses are up to date only in link_set_from */

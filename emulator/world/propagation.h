@@ -1,7 +1,7 @@
 /* How distance turns into loss. */
 #pragma once
 
-#include "emulator/scenario/radio.h"
+#include "emulator/model/radio.h"
 
 /* The greatest distance with a link: the disc's edge, or where distance lets under 1% arrive. */
 double propagation_reach(const struct radio *radio);

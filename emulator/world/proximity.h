@@ -7,7 +7,7 @@
  */
 #pragma once
 
-#include "emulator/world/leg.h"
+#include "emulator/model/leg.h"
 
 typedef ARRAY(uint32_t) node_array;
 

@@ -1,6 +1,6 @@
 #include "emulator/world/traffic.h"
 
-#include "node/core/map.h"
+#include "base/map.h"
 
 #include <assert.h>
 #include <math.h>

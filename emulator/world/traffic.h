@@ -1,8 +1,8 @@
 /* The packets that a scenario offers. They depend only on the scenario and its seed. */
 #pragma once
 
-#include "emulator/scenario/scenario.h"
-#include "node/core/rng.h"
+#include "base/rng.h"
+#include "emulator/model/scenario.h"
 
 struct flow {
     uint32_t from, to;

@@ -4,8 +4,8 @@
  */
 #pragma once
 
-#include "emulator/world/leg.h"
-#include "node/core/rng.h"
+#include "base/rng.h"
+#include "emulator/model/leg.h"
 
 struct trajectory {
     const struct scenario_node *node;

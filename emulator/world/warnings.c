@@ -1,6 +1,6 @@
 #include "emulator/world/warnings.h"
 
-#include "emulator/util/text.h"
+#include "base/text.h"
 #include "node/core/cluster_tree.h"
 
 #define NEARLY_ALL 0.75

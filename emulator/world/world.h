@@ -4,8 +4,8 @@
  */
 #pragma once
 
-#include "emulator/scenario/scenario.h"
-#include "node/core/map.h"
+#include "base/map.h"
+#include "emulator/model/scenario.h"
 
 /* Links follow positions at every multiple of this. */
 #define WORLD_STEP (100 * MILLISECOND)

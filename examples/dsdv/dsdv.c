@@ -1,8 +1,8 @@
 /* The whole protocol: its two messages, its two tables and its descriptor. */
 #include "examples/dsdv/dsdv.h"
 
+#include "base/wire.h"
 #include "node/core/node.h"
-#include "node/core/wire.h"
 
 enum {
     PORT = 6599,

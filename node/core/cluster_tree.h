@@ -1,7 +1,7 @@
 /* Cluster ids as places in a binary tree: the root is 0, and c has the children 2c+1 and 2c+2. */
 #pragma once
 
-#include "node/core/base.h"
+#include "base/base.h"
 
 enum {
     CLUSTER_MAX = 0xfffe, /* the last id of level 15 */

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "node/core/ip.h"
+#include "base/ip.h"
 
 static void append(struct description *description, const char *text)
 {

@@ -1,7 +1,7 @@
 /* A protocol's own view, for people: a line or two to draw it, and its tables to read. */
 #pragma once
 
-#include "node/core/array.h"
+#include "base/array.h"
 
 enum {
     OUTLINE_LINKS_MAX = 12,

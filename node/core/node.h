@@ -4,11 +4,11 @@
  */
 #pragma once
 
+#include "base/rng.h"
+#include "base/timer.h"
 #include "node/core/drop.h"
 #include "node/core/protocol.h"
-#include "node/core/rng.h"
 #include "node/core/route_table.h"
-#include "node/core/timer.h"
 
 /* Kept by the host, so that counts outlive a restart and the controller can read them. */
 struct node_stats {

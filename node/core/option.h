@@ -1,7 +1,7 @@
 /* A protocol's options, declared once in a table that drives parsing, help and result files. */
 #pragma once
 
-#include "node/core/quantity.h"
+#include "base/quantity.h"
 
 /*
  * The kind decides the field's type: QUANTITY_TIME is nanos, QUANTITY_FLAG is bool,

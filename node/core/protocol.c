@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "node/core/memory.h"
+#include "base/memory.h"
 
 const struct protocol *protocol_find(const char *name)
 {

@@ -5,8 +5,8 @@
  */
 #pragma once
 
+#include "base/ip.h"
 #include "node/core/description.h"
-#include "node/core/ip.h"
 #include "node/core/option.h"
 
 struct node;

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "node/core/map.h"
+#include "base/map.h"
 
 /* One edit. Hosts mirror a table by applying the same edits in the same order. */
 struct route_change {

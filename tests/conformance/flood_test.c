@@ -3,9 +3,9 @@
  * and again with addresses or cluster ids never seen before, until the node's memory stops growing.
  * A cluster that is named after its head is forged along with the other addresses.
  */
-#include "emulator/world/address.h"
+#include "base/wire.h"
+#include "emulator/model/address.h"
 #include "node/core/cluster_tree.h"
-#include "node/core/wire.h"
 #include "tests/support/lone_node.h"
 #include "tests/support/recording.h"
 #include "tests/support/subjects.h"

@@ -1,7 +1,7 @@
 /* Other people's programs, unmodified: routing daemons, and tools inside a node. */
 #include <criterion/criterion.h>
 
-#include "emulator/netns/inside.h"
+#include "emulator/engine/netns/inside.h"
 #include "tests/support/live.h"
 
 TestSuite(programs, .init = live_prepare);

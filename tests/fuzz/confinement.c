@@ -10,7 +10,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "node/linux/sockets.h"
+#include "base/linux/sockets.h"
 
 /* Those of Landlock's first version. */
 #define EVERY_RIGHT ((LANDLOCK_ACCESS_FS_MAKE_SYM << 1) - 1)

@@ -1,7 +1,7 @@
 /* Keeps a parser, whose input can name any path, away from the rest of the machine. */
 #pragma once
 
-#include "node/core/error.h"
+#include "base/error.h"
 
 /*
  * From now on the process can run no program, and can open, make or remove files only in `folder`.

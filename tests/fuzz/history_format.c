@@ -1,6 +1,6 @@
 #include "tests/fuzz/history_format.h"
 
-#include "node/core/wire.h"
+#include "base/wire.h"
 
 enum {
     FLAG_LINK_FEEDBACK = 1,

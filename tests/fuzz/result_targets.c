@@ -4,12 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/tree.h"
 #include "emulator/cli/command.h"
 #include "emulator/cli/trace.h"
-#include "emulator/import/text_file.h"
-#include "emulator/util/tree.h"
-#include "emulator/web/replay_file.h"
-#include "emulator/web/report.h"
+#include "emulator/load/import/text_file.h"
+#include "emulator/report/web/replay_file.h"
+#include "emulator/report/web/report.h"
 #include "tests/fuzz/files.h"
 
 #define RUN "results/aodv"

@@ -25,7 +25,7 @@ SANITIZERS := -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize=pointer-
 # The targets' own branches are no guide to the product's.
 $(BUILD)/obj/tests/%.o: SANITIZERS := -O1 -fsanitize=address -fno-omit-frame-pointer
 # These are linked, but no target runs them.
-$(foreach folder,node/linux emulator/netns emulator/netem emulator/live,\
+$(foreach folder,node/hopd emulator/engine/netns emulator/live,\
 	$(BUILD)/obj/$(folder)/%.o): SANITIZERS := -O0
 
 $(BUILD)/fuzzer: $(call objects,tests/fuzz) \

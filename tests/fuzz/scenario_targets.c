@@ -8,10 +8,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/output_file.h"
+#include "base/tree.h"
+#include "emulator/load/load.h"
+#include "emulator/model/bundled.h"
 #include "emulator/sweep/plan.h"
-#include "emulator/util/bundled.h"
-#include "emulator/util/output_file.h"
-#include "emulator/util/tree.h"
 #include "emulator/world/traffic.h"
 #include "emulator/world/world.h"
 #include "tests/fuzz/files.h"

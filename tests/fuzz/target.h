@@ -4,8 +4,8 @@
  */
 #pragma once
 
+#include "base/rng.h"
 #include "node/core/protocol.h"
-#include "node/core/rng.h"
 
 struct seed_sink {
     void (*take)(void *context, const uint8_t *bytes, size_t size);

@@ -3,7 +3,7 @@
 #include <jansson.h>
 #include <string.h>
 
-#include "emulator/import/text_file.h"
+#include "emulator/load/import/text_file.h"
 #include "tests/fuzz/files.h"
 
 enum {

@@ -3,8 +3,8 @@
 #include <criterion/criterion.h>
 #include <stdio.h>
 
-#include "node/core/rng.h"
-#include "node/linux/kernel_routes.h"
+#include "base/rng.h"
+#include "node/hopd/kernel_routes.h"
 #include "tests/support/lab.h"
 
 enum {

@@ -3,7 +3,7 @@
 #include <signal.h>
 #include <sys/stat.h>
 
-#include "emulator/world/address.h"
+#include "emulator/model/address.h"
 #include "tests/support/fault.h"
 #include "tests/support/live.h"
 

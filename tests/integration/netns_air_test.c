@@ -3,7 +3,7 @@
 #include <math.h>
 #include <signal.h>
 
-#include "emulator/world/address.h"
+#include "emulator/model/address.h"
 #include "tests/support/lab.h"
 #include "tests/support/reference.h"
 

@@ -4,9 +4,9 @@
 #include <signal.h>
 #include <unistd.h>
 
-#include "emulator/world/address.h"
-#include "node/core/ip.h"
-#include "node/linux/sockets.h"
+#include "base/ip.h"
+#include "base/linux/sockets.h"
+#include "emulator/model/address.h"
 #include "tests/support/lab.h"
 
 #define STEADY_TRAFFIC "traffic: [{from: a, to: c, start: 1s, stop: 1.9s, interval: 10ms}]\n"

@@ -2,7 +2,7 @@
 #include <criterion/criterion.h>
 #include <signal.h>
 
-#include "emulator/world/address.h"
+#include "emulator/model/address.h"
 #include "tests/support/lab.h"
 
 #define ENDLESS QUICK_OLSR THREE_IN_LINE "duration: 10min\n"

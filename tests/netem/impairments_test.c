@@ -1,5 +1,5 @@
 /* Burst loss, duplication, reordering and corruption, by the same arithmetic as on the air. */
-#include "tests/netem/bench.h"
+#include "tests/netem/fixture.h"
 
 #define PAIR "nodes: [a, b]\nlinks: [{between: [a, b]}]\n"
 

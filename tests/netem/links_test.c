@@ -3,9 +3,9 @@
 #include <signal.h>
 #include <unistd.h>
 
-#include "emulator/world/address.h"
-#include "node/linux/sockets.h"
-#include "tests/netem/bench.h"
+#include "base/linux/sockets.h"
+#include "emulator/model/address.h"
+#include "tests/netem/fixture.h"
 
 TestSuite(netem_links, .init = lab_require_namespaces);
 

@@ -1,7 +1,7 @@
 /* The protocols work over the kernel's links as they do over the model's. */
 #include <math.h>
 
-#include "tests/netem/bench.h"
+#include "tests/netem/fixture.h"
 
 TestSuite(netem_routing, .init = lab_require_namespaces);
 

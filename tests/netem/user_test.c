@@ -2,8 +2,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "node/linux/sysctl.h"
-#include "tests/netem/bench.h"
+#include "base/linux/sysctl.h"
+#include "tests/netem/fixture.h"
 
 enum {
     NEIGHBOURS_DEFAULT_MAX = 1024,

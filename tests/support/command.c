@@ -11,7 +11,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "node/core/array.h"
+#include "base/array.h"
 
 #define AWAIT_PATIENCE (120 * SECOND)
 

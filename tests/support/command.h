@@ -8,7 +8,7 @@
 #include <string.h>
 #include <sys/types.h>
 
-#include "node/linux/stopwatch.h"
+#include "base/linux/stopwatch.h"
 
 /* The test's own folder, in which its commands run. */
 const char *scratch_folder(void);

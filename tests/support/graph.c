@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "emulator/util/text.h"
-#include "node/core/rng.h"
+#include "base/rng.h"
+#include "base/text.h"
 
 void graph_link(struct graph *graph, uint32_t a, uint32_t b)
 {

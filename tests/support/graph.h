@@ -1,7 +1,7 @@
 /* Graphs for tests, as scenario text. Nodes are n0, n1, ... in that order, and have no position. */
 #pragma once
 
-#include "node/core/array.h"
+#include "base/array.h"
 
 struct graph_edge {
     uint32_t a, b;

@@ -1,6 +1,6 @@
 #include "tests/support/hi_mesh.h"
 
-#include "node/proto/clustering/state.h"
+#include "node/lib/clustering/state.h"
 
 struct mesh *hi_mesh_new(struct graph graph, struct mesh_setup setup)
 {

@@ -4,7 +4,7 @@
 
 #include <criterion/criterion.h>
 
-#include "node/proto/hi_node/hi_node.h"
+#include "node/lib/hi_node/hi_node.h"
 #include "tests/support/graph.h"
 #include "tests/support/mesh.h"
 

@@ -2,7 +2,7 @@
 
 #include <criterion/criterion.h>
 
-#include "node/core/array.h"
+#include "base/array.h"
 
 static bool as_user;
 

@@ -3,7 +3,7 @@
 #include <assert.h>
 #include <jansson.h>
 
-#include "emulator/world/address.h"
+#include "emulator/model/address.h"
 #include "node/core/cluster_tree.h"
 
 static size_t count_names(const char *const *names)

@@ -2,7 +2,8 @@
 
 #include <criterion/criterion.h>
 
-#include "emulator/util/text.h"
+#include "base/text.h"
+#include "emulator/load/load.h"
 
 static void deliver_filtered(void *engine, struct frame *frame, const uint32_t *nodes, size_t count)
 {

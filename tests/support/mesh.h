@@ -1,10 +1,10 @@
 /* A mesh in virtual time for tests: the real run, medium and simulator, stepped by hand. */
 #pragma once
 
-#include "emulator/results/tally.h"
+#include "emulator/engine/sim/sim.h"
+#include "emulator/model/address.h"
+#include "emulator/observe/tally.h"
 #include "emulator/run/run.h"
-#include "emulator/sim/sim.h"
-#include "emulator/world/address.h"
 
 struct mesh;
 

@@ -2,9 +2,10 @@
 
 #include <assert.h>
 
+#include "base/wire.h"
+#include "emulator/engine/sim/sim.h"
+#include "emulator/load/load.h"
 #include "emulator/run/run.h"
-#include "emulator/sim/sim.h"
-#include "node/core/wire.h"
 #include "tests/support/lone_node.h"
 
 enum {

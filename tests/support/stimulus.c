@@ -1,6 +1,6 @@
 #include "tests/support/stimulus.h"
 
-#include "emulator/world/address.h"
+#include "emulator/model/address.h"
 
 void history_add(struct history *history, struct stimulus stimulus)
 {

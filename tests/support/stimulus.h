@@ -1,7 +1,7 @@
 /* What happens to one node, as data that can be recorded, altered and played again. */
 #pragma once
 
-#include "node/core/array.h"
+#include "base/array.h"
 #include "node/core/protocol.h"
 
 /* The numbers are in the inputs that are kept under tests/fuzz/found. */

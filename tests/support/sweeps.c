@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "node/core/array.h"
+#include "base/array.h"
 
 struct command *sweeps_expect(int status, struct command *command)
 {

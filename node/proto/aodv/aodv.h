@@ -1,5 +1,5 @@
 /*
- * AODV (RFC 3561) between nodes. node/proto/aodv_router/ finds and keeps the routes. This folder
+ * AODV (RFC 3561) between nodes. node/lib/aodv_router/ finds and keeps the routes. This folder
  * puts its messages on UDP and its routes in the kernel, and finds out which links work:
  *
  *   aodv.c       the descriptor, and events passed to the router
@@ -15,7 +15,7 @@
 #pragma once
 
 #include "node/core/packet_buffer.h"
-#include "node/proto/aodv_router/router.h"
+#include "node/lib/aodv_router/router.h"
 
 enum {
     AODV_PORT = 654,

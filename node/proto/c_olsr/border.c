@@ -3,7 +3,7 @@
  * borders. So every member knows the adjacent pieces, the nearest exit to each, and who speaks
  * there.
  */
-#include "node/core/rng.h"
+#include "base/rng.h"
 #include "node/proto/c_olsr/state.h"
 
 /* What an exit costs. Each hop to a mate's adds 2, and an overdue next hop 1. */

@@ -17,7 +17,7 @@
  */
 #pragma once
 
-#include "node/proto/olsr/olsr.h"
+#include "node/lib/olsr/olsr.h"
 
 struct c_olsr_config {
     struct olsr_config olsr;

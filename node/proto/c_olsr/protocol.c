@@ -1,6 +1,6 @@
 /* The descriptor, and the joints between OLSR and the rest. */
+#include "node/lib/olsr/envelope.h"
 #include "node/proto/c_olsr/state.h"
-#include "node/proto/olsr/envelope.h"
 
 static void route_changed(void *context, ipv4 destination, ipv4 next_hop)
 {

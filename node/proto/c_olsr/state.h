@@ -1,9 +1,9 @@
 /* An instance's tables, shared by the files of this folder. */
 #pragma once
 
+#include "node/lib/directory/directory.h"
 #include "node/proto/c_olsr/c_olsr.h"
 #include "node/proto/c_olsr/wire.h"
-#include "node/proto/directory/directory.h"
 
 enum {
     C_OLSR_PEERS_MAX = 1024,

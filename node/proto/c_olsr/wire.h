@@ -1,8 +1,8 @@
 /* Five message types within OLSR's packets; docs/protocols/c-olsr.md draws them. */
 #pragma once
 
-#include "node/core/address_set.h"
-#include "node/proto/olsr/wire.h"
+#include "base/address_set.h"
+#include "node/lib/olsr/wire.h"
 
 enum {
     C_OLSR_PORT = 6554,

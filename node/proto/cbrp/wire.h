@@ -1,8 +1,8 @@
 /* CBRP's messages. They have the draft's fields, in wider counts and behind a type byte. */
 #pragma once
 
+#include "base/wire.h"
 #include "node/core/protocol.h"
-#include "node/core/wire.h"
 
 enum {
     CBRP_HELLO_PORT = 6552,

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "node/core/rng.h"
+#include "base/rng.h"
 
 typedef uint64_t dart_address;
 

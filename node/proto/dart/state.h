@@ -1,7 +1,7 @@
 /* An instance, and what its files ask of each other. */
 #pragma once
 
-#include "node/core/map.h"
+#include "base/map.h"
 #include "node/core/packet_buffer.h"
 #include "node/proto/dart/dart.h"
 #include "node/proto/dart/wire.h"

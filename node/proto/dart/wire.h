@@ -1,8 +1,8 @@
 /* DART's messages. docs/protocols/dart.md gives the layout. */
 #pragma once
 
+#include "base/wire.h"
 #include "node/core/protocol.h"
-#include "node/core/wire.h"
 #include "node/proto/dart/address.h"
 
 enum {

@@ -13,7 +13,7 @@
  */
 #pragma once
 
-#include "node/proto/olsr/olsr.h"
+#include "node/lib/olsr/olsr.h"
 
 struct deferred_config {
     struct olsr_config olsr;

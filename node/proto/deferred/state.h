@@ -1,7 +1,7 @@
 /* An instance's tables, shared by the files of this folder. */
 #pragma once
 
-#include "node/core/address_set.h"
+#include "base/address_set.h"
 #include "node/core/cluster_tree.h"
 #include "node/proto/deferred/deferred.h"
 #include "node/proto/deferred/wire.h"

@@ -4,8 +4,8 @@
  */
 #pragma once
 
-#include "node/proto/olsr/envelope.h"
-#include "node/proto/olsr/wire.h"
+#include "node/lib/olsr/envelope.h"
+#include "node/lib/olsr/wire.h"
 
 enum {
     DEFERRED_PORT = 6980,

@@ -1,6 +1,6 @@
 /*
  * The Dynamic Source Routing protocol (RFC 4728), without flow state and without what needs a
- * promiscuous interface. node/proto/dsr_router has the algorithm; this folder puts it on IP.
+ * promiscuous interface. node/lib/dsr_router has the algorithm; this folder puts it on IP.
  *
  *   packet.c       the DSR header, between the IP header and the transport header
  *   data.c         the node's own packets, the Send Buffer, and what becomes of a failed packet
@@ -10,7 +10,7 @@
 #pragma once
 
 #include "node/core/packet_buffer.h"
-#include "node/proto/dsr_router/router.h"
+#include "node/lib/dsr_router/router.h"
 
 enum {
     DSR_IP_PROTOCOL = 48,

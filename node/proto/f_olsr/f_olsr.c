@@ -1,6 +1,6 @@
 #include "node/proto/f_olsr/f_olsr.h"
 
-#include "node/proto/olsr/flat.h"
+#include "node/lib/olsr/flat.h"
 
 enum {
     COUNTER_GLOBAL_TCS = OLSR_COUNTER_COUNT,

@@ -6,7 +6,7 @@
  */
 #pragma once
 
-#include "node/proto/olsr/olsr.h"
+#include "node/lib/olsr/olsr.h"
 
 struct f_olsr_config {
     struct olsr_config olsr;

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "node/core/node.h"
+#include "node/lib/olsr/outbox.h"
 #include "node/proto/hclsr/wire.h"
-#include "node/proto/olsr/outbox.h"
 
 enum {
     HCLSR_NEIGHBOURS_MAX = 1024,

@@ -1,7 +1,7 @@
 /* HELLO and CTC, which travel as messages in OLSR's packet format. */
 #pragma once
 
-#include "node/proto/olsr/wire.h"
+#include "node/lib/olsr/wire.h"
 
 enum {
     HCLSR_PORT = 6548,

@@ -1,6 +1,6 @@
 /*
  * Hi-AODV (Ohta, Fujimoto, Oda and Kakuda, 2004, section 6): AODV in which each cluster is one
- * node. On top of node/proto/hi_node, each head runs a node/proto/aodv_router whose neighbours are
+ * node. On top of node/lib/hi_node, each head runs a node/lib/aodv_router whose neighbours are
  * clusters and which speaks for its members.
  *
  * The repairs of section 6.2.2:
@@ -10,8 +10,8 @@
  */
 #pragma once
 
-#include "node/proto/aodv_router/router.h"
-#include "node/proto/hi_node/hi_node.h"
+#include "node/lib/aodv_router/router.h"
+#include "node/lib/hi_node/hi_node.h"
 
 enum {
     HI_AODV_CLUSTERING_PORT = 6540,

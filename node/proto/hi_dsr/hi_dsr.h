@@ -1,6 +1,6 @@
 /*
  * Hi-DSR (Ohta, Fujimoto, Oda and Kakuda, 2004, section 5): DSR in which each cluster is one node.
- * Each head of node/proto/hi_node runs a node/proto/dsr_router whose neighbours are clusters and
+ * Each head of node/lib/hi_node runs a node/lib/dsr_router whose neighbours are clusters and
  * which speaks for its members. A data packet carries the clusters that it is to cross.
  *
  * The repairs of section 5.2.2:
@@ -13,8 +13,8 @@
  */
 #pragma once
 
-#include "node/proto/dsr_router/router.h"
-#include "node/proto/hi_node/hi_node.h"
+#include "node/lib/dsr_router/router.h"
+#include "node/lib/hi_node/hi_node.h"
 
 enum {
     HI_DSR_CLUSTERING_PORT = 6542,

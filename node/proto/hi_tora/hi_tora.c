@@ -1,6 +1,6 @@
 #include "node/proto/hi_tora/hi_tora.h"
 
-#include "node/proto/tree_routing/wire.h"
+#include "node/lib/tree_routing/wire.h"
 
 struct hi_tora_config {
     struct hi_config hi;

@@ -1,6 +1,6 @@
 /*
  * Hi-TORA (Ohta, Fujimoto, Oda and Kakuda, 2004, section 4): TORA in which each cluster is one
- * node. On top of node/proto/hi_node, each head runs a node/proto/tora_router whose neighbours are
+ * node. On top of node/lib/hi_node, each head runs a node/lib/tora_router whose neighbours are
  * clusters, and which has the height ZERO for its members.
  *
  * The cases of section 4.2.2:
@@ -10,8 +10,8 @@
  */
 #pragma once
 
-#include "node/proto/hi_node/hi_node.h"
-#include "node/proto/tora_router/router.h"
+#include "node/lib/hi_node/hi_node.h"
+#include "node/lib/tora_router/router.h"
 
 enum {
     HI_TORA_CLUSTERING_PORT = 6546,

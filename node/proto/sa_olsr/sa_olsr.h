@@ -9,7 +9,7 @@
  */
 #pragma once
 
-#include "node/proto/olsr/olsr.h"
+#include "node/lib/olsr/olsr.h"
 
 struct sa_olsr_config {
     struct olsr_config olsr;

@@ -1,7 +1,7 @@
 /* An instance's tables, shared by the files of this folder. */
 #pragma once
 
-#include "node/proto/directory/directory.h"
+#include "node/lib/directory/directory.h"
 #include "node/proto/sa_olsr/sa_olsr.h"
 #include "node/proto/sa_olsr/wire.h"
 

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "node/proto/olsr/wire.h"
+#include "node/lib/olsr/wire.h"
 
 enum {
     SA_OLSR_PORT = 6555,

@@ -1,12 +1,12 @@
 /*
  * TORA, the Temporally-Ordered Routing Algorithm (draft-ietf-manet-tora-spec-04), between nodes.
- * The algorithm is node/proto/tora_router, and the reliable layer under it node/proto/imep. This
+ * The algorithm is node/lib/tora_router, and the reliable layer under it node/lib/imep. This
  * folder puts their packets on the air (tora.c) and sends data downhill (data.c).
  */
 #pragma once
 
 #include "node/core/packet_buffer.h"
-#include "node/proto/tora_router/router.h"
+#include "node/lib/tora_router/router.h"
 
 enum {
     TORA_TICKED_PORT = 6544,

@@ -1,7 +1,7 @@
 /* An instance's state, and what the files of this folder offer each other. */
 #pragma once
 
-#include "node/core/map.h"
+#include "base/map.h"
 #include "node/core/packet_buffer.h"
 #include "node/proto/vsr/wire.h"
 

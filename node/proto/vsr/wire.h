@@ -1,8 +1,8 @@
 /* VSR's messages, one to a datagram. docs/protocols/vsr.md gives the layouts. */
 #pragma once
 
+#include "base/wire.h"
 #include "node/core/protocol.h"
-#include "node/core/wire.h"
 
 enum {
     VSR_HELLO_PORT = 6690,

@@ -13,9 +13,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "emulator/util/output_file.h"
-#include "emulator/util/text.h"
-#include "emulator/util/tree.h"
+#include "base/output_file.h"
+#include "base/text.h"
+#include "base/tree.h"
 #include "tests/fuzz/confinement.h"
 #include "tests/fuzz/files.h"
 

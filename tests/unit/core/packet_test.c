@@ -1,7 +1,7 @@
 #include <criterion/criterion.h>
 
+#include "base/wire.h"
 #include "node/core/packet_buffer.h"
-#include "node/core/wire.h"
 
 Test(wire, a_readers_first_failure_sticks)
 {

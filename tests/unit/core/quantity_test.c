@@ -2,9 +2,9 @@
 #include <math.h>
 #include <string.h>
 
-#include "node/core/memory.h"
+#include "base/memory.h"
+#include "base/rng.h"
 #include "node/core/protocol.h"
-#include "node/core/rng.h"
 
 struct sample {
     enum quantity kind;

@@ -5,7 +5,7 @@
 
 #include "node/proto/hclsr/hclsr.h"
 #include "node/proto/hclsr/state.h"
-#include "tests/unit/olsr/bench.h"
+#include "tests/unit/olsr/fixture.h"
 
 /* It calculates routes at once. */
 #define START_HCLSR(...) \

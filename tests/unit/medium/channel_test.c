@@ -1,6 +1,6 @@
 #include <criterion/criterion.h>
 
-#include "tests/unit/medium/rig.h"
+#include "tests/unit/medium/fixture.h"
 
 /* Nodes 200 m apart on a line: each hears only the next. */
 #define LINE "groups: [{name: n, count: 6, placement: grid, area: {width: 1200, height: 1}}]\n"

@@ -2,7 +2,7 @@
 #include <criterion/criterion.h>
 
 #include "tests/support/mesh.h"
-#include "tests/unit/medium/rig.h"
+#include "tests/unit/medium/fixture.h"
 
 #define TRIO "nodes: [{name: a, at: [0, 0]}, {name: b, at: [9, 0]}, {name: c, at: [0, 9]}]\n"
 

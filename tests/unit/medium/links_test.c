@@ -1,6 +1,6 @@
 #include <criterion/criterion.h>
 
-#include "tests/unit/medium/rig.h"
+#include "tests/unit/medium/fixture.h"
 
 #define PAIR "nodes: [{name: a, at: [0, 0]}, {name: b, at: [100, 0]}, {name: far, at: [351, 0]}]\n"
 

@@ -1,7 +1,7 @@
 #include <criterion/criterion.h>
 #include <stdio.h>
 
-#include "tests/unit/medium/rig.h"
+#include "tests/unit/medium/fixture.h"
 
 #define AIRTIME ((192 + 536 * 4) * MICROSECOND)
 

@@ -1,7 +1,7 @@
 #include <criterion/criterion.h>
 
-#include "emulator/netns/pacer.h"
-#include "node/linux/lag.h"
+#include "emulator/engine/netns/pacer.h"
+#include "node/hopd/lag.h"
 
 #define START (1000 * SECOND)
 

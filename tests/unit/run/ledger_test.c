@@ -1,6 +1,6 @@
 #include <criterion/criterion.h>
 
-#include "emulator/results/tally.h"
+#include "emulator/observe/tally.h"
 
 static struct ledger ledger;
 static uint32_t id;

@@ -2,8 +2,8 @@
 #include <criterion/criterion.h>
 #include <math.h>
 
-#include "emulator/results/summary.h"
-#include "emulator/run/observer.h"
+#include "emulator/observe/observer.h"
+#include "emulator/report/summary.h"
 #include "tests/support/mesh.h"
 
 #define CHAIN               \

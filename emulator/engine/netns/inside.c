@@ -1,0 +1,141 @@
+#include "emulator/engine/netns/inside.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <sched.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/mount.h>
+#include <sys/sendfile.h>
+#include <unistd.h>
+
+#include "base/linux/sockets.h"
+#include "base/text.h"
+#include "emulator/engine/netns/sole_user.h"
+#include "emulator/model/address.h"
+
+/* An ordinary user's PATH lacks these, where routing daemons and network tools live. */
+#define SYSTEM_PATH "/usr/local/sbin:/usr/sbin:/sbin"
+#define HOSTS "/etc/hosts"
+/* Any folder will do for a moment's use, and this one is sure to exist. */
+#define WORKBENCH "/proc"
+
+static bool is_host_name(const char *name)
+{
+    for (const char *c = name; *c; c++)
+        if ((unsigned char)*c <= ' ' || *c == '#')
+            return false;
+    return true;
+}
+
+static void append_file(FILE *stream, const char *path)
+{
+    FILE *file = fopen(path, "re");
+    if (!file)
+        return;
+    for (int c; (c = fgetc(file)) != EOF;)
+        fputc(c, stream);
+    fclose(file);
+}
+
+int inside_list_hosts(const struct scenario *scenario)
+{
+    int hosts = memfd_create("hosts", MFD_CLOEXEC);
+    FILE *stream = hosts < 0 ? NULL : fdopen(fcntl(hosts, F_DUPFD_CLOEXEC, 0), "w");
+    if (!stream) {
+        descriptor_close(&hosts);
+        return -1;
+    }
+    for (uint32_t node = 0; node < scenario->nodes.count; node++)
+        if (is_host_name(scenario->nodes.items[node].name))
+            fprintf(stream, "%s %s\n", ipv4_format(address_of_node(node)).text,
+                    scenario->nodes.items[node].name);
+    append_file(stream, HOSTS);
+    if (fclose(stream) != 0)
+        descriptor_close(&hosts);
+    return hosts;
+}
+
+static bool copy_to(const char *path, int source)
+{
+    int file = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0644);
+    off_t offset = 0;
+    ssize_t size = file < 0 ? -1 : 1;
+    while (size > 0)
+        size = sendfile(file, source, &offset, INT_MAX / 2);
+    descriptor_close(&file);
+    return size == 0;
+}
+
+/* A file in memory cannot be mounted, so it is copied to a file system that only this one sees. */
+static bool mount_hosts(int hosts)
+{
+    if (mount("tmpfs", WORKBENCH, "tmpfs", 0, NULL) < 0)
+        return false;
+    bool mounted = copy_to(WORKBENCH "/hosts", hosts) &&
+                   mount(WORKBENCH "/hosts", HOSTS, NULL, MS_BIND, NULL) == 0;
+    int cause = errno;
+    umount2(WORKBENCH, MNT_DETACH);
+    errno = cause;
+    return mounted;
+}
+
+static bool mount_view(int hosts)
+{
+    const unsigned long plain = MS_NOSUID | MS_NODEV | MS_NOEXEC;
+    if (unshare(CLONE_NEWNS) < 0 || mount(NULL, "/", NULL, MS_REC | MS_SLAVE, NULL) < 0)
+        return false;
+    /* A container may refuse the first two. The third hides a cache of the machine's own names. */
+    mount("proc", "/proc", "proc", plain, NULL);
+    mount("sysfs", "/sys", "sysfs", plain, NULL);
+    mount("tmpfs", "/run/nscd", "tmpfs", plain, NULL);
+    return mount_hosts(hosts);
+}
+
+void inside_furnish(const char *node_name, int hosts)
+{
+    if (!mount_view(hosts))
+        fprintf(stderr, "warning: the nodes' names will not resolve: cannot cover " HOSTS ": %s\n",
+                strerror(errno));
+    if (unshare(CLONE_NEWUTS) == 0 && sethostname(node_name, strnlen(node_name, HOST_NAME_MAX)) < 0)
+        fprintf(stderr, "warning: cannot set the host name: %s\n", strerror(errno));
+    sole_user_humour_programs();
+}
+
+static char *search_path(void)
+{
+    const char *path = getenv("PATH");
+    return text_format("%s:" SYSTEM_PATH, path ? path : "/usr/local/bin:/usr/bin:/bin");
+}
+
+bool inside_can_find(const char *program)
+{
+    if (strchr(program, '/'))
+        return access(program, X_OK) == 0;
+    char *path = search_path();
+    bool found = false;
+    for (char *rest = path, *folder; !found && (folder = strsep(&rest, ":"));) {
+        char *file = text_format("%s/%s", folder, program);
+        found = access(file, X_OK) == 0;
+        memory_free(file);
+    }
+    memory_free(path);
+    return found;
+}
+
+_Noreturn void inside_execute(char *const *arguments)
+{
+    char *path = search_path();
+    setenv("PATH", path, true);
+    memory_free(path);
+    execvp(arguments[0], arguments);
+    /* Otherwise a folder in PATH that is closed to this user would be given as the cause. */
+    if (errno == EACCES && !strchr(arguments[0], '/'))
+        errno = ENOENT;
+    int status = errno == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_RUN;
+    fprintf(stderr, "hopyard: cannot run %s: %s\n", arguments[0], strerror(errno));
+    _exit(status);
+}

@@ -1,0 +1,121 @@
+/* Builds the medium, and takes it down. */
+#include <math.h>
+#include <unistd.h>
+
+#include "emulator/engine/netns/netem/bridge.h"
+#include "emulator/engine/netns/netem/internal.h"
+#include "emulator/model/address.h"
+
+static bool build(struct netem *netem, int route_socket, struct error *error)
+{
+    if (!netlink_adopt(&netem->route, route_socket, error) ||
+        (netem->needs_leaves && !leaf_try(&netem->route, error)))
+        return false;
+    for (size_t run = 0; run < netem->session->run_count; run++)
+        if (!bridge_create(&netem->route, run, error))
+            return false;
+    return ruleset_create(&netem->nft, netem->port_count * netem->node_count, error);
+}
+
+struct netem *netem_open(struct session *session, int route_socket, int filter_socket,
+                         struct timer_queue *queue, struct lag *lag, struct error *error)
+{
+    const struct scenario *scenario = run_scenario(session->runs[0]);
+    struct netem *netem = memory_alloc(NULL, sizeof *netem);
+    netem->session = session;
+    netem->radio = &scenario->radio;
+    netem->queue = queue;
+    netem->lag = lag;
+    netem->node_count = scenario->nodes.count;
+    netem->port_count = session->run_count * netem->node_count;
+    netem->needs_leaves = shape_is_needed(scenario);
+    netem->nft.socket = filter_socket;
+    netem->ports = memory_alloc(NULL, netem->port_count * sizeof *netem->ports);
+    for (size_t port = 0; port < netem->port_count; port++) {
+        netem->ports[port].down_from = NEVER;
+        map_init(&netem->ports[port].links, NULL, sizeof(struct link));
+    }
+    tap_init(netem);
+    reports_init(netem);
+    if (build(netem, route_socket, error))
+        return netem;
+    netem_close(netem);
+    return NULL;
+}
+
+void netem_close(struct netem *netem)
+{
+    if (!netem)
+        return;
+    tap_finish(netem);
+    reports_finish(netem);
+    for (size_t port = 0; port < netem->port_count; port++)
+        map_free(&netem->ports[port].links);
+    memory_free(netem->ports);
+    ARRAY_FREE(&netem->opened);
+    ARRAY_FREE(&netem->closed);
+    netlink_close(&netem->route);
+    close(netem->nft.socket);
+    memory_free(netem);
+}
+
+bool netem_can_shape(struct netem *netem, struct error *error)
+{
+    return netem->needs_leaves || leaf_try(&netem->route, error);
+}
+
+bool netem_add_port(struct netem *netem, uint32_t port, struct error *error)
+{
+    /* A port drops frames while it gets a root, so it has one from the start if it may need it. */
+    if (netem->needs_leaves)
+        leaf_add_root(&netem->route, port);
+    netem->ports[port].has_root = netem->needs_leaves;
+    return bridge_add_port(&netem->route, port / netem->node_count, port,
+                           address_of_node(port % netem->node_count), error) &&
+           ruleset_impair_port(&netem->nft, port, netem->radio, error);
+}
+
+bool netem_start(struct netem *netem, struct error *error)
+{
+    for (uint32_t port = 0; port < netem->port_count; port++)
+        if (!bridge_await_port(&netem->route, port, error))
+            return false;
+    for (size_t run = 0; run < netem->session->run_count; run++) {
+        if (!netem_update_links(netem, run, error))
+            return false;
+        netem_confirm_links(netem);
+    }
+    netem->update_times = (struct lag){0};
+    netem->longest_update = 0;
+    return true;
+}
+
+void netem_stop_port(struct netem *netem, uint32_t port)
+{
+    netem->ports[port].down_from = netem->queue->now;
+    netem->ports[port].down_until = NEVER;
+}
+
+bool netem_restart_port(struct netem *netem, uint32_t port, struct error *error)
+{
+    netem->ports[port].down_until = netem->queue->now;
+    return bridge_await_port(&netem->route, port, error);
+}
+
+bool netem_finish(struct netem *netem, struct error *error)
+{
+    tap_finish(netem);
+    reports_finish(netem);
+    struct host_report *host = &netem->session->host;
+    nanos usual = lag_quantile(&netem->update_times, 0.99);
+    host->link_update_ms_max = usual ? (double)netem->longest_update / MILLISECOND : NAN;
+    host->link_update_ms_p99 =
+        usual ? (double)MIN(usual, netem->longest_update) / MILLISECOND : NAN;
+    for (uint32_t port = 0; port < netem->port_count; port++) {
+        uint64_t count;
+        if (!bridge_count_drops(&netem->route, port, &count, error))
+            return false;
+        run_host_dropped(netem_run_of(netem, port), count, 0);
+    }
+    return true;
+}

@@ -1,0 +1,184 @@
+/* The part of a simulated node that stands in for hopd: starting, stopping, ticks and timers. */
+#include "emulator/engine/sim/kernel.h"
+#include "emulator/model/address.h"
+
+static void wake_by(struct sim_node *host, nanos time)
+{
+    if (time != NEVER && (!timer_is_set(&host->wake) || time < host->wake.due))
+        timer_set(host->sim->queue, &host->wake, time);
+}
+
+static nanos next_tick(const struct sim_node *host)
+{
+    nanos now = host->sim->queue->now;
+    return host->sim->ticks ? node_next_tick(&host->node, now) : now;
+}
+
+void sim_leave(struct sim_node *host)
+{
+    nanos due = node_next_timer(&host->node);
+    if (host->inbox.count || host->seen.count)
+        due = MIN(due, next_tick(host));
+    wake_by(host, due);
+}
+
+static void wake(void *context)
+{
+    struct sim_node *host = context;
+    struct node *node = sim_enter(host);
+    ARRAY_EACH (frame, &host->inbox)
+        memory_prefetch(*frame, sizeof **frame);
+    ARRAY_EACH (frame, &host->inbox)
+        memory_prefetch((*frame)->bytes, (*frame)->size);
+    ARRAY_EACH (frame, &host->inbox) {
+        struct datagram datagram = frame_datagram(*frame);
+        node_receive(node, &datagram);
+        frame_release(*frame);
+    }
+    host->inbox.count = 0;
+    for (size_t i = 0; i < host->seen.count; i++)
+        node->protocol->packet_seen(node->instance, host->seen.keys[i] >> 32,
+                                    (ipv4)host->seen.keys[i]);
+    map_clear(&host->seen);
+    node_run_timers(node);
+    sim_leave(host);
+}
+
+static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, size_t count)
+{
+    struct sim *sim = engine;
+    if (!frame->is_ip)
+        return;
+    const struct protocol_port *port = frame_port(frame, sim->protocol);
+    struct datagram datagram = frame_datagram(frame);
+    for (size_t i = 0; i < count; i++) {
+        struct sim_node *host = &sim->nodes[nodes[i]];
+        if (!port) {
+            kernel_receive(host, frame);
+        } else if (port->ticked && sim->ticks) {
+            ARRAY_PUSH(NULL, &host->inbox, frame_hold(frame));
+            if (host->inbox.count == 1)
+                wake_by(host, next_tick(host));
+        } else {
+            node_receive(sim_enter(host), &datagram);
+            sim_leave(host);
+        }
+    }
+}
+
+static void link_failed(void *engine, struct frame *frame)
+{
+    struct sim *sim = engine;
+    struct sim_node *host = &sim->nodes[frame->sender];
+    sim->protocol->link_failed(sim_enter(host)->instance, address_of_node(frame->addressee),
+                               frame_packet(frame), frame->ip.size);
+    sim_leave(host);
+}
+
+static void send_payload(void *engine, uint32_t from, uint32_t to, const uint8_t *payload,
+                         size_t size)
+{
+    struct sim *sim = engine;
+    kernel_send(&sim->nodes[from], address_of_node(to), payload, size);
+}
+
+static void stop_node(void *engine, uint32_t index)
+{
+    struct sim *sim = engine;
+    struct sim_node *host = &sim->nodes[index];
+    timer_cancel(sim->queue, &host->wake);
+    ARRAY_EACH (frame, &host->inbox)
+        frame_release(*frame);
+    ARRAY_FREE(&host->inbox);
+    map_free(&host->seen);
+    node_stop(&host->node);
+    node_stats_clear_levels(&host->stats, sim->protocol);
+}
+
+static void start_node(void *engine, uint32_t index)
+{
+    struct sim *sim = engine;
+    struct sim_node *host = &sim->nodes[index];
+    const struct scenario *scenario = run_scenario(sim->run);
+    host->node = (struct node){
+        .address = address_of_node(index),
+        .cluster = run_cluster(sim->run, index),
+        .link_feedback = scenario->radio.link_feedback,
+        .protocol = sim->protocol,
+        .config = scenario_config(scenario, sim->protocol),
+        .host = &kernel_host,
+        .host_context = host,
+        .stats = &host->stats,
+    };
+    node_seed(&host->node, scenario->seed, host->starts++);
+    if (sim->first_sequence)
+        host->node.first_sequence = sim->first_sequence;
+    node_start(&host->node, sim->queue->now);
+    sim_leave(host);
+}
+
+static void set_cluster(void *engine, uint32_t index, uint32_t cluster)
+{
+    struct sim *sim = engine;
+    node_set_cluster(sim_enter(&sim->nodes[index]), cluster);
+    sim_leave(&sim->nodes[index]);
+}
+
+static const struct node_stats *stats(void *engine, uint32_t index)
+{
+    struct sim *sim = engine;
+    return &sim->nodes[index].stats;
+}
+
+static const struct route_table *routes(void *engine, uint32_t index)
+{
+    struct sim *sim = engine;
+    return &sim->nodes[index].node.routes;
+}
+
+const struct engine_ops sim_ops = {
+    .deliver = deliver,
+    .link_failed = link_failed,
+    .send = send_payload,
+    .stop_node = stop_node,
+    .start_node = start_node,
+    .set_cluster = set_cluster,
+    .stats = stats,
+    .routes = routes,
+};
+
+struct sim *sim_new(struct run *run, struct timer_queue *queue, uint32_t first_sequence)
+{
+    const struct scenario *scenario = run_scenario(run);
+    const struct protocol *protocol = run_protocol(run);
+    struct sim *sim = memory_alloc(NULL, sizeof *sim);
+    *sim = (struct sim){
+        .run = run,
+        .protocol = protocol,
+        .queue = queue,
+        .ticks = protocol_tick(protocol, scenario_config(scenario, protocol)) > 0,
+        .first_sequence = first_sequence,
+        .nodes = memory_alloc(NULL, scenario->nodes.count * sizeof *sim->nodes),
+        .node_count = scenario->nodes.count,
+    };
+    run_begin(run, queue, &sim_ops, sim);
+    for (uint32_t index = 0; index < sim->node_count; index++) {
+        struct sim_node *host = &sim->nodes[index];
+        host->sim = sim;
+        host->index = index;
+        timer_init(&host->wake, wake, host);
+        map_init(&host->seen, NULL, 1);
+        start_node(sim, index);
+    }
+    return sim;
+}
+
+void sim_free(struct sim *sim)
+{
+    run_end(sim->run);
+    for (uint32_t index = 0; index < sim->node_count; index++)
+        if (sim->nodes[index].node.instance)
+            stop_node(sim, index);
+    memory_free(sim->nodes);
+    memory_free(sim);
+}

@@ -1,0 +1,111 @@
+#include "emulator/experiment/judge.h"
+
+#include <string.h>
+
+#include "emulator/cli/command.h"
+#include "emulator/cli/terminal.h"
+#include "emulator/report/expect.h"
+#include "emulator/report/junit.h"
+
+#define SOUNDNESS "the run is complete and valid"
+
+enum {
+    LINES_QUOTED = 10,
+};
+
+bool judge_unfinished(const struct run_options *options, const char *why, struct error *error)
+{
+    struct junit_suite suite = {0};
+    verdicts_add(&suite.verdicts, (struct verdict){VERDICT_ERROR, SOUNDNESS, .message = why});
+    bool saved = !options->junit || junit_save(options->junit, options->scenario, &suite, 1, error);
+    verdicts_free(&suite.verdicts);
+    return saved;
+}
+
+static const char *find_remedy(const struct session *session)
+{
+    if (session->needs_real_time)
+        return "fewer nodes, less traffic or an idler host";
+    if (session->netem)
+        return "--medium air, or --engine sim";
+    return session->speed > 0 ? "--speed auto, or --engine sim"
+                              : "a low fixed --speed, or --engine sim";
+}
+
+static bool check_valid(const struct session *session, const struct run *run, const json_t *summary,
+                        struct error *error)
+{
+    return summary_number(summary, "host.valid") == 1 ||
+           error_set(error,
+                     "the run of %s is not valid: the host lost %.0f frames, and its lag was "
+                     "%.0f ms at the 99th percentile. Try %s",
+                     run->protocol->name, summary_number(summary, "host.dropped_frames"),
+                     summary_number(summary, "host.lag_ms_p99"), find_remedy(session));
+}
+
+/* What an unsound run did proves nothing, either way. */
+static void skip_all(verdict_array *verdicts)
+{
+    for (size_t i = 1; i < verdicts->count; i++)
+        verdicts->items[i].kind = VERDICT_SKIPPED;
+}
+
+static void quote_last_lines(const char *output)
+{
+    char *copy = text_copy(output), *rest = NULL, *lines[LINES_QUOTED];
+    size_t count = 0;
+    for (char *line = strtok_r(copy, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
+        lines[count++ % LINES_QUOTED] = line;
+    for (size_t i = count - MIN(count, LINES_QUOTED); i < count; i++)
+        terminal_say("  output", lines[i % LINES_QUOTED]);
+    memory_free(copy);
+}
+
+static int judge_run(const struct session *session, const struct run *run, const json_t *summary,
+                     const char *trouble, verdict_array *verdicts)
+{
+    int status = EXIT_OK;
+    struct error error;
+    if (!trouble && !check_valid(session, run, summary, &error)) {
+        trouble = error.text;
+        status = command_fail(EXIT_HOST_FAILED, "%s", trouble);
+    }
+    verdicts_add(verdicts, (struct verdict){trouble ? VERDICT_ERROR : VERDICT_PASSED, SOUNDNESS,
+                                            .message = trouble,
+                                            .seconds = summary_number(summary, "host.wall_s")});
+    expect_judge(run, summary, verdicts);
+    ARRAY_EACH (check, &run->checks)
+        verdicts_add(verdicts, *check);
+    if (trouble)
+        skip_all(verdicts);
+    ARRAY_EACH (verdict, verdicts) {
+        if (verdict->kind != VERDICT_FAILED)
+            continue;
+        status =
+            command_fail(EXIT_EXPECTATION_FAILED, "%s (%s)", verdict->message, run->protocol->name);
+        if (verdict->output)
+            quote_last_lines(verdict->output);
+    }
+    return status;
+}
+
+int judge_session(const struct run_options *options, const struct session *session,
+                  json_t *const *summaries, const char *trouble)
+{
+    int status = EXIT_OK;
+    struct junit_suite *suites = memory_alloc(NULL, session->run_count * sizeof *suites);
+    for (size_t i = 0; i < session->run_count; i++) {
+        const struct run *run = session->runs[i];
+        suites[i].protocol = run->protocol->name;
+        int own = judge_run(session, run, summaries[i], trouble, &suites[i].verdicts);
+        status = MAX(status, own);
+    }
+    struct error error;
+    if (options->junit && !junit_save(options->junit, session->runs[0]->scenario->name, suites,
+                                      session->run_count, &error))
+        status = command_fail(EXIT_HOST_FAILED, "%s", error.text);
+    for (size_t i = 0; i < session->run_count; i++)
+        verdicts_free(&suites[i].verdicts);
+    memory_free(suites);
+    return status;
+}

@@ -1,0 +1,67 @@
+#include "emulator/experiment/real_time.h"
+
+#include "emulator/run/run.h"
+
+static const struct protocol *find_daemon(const struct session *session)
+{
+    for (size_t i = 0; i < session->run_count; i++)
+        if (scenario_daemon_of(session->runs[i]->protocol))
+            return session->runs[i]->protocol;
+    return NULL;
+}
+
+static bool settle_sim(struct scenario *scenario, const struct session *session,
+                       struct error *error)
+{
+    const struct protocol *daemon = find_daemon(session);
+    size_t tcp = scenario_count_tcp_flows(scenario), flows = session->runs[0]->flows.count;
+    if (daemon)
+        return error_set(
+            error, "%s is someone else's daemon, which --engine sim cannot run; use --engine netns",
+            daemon->name);
+    if (scenario->checks.count)
+        return error_set(error,
+                         "%s: --engine sim has no nodes to run a check in; use --engine netns, or "
+                         "--set checks=[]",
+                         scenario->checks.items[0].place);
+    if (tcp && tcp == flows)
+        return error_set(error, "all the scenario's flows are TCP, which --engine sim does not "
+                                "have; use --engine netns");
+    if (tcp)
+        ARRAY_PUSH(NULL, &scenario->warnings,
+                   text_format("--engine sim has no TCP, so %zu of the %zu flows are left out", tcp,
+                               flows));
+    return true;
+}
+
+static const char *find_need(const struct run_options *options, const struct scenario *scenario,
+                             const struct session *session)
+{
+    if (options->live)
+        return "a mesh that stays up";
+    if (find_daemon(session))
+        return "someone else's daemon";
+    if (scenario->checks.count)
+        return "a scenario with checks";
+    return scenario_count_tcp_flows(scenario) ? "a TCP flow" : NULL;
+}
+
+bool real_time_settle(const struct run_options *options, struct scenario *scenario,
+                      struct session *session, struct error *error)
+{
+    if (options->engine->run_session == sim_run_session)
+        return settle_sim(scenario, session, error);
+    const char *need = find_need(options, scenario, session);
+    if (!need)
+        return true;
+    if (session->speed > 0 && session->speed != 1)
+        return error_set(
+            error, "%s runs only at --speed 1, as kernels and other programs keep real time", need);
+    session->speed = 1;
+    session->needs_real_time = true;
+    if (scenario_count_tcp_flows(scenario) && scenario->radio.rate_bps <= 0)
+        ARRAY_PUSH(NULL, &scenario->warnings,
+                   text_copy("the radio has no rate, so TCP's goodput over a link that has none "
+                             "measures this machine; set radio.rate"));
+    return true;
+}

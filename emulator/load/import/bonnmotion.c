@@ -1,0 +1,204 @@
+/* BonnMotion's own format: a line of waypoints for each node, and NAME.params beside it. */
+#include <string.h>
+#include <unistd.h>
+
+#include "base/text.h"
+#include "emulator/load/import/trace.h"
+
+enum {
+    PARAMS_SIZE_MAX = 16 << 20,
+};
+
+struct params {
+    bool found;
+    bool three_d;
+    double duration_s;
+    double node_count;
+};
+
+/* The next line that is not blank, less any comment. */
+static bool take_data_line(const char **cursor, size_t *number, struct span *line)
+{
+    while (span_take_line(cursor, line)) {
+        ++*number;
+        const char *comment = memchr(line->start, '#', line->length);
+        *line = span_trim(comment ? span_between(line->start, comment) : *line);
+        if (line->length)
+            return true;
+    }
+    return false;
+}
+
+/* Commas pass here, so that reading can name decimal commas as the fault. */
+static bool looks_numeric(struct span word)
+{
+    return strspn(word.start, "0123456789+-.,eE") >= word.length &&
+           span_has_any(word, "0123456789") && span_end(word)[-1] != ',';
+}
+
+static bool recognise(const char *text)
+{
+    size_t number = 0;
+    struct span line;
+    if (!take_data_line(&text, &number, &line))
+        return false;
+    struct span word;
+    size_t words = 0;
+    size_t numbers = 0;
+    for (; words < 4 && span_take_word(&line, &word); words++)
+        numbers += looks_numeric(word);
+    return numbers >= 3;
+}
+
+/* The file with this ending in place of its own, or NULL if there is none. */
+static char *find_sibling(const char *path, const char *ending)
+{
+    static const char *const endings[] = {".gz", ".movements", ".params"};
+    struct span stem = span_of(path);
+    for (size_t i = 0; i < COUNT_OF(endings); i++) {
+        size_t length = strlen(endings[i]);
+        if (stem.length > length && span_starts_with(span_of(span_end(stem) - length), endings[i]))
+            stem.length -= length;
+    }
+    char *sibling = text_format("%.*s%s", (int)stem.length, stem.start, ending);
+    if (strcmp(sibling, path) != 0 && access(sibling, F_OK) == 0)
+        return sibling;
+    memory_free(sibling);
+    return NULL;
+}
+
+static bool read_params(struct importer *importer, struct params *params)
+{
+    const char *cursor = importer->file->text;
+    struct span dimensions = span_of("");
+    bool has_depth = false;
+    for (struct span line; take_data_line(&cursor, &importer->line, &line);) {
+        const char *equals = memchr(line.start, '=', line.length);
+        if (!equals)
+            continue;
+        struct span key = span_trim(span_between(line.start, equals));
+        struct span value = span_trim(span_between(equals + 1, span_end(line)));
+        if (span_is(key, "J"))
+            dimensions = value;
+        has_depth |= span_is(key, "z");
+        if (span_is(key, "duration") &&
+            !importer_number_within(importer, value, "duration", 0, IMPORT_SECONDS_MAX,
+                                    &params->duration_s))
+            return false;
+        if (span_is(key, "nn") && !importer_number(importer, value, "nn", &params->node_count))
+            return false;
+    }
+    params->found = true;
+    params->three_d = dimensions.length ? span_is(dimensions, "3D") : has_depth;
+    importer->line = 0;
+    return true;
+}
+
+static bool fail_waypoints(struct importer *importer, const char *fault, bool three_d)
+{
+    return importer_fail(importer, "%s, reading BonnMotion waypoints as %s", fault,
+                         three_d ? "\"t x y z\""
+                                 : "\"t x y\"; a 3D file starts with #3D or has its .params beside "
+                                   "it, and a table starts with a header such as time,node,x,y");
+}
+
+static bool read_path(struct importer *importer, struct span line, bool three_d,
+                      struct scenario_node *node)
+{
+    nanos previous = 0;
+    struct span t, x, y, z;
+    while (span_take_word(&line, &t)) {
+        if (!span_take_word(&line, &x) || !span_take_word(&line, &y) ||
+            (three_d && !span_take_word(&line, &z)))
+            return fail_waypoints(importer, "the last waypoint is incomplete", three_d);
+        nanos at;
+        struct point position = {0};
+        if (!importer_time(importer, t, &at) ||
+            !importer_coordinate(importer, x, "x", &position.x) ||
+            !importer_coordinate(importer, y, "y", &position.y) ||
+            (three_d && !importer_coordinate(importer, z, "z", &position.z)))
+            return false;
+        if (at < previous)
+            return fail_waypoints(importer, "the time goes back", three_d);
+        trace_add_waypoint(node, at, position);
+        previous = at;
+    }
+    importer->import->duration = MAX(importer->import->duration, previous);
+    return true;
+}
+
+static bool read_paths(struct importer *importer, struct params params)
+{
+    struct import *import = importer->import;
+    const char *cursor = importer->file->text;
+    bool three_d =
+        params.three_d || span_starts_with(span_of(cursor + strspn(cursor, " \t\n")), "#3D");
+    for (struct span line; take_data_line(&cursor, &importer->line, &line);) {
+        char *id = text_format("%zu", import->nodes.count);
+        uint32_t node;
+        bool added = importer_node(importer, span_of(id), &node);
+        memory_free(id);
+        if (!added || !read_path(importer, line, three_d, &import->nodes.items[node]))
+            return false;
+    }
+    importer->line = 0;
+    importer_note(importer, "waypoints are %s; %s", three_d ? "3D" : "2D",
+                  params.found ? "read its .params too" : "there is no .params beside it");
+    if (params.node_count > 0 && params.node_count != (double)import->nodes.count)
+        importer_warn(importer, "its .params has nn=%g, but it has %zu node%s; is it cut short?",
+                      params.node_count, import->nodes.count, plural(import->nodes.count));
+    import->duration_stated = params.duration_s > 0;
+    if (import->duration_stated)
+        import->duration = nanos_from_seconds(params.duration_s);
+    return true;
+}
+
+static bool read_from_movements(struct importer *importer)
+{
+    struct params params = {0};
+    char *path = importer->import->companion = find_sibling(importer->file->path, ".params");
+    if (path) {
+        struct text_file file;
+        if (!text_file_read(&file, path, PARAMS_SIZE_MAX, importer->error))
+            return false;
+        bool ok = read_params(&(struct importer){.file = &file, .error = importer->error}, &params);
+        text_file_free(&file);
+        if (!ok)
+            return false;
+    }
+    return read_paths(importer, params);
+}
+
+static bool recognise_params(const char *text)
+{
+    size_t number = 0;
+    struct span line;
+    return take_data_line(&text, &number, &line) && span_starts_with(line, "model=");
+}
+
+static bool read_from_params(struct importer *importer)
+{
+    const struct text_file *params_file = importer->file;
+    struct params params = {0};
+    if (!read_params(importer, &params))
+        return false;
+    char *path = find_sibling(params_file->path, ".movements.gz");
+    path = importer->import->companion =
+        path ? path : find_sibling(params_file->path, ".movements");
+    if (!path)
+        return importer_fail(importer, "these are BonnMotion's parameters, and there is no "
+                                       ".movements.gz or .movements of the same name beside them");
+    struct text_file file;
+    if (!text_file_read(&file, path, TEXT_FILE_SIZE_MAX, importer->error))
+        return false;
+    importer->file = &file;
+    bool ok = read_paths(importer, params);
+    importer->file = params_file;
+    text_file_free(&file);
+    return ok;
+}
+
+const struct format bonnmotion_format = {"BonnMotion", IMPORT_MOBILITY, recognise,
+                                         read_from_movements};
+const struct format bonnmotion_params_format = {"BonnMotion", IMPORT_MOBILITY, recognise_params,
+                                                read_from_params};

@@ -1,0 +1,229 @@
+#include "emulator/load/import/import.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "emulator/load/import/importer.h"
+
+/*
+ * A table is recognised by its header, which a comment in an ns-2 trace may resemble, and comes
+ * before BonnMotion, whose lines its rows may resemble.
+ */
+static const struct format *const formats[] = {
+    &graph_format,        &sumo_format,
+    &ns2_movement_format, &csv_format,
+    &bonnmotion_format,   &bonnmotion_params_format,
+    &cbrgen_format,       NULL,
+};
+
+static const char *const kind_names[] = {
+    [IMPORT_NONE] = "a trace, traffic or graph file",
+    [IMPORT_MOBILITY] = "a mobility trace",
+    [IMPORT_TRAFFIC] = "a traffic file",
+    [IMPORT_GRAPH] = "a graph",
+};
+
+static const char *const kind_formats[] = {
+    [IMPORT_NONE] = "the formats in docs/importing.md",
+    [IMPORT_MOBILITY] =
+        "ns-2 movement, BonnMotion, SUMO floating-car XML or a CSV of time,node,x,y",
+    [IMPORT_TRAFFIC] = "ns-2 traffic as cbrgen writes it",
+    [IMPORT_GRAPH] = "meshnet-lab, NetJSON or meshviewer JSON",
+};
+
+static const struct format *find_format(const struct text_file *file, enum import_kind wanted)
+{
+    for (const struct format *const *format = formats; *format; format++)
+        if ((wanted == IMPORT_NONE || (*format)->kind == wanted) &&
+            (*format)->recognise(file->text))
+            return *format;
+    return NULL;
+}
+
+enum import_kind import_recognise(const struct text_file *file)
+{
+    const struct format *format = find_format(file, IMPORT_NONE);
+    return format ? format->kind : IMPORT_NONE;
+}
+
+static bool refuse_format(struct importer *importer, enum import_kind wanted)
+{
+    const char *text = importer->file->text;
+    if (!text[strspn(text, " \t\n")])
+        return importer_fail(importer, "the file is empty");
+    const struct format *actual = find_format(importer->file, IMPORT_NONE);
+    if (actual)
+        return importer_fail(importer, "this is %s (%s), not %s", kind_names[actual->kind],
+                             actual->name, kind_names[wanted]);
+    return importer_fail(importer, "this is not %s: expected %s", kind_names[wanted],
+                         kind_formats[wanted]);
+}
+
+static bool is_number(const char *id)
+{
+    return !id[strspn(id, "0123456789")];
+}
+
+/* Node 7 is n7, unless the file has an n7 of its own or is a graph. */
+static void name_nodes(struct importer *importer)
+{
+    struct import *import = importer->import;
+    for (size_t i = 0; i < import->nodes.count; i++) {
+        const char *id = importer->ids.texts.items[i];
+        char *name = import->kind != IMPORT_GRAPH && is_number(id) ? text_format("n%s", id) : NULL;
+        if (!name || names_find(&importer->ids, name) != NO_NAME) {
+            memory_free(name);
+            name = text_copy(id);
+        }
+        import->nodes.items[i].name = name;
+    }
+}
+
+static int compare_names(const void *left, const void *right)
+{
+    return strverscmp(((const struct scenario_node *)left)->name,
+                      ((const struct scenario_node *)right)->name);
+}
+
+static void warn_of_guessed_names(struct importer *importer)
+{
+    ARRAY_EACH (node, &importer->import->nodes) {
+        for (const char *c = node->name; *c; c++) {
+            if (*c & 0x80) {
+                importer_warn(importer,
+                              "the file is not UTF-8, and was read as Windows-1252; if a name such "
+                              "as \"%s\" looks wrong, save it as UTF-8",
+                              span_excerpt(span_of(node->name)).text);
+                return;
+            }
+        }
+    }
+}
+
+/* The name in lower case, without blanks, and with typographers' quotes and dashes made plain. */
+static char *fold_name(const char *name)
+{
+    static const struct {
+        const char *fancy;
+        char plain;
+    } marks[] = {{"\u2018", '\''}, {"\u2019", '\''}, {"\u201c", '"'},
+                 {"\u201d", '"'},  {"\u2013", '-'},  {"\u2014", '-'}};
+    char *folded = memory_alloc(NULL, strlen(name) + 1);
+    for (char *out = folded; *name;) {
+        size_t i = 0;
+        while (i < COUNT_OF(marks) && strncmp(name, marks[i].fancy, strlen(marks[i].fancy)) != 0)
+            i++;
+        if (i < COUNT_OF(marks)) {
+            *out++ = marks[i].plain;
+            name += strlen(marks[i].fancy);
+        } else if (space_length(name)) {
+            name += space_length(name);
+        } else {
+            *out++ = (char)tolower((unsigned char)*name++);
+        }
+    }
+    return folded;
+}
+
+static void warn_of_twins(struct importer *importer)
+{
+    const struct scenario_node *nodes = importer->import->nodes.items;
+    struct names seen;
+    names_init(&seen);
+    for (uint32_t node = 0; node < importer->import->nodes.count; node++) {
+        char *folded = fold_name(nodes[node].name);
+        uint32_t twin = names_add(&seen, folded);
+        memory_free(folded);
+        if (twin != node) {
+            importer_warn(
+                importer,
+                "\"%s\" and \"%s\" are two nodes, though their ids differ only in spaces, "
+                "letter case or the shape of a quote or dash",
+                span_excerpt(span_of(nodes[twin].name)).text,
+                span_excerpt(span_of(nodes[node].name)).text);
+            break;
+        }
+    }
+    names_free(&seen);
+}
+
+/* The first note says what was read. */
+static void summarise(struct importer *importer)
+{
+    struct import *import = importer->import;
+    size_t nodes = import->nodes.count;
+    size_t flows = import->flows.count;
+    importer->line = 0;
+    if (import->kind == IMPORT_TRAFFIC)
+        importer_note(importer, "read as %s: %zu flow%s", import->format, flows, plural(flows));
+    else
+        importer_note(importer, "read as %s: %zu node%s", import->format, nodes, plural(nodes));
+    char *summary = import->notes.items[import->notes.count - 1];
+    memmove(import->notes.items + 1, import->notes.items,
+            (import->notes.count - 1) * sizeof summary);
+    import->notes.items[0] = summary;
+
+    if (importer->skipped_count)
+        importer_warn(importer,
+                      "skipped %zu line%s not understood as %s; the first is line %zu: %s",
+                      importer->skipped_count, plural(importer->skipped_count), import->format,
+                      importer->first_skipped_line, importer->first_skipped.text);
+    warn_of_twins(importer);
+    importer->line = importer->file->legacy_line;
+    if (importer->line)
+        warn_of_guessed_names(importer);
+}
+
+static bool read_format(struct importer *importer, const struct format *format)
+{
+    struct import *import = importer->import;
+    import->kind = format->kind;
+    import->format = format->name;
+    if (!format->read(importer))
+        return false;
+    importer->line = importer->first_skipped_line;
+    if (!import->nodes.count && importer->skipped_count)
+        return importer_fail(importer,
+                             "found no nodes, as Tcl is not evaluated in lines such as: %s",
+                             importer->first_skipped.text);
+    if (!import->nodes.count)
+        return importer_fail(importer, "read as %s, the file has no nodes", import->format);
+    name_nodes(importer);
+    /* So that a node's address does not depend on the order of the lines. */
+    if (import->kind == IMPORT_MOBILITY)
+        qsort(import->nodes.items, import->nodes.count, sizeof *import->nodes.items, compare_names);
+    summarise(importer);
+    return true;
+}
+
+bool import_read(struct import *import, const struct text_file *file, enum import_kind wanted,
+                 const struct import_options *options, struct error *error)
+{
+    *import = (struct import){0};
+    struct importer importer = {.import = import, .file = file, .options = options, .error = error};
+    const struct format *format = find_format(file, wanted);
+    if (!format)
+        return refuse_format(&importer, wanted);
+    names_init(&importer.ids);
+    bool ok = read_format(&importer, format);
+    names_free(&importer.ids);
+    if (!ok)
+        import_free(import);
+    return ok;
+}
+
+void import_free(struct import *import)
+{
+    ARRAY_EACH (node, &import->nodes)
+        scenario_node_free(node);
+    ARRAY_FREE(&import->nodes);
+    ARRAY_FREE(&import->links);
+    ARRAY_FREE(&import->layout);
+    ARRAY_FREE(&import->flows);
+    words_free(&import->notes);
+    words_free(&import->warnings);
+    memory_free(import->companion);
+    *import = (struct import){0};
+}

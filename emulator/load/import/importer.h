@@ -1,0 +1,56 @@
+/* What the formats share while a file is read: its nodes, its messages and its checked numbers. */
+#pragma once
+
+#include "base/names.h"
+#include "emulator/load/import/import.h"
+#include "emulator/load/import/span.h"
+
+struct importer {
+    struct import *import;
+    const struct text_file *file;
+    const struct import_options *options;
+    struct error *error;
+    size_t line;      /* for messages; 0 when they are about the whole file */
+    struct names ids; /* the file's own name for each of the import's nodes */
+
+    size_t skipped_count; /* of lines */
+    size_t last_skipped_line;
+    size_t first_skipped_line;
+    struct excerpt first_skipped;
+};
+
+struct format {
+    const char *name;
+    enum import_kind kind;
+    bool (*recognise)(const char *text);
+    bool (*read)(struct importer *importer);
+};
+
+extern const struct format graph_format;
+extern const struct format sumo_format;
+extern const struct format csv_format;
+extern const struct format bonnmotion_format;
+extern const struct format bonnmotion_params_format;
+extern const struct format ns2_movement_format;
+extern const struct format cbrgen_format;
+
+/* Each puts the file and line in front. importer_fail returns false. */
+PRINTF_LIKE(2) bool importer_fail(struct importer *importer, const char *format, ...);
+PRINTF_LIKE(2) void importer_note(struct importer *importer, const char *format, ...);
+PRINTF_LIKE(2) void importer_warn(struct importer *importer, const char *format, ...);
+
+/* Counts the present line as not understood. One warning covers all such lines. */
+void importer_skip(struct importer *importer, struct span text);
+
+/* The node with this id, added if it is new. Fails beyond the limits. */
+bool importer_node(struct importer *importer, struct span id, uint32_t *node);
+
+/* `what` names the value in the error. */
+bool importer_number(struct importer *importer, struct span text, const char *what, double *value);
+bool importer_check_range(struct importer *importer, const char *what, double value, double low,
+                          double high);
+bool importer_number_within(struct importer *importer, struct span text, const char *what,
+                            double low, double high, double *value);
+bool importer_time(struct importer *importer, struct span text, nanos *time);
+bool importer_coordinate(struct importer *importer, struct span text, const char *axis,
+                         double *metres);

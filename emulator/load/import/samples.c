@@ -1,0 +1,221 @@
+#include "emulator/load/import/samples.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#include "emulator/load/import/trace.h"
+
+#define TIMESTAMP_MAX_S 8e9 /* the year 2223 */
+#define LATE_START (3600 * SECOND)
+#define EARTH_RADIUS_M 6371008.8
+#define METRES_PER_DEGREE (EARTH_RADIUS_M * M_PI / 180)
+
+static bool is_whole(struct span text, double *value)
+{
+    return strspn(text.start, "0123456789") >= text.length && span_to_number(text, value);
+}
+
+static bool read_clock(const char *text, double *seconds)
+{
+    static const double units[] = {86400, 3600, 60};
+    size_t colons = 0;
+    for (const char *c = text; *c; c++)
+        colons += *c == ':';
+    if (colons != 2 && colons != 3) /* 10:30 may be hours or minutes */
+        return false;
+    double value;
+    *seconds = 0;
+    for (size_t unit = COUNT_OF(units) - colons; unit < COUNT_OF(units); unit++) {
+        const char *colon = strchrnul(text, ':');
+        if (!is_whole(span_between(text, colon), &value) || (units[unit] == 60 && value >= 60))
+            return false;
+        *seconds += value * units[unit];
+        text = colon + 1;
+    }
+    if (!isdigit((unsigned char)*text) || !span_to_number(span_of(text), &value) || value >= 61)
+        return false;
+    *seconds += value;
+    return true;
+}
+
+/* The day's start in Unix time, and the seconds after it. Apart, they lose no precision. */
+static bool read_date(char *text, double *day, double *seconds)
+{
+    struct tm date = {0};
+    char *clock = strptime(text, "%Y-%m-%d", &date);
+    if (!clock || date.tm_year < 70 || (*clock != 'T' && *clock != ' '))
+        return false;
+    char *zone = clock + 1 + strspn(clock + 1, "0123456789:.");
+    struct tm offset = {0};
+    const char *end = *zone ? strptime(zone, " %z", &offset) : zone;
+    if (!end || *end)
+        return false;
+    *zone = '\0';
+    *day = (double)(timegm(&date) - offset.tm_gmtoff);
+    return read_clock(clock + 1, seconds);
+}
+
+bool samples_time_from_seconds(struct importer *importer, double seconds, nanos *time)
+{
+    if (!importer_check_range(importer, "the time in seconds", seconds, 0, TIMESTAMP_MAX_S))
+        return false;
+    *time = nanos_from_seconds(seconds);
+    return true;
+}
+
+bool samples_read_time(struct importer *importer, struct span text, nanos *time)
+{
+    double seconds;
+    if (!span_has_any(text, ":"))
+        return importer_number(importer, text, "the time", &seconds) &&
+               samples_time_from_seconds(importer, seconds, time);
+    struct excerpt copy = span_excerpt(text);
+    char *comma = strchr(copy.text, ',');
+    if (comma)
+        *comma = '.';
+    double day = 0;
+    if (!read_clock(copy.text, &seconds) && !read_date(copy.text, &day, &seconds))
+        return importer_fail(importer,
+                             "the time is \"%s\"; write seconds, HH:MM:SS or YYYY-MM-DD HH:MM:SS",
+                             span_excerpt(text).text);
+    if (!samples_time_from_seconds(importer, day + seconds, time))
+        return false;
+    *time = (nanos)day * SECOND + nanos_from_seconds(seconds);
+    return true;
+}
+
+bool samples_add(struct importer *importer, uint32_t node, nanos at, struct point position,
+                 bool degrees)
+{
+    double x_max = degrees ? 180 : METRES_MAX;
+    double y_max = degrees ? 90 : METRES_MAX;
+    if (!importer_check_range(importer, degrees ? "the longitude" : "x", position.x, -x_max,
+                              x_max) ||
+        !importer_check_range(importer, degrees ? "the latitude" : "y", position.y, -y_max,
+                              y_max) ||
+        !importer_check_range(importer, "z", position.z, -METRES_MAX, METRES_MAX))
+        return false;
+    ARRAY_PUSH(NULL, &importer->import->nodes.items[node].path, (struct waypoint){at, position});
+    return true;
+}
+
+/* Ties keep the file's order, which qsort does not promise. */
+static void merge_sort(struct waypoint *items, size_t count, struct waypoint *spare)
+{
+    if (count < 2)
+        return;
+    size_t half = count / 2;
+    merge_sort(items, half, spare);
+    merge_sort(items + half, count - half, spare);
+    if (items[half - 1].at <= items[half].at)
+        return;
+    memcpy(spare, items, half * sizeof *items);
+    for (size_t left = 0, right = half, out = 0; left < half; out++)
+        items[out] =
+            right < count && items[right].at < spare[left].at ? items[right++] : spare[left++];
+}
+
+/* Returns how many samples put the node in a second place at one time. */
+static size_t sort_path(struct scenario_node *node)
+{
+    size_t count = node->path.count;
+    struct waypoint *items = node->path.items;
+    struct waypoint *spare = memory_resize(NULL, NULL, (count / 2 + 1) * sizeof *spare);
+    merge_sort(items, count, spare);
+    memory_free(spare);
+    size_t jumps = 0;
+    for (size_t i = 1; i < count; i++)
+        jumps += items[i].at == items[i - 1].at &&
+                 !point_equal(items[i].position, items[i - 1].position);
+    node->path.count = 0;
+    for (size_t i = 0; i < count; i++)
+        trace_add_waypoint(node, items[i].at, items[i].position);
+    return jumps;
+}
+
+struct bounds {
+    struct point low, high;
+    nanos first, last;
+};
+
+static struct bounds find_bounds(const struct import *import)
+{
+    struct bounds bounds = {{INFINITY, INFINITY, 0}, {-INFINITY, -INFINITY, 0}, NEVER, 0};
+    ARRAY_EACH (node, &import->nodes) {
+        ARRAY_EACH (sample, &node->path) {
+            bounds.low.x = MIN(bounds.low.x, sample->position.x);
+            bounds.low.y = MIN(bounds.low.y, sample->position.y);
+            bounds.high.x = MAX(bounds.high.x, sample->position.x);
+            bounds.high.y = MAX(bounds.high.y, sample->position.y);
+            bounds.first = MIN(bounds.first, sample->at);
+            bounds.last = MAX(bounds.last, sample->at);
+        }
+    }
+    return bounds;
+}
+
+/* Equirectangular, true at the field's middle latitude. */
+static void project(struct importer *importer, const struct bounds *bounds)
+{
+    double east = METRES_PER_DEGREE * cos((bounds->low.y + bounds->high.y) / 2 * M_PI / 180);
+    double west = bounds->low.x;
+    bool across_date_line = bounds->high.x - bounds->low.x > 180;
+    if (across_date_line)
+        west = 180;
+    ARRAY_EACH (node, &importer->import->nodes) {
+        ARRAY_EACH (sample, &node->path) {
+            sample->position.x = remainder(sample->position.x - west, 360) * east;
+            sample->position.y = (sample->position.y - bounds->low.y) * METRES_PER_DEGREE;
+        }
+    }
+    importer_note(importer,
+                  "turned degrees into metres east and north of longitude %.9g, latitude %.9g",
+                  west, bounds->low.y);
+}
+
+static void shift_times(struct importer *importer, nanos start)
+{
+    ARRAY_EACH (node, &importer->import->nodes) {
+        ARRAY_EACH (sample, &node->path)
+            sample->at -= start;
+        ARRAY_EACH (time, &node->absences)
+            *time = MAX(*time - start, 0);
+        if (node->absences.count >= 2 && node->absences.items[1] == 0) {
+            node->absences.count -= 2;
+            memmove(node->absences.items, node->absences.items + 2,
+                    node->absences.count * sizeof(nanos));
+        }
+    }
+    importer_warn(importer, "its first sample is at %.13g s, which is taken as time 0",
+                  nanos_to_seconds(start));
+}
+
+bool samples_finish(struct importer *importer, bool degrees)
+{
+    struct import *import = importer->import;
+    importer->line = 0;
+    if (!import->nodes.count)
+        return true;
+    size_t jumps = 0;
+    ARRAY_EACH (node, &import->nodes)
+        jumps += sort_path(node);
+    if (jumps)
+        importer_warn(importer, "a node has two positions at one time (%zu case%s): read as a jump",
+                      jumps, plural(jumps));
+    struct bounds bounds = find_bounds(import);
+    double extent = MAX(bounds.high.x - bounds.low.x, bounds.high.y - bounds.low.y);
+    if (degrees)
+        project(importer, &bounds);
+    else if (extent > 0 && extent < 1)
+        importer_warn(importer, "the whole field is %.3g m across; are x and y in degrees?",
+                      extent);
+    nanos start = bounds.first >= LATE_START ? bounds.first : 0;
+    if (start)
+        shift_times(importer, start);
+    import->duration = bounds.last - start;
+    return importer_check_range(importer, "the last time", nanos_to_seconds(import->duration), 0,
+                                IMPORT_SECONDS_MAX);
+}

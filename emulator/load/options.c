@@ -1,0 +1,100 @@
+/* The `options` key: a configuration for every protocol, whichever of them is run. */
+#include <assert.h>
+#include <string.h>
+
+#include "emulator/load/reader.h"
+
+const struct protocol *options_find_protocol(struct nearest *nearest, struct error *error)
+{
+    const struct protocol *protocol = protocol_find(nearest->word);
+    if (protocol)
+        return protocol;
+    for (size_t i = 0; protocols[i]; i++)
+        nearest_offer(nearest, protocols[i]->name);
+    error_set(error, "no protocol is named \"%.60s\"; %s", nearest->word,
+              nearest_hint(nearest).text);
+    return NULL;
+}
+
+const struct protocol *scenario_find_protocol(const char *name, struct error *error)
+{
+    return options_find_protocol(&(struct nearest){.word = name}, error);
+}
+
+static bool read_option(const struct protocol *protocol, void *config, const struct value *value,
+                        struct error *error)
+{
+    const struct option_spec *option = option_find(protocol->options, value->key);
+    if (!option) {
+        struct nearest nearest = {.word = value->key};
+        for (option = protocol->options; option->name; option++)
+            nearest_offer(&nearest, option->name);
+        return place_fail(value->place, error, "%s has no option \"%.60s\"; %s", protocol->name,
+                          value->key, nearest_hint(&nearest).text);
+    }
+    if (value->kind == VALUE_NULL)
+        return field_check_filled(value, error);
+    return value_require(value, VALUE_TEXT, error) &&
+           (option_set(option, config, value->text, error) || value_blame(value, error));
+}
+
+static bool read_protocol(struct reader *reader, struct value *value)
+{
+    struct error *error = reader->error;
+    const struct protocol *protocol = scenario_find_protocol(value->key, error);
+    if (!protocol)
+        return error_prefix(error, "%s", place_format(value->place).text);
+    if (value->kind != VALUE_NULL && !value_require(value, VALUE_MAP, error))
+        return false;
+    void *config = scenario_config(reader->scenario, protocol);
+    struct place place = value->place;
+    ARRAY_EACH (option, &value->items) {
+        if (!read_option(protocol, config, *option, error))
+            return false;
+        if (!(*option)->place.origin->has_lines)
+            place = (*option)->place; /* a --set is the likelier cause of a contradiction */
+    }
+    return !protocol->check_config || protocol->check_config(config, error) ||
+           error_prefix(error, "%s: %s", place_format(place).text, protocol->name);
+}
+
+bool options_read(struct reader *reader, const struct value *value)
+{
+    size_t count = 0;
+    while (protocols[count])
+        count++;
+    reader->scenario->configs = memory_alloc(NULL, count * sizeof(void *));
+    for (size_t i = 0; i < count; i++)
+        reader->scenario->configs[i] = protocol_new_config(protocols[i]);
+    return reader_each_member(reader, value, read_protocol);
+}
+
+/* With `all` false, only the options that differ from their defaults. */
+static void write_protocol(const struct protocol *protocol, const void *config, bool all,
+                           struct writer *writer)
+{
+    void *defaults = protocol_new_config(protocol);
+    bool begun = false;
+    for (const struct option_spec *option = protocol->options; option->name; option++) {
+        struct quantity_text value = option_format(option, config);
+        if (!all && strcmp(value.text, option_format(option, defaults).text) == 0)
+            continue;
+        if (!begun)
+            writer_begin_map(writer, protocol->name, LAYOUT_BLOCK);
+        begun = true;
+        writer_text(writer, option->name, value.text);
+    }
+    if (begun)
+        writer_end_map(writer);
+    memory_free(defaults);
+}
+
+void options_write(const struct scenario *scenario, const struct protocol *protocol, bool alone,
+                   struct writer *writer)
+{
+    writer_begin_map(writer, "options", LAYOUT_BLOCK);
+    for (size_t i = 0; protocols[i]; i++)
+        if (!alone || protocols[i] == protocol)
+            write_protocol(protocols[i], scenario->configs[i], protocols[i] == protocol, writer);
+    writer_end_map(writer);
+}

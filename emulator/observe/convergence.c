@@ -1,0 +1,135 @@
+/*
+ * Walks the nodes' forwarding tables. Each destination has to be reached from everywhere at one
+ * step, but not all at the same step, and a next hop that has just left range still counts: under
+ * movement some route is always being mended, and delivery shows what that costs.
+ */
+#include "emulator/model/address.h"
+#include "emulator/observe/observer.h"
+
+enum {
+    BATCH_MAX = 32,
+};
+
+struct stop {
+    uint64_t walk;       /* the last that passed this node */
+    uint64_t first_walk; /* names the destination that `next` is for */
+    uint32_t next;
+};
+
+struct walker {
+    struct run *run;
+    uint32_t count; /* of nodes */
+    uint32_t destination;
+    uint32_t component;
+    struct stop *stops; /* by node */
+    uint64_t walk;
+    uint64_t first_walk; /* to this destination; all of those before `walk` led there */
+};
+
+static bool is_source(const struct walker *walker, uint32_t node)
+{
+    return node != walker->destination &&
+           world_component(walker->run->world, node) == walker->component;
+}
+
+static uint32_t next_of(struct walker *walker, uint32_t node)
+{
+    struct stop *stop = &walker->stops[node];
+    if (stop->first_walk != walker->first_walk) {
+        stop->first_walk = walker->first_walk;
+        const struct route_table *routes = walker->run->ops->routes(walker->run->engine, node);
+        stop->next =
+            address_to_node(route_table_lookup(routes, address_of_node(walker->destination)));
+    }
+    return stop->next;
+}
+
+static bool fail_at(struct walker *walker, uint32_t source)
+{
+    walker->run->nodes[walker->destination].unreached_from = source;
+    return false;
+}
+
+static bool walk_from(struct walker *walker, uint32_t source)
+{
+    uint32_t node = source;
+    walker->walk++;
+    while (node < walker->count && walker->stops[node].walk < walker->first_walk) {
+        walker->stops[node].walk = walker->walk;
+        node = next_of(walker, node);
+    }
+    return (node < walker->count && walker->stops[node].walk != walker->walk) ||
+           fail_at(walker, source);
+}
+
+/*
+ * In a large network a lookup misses the cache several times over, and a walk would wait for each
+ * miss in turn. Asked for ahead, a stage at a time, the misses of a whole batch overlap.
+ */
+static bool batch_has_routes(struct walker *walker, const uint32_t *nodes, size_t count)
+{
+    ipv4 key = address_of_node(walker->destination);
+    const struct map *maps[BATCH_MAX];
+    for (size_t i = 0; i < count; i++) {
+        maps[i] = &walker->run->ops->routes(walker->run->engine, nodes[i])->routes;
+        map_prefetch_slot(maps[i], key);
+    }
+    for (size_t i = 0; i < count; i++)
+        map_prefetch_entry(maps[i], key);
+    for (size_t i = 0; i < count; i++)
+        if (next_of(walker, nodes[i]) >= walker->count)
+            return fail_at(walker, nodes[i]);
+    return true;
+}
+
+/* Goes round from `first`, as the nodes before it had routes the last time. */
+static bool all_have_routes(struct walker *walker, uint32_t first)
+{
+    for (uint32_t tried = 0; tried < walker->count;) {
+        uint32_t batch[BATCH_MAX];
+        size_t count = 0;
+        for (; tried < walker->count && count < BATCH_MAX; tried++) {
+            batch[count] = (first + tried) % walker->count;
+            count += is_source(walker, batch[count]);
+        }
+        if (!batch_has_routes(walker, batch, count))
+            return false;
+    }
+    return true;
+}
+
+/* Starts at the source that failed last time, which most likely fails again. */
+static bool all_lead_to(struct walker *walker, uint32_t destination)
+{
+    struct node_record *record = &walker->run->nodes[destination];
+    uint32_t first = record->unreached_from;
+    walker->destination = destination;
+    walker->component = world_component(walker->run->world, destination);
+    walker->first_walk = walker->stops[destination].walk = ++walker->walk;
+    if ((is_source(walker, first) && !walk_from(walker, first)) || !all_have_routes(walker, first))
+        return false;
+    bool has_sources = false;
+    for (uint32_t node = 0; node < walker->count; node++) {
+        if (!is_source(walker, node))
+            continue;
+        if (!walk_from(walker, node))
+            return false;
+        has_sources = true;
+    }
+    record->reached = has_sources;
+    return true;
+}
+
+void observer_check_convergence(struct run *run)
+{
+    uint32_t count = run->scenario->nodes.count;
+    if (world_component_count(run->world) >= count)
+        return; /* no node has anyone to reach yet */
+    struct walker walker = {run, count, .stops = memory_alloc(NULL, count * sizeof *walker.stops)};
+    bool converged = true;
+    for (uint32_t node = 0; node < count; node++)
+        converged &= run->nodes[node].reached || all_lead_to(&walker, node);
+    if (converged)
+        run->converged_at = run->queue->now;
+    memory_free(walker.stops);
+}

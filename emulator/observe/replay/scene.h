@@ -1,0 +1,44 @@
+/* Pictures of a run: where the nodes are, how they are linked, and the protocol's structure. */
+#pragma once
+
+#include "emulator/observe/replay/packed.h"
+#include "emulator/run/run.h"
+
+enum spot_state {
+    SPOT_STOPPED = 1,
+    SPOT_UNPLACED = 2, /* it has no position, and is drawn where there is room */
+    SPOT_ABSENT = 4,   /* a traced node that is off the field */
+};
+
+/* In whole centimetres, so that the page's arithmetic on them agrees with ours. */
+struct spot {
+    double x, y;
+    unsigned state;
+};
+
+struct scene {
+    struct run *run;
+    struct spot *spots;
+    double reach_cm;
+
+    json_t *links; /* of the last picture; NULL if they must be worked out again */
+    uint64_t link_changes;
+};
+
+void scene_init(struct scene *scene, struct run *run);
+void scene_free(struct scene *scene);
+
+/* What never changes: the nodes' names, the rooms, the radio's reach and the protocol's roles. */
+json_t *scene_describe(const struct scene *scene);
+
+/* A still of the present, while the run is under way. It has no effect on the run. */
+json_t *scene_picture(struct scene *scene);
+
+/* An event may change links without changing their number. */
+void scene_forget_links(struct scene *scene);
+
+/*
+ * scene_links.c. The page links each two spots that have no state and are within reach. This lists
+ * the pairs for which the truth is otherwise.
+ */
+json_t *scene_link_exceptions(const struct scene *scene);

@@ -1,0 +1,175 @@
+#include "emulator/observe/trail_writer.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/text.h"
+
+enum {
+    NUMBER_SIZE_MAX = 10,
+    RECORD_SIZE_MAX = (2 + TRAIL_FIELD_COUNT) * NUMBER_SIZE_MAX,
+    /* One more step, and the marks. */
+    CLOSING_ROOM = 2 * RECORD_SIZE_MAX,
+    BUFFER_SIZE = 1 << 16,
+};
+
+struct trail_writer {
+    struct run *run;
+    char *path;
+    FILE *stream;
+    int failure; /* errno of the first write that failed */
+    uint64_t bytes;
+    uint64_t bytes_max;
+    uint32_t packets; /* in the file: the ids below this */
+    nanos time;       /* of the last record */
+    nanos full_at;    /* or NEVER */
+    bool cut;
+    char buffer[BUFFER_SIZE];
+};
+
+static void put_byte(struct trail_writer *trail, uint8_t byte)
+{
+    if (!trail->failure && putc_unlocked(byte, trail->stream) == EOF)
+        trail->failure = errno;
+    trail->bytes++;
+}
+
+static void put_number(struct trail_writer *trail, uint64_t number)
+{
+    for (; number >= 0x80; number >>= 7)
+        put_byte(trail, (uint8_t)number | 0x80);
+    put_byte(trail, (uint8_t)number);
+}
+
+static void put_letters(struct trail_writer *trail, const char *text)
+{
+    for (; *text; text++)
+        put_byte(trail, *text);
+}
+
+static void put_text(struct trail_writer *trail, const char *text)
+{
+    put_number(trail, strlen(text));
+    put_letters(trail, text);
+}
+
+static void put_header(struct trail_writer *trail, const char *engine)
+{
+    const struct run *run = trail->run;
+    put_letters(trail, TRAIL_MAGIC);
+    put_number(trail, TRAIL_FORMAT);
+    put_text(trail, run->protocol->name);
+    put_text(trail, engine);
+    put_number(trail, run->protocol->forwarding);
+    put_number(trail, DROP_REASON_COUNT);
+    for (size_t reason = 0; reason < DROP_REASON_COUNT; reason++)
+        put_text(trail, drop_reason_name(reason));
+    put_number(trail, run->scenario->nodes.count);
+    ARRAY_EACH (node, &run->scenario->nodes)
+        put_text(trail, node->name);
+    put_number(trail, run->flows.count);
+    ARRAY_EACH (flow, &run->flows) {
+        put_number(trail, flow->from);
+        put_number(trail, flow->to);
+    }
+}
+
+static void put_head(struct trail_writer *trail, unsigned head)
+{
+    const struct run *run = trail->run;
+    nanos now = MAX(run->queue ? run->queue->now : run->ended_at, trail->time);
+    put_number(trail, head);
+    put_number(trail, now - trail->time);
+    trail->time = now;
+}
+
+static void put_step(struct trail_writer *trail, const struct ledger_step *step)
+{
+    const struct ledger *ledger = &trail->run->ledger;
+    const struct packet *packet = ledger_packet(ledger, step->packet);
+    put_head(trail, step->kind | ledger_outcome(ledger, step->packet) << TRAIL_OUTCOME_SHIFT |
+                        (step->decisive ? TRAIL_DECISIVE : 0));
+    uint64_t fields[TRAIL_FIELD_COUNT] = {
+        [TRAIL_AGE] = trail->packets - 1 - step->packet,
+        [TRAIL_NODE] = step->frame ? step->frame->sender : step->node,
+        [TRAIL_PEER] = (uint32_t)(step->node + TRAIL_PEER_BIAS),
+        [TRAIL_TOOK] = step->frame ? trail->time - step->frame->sent_at : 0,
+        [TRAIL_ATTEMPTS] = step->frame ? step->frame->attempts : 0,
+        [TRAIL_REASON] = step->reason,
+        [TRAIL_FLOW] = packet->flow,
+        [TRAIL_SIZE] = packet->size,
+        [TRAIL_HOPS] = step->kind == STEP_SENT ? packet->shortest : packet->hops,
+    };
+    for (size_t field = 0; field < TRAIL_FIELD_COUNT; field++)
+        if (trail_has_field(step->kind, field))
+            put_number(trail, fields[field]);
+}
+
+static void note_step(void *context, const struct ledger_step *step)
+{
+    struct trail_writer *trail = context;
+    bool no_room = trail->bytes + CLOSING_ROOM > trail->bytes_max;
+    bool little_room = no_room || trail->bytes > trail->bytes_max - trail->bytes_max / 16;
+    if (trail->full_at == NEVER && (step->kind == STEP_SENT ? little_room : no_room)) {
+        put_head(trail, TRAIL_MARK_FULL);
+        trail->full_at = trail->time;
+    }
+    trail->packets += step->kind == STEP_SENT && trail->full_at == NEVER;
+    if (step->packet >= trail->packets || trail->cut)
+        return;
+    trail->cut = no_room;
+    if (trail->cut)
+        put_head(trail, TRAIL_MARK_CUT);
+    else
+        put_step(trail, step);
+}
+
+struct trail_writer *trail_open(struct run *run, const char *engine, const char *folder,
+                                uint64_t bytes_max, struct error *error)
+{
+    char *path = text_format("%s/" TRAIL_FILE, folder);
+    FILE *stream = fopen(path, "we");
+    if (!stream) {
+        error_set(error, "cannot write %s: %s", path, strerror(errno));
+        memory_free(path);
+        return NULL;
+    }
+    struct trail_writer *trail = memory_alloc(NULL, sizeof *trail);
+    trail->run = run;
+    trail->path = path;
+    trail->stream = stream;
+    trail->bytes_max = bytes_max;
+    trail->full_at = NEVER;
+    setvbuf(stream, trail->buffer, _IOFBF, sizeof trail->buffer);
+    put_header(trail, engine);
+    trail_flush(trail);
+    run->ledger.listener = (struct ledger_listener){note_step, trail};
+    return trail;
+}
+
+void trail_flush(struct trail_writer *trail)
+{
+    if (!trail->failure && fflush(trail->stream) != 0)
+        trail->failure = errno;
+}
+
+bool trail_describe_cut(const struct trail_writer *trail, struct error *note)
+{
+    error_set(note, "%s reached its size limit: packets sent from %.3f s on cannot be traced",
+              trail->path, nanos_to_seconds(trail->full_at));
+    return trail->full_at != NEVER;
+}
+
+bool trail_close(struct trail_writer *trail, struct error *error)
+{
+    put_head(trail, TRAIL_MARK_END);
+    if (fclose(trail->stream) != 0 && !trail->failure)
+        trail->failure = errno;
+    bool whole = !trail->failure ||
+                 error_set(error, "%s is incomplete: %s", trail->path, strerror(trail->failure));
+    trail->run->ledger.listener = (struct ledger_listener){0};
+    memory_free(trail->path);
+    memory_free(trail);
+    return whole;
+}

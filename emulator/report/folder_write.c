@@ -1,0 +1,73 @@
+/* The files that a folder gets when its runs have ended. */
+#include "emulator/report/folder.h"
+
+#include "base/output_file.h"
+#include "emulator/load/load.h"
+#include "emulator/observe/archive.h"
+#include "emulator/observe/replay/recorder.h"
+#include "emulator/report/sheets.h"
+#include "emulator/report/web/replay_file.h"
+#include "emulator/report/web/report.h"
+
+static bool write_sheet(const char *folder, const char *name,
+                        void (*write)(FILE *stream, const struct run *run), const struct run *run,
+                        struct error *error)
+{
+    struct output_file file;
+    if (!output_file_open(&file, folder, name, error))
+        return false;
+    write(file.stream, run);
+    return output_file_commit(&file, error);
+}
+
+/* Its oldest rows may come from the archive's file, which can fail on the way in or out. */
+static bool write_timeline(const char *folder, const struct run *run, struct error *error)
+{
+    struct output_file file;
+    if (!archive_check(run->archive, error) ||
+        !output_file_open(&file, folder, "timeline.csv", error))
+        return false;
+    sheet_write_timeline(file.stream, run);
+    if (archive_check(run->archive, error))
+        return output_file_commit(&file, error);
+    output_file_discard(&file);
+    return false;
+}
+
+static bool write_replay(const char *folder, const struct recorder *recorder, struct error *error)
+{
+    json_t *replay = recorder_export_whole(recorder);
+    bool ok = replay_file_write(folder, replay, error);
+    json_decref(replay);
+    return ok;
+}
+
+bool folder_write_run(struct result_folder *folder, const struct run *run, const json_t *summary,
+                      struct error *error)
+{
+    struct error later;
+    const char *path = folder->path;
+    folder_free_reserve(folder);
+    bool ok = summary_save(summary, path, "summary.json", error);
+    ok &= write_sheet(path, "flows.csv", sheet_write_flows, run, ok ? error : &later);
+    ok &= write_sheet(path, "nodes.csv", sheet_write_nodes, run, ok ? error : &later);
+    ok &= write_timeline(path, run, ok ? error : &later);
+    /* After the figures, as it copies imported files of any size. */
+    ok &= scenario_save(run->scenario, run->protocol, path, ok ? error : &later);
+    if (!run->recorder)
+        return ok;
+    ok &= write_replay(path, run->recorder, ok ? error : &later);
+    ok &= report_write(path, ok ? error : &later);
+    return ok;
+}
+
+bool folder_write_comparison(struct result_folder *folder, json_t *const *summaries, size_t count,
+                             struct error *error)
+{
+    struct output_file file;
+    folder_free_reserve(folder);
+    if (!output_file_open(&file, folder->path, "compare.csv", error))
+        return false;
+    sheet_write_comparison(file.stream, summaries, count);
+    return output_file_commit(&file, error) && report_write(folder->path, error);
+}

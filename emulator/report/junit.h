@@ -1,0 +1,14 @@
+/* Verdicts as JUnit XML, which CI servers show as test results. */
+#pragma once
+
+#include "base/error.h"
+#include "emulator/observe/verdict.h"
+
+struct junit_suite {
+    const char *protocol; /* NULL if the runs never began */
+    verdict_array verdicts;
+};
+
+/* Replaces the file as a whole, creating its folder if need be. Refuses all but a plain file. */
+bool junit_save(const char *path, const char *scenario, const struct junit_suite *suites,
+                size_t count, struct error *error);

@@ -1,0 +1,221 @@
+/* One function writes both a file's heading and its rows, so that the two cannot drift apart. */
+#include "emulator/report/sheets.h"
+
+#include <math.h>
+
+#include "base/text.h"
+#include "emulator/model/address.h"
+#include "emulator/observe/archive.h"
+#include "emulator/report/csv.h"
+#include "emulator/report/goodput.h"
+
+static void put_tally(struct csv *csv, const struct tally *tally)
+{
+    csv_number(csv, "sent", tally->sent);
+    csv_number(csv, "delivered", tally->delivered);
+    csv_number(csv, "in_flight", tally->in_flight);
+    csv_number(csv, "dropped", tally->dropped);
+    csv_number(csv, "delivery_ratio", tally_ratio(tally->delivered, tally->sent));
+    csv_number(csv, "deliverable_ratio", tally_ratio(tally->deliverable, tally->sent));
+    csv_number(csv, "delivered_bytes", tally->delivered_bytes);
+    csv_number(csv, "delay_ms_mean", tally_ratio(tally->delay_sum_ms, tally->delivered));
+    csv_number(csv, "hops_mean", tally_ratio(tally->hops_sum, tally->delivered));
+    csv_number(csv, "stretch_mean", tally_ratio(tally->stretch_sum, tally->deliverable_delivered));
+    csv_number(csv, "loops", tally->loops);
+}
+
+static void put_drops(struct csv *csv, const struct tally *tally)
+{
+    for (size_t reason = 0; reason < DROP_REASON_COUNT; reason++) {
+        char column[40];
+        snprintf(column, sizeof column, "drop_%s", drop_reason_name(reason));
+        csv_number(csv, column, tally->drops[reason]);
+    }
+}
+
+static void put_goodput(struct csv *csv, const struct flow *flow, struct goodput goodput)
+{
+    csv_text(csv, "transport", flow_is_tcp(flow) ? "tcp" : "udp");
+    csv_number(csv, "tcp_delivered_bytes", goodput.bytes);
+    csv_number(csv, "tcp_goodput_bps", goodput.bps);
+    csv_number(csv, "tcp_retransmissions", goodput.retransmissions);
+}
+
+static void put_flow(struct csv *csv, const struct run *run, size_t index, const struct flow *flow)
+{
+    const struct ledger *ledger = &run->ledger;
+    struct ledger_flow seen = {0};
+    if (index < ledger->flows.count)
+        seen = ledger->flows.items[index];
+    struct tally tally = archive_flow(run->archive, index);
+    ARRAY_EACH (id, &seen.packets)
+        tally_add(&tally, ledger, *id);
+    csv_number(csv, "flow", index);
+    csv_text(csv, "from", run->scenario->nodes.items[flow->from].name);
+    csv_text(csv, "to", run->scenario->nodes.items[flow->to].name);
+    csv_number(csv, "start_s", nanos_to_seconds(flow->start));
+    csv_number(csv, "stop_s", nanos_to_seconds(flow->stop));
+    csv->blank = flow_is_tcp(flow);
+    put_tally(csv, &tally);
+    csv_number(csv, "duplicates", seen.duplicates);
+    put_drops(csv, &tally);
+    csv->blank = false;
+    put_goodput(csv, flow, goodput_of_flow(run, index));
+    csv_end_row(csv);
+}
+
+void sheet_write_flows(FILE *stream, const struct run *run)
+{
+    struct csv csv = {.stream = stream, .heading = true};
+    put_flow(&csv, run, 0, &(struct flow){0});
+    for (size_t index = 0; index < run->flows.count; index++)
+        put_flow(&csv, run, index, &run->flows.items[index]);
+}
+
+struct node_data {
+    uint64_t sent;
+    uint64_t received;
+    uint64_t dropped;
+};
+
+static void put_node(struct csv *csv, const struct run *run, uint32_t node,
+                     const struct node_data *data)
+{
+    const struct node_record *record = &run->nodes[node];
+    csv_text(csv, "node", run->scenario->nodes.items[node].name);
+    csv_text(csv, "address", ipv4_format(address_of_node(node)).text);
+    csv_number(csv, "cluster", run->protocol->uses_clusters ? (double)record->cluster : NAN);
+    csv_number(csv, "data_sent", data->sent);
+    csv_number(csv, "data_received", data->received);
+    csv_number(csv, "data_dropped", data->dropped + archive_drops(run->archive, node));
+    csv_number(csv, "data_tx_frames", record->data_tx);
+    csv_number(csv, "control_tx_packets", record->control_tx.packets);
+    csv_number(csv, "control_tx_bytes", record->control_tx.bytes);
+    csv_number(csv, "control_rx_packets", record->control_rx.packets);
+    csv_number(csv, "control_rx_bytes", record->control_rx.bytes);
+    csv_number(csv, "table_size_mean",
+               tally_ratio(record->table_size.sum, record->table_size.count));
+    csv_number(csv, "memory_bytes",
+               scenario_daemon_of(run->protocol) ? NAN : (double)record->stats.memory_bytes);
+    for (size_t i = 0; run->protocol->counters[i].name; i++) {
+        char *column = text_format("counter_%s", run->protocol->counters[i].name);
+        csv_number(csv, column, record->stats.counters[i]);
+        memory_free(column);
+    }
+    csv_end_row(csv);
+}
+
+void sheet_write_nodes(FILE *stream, const struct run *run)
+{
+    struct node_data *data = memory_alloc(NULL, run->scenario->nodes.count * sizeof *data);
+    for (uint32_t flow = 0; flow < run->flows.count; flow++) {
+        struct tally archived = archive_flow(run->archive, flow);
+        data[run->flows.items[flow].from].sent += archived.sent;
+        data[run->flows.items[flow].to].received += archived.delivered;
+    }
+    for (uint32_t id = run->ledger.first; id < ledger_end(&run->ledger); id++) {
+        const struct packet *packet = ledger_packet(&run->ledger, id);
+        const struct flow *flow = &run->flows.items[packet->flow];
+        enum packet_outcome outcome = ledger_outcome(&run->ledger, id);
+        data[flow->from].sent++;
+        data[flow->to].received += outcome == PACKET_DELIVERED;
+        if (outcome == PACKET_DROPPED && packet->dropped_at != NO_NODE)
+            data[packet->dropped_at].dropped++;
+    }
+    struct csv csv = {.stream = stream, .heading = true};
+    put_node(&csv, run, 0, data);
+    for (uint32_t node = 0; node < run->scenario->nodes.count; node++)
+        put_node(&csv, run, node, &data[node]);
+    memory_free(data);
+}
+
+static void put_second(struct csv *csv, size_t index, const struct second_record *second,
+                       uint64_t link_changes, const struct tally *tally)
+{
+    csv_number(csv, "time_s", index);
+    put_tally(csv, tally);
+    csv_number(csv, "control_tx_packets", second->control_tx.packets);
+    csv_number(csv, "control_tx_bytes", second->control_tx.bytes);
+    csv_number(csv, "links", second->links);
+    csv_number(csv, "link_changes", link_changes);
+    csv_number(csv, "table_size_mean",
+               tally_ratio(second->table_size.sum, second->table_size.count));
+    put_drops(csv, tally);
+    csv_end_row(csv);
+}
+
+void sheet_write_second(FILE *stream, size_t index, const struct second_record *second,
+                        uint64_t changes_before, const struct tally *tally)
+{
+    put_second(&(struct csv){.stream = stream}, index, second,
+               second->link_changes - changes_before, tally);
+}
+
+static void copy_rows(FILE *rows, FILE *stream)
+{
+    char block[BUFSIZ];
+    fseek(rows, 0, SEEK_SET);
+    for (size_t size; (size = fread(block, 1, sizeof block, rows)) > 0;)
+        fwrite(block, 1, size, stream);
+}
+
+void sheet_write_timeline(FILE *stream, const struct run *run)
+{
+    const struct ledger *ledger = &run->ledger;
+    struct csv csv = {.stream = stream, .heading = true};
+    put_second(&csv, 0, &(struct second_record){0}, 0, &(struct tally){0});
+    if (run->archive)
+        copy_rows(run->archive->timeline, stream);
+    uint32_t id = ledger->first;
+    uint64_t changes_before = run->archive ? run->archive->link_changes : 0;
+    for (size_t index = run->first_second; index < run_seconds_end(run); index++) {
+        const struct second_record *second = run_second(run, index);
+        nanos end = index + 1 < run_seconds_end(run) ? (nanos)(index + 1) * SECOND : NEVER;
+        struct tally tally = {0};
+        for (; id < ledger_end(ledger) && ledger_packet(ledger, id)->sent_at < end; id++)
+            tally_add(&tally, ledger, id);
+        sheet_write_second(stream, index, second, changes_before, &tally);
+        changes_before = second->link_changes;
+    }
+}
+
+static void put_list(struct csv *csv, const char *column, const json_t *texts)
+{
+    char *cell = text_copy("");
+    for (size_t i = 0; i < json_array_size(texts); i++)
+        text_append(&cell, "%s%s", i ? " " : "", json_string_value(json_array_get(texts, i)));
+    csv_text(csv, column, cell);
+    memory_free(cell);
+}
+
+static void put_figures(struct csv *csv, const char *path, json_t *value)
+{
+    if (strcmp(path, "control.by_type") == 0 || strcmp(path, "routing.counters") == 0)
+        return;
+    if (json_is_object(value)) {
+        for (void *at = json_object_iter(value); at; at = json_object_iter_next(value, at)) {
+            char *inner = text_format("%s%s%s", path, *path ? "." : "", json_object_iter_key(at));
+            put_figures(csv, inner, json_object_iter_value(at));
+            memory_free(inner);
+        }
+    } else if (json_is_string(value)) {
+        csv_text(csv, path, json_string_value(value));
+    } else if (json_is_boolean(value)) {
+        csv_text(csv, path, json_is_true(value) ? "true" : "false");
+    } else if (json_is_integer(value)) {
+        csv_integer(csv, path, (uint64_t)json_integer_value(value));
+    } else if (json_is_array(value)) {
+        put_list(csv, path, value);
+    } else {
+        csv_number(csv, path, json_is_real(value) ? json_real_value(value) : NAN);
+    }
+}
+
+void sheet_write_comparison(FILE *stream, json_t *const *summaries, size_t count)
+{
+    struct csv csv = {.stream = stream, .heading = true};
+    for (size_t row = 0; row <= count; row++) {
+        put_figures(&csv, "", summaries[row ? row - 1 : 0]);
+        csv_end_row(&csv);
+    }
+}

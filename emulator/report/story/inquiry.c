@@ -1,0 +1,115 @@
+#include "emulator/report/story/inquiry.h"
+
+static void update(struct ending *ending, const struct trail_step *step)
+{
+    ending->outcome = step->outcome;
+    if (step->decisive && step->kind == STEP_DELIVERED) {
+        ending->delivered_at = step->time;
+        ending->hops = step->hops;
+    } else if (step->decisive) {
+        ending->reason = step->reason;
+        ending->node = step->node;
+        ending->next_hop = step->peer == FRAME_BROADCAST ? NO_NODE : step->peer;
+    }
+}
+
+static void follow_flow(struct inquiry *inquiry)
+{
+    struct map numbers; /* from the trail's packets to the flow's */
+    map_init(&numbers, NULL, sizeof(uint32_t));
+    for (struct trail_step step; trail_reader_next(&inquiry->trail, &step);) {
+        if (step.kind == STEP_SENT && step.flow == inquiry->flow) {
+            *(uint32_t *)map_put(&numbers, step.packet, NULL) = inquiry->endings.count;
+            ARRAY_PUSH(NULL, &inquiry->endings,
+                       (struct ending){.sent_at = step.time,
+                                       .size = step.size,
+                                       .shortest = step.hops,
+                                       .node = NO_NODE,
+                                       .next_hop = NO_NODE});
+        }
+        const uint32_t *number = map_get(&numbers, step.packet);
+        if (!number || *number >= inquiry->endings.count)
+            continue;
+        update(&inquiry->endings.items[*number], &step);
+        if (*number == inquiry->packet)
+            story_add(&inquiry->story, &step);
+    }
+    map_free(&numbers);
+}
+
+static bool check_packet(const struct inquiry *inquiry, struct error *error)
+{
+    size_t count = inquiry->endings.count;
+    if (inquiry->packet == NO_PACKET || inquiry->packet < count)
+        return true;
+    if (inquiry_is_complete(inquiry, error) && count)
+        error_set(error, "its packets are 0 to %zu", count - 1);
+    else if (inquiry_is_complete(inquiry, error))
+        error_set(error, "it sent no UDP packet");
+    return error_prefix(error, "there is no packet %u of flow %u", inquiry->packet, inquiry->flow);
+}
+
+bool inquiry_make(struct inquiry *inquiry, const char *folder, uint32_t flow, uint32_t packet,
+                  struct error *error)
+{
+    *inquiry = (struct inquiry){.flow = flow, .packet = packet};
+    story_init(&inquiry->story);
+    if (!trail_reader_open(&inquiry->trail, folder, error))
+        return false;
+    size_t flows = inquiry->trail.flows.count;
+    if (!flows)
+        return error_set(error, "the run in %s had no traffic to trace", folder);
+    if (flow >= flows)
+        return error_set(error, "there is no flow %u: the flows are 0 to %zu", flow, flows - 1);
+    follow_flow(inquiry);
+    return trail_reader_check(&inquiry->trail, error) && check_packet(inquiry, error);
+}
+
+void inquiry_free(struct inquiry *inquiry)
+{
+    trail_reader_close(&inquiry->trail);
+    ARRAY_FREE(&inquiry->endings);
+    story_free(&inquiry->story);
+}
+
+size_t inquiry_count(const struct inquiry *inquiry, enum packet_outcome outcome)
+{
+    size_t count = 0;
+    ARRAY_EACH (ending, &inquiry->endings)
+        count += ending->outcome == outcome;
+    return count;
+}
+
+size_t inquiry_count_drops(const struct inquiry *inquiry, enum drop_reason reason)
+{
+    size_t count = 0;
+    ARRAY_EACH (ending, &inquiry->endings)
+        count += ending->outcome == PACKET_DROPPED && ending->reason == reason;
+    return count;
+}
+
+const char *inquiry_name(const struct inquiry *inquiry, uint32_t node)
+{
+    if (node < inquiry->trail.nodes.count)
+        return inquiry->trail.nodes.items[node];
+    return node == FRAME_BROADCAST ? "all" : "nobody";
+}
+
+bool inquiry_is_complete(const struct inquiry *inquiry, struct error *gap)
+{
+    const struct trail_reader *trail = &inquiry->trail;
+    if (trail->cut_at != NEVER)
+        return error_set(gap,
+                         "the record reached its size limit, and lacks the packets sent from "
+                         "%.3f s on and everything after %.3f s",
+                         nanos_to_seconds(trail->full_at), nanos_to_seconds(trail->cut_at));
+    if (trail->full_at != NEVER)
+        return error_set(
+            gap, "the record reached its size limit, and lacks the packets sent from %.3f s on",
+            nanos_to_seconds(trail->full_at));
+    return trail->ended ||
+           error_set(gap,
+                     "the record stops at %.3f s: the run is still going, was killed, or could "
+                     "not write any more",
+                     nanos_to_seconds(trail->time));
+}

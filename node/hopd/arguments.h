@@ -1,0 +1,24 @@
+/* hopd's command line. */
+#pragma once
+
+#include "node/core/protocol.h"
+#include "node/hopd/interface.h"
+
+struct arguments {
+    const struct protocol *protocol;
+    void *config; /* the caller frees it, whatever the outcome */
+    const char *interface;
+    struct prefix mesh; /* of length 0 if not given */
+    uint32_t cluster;
+    bool hosted;
+    uint32_t slot;
+};
+
+enum arguments_outcome {
+    ARGUMENTS_RUN,
+    ARGUMENTS_ANSWERED, /* help or the version was printed */
+    ARGUMENTS_WRONG,
+};
+
+enum arguments_outcome arguments_parse(struct arguments *arguments, int argc, char **argv,
+                                       struct error *error);

@@ -1,0 +1,59 @@
+/*
+ * hopd: one protocol instance, hosted on a Linux interface. daemon.c sets it up and takes it down,
+ * actions.c carries out what the protocol asks for, and loop.c gives the protocol its events.
+ */
+#pragma once
+
+#include "node/hopd/arguments.h"
+#include "node/hopd/kernel_routes.h"
+#include "node/hopd/raw_port.h"
+#include "node/hopd/tun.h"
+#include "node/hopd/uplink.h"
+
+enum {
+    DAEMON_PORTS_MAX = PROTOCOL_PORTS_MAX + 1, /* the last may be PORT_RAW */
+};
+
+struct daemon {
+    struct node node;
+    struct uplink uplink;
+    struct interface interface;
+    struct kernel_routes routes;
+    struct port ports[DAEMON_PORTS_MAX];
+    size_t port_count;
+    struct raw_claim raw;
+
+    /* Descriptors are -1 where the protocol has no use for them. */
+    struct tun tun;
+    int forwarder; /* a raw socket, for node_forward and PORT_RAW */
+    int tap;
+    int signals; /* without a controller */
+
+    nanos next_tick;
+    bool chatter_read;    /* since the daemon last woke */
+    nanos last_complaint; /* in real time */
+    bool description_wanted;
+    bool stopping;
+    bool failed;
+    struct error failure;
+
+    struct netlink netlink;
+    struct netlink link_events; /* without a controller */
+};
+
+/* Runs until it is told to stop, and returns false if it could not. It reports its own errors. */
+bool daemon_run(const struct arguments *arguments);
+
+/* ---- actions.c ---- */
+
+extern const struct node_host daemon_actions;
+
+/* Puts the route changes made so far into the kernel. */
+void daemon_commit_routes(struct daemon *daemon);
+
+/* Reports frames that the machine lost at some time after `since`. */
+void daemon_report_overflow(struct daemon *daemon, uint32_t count, nanos since);
+
+/* ---- loop.c ---- */
+
+void daemon_loop(struct daemon *daemon);

@@ -1,0 +1,83 @@
+/* Every protocol is invisible to applications: ping and TCP work across four hops. */
+#include <errno.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include "base/linux/sockets.h"
+#include "emulator/model/address.h"
+#include "node/core/protocol.h"
+#include "tests/support/lab.h"
+#include "tests/support/subjects.h"
+
+enum {
+    FAR_END = 4,
+    TCP_PORT = 5001,
+    TRANSFER_SIZE = 300000,
+    ECHO_HEADERS = IP_HEADER_SIZE + 8,
+};
+
+static uint8_t byte_at(size_t offset)
+{
+    return offset % 251;
+}
+
+static bool pump(int sender, int receiver)
+{
+    static uint8_t outgoing[TRANSFER_SIZE], incoming[TRANSFER_SIZE];
+    for (size_t i = 0; i < TRANSFER_SIZE; i++)
+        outgoing[i] = byte_at(i);
+    size_t sent = 0, received = 0;
+    while (received < TRANSFER_SIZE) {
+        struct pollfd ends[] = {{sender, sent < TRANSFER_SIZE ? POLLOUT : 0, 0},
+                                {receiver, POLLIN, 0}};
+        poll(ends, COUNT_OF(ends), -1);
+        ssize_t out = ends[0].revents ? write(sender, outgoing + sent, TRANSFER_SIZE - sent) : 0;
+        ssize_t in =
+            ends[1].revents ? read(receiver, incoming + received, TRANSFER_SIZE - received) : 0;
+        if (out < 0 || in < 0)
+            return false;
+        sent += (size_t)out;
+        received += (size_t)in;
+    }
+    return memcmp(incoming, outgoing, TRANSFER_SIZE) == 0;
+}
+
+/* Starts at the far end, and sends to it from the node of the process in `context`. */
+static bool transfer(void *context)
+{
+    int listener = socket(AF_INET, SOCK_STREAM, 0);
+    if (!socket_bind_to_port(listener, TCP_PORT) || listen(listener, 1) < 0 ||
+        !lab_enter(*(pid_t *)context))
+        return false;
+    int sender = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK, 0);
+    struct sockaddr_in peer = socket_address(address_of_node(FAR_END), TCP_PORT);
+    if (connect(sender, (struct sockaddr *)&peer, sizeof peer) < 0 && errno != EINPROGRESS)
+        return false;
+    return pump(sender, accept(listener, NULL, NULL));
+}
+
+static bool answers(pid_t near, size_t packet_size, const char *fragmentation)
+{
+    const char *size = scratch_format("%zu", packet_size - ECHO_HEADERS);
+    struct command *ping = lab_execute(
+        near, ARGUMENTS("ping", "-n", "-c1", "-W0.5", "-s", size, "-M", fragmentation, "10.0.0.5"));
+    return ping->status == 0 && !strstr(ping->out, "wrong data");
+}
+
+CONFORMANCE(netns_conformance, ping_and_tcp_cross_four_hops)
+{
+    const struct protocol *protocol = protocol_find(subject->name);
+    lab_prepare_real_time();
+    if (protocol->forwarding != FORWARD_BY_TABLE)
+        lab_require_tun();
+    /* The faster clock shortens the wait for the protocol to settle. */
+    struct command *run = command_spawn(HOPYARD("run", "line", "-p", subject->name, "--speed", "5",
+                                                "--duration", "30min", "-o", "out"),
+                                        NULL);
+    pid_t near = lab_daemon(run, 0), far = lab_daemon(run, FAR_END);
+    AWAIT(answers(near, 84, "do"));
+    AWAIT(answers(near, protocol_mtu(protocol), "do"));
+    AWAIT(answers(near, 2 * LINK_MTU, "dont"));
+    cr_expect(lab_fork(far, transfer, &near), "%s: the TCP transfer failed", subject->name);
+    cr_expect(lab_is_alive(run->pid));
+}
