@@ -9,8 +9,8 @@
 
 #include "base/linux/sockets.h"
 #include "base/nearest.h"
+#include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/engine/netns/program.h"
-#include "emulator/engine/netns/veth.h"
 #include "emulator/live/internal.h"
 #include "emulator/model/address.h"
 #include "emulator/observe/replay/packed.h"

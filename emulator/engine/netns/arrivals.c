@@ -6,9 +6,9 @@
 
 #include "base/linux/sockets.h"
 #include "emulator/engine/netns/foreign.h"
-#include "emulator/engine/netns/namespaces.h"
+#include "emulator/engine/netns/kernel/namespaces.h"
+#include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/engine/netns/netns.h"
-#include "emulator/engine/netns/veth.h"
 #include "emulator/model/address.h"
 
 enum {

@@ -11,7 +11,7 @@
 #include "base/linux/sockets.h"
 #include "base/text.h"
 #include "emulator/engine/netns/inside.h"
-#include "emulator/engine/netns/namespaces.h"
+#include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/program.h"
 #include "emulator/engine/netns/reactor.h"
 #include "emulator/run/run.h"

@@ -15,7 +15,7 @@
 #include "base/output_file.h"
 #include "base/text.h"
 #include "emulator/engine/netns/inside.h"
-#include "emulator/engine/netns/namespaces.h"
+#include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/program.h"
 #include "emulator/run/run.h"
 

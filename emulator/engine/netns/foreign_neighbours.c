@@ -8,7 +8,7 @@
 #include <netinet/ip6.h>
 
 #include "emulator/engine/netns/foreign.h"
-#include "emulator/engine/netns/veth.h"
+#include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/model/address.h"
 
 enum {

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "emulator/engine/netns/foreign.h"
-#include "emulator/engine/netns/veth.h"
+#include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/model/address.h"
 #include "node/hopd/interface.h"
 

@@ -12,7 +12,7 @@
 
 #include "base/linux/sockets.h"
 #include "emulator/engine/netns/keeper_protocol.h"
-#include "emulator/engine/netns/namespaces.h"
+#include "emulator/engine/netns/kernel/namespaces.h"
 
 enum {
     ROUND_MS = 100,

@@ -16,8 +16,8 @@
 #include "base/linux/sockets.h"
 #include "emulator/engine/netns/keeper_program.h"
 #include "emulator/engine/netns/keeper_protocol.h"
-#include "emulator/engine/netns/namespaces.h"
-#include "emulator/engine/netns/veth.h"
+#include "emulator/engine/netns/kernel/namespaces.h"
+#include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/run/engine.h"
 #include "node/hopd/hosting.h"
 

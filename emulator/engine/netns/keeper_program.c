@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "emulator/engine/netns/inside.h"
-#include "emulator/engine/netns/namespaces.h"
+#include "emulator/engine/netns/kernel/namespaces.h"
 #include "node/hopd/hosting.h"
 
 enum word {

@@ -10,8 +10,8 @@
 #include "base/linux/sockets.h"
 #include "base/text.h"
 #include "emulator/engine/netns/foreign.h"
+#include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/engine/netns/netns.h"
-#include "emulator/engine/netns/veth.h"
 #include "emulator/model/address.h"
 
 #define READY_POLL (100 * MILLISECOND)

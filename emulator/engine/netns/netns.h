@@ -5,8 +5,8 @@
  */
 #pragma once
 
-#include "emulator/engine/netns/hub.h"
 #include "emulator/engine/netns/keeper.h"
+#include "emulator/engine/netns/kernel/hub.h"
 #include "emulator/engine/netns/netem/netem.h"
 #include "emulator/engine/netns/pacer.h"
 #include "emulator/engine/session.h"

@@ -3,8 +3,8 @@
 
 #include "base/linux/sockets.h"
 #include "emulator/engine/netns/foreign.h"
+#include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/engine/netns/netns.h"
-#include "emulator/engine/netns/veth.h"
 #include "emulator/model/address.h"
 
 /* Holds the clock's horizon back until the daemon has looked at its input. */

@@ -10,10 +10,10 @@
 
 #include "base/linux/sockets.h"
 #include "base/linux/sysctl.h"
-#include "emulator/engine/netns/namespaces.h"
+#include "emulator/engine/netns/kernel/namespaces.h"
+#include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/engine/netns/netem/probe.h"
 #include "emulator/engine/netns/setup.h"
-#include "emulator/engine/netns/veth.h"
 #include "emulator/model/address.h"
 #include "node/hopd/kernel_routes.h"
 #include "node/hopd/raw_port.h"

@@ -6,8 +6,8 @@
 
 #include "base/text.h"
 #include "emulator/engine/netns/inside.h"
-#include "emulator/engine/netns/namespaces.h"
-#include "emulator/engine/netns/veth.h"
+#include "emulator/engine/netns/kernel/namespaces.h"
+#include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/model/address.h"
 #include "emulator/report/folder.h"
 

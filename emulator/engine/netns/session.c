@@ -4,10 +4,10 @@
 #include <poll.h>
 
 #include "emulator/engine/netns/checks.h"
+#include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/engine/netns/reactor.h"
 #include "emulator/engine/netns/setup.h"
 #include "emulator/engine/netns/transfers.h"
-#include "emulator/engine/netns/veth.h"
 
 /* The longest stretch of events before the sockets and the clock are seen to again. */
 #define STINT MILLISECOND

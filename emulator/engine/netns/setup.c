@@ -15,7 +15,7 @@
 #include "base/linux/sockets.h"
 #include "base/text.h"
 #include "emulator/engine/netns/foreign.h"
-#include "emulator/engine/netns/namespaces.h"
+#include "emulator/engine/netns/kernel/namespaces.h"
 
 enum {
     SPARE_DESCRIPTORS = 24,

@@ -5,7 +5,7 @@
 #include <netlink/socket.h>
 
 #include "base/linux/sockets.h"
-#include "emulator/engine/netns/namespaces.h"
+#include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/reactor.h"
 #include "emulator/model/address.h"
 #include "emulator/run/run.h"

@@ -5,8 +5,8 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "emulator/engine/netns/namespaces.h"
-#include "emulator/engine/netns/veth.h"
+#include "emulator/engine/netns/kernel/namespaces.h"
+#include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/model/address.h"
 
 enum {

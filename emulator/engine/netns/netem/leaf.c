@@ -6,8 +6,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "emulator/engine/netns/namespaces.h"
-#include "emulator/engine/netns/veth.h"
+#include "emulator/engine/netns/kernel/namespaces.h"
+#include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/medium/frame.h"
 
 enum {

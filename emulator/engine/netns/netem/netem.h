@@ -7,7 +7,7 @@
  */
 #pragma once
 
-#include "emulator/engine/netns/hub.h"
+#include "emulator/engine/netns/kernel/hub.h"
 #include "emulator/engine/session.h"
 #include "node/hopd/lag.h"
 

@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <unistd.h>
 
-#include "emulator/engine/netns/namespaces.h"
+#include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/netem/bridge.h"
 #include "emulator/engine/netns/netem/leaf.h"
 #include "emulator/engine/netns/netem/ruleset.h"

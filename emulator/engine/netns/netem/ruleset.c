@@ -7,8 +7,8 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "emulator/engine/netns/namespaces.h"
-#include "emulator/engine/netns/veth.h"
+#include "emulator/engine/netns/kernel/namespaces.h"
+#include "emulator/engine/netns/kernel/veth.h"
 
 #define TABLE "hopyard"
 #define CHAIN "forward"

@@ -1,4 +1,4 @@
-#include "emulator/engine/netns/namespaces.h"
+#include "emulator/engine/netns/kernel/namespaces.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -12,7 +12,7 @@
 #include "base/linux/capability.h"
 #include "base/linux/sockets.h"
 #include "base/linux/sysctl.h"
-#include "emulator/engine/netns/veth.h"
+#include "emulator/engine/netns/kernel/veth.h"
 
 #define PROC_FLAGS (MS_NOSUID | MS_NODEV | MS_NOEXEC)
 

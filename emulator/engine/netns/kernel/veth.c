@@ -1,4 +1,4 @@
-#include "emulator/engine/netns/veth.h"
+#include "emulator/engine/netns/kernel/veth.h"
 
 #include <arpa/inet.h>
 #include <errno.h>
@@ -11,7 +11,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "emulator/engine/netns/namespaces.h"
+#include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/model/address.h"
 
 static bool check(int result, const char *action, struct error *error)

@@ -1,4 +1,4 @@
-#include "emulator/engine/netns/hub.h"
+#include "emulator/engine/netns/kernel/hub.h"
 
 #include <errno.h>
 #include <linux/if_ether.h>
@@ -8,8 +8,8 @@
 #include "base/linux/sockets.h"
 #include "base/linux/stopwatch.h"
 #include "base/wire.h"
-#include "emulator/engine/netns/namespaces.h"
-#include "emulator/engine/netns/veth.h"
+#include "emulator/engine/netns/kernel/namespaces.h"
+#include "emulator/engine/netns/kernel/veth.h"
 
 enum {
     CELL_SIZE = 2048,
