@@ -15,7 +15,8 @@ struct dsr_router *dsr_router_new(struct node *node, const struct dsr_settings *
                                   const struct dsr_owner *owner)
 {
     struct dsr_router *router = memory_alloc(&node->memory, sizeof *router);
-    *router = (struct dsr_router){.node = node, .settings = *settings, .owner = *owner};
+    *router = (struct dsr_router){
+        .node = node, .settings = *settings, .owner = *owner, .outbox.node = node};
     dsr_cache_init(&router->cache, node, &router->settings.cache, owner->swept, owner->context);
     dsr_discovery_init(router);
     dsr_request_init(router);
@@ -24,7 +25,7 @@ struct dsr_router *dsr_router_new(struct node *node, const struct dsr_settings *
 
 void dsr_router_free(struct dsr_router *router)
 {
-    dsr_outbox_free(router);
+    send_queue_free(&router->outbox);
     map_free(&router->initiators);
     dsr_discovery_free(router);
     dsr_cache_free(&router->cache);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "node/lib/dsr_router/router.h"
+#include "node/lib/send_queue/send_queue.h"
 
 enum {
     DSR_RECENT_ERRORS = 4,
@@ -49,7 +50,7 @@ struct dsr_router {
     struct dsr_recent_error heard[DSR_RECENT_ERRORS];
     struct dsr_recent_error sent[DSR_RECENT_ERRORS];
 
-    ARRAY(struct dsr_delayed *) outbox;
+    struct send_queue outbox;
 };
 
 static inline uint32_t dsr_name(const struct dsr_router *router)
@@ -104,4 +105,3 @@ void dsr_outbox_offer(struct dsr_router *router, const struct dsr_packet *packet
                       const struct dsr_route *offer);
 /* The start of this route evidently has it, so offers that are no shorter are cancelled. */
 void dsr_outbox_withdraw(struct dsr_router *router, const struct dsr_route *route);
-void dsr_outbox_free(struct dsr_router *router);

@@ -77,7 +77,8 @@ static void *start(struct node *node, const void *config)
                                .forward_expired = forward_expired,
                                .route_changed = route_changed};
     aodv->router = aodv_router_new(node, &aodv->settings, &owner);
-    aodv_outbox_init(aodv);
+    aodv->outbox.node = node;
+    aodv->last_broadcast = node_now(node) - aodv->config->hello_interval;
     aodv_hello_init(aodv);
     aodv_links_init(aodv);
     return aodv;
@@ -87,7 +88,7 @@ static void stop(void *instance)
 {
     struct aodv *aodv = instance;
     aodv_links_free(aodv);
-    aodv_outbox_free(aodv);
+    send_queue_free(&aodv->outbox);
     aodv_router_free(aodv->router);
     memory_free(aodv);
 }

@@ -16,6 +16,7 @@
 
 #include "node/core/packet_buffer.h"
 #include "node/lib/aodv_router/router.h"
+#include "node/lib/send_queue/send_queue.h"
 
 enum {
     AODV_PORT = 654,
@@ -46,8 +47,7 @@ struct aodv {
     bool feedback;
     struct aodv_router *router;
 
-    ARRAY(struct aodv_delayed) outbox;
-    struct timer outbox_timer;
+    struct send_queue outbox;
     nanos last_broadcast;
 
     nanos active_until; /* the node is part of an active route */
@@ -64,8 +64,6 @@ bool aodv_check_config(const void *config, struct error *error);
 struct aodv_settings aodv_settings_for(const struct aodv_config *config, bool feedback);
 
 /* outbox.c */
-void aodv_outbox_init(struct aodv *aodv);
-void aodv_outbox_free(struct aodv *aodv);
 void aodv_outbox_send(struct aodv *aodv, ipv4 peer, const struct aodv_message *message);
 
 /* hello.c */

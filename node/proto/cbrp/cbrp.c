@@ -111,7 +111,7 @@ static void *start(struct node *node, const void *settings)
     const struct cbrp_config *config = settings;
     struct memory *account = &node->memory;
     struct cbrp *cbrp = memory_alloc(account, sizeof *cbrp);
-    cbrp->node = node;
+    cbrp->node = cbrp->outbox.node = node;
     cbrp->config = config;
     cbrp->next_id = cbrp->next_serial = (uint16_t)node->first_sequence;
     cbrp->hello_slot = cbrp->hello_sent_at = node_now(node);
@@ -144,6 +144,7 @@ static void stop(void *instance)
     map_free(&cbrp->discoveries);
     map_free(&cbrp->recent);
     packet_buffer_free(&cbrp->waiting);
+    send_queue_free(&cbrp->outbox);
     ARRAY_FREE(&cbrp->cache);
     ARRAY_FREE(&cbrp->letters);
     memory_free(cbrp);

@@ -40,9 +40,7 @@ static bool needs_ack(const struct cbrp *cbrp, ipv4 peer, const struct cbrp_mess
 
 void cbrp_send(struct cbrp *cbrp, ipv4 peer, const struct cbrp_message *message)
 {
-    bool has_room = cbrp->letters.count < CBRP_LETTERS_MAX;
-    bool delayed = has_room && peer == IPV4_BROADCAST;
-    bool acked = has_room && needs_ack(cbrp, peer, message);
+    bool acked = cbrp->letters.count < CBRP_LETTERS_MAX && needs_ack(cbrp, peer, message);
     struct cbrp_message sent = *message;
     if (sent.type != CBRP_ACK) {
         sent.flags = (sent.flags & ~(CBRP_WANTS_ACK | CBRP_AGAIN)) | (acked ? CBRP_WANTS_ACK : 0);
@@ -51,12 +49,17 @@ void cbrp_send(struct cbrp *cbrp, ipv4 peer, const struct cbrp_message *message)
     uint8_t bytes[UDP_PAYLOAD_MAX];
     struct writer writer = writer_of(bytes, sizeof bytes);
     cbrp_write_message(&writer, &sent);
-    if (!delayed)
-        transmit(cbrp, peer, bytes, writer.size);
-    if (!delayed && !acked)
+    if (peer == IPV4_BROADCAST &&
+        send_queue_post(
+            &cbrp->outbox,
+            &(struct datagram){peer, CBRP_ROUTING_PORT, .bytes = bytes, .size = writer.size},
+            node_jitter(cbrp->node, BROADCAST_JITTER), 0))
+        return;
+    transmit(cbrp, peer, bytes, writer.size);
+    if (!acked)
         return;
     struct memory *account = &cbrp->node->memory;
-    nanos wait = acked ? patience(cbrp) : node_jitter(cbrp->node, BROADCAST_JITTER);
+    nanos wait = patience(cbrp);
     ARRAY_PUSH(account, &cbrp->letters,
                (struct cbrp_letter){
                    peer, sent.serial, .sent_at = cbrp_now(cbrp), .due = cbrp_now(cbrp) + wait,
@@ -165,9 +168,6 @@ void cbrp_link_timeout(void *context)
         if (letter->due > cbrp_now(cbrp)) {
             node_wake_by(cbrp->node, &cbrp->letter_timer, letter->due);
             i++;
-        } else if (letter->peer == IPV4_BROADCAST) {
-            transmit(cbrp, letter->peer, letter->bytes, letter->size);
-            memory_free(take_letter(cbrp, i).bytes);
         } else if (first_for(cbrp, letter->peer) != i) {
             i++;
         } else if (letter->retries < (unsigned)cbrp->config->ack_retries) {

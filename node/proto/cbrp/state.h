@@ -3,6 +3,7 @@
 
 #include "node/core/node.h"
 #include "node/core/packet_buffer.h"
+#include "node/lib/send_queue/send_queue.h"
 #include "node/proto/cbrp/wire.h"
 
 struct cbrp_config {
@@ -109,7 +110,7 @@ struct cbrp_sighting {
     unsigned count;
 };
 
-/* A message that waits for its jitter, or for its acknowledgement. */
+/* A message that waits for its acknowledgement. */
 struct cbrp_letter {
     ipv4 peer;
     uint16_t serial;
@@ -144,7 +145,8 @@ struct cbrp {
     struct map recent; /* see cbrp_sight -> struct cbrp_sighting */
 
     uint16_t next_serial;
-    nanos round_trip;                  /* smoothed, from a message to its acknowledgement */
+    nanos round_trip; /* smoothed, from a message to its acknowledgement */
+    struct send_queue outbox;
     ARRAY(struct cbrp_letter) letters; /* oldest first */
     struct timer letter_timer;
 };

@@ -3,6 +3,7 @@
 
 #include "base/map.h"
 #include "node/core/packet_buffer.h"
+#include "node/lib/send_queue/send_queue.h"
 #include "node/proto/vsr/wire.h"
 
 enum {
@@ -110,14 +111,6 @@ struct vsr_arrival {
     bool answered; /* a request, whose reply has been sent on to `from` */
 };
 
-struct vsr_letter {
-    nanos due;
-    ipv4 peer;
-    uint64_t subject;
-    uint8_t *bytes;
-    size_t size;
-};
-
 /* A packet whose next hop has yet to acknowledge it. */
 struct vsr_unacked {
     struct vsr_ack name;
@@ -172,8 +165,7 @@ struct vsr {
 
     struct map seen[2]; /* source and id -> struct vsr_arrival; the younger generation first */
     nanos seen_since;
-    ARRAY(struct vsr_letter) outbox;
-    struct timer outbox_timer;
+    struct send_queue outbox;
     ARRAY(struct vsr_unacked) unacked;
     nanos ack_patience; /* ack_timeout, or more while acknowledgements come late */
     struct timer ack_timer;
@@ -198,7 +190,6 @@ nanos vsr_relay_jitter(struct vsr *vsr);
 /* Repeats a broadcast to `peer` alone, unless vsr_outbox_echoed shows that it has passed it on. */
 void vsr_outbox_insist(struct vsr *vsr, ipv4 peer, const struct writer *message, uint64_t subject);
 void vsr_outbox_echoed(struct vsr *vsr, ipv4 peer, uint64_t subject);
-void vsr_outbox_flush(void *context);
 
 /* ---- seen.c ---- */
 

@@ -96,7 +96,7 @@ static void *start(struct node *node, const void *config)
 {
     struct memory *account = &node->memory;
     struct vsr *vsr = memory_alloc(account, sizeof *vsr);
-    vsr->node = node;
+    vsr->node = vsr->outbox.node = node;
     vsr->config = config;
     vsr->ack_patience = vsr->config->ack_timeout;
     vsr->next_id = node->first_sequence;
@@ -112,7 +112,6 @@ static void *start(struct node *node, const void *config)
     timer_init(&vsr->beat_timer, vsr_leader_beat, vsr);
     timer_init(&vsr->announce_timer, vsr_leader_hello_send, vsr);
     timer_init(&vsr->discovery_timer, vsr_discovery_retry, vsr);
-    timer_init(&vsr->outbox_timer, vsr_outbox_flush, vsr);
     timer_init(&vsr->ack_timer, vsr_ack_timeout, vsr);
     vsr_take_role(vsr, VSR_IDLE);
     node_set_timer(node, &vsr->hello_timer, node_jitter(node, vsr->config->hello_interval / 4));
@@ -124,8 +123,6 @@ static void stop(void *instance)
     struct vsr *vsr = instance;
     MAP_EACH (struct vsr_record, record, &vsr->records)
         memory_free((void *)record->lists.bytes);
-    ARRAY_EACH (letter, &vsr->outbox)
-        memory_free(letter->bytes);
     ARRAY_EACH (unacked, &vsr->unacked)
         memory_free(unacked->bytes);
     map_free(&vsr->records);
@@ -135,7 +132,7 @@ static void stop(void *instance)
         map_free(&vsr->seen[i]);
     packet_buffer_free(&vsr->waiting);
     ARRAY_FREE(&vsr->view);
-    ARRAY_FREE(&vsr->outbox);
+    send_queue_free(&vsr->outbox);
     ARRAY_FREE(&vsr->unacked);
     memory_free(vsr);
 }

@@ -50,7 +50,7 @@ Test(vsr_hello, a_hello_from_another_cluster_is_not_queued_for_relaying)
                                   .relays_left = 1,
                                   .status.head = address_of_node(head)};
         vsr_tell_hello(mesh, &hello);
-        cr_expect_eq(vsr_at(mesh, 0)->outbox.count, head == 1);
+        cr_expect_eq(vsr_at(mesh, 0)->outbox.entries.count, head == 1);
     }
     mesh_free(mesh);
 }
