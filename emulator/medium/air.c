@@ -17,7 +17,7 @@ struct air *air_new(const struct scenario *scenario, const struct world *world,
         air->rngs[node] = rng_stream(scenario->seed, "radio", node);
     map_init(&air->bursts, NULL, sizeof(bool));
     if (air->radio->shared_channel)
-        air->channel = channel_new(air);
+        air->mac = mac_new(air);
     else
         links_init(air);
     return air;
@@ -25,8 +25,8 @@ struct air *air_new(const struct scenario *scenario, const struct world *world,
 
 void air_free(struct air *air)
 {
-    if (air->channel)
-        channel_free(air->channel);
+    if (air->mac)
+        mac_free(air->mac);
     else
         links_free(air);
     transit_free_all(air);
@@ -39,16 +39,16 @@ void air_send(struct air *air, struct frame *frame)
 {
     if (!world_is_running(air->world, frame->sender))
         air_settle_lost(air, frame, 0, DROP_NODE_DOWN);
-    else if (air->channel)
-        channel_send(air->channel, frame);
+    else if (air->mac)
+        mac_send(air->mac, frame);
     else
         links_send(air, frame);
 }
 
 void air_stop_node(struct air *air, uint32_t node)
 {
-    if (air->channel)
-        channel_stop_node(air->channel, node);
+    if (air->mac)
+        mac_stop_node(air->mac, node);
 }
 
 void air_settle_lost(struct air *air, struct frame *frame, uint32_t attempts,

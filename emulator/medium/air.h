@@ -1,6 +1,6 @@
 /*
  * The air medium: decides who hears each frame, and when. Both engines use it. A radio either has
- * independent links (links.c) or one shared channel (channel.c); either way a frame that gets
+ * independent links (links.c) or one shared channel (mac.c); either way a frame that gets
  * through then waits out its link's delay (transit.c).
  */
 #pragma once

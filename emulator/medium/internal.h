@@ -23,7 +23,7 @@ struct air {
     ARRAY(struct transit *) transits; /* frames and reports that are waiting out a delay */
     struct map backlogs;              /* independent links: (from, to) -> struct backlog */
     struct map bursts;                /* the (from, to) that are in the bad state */
-    struct channel *channel;          /* NULL with independent links */
+    struct mac *mac;                  /* NULL with independent links */
 };
 
 /* A copy of a link that stays valid while the world moves on. */
@@ -67,7 +67,7 @@ void links_init(struct air *air);
 void links_send(struct air *air, struct frame *frame);
 void links_free(struct air *air);
 
-struct channel *channel_new(struct air *air);
-void channel_send(struct channel *channel, struct frame *frame);
-void channel_stop_node(struct channel *channel, uint32_t node);
-void channel_free(struct channel *channel);
+struct mac *mac_new(struct air *air);
+void mac_send(struct mac *mac, struct frame *frame);
+void mac_stop_node(struct mac *mac, uint32_t node);
+void mac_free(struct mac *mac);

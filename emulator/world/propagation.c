@@ -68,3 +68,10 @@ double propagation_loss(const struct radio *radio, double distance_m)
         loss = shadowing_loss(radio, distance_m / radio->range_m);
     return loss + radio->loss * (1 - loss);
 }
+
+double propagation_gain(const struct radio *radio, double distance_squared)
+{
+    if (radio->propagation == PROPAGATION_LOG_DISTANCE)
+        return pow(distance_squared, -radio->path_loss_exponent / 2);
+    return 1 / (distance_squared * distance_squared);
+}

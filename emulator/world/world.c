@@ -4,6 +4,7 @@
 
 #include "emulator/world/clusters.h"
 #include "emulator/world/fringe.h"
+#include "emulator/world/propagation.h"
 #include "emulator/world/trajectory.h"
 #include "emulator/world/warnings.h"
 
@@ -135,12 +136,13 @@ struct world_nodes world_fringe(const struct world *world, uint32_t node)
     return world->fringe ? fringe_of(world->fringe, node) : (struct world_nodes){0};
 }
 
-double world_distance_squared(const struct world *world, uint32_t a, uint32_t b)
+double world_gain(const struct world *world, uint32_t from, uint32_t to)
 {
     const struct proximity *proximity = &world->links.proximity;
-    if (!proximity->nodes[a].present || !proximity->nodes[b].present)
+    if (!proximity->nodes[from].present || !proximity->nodes[to].present)
         return NAN;
-    return point_distance_squared(proximity->positions[a], proximity->positions[b]);
+    return propagation_gain(world->links.radio, point_distance_squared(proximity->positions[from],
+                                                                       proximity->positions[to]));
 }
 
 const struct map *world_cuts(const struct world *world)

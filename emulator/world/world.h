@@ -84,8 +84,8 @@ struct world_nodes {
 /* Who senses the signals of `node` from beyond its reach, by the radio's `sense_factor`. */
 struct world_nodes world_fringe(const struct world *world, uint32_t node);
 
-/* Between two nodes at the last step, or NAN if either has no position. */
-double world_distance_squared(const struct world *world, uint32_t a, uint32_t b);
+/* The share of a sender's power that reaches a node at the last step; NAN without positions. */
+double world_gain(const struct world *world, uint32_t from, uint32_t to);
 
 /* The pairs that are cut, each as the map_pair_key of its lower and its higher node. */
 const struct map *world_cuts(const struct world *world);

@@ -1,0 +1,38 @@
+/*
+ * The physical layer of a shared channel: from the world's gains, it decides which stations sense a
+ * signal and which decode it. It knows nothing of what signals say, or of when to send them.
+ */
+#pragma once
+
+#include "emulator/medium/internal.h"
+
+enum reception_outcome {
+    RECEPTION_DECODED,
+    RECEPTION_COLLIDED, /* it would have been decoded, but for another signal */
+    RECEPTION_TOO_WEAK,
+};
+
+/* A signal at one station, which is `link.to`. The link is as it was when the signal began. */
+struct reception {
+    struct world_link link;
+    enum reception_outcome outcome; /* final once the signal has ended */
+};
+
+/* One transmission. It must not move while it is on the air. */
+struct signal {
+    uint32_t sender;
+    nanos began;
+    ARRAY(struct reception) receptions; /* at each station that notices it, the sender first */
+};
+
+struct phy {
+    uint32_t *busy; /* for each station: not 0 while it senses the air as busy */
+
+    /* Puts the signal on the air, and lists its receptions. */
+    void (*begin)(struct phy *phy, struct signal *signal);
+    /* Takes it off the air, and settles their outcomes. */
+    void (*end)(struct phy *phy, struct signal *signal);
+    void (*free)(struct phy *phy);
+};
+
+struct phy *disc_phy_new(struct air *air);
