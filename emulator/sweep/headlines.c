@@ -3,16 +3,17 @@
 #include <math.h>
 
 const struct headline headlines[] = {
-    {"data.delivery_ratio", "Delivered", "%", 100, true},
-    {"data.delay_ms.mean", "Delay", "ms", 1, true},
-    {"control.bytes_per_node_s", "Control", "B/node/s", 1, true},
-    {"routing.table_size_mean", "Table", "entries", 1, true},
-    {"data.hops_mean", "Path", "hops", 1, true},
-    {"data.delivery_of_deliverable", "Delivered where a path existed", "%", 100, false},
-    {"data.delay_ms.p95", "Delay, 95th percentile", "ms", 1, false},
-    {"control.packets_per_node_s", "Control packets", "per node/s", 1, false},
-    {"data.stretch_mean", "Stretch", "times the shortest path", 1, false},
-    {"tcp.goodput_bps_mean", "TCP goodput", "kbit/s", 1e-3, false},
+    {"data.delivery_ratio", "Delivered", "%", 100, .brief = true, .higher_is_better = true},
+    {"data.delay_ms.mean", "Delay", "ms", 1, .brief = true},
+    {"control.bytes_per_node_s", "Control", "B/node/s", 1, .brief = true},
+    {"routing.table_size_mean", "Table", "entries", 1, .brief = true},
+    {"data.hops_mean", "Path", "hops", 1, .brief = true},
+    {"data.delivery_of_deliverable", "Delivered where a path existed", "%", 100,
+     .higher_is_better = true},
+    {"data.delay_ms.p95", "Delay, 95th percentile", "ms", 1, .brief = false},
+    {"control.packets_per_node_s", "Control packets", "per node/s", 1, .brief = false},
+    {"data.stretch_mean", "Stretch", "times the shortest path", 1, .brief = false},
+    {"tcp.goodput_bps_mean", "TCP goodput", "kbit/s", 1e-3, .higher_is_better = true},
     {0},
 };
 

@@ -8,7 +8,8 @@ struct headline {
     const char *title;
     const char *unit;
     double scale; /* from the summary's unit to that one */
-    bool brief;   /* it is among the few that a terminal and the report's tables have room for */
+    bool brief;   /* it is among the few that a terminal has room for */
+    bool higher_is_better;
 };
 
 extern const struct headline headlines[];

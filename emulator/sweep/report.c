@@ -1,37 +1,176 @@
+/* The document from which page/sweep.js draws a sweep. */
 #include "emulator/sweep/report.h"
 
 #include <math.h>
+#include <string.h>
 
+#include "base/quantity.h"
+#include "emulator/observe/replay/packed.h"
 #include "emulator/report/web/page.h"
-#include "emulator/sweep/chart.h"
-#include "emulator/sweep/html.h"
+#include "emulator/sweep/headlines.h"
 
+/* A slice is the points that differ only in the key along the charts. */
 enum {
     SLICES_MAX = 24,
     ROWS_MAX = 2000,
 };
 
-static const char head[] =
-    "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
-    "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
-    "<link rel=\"icon\" href=\"data:,\">\n"
-    "<script>if (matchMedia('(prefers-color-scheme: dark)').matches)\n"
-    "  document.documentElement.dataset.theme = 'dark';</script>\n";
-
-static void write_head(FILE *stream, const struct sweep *sweep)
+static json_t *number_or_null(double value)
 {
-    const struct plan *plan = &sweep->plan;
-    fputs(head, stream);
-    html_put_element(stream, "title", sweep->title);
-    fprintf(stream, "\n<style>\n%s%s</style>\n</head>\n<body>\n<header>",
-            page_file_text("style.css"), page_file_text("sweep.css"));
-    html_put_element(stream, "h1", sweep->title);
-    fprintf(stream,
-            "<p class=\"about\">Protocols × points × seeds: %zu × %zu × %zu. Engine %s, medium %s. "
-            "Marks are means over the seeds, and bars are 95%% confidence intervals (Student's t). "
-            "A hollow mark lacks some seeds.</p></header>\n<main>\n",
-            plan->variants.count, plan->point_count, plan->seeds.count, sweep->engine,
-            sweep->medium);
+    return isfinite(value) ? json_real(value) : json_null();
+}
+
+/* A range stands for its middle. */
+static bool read_label(enum quantity kind, const char *label, double *value)
+{
+    const char *dots = strstr(label, "..");
+    char *low = text_format("%.*s", dots ? (int)(dots - label) : (int)strlen(label), label);
+    double ends[2] = {0};
+    bool ok = quantity_parse(kind, low, &ends[0], &(struct error){0}) &&
+              quantity_parse(kind, dots ? dots + 2 : label, &ends[1], &(struct error){0});
+    memory_free(low);
+    *value = (ends[0] + ends[1]) / 2;
+    return ok;
+}
+
+/* Null unless all the labels are quantities of one kind. */
+static json_t *export_values(const word_array *labels)
+{
+    static const enum quantity kinds[] = {QUANTITY_NUMBER, QUANTITY_DISTANCE, QUANTITY_TIME,
+                                          QUANTITY_SPEED,  QUANTITY_RATE,     QUANTITY_SHARE,
+                                          QUANTITY_BYTES,  QUANTITY_DECIBELS};
+    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
+        json_t *values = json_array();
+        double value;
+        ARRAY_EACH (label, labels)
+            if (read_label(kinds[i], *label, &value))
+                json_array_append_new(values, json_real(value));
+        if (json_array_size(values) == labels->count)
+            return values;
+        json_decref(values);
+    }
+    return json_null();
+}
+
+static json_t *export_axes(const struct plan *plan)
+{
+    json_t *axes = json_array();
+    ARRAY_EACH (axis, &plan->axes) {
+        json_t *labels = json_array();
+        ARRAY_EACH (label, &axis->labels)
+            json_array_append_new(labels, packed_text(*label));
+        json_array_append_new(axes, json_pack("{so so so}", "key", packed_text(axis->key), "labels",
+                                              labels, "values", export_values(&axis->labels)));
+    }
+    return axes;
+}
+
+static json_t *export_headlines(void)
+{
+    json_t *list = json_array();
+    for (const struct headline *headline = headlines; headline->path; headline++)
+        json_array_append_new(list,
+                              json_pack("{ss ss sb}", "title", headline->title, "unit",
+                                        headline->unit, "rising", headline->higher_is_better));
+    return list;
+}
+
+static json_t *begin_row(const struct plan *plan, size_t variant, size_t point)
+{
+    json_t *at = json_array();
+    for (size_t axis = 0; axis < plan->axes.count; axis++)
+        json_array_append_new(at, json_integer((json_int_t)plan_position(plan, point, axis)));
+    return json_pack("{si so}", "variant", (int)variant, "at", at);
+}
+
+/* The first key that has several values runs along the charts. */
+static size_t count_slices(const struct plan *plan)
+{
+    ARRAY_EACH (axis, &plan->axes)
+        if (axis->labels.count > 1)
+            return plan->point_count / axis->labels.count;
+    return 1;
+}
+
+struct sheet {
+    json_t *rows;
+    size_t total;
+};
+
+/* Takes the rows that a table has room for, and those that the charts need. */
+static void add_row(struct sheet *sheet, const struct figures *figures, size_t variant,
+                    size_t baseline, size_t point)
+{
+    const struct plan *plan = &figures->sweep->plan;
+    size_t slice = point % count_slices(plan);
+    bool listed = sheet->total++ < ROWS_MAX;
+    bool charted = slice < SLICES_MAX && (baseline == variant || baseline == 0);
+    if (!listed && !charted)
+        return;
+    json_t *row = begin_row(plan, variant, point), *estimates = json_array();
+    for (const struct headline *headline = headlines; headline->path; headline++) {
+        struct estimate estimate = headline_estimate(figures, headline, variant, baseline, point);
+        json_array_append_new(estimates, json_pack("{si so so ss}", "count", (int)estimate.count,
+                                                   "mean", number_or_null(estimate.mean), "ci95",
+                                                   number_or_null(estimate.ci95), "text",
+                                                   estimate_format(estimate).text));
+    }
+    int sound = (int)sweep_count_pairs(figures->sweep, variant, baseline, point);
+    json_object_update_new(row, json_pack("{si si sb si so}", "baseline", (int)baseline, "sound",
+                                          sound, "listed", listed, "slice",
+                                          charted ? (int)slice : -1, "estimates", estimates));
+    json_array_append_new(sheet->rows, row);
+}
+
+static json_t *export_sheet(struct sheet sheet)
+{
+    return json_pack("{so sI}", "rows", sheet.rows, "total", (json_int_t)sheet.total);
+}
+
+static json_t *export_means(const struct figures *figures)
+{
+    const struct plan *plan = &figures->sweep->plan;
+    struct sheet sheet = {json_array(), 0};
+    for (size_t point = 0; point < plan->point_count; point++)
+        for (size_t variant = 0; variant < plan->variants.count; variant++)
+            add_row(&sheet, figures, variant, variant, point);
+    return export_sheet(sheet);
+}
+
+static json_t *export_differences(const struct figures *figures)
+{
+    const struct plan *plan = &figures->sweep->plan;
+    struct sheet sheet = {json_array(), 0};
+    for (size_t point = 0; point < plan->point_count; point++)
+        for (size_t baseline = 0; baseline < plan->variants.count; baseline++)
+            for (size_t variant = baseline + 1; variant < plan->variants.count; variant++)
+                add_row(&sheet, figures, variant, baseline, point);
+    return export_sheet(sheet);
+}
+
+static json_t *export_troubles(const struct sweep *sweep)
+{
+    struct sheet sheet = {json_array(), 0};
+    ARRAY_EACH (run, &sweep->runs) {
+        if (run->record.status == RUN_OK || sheet.total++ >= ROWS_MAX)
+            continue;
+        json_t *row = begin_row(&sweep->plan, run->variant, run->point);
+        json_object_update_new(row, json_pack("{sI ss so}", "seed", (json_int_t)run->seed, "status",
+                                              run_status_name(run->record.status), "cause",
+                                              packed_text(run->record.message)));
+        json_array_append_new(sheet.rows, row);
+    }
+    return export_sheet(sheet);
+}
+
+static json_t *export_statuses(const struct sweep *sweep)
+{
+    struct status_counts counts = sweep_count(sweep->runs.items, sweep->runs.count);
+    json_t *statuses = json_object();
+    for (enum run_status status = 0; status < RUN_STATUS_COUNT; status++)
+        json_object_set_new(statuses, run_status_name(status),
+                            json_integer((json_int_t)counts.of[status]));
+    return statuses;
 }
 
 static bool mixes_builds(const struct sweep *sweep)
@@ -42,194 +181,20 @@ static bool mixes_builds(const struct sweep *sweep)
     return false;
 }
 
-static void write_notices(FILE *stream, const struct sweep *sweep)
-{
-    struct status_counts counts = sweep_count(sweep->runs.items, sweep->runs.count);
-    if (status_counts_sound(&counts) < sweep->runs.count)
-        fprintf(stream,
-                "<p class=\"notice alarm\">Of %zu runs, these are in no mean: %zu failed, %zu "
-                "invalid, %zu missing.</p>\n",
-                sweep->runs.count, counts.of[RUN_FAILED], counts.of[RUN_INVALID],
-                counts.of[RUN_MISSING]);
-    if (counts.of[RUN_UNMET])
-        fprintf(stream,
-                "<p class=\"notice\">An expectation failed in %zu of %zu runs. They are in the "
-                "means.</p>\n",
-                counts.of[RUN_UNMET], sweep->runs.count);
-    if (mixes_builds(sweep))
-        fputs("<p class=\"notice\">More than one build of Hopyard made these runs; runs.csv says "
-              "which.</p>\n",
-              stream);
-}
-
-static void write_slice_title(FILE *stream, const struct plan *plan, const struct slice *slice)
-{
-    char *title = text_copy("Means");
-    size_t named = 0;
-    for (size_t axis = 0; axis < plan->axes.count; axis++)
-        if (&plan->axes.items[axis] != slice->axis)
-            text_append(&title, "%s %s=%s", named++ ? "," : " at", plan->axes.items[axis].key,
-                        plan_label(plan, slice->first, axis));
-    html_put_element(stream, "h2", title);
-    memory_free(title);
-}
-
-static void write_slice(FILE *stream, const struct figures *figures, const struct slice *slice)
-{
-    const struct plan *plan = &figures->sweep->plan;
-    fputs("<section>", stream);
-    write_slice_title(stream, plan, slice);
-    chart_write_legend(stream, plan);
-    fputs("<div class=\"charts\">\n", stream);
-    for (const struct headline *headline = headlines; headline->path; headline++)
-        chart_write(stream, figures, headline, slice, false);
-    if (plan->variants.count > 1) {
-        fputs("</div><h2>Differences from ", stream);
-        html_put_text(stream, plan->variants.items[0].name);
-        fputs(", paired by seed</h2><div class=\"charts\">\n", stream);
-        for (const struct headline *headline = headlines; headline->brief; headline++)
-            chart_write(stream, figures, headline, slice, true);
-    }
-    fputs("</div></section>\n", stream);
-}
-
-static void write_cut(FILE *stream, size_t all, size_t shown, const char *what, const char *file)
-{
-    if (all > shown)
-        fprintf(stream, "<p class=\"notice\">Only %zu of %zu %s are shown; %s has all.</p>\n",
-                shown, all, what, file);
-}
-
-/* The first key that has several values runs along the charts. */
-static void write_charts(FILE *stream, const struct figures *figures)
-{
-    const struct plan *plan = &figures->sweep->plan;
-    struct slice slice = {.stride = 1};
-    ARRAY_EACH (axis, &plan->axes)
-        if (!slice.axis && axis->labels.count > 1)
-            slice = (struct slice){axis, .stride = plan->point_count / axis->labels.count};
-    for (; slice.first < MIN(slice.stride, SLICES_MAX); slice.first++)
-        write_slice(stream, figures, &slice);
-    write_cut(stream, slice.stride, SLICES_MAX, "sets of charts", "sweep.csv");
-}
-
-static void begin_table(FILE *stream, const struct plan *plan, const char *title, const char *note)
-{
-    fprintf(
-        stream,
-        "<section><h2>%s</h2><p class=\"soft\">%s</p><div class=\"card sheet\"><table><thead><tr>",
-        title, note);
-    ARRAY_EACH (axis, &plan->axes)
-        html_put_element(stream, "th class=\"text\"", axis->key);
-    fputs("<th class=\"text\">Protocol</th>", stream);
-}
-
-static void end_heading(FILE *stream)
-{
-    for (const struct headline *headline = headlines; headline->brief; headline++)
-        fprintf(stream, "<th>%s <span class=\"small\">%s</span></th>", headline->title,
-                headline->unit);
-    fputs("</tr></thead><tbody>\n", stream);
-}
-
-static void end_table(FILE *stream, size_t rows, const char *file)
-{
-    fputs("</tbody></table></div>", stream);
-    write_cut(stream, rows, ROWS_MAX, "rows", file);
-    fputs("</section>\n", stream);
-}
-
-static void begin_row(FILE *stream, const struct plan *plan, size_t variant, size_t point)
-{
-    fputs("<tr>", stream);
-    for (size_t axis = 0; axis < plan->axes.count; axis++)
-        html_put_element(stream, "td class=\"text\"", plan_label(plan, point, axis));
-    html_put_element(stream, "td class=\"text\"", plan->variants.items[variant].name);
-}
-
-static void write_row(FILE *stream, const struct figures *figures, size_t variant, size_t baseline,
-                      size_t point)
-{
-    const struct plan *plan = &figures->sweep->plan;
-    size_t sound = sweep_count_pairs(figures->sweep, variant, baseline, point);
-    begin_row(stream, plan, variant, point);
-    if (baseline != variant)
-        html_put_element(stream, "td class=\"text\"", plan->variants.items[baseline].name);
-    fprintf(stream, "<td%s>%zu/%zu</td>", sound < plan->seeds.count ? " class=\"bad\"" : "", sound,
-            plan->seeds.count);
-    for (const struct headline *headline = headlines; headline->brief; headline++) {
-        struct estimate estimate = headline_estimate(figures, headline, variant, baseline, point);
-        bool clear = baseline != variant && fabs(estimate.mean) > estimate.ci95;
-        fprintf(stream, "<td%s>%s", clear ? " class=\"clear\"" : "",
-                estimate_format(estimate).text);
-        if (estimate.count && estimate.count < sound)
-            fprintf(stream, " <span class=\"small\">of %zu</span>", estimate.count);
-        fputs("</td>", stream);
-    }
-    fputs("</tr>\n", stream);
-}
-
-static void write_means(FILE *stream, const struct figures *figures)
-{
-    const struct plan *plan = &figures->sweep->plan;
-    size_t rows = 0;
-    begin_table(stream, plan, "All means", "Each is given ± half its 95% confidence interval.");
-    fputs("<th>Runs</th>", stream);
-    end_heading(stream);
-    for (size_t point = 0; point < plan->point_count; point++)
-        for (size_t variant = 0; variant < plan->variants.count; variant++)
-            if (rows++ < ROWS_MAX)
-                write_row(stream, figures, variant, variant, point);
-    end_table(stream, rows, "sweep.csv");
-}
-
-static void write_differences(FILE *stream, const struct figures *figures)
-{
-    const struct plan *plan = &figures->sweep->plan;
-    size_t rows = 0;
-    begin_table(stream, plan, "All paired differences",
-                "Bold where the interval leaves out zero. Between protocols that do not differ, "
-                "about one in twenty would be bold by chance.");
-    fputs("<th class=\"text\">Minus</th><th>Pairs</th>", stream);
-    end_heading(stream);
-    for (size_t point = 0; point < plan->point_count; point++)
-        for (size_t baseline = 0; baseline < plan->variants.count; baseline++)
-            for (size_t variant = baseline + 1; variant < plan->variants.count; variant++)
-                if (rows++ < ROWS_MAX)
-                    write_row(stream, figures, variant, baseline, point);
-    end_table(stream, rows, "differences.csv");
-}
-
-static void write_troubles(FILE *stream, const struct sweep *sweep)
-{
-    size_t rows = 0;
-    begin_table(stream, &sweep->plan, "Runs that were not in order",
-                "Each one's folder, which runs.csv names, has its " RECORD_LOG ".");
-    fputs("<th>Seed</th><th class=\"text\">Status</th><th "
-          "class=\"text\">Cause</th></tr></thead><tbody>\n",
-          stream);
-    ARRAY_EACH (run, &sweep->runs) {
-        if (run->record.status == RUN_OK || rows++ >= ROWS_MAX)
-            continue;
-        begin_row(stream, &sweep->plan, run->variant, run->point);
-        fprintf(stream, "<td>%llu</td>", (unsigned long long)run->seed);
-        html_put_element(stream, "td class=\"text bad\"", run_status_name(run->record.status));
-        html_put_element(stream, "td class=\"long\"", run->record.message);
-        fputs("</tr>\n", stream);
-    }
-    end_table(stream, rows, "runs.csv");
-}
-
 void sweep_report_write(FILE *stream, const struct figures *figures)
 {
     const struct sweep *sweep = figures->sweep;
-    write_head(stream, sweep);
-    write_notices(stream, sweep);
-    write_charts(stream, figures);
-    write_means(stream, figures);
-    if (sweep->plan.variants.count > 1)
-        write_differences(stream, figures);
-    if (sweep_count(sweep->runs.items, sweep->runs.count).of[RUN_OK] < sweep->runs.count)
-        write_troubles(stream, sweep);
-    fputs("</main>\n</body>\n</html>\n", stream);
+    const struct plan *plan = &sweep->plan;
+    json_t *variants = json_array();
+    ARRAY_EACH (variant, &plan->variants)
+        json_array_append_new(variants, packed_text(variant->name));
+    json_t *document = json_pack(
+        "{s{so ss ss si si so so so so sb so so so}}", "sweep", "title", packed_text(sweep->title),
+        "engine", sweep->engine, "medium", sweep->medium, "seeds", (int)plan->seeds.count, "slices",
+        (int)count_slices(plan), "variants", variants, "axes", export_axes(plan), "headlines",
+        export_headlines(), "statuses", export_statuses(sweep), "mixes_builds", mixes_builds(sweep),
+        "means", export_means(figures), "differences", export_differences(figures), "troubles",
+        export_troubles(sweep));
+    page_write(stream, document);
+    json_decref(document);
 }

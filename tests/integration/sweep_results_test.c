@@ -171,7 +171,7 @@ Test(sweep_results, a_failed_run_is_shown_and_never_averaged_in)
     cr_expect_eq(sweeps_number(means, 1, "failed"), 1);
     cr_expect_eq(sweeps_number(means, 1, "n"), 0);
     cr_expect_str_empty(sweeps_cell(means, 1, "nodes.mean"));
-    cr_expect(strstr(scratch_read("out/report.html"), "1 failed"));
+    cr_expect(strstr(scratch_read("out/report.html"), "\"failed\":1,"));
 
     scratch_write("mended", "");
     sweeps_expect(3, SWEEP("d.yaml", "-pd", "--seed=1", vary, "-o", "out"));
@@ -204,7 +204,7 @@ Test(sweep_results, real_daemons_can_be_swept)
     json_t *means = sweeps_read_csv("out/sweep.csv");
     cr_expect_eq(sweeps_number(means, 0, "n"), 2);
     cr_expect_eq(sweeps_number(means, 0, "data.hops_mean.mean"), 2);
-    cr_expect(strstr(scratch_read("out/report.html"), "Engine netns"));
+    cr_expect(strstr(scratch_read("out/report.html"), "\"engine\":\"netns\""));
 }
 
 Test(sweep_results, a_pair_needs_both_of_its_runs)
@@ -231,9 +231,5 @@ Test(sweep_results, users_text_stays_text_in_tables_folders_and_the_report)
     cr_expect_str_eq(sweeps_cell(runs, 0, "groups.n.area.x"), "-5");
     cr_expect_str_eq(sweeps_cell(runs, 0, "vary.nodes"), "[]");
     cr_expect_str_eq(sweeps_shell("ls out/runs/olsr | wc -l"), "3\n");
-    const char *report = scratch_read("out/report.html");
-    cr_expect_null(strstr(report, "<b>"));
-    cr_expect(strstr(report, "<h1>&#60;b&#62;,&#34;</h1>"));
-    cr_expect(strstr(report, "class=\"bar\""));
-    cr_expect_null(strstr(report, "nan"));
+    cr_expect_null(strstr(scratch_read("out/report.html"), "<b>"));
 }

@@ -154,7 +154,7 @@ Test(sweep_resume, runs_of_another_build_or_of_an_unrecorded_one_are_kept_and_po
 {
     const char *said = sweeps_expect(0, SWEEP("s.yaml", "-o", "a", "--seed=1"))->err;
     cr_expect(!strstr(said, "another build"), "%s", said);
-    cr_expect(!strstr(scratch_read("a/report.html"), "More than one build"));
+    cr_expect(!strstr(scratch_read("a/report.html"), "\"mixes_builds\":true"));
     const char *own = sweeps_cell(sweeps_read_csv("a/runs.csv"), 0, "build");
     cr_expect(strstr(sweeps_shell("readelf -n \"$HOPYARD_BUILD/hopyard\""),
                      scratch_format("Build ID: %s\n", own)));
@@ -163,7 +163,7 @@ Test(sweep_resume, runs_of_another_build_or_of_an_unrecorded_one_are_kept_and_po
                  "sed -i 's/\"build\"/\"other\"/' scale-to=9/*/run.json");
     said = sweeps_expect(0, SWEEP("s.yaml", "-o", "out", "--seed=1", "--merge=a"))->err;
     cr_expect(strstr(said, "another build of Hopyard made 2 of the runs"), "%s", said);
-    cr_expect(strstr(scratch_read("out/report.html"), "More than one build"));
+    cr_expect(strstr(scratch_read("out/report.html"), "\"mixes_builds\":true"));
     json_t *runs = sweeps_read_csv("out/runs.csv");
     cr_expect_str_eq(sweeps_cell(runs, 0, "build"), scratch_format("x%s", own));
     cr_expect_str_empty(sweeps_cell(runs, 1, "build"));

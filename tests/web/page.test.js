@@ -1,12 +1,12 @@
 // The dashboard and the report, as a reader meets them.
 import assert from "node:assert/strict";
-import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { after, before, describe, it } from "node:test";
 
 import {
-  assertFigures, drawn, fileAddress, hopyard, launchBrowser, read, routesIn, scratch, seek, serve, simulate,
-  summaryOf, texts, visit,
+  assertFigures, column, drawn, fileAddress, hopyard, launchBrowser, read, routesIn, scratch, seek, serve, simulate,
+  summaryOf, texts, visit, write,
 } from "./support.js";
 
 const TAG = "</script><b>x";
@@ -37,13 +37,6 @@ events:
   - {at: 20.5s, node-stop: n-3}
   - {at: 30.5s, node-start: n-3}
 `;
-
-const write = (name, text) => writeFileSync(join(scratch, name), text);
-
-function column(file, name) {
-  const [heading, ...rows] = read(file).trim().split("\n").map((row) => row.split(","));
-  return rows.map((row) => Number(row[heading.indexOf(name)]));
-}
 
 /** Of the bundled line, whose five nodes span the field. */
 async function clickMiddleNode(page) {

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -18,6 +18,13 @@ process.on("exit", () => rmSync(scratch, { recursive: true }));
 export const read = (name) => readFileSync(join(scratch, name), "utf8");
 export const summaryOf = (folder) => JSON.parse(read(`${folder}/summary.json`));
 export const fileAddress = (name) => pathToFileURL(join(scratch, name)).href;
+
+export const write = (name, text) => writeFileSync(join(scratch, name), text);
+
+export function column(file, name) {
+  const [heading, ...rows] = read(file).trim().split("\n").map((row) => row.split(","));
+  return rows.map((row) => Number(row[heading.indexOf(name)]));
+}
 
 export const hopyard = (...words) => execFileSync(PROGRAM, words, { cwd: scratch, stdio: "pipe" });
 export const simulate = (...words) => hopyard(...words, "--engine", "sim");
@@ -55,7 +62,7 @@ export async function visit(browser, address, use) {
   page.on("request", (request) => request.url().startsWith(address) || faults.push(request.url()));
   try {
     await page.goto(address);
-    await page.waitForSelector(".panel");
+    await page.waitForSelector(".card");
     await use(page);
     assert.deepEqual(faults, []);
   } finally {

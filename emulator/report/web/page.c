@@ -7,7 +7,7 @@
 #include "emulator/model/bundled.h"
 #include "emulator/observe/replay/packed.h"
 
-const char *page_file_text(const char *name)
+static const char *page_file_text(const char *name)
 {
     const struct bundled_file *file = bundled_page;
     while (strcmp(file->name, name) != 0)

@@ -1,4 +1,4 @@
-/* The one HTML page behind the dashboard and the report. It needs no other file. */
+/* The one HTML page behind the dashboard and all reports. It needs no other file. */
 #pragma once
 
 #include <jansson.h>
@@ -6,6 +6,3 @@
 
 /* With a NULL `document`, the page asks the server that it came from. Errors show in ferror(). */
 void page_write(FILE *stream, const json_t *document);
-
-/* A file of page/, which must exist. */
-const char *page_file_text(const char *name);

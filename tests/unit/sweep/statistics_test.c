@@ -5,7 +5,6 @@
 
 #include "base/rng.h"
 #include "emulator/sweep/headlines.h"
-#include "emulator/sweep/scale.h"
 
 static struct estimate estimate_of(const double *values, size_t count)
 {
@@ -82,39 +81,4 @@ Test(sweep_display, a_mean_is_written_to_the_digits_of_its_interval)
     cr_expect_str_eq(estimate_format((struct estimate){9, 100, 0}).text, "100.0 ± 0");
     cr_expect_str_eq(estimate_format((struct estimate){1, 2.5, NAN}).text, "2.500");
     cr_expect_str_eq(estimate_format((struct estimate){0, NAN, NAN}).text, "-");
-}
-
-Test(sweep_display, a_scale_covers_its_range_with_a_few_ticks)
-{
-    static const double ranges[][2] = {{0, 0}, {100, 100}, {-3, 0.2}, {0.931, 0.997}, {3, 4e9}};
-    for (size_t i = 0; i < COUNT_OF(ranges); i++) {
-        struct scale scale = scale_cover(ranges[i][0], ranges[i][1], ranges[i][1] > 1e9);
-        cr_expect(scale.low <= ranges[i][0] && scale.high >= ranges[i][1], "range %zu", i);
-        cr_expect(scale.tick_count >= 2 && scale.tick_count <= 8, "range %zu", i);
-    }
-}
-
-Test(sweep_display, a_range_that_only_a_damaged_summary_could_give_has_no_scale)
-{
-    static const double ranges[][2] = {{0, -5}, {0, INFINITY}, {-1e308, 1e308}, {0, 5e-324}};
-    for (size_t i = 0; i < COUNT_OF(ranges); i++)
-        cr_expect_eq(scale_cover(ranges[i][0], ranges[i][1], false).tick_count, 0, "range %zu", i);
-}
-
-Test(sweep_display, labels_lie_by_their_value_only_if_they_are_comparable_numbers)
-{
-    static const struct {
-        char *labels[3];
-        double middle;
-    } cases[] = {{{"10m", "20m", "50m"}, 0.25},
-                 {{"64", "128", "1024"}, 0.25},
-                 {{"500ms", "1s", "5s"}, 0.5},
-                 {{"1..5", "1..10", "1..50"}, 0.5}};
-    for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        double shares[3];
-        bool logarithmic =
-            scale_place_labels(&(word_array){(char **)cases[i].labels, 3, 3}, shares);
-        cr_expect_eq(logarithmic, i == 1);
-        cr_expect_float_eq(shares[1], cases[i].middle, 1e-12, "case %zu", i);
-    }
 }

@@ -1,11 +1,12 @@
 // Horizontal bars in groups, each with its name and value beside it.
 import { Chart, drawNothing, text, textWidth } from "page/chart.js";
 import { svg } from "page/dom.js";
-import { colour, runColour } from "page/theme.js";
+import { runColour } from "page/marks.js";
+import { colour } from "page/theme.js";
 
 /** @typedef {{run: import("page/model.js").Run, bars: [string, number][]}} Group */
 
-const TOP = 28;
+const TOP = 44;
 const ROW = 18;
 const GAP = 8;
 const GUTTER = 40;

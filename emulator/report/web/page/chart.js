@@ -1,12 +1,12 @@
 // What all charts share: a card, a title, a key and saving. The SVG carries its own colours and text,
 // so the saved file is what the page shows.
 import { button, download, html, svg } from "page/dom.js";
-import { colour, font, runColour } from "page/theme.js";
+import { drawMark, lineStyle } from "page/marks.js";
+import { colour, font } from "page/theme.js";
 
-/** @typedef {import("page/model.js").Run} Run */
+/** @typedef {{index: number, label: string}} Series a run, or a protocol of a sweep */
 /** @typedef {{parts: SVGElement[], bottom: number}} Drawing */
 
-const DASHES = ["none", "7 3", "2 3", "9 3 2 3", "12 4"];
 const ruler = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"));
 
 /** @param {string} words at the charts' usual size */
@@ -27,21 +27,7 @@ export function text(words, x, y, attributes = {}) {
 }
 
 /**
- * Lines differ in pattern as well as in colour.
- * @param {Run} run
- */
-export function lineStyle(run) {
-  return {
-    fill: "none",
-    stroke: runColour(run.index),
-    "stroke-width": 1.8,
-    "stroke-linejoin": "round",
-    "stroke-dasharray": DASHES[run.index % DASHES.length],
-  };
-}
-
-/**
- * @param {Run[]} runs
+ * @param {Series[]} runs
  * @param {number} top
  * @param {number} width
  * @returns {Drawing}
@@ -50,9 +36,9 @@ export function drawKey(runs, top, width) {
   const parts = [];
   let [x, y] = [0, top + 10];
   for (const run of runs) {
-    const length = 28 + textWidth(run.label);
+    const length = 40 + textWidth(run.label);
     if (x && x + length > width) [x, y] = [0, y + 18];
-    parts.push(svg("path", { d: `M${x} ${y}h22`, ...lineStyle(run) }), text(run.label, x + 28, y));
+    parts.push(svg("path", { d: `M${x} ${y}h34`, ...lineStyle(run.index) }), drawMark(run.index, x + 17, y), text(run.label, x + 40, y));
     x += length + 16;
   }
   return { parts, bottom: y + 8 };
@@ -60,7 +46,7 @@ export function drawKey(runs, top, width) {
 
 /** @param {string} words said in place of a chart */
 export function drawNothing(words) {
-  return { parts: [text(words, 0, 44)], bottom: 60 };
+  return { parts: [text(words, 0, 58)], bottom: 72 };
 }
 
 export class Chart {
@@ -90,8 +76,7 @@ export class Chart {
     const width = this.holder.clientWidth;
     if (!width) return;
     const { parts, bottom } = this.paint(width);
-    const heading = text(this.title, 0, 10, { fill: colour("ink"), "font-size": 14, "font-weight": 600 });
-    heading.append(svg("tspan", { dx: 8, fill: colour("soft"), "font-size": 12, "font-weight": 400 }, this.unit));
+    const heading = svg("g", {}, text(this.title, 0, 10, { fill: colour("ink"), "font-size": 14, "font-weight": 600 }), text(this.unit, 0, 28));
     const picture = svg("svg", {
       viewBox: `0 0 ${width} ${bottom}`, width, height: bottom, "font-family": font(), "font-size": 12,
       role: "img", "aria-label": `${this.title}, ${this.unit}`,

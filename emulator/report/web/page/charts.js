@@ -60,7 +60,7 @@ export function chartsOverTime(runs) {
       x: linearAxis(duration(runs), width / PIXELS_PER_TICK, false),
       y: axis(lines.flatMap(({ points }) => points.map(([, y]) => y))),
       xTitle: "time, in s",
-      read: (x, y) => `${format(y)} at ${plain(x)} s`,
+      read: ([x, y]) => `${format(y)} at ${plain(x)} s`,
       empty: lines.length ? empty : "There is no timeline.",
     };
   }));
@@ -75,7 +75,7 @@ function delayLine(run) {
   const quantiles = run.replay?.delayQuantiles ?? [];
   if (quantiles.length) return { run, points: quantiles.map((ms, i) => [ms, 100 * i / (quantiles.length - 1)]) };
   const known = [50, 95, 99].filter((rank) => figure(run, `data.delay_ms.p${rank}`) >= 0);
-  return { run, points: known.map((rank) => [figure(run, `data.delay_ms.p${rank}`), rank]), dotted: true };
+  return { run, points: known.map((rank) => [figure(run, `data.delay_ms.p${rank}`), rank]), marked: true };
 }
 
 /** @param {Run[]} runs */
@@ -87,7 +87,7 @@ export function delayDistribution(runs) {
       x: axisFor(lines.flatMap(({ points }) => points.map(([ms]) => ms)), width / PIXELS_PER_TICK),
       y: linearAxis(100, 4),
       xTitle: "delay, in ms",
-      read: (x, y) => `${plain(y)}% within ${milliseconds(x)}`,
+      read: ([x, y]) => `${plain(y)}% within ${milliseconds(x)}`,
       empty: "No packet was delivered.",
     };
   }).chart;

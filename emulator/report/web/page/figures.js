@@ -1,8 +1,8 @@
 // Figures from summary.json, one by one and as the headline tables.
 import { html, setText } from "page/dom.js";
 import { bitRate, bytes, count, factor, flag, known, milliseconds, real, seconds, share } from "page/format.js";
+import { swatch } from "page/marks.js";
 import { figure } from "page/model.js";
-import { swatch } from "page/theme.js";
 
 /** @typedef {import("page/model.js").Run} Run */
 /** @typedef {import("page/format.js").Format} Format */

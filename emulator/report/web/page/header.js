@@ -105,14 +105,21 @@ export class Header {
   }
 
   /**
+   * @param {string} title
+   * @param {string} facts
+   */
+  showTitle(title, facts) {
+    document.title = `${title} · Hopyard`;
+    setText(this.#title, title);
+    setText(this.#about, facts);
+  }
+
+  /**
    * @param {Run[]} runs
    * @param {Live | undefined} live
    */
   show(runs, live) {
-    const title = distinct(runs, ({ scenario }) => scenario ?? "Unnamed").join(", ");
-    document.title = `${title} · Hopyard`;
-    setText(this.#title, title);
-    setText(this.#about, about(runs, live));
+    this.showTitle(distinct(runs, ({ scenario }) => scenario ?? "Unnamed").join(", "), about(runs, live));
     this.showState(live ? `● Live at ${factor(live.speed)}` : "Hopyard report");
     if (live && live.time_s >= WARM_UP) this.#slowest = Math.min(this.#slowest, live.speed);
     showNotices(mergeNotices(runs, live && { ...live, speed: this.#slowest }));

@@ -1,11 +1,22 @@
 // A line for each run, with the values under the pointer.
-import { Chart, drawKey, drawNothing, lineStyle, text, textWidth } from "page/chart.js";
+import { Chart, drawKey, drawNothing, text, textWidth } from "page/chart.js";
 import { html, svg } from "page/dom.js";
 import { plain } from "page/format.js";
-import { colour, runColour, swatch } from "page/theme.js";
+import { drawMark, lineStyle, runColour, swatch } from "page/marks.js";
+import { colour } from "page/theme.js";
 
-/** @typedef {import("page/axis.js").Axis & {logarithmic?: boolean}} Axis */
-/** @typedef {{run: import("page/model.js").Run, points: [number, number][], dotted?: boolean}} Line NaN is a gap */
+/** @typedef {import("page/axis.js").Axis} Axis */
+/** @typedef {(value: number) => number} Scale from a value to pixels */
+/** @typedef {[x: number, y: number, estimate?: {margin: number, hollow: boolean, text: string}]} Point a y of NaN is a gap */
+
+/**
+ * @typedef {object} Line
+ * @property {import("page/chart.js").Series} run
+ * @property {Point[]} points
+ * @property {boolean} [marked] at every point
+ * @property {boolean} [unjoined]
+ * @property {number} [shift] in pixels, so that error bars do not hide each other
+ */
 
 /**
  * @typedef {object} Plot
@@ -13,18 +24,20 @@ import { colour, runColour, swatch } from "page/theme.js";
  * @property {Axis} x
  * @property {Axis} y
  * @property {string} xTitle
- * @property {(x: number, y: number) => string} read a point as words
+ * @property {(point: Point) => string} read as words
  * @property {string} empty what to say if there are no points
  */
 
-const TOP = 36;
+const TOP = 48;
 const HEIGHT = 140;
 const RIGHT = 14;
+const MARKS_ON_A_LINE = 4;
+const NAME_LETTERS_MAX = 24;
 
 export class LineChart {
   #cursor = html("div", { class: "mark", hidden: "", style: `top: ${TOP}px; height: ${HEIGHT}px` });
   #readout = html("div", { class: "readout", hidden: "" });
-  /** @type {{plot: Plot, x: (value: number) => number} | null} */
+  /** @type {{plot: Plot, x: Scale} | null} */
   #shown = null;
   /** @type {number | null} */
   #marked = null;
@@ -37,7 +50,7 @@ export class LineChart {
   constructor(title, unit, plot) {
     this.chart = new Chart(title, unit, (width) => {
       const plotted = plot(width);
-      this.chart.unit = plotted.y.logarithmic ? `${unit}, log scale` : unit;
+      this.chart.unit = plotted.y.logarithmic ? unit.replace(/;|$/, ", log scale$&") : unit;
       return this.#paint(plotted, width);
     });
     this.chart.holder.append(this.#cursor, this.#readout);
@@ -60,24 +73,25 @@ export class LineChart {
     this.#shown = null;
     if (!plot.lines.some(({ points }) => points.some(([, y]) => Number.isFinite(y)))) return drawNothing(plot.empty);
     const left = Math.max(...plot.y.ticks.map((tick) => textWidth(plain(tick)))) + 9;
-    /** @type {(value: number) => number} */
+    /** @type {Scale} */
     const x = (value) => left + plot.x.share(value) * (width - left - RIGHT);
-    /** @type {(value: number) => number} */
+    /** @type {Scale} */
     const y = (value) => TOP + HEIGHT * (1 - plot.y.share(value));
     this.#shown = { plot, x };
     this.mark(this.#marked);
 
     const xTitle = plot.x.logarithmic ? `${plot.xTitle}, log scale` : plot.xTitle;
-    const key = drawKey(plot.lines.map(({ run }) => run), TOP + HEIGHT + 22, width - textWidth(xTitle) - 12);
+    const names = nameTicks(plot.x, x, width);
+    const shares = textWidth(xTitle) < width / 3;
+    const key = drawKey(plot.lines.map(({ run }) => run), names.bottom + (shares ? 0 : 18), shares ? width - textWidth(xTitle) - 12 : width);
     const parts = [
       ...plot.y.ticks.flatMap((tick) => [
-        svg("path", { d: `M${left} ${y(tick)}H${width - RIGHT}`, stroke: colour("rule") }),
+        svg("path", { d: `M${left} ${y(tick)}H${width - RIGHT}`, stroke: colour(tick || plot.y.ticks[0] >= 0 ? "rule" : "soft") }),
         text(plain(tick), left - 8, y(tick), { "text-anchor": "end" }),
       ]),
-      ...plot.x.ticks.map((tick) =>
-        text(plain(tick), Math.min(x(tick), width - textWidth(plain(tick)) / 2), TOP + HEIGHT + 13, { "text-anchor": "middle" })),
-      text(xTitle, width, TOP + HEIGHT + 32, { "text-anchor": "end" }),
-      ...plot.lines.flatMap((line) => drawLine(line, x, y)),
+      ...names.parts,
+      text(xTitle, width, names.bottom + 10, { "text-anchor": "end" }),
+      ...plot.lines.map((line) => drawLine(line, (value) => x(value) + (line.shift ?? 0), y, plot.lines.length > 1)),
       ...key.parts,
     ];
     return { parts, bottom: key.bottom };
@@ -91,31 +105,70 @@ export class LineChart {
     const at = event.clientX - box.left;
     const rows = plot.lines.flatMap(({ run, points }) => {
       const [nearest] = points.filter(([, y]) => Number.isFinite(y)).sort(([a], [b]) => Math.abs(x(a) - at) - Math.abs(x(b) - at));
-      return nearest ? [html("div", {}, swatch(run.index), `${run.label}: ${plot.read(...nearest)}`)] : [];
+      return nearest ? [html("div", {}, swatch(run.index), `${run.label}: ${plot.read(nearest)}`)] : [];
     });
     this.#readout.replaceChildren(...rows);
     this.#readout.hidden = false;
-    this.#readout.style.cssText = `top: ${TOP}px; ${at < box.width / 2 ? `left: ${at + 14}` : `right: ${box.width - at + 14}`}px`;
+    const width = this.#readout.offsetWidth;
+    const left = Math.min(at < box.width / 2 ? at + 14 : at - 14 - width, box.width - width);
+    this.#readout.style.cssText = `top: ${TOP}px; left: ${Math.max(left, 0)}px`;
   }
 }
 
 /**
- * A point with no neighbour would be invisible as a line, so it is a dot.
- * @param {Line} line
- * @param {(value: number) => number} x
- * @param {(value: number) => number} y
+ * Names are slanted if they would touch, and left out if they still would.
+ * @param {Axis} axis
+ * @param {Scale} x
+ * @param {number} width
+ * @returns {import("page/chart.js").Drawing}
  */
-function drawLine({ run, points, dotted }, x, y) {
-  /** @type {(index: number) => boolean} */
-  const has = (index) => Number.isFinite(points[index]?.[1]);
+function nameTicks({ ticks, names: given }, x, width) {
+  const names = (given ?? ticks.map(plain)).map((name) => name.length > NAME_LETTERS_MAX ? `${name.slice(0, NAME_LETTERS_MAX)}…` : name);
+  const [places, widths] = [ticks.map(x), names.map(textWidth)];
+  const y = TOP + HEIGHT + 13;
+  if (places.every((at, i) => !i || at - places[i - 1] > (widths[i] + widths[i - 1]) / 2 + 4))
+    return { parts: names.map((name, i) => text(name, Math.min(places[i], width - widths[i] / 2), y, { "text-anchor": "middle" })), bottom: y + 9 };
+  let free = 0;
+  const parts = names.flatMap((name, i) => {
+    if (places[i] < free) return [];
+    free = places[i] + 15;
+    return [text(name, 0, 0, { "text-anchor": "end", transform: `translate(${places[i]} ${y - 4}) rotate(-60)` })];
+  });
+  return { parts, bottom: y + 0.87 * Math.max(...widths) };
+}
+
+/**
+ * An end that the axis cuts off gets no cap.
+ * @param {number} x
+ * @param {number[]} ends in pixels
+ * @param {number} index of the run
+ */
+function drawBar(x, ends, index) {
+  const kept = ends.map((end) => Math.min(Math.max(Number.isNaN(end) ? Infinity : end, TOP), TOP + HEIGHT));
+  const caps = kept.filter((end, i) => Math.abs(end - ends[i]) < 0.01).map((end) => `M${x - 3} ${end}h6`);
+  return svg("path", { class: "bar", d: `M${x} ${kept[0]}V${kept[1]}${caps.join("")}`, stroke: runColour(index) });
+}
+
+/**
+ * A point with no neighbour would be invisible as a line, so it is marked.
+ * @param {Line} line
+ * @param {Scale} x
+ * @param {Scale} y
+ * @param {boolean} amongOthers it then carries its mark here and there
+ */
+function drawLine({ run: { index }, points, marked, unjoined }, x, y, amongOthers) {
+  /** @type {(i: number) => boolean} */
+  const has = (i) => Number.isFinite(points[i]?.[1]);
+  const stride = Math.ceil(points.length / MARKS_ON_A_LINE);
   let d = "";
   /** @type {SVGElement[]} */
-  const dots = [];
-  points.forEach((point, i) => {
+  const marks = [];
+  points.forEach(([at, value, estimate], i) => {
     if (!has(i)) return;
-    const [cx, cy] = [x(point[0]).toFixed(1), y(point[1]).toFixed(1)];
-    d += `${has(i - 1) ? "L" : "M"}${cx} ${cy}`;
-    if (dotted || !(has(i - 1) || has(i + 1))) dots.push(svg("circle", { cx, cy, r: 2.2, fill: runColour(run.index) }));
+    d += `${has(i - 1) && !unjoined ? "L" : "M"}${x(at).toFixed(1)} ${y(value).toFixed(1)}`;
+    if (estimate?.margin) marks.push(drawBar(x(at), [y(value - estimate.margin), y(value + estimate.margin)], index));
+    const due = amongOthers && i % stride === Math.floor(stride * (0.2 + 0.38 * index)) % stride;
+    if (marked || due || !(has(i - 1) || has(i + 1))) marks.push(drawMark(index, x(at), y(value), estimate?.hollow));
   });
-  return [svg("path", { d, ...lineStyle(run) }), ...dots];
+  return svg("g", { class: "line" }, svg("path", { d, ...lineStyle(index) }), ...marks);
 }

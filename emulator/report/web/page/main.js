@@ -9,6 +9,7 @@ import { duration, loadRuns } from "page/model.js";
 import { parse } from "page/packed.js";
 import { repeatCard } from "page/repeat.js";
 import { Stage } from "page/stage.js";
+import { showSweep } from "page/sweep.js";
 import { themeButton } from "page/theme.js";
 
 /** @typedef {import("page/model.js").PackedDocument} PackedDocument */
@@ -17,8 +18,10 @@ import { themeButton } from "page/theme.js";
 /** How far, in real seconds, the history may fall behind while the reader looks back. */
 const HISTORY_AGE_MAX = 8;
 
-/** @type {{runs: Run[], stage: Stage, timeline: ReturnType<typeof chartsOverTime>, charts: import("page/chart.js").Chart[]} | undefined} */
+/** @type {{runs: Run[], stage: Stage, timeline: ReturnType<typeof chartsOverTime>} | undefined} */
 let page;
+/** @type {import("page/chart.js").Chart[]} */
+let charts = [];
 let liveSpeed = 1;
 let drawing = false;
 
@@ -37,7 +40,7 @@ function redraw() {
 }
 
 function redrawAll() {
-  for (const chart of page?.charts ?? []) chart.draw();
+  for (const chart of charts) chart.draw();
   redraw();
 }
 
@@ -58,7 +61,8 @@ async function build(packed) {
   const others = [...packed.live ? [] : [delayDistribution(runs)], ...breakdowns(runs)];
   const selected = page?.stage.view.selected ?? null;
   const lookingBack = page && !clock.following;
-  page = { runs, stage, timeline, charts: [...timeline.map(({ chart }) => chart), ...others] };
+  page = { runs, stage, timeline };
+  charts = [...timeline.map(({ chart }) => chart), ...others];
 
   header.show(runs, packed.live);
   part("stage").replaceChildren(...stage.elements);
@@ -111,10 +115,11 @@ async function watch() {
   }
 }
 
-/** @type {PackedDocument | null} */
+/** @type {PackedDocument | {sweep: import("page/sweep.js").Sweep} | null} */
 const report = parse(part("document").textContent ?? "");
 try {
-  await build(report ?? await watch());
+  if (report && "sweep" in report) charts = showSweep(report.sweep, header);
+  else await build(report ?? await watch());
 } catch (error) {
   header.showState(report ? "Unreadable" : "Disconnected");
   showNotices([report

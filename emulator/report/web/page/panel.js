@@ -6,8 +6,8 @@ import { Figure } from "page/figures.js";
 import * as format from "page/format.js";
 import { Inspector } from "page/inspector.js";
 import { Legend } from "page/legend.js";
+import { runColour, swatch } from "page/marks.js";
 import { steer } from "page/steering.js";
-import { runColour, swatch } from "page/theme.js";
 
 /** @type {[string, string, format.Format][]} */
 const FIGURES = [

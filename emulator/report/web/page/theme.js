@@ -1,7 +1,6 @@
 // Light or dark: the system's choice, until the reader makes one.
-import { button, html } from "page/dom.js";
+import { button } from "page/dom.js";
 
-const RUN_COLOURS = 8;
 const system = matchMedia("(prefers-color-scheme: dark)");
 const root = document.documentElement;
 
@@ -16,14 +15,6 @@ export function colour(name) {
 }
 
 export const font = () => getComputedStyle(document.body).fontFamily;
-
-/** @param {number} index of a run */
-export const runColour = (index) => colour(`run-${index % RUN_COLOURS}`);
-
-/** @param {number} index of a run */
-export function swatch(index) {
-  return html("span", { class: "swatch", style: `--colour: var(--run-${index % RUN_COLOURS})` });
-}
 
 /**
  * Applies the theme, and returns the button that changes it.
