@@ -51,8 +51,16 @@ struct session {
     struct host_report host; /* filled in by the engine at the end; the lag also meanwhile */
 };
 
+static inline nanos session_deadline(const struct session *session)
+{
+    nanos deadline = 0;
+    for (size_t i = 0; i < session->run_count; i++)
+        deadline = MAX(deadline, run_deadline(session->runs[i]));
+    return deadline;
+}
+
 enum session_outcome {
-    SESSION_COMPLETE,    /* everything before the scenario's duration has happened */
+    SESSION_COMPLETE,    /* everything before its deadline has happened */
     SESSION_INTERRUPTED, /* `progress` ended it */
     SESSION_FAILED,      /* it began but could not go on; see the error */
     SESSION_NOT_STARTED, /* the host cannot run it; see the error. No run was begun */

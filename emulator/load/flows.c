@@ -1,4 +1,5 @@
 /* The `traffic` key. */
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
@@ -17,6 +18,7 @@
 static const struct field tcp_fields[] = {
     COMMON_FIELDS,
     {"bytes", FIELD_UINT64, QUANTITY_BYTES, TRAFFIC(bytes), 1, 1e15},
+    {.key = "congestion"},
     {0},
 };
 
@@ -183,6 +185,21 @@ static bool read_transport(struct reader *reader, const struct value *value, boo
     return true;
 }
 
+static bool read_congestion(struct reader *reader, const struct value *value,
+                            struct scenario_traffic *traffic)
+{
+    if (value && !value_require(value, VALUE_TEXT, reader->error))
+        return false;
+    const char *name = value ? value->text : TCP_CONGESTION_DEFAULT;
+    size_t length = 0;
+    for (; isalnum((unsigned char)name[length]) || name[length] == '_'; length++)
+        if (length < sizeof traffic->congestion - 1)
+            traffic->congestion[length] = (char)tolower((unsigned char)name[length]);
+    return (length && length < sizeof traffic->congestion && !name[length]) ||
+           value_fail(value, reader->error,
+                      "\"%.60s\" names no algorithm; Linux has cubic, reno, bbr and others", name);
+}
+
 static bool read_traffic(struct reader *reader, struct value *value)
 {
     struct scenario_traffic traffic = {
@@ -195,6 +212,7 @@ static bool read_traffic(struct reader *reader, struct value *value)
         !fields_read(traffic.tcp ? tcp_fields : udp_fields, value, &traffic, reader->error) ||
         !read_endpoint(reader, value_get(value, "from"), &traffic.from) ||
         !read_endpoint(reader, value_get(value, "to"), &traffic.to) ||
+        !read_congestion(reader, value_get(value, "congestion"), &traffic) ||
         !check_ends(reader, value, &traffic))
         return false;
     if (traffic.stop <= nanos_from_seconds(earliest(&traffic.start)))
@@ -250,8 +268,10 @@ void traffic_write(const struct scenario *scenario, struct writer *writer)
         writer_begin_map(writer, NULL, LAYOUT_INLINE);
         writer_text(writer, "from", endpoint_name(scenario, traffic->from));
         writer_text(writer, "to", endpoint_name(scenario, traffic->to));
-        if (traffic->tcp)
+        if (traffic->tcp) {
             writer_text(writer, "transport", "tcp");
+            writer_text(writer, "congestion", traffic->congestion);
+        }
         fields_write(traffic->tcp ? tcp_fields : udp_fields, traffic, writer);
         writer_end_map(writer);
     }

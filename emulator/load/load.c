@@ -20,6 +20,7 @@ static const struct field scenario_fields[] = {
     {.key = "name"},
     {"duration", FIELD_NANOS, QUANTITY_TIME, offsetof(struct scenario, duration), 1e-3,
      SCENARIO_SECONDS_MAX},
+    {"ttl", FIELD_UINT32, QUANTITY_INTEGER, offsetof(struct scenario, ttl), 1, UINT8_MAX},
     {.key = "seed"},
     {.key = "protocol"},
     {.key = "radio", .type = FIELD_SECTION},
@@ -153,6 +154,7 @@ struct scenario *scenario_load(const struct scenario_request *request, struct er
 {
     struct scenario *scenario = memory_alloc(NULL, sizeof *scenario);
     scenario->source = memory_alloc(NULL, sizeof *scenario->source);
+    scenario->ttl = IP_DEFAULT_TTL;
     names_init(&scenario->node_names);
     struct reader reader = {.scenario = scenario, .error = error, .endless = request->endless};
     names_init(&reader.group_names);

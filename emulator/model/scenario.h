@@ -11,6 +11,7 @@
 
 #define SCENARIO_FORMAT 1
 #define METRES_MAX 1e8 /* of any coordinate, either side of 0 */
+#define TCP_CONGESTION_DEFAULT "cubic"
 #define NO_NODE UINT32_MAX
 #define NO_GROUP UINT32_MAX
 #define NO_CLUSTER UINT32_MAX
@@ -140,6 +141,7 @@ struct scenario_traffic {
     uint64_t max_packets; /* 0 for no limit */
     bool tcp;             /* it sends as fast as it can, and the three above do not apply */
     uint64_t bytes;       /* TCP: after which it ends; 0 for no limit */
+    char congestion[16];  /* TCP: the kernel's name for the algorithm */
 };
 
 enum event_kind {
@@ -227,6 +229,8 @@ struct scenario_check {
 struct scenario {
     char *name;
     nanos duration;
+    nanos drain;  /* after `duration`, how long packets under way may still arrive */
+    uint32_t ttl; /* of the packets that the nodes' applications send */
     uint64_t seed;
     const struct protocol *protocol;
     struct radio radio;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/error.h"
-#include "emulator/observe/verdict.h"
+#include "emulator/run/verdict.h"
 
 struct junit_suite {
     const char *protocol; /* NULL if the runs never began */

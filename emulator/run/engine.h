@@ -8,6 +8,9 @@
 
 #include "emulator/medium/frame.h"
 #include "emulator/model/scenario.h"
+#include "emulator/run/verdict.h"
+#include "emulator/world/traffic.h"
+#include "emulator/world/world.h"
 #include "node/core/node.h"
 
 enum {
@@ -17,6 +20,13 @@ enum {
 
 struct fate;
 struct run;
+
+/* Of a TCP flow. */
+struct transfer_record {
+    uint64_t bytes; /* that the receiving application got */
+    uint64_t retransmissions;
+    nanos time; /* from its start to its end; 0 if it never began */
+};
 
 struct engine_ops {
     /* Hands the frame to each of these nodes. Take a reference to keep it. */
@@ -43,12 +53,25 @@ struct engine_ops {
 
 const struct scenario *run_scenario(const struct run *run);
 const struct protocol *run_protocol(const struct run *run);
+struct world *run_world(const struct run *run);
+const char *run_folder(const struct run *run); /* of its results; needed for a daemon or a check */
+verdict_array *run_checks(struct run *run);    /* for the engine to fill */
 uint32_t run_cluster(struct run *run, uint32_t node);       /* 0 if the protocol uses none */
 bool run_is_endpoint(const struct run *run, uint32_t node); /* of any flow */
+size_t run_flow_count(const struct run *run);
+const struct flow *run_flow(const struct run *run, size_t flow);
+struct transfer_record *run_transfer(struct run *run, size_t flow); /* for the engine to fill */
 
 /* Sets the run's timers on `queue`, which is at time 0. Every node must be running. */
 void run_begin(struct run *run, struct timer_queue *queue, const struct engine_ops *ops,
                void *engine);
+
+/*
+ * The run needs the queue turned through every time before this. It starts as `duration` + `drain`,
+ * and comes forward to the present, from `duration` on, once no packet is under way. Turning the
+ * queue further changes no result.
+ */
+nanos run_deadline(const struct run *run);
 
 /*
  * Closes the run at the queue's present time, while the engine can still answer for its nodes.

@@ -53,6 +53,21 @@ const struct protocol *run_protocol(const struct run *run)
     return run->protocol;
 }
 
+struct world *run_world(const struct run *run)
+{
+    return run->world;
+}
+
+const char *run_folder(const struct run *run)
+{
+    return run->folder;
+}
+
+verdict_array *run_checks(struct run *run)
+{
+    return &run->checks;
+}
+
 uint32_t run_cluster(struct run *run, uint32_t node)
 {
     if (run->protocol->uses_clusters)
@@ -63,6 +78,26 @@ uint32_t run_cluster(struct run *run, uint32_t node)
 bool run_is_endpoint(const struct run *run, uint32_t node)
 {
     return run->nodes[node].is_endpoint;
+}
+
+size_t run_flow_count(const struct run *run)
+{
+    return run->flows.count;
+}
+
+const struct flow *run_flow(const struct run *run, size_t flow)
+{
+    return &run->flows.items[flow];
+}
+
+struct transfer_record *run_transfer(struct run *run, size_t flow)
+{
+    return &run->transfers[flow];
+}
+
+nanos run_deadline(const struct run *run)
+{
+    return run->scenario->duration + run->scenario->drain;
 }
 
 static void close_vanished_packets(struct run *run, nanos patience)

@@ -3,8 +3,8 @@
 
 #include "emulator/medium/air.h"
 #include "emulator/observe/ledger.h"
-#include "emulator/observe/verdict.h"
 #include "emulator/run/engine.h"
+#include "emulator/run/verdict.h"
 #include "emulator/world/traffic.h"
 
 struct archive;
@@ -49,13 +49,6 @@ struct radio_record {
     uint64_t retries;
     uint64_t received;
     uint64_t missed[DROP_REASON_COUNT];
-};
-
-/* Of a TCP flow. */
-struct transfer_record {
-    uint64_t bytes; /* that the receiving application got */
-    uint64_t retransmissions;
-    nanos time; /* from its start to its end; 0 if it never began */
 };
 
 /* Sees each frame that a node sends or hears; and with NO_NODE, each frame's fate on the air. */

@@ -14,7 +14,6 @@
 #include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/program.h"
 #include "emulator/engine/netns/reactor.h"
-#include "emulator/run/run.h"
 
 enum {
     OUTPUT_KEPT = 65536, /* the last bytes; also what a pipe holds */
@@ -179,7 +178,7 @@ static void add_verdict(struct run *run, struct check_run *check)
         if (!*c)
             *c = '?';
     ARRAY_PUSH(NULL, &check->output, '\0');
-    verdicts_add(&run->checks,
+    verdicts_add(run_checks(run),
                  (struct verdict){check->passed ? VERDICT_PASSED : VERDICT_FAILED, spec->title,
                                   check->passed ? NULL : message, expected, check->outcome,
                                   check->output.items, nanos_to_seconds(check->took)});

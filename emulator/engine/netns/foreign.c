@@ -17,7 +17,6 @@
 #include "emulator/engine/netns/inside.h"
 #include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/program.h"
-#include "emulator/run/run.h"
 
 enum {
     LAST_WORDS_MAX = 300,
@@ -26,7 +25,7 @@ enum {
 bool foreign_check_programs(const struct session *session, struct error *error)
 {
     for (size_t i = 0; i < session->run_count; i++) {
-        const struct scenario_daemon *daemon = scenario_daemon_of(session->runs[i]->protocol);
+        const struct scenario_daemon *daemon = scenario_daemon_of(run_protocol(session->runs[i]));
         const char *program = daemon ? daemon->command.items[0] : NULL;
         if (program && !strchr(program, '{') && !inside_can_find(program))
             return error_set(

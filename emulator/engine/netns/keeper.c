@@ -111,11 +111,14 @@ double keeper_stop(struct keeper *keeper)
     return status ? NAN : nanos_to_seconds(nanos_of(usage.ru_utime) + nanos_of(usage.ru_stime));
 }
 
-bool keeper_create_node(struct keeper *keeper, uint32_t port, ipv4 address, int *netlink,
-                        int *traffic, struct error *error)
+bool keeper_create_node(struct keeper *keeper, uint32_t port, ipv4 address, uint8_t ttl,
+                        int *netlink, int *traffic, struct error *error)
 {
-    struct keeper_message message = {
-        .verb = KEEPER_CREATE_NODE, .port = port, .address = address, .wants_traffic = traffic};
+    struct keeper_message message = {.verb = KEEPER_CREATE_NODE,
+                                     .port = port,
+                                     .address = address,
+                                     .ttl = ttl,
+                                     .wants_traffic = traffic};
     if (!ask(keeper, &message, error))
         return false;
     *netlink = message.descriptors[0];

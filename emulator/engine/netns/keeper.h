@@ -29,8 +29,8 @@ double keeper_stop(struct keeper *keeper);
  * Creates a node. Its namespace lasts as long as `netlink`, a socket in it. Unless `traffic` is
  * NULL, that becomes a UDP socket on TRAFFIC_PORT.
  */
-bool keeper_create_node(struct keeper *keeper, uint32_t port, ipv4 address, int *netlink,
-                        int *traffic, struct error *error);
+bool keeper_create_node(struct keeper *keeper, uint32_t port, ipv4 address, uint8_t ttl,
+                        int *netlink, int *traffic, struct error *error);
 
 /* Opens a socket, as socket(2) would, in the namespace of `inside`: any socket that is in it. */
 bool keeper_open_socket(struct keeper *keeper, int inside, int domain, int type, int protocol,

@@ -76,7 +76,7 @@ static bool create_node(struct estate *estate, const struct keeper_message *requ
 {
     if (estate->owns_proc && (request->port + 1) % NODES_BETWEEN_TIDYING == 0)
         namespaces_tidy_proc();
-    if (!namespaces_new_network(error) || !namespaces_make_router(error))
+    if (!namespaces_new_network(error) || !namespaces_make_router(request->ttl, error))
         return false;
     struct nl_sock *node = veth_open_socket(error);
     if (!node)

@@ -24,6 +24,7 @@ struct keeper_message {
     enum keeper_verb verb;
     uint32_t port;
     ipv4 address;
+    uint8_t ttl;
     bool wants_traffic;
     bool wants_ipv6;
     struct {

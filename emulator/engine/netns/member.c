@@ -33,7 +33,8 @@ bool member_create(struct member *member)
     int netlink;
     int *traffic = run_is_endpoint(member->network->run, member->node) ? &member->traffic : NULL;
     if (!keeper_create_node(&member->network->netns->keeper, member->port,
-                            address_of_node(member->node), &netlink, traffic, &error))
+                            address_of_node(member->node), member->network->netns->scenario->ttl,
+                            &netlink, traffic, &error))
         return member_fail(member, &error);
     member->netlink = veth_adopt_socket(netlink, &error);
     if (!member->netlink || (traffic && !arrivals_listen(member, *traffic, &error)))

@@ -26,7 +26,7 @@ enum {
 
 #define FOUND(finding, ...) (!error_set(finding, __VA_ARGS__))
 
-struct verdict {
+struct ruling {
     bool passed;
     struct error finding;
 };
@@ -34,7 +34,7 @@ struct verdict {
 /* Runs the attempt in a child, inside namespaces of its own. */
 static bool attempt_inside(bool (*attempt)(struct error *finding), struct error *finding)
 {
-    struct verdict *verdict =
+    struct ruling *verdict =
         mmap(NULL, sizeof *verdict, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     if (verdict == MAP_FAILED)
         return namespaces_explain(finding, "create shared memory", errno);
@@ -89,7 +89,8 @@ static bool try_node(struct error *finding)
     bool passed =
         hopd && (memory >= 0 || namespaces_explain(finding, "create shared memory", errno)) &&
         keeper_start(&keeper, memory, &hub.socket, finding) && hub_open(&hub, 1, finding) &&
-        keeper_create_node(&keeper, 0, address_of_node(0), &netlink, &traffic, finding) &&
+        keeper_create_node(&keeper, 0, address_of_node(0), IP_DEFAULT_TTL, &netlink, &traffic,
+                           finding) &&
         try_daemon(&keeper, netlink, hopd, finding) &&
         FOUND(finding, "a veth pair, its settings, a packet socket and %s", hopd);
     keeper_stop(&keeper);

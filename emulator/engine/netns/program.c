@@ -19,7 +19,7 @@ static const char *name_of(const struct member *member)
 char *program_folder(const struct member *member)
 {
     char *stem = text_file_stem(name_of(member), member->node);
-    char *relative = text_format("%s/" NODES_FOLDER "/%s", member->network->run->folder, stem);
+    char *relative = text_format("%s/" NODES_FOLDER "/%s", run_folder(member->network->run), stem);
     char *path = text_absolute_path(relative);
     memory_free(relative);
     memory_free(stem);

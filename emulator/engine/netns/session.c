@@ -29,7 +29,8 @@ static bool fire_events(struct netns *netns)
     struct timer_queue *queue = &netns->queue;
     nanos started = stopwatch_now();
     nanos now = shared_clock_at(clock, started);
-    nanos limit = MIN(now, netns->scenario->duration - 1);
+    nanos deadline = MAX(session_deadline(netns->session), queue->now);
+    nanos limit = MIN(now, deadline - 1);
     /* After reading the clock, so that no frame from before `limit` is left unread. */
     arrivals_read_hub(netns, NULL);
     for (nanos due; (due = timer_queue_next(queue)) <= limit;) {
@@ -39,15 +40,15 @@ static bool fire_events(struct netns *netns)
         lag_record(&netns->lag, shared_clock_at(clock, real) - due);
         timer_queue_step(queue, limit);
     }
-    queue->now = CLAMP(now, queue->now, netns->scenario->duration);
-    return queue->now == netns->scenario->duration;
+    queue->now = CLAMP(now, queue->now, deadline);
+    return queue->now >= session_deadline(netns->session);
 }
 
 /* Sleeps until the next event, or input, or `latest`. Returns false if a signal came. */
 static bool await_work(struct netns *netns, nanos latest)
 {
     const struct shared_clock *clock = &netns->memory->clock;
-    nanos next = MIN(timer_queue_next(&netns->queue), netns->scenario->duration);
+    nanos next = MIN(timer_queue_next(&netns->queue), session_deadline(netns->session));
     nanos until =
         next <= shared_clock_segment(clock).horizon ? shared_clock_when(clock, next) : NEVER;
     nanos wait = MIN(until, latest) - stopwatch_now();

@@ -8,7 +8,6 @@
 #include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/reactor.h"
 #include "emulator/model/address.h"
-#include "emulator/run/run.h"
 
 /* After a failure to connect, as while there is no route yet. */
 #define RETRY_INTERVAL (250 * MILLISECOND)
@@ -44,12 +43,21 @@ static bool fail(struct member *member, const char *action)
     return member_fail(member, &error);
 }
 
-static bool open_socket(struct member *member, struct sensor *sensor)
+static bool set_congestion(int socket, const char *name, struct error *error)
+{
+    return setsockopt(socket, IPPROTO_TCP, TCP_CONGESTION, name, strlen(name)) == 0 ||
+           error_set(error,
+                     "this kernel has no TCP congestion control \"%s\"; try `modprobe tcp_%s`, or "
+                     "name one from /proc/sys/net/ipv4/tcp_available_congestion_control",
+                     name, name);
+}
+
+static bool open_socket(struct transfer *transfer, struct member *member, struct sensor *sensor)
 {
     struct error error;
-    return keeper_open_socket(&member->network->netns->keeper, nl_socket_get_fd(member->netlink),
-                              AF_INET, SOCK_STREAM | SOCK_NONBLOCK, 0, &sensor->descriptor,
-                              &error) ||
+    return (keeper_open_socket(&transfer->netns->keeper, nl_socket_get_fd(member->netlink), AF_INET,
+                               SOCK_STREAM | SOCK_NONBLOCK, 0, &sensor->descriptor, &error) &&
+            set_congestion(sensor->descriptor, transfer->flow->spec->congestion, &error)) ||
            member_fail(member, &error);
 }
 
@@ -169,7 +177,7 @@ static void accept_sender(void *context)
 
 static bool start_listening(struct transfer *transfer)
 {
-    if (!open_socket(transfer->sink, &transfer->listener))
+    if (!open_socket(transfer, transfer->sink, &transfer->listener))
         return false;
     int socket = transfer->listener.descriptor;
     if (!socket_bind_to_port(socket, transfer->port) || listen(socket, SOMAXCONN) < 0)
@@ -181,8 +189,7 @@ static bool start_listening(struct transfer *transfer)
 static void connect_sender(void *context)
 {
     struct transfer *transfer = context;
-    if ((transfer->listener.descriptor < 0 && !start_listening(transfer)) ||
-        !open_socket(transfer->source, &transfer->sender))
+    if (!open_socket(transfer, transfer->source, &transfer->sender))
         return;
     int socket = transfer->sender.descriptor;
     if (transfer->netns->scenario->radio.rate_bps <= 0)
@@ -196,11 +203,11 @@ static void connect_sender(void *context)
 
 static void plan(struct transfer *transfer, struct network *network, size_t index, uint16_t port)
 {
-    const struct flow *flow = &network->run->flows.items[index];
+    const struct flow *flow = run_flow(network->run, index);
     *transfer = (struct transfer){
         .netns = network->netns,
         .flow = flow,
-        .record = &network->run->transfers[index],
+        .record = run_transfer(network->run, index),
         .source = &network->members[flow->from],
         .sink = &network->members[flow->to],
         .port = port,
@@ -210,7 +217,7 @@ static void plan(struct transfer *transfer, struct network *network, size_t inde
     };
     timer_init(&transfer->connect_timer, connect_sender, transfer);
     timer_init(&transfer->stop_timer, finish, transfer);
-    if (flow->start >= flow->stop)
+    if (flow->start >= flow->stop || !start_listening(transfer))
         return;
     timer_set(&network->netns->queue, &transfer->connect_timer, flow->start);
     timer_set(&network->netns->queue, &transfer->stop_timer, flow->stop);
@@ -221,8 +228,8 @@ struct transfers *transfers_begin(struct network *network)
     size_t count = scenario_count_tcp_flows(network->netns->scenario);
     struct transfers *transfers =
         memory_alloc(NULL, sizeof *transfers + count * sizeof *transfers->items);
-    for (size_t index = 0; index < network->run->flows.count; index++) {
-        if (!flow_is_tcp(&network->run->flows.items[index]))
+    for (size_t index = 0; index < run_flow_count(network->run); index++) {
+        if (!flow_is_tcp(run_flow(network->run, index)))
             continue;
         plan(&transfers->items[transfers->count], network, index,
              TCP_FIRST_PORT + transfers->count);

@@ -87,7 +87,7 @@ void kernel_send(struct sim_node *host, ipv4 destination, const uint8_t *payload
     uint8_t packet[LINK_MTU];
     struct datagram datagram = {.peer = destination,
                                 .port = TRAFFIC_PORT,
-                                .ttl = IP_DEFAULT_TTL,
+                                .ttl = run_scenario(host->sim->run)->ttl,
                                 .bytes = payload,
                                 .size = size};
     route(host, host->node.address, destination, packet, build_udp(host, &datagram, packet));

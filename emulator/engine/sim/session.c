@@ -22,16 +22,16 @@ static nanos turn_length(double speed)
 }
 
 /* Returns the scenario time reached. */
-static nanos race(struct session *session, struct lane *lanes, nanos duration)
+static nanos race(struct session *session, struct lane *lanes)
 {
     nanos now = 0;
     nanos reported = 0;
     nanos reported_real = stopwatch_now();
     nanos started = reported_real;
     struct heap heap = {0};
-    while (now < duration) {
+    while (now < session_deadline(session)) {
         heap_advise(&heap);
-        now = MIN(now + turn_length(session->speed), duration);
+        now = MIN(now + turn_length(session->speed), session_deadline(session));
         if (session->speed > 0) {
             struct timespec due = timespec_of(started + (nanos)((double)now / session->speed));
             clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &due, NULL);
@@ -54,14 +54,14 @@ static nanos race(struct session *session, struct lane *lanes, nanos duration)
 
 enum session_outcome sim_run_session(struct session *session, UNUSED struct error *error)
 {
-    nanos duration = run_scenario(session->runs[0])->duration;
     struct lane *lanes = memory_alloc(NULL, session->run_count * sizeof *lanes);
     for (size_t i = 0; i < session->run_count; i++)
         lanes[i].sim = sim_new(session->runs[i], &lanes[i].queue, 0);
 
     session->host.lag_ms_p99 = NAN;
     nanos ready = stopwatch_now();
-    nanos reached = race(session, lanes, duration);
+    nanos reached = race(session, lanes);
+    bool complete = reached >= session_deadline(session);
     nanos ended = stopwatch_now();
 
     for (size_t i = 0; i < session->run_count; i++) {
@@ -79,5 +79,5 @@ enum session_outcome sim_run_session(struct session *session, UNUSED struct erro
         .lag_ms_p99 = NAN,
         .memory_per_node_bytes = NAN,
     };
-    return reached == duration ? SESSION_COMPLETE : SESSION_INTERRUPTED;
+    return complete ? SESSION_COMPLETE : SESSION_INTERRUPTED;
 }

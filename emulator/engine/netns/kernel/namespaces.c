@@ -151,13 +151,13 @@ static bool write_relay_settings(int folder, const char *interface)
     return true;
 }
 
-bool namespaces_make_router(struct error *error)
+bool namespaces_make_router(int ttl, struct error *error)
 {
     /* Opened once: to find it, the kernel searches the like-named folders of all namespaces. */
     int folder = open("/proc/sys/net/ipv4", O_PATH | O_CLOEXEC);
     bool made = (folder >= 0 && write_relay_settings(folder, "all") &&
                  write_relay_settings(folder, "default") &&
-                 sysctl_write_at(folder, "ip_default_ttl", IP_DEFAULT_TTL)) ||
+                 sysctl_write_at(folder, "ip_default_ttl", ttl)) ||
                 namespaces_explain(error, "make a new namespace a router", errno);
     /* Otherwise, moving a nexthop object announces each route that uses it. Old kernels lack it. */
     sysctl_write_at(folder, "nexthop_compat_mode", 0);

@@ -29,7 +29,7 @@ bool namespaces_new_network(struct error *error);
 bool namespaces_make_hub(struct error *error);
 
 /* Makes the caller's network namespace a router, before its interface is created. */
-bool namespaces_make_router(struct error *error);
+bool namespaces_make_router(int ttl, struct error *error);
 
 /* Prepares the caller's network namespace, a node's, for someone else's daemon. */
 bool namespaces_admit_daemon(bool ipv6, struct error *error);

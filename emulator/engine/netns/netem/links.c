@@ -3,7 +3,6 @@
 
 #include "base/linux/stopwatch.h"
 #include "emulator/engine/netns/netem/internal.h"
-#include "emulator/run/run.h"
 
 /* Loss that comes from distance changes at every step, so its leaf may fall this far behind. */
 #define LOSS_TOLERANCE_SHARE 0.05
@@ -75,7 +74,7 @@ bool netem_update_links(struct netem *netem, size_t run, struct error *error)
     uint32_t first = run * netem->node_count;
     netem->update++;
     for (uint32_t node = 0; node < netem->node_count; node++) {
-        struct world_links links = world_links_from(netem->session->runs[run]->world, node);
+        struct world_links links = world_links_from(run_world(netem->session->runs[run]), node);
         for (size_t i = 0; i < links.count; i++)
             open_link(netem, (struct passage){first + node, first + links.items[i].to, 0},
                       &links.items[i]);

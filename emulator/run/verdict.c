@@ -1,4 +1,4 @@
-#include "emulator/observe/verdict.h"
+#include "emulator/run/verdict.h"
 
 #include "base/text.h"
 
