@@ -5,7 +5,6 @@
 #include "base/rng.h"
 #include "base/text.h"
 #include "emulator/load/reader.h"
-#include "emulator/world/world.h"
 
 enum {
     USUAL_SECONDS = 120,
@@ -69,26 +68,62 @@ void assume_duration(struct reader *reader)
                     quantity_format(QUANTITY_TIME, seconds).text, reason);
 }
 
-/* The members of a graph's largest component. Left empty if there is only one, or nodes move. */
+static uint32_t find_root(uint32_t *parents, uint32_t node)
+{
+    while (parents[node] != node)
+        node = parents[node] = parents[parents[node]];
+    return node;
+}
+
+/* Over the listed links that work both ways. Free the result, which is for find_root. */
+static uint32_t *join_linked_nodes(const struct scenario *scenario)
+{
+    uint32_t *parents = memory_alloc(NULL, scenario->nodes.count * sizeof *parents);
+    for (uint32_t node = 0; node < scenario->nodes.count; node++)
+        parents[node] = node;
+    struct map working;
+    map_init(&working, NULL, sizeof(bool));
+    ARRAY_EACH (link, &scenario->links) {
+        if (link->loss >= 1)
+            continue;
+        map_put(&working, map_pair_key(link->from, link->to), NULL);
+        if (!map_get(&working, map_pair_key(link->to, link->from)))
+            continue;
+        uint32_t root = find_root(parents, link->to);
+        parents[find_root(parents, link->from)] = root;
+    }
+    map_free(&working);
+    return parents;
+}
+
+static bool has_positions(const struct scenario *scenario)
+{
+    ARRAY_EACH (node, &scenario->nodes)
+        if (node->group != NO_GROUP || node->path.count > 0)
+            return true;
+    return false;
+}
+
+/* The members of the largest component. Left empty if there is only one, or distance adds links. */
 static void find_mainland(const struct scenario *scenario, node_array *mainland)
 {
-    if (!scenario->source->files[IMPORT_GRAPH].path || scenario->source->traced_nodes > 0)
+    if (has_positions(scenario))
         return;
-    struct world *world = world_new(scenario);
+    uint32_t *parents = join_linked_nodes(scenario);
     uint32_t *sizes = memory_alloc(NULL, scenario->nodes.count * sizeof *sizes);
-    uint32_t largest = world_component(world, 0);
+    uint32_t largest = find_root(parents, 0);
     for (uint32_t node = 0; node < scenario->nodes.count; node++) {
-        uint32_t component = world_component(world, node);
+        uint32_t component = find_root(parents, node);
         if (++sizes[component] > sizes[largest])
             largest = component;
     }
     for (uint32_t node = 0; sizes[largest] < scenario->nodes.count && node < scenario->nodes.count;
          node++)
-        if (world_component(world, node) == largest &&
+        if (find_root(parents, node) == largest &&
             !traffic_is_keyword(scenario->nodes.items[node].name))
             ARRAY_PUSH(NULL, mainland, node);
     memory_free(sizes);
-    world_free(world);
+    memory_free(parents);
 }
 
 static struct endpoint draw_end(node_array *nodes, struct rng *rng)
