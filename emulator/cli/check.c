@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "base/map.h"
+#include "emulator/cli/check_commands.h"
 #include "emulator/cli/command.h"
 #include "emulator/cli/preview.h"
 #include "emulator/cli/terminal.h"
@@ -15,8 +16,8 @@
 static const char usage[] =
     "Usage: hopyard check SCENARIO [OPTIONS]\n"
     "\n"
-    "Reads a scenario, describes its network and warns of likely mistakes. Nothing is "
-    "started.\n" SCENARIO_HELP "\n"
+    "Reads a scenario, describes its network, lists the commands that it would run and\n"
+    "warns of likely mistakes. Nothing is started.\n" SCENARIO_HELP "\n"
     "      --at TIME         describe the network at this time, after its events (default 0)\n"
     "  -p, --protocol NAME   check it for this protocol\n"
     "      --seed N          the seed of everything random\n"
@@ -92,7 +93,7 @@ static json_t *describe_node(const struct preview *preview, uint32_t node)
         (json_int_t)world_cluster(preview->world, node), "absent", placed && !in_field);
 }
 
-static void print_json(const struct preview *preview)
+static void print_json(const struct preview *preview, json_t *commands)
 {
     const struct scenario *scenario = preview->scenario;
     json_t *nodes = json_array();
@@ -105,6 +106,7 @@ static void print_json(const struct preview *preview)
     json_object_set_new(root, "components", json_integer(world_component_count(preview->world)));
     json_object_set_new(root, "flows", json_integer(count_flows(scenario)));
     json_object_set_new(root, "duration_s", json_real(nanos_to_seconds(scenario->duration)));
+    json_object_set(root, "commands", commands);
     json_object_set_new(root, "node_list", nodes);
     json_dumpf(root, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
     putchar('\n');
@@ -168,7 +170,7 @@ static void print_network(const struct preview *preview)
     map_free(&clusters);
 }
 
-static void print_description(const struct preview *preview)
+static void print_description(const struct preview *preview, json_t *commands)
 {
     const struct scenario *scenario = preview->scenario;
     terminal_put_text(stdout, scenario->name);
@@ -181,6 +183,7 @@ static void print_description(const struct preview *preview)
     print_traffic(scenario);
     printf("  events      %zu\n", scenario->events.count);
     print_network(preview);
+    check_print_commands(commands);
 }
 
 static void describe(struct preview *preview, bool json)
@@ -189,8 +192,10 @@ static void describe(struct preview *preview, bool json)
     review_expectations(scenario);
     preview_build_world(preview);
     world_warn(preview->world, scenario->protocol->uses_clusters, add_warning, scenario);
+    json_t *commands = check_list_commands(preview);
     preview_remark(preview);
-    (json ? print_json : print_description)(preview);
+    (json ? print_json : print_description)(preview, commands);
+    json_decref(commands);
 }
 
 static int parse_arguments(struct preview *preview, bool *json, int argc, char **argv)

@@ -1,6 +1,7 @@
 /* Makes one tree of the scenario's file, the files that it extends, and each --set. */
 #include <string.h>
 
+#include "emulator/load/commands.h"
 #include "emulator/load/import/span.h"
 #include "emulator/load/reader.h"
 
@@ -143,5 +144,12 @@ bool reader_compose(struct reader *reader, const struct scenario_request *reques
     const struct value *extends = value_get(reader->root, "extends");
     if (extends)
         return value_fail(extends, reader->error, "only a file can extend another");
+    if (reader->scenario->source)
+        reader->scenario->source->sweeps_commands = commands_find(value_get(reader->root, "sweep"));
     return check_format(reader, reader->root);
+}
+
+bool scenario_sweeps_commands(const struct scenario *scenario)
+{
+    return scenario->source->sweeps_commands;
 }

@@ -17,6 +17,7 @@ struct origin {
     const char *name;   /* a path, a bundled file's name, or "--set KEY=VALUE" */
     const char *folder; /* put before a relative path: ends in "/", is empty, or NULL if bundled */
     bool has_lines;
+    const char *not_yaml; /* this file or one that leads to it, if not named as YAML; else NULL */
 };
 
 struct place {

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "emulator/load/commands.h"
 #include "emulator/load/import/encoding.h"
 #include "emulator/load/reader.h"
 
@@ -73,6 +74,9 @@ struct value *input_parse(struct reader *reader, struct input *input)
     struct origin *origin = document_file_origin(document, input->file.path);
     if (input->bundled)
         origin->folder = NULL;
+    origin->not_yaml = input->named_in ? input->named_in->not_yaml : NULL;
+    if (!input->bundled && !commands_allowed_in(origin->name))
+        origin->not_yaml = origin->name;
     struct value *root =
         document_parse(document, origin, input->file.text, input->file.size, error);
     if (input->file.legacy_line)
@@ -81,7 +85,8 @@ struct value *input_parse(struct reader *reader, struct input *input)
         error_set(error, "%s: the file is empty, or has only comments", input->file.path);
         return NULL;
     }
-    return root && value_require(root, VALUE_MAP, error) ? root : NULL;
+    return root && value_require(root, VALUE_MAP, error) && commands_check(root, error) ? root
+                                                                                        : NULL;
 }
 
 struct value *input_load(struct reader *reader, const struct value *name,
@@ -90,7 +95,7 @@ struct value *input_load(struct reader *reader, const struct value *name,
     struct error *error = reader->error;
     if (!value_require(name, VALUE_TEXT, error))
         return NULL;
-    struct input input = {0};
+    struct input input = {.named_in = name->place.origin};
     const char *path = name->place.origin->folder ? document_path(&reader->document, name) : NULL;
     if (!input_open(&input, name->text, path, bundle, what, error)) {
         value_blame(name, error);

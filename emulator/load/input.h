@@ -10,6 +10,7 @@ struct reader;
 struct input {
     struct text_file file;
     bool bundled;
+    const struct origin *named_in; /* NULL for the command's own argument */
 };
 
 /* `what` is "scenario" or "profile". `path` is where the file would be; NULL not to look. */

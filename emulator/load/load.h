@@ -67,3 +67,6 @@ const struct protocol *scenario_find_protocol(const char *name, struct error *er
 /* The same, among the scenario's daemons too. */
 const struct protocol *scenario_choose_protocol(const struct scenario *scenario, const char *name,
                                                 struct error *error);
+
+/* Whether its `sweep` gives or changes commands. */
+bool scenario_sweeps_commands(const struct scenario *scenario);

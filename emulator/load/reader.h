@@ -33,6 +33,7 @@ struct scenario_source {
     size_t listed_traffic;
     uint32_t largest_size;
     struct place_text largest_size_place;
+    bool sweeps_commands;
 };
 
 struct reader {

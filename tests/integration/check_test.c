@@ -109,3 +109,20 @@ Test(check, help_lists_the_bundled_scenarios)
 {
     EXPECT_TEXT(command_execute(HOPYARD("help", "check"))->out, " two-rooms");
 }
+
+Test(check, every_command_is_listed_and_none_is_run)
+{
+    scratch_write("base.yaml", "nodes: [a, b]\ndaemons: {mine: {command: [touch, ran]}}\n");
+    scratch_write("top.yaml",
+                  "extends: base.yaml\n"
+                  "checks: [{name: calm, at: 1s, node: b, exec: [sh, -c, \"a\\rb c\"]}]\n"
+                  "sweep: {vary: {checks.0.exec.0: [sh, dash]}}\n");
+    EXPECT_TEXT(command_execute(HOPYARD("check", "top.yaml"))->out,
+                "  daemon mine: touch ran\n"
+                "  check at 1s in b: sh -c \"a\\rb c\"\n"
+                "  in the sweep, check at 1s in b: dash -c \"a\\rb c\"\n");
+    json_t *root = scratch_parse_json(command_execute(HOPYARD("check", "top.yaml", "--json"))->out);
+    cr_expect_eq(json_array_size(json_at(root, "commands")), 3);
+    cr_expect_str_eq(json_string_value(json_at(root, "commands.1.words.2")), "a\rb c");
+    cr_expect_not(scratch_exists("ran"));
+}
