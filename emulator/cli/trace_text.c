@@ -26,6 +26,8 @@ static const char *explain(enum drop_reason reason)
         return "the protocol gave up on the next hop";
     case DROP_MALFORMED:
         return "the protocol could not read or carry it";
+    case DROP_DUPLICATE:
+        return "the protocol took it for a copy of one that it had passed on";
     case DROP_OUT_OF_RANGE:
         return "the next hop could not hear the sender, or was stopped";
     case DROP_LINK_LOSS:

@@ -6,6 +6,7 @@
 struct holding {
     nanos since;
     uint32_t node;
+    uint16_t copies; /* that have arrived there since, and have not been discarded */
     bool host_suspected;
 };
 
@@ -45,13 +46,19 @@ static void enter_node(struct ledger *ledger, uint32_t id, uint32_t node, uint32
         ledger->free_visit = ledger->visits.items[packet->visits].earlier;
         ledger->visits.items[packet->visits] = visit;
     }
-    *(struct holding *)map_put(&ledger->held, id, NULL) = (struct holding){now, node, false};
+    *(struct holding *)map_put(&ledger->held, id, NULL) =
+        (struct holding){.since = now, .node = node};
+}
+
+static struct holding *holding_at(const struct ledger *ledger, uint32_t id, uint32_t node)
+{
+    struct holding *holding = map_get(&ledger->held, id);
+    return holding && holding->node == node ? holding : NULL;
 }
 
 static void leave_node(struct ledger *ledger, uint32_t id, uint32_t node)
 {
-    const struct holding *holding = map_get(&ledger->held, id);
-    if (holding && holding->node == node)
+    if (holding_at(ledger, id, node))
         map_remove(&ledger->held, id);
 }
 
@@ -119,7 +126,9 @@ void ledger_transmit(struct ledger *ledger, struct frame *frame)
 static bool note_drop(struct ledger *ledger, struct packet *packet, uint32_t node, uint32_t visit,
                       enum drop_reason reason)
 {
-    if (packet->delivered_at != NEVER || hops_at(ledger, visit) < packet->hops)
+    bool has_cause = packet->dropped_at != NO_NODE && packet->reason != DROP_DUPLICATE;
+    if (packet->delivered_at != NEVER ||
+        (has_cause && (reason == DROP_DUPLICATE || hops_at(ledger, visit) < packet->hops)))
         return false;
     packet->hops = hops_at(ledger, visit);
     packet->dropped_at = node;
@@ -158,9 +167,11 @@ void ledger_arrive(struct ledger *ledger, const struct frame *frame, uint32_t no
     enum step_kind kind = judge_arrival(ledger, frame, node);
     packet->on_air--;
     packet->looped |= kind == STEP_RETURNED;
-    /* The node may discard a second copy without a word. */
+    struct holding *holding = holding_at(ledger, frame->packet, node);
     if (kind != STEP_COPIED)
         enter_node(ledger, frame->packet, node, frame->visit, now);
+    else if (holding)
+        holding->copies++;
     tell(ledger, (struct ledger_step){kind, frame->packet, node, .frame = frame});
 }
 
@@ -211,7 +222,12 @@ static void drop(struct ledger *ledger, enum step_kind kind, uint32_t id, uint32
 
 void ledger_drop(struct ledger *ledger, uint32_t id, uint32_t node, enum drop_reason reason)
 {
-    drop(ledger, STEP_DROPPED, id, node, reason);
+    /* Discarding a copy matters only if it is the one that the book has been following. */
+    struct holding *holding = holding_at(ledger, id, node);
+    if (reason != DROP_DUPLICATE || (holding && !holding->copies))
+        drop(ledger, STEP_DROPPED, id, node, reason);
+    else if (holding)
+        holding->copies--;
 }
 
 void ledger_drop_held(struct ledger *ledger, uint32_t node, enum drop_reason reason)

@@ -15,6 +15,7 @@ const char *drop_reason_name(enum drop_reason reason)
         [DROP_NODE_DOWN] = "node_down",
         [DROP_HOST] = "host",
         [DROP_CORRUPTED] = "corrupted",
+        [DROP_DUPLICATE] = "duplicate",
     };
     return names[reason];
 }

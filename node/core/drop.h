@@ -14,6 +14,7 @@ enum drop_reason {
     DROP_NODE_DOWN,    /* the node that had it was stopped */
     DROP_HOST,         /* the machine lost it, not the model */
     DROP_CORRUPTED,    /* the link damaged it, and the receiver threw it away */
+    DROP_DUPLICATE,    /* a protocol took it for a copy of one that it had passed on */
     DROP_REASON_COUNT,
 };
 

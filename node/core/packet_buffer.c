@@ -55,9 +55,15 @@ void packet_buffer_hold(struct packet_buffer *buffer, ipv4 destination, const ui
     struct node *node = buffer->node;
     if (buffer->packets.count == buffer->limit)
         drop_oldest(buffer, DROP_BUFFER_FULL);
-    ARRAY_PUSH(&node->memory, &buffer->packets,
-               (struct held_packet){destination, node_now(node) + buffer->patience,
-                                    memory_copy(&node->memory, packet, size), size});
+    bool again = buffer->released && buffer->released->bytes == packet;
+    struct held_packet held = {
+        destination, again ? buffer->released->expires : node_now(node) + buffer->patience,
+        memory_copy(&node->memory, packet, size), size};
+    ARRAY_PUSH(&node->memory, &buffer->packets, held);
+    struct held_packet *at = buffer->packets.items + buffer->packets.count - 1;
+    for (; at > buffer->packets.items && at[-1].expires > held.expires; at--)
+        *at = at[-1];
+    *at = held;
     schedule_expiry(buffer);
 }
 
@@ -90,10 +96,13 @@ void packet_buffer_release(struct packet_buffer *buffer, ipv4 destination,
     }
     buffer->packets.count = kept;
     schedule_expiry(buffer);
+    const struct held_packet *outer = buffer->released;
     ARRAY_EACH (held, &taken) {
+        buffer->released = held;
         send(context, held->bytes, held->size);
         memory_free(held->bytes);
     }
+    buffer->released = outer;
     ARRAY_FREE(&taken);
 }
 

@@ -15,7 +15,8 @@ struct packet_buffer {
     struct node *node;
     size_t limit;
     nanos patience;
-    ARRAY(struct held_packet) packets; /* oldest first */
+    ARRAY(struct held_packet) packets;  /* oldest first */
+    const struct held_packet *released; /* the one that is being passed on, or NULL */
     struct timer expiry;
 };
 
@@ -33,7 +34,10 @@ bool packet_buffer_has(const struct packet_buffer *buffer, ipv4 destination);
 /* Takes out one of `packets`. The caller frees its bytes with memory_free. */
 struct held_packet packet_buffer_take(struct packet_buffer *buffer, size_t index);
 
-/* Takes out the destination's packets and passes each on, oldest first. `send` may hold again. */
+/*
+ * Takes out the destination's packets and passes each on, oldest first. One that `send` holds again
+ * keeps its deadline.
+ */
 void packet_buffer_release(struct packet_buffer *buffer, ipv4 destination,
                            void (*send)(void *context, const uint8_t *packet, size_t size),
                            void *context);

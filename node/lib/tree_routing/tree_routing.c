@@ -3,6 +3,8 @@
 
 #include <assert.h>
 
+#include "node/core/retry.h"
+
 struct tree_routing *tree_routing_new(struct node *node, const struct tree_config *config,
                                       struct clustering *clustering, uint16_t port,
                                       const struct tree_owner *owner)
@@ -74,8 +76,11 @@ void tree_routing_link_failed(struct tree_routing *routing, ipv4 neighbour, cons
     if (!ip_parse(packet, size, &outer) || outer.destination_port != routing->port ||
         !tree_frame_read(outer.payload, outer.payload_size, &frame))
         return;
-    if (frame.type == TREE_DATA)
-        tree_data_forward(routing, 0, frame.data);
-    else
+    uint8_t copy[LINK_MTU];
+    if (frame.type != TREE_DATA) {
         handle_control(routing, &frame);
+    } else if (retry_copy(routing->node, frame.data.packet, frame.data.size, copy)) {
+        frame.data.packet = copy;
+        tree_data_forward(routing, 0, frame.data);
+    }
 }

@@ -1,6 +1,8 @@
 /* AODV's descriptor, and the traffic between a node and its router. */
 #include "node/proto/aodv/aodv.h"
 
+#include "node/core/retry.h"
+
 /* The first four are the wire's types, less one. */
 static const char *const message_types[] = {"RREQ", "RREP", "RERR", "RREP_ACK", "HELLO", NULL};
 
@@ -151,6 +153,14 @@ static void packet_seen(void *instance, ipv4 source, ipv4 destination)
     aodv_hello_note_data(aodv);
 }
 
+void aodv_retry(void *context, const uint8_t *packet, size_t size)
+{
+    struct aodv *aodv = context;
+    uint8_t copy[LINK_MTU];
+    if (retry_copy(aodv->node, packet, size, copy))
+        aodv_router_route(aodv->router, copy, size);
+}
+
 /*
  * Only data breaks a link (section 6.11). Replies come in bursts and collide, and if that broke
  * routes, their repairs would bring more bursts.
@@ -169,7 +179,7 @@ static void link_failed(void *instance, ipv4 neighbour, const uint8_t *packet, s
     /* The packet counts as use, so that its route is worth repairing. */
     aodv_router_use(aodv->router, parsed.source, parsed.destination);
     aodv_router_break_link(aodv->router, neighbour);
-    aodv_router_route(aodv->router, packet, size);
+    aodv_retry(aodv, packet, parsed.size);
 }
 
 static void inspect(const struct datagram *datagram, struct inspection *inspection)

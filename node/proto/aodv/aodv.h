@@ -58,6 +58,9 @@ struct aodv {
     struct timer link_timer;
 };
 
+/* aodv.c. Routes a packet again, because its next hop has failed. */
+void aodv_retry(void *context, const uint8_t *packet, size_t size);
+
 /* options.c */
 extern const struct option_spec aodv_options[];
 bool aodv_check_config(const void *config, struct error *error);

@@ -184,7 +184,7 @@ static void give_up(struct aodv *aodv, ipv4 neighbour, struct aodv_link *link)
     aodv_link_blacklist(aodv, neighbour);
     *link = (struct aodv_link){.heard = link->heard, .blacklisted_until = link->blacklisted_until};
     aodv_router_break_link(aodv->router, neighbour);
-    packet_buffer_release(&aodv->waiting, neighbour, route_again, aodv->router);
+    packet_buffer_release(&aodv->waiting, neighbour, aodv_retry, aodv);
 }
 
 /* Each case clears what made the link due, or moves it to later, so checks cannot go on for ever.

@@ -111,7 +111,10 @@ bool cbrp_link_accept(struct cbrp *cbrp, ipv4 sender, const struct cbrp_message 
     uint8_t again = message->flags & CBRP_AGAIN;
     cbrp_send(cbrp, sender, &(struct cbrp_message){CBRP_ACK, again, .serial = message->serial});
     /* A first transmission is no copy, even if a restart has brought its serial round again. */
-    return !cbrp_sight(cbrp, CBRP_SEEN_SERIAL, sender, message->serial, SERIAL_MEMORY) || !again;
+    bool copy = cbrp_sight(cbrp, CBRP_SEEN_SERIAL, sender, message->serial, SERIAL_MEMORY) && again;
+    if (copy && message->type == CBRP_DATA)
+        node_drop(cbrp->node, message->payload, message->payload_size, DROP_DUPLICATE);
+    return !copy;
 }
 
 static void bounce(struct cbrp *cbrp, ipv4 peer, const uint8_t *bytes, size_t size)

@@ -2,6 +2,7 @@
  * Data. A packet goes to the last known address of its destination. The source, or a relay at which
  * that address leads nowhere, holds the packet and looks for a newer one.
  */
+#include "node/core/retry.h"
 #include "node/proto/dart/state.h"
 
 enum {
@@ -211,6 +212,10 @@ void dart_link_failed(void *instance, ipv4 id, const uint8_t *packet, size_t siz
     struct dart_data data;
     struct dart_message message;
     if (dart_read_data(&datagram, dart->config->address_bits, &data)) {
+        uint8_t copy[LINK_MTU];
+        if (!retry_copy(dart->node, data.packet, data.size, copy))
+            return;
+        data.packet = copy;
         node_count(dart->node, DART_COUNT_REROUTES, 1);
         relay(dart, &data, id);
     } else if (dart_read_message(&datagram, dart->config->address_bits, &message)) {

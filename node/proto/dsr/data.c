@@ -1,4 +1,5 @@
 /* Where data enters DSR and leaves it. */
+#include "node/core/retry.h"
 #include "node/proto/dsr/dsr.h"
 
 void dsr_data_send(struct dsr *dsr, const uint8_t *bytes, size_t size)
@@ -28,14 +29,12 @@ void dsr_data_drop(struct dsr *dsr, const struct dsr_packet *packet, enum drop_r
         node_drop(dsr->node, bytes, size, reason);
 }
 
-/* Each try costs a hop of the TTL, or a packet that no link can carry would be tried for ever. */
-static void send_afresh(struct dsr *dsr, ipv4 neighbour, uint8_t *bytes, size_t size)
+static void send_afresh(struct dsr *dsr, ipv4 neighbour, const uint8_t *bytes, size_t size)
 {
+    uint8_t copy[LINK_MTU];
     dsr_router_break_link(dsr->router, neighbour);
-    if (ip_decrement_ttl(bytes))
-        dsr_data_send(dsr, bytes, size);
-    else
-        node_drop(dsr->node, bytes, size, DROP_LINK_BROKEN);
+    if (retry_copy(dsr->node, bytes, size, copy))
+        dsr_data_send(dsr, copy, size);
 }
 
 static void fail_with_header(struct dsr *dsr, ipv4 neighbour, struct dsr_packet *packet)
@@ -58,9 +57,8 @@ void dsr_data_fail(struct dsr *dsr, ipv4 neighbour, const uint8_t *bytes, size_t
 {
     struct ip_packet ip;
     struct dsr_packet packet;
-    uint8_t bare[LINK_MTU];
     if (dsr_packet_read(bytes, size, &packet))
         fail_with_header(dsr, neighbour, &packet);
     else if (ip_parse(bytes, size, &ip) && ip.protocol != DSR_IP_PROTOCOL)
-        send_afresh(dsr, neighbour, memcpy(bare, bytes, ip.size), ip.size);
+        send_afresh(dsr, neighbour, bytes, ip.size);
 }

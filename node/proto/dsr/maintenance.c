@@ -258,7 +258,10 @@ bool dsr_maintenance_receive(struct dsr *dsr, const struct dsr_packet *packet)
     if (!packet->wants_ack || (packet->destination != self && dsr_packet_carries(packet, DSR_ACK)))
         return true;
     send_ack(dsr, dsr_packet_previous_hop(packet), packet->ack_id);
-    return note_acked(dsr, packet);
+    bool is_new = note_acked(dsr, packet);
+    if (!is_new)
+        dsr_data_drop(dsr, packet, DROP_DUPLICATE);
+    return is_new;
 }
 
 void dsr_maintenance_init(struct dsr *dsr)

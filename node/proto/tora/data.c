@@ -2,6 +2,7 @@
  * Data goes to the lowest downstream neighbour. Heights are free of loops only once every UPD has
  * arrived, so a packet that shows signs of outrunning one waits for a moment.
  */
+#include "node/core/retry.h"
 #include "node/proto/tora/tora.h"
 
 bool tora_data_read(const uint8_t *bytes, size_t size, struct tora_data *data)
@@ -66,7 +67,9 @@ void tora_data_resend(struct tora *tora, ipv4 neighbour, const struct tora_data 
             return;
         tora->next_resend = node_now(tora->node) + tora->config->resend_interval;
     }
-    tora_data_forward(tora, 0, data);
+    uint8_t copy[LINK_MTU];
+    if (retry_copy(tora->node, data->packet, data->size, copy))
+        tora_data_forward(tora, 0, &(struct tora_data){0, copy, data->size, data->destination});
 }
 
 void tora_data_receive(struct tora *tora, ipv4 sender, const struct tora_data *data)

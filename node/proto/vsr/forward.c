@@ -175,12 +175,14 @@ static void receive_routed(struct vsr *vsr, ipv4 sender, struct vsr_packet *pack
     struct vsr_arrival arrival = {.from = sender, .hops = packet->hops};
     struct vsr_arrival *earlier = vsr_seen_before(vsr, packet->source, packet->id, arrival);
     if (earlier) {
-        /* A copy is dropped silently. A packet that has gone round in a loop has no other. */
+        /* A packet that has gone round in a loop is no copy: there is no other. */
         bool looped =
             !arrived && arrival.hops > earlier->hops && (packet->visited & visit_mark(vsr));
         if (looped) {
             *earlier = arrival;
             reach_dead_end(vsr, packet);
+        } else if (packet->type == VSR_DATA) {
+            node_drop(vsr->node, packet->payload, packet->payload_size, DROP_DUPLICATE);
         }
         return;
     }

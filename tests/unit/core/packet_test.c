@@ -101,6 +101,27 @@ Test(packet_buffer, every_held_packet_is_sent_in_order_or_dropped_with_its_reaso
     cr_assert_eq(node.memory.bytes, 0);
 }
 
+static void hold_again(void *buffer, const uint8_t *packet, size_t size)
+{
+    packet_buffer_hold(buffer, 1, packet, size);
+}
+
+Test(packet_buffer, a_packet_that_is_held_again_keeps_its_deadline)
+{
+    struct fates fates = {0};
+    struct node node = {.host = &(struct node_host){.drop = note_drop}, .host_context = &fates};
+    struct packet_buffer buffer;
+    packet_buffer_init(&buffer, &node, 4, SECOND);
+    packet_buffer_hold(&buffer, 1, (const uint8_t *)"a", 1);
+    timer_queue_run(&node.timers, SECOND / 2);
+    packet_buffer_hold(&buffer, 2, (const uint8_t *)"b", 1);
+    packet_buffer_release(&buffer, 1, hold_again, &buffer);
+    timer_queue_run(&node.timers, SECOND);
+    cr_assert_str_eq(fates.dropped[DROP_NO_ROUTE], "a");
+    packet_buffer_free(&buffer);
+    timer_queue_free(&node.timers);
+}
+
 Test(node, only_a_whole_packet_within_the_mtu_for_one_other_node_needs_a_route)
 {
     struct fates fates = {0};

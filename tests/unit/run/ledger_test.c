@@ -66,6 +66,21 @@ Test(ledger, the_copy_that_got_furthest_gives_the_cause)
     cr_assert_eq(ledger.packets.items[id].dropped_at, 1);
 }
 
+Test(ledger, a_discarded_copy_is_the_cause_only_while_there_is_no_other)
+{
+    hop(0, 1);
+    hop(0, 1);
+    ledger_drop(&ledger, id, 1, DROP_DUPLICATE);
+    cr_assert_eq(tally().in_flight, 1, "node 1 still has the first");
+    hop(1, 2);
+    hop(2, 0);
+    hop(0, 1); /* a retransmission, which looks like a second round */
+    ledger_drop(&ledger, id, 1, DROP_DUPLICATE);
+    cr_assert_eq(tally().drops[DROP_DUPLICATE], 1);
+    ledger_drop(&ledger, id, 0, DROP_NO_ROUTE);
+    cr_assert_eq(tally().drops[DROP_NO_ROUTE], 1);
+}
+
 Test(ledger, a_second_copy_is_neither_a_loop_nor_left_in_flight)
 {
     hop(0, 1);
