@@ -55,7 +55,7 @@ static void add_warning(void *context, const char *text)
 /* Only a warning, since an expectation may be meant for a protocol that -p will name. */
 static void review_expectations(struct scenario *scenario)
 {
-    struct run_options options = run_options_default();
+    struct experiment_options options = options_default();
     options.lean = true;
     struct error error;
     if (scenario->expectations.count && !experiment_check(&options, scenario, &error))

@@ -20,18 +20,25 @@ int command_fail(int status, const char *format, ...)
     if (vasprintf(&text, format, arguments) < 0)
         text = NULL;
     va_end(arguments);
-    terminal_say("hopyard", text ? text : strerror(ENOMEM));
+    terminal_say(COMPLAINT, text ? text : strerror(ENOMEM));
     free(text);
     return status;
 }
 
+int command_status(const struct outcome *outcome)
+{
+    static const int statuses[] = {
+        [OUTCOME_PASSED] = EXIT_OK,          [OUTCOME_UNMET] = EXIT_EXPECTATION_FAILED,
+        [OUTCOME_REFUSED] = EXIT_BAD_INPUT,  [OUTCOME_INVALID] = EXIT_HOST_FAILED,
+        [OUTCOME_FAILED] = EXIT_HOST_FAILED,
+    };
+    return outcome->kind == OUTCOME_INTERRUPTED ? EXIT_SIGNAL_BASE + outcome->signal
+                                                : statuses[outcome->kind];
+}
+
 int command_blame(int cause)
 {
-    static const int shortages[] = {ENOSPC, EDQUOT, EMFILE, ENFILE, ENOMEM};
-    for (size_t i = 0; i < COUNT_OF(shortages); i++)
-        if (cause == shortages[i])
-            return EXIT_HOST_FAILED;
-    return EXIT_BAD_INPUT;
+    return command_status(&(struct outcome){.kind = outcome_of_refusal(cause)});
 }
 
 void command_flush_output(void)

@@ -1,7 +1,7 @@
 /* The commands. Each takes its own name as argv[0] and returns the exit status. */
 #pragma once
 
-#include "base/base.h"
+#include "emulator/experiment/outcome.h"
 
 enum exit_status {
     EXIT_OK = 0,
@@ -37,7 +37,9 @@ int command_doctor(int argc, char **argv);
 /* Prints "hopyard: " and the message as terminal_say does, and returns `status`. */
 PRINTF_LIKE(2) int command_fail(int status, const char *format, ...);
 
-/* The status for a refusal with this errno: a shortage is the host's, and all else the user's. */
+int command_status(const struct outcome *outcome);
+
+/* The status for a refusal with this errno. */
 int command_blame(int cause);
 
 /* Flushes standard output, and remembers the cause if any write to it has failed. */

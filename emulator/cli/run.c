@@ -1,6 +1,6 @@
 /* hopyard run and hopyard compare */
 #include "emulator/cli/command.h"
-#include "emulator/experiment/experiment.h"
+#include "emulator/cli/watch.h"
 
 static const char run_usage[] =
     "Usage: hopyard run SCENARIO [-p PROTOCOL] [OPTIONS]\n\n"
@@ -12,7 +12,7 @@ static const char compare_usage[] =
     "go in DIR/PROTOCOL, and compare.csv sets them side by side.\n" SCENARIO_HELP "\n"
     "  -p, --protocol A,B,C  any that hopyard protocols lists, or daemons of the scenario's\n";
 
-static int perform(const struct run_options *options, bool comparison)
+static int perform(struct run_options *options, bool comparison)
 {
     if (options->help) {
         run_options_print_help(comparison ? compare_usage : run_usage, false);
@@ -20,11 +20,12 @@ static int perform(const struct run_options *options, bool comparison)
     }
     if (options->name)
         return command_fail(EXIT_BAD_INPUT, "--name is for hopyard up");
-    if (comparison && options->protocols.count == 0)
+    if (comparison && options->experiment.protocols.count == 0)
         return command_fail(EXIT_BAD_INPUT, "name the protocols to compare: -p deferred,olsr");
-    if (!comparison && options->protocols.count > 1)
+    if (!comparison && options->experiment.protocols.count > 1)
         return command_fail(EXIT_BAD_INPUT, "run takes one protocol; compare takes several");
-    return experiment_perform(options, comparison);
+    options->experiment.comparison = comparison;
+    return watch_experiment(options, NULL);
 }
 
 static int parse_and_perform(int argc, char **argv, bool comparison)

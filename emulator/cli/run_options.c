@@ -38,11 +38,6 @@ void run_options_print_help(const char *usage, bool live)
            live ? "" : json_help);
 }
 
-static const struct engine_choice engines[] = {
-    {"netns", netns_run_session},
-    {"sim", sim_run_session},
-};
-
 enum {
     OPTION_FORCE = 256,
     OPTION_SEED,
@@ -88,11 +83,11 @@ static bool add_protocol(struct run_options *options, const char *name, struct e
 {
     if (!*name)
         return error_set(error, "-p needs a protocol's name; see hopyard protocols");
-    if (words_have(&options->protocols, name))
+    if (words_have(&options->experiment.protocols, name))
         return error_set(error, "the protocol %s is given twice", name);
-    if (!options->protocols.count)
-        ARRAY_PUSH(NULL, &options->sets, text_format("protocol=%s", name));
-    ARRAY_PUSH(NULL, &options->protocols, text_copy(name));
+    if (!options->experiment.protocols.count)
+        ARRAY_PUSH(NULL, &options->experiment.sets, text_format("protocol=%s", name));
+    ARRAY_PUSH(NULL, &options->experiment.protocols, text_copy(name));
     return true;
 }
 
@@ -106,35 +101,25 @@ static bool add_protocols(struct run_options *options, const char *list, struct 
     return ok;
 }
 
-bool run_options_choose_engine(struct run_options *options, const char *name, struct error *error)
-{
-    for (size_t i = 0; i < COUNT_OF(engines); i++) {
-        if (strcmp(engines[i].name, name) == 0) {
-            options->engine = &engines[i];
-            return true;
-        }
-    }
-    return error_set(error, "unknown engine \"%s\": choose netns or sim", name);
-}
-
 static bool choose_speed(struct run_options *options, const char *text, struct error *error)
 {
-    options->speed = 0;
+    options->experiment.speed = 0;
     return strcmp(text, "auto") == 0 ||
-           quantity_parse_within(QUANTITY_NUMBER, text, 0.001, 1000, &options->speed, error) ||
+           quantity_parse_within(QUANTITY_NUMBER, text, 0.001, 1000, &options->experiment.speed,
+                                 error) ||
            error_prefix(error, "--speed takes auto or a factor");
 }
 
 static bool choose_port(struct run_options *options, const char *text, struct error *error)
 {
-    options->serve = true;
-    options->port = SERVER_USUAL_PORT;
+    options->experiment.serve = true;
+    options->experiment.port = SERVER_USUAL_PORT;
     if (!text)
         return true;
     unsigned long port = strtoul(text, NULL, 10);
     if (!*text || text[strspn(text, "0123456789")] || port > UINT16_MAX)
         return error_set(error, "--serve takes a port from 0 to 65535, not \"%s\"", text);
-    options->port = (int)port;
+    options->experiment.port = (int)port;
     return true;
 }
 
@@ -143,14 +128,14 @@ static bool choose_capture_size(struct run_options *options, const char *text, s
     double bytes;
     if (!quantity_parse_within(QUANTITY_BYTES, text, 1, 1e15, &bytes, error))
         return error_prefix(error, "--pcap-size");
-    options->capture.bytes = (uint64_t)bytes;
+    options->experiment.capture.bytes = (uint64_t)bytes;
     return true;
 }
 
 static bool apply(struct run_options *options, int code, const char *value, struct error *error)
 {
-    options->force |= code == OPTION_FORCE;
-    options->pcap |= code >= OPTION_PCAP && code <= OPTION_PCAP_SIZE;
+    options->experiment.force |= code == OPTION_FORCE;
+    options->experiment.pcap |= code >= OPTION_PCAP && code <= OPTION_PCAP_SIZE;
     options->json |= code == OPTION_JSON;
     options->quiet |= code == 'q';
     options->help |= code == 'h';
@@ -158,24 +143,21 @@ static bool apply(struct run_options *options, int code, const char *value, stru
     case 'p':
         return add_protocols(options, value, error);
     case 'o':
-        options->folder = value;
+        options->experiment.folder = value;
         return *value || error_set(error, "-o needs a folder's name");
     case OPTION_SEED:
     case OPTION_DURATION:
-        ARRAY_PUSH(NULL, &options->sets,
+        ARRAY_PUSH(NULL, &options->experiment.sets,
                    text_format("%s=%s", code == OPTION_SEED ? "seed" : "duration", value));
         return true;
     case OPTION_SET:
-        ARRAY_PUSH(NULL, &options->sets, text_copy(value));
+        ARRAY_PUSH(NULL, &options->experiment.sets, text_copy(value));
         return true;
     case OPTION_ENGINE:
         options->engine_given = true;
-        return run_options_choose_engine(options, value, error);
+        return options_choose_engine(&options->experiment, value, error);
     case OPTION_MEDIUM:
-        options->medium = value;
-        options->netem = strcmp(value, "netem") == 0;
-        return options->netem || strcmp(value, "air") == 0 ||
-               error_set(error, "unknown medium \"%s\": choose air or netem", value);
+        return options_choose_medium(&options->experiment, value, error);
     case OPTION_SPEED:
         return choose_speed(options, value, error);
     case OPTION_NAME:
@@ -184,15 +166,15 @@ static bool apply(struct run_options *options, int code, const char *value, stru
     case OPTION_SERVE:
         return choose_port(options, value, error);
     case OPTION_PCAP_NODE:
-        ARRAY_PUSH(NULL, &options->capture.names, value);
+        ARRAY_PUSH(NULL, &options->experiment.capture.names, value);
         return true;
     case OPTION_PCAP_FILTER:
-        options->capture.filter = value;
+        options->experiment.capture.filter = value;
         return true;
     case OPTION_PCAP_SIZE:
         return choose_capture_size(options, value, error);
     case OPTION_JUNIT:
-        options->junit = value;
+        options->experiment.junit = value;
         return *value || error_set(error, "--junit needs a file's name");
     default:
         return true;
@@ -220,15 +202,10 @@ static int read_each(struct run_options *options, const struct own_options *own,
     return EXIT_OK;
 }
 
-struct run_options run_options_default(void)
-{
-    return (struct run_options){.engine = &engines[0], .medium = "air"};
-}
-
 int run_options_read(struct run_options *options, const struct own_options *own, int argc,
                      char **argv)
 {
-    *options = run_options_default();
+    *options = (struct run_options){.experiment = options_default()};
     ARRAY(struct option) table = {0};
     for (const struct option *option = own->table; option && option->name; option++)
         ARRAY_PUSH(NULL, &table, *option);
@@ -241,26 +218,18 @@ int run_options_read(struct run_options *options, const struct own_options *own,
     if (argc - optind != 1)
         return command_fail(
             EXIT_BAD_INPUT, "give one scenario%s; see hopyard %s --help",
-            options->serve && argc - optind > 1 ? ", and a port as --serve=PORT" : "", argv[0]);
-    options->scenario = argv[optind];
+            options->experiment.serve && argc - optind > 1 ? ", and a port as --serve=PORT" : "",
+            argv[0]);
+    options->experiment.scenario = argv[optind];
     return EXIT_OK;
 }
 
-int run_options_settle(struct run_options *options)
+int run_options_settle(const struct run_options *options)
 {
-    if (options->netem && options->engine->run_session == sim_run_session)
-        return command_fail(EXIT_BAD_INPUT,
-                            "--medium netem needs the netns engine: sim has only air");
-    if (options->netem && options->speed > 0 && options->speed != 1)
-        return command_fail(EXIT_BAD_INPUT,
-                            "--medium netem runs only at --speed 1, as the kernel keeps real time");
-    if (options->netem)
-        options->speed = 1;
-    if (options->speed > 0 && !options->serve && options->engine->run_session == sim_run_session)
-        return command_fail(
-            EXIT_BAD_INPUT,
-            "--speed is for the netns engine: sim runs as fast as it can, unless --serve is given");
-    return EXIT_OK;
+    struct error error;
+    return options_check(&options->experiment, &error)
+               ? EXIT_OK
+               : command_fail(EXIT_BAD_INPUT, "%s", error.text);
 }
 
 int run_options_parse(struct run_options *options, int argc, char **argv)
@@ -271,7 +240,7 @@ int run_options_parse(struct run_options *options, int argc, char **argv)
 
 void run_options_free(struct run_options *options)
 {
-    words_free(&options->sets);
-    words_free(&options->protocols);
-    ARRAY_FREE(&options->capture.names);
+    words_free(&options->experiment.sets);
+    words_free(&options->experiment.protocols);
+    ARRAY_FREE(&options->experiment.capture.names);
 }

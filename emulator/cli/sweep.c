@@ -1,23 +1,15 @@
 /* hopyard sweep */
-#include <inttypes.h>
 #include <sched.h>
 
 #include "emulator/cli/command.h"
-#include "emulator/cli/sweep_job.h"
 #include "emulator/cli/sweep_options.h"
 #include "emulator/cli/sweep_progress.h"
 #include "emulator/cli/sweep_results.h"
 #include "emulator/cli/terminal.h"
-#include "emulator/engine/netns/netem/scope.h"
-#include "emulator/experiment/experiment.h"
 #include "emulator/experiment/judge.h"
 #include "emulator/report/folder.h"
 #include "emulator/sweep/jobs.h"
 #include "emulator/sweep/reuse.h"
-
-enum {
-    REMARKS_MAX = 20,
-};
 
 struct campaign {
     struct sweep_options options;
@@ -25,36 +17,11 @@ struct campaign {
     struct reuse_rules rules;
     struct result_folder folder;
     struct sweep_progress progress;
-    word_array remarks; /* said so far, since most scenarios of a sweep draw the same ones */
 };
-
-static void remark(struct campaign *campaign, const char *kind, const char *text)
-{
-    if (campaign->remarks.count == REMARKS_MAX || words_have(&campaign->remarks, text))
-        return;
-    ARRAY_PUSH(NULL, &campaign->remarks, text_copy(text));
-    terminal_say(kind, text);
-}
-
-static bool check_scenario(void *context, struct scenario *scenario, struct error *error)
-{
-    struct campaign *campaign = context;
-    struct run_options options = sweep_job_options(&campaign->options.run);
-    options.lean = true;
-    if (!experiment_check(&options, scenario, error))
-        return false;
-    ARRAY_EACH (note, &scenario->notes)
-        remark(campaign, "note", *note);
-    if (options.netem)
-        remark(campaign, "warning", netem_caveat(&scenario->radio));
-    ARRAY_EACH (warning, &scenario->warnings)
-        remark(campaign, "warning", *warning);
-    return true;
-}
 
 static bool read_plan(struct campaign *campaign, struct error *error)
 {
-    struct run_options *run = &campaign->options.run;
+    struct experiment_options *run = &campaign->options.run.experiment;
     struct plan *plan = &campaign->sweep.plan;
     struct plan_flags flags = {.source = run->scenario,
                                .sets = (const char *const *)run->sets.items,
@@ -63,14 +30,14 @@ static bool read_plan(struct campaign *campaign, struct error *error)
                                .varied = &campaign->options.varied,
                                .seeds = campaign->options.seeds};
     return plan_read(plan, &flags, error) &&
-           (!plan->engine || run->engine_given ||
-            run_options_choose_engine(run, plan->engine->text, error) ||
+           (!plan->engine || campaign->options.run.engine_given ||
+            options_choose_engine(run, plan->engine->text, error) ||
             value_blame(plan->engine, error));
 }
 
 static bool claim_folder(struct campaign *campaign, struct error *error)
 {
-    const struct run_options *run = &campaign->options.run;
+    const struct experiment_options *run = &campaign->options.run.experiment;
     char *label = text_format("%.40s-sweep", campaign->sweep.title);
     bool claimed = run->folder ? folder_continue(&campaign->folder, run->folder, SWEEP_RUNS_FOLDER,
                                                  run->force, error)
@@ -86,30 +53,26 @@ static int prepare(struct campaign *campaign)
     struct sweep_options *options = &campaign->options;
     struct sweep *sweep = &campaign->sweep;
     struct error error;
-    if (!judge_unfinished(&options->run, "the sweep did not finish", &error) ||
+    if (!judge_unfinished(&options->run.experiment, "the sweep did not finish", &error) ||
         !read_plan(campaign, &error))
         return command_fail(EXIT_BAD_INPUT, "%s", error.text);
     int status = run_options_settle(&options->run);
     if (status != EXIT_OK)
         return status;
-    sweep->engine = options->run.engine->name;
-    sweep->medium = options->run.medium;
-    campaign->rules = (struct reuse_rules){options->run.force, &options->redone, options->retry,
-                                           &options->merged};
-    if (!sweep_resolve(sweep, check_scenario, campaign, &error) ||
-        !reuse_check_rules(sweep, &campaign->rules, &error) || !claim_folder(campaign, &error) ||
-        !reuse_survey(sweep, &campaign->rules, &error))
+    sweep->options = &options->run.experiment;
+    sweep->engine = options->run.experiment.engine->name;
+    sweep->medium = options->run.experiment.medium->name;
+    campaign->rules = (struct reuse_rules){options->run.experiment.force, &options->redone,
+                                           options->retry, &options->merged};
+    bool resolved = sweep_resolve(sweep, &error);
+    ARRAY_EACH (note, &sweep->notes)
+        terminal_say("note", *note);
+    ARRAY_EACH (warning, &sweep->warnings)
+        terminal_say("warning", *warning);
+    if (!resolved || !reuse_check_rules(sweep, &campaign->rules, &error) ||
+        !claim_folder(campaign, &error) || !reuse_survey(sweep, &campaign->rules, &error))
         return command_fail(EXIT_BAD_INPUT, "%s", error.text);
     return EXIT_OK;
-}
-
-static int work(void *context, const struct sweep_run *run)
-{
-    const struct campaign *campaign = context;
-    char seed[32];
-    snprintf(seed, sizeof seed, "seed=%" PRIu64, run->seed);
-    return sweep_job_do(&campaign->options.run, campaign->sweep.folder,
-                        sweep_identity(&campaign->sweep, run).snapshot, run->name, seed);
 }
 
 static void show(void *context, const struct pool_progress *progress)
@@ -129,7 +92,7 @@ static size_t choose_jobs(const struct sweep_options *options)
     cpu_set_t processors;
     if (options->jobs)
         return options->jobs;
-    if (options->run.engine->run_session != sim_run_session ||
+    if (!options->run.experiment.engine->ignores_load ||
         sched_getaffinity(0, sizeof processors, &processors) != 0)
         return 1;
     return (size_t)CPU_COUNT(&processors);
@@ -137,10 +100,9 @@ static size_t choose_jobs(const struct sweep_options *options)
 
 static int run_here(struct campaign *campaign)
 {
-    struct pool pool = {
-        &campaign->sweep, choose_jobs(&campaign->options), campaign->folder.lock, work, show,
-        campaign};
-    if (!campaign->options.run.folder)
+    struct pool pool = {&campaign->sweep, choose_jobs(&campaign->options), campaign->folder.lock,
+                        show, campaign};
+    if (!campaign->options.run.experiment.folder)
         fprintf(stderr, "note: to continue this sweep later, add -o %s\n", campaign->sweep.folder);
     int stopped_by;
     struct error error;
@@ -212,7 +174,6 @@ int command_sweep(int argc, char **argv)
         status = conduct(&campaign);
     folder_release(&campaign.folder, campaign.folder.created && status != EXIT_OK);
     sweep_free(&campaign.sweep);
-    words_free(&campaign.remarks);
     sweep_options_free(&campaign.options);
     return status;
 }

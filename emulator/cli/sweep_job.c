@@ -1,12 +1,9 @@
 /* hopyard sweep-job */
-#include "emulator/cli/sweep_job.h"
-
 #include <string.h>
 #include <unistd.h>
 
 #include "emulator/cli/command.h"
 #include "emulator/cli/sweep_options.h"
-#include "emulator/experiment/experiment.h"
 #include "emulator/sweep/sweep.h"
 #include "emulator/sweep/worker.h"
 
@@ -15,59 +12,13 @@ static const char usage[] =
     "Does one run of the sweep in the working folder, unless it has been done. The files that\n"
     "hopyard sweep --emit writes call this.\n";
 
-struct run_options sweep_job_options(const struct run_options *options)
-{
-    return (struct run_options){.engine = options->engine,
-                                .medium = options->medium,
-                                .netem = options->netem,
-                                .speed = options->speed,
-                                .pcap = options->pcap,
-                                .capture = options->capture,
-                                .lean = options->lean,
-                                .quiet = true};
-}
-
-static int perform(void *context, const char *scenario, const char *folder)
-{
-    struct run_options *options = context;
-    options->scenario = scenario;
-    options->folder = folder;
-    return experiment_perform(options, false);
-}
-
-int sweep_job_do(const struct run_options *options, const char *folder, const char *snapshot,
-                 const char *name, const char *seed_setting)
-{
-    struct run_options own = sweep_job_options(options);
-    own.sets.items = (char *[]){(char *)seed_setting};
-    own.sets.count = 1;
-    struct work work = {.sweep_folder = folder,
-                        .name = name,
-                        .identity = {snapshot, options->engine->name, options->medium},
-                        .share_imports = options->lean,
-                        .perform = perform,
-                        .context = &own};
-    int stopped_by;
-    struct error error;
-    if (!worker_do(&work, &stopped_by, &error))
-        return command_fail(EXIT_HOST_FAILED, "%s", error.text);
-    return stopped_by ? EXIT_SIGNAL_BASE + stopped_by : EXIT_OK;
-}
-
-int sweep_job_status(enum run_status status)
-{
-    if (status == RUN_OK)
-        return EXIT_OK;
-    return status == RUN_UNMET ? EXIT_EXPECTATION_FAILED : EXIT_HOST_FAILED;
-}
-
 static bool begins(const char *text, const char *prefix)
 {
     return text && strncmp(text, prefix, strlen(prefix)) == 0;
 }
 
 /* The run's folder is emptied, so it must be one that a sweep would have named. */
-static bool is_job(const struct run_options *options)
+static bool is_job(const struct experiment_options *options)
 {
     if (options->sets.count != 1 || !begins(options->sets.items[0], "seed=") ||
         !begins(options->scenario, SNAPSHOT_FOLDER "/") ||
@@ -78,7 +29,7 @@ static bool is_job(const struct run_options *options)
            strcmp(last + strlen("seed-"), options->sets.items[0] + strlen("seed=")) == 0;
 }
 
-static int do_and_judge(const struct run_options *options)
+static int do_and_judge(const struct experiment_options *options)
 {
     if (!is_job(options))
         return command_fail(EXIT_BAD_INPUT, "this is not a job that hopyard sweep --emit wrote");
@@ -87,12 +38,17 @@ static int do_and_judge(const struct run_options *options)
                             "cannot read %s: a job runs in the sweep's folder, and needs all of "
                             "its " SNAPSHOT_FOLDER "/",
                             options->scenario);
-    int status =
-        sweep_job_do(options, ".", options->scenario, options->folder, options->sets.items[0]);
-    if (status != EXIT_OK)
-        return status;
+    struct work work = {options, ".", options->folder, options->scenario, options->sets.items[0]};
+    int stopped_by;
+    struct error error;
+    if (!worker_do(&work, &stopped_by, &error))
+        return command_fail(EXIT_HOST_FAILED, "%s", error.text);
+    if (stopped_by)
+        return EXIT_SIGNAL_BASE + stopped_by;
     struct record record = record_read(options->folder);
-    status = sweep_job_status(record.status);
+    int status = record.status == RUN_OK      ? EXIT_OK
+                 : record.status == RUN_UNMET ? EXIT_EXPECTATION_FAILED
+                                              : EXIT_HOST_FAILED;
     if (status != EXIT_OK)
         command_fail(status, "%s: %s", options->folder, record.message);
     record_free(&record);
@@ -106,7 +62,7 @@ int command_sweep_job(int argc, char **argv)
     if (status == EXIT_OK && options.run.help)
         fputs(usage, stdout);
     else if (status == EXIT_OK && (status = run_options_settle(&options.run)) == EXIT_OK)
-        status = do_and_judge(&options.run);
+        status = do_and_judge(&options.run.experiment);
     sweep_options_free(&options);
     return status;
 }

@@ -111,12 +111,12 @@ int sweep_options_read(struct sweep_options *options, int argc, char **argv)
     *options = (struct sweep_options){0};
     struct own_options own = {"j:", long_options, apply, options};
     int status = run_options_read(&options->run, &own, argc, argv);
-    options->run.lean = !options->keep_all;
+    options->run.experiment.lean = !options->keep_all;
     if (status != EXIT_OK || options->run.help)
         return status;
     if (options->run.name)
         return command_fail(EXIT_BAD_INPUT, "--name is for hopyard up");
-    if (options->run.serve)
+    if (options->run.experiment.serve)
         return command_fail(EXIT_BAD_INPUT, "--serve shows one run; a sweep has many");
     return EXIT_OK;
 }
@@ -131,7 +131,7 @@ void sweep_options_free(struct sweep_options *options)
 
 word_array sweep_options_for_jobs(const struct sweep_options *options)
 {
-    const struct run_options *run = &options->run;
+    const struct experiment_options *run = &options->run.experiment;
     word_array words = {0};
     if (options->keep_all)
         ARRAY_PUSH(NULL, &words, text_copy("--keep-all"));

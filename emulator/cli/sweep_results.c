@@ -5,7 +5,6 @@
 
 #include "base/output_file.h"
 #include "emulator/cli/command.h"
-#include "emulator/cli/sweep_job.h"
 #include "emulator/cli/sweep_table.h"
 #include "emulator/cli/terminal.h"
 #include "emulator/report/junit.h"
@@ -98,17 +97,17 @@ static int judge(const struct sweep *sweep)
     size_t unsound = counts.of[RUN_FAILED] + counts.of[RUN_INVALID];
     int status = EXIT_OK;
     if (counts.of[RUN_UNMET])
-        status = command_fail(sweep_job_status(RUN_UNMET),
+        status = command_fail(EXIT_EXPECTATION_FAILED,
                               "an expectation failed in %zu of %zu runs, which are in the means; "
                               "see runs.csv",
                               counts.of[RUN_UNMET], total);
     if (unsound)
-        status = command_fail(sweep_job_status(RUN_FAILED),
+        status = command_fail(EXIT_HOST_FAILED,
                               "%zu of %zu runs failed or are invalid, and are in no mean; runs.csv "
                               "says why, and --retry does them again",
                               unsound, total);
     if (counts.of[RUN_MISSING])
-        status = command_fail(sweep_job_status(RUN_MISSING),
+        status = command_fail(EXIT_HOST_FAILED,
                               "%zu of %zu runs are missing; the same sweep with -o %s does them",
                               counts.of[RUN_MISSING], total, sweep->folder);
     return status;
@@ -119,8 +118,9 @@ int sweep_results_publish(const struct sweep *sweep, const struct run_options *o
     struct figures figures;
     struct error error;
     figures_collect(&figures, sweep);
-    bool written = write_files(&figures, &error) &&
-                   (!options->junit || write_junit(sweep, options->junit, &error));
+    bool written =
+        write_files(&figures, &error) &&
+        (!options->experiment.junit || write_junit(sweep, options->experiment.junit, &error));
     (options->json ? sweep_table_print_json : sweep_table_print)(stdout, &figures);
     fflush(stdout);
     warn_of_builds(sweep);

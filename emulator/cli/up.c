@@ -9,7 +9,7 @@
 #include "emulator/cli/command.h"
 #include "emulator/cli/mesh_call.h"
 #include "emulator/cli/terminal.h"
-#include "emulator/experiment/experiment.h"
+#include "emulator/cli/watch.h"
 #include "emulator/live/live.h"
 
 static const char usage[] =
@@ -29,7 +29,7 @@ static void pass_on(int number)
 
 static bool sets_duration(const struct run_options *options)
 {
-    ARRAY_EACH (set, &options->sets)
+    ARRAY_EACH (set, &options->experiment.sets)
         if (strncmp(*set, "duration=", strlen("duration=")) == 0)
             return true;
     return false;
@@ -39,11 +39,11 @@ static int keep_mesh(struct run_options *options, int starter,
                      const struct registration *registration)
 {
     setsid();
-    options->endless = !sets_duration(options);
-    options->live = live_new(options->name, registration, starter, options->endless);
+    options->experiment.endless = !sets_duration(options);
     options->quiet = true;
-    int status = command_finish_output(experiment_perform(options, false));
-    live_finish(options->live, status);
+    struct live *live = live_new(options->name, registration, starter, options->experiment.endless);
+    int status = command_finish_output(watch_experiment(options, live));
+    live_finish(live, status);
     return status;
 }
 
@@ -111,11 +111,11 @@ static int perform(struct run_options *options)
     }
     if (!options->name)
         return command_fail(EXIT_BAD_INPUT, "give the mesh a name, such as --name lab");
-    if (options->protocols.count > 1)
+    if (options->experiment.protocols.count > 1)
         return command_fail(EXIT_BAD_INPUT, "a mesh runs one protocol; bring up one for each");
-    if (options->engine->run_session != netns_run_session)
-        return command_fail(EXIT_BAD_INPUT, "up needs real nodes, and --engine sim has none");
-    return bring_up(options);
+    options->experiment.stays_up = true;
+    int status = run_options_settle(options);
+    return status == EXIT_OK ? bring_up(options) : status;
 }
 
 int command_up(int argc, char **argv)

@@ -6,14 +6,8 @@
 
 #include "base/linux/stopwatch.h"
 #include "base/text.h"
-#include "emulator/cli/closing_table.h"
-#include "emulator/cli/command.h"
-#include "emulator/cli/progress.h"
-#include "emulator/cli/terminal.h"
-#include "emulator/engine/netns/netem/scope.h"
 #include "emulator/experiment/judge.h"
-#include "emulator/experiment/real_time.h"
-#include "emulator/live/live.h"
+#include "emulator/experiment/needs.h"
 #include "emulator/load/load.h"
 #include "emulator/observe/archive.h"
 #include "emulator/observe/capture.h"
@@ -23,12 +17,14 @@
 #include "emulator/report/folder.h"
 #include "emulator/report/web/dashboard.h"
 
+#define INTERRUPTION "the run was interrupted"
+
 struct experiment {
-    const struct run_options *options;
-    bool comparison;
+    const struct experiment_options *options;
+    const struct experiment_client *client;
+    struct account account;
     struct scenario *scenario;
     struct session session;
-    struct progress progress;
     struct run_conditions conditions;
     struct result_folder top;
     struct result_folder *subfolders; /* one for each run of a comparison */
@@ -61,28 +57,34 @@ static void prepare_process(void)
     }
 }
 
-static void warn(UNUSED void *context, const char *text)
+static void warn(void *context, const char *text)
 {
-    terminal_say("warning", text);
+    const struct experiment *experiment = context;
+    account_say(&experiment->account, "warning", text);
 }
 
-static void announce(const struct experiment *experiment)
+static void fail(struct experiment *experiment, const struct error *error)
+{
+    account_complain(&experiment->account, OUTCOME_FAILED, error->text);
+}
+
+static void announce(struct experiment *experiment)
 {
     ARRAY_EACH (note, &experiment->scenario->notes)
-        terminal_say("note", *note);
-    const struct radio *radio = &experiment->scenario->radio;
-    if (experiment->options->netem)
-        terminal_say(radio->shared_channel || radio->link_feedback ? "warning" : "note",
-                     netem_caveat(radio));
+        account_say(&experiment->account, "note", *note);
     ARRAY_EACH (warning, &experiment->scenario->warnings)
-        terminal_say("warning", *warning);
+        warn(experiment, *warning);
     struct run *judge = experiment->session.runs[0];
     for (size_t i = 0; i < experiment->session.run_count; i++)
         if (experiment->session.runs[i]->protocol->uses_clusters)
             judge = experiment->session.runs[i];
-    world_warn(judge->world, judge->protocol->uses_clusters, warn, NULL);
-    if (experiment->dashboard)
-        fprintf(stderr, "dashboard: http://127.0.0.1:%u/\n", dashboard_port(experiment->dashboard));
+    world_warn(judge->world, judge->protocol->uses_clusters, warn, experiment);
+    if (!experiment->dashboard)
+        return;
+    char address[32];
+    snprintf(address, sizeof address, "http://127.0.0.1:%u/",
+             dashboard_port(experiment->dashboard));
+    account_say(&experiment->account, "dashboard", address);
 }
 
 static bool check_expectations(const struct experiment *experiment, const struct run *run,
@@ -96,19 +98,18 @@ static bool check_expectations(const struct experiment *experiment, const struct
 
 static bool prepare_runs(struct experiment *experiment, struct error *error)
 {
-    const struct run_options *options = experiment->options;
-    if ((options->netem && !netem_check_scenario(experiment->scenario, error)) ||
-        !capture_check_limits(experiment->scenario, &options->capture, error))
+    const struct experiment_options *options = experiment->options;
+    if (!capture_check_limits(experiment->scenario, &options->capture, error))
         return false;
     struct session *session = &experiment->session;
-    size_t count = MAX(options->protocols.count, 1);
+    size_t count = options->comparison ? options->protocols.count : 1;
     session->runs = memory_alloc(NULL, count * sizeof *session->runs);
     experiment->subfolders = memory_alloc(NULL, count * sizeof *experiment->subfolders);
     experiment->trails = memory_alloc(NULL, count * sizeof *experiment->trails);
     experiment->summaries = memory_alloc(NULL, count * sizeof *experiment->summaries);
     for (size_t i = 0; i < count; i++) {
         const struct protocol *protocol =
-            experiment->comparison
+            experiment->options->comparison
                 ? scenario_choose_protocol(experiment->scenario, options->protocols.items[i], error)
                 : experiment->scenario->protocol;
         if (!protocol)
@@ -120,12 +121,12 @@ static bool prepare_runs(struct experiment *experiment, struct error *error)
             !check_expectations(experiment, session->runs[i], error))
             return false;
     }
-    return real_time_settle(options, experiment->scenario, session, error);
+    return needs_settle(options, experiment->scenario, session, error);
 }
 
 static bool load(struct experiment *experiment, struct error *error)
 {
-    const struct run_options *options = experiment->options;
+    const struct experiment_options *options = experiment->options;
     struct scenario_request request = {.source = options->scenario,
                                        .sets = (const char *const *)options->sets.items,
                                        .set_count = options->sets.count,
@@ -144,20 +145,21 @@ static bool open_dashboard(struct experiment *experiment, struct error *error)
 
 static struct result_folder *folder_of(struct experiment *experiment, size_t run)
 {
-    return experiment->comparison ? &experiment->subfolders[run] : &experiment->top;
+    return experiment->options->comparison ? &experiment->subfolders[run] : &experiment->top;
 }
 
 static bool claim_folders(struct experiment *experiment, struct error *error)
 {
-    const struct run_options *options = experiment->options;
-    char *label =
-        text_format("%.40s-%s", experiment->scenario->name,
-                    experiment->comparison ? "compare" : experiment->scenario->protocol->name);
+    const struct experiment_options *options = experiment->options;
+    char *label = text_format(
+        "%.40s-%s", experiment->scenario->name,
+        experiment->options->comparison ? "compare" : experiment->scenario->protocol->name);
     bool ok = options->folder
                   ? folder_claim(&experiment->top, options->folder, options->force, error)
                   : folder_claim_new(&experiment->top, label, error);
     memory_free(label);
-    for (size_t i = 0; ok && experiment->comparison && i < experiment->session.run_count; i++) {
+    for (size_t i = 0; ok && experiment->options->comparison && i < experiment->session.run_count;
+         i++) {
         char *path =
             text_format("%s/%s", experiment->top.path, experiment->session.runs[i]->protocol->name);
         ok = folder_claim(&experiment->subfolders[i], path, options->force, error);
@@ -171,8 +173,8 @@ static bool claim_folders(struct experiment *experiment, struct error *error)
 /* The files that are written while the runs last. */
 static bool open_records(struct experiment *experiment, struct error *error)
 {
-    const struct run_options *options = experiment->options;
-    if (experiment->comparison && !folder_reserve(&experiment->top, NULL, error))
+    const struct experiment_options *options = experiment->options;
+    if (experiment->options->comparison && !folder_reserve(&experiment->top, NULL, error))
         return false;
     for (size_t i = 0; i < experiment->session.run_count; i++) {
         struct run *run = experiment->session.runs[i];
@@ -192,23 +194,21 @@ static bool open_records(struct experiment *experiment, struct error *error)
     return true;
 }
 
-static int close_records(struct experiment *experiment, size_t index)
+static void close_records(struct experiment *experiment, size_t index)
 {
     struct run *run = experiment->session.runs[index];
     struct trail_writer *trail = experiment->trails[index];
-    int status = EXIT_OK;
     struct error error;
     if (trail && trail_describe_cut(trail, &error))
-        terminal_say("warning", error.text);
+        warn(experiment, error.text);
     if (trail && !trail_close(trail, &error))
-        status = command_fail(EXIT_HOST_FAILED, "%s", error.text);
+        fail(experiment, &error);
     if (run->capture && capture_describe_cut(run->capture, &error))
-        terminal_say("warning", error.text);
+        warn(experiment, error.text);
     if (run->capture && !capture_close(run->capture, &error))
-        status = command_fail(EXIT_HOST_FAILED, "%s", error.text);
+        fail(experiment, &error);
     experiment->trails[index] = NULL;
     run->capture = NULL;
-    return status;
 }
 
 static bool on_progress(void *context, nanos now, double speed)
@@ -216,58 +216,38 @@ static bool on_progress(void *context, nanos now, double speed)
     struct experiment *experiment = context;
     struct error error;
     if (experiment->dashboard && !dashboard_update(experiment->dashboard, now, speed, &error))
-        terminal_say("warning", error.text);
+        warn(experiment, error.text);
     for (size_t i = 0; i < experiment->session.run_count; i++)
         if (experiment->trails[i])
             trail_flush(experiment->trails[i]);
-    if (!experiment->options->quiet && !caught_signal)
-        progress_show(&experiment->progress, now, speed);
+    const struct experiment_client *client = experiment->client;
+    if (client->progress && !caught_signal)
+        client->progress(client->context, &experiment->session, now, speed);
     return !caught_signal;
 }
 
-static int write_results(struct experiment *experiment)
+static void write_results(struct experiment *experiment)
 {
-    int status = EXIT_OK;
     struct error error;
     for (size_t i = 0; i < experiment->session.run_count; i++) {
         struct run *run = experiment->session.runs[i];
         experiment->summaries[i] = summary_build(run, &experiment->conditions);
         /* First, so that they cannot take the space that was set aside for the figures. */
-        if (close_records(experiment, i) != EXIT_OK)
-            status = EXIT_HOST_FAILED;
+        close_records(experiment, i);
         if (!folder_write_run(folder_of(experiment, i), run, experiment->summaries[i], &error))
-            status = command_fail(EXIT_HOST_FAILED, "%s", error.text);
+            fail(experiment, &error);
     }
-    if (experiment->comparison && !folder_write_comparison(&experiment->top, experiment->summaries,
-                                                           experiment->session.run_count, &error))
-        status = command_fail(EXIT_HOST_FAILED, "%s", error.text);
-    return status;
-}
-
-static void print_results(const struct experiment *experiment)
-{
-    const struct run_options *options = experiment->options;
-    if (options->live ? live_wants_json(options->live) : options->json) {
-        json_t *all = json_object();
-        for (size_t i = 0; i < experiment->session.run_count; i++)
-            json_object_set(all, experiment->session.runs[i]->protocol->name,
-                            experiment->summaries[i]);
-        json_dumpf(experiment->comparison ? all : experiment->summaries[0], stdout,
-                   SUMMARY_JSON_FLAGS);
-        putchar('\n');
-        json_decref(all);
-    } else {
-        closing_table_print(stdout, experiment->summaries, experiment->session.run_count);
-    }
-    command_flush_output();
-    terminal_say("results", options->live ? live_folder(options->live) : experiment->top.path);
+    if (experiment->options->comparison &&
+        !folder_write_comparison(&experiment->top, experiment->summaries,
+                                 experiment->session.run_count, &error))
+        fail(experiment, &error);
 }
 
 /* For runs that will not begin. */
-static int give_up(const struct experiment *experiment, int status, const char *why)
+static void give_up(struct experiment *experiment, enum outcome_kind kind, const char *why)
 {
     judge_unfinished(experiment->options, why, &(struct error){0});
-    return status > EXIT_SIGNAL_BASE ? status : command_fail(status, "%s", why);
+    account_complain(&experiment->account, kind, why);
 }
 
 /* A mesh that had no end has one now, and its results say so. */
@@ -279,40 +259,43 @@ static void fix_duration(struct experiment *experiment)
         flow->stop = MIN(flow->stop, run->ended_at);
 }
 
-static int conduct(struct experiment *experiment)
+static void conclude(struct experiment *experiment, enum session_outcome outcome,
+                     const struct error *failure)
 {
-    struct session *session = &experiment->session;
-    struct error error;
-    experiment->progress =
-        (struct progress){.runs = session->runs, .run_count = session->run_count};
-    fflush(NULL); /* the engine may fork */
-    const struct run_options *options = experiment->options;
-    enum session_outcome outcome = options->live ? live_run_session(options->live, session, &error)
-                                                 : options->engine->run_session(session, &error);
-    progress_erase(&experiment->progress);
-    if (outcome == SESSION_NOT_STARTED && caught_signal)
-        return give_up(experiment, EXIT_SIGNAL_BASE + caught_signal, "the run was interrupted");
-    if (outcome == SESSION_NOT_STARTED)
-        return give_up(experiment, EXIT_HOST_FAILED, error.text);
-
-    if (options->endless)
+    const struct experiment_client *client = experiment->client;
+    const struct session *session = &experiment->session;
+    if (experiment->options->endless)
         fix_duration(experiment);
     experiment->conditions.outcome = outcome;
     experiment->conditions.host = session->host;
-    int status = write_results(experiment);
-    print_results(experiment);
+    write_results(experiment);
+    if (client->results)
+        client->results(client->context, experiment->summaries, session->run_count,
+                        experiment->top.path);
     if (experiment->dashboard)
         dashboard_finish(experiment->dashboard, experiment->top.path);
-    const char *trouble = status ? "the results could not all be written" : NULL;
-    if (outcome == SESSION_FAILED) {
-        trouble = error.text;
-        status = command_fail(EXIT_HOST_FAILED, "%s", trouble);
-    } else if (outcome == SESSION_INTERRUPTED && caught_signal) {
-        trouble = "the run was interrupted";
-        status = status ? status : EXIT_SIGNAL_BASE + caught_signal;
-    }
-    int verdict = judge_session(experiment->options, session, experiment->summaries, trouble);
-    return verdict ? verdict : status;
+    if (outcome == SESSION_FAILED)
+        fail(experiment, failure);
+    else if (outcome == SESSION_INTERRUPTED && caught_signal)
+        account_complain(&experiment->account, OUTCOME_INTERRUPTED, INTERRUPTION);
+    judge_session(experiment->options, session, experiment->summaries, &experiment->account);
+}
+
+static void conduct(struct experiment *experiment)
+{
+    const struct experiment_client *client = experiment->client;
+    struct session *session = &experiment->session;
+    struct error error;
+    fflush(NULL); /* the engine may fork */
+    enum session_outcome outcome = client->attend
+                                       ? client->attend(client->context, session, &error)
+                                       : experiment->options->engine->run_session(session, &error);
+    if (outcome != SESSION_NOT_STARTED)
+        conclude(experiment, outcome, &error);
+    else if (caught_signal)
+        give_up(experiment, OUTCOME_INTERRUPTED, INTERRUPTION);
+    else
+        give_up(experiment, OUTCOME_FAILED, error.text);
 }
 
 static void release(struct experiment *experiment)
@@ -337,14 +320,13 @@ static void release(struct experiment *experiment)
         scenario_free(experiment->scenario);
 }
 
-bool experiment_check(const struct run_options *options, struct scenario *scenario,
+bool experiment_check(const struct experiment_options *options, struct scenario *scenario,
                       struct error *error)
 {
     struct experiment experiment = {
         .options = options,
         .scenario = scenario,
-        .session = {.speed = options->speed, .netem = options->netem},
-        .conditions = {.engine = options->engine->name, .medium = options->medium},
+        .conditions = {.engine = options->engine->name, .medium = options->medium->name},
     };
     bool runnable = prepare_runs(&experiment, error);
     experiment.scenario = NULL;
@@ -352,31 +334,30 @@ bool experiment_check(const struct run_options *options, struct scenario *scenar
     return runnable;
 }
 
-int experiment_perform(const struct run_options *options, bool comparison)
+struct outcome experiment_perform(const struct experiment_options *options,
+                                  const struct experiment_client *client)
 {
     struct experiment experiment = {
         .options = options,
-        .comparison = comparison,
-        .session = {.speed = options->speed,
-                    .netem = options->netem,
-                    .started = stopwatch_now(),
-                    .progress = on_progress,
-                    .context = &experiment},
-        .conditions = {.engine = options->engine->name, .medium = options->medium},
+        .client = client,
+        .account = {.say = client->say, .context = client->context},
+        .session = {.started = stopwatch_now(), .progress = on_progress, .context = &experiment},
+        .conditions = {.engine = options->engine->name, .medium = options->medium->name},
     };
     struct error error;
-    int status = EXIT_OK;
     if (!judge_unfinished(options, "the run did not finish", &error) ||
         !load(&experiment, &error) || !open_dashboard(&experiment, &error) ||
         !claim_folders(&experiment, &error)) {
-        status = give_up(&experiment, command_blame(errno), error.text);
+        give_up(&experiment, outcome_of_refusal(errno), error.text);
     } else {
         prepare_process();
         announce(&experiment);
-        status = open_records(&experiment, &error)
-                     ? conduct(&experiment)
-                     : give_up(&experiment, EXIT_HOST_FAILED, error.text);
+        if (open_records(&experiment, &error))
+            conduct(&experiment);
+        else
+            give_up(&experiment, OUTCOME_FAILED, error.text);
     }
     release(&experiment);
-    return status;
+    experiment.account.outcome.signal = caught_signal;
+    return experiment.account.outcome;
 }

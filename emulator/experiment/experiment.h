@@ -1,12 +1,26 @@
-/* One scenario under one or more protocols: from the command line to the result folders. */
+/* The life of a run: one scenario under one or more protocols, from its file to a verdict. */
 #pragma once
 
-#include "emulator/cli/run_options.h"
+#include <jansson.h>
 
-/* With `comparison`, each protocol's results go in a folder of their own. Returns the exit status.
- */
-int experiment_perform(const struct run_options *options, bool comparison);
+#include "emulator/experiment/options.h"
+#include "emulator/experiment/outcome.h"
 
-/* Whether experiment_perform would accept the scenario, with no -p. It may add to its warnings. */
-bool experiment_check(const struct run_options *options, struct scenario *scenario,
+/* Whoever asked for the experiment. All but `say` may be NULL. */
+struct experiment_client {
+    speaker *say;
+    void (*progress)(void *context, const struct session *session, nanos now, double speed);
+    /* Has the engine run the session, and does something of its own around that. */
+    enum session_outcome (*attend)(void *context, struct session *session, struct error *error);
+    /* Once the files are written, and before the runs are judged. */
+    void (*results)(void *context, json_t *const *summaries, size_t count, const char *folder);
+    void *context;
+};
+
+/* It catches SIGINT, SIGTERM and SIGHUP, which end the runs early. */
+struct outcome experiment_perform(const struct experiment_options *options,
+                                  const struct experiment_client *client);
+
+/* Whether experiment_perform would accept the scenario. It may add to its notes and warnings. */
+bool experiment_check(const struct experiment_options *options, struct scenario *scenario,
                       struct error *error);

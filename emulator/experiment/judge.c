@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "emulator/cli/command.h"
-#include "emulator/cli/terminal.h"
 #include "emulator/report/expect.h"
 #include "emulator/report/junit.h"
 
@@ -13,7 +11,8 @@ enum {
     LINES_QUOTED = 10,
 };
 
-bool judge_unfinished(const struct run_options *options, const char *why, struct error *error)
+bool judge_unfinished(const struct experiment_options *options, const char *why,
+                      struct error *error)
 {
     struct junit_suite suite = {0};
     verdicts_add(&suite.verdicts, (struct verdict){VERDICT_ERROR, SOUNDNESS, .message = why});
@@ -50,25 +49,24 @@ static void skip_all(verdict_array *verdicts)
         verdicts->items[i].kind = VERDICT_SKIPPED;
 }
 
-static void quote_last_lines(const char *output)
+static void quote_last_lines(const struct account *account, const char *output)
 {
     char *copy = text_copy(output), *rest = NULL, *lines[LINES_QUOTED];
     size_t count = 0;
     for (char *line = strtok_r(copy, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
         lines[count++ % LINES_QUOTED] = line;
     for (size_t i = count - MIN(count, LINES_QUOTED); i < count; i++)
-        terminal_say("  output", lines[i % LINES_QUOTED]);
+        account_say(account, "  output", lines[i % LINES_QUOTED]);
     memory_free(copy);
 }
 
-static int judge_run(const struct session *session, const struct run *run, const json_t *summary,
-                     const char *trouble, verdict_array *verdicts)
+static void judge_run(const struct session *session, const struct run *run, const json_t *summary,
+                      const char *trouble, verdict_array *verdicts, struct account *account)
 {
-    int status = EXIT_OK;
     struct error error;
     if (!trouble && !check_valid(session, run, summary, &error)) {
         trouble = error.text;
-        status = command_fail(EXIT_HOST_FAILED, "%s", trouble);
+        account_complain(account, OUTCOME_INVALID, trouble);
     }
     verdicts_add(verdicts, (struct verdict){trouble ? VERDICT_ERROR : VERDICT_PASSED, SOUNDNESS,
                                             .message = trouble,
@@ -81,31 +79,29 @@ static int judge_run(const struct session *session, const struct run *run, const
     ARRAY_EACH (verdict, verdicts) {
         if (verdict->kind != VERDICT_FAILED)
             continue;
-        status =
-            command_fail(EXIT_EXPECTATION_FAILED, "%s (%s)", verdict->message, run->protocol->name);
+        error_set(&error, "%s (%s)", verdict->message, run->protocol->name);
+        account_complain(account, OUTCOME_UNMET, error.text);
         if (verdict->output)
-            quote_last_lines(verdict->output);
+            quote_last_lines(account, verdict->output);
     }
-    return status;
 }
 
-int judge_session(const struct run_options *options, const struct session *session,
-                  json_t *const *summaries, const char *trouble)
+void judge_session(const struct experiment_options *options, const struct session *session,
+                   json_t *const *summaries, struct account *account)
 {
-    int status = EXIT_OK;
+    struct outcome before = account->outcome;
+    const char *trouble = before.kind == OUTCOME_PASSED ? NULL : before.why.text;
     struct junit_suite *suites = memory_alloc(NULL, session->run_count * sizeof *suites);
     for (size_t i = 0; i < session->run_count; i++) {
         const struct run *run = session->runs[i];
         suites[i].protocol = run->protocol->name;
-        int own = judge_run(session, run, summaries[i], trouble, &suites[i].verdicts);
-        status = MAX(status, own);
+        judge_run(session, run, summaries[i], trouble, &suites[i].verdicts, account);
     }
     struct error error;
     if (options->junit && !junit_save(options->junit, session->runs[0]->scenario->name, suites,
                                       session->run_count, &error))
-        status = command_fail(EXIT_HOST_FAILED, "%s", error.text);
+        account_complain(account, OUTCOME_FAILED, error.text);
     for (size_t i = 0; i < session->run_count; i++)
         verdicts_free(&suites[i].verdicts);
     memory_free(suites);
-    return status;
 }

@@ -1,13 +1,13 @@
 #include "emulator/sweep/pool.h"
 
 #include <errno.h>
+#include <inttypes.h>
 #include <math.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "base/linux/stopwatch.h"
-#include "emulator/cli/command.h"
 #include "emulator/sweep/statistics.h"
 #include "emulator/sweep/worker.h"
 
@@ -17,6 +17,7 @@ struct slot {
     pid_t worker;
     struct sweep_run *run;
     nanos began;
+    struct error *failure; /* shared with the worker: why the run could not be recorded */
 };
 
 struct state {
@@ -86,35 +87,50 @@ static void show(const struct state *state, const struct sweep_run *ended)
     state->pool->show(state->pool->context, &progress);
 }
 
+static void become_worker(const struct pool *pool, const struct sweep_run *run,
+                          struct error *failure)
+{
+    const struct sweep *sweep = pool->sweep;
+    struct work work = {sweep->options, sweep->folder, run->name,
+                        sweep_identity(sweep, run).snapshot,
+                        text_format("seed=%" PRIu64, run->seed)};
+    close(pool->lock);
+    struct error error;
+    if (!worker_do(&work, &(int){0}, &error))
+        *failure = error;
+    _exit(0);
+}
+
 static void start_next(struct state *state, struct error *error)
 {
     struct sweep_run *run = state->pending.items[state->started];
-    pid_t worker = worker_fork(&state->before);
-    if (worker == 0) {
-        close(state->pool->lock);
-        _exit(state->pool->work(state->pool->context, run));
-    }
+    struct error *failure = worker_share(sizeof *failure);
+    pid_t worker = failure ? worker_fork(&state->before) : -1;
+    if (worker == 0)
+        become_worker(state->pool, run, failure);
     if (worker < 0) {
         state->broken = !error_set(error, "cannot start a run: %s", strerror(errno));
+        worker_unshare(failure, sizeof *failure);
         return;
     }
     state->started++;
-    ARRAY_PUSH(NULL, &state->slots, (struct slot){worker, run, stopwatch_now()});
+    ARRAY_PUSH(NULL, &state->slots, (struct slot){worker, run, stopwatch_now(), failure});
 }
 
 static void reap(struct state *state, struct error *error)
 {
     for (size_t i = state->slots.count; i-- > 0;) {
         struct slot slot = state->slots.items[i];
-        int status;
-        if (waitpid(slot.worker, &status, WNOHANG) != slot.worker)
+        if (waitpid(slot.worker, NULL, WNOHANG) != slot.worker)
             continue;
         ARRAY_REMOVE(&state->slots, i);
         sweep_read_record(state->pool->sweep, slot.run);
-        if (WIFEXITED(status) && WEXITSTATUS(status) == EXIT_HOST_FAILED) {
+        if (*slot.failure->text) {
             record_free(&slot.run->record);
-            state->broken = !error_set(error, "the sweep stopped, as a run could not be recorded");
+            state->broken = !error_set(
+                error, "the sweep stopped, as a run could not be recorded: %s", slot.failure->text);
         }
+        worker_unshare(slot.failure, sizeof *slot.failure);
         note_end(state, slot.run);
         if (slot.run->record.status != RUN_MISSING)
             show(state, slot.run);

@@ -16,8 +16,6 @@ struct pool {
     struct sweep *sweep;
     size_t jobs;
     int lock; /* on the sweep's folder: no child may keep it, or it would outlive a killed sweep */
-    /* Called in a child. Returns 0 unless the run could not be recorded. */
-    int (*work)(void *context, const struct sweep_run *run);
     void (*show)(void *context, const struct pool_progress *progress);
     void *context;
 };

@@ -10,10 +10,12 @@
 #include "base/digest.h"
 #include "base/output_file.h"
 #include "base/tree.h"
+#include "emulator/experiment/experiment.h"
 #include "emulator/load/load.h"
 
 enum {
     POINT_NAME_MAX = 120,
+    REMARKS_MAX = 10, /* of each kind */
 };
 
 /* As in a URL, so that different texts stay different, and no shell or path reads anything in. */
@@ -58,17 +60,33 @@ static char *name_point(const struct plan *plan, size_t point)
 
 struct resolver {
     struct sweep *sweep;
-    sweep_check *check;
-    void *context;
     bool follows_seed; /* of the latest scenario */
 };
+
+static void gather(word_array *remarks, const word_array *more)
+{
+    ARRAY_EACH (text, more)
+        if (remarks->count < REMARKS_MAX && !words_have(remarks, *text))
+            ARRAY_PUSH(NULL, remarks, text_copy(*text));
+}
+
+static bool check_scenario(struct sweep *sweep, struct scenario *scenario, struct error *error)
+{
+    struct experiment_options options = *sweep->options;
+    options.lean = true;
+    if (!experiment_check(&options, scenario, error))
+        return false;
+    gather(&sweep->notes, &scenario->notes);
+    gather(&sweep->warnings, &scenario->warnings);
+    return true;
+}
 
 static bool take_snapshot(struct resolver *resolver, const struct sweep_run *run,
                           struct error *error)
 {
     struct sweep *sweep = resolver->sweep;
     struct scenario *scenario = plan_load(&sweep->plan, run->variant, run->point, run->seed, error);
-    if (!scenario || !resolver->check(resolver->context, scenario, error)) {
+    if (!scenario || !check_scenario(sweep, scenario, error)) {
         scenario_free(scenario);
         char *which = plan_describe(&sweep->plan, run->variant, run->point);
         struct error cause = *error;
@@ -102,9 +120,9 @@ static bool add_runs(struct resolver *resolver, size_t variant, size_t point, st
     return ok;
 }
 
-bool sweep_resolve(struct sweep *sweep, sweep_check *check, void *context, struct error *error)
+bool sweep_resolve(struct sweep *sweep, struct error *error)
 {
-    struct resolver resolver = {sweep, check, context, false};
+    struct resolver resolver = {sweep, false};
     for (size_t variant = 0; variant < sweep->plan.variants.count; variant++)
         for (size_t point = 0; point < sweep->plan.point_count; point++)
             if (!add_runs(&resolver, variant, point, error))
@@ -120,6 +138,8 @@ void sweep_free(struct sweep *sweep)
     }
     ARRAY_FREE(&sweep->runs);
     snapshots_free(&sweep->snapshots);
+    words_free(&sweep->notes);
+    words_free(&sweep->warnings);
     memory_free(sweep->title);
     plan_free(&sweep->plan);
 }

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "emulator/experiment/options.h"
 #include "emulator/sweep/plan.h"
 #include "emulator/sweep/record.h"
 #include "emulator/sweep/snapshot.h"
@@ -21,19 +22,18 @@ struct sweep_run {
 struct sweep {
     struct plan plan;
     char *title;
+    const struct experiment_options *options; /* each run takes what bears on it */
     const char *engine;
     const char *medium;
     const char *folder;
     snapshot_array snapshots;
     ARRAY(struct sweep_run) runs; /* by variant, then point, then seed */
     bool has_commands;            /* of daemons or checks, which the folder cannot carry along */
+    word_array notes, warnings;   /* of its scenarios, each once */
 };
 
-/* Judges a scenario that the sweep is about to run. */
-typedef bool sweep_check(void *context, struct scenario *scenario, struct error *error);
-
 /* Lists the plan's runs, having loaded and checked each variant at each point. Writes nothing. */
-bool sweep_resolve(struct sweep *sweep, sweep_check *check, void *context, struct error *error);
+bool sweep_resolve(struct sweep *sweep, struct error *error);
 void sweep_free(struct sweep *sweep);
 
 /* Makes the folder a sweep's, with all that its runs will read; or leaves a new one as it was. */

@@ -1,10 +1,12 @@
 #include "emulator/sweep/worker.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -12,11 +14,8 @@
 #include "base/linux/stopwatch.h"
 #include "base/output_file.h"
 #include "base/tree.h"
-#include "emulator/cli/command.h"
-#include "emulator/report/summary.h"
+#include "emulator/experiment/experiment.h"
 #include "emulator/sweep/program.h"
-
-#define COMPLAINT "hopyard: "
 
 void worker_block_signals(sigset_t *awaited, sigset_t *before)
 {
@@ -46,6 +45,24 @@ pid_t worker_fork(const sigset_t *mask)
     signal(SIGTERM, SIG_DFL);
     sigprocmask(SIG_SETMASK, mask, NULL);
     return 0;
+}
+
+void *worker_share(size_t size)
+{
+    void *shared = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    return shared == MAP_FAILED ? NULL : shared;
+}
+
+void worker_unshare(void *shared, size_t size)
+{
+    if (shared)
+        munmap(shared, size);
+}
+
+static struct identity identify(const struct work *work)
+{
+    return (struct identity){work->snapshot, work->options->engine->name,
+                             work->options->medium->name};
 }
 
 /* Returns the log, or -1. It waits for a worker that has the run, or is still dying. */
@@ -110,53 +127,35 @@ static int await_run(pid_t child, const sigset_t *awaited, int *stopped_by)
     return status;
 }
 
-/* The run's first complaint, if it made one. */
-static void find_complaint(const char *folder, struct error *complaint)
+/* A run that ended without an outcome was killed, or crashed. */
+static void settle_outcome(struct outcome *outcome, int status)
 {
-    char *path = text_format("%s/" RECORD_LOG, folder), line[sizeof complaint->text];
-    FILE *log = fopen(path, "re");
-    bool found = false;
-    while (log && !found && fgets(line, sizeof line, log)) {
-        line[strcspn(line, "\n")] = '\0';
-        found = strncmp(line, COMPLAINT, strlen(COMPLAINT)) == 0;
-        if (found)
-            error_set(complaint, "%s", line + strlen(COMPLAINT));
+    if (WIFSIGNALED(status))
+        *outcome = (struct outcome){OUTCOME_INTERRUPTED, .signal = WTERMSIG(status)};
+    if (outcome->kind == OUTCOME_INTERRUPTED) {
+        error_set(&outcome->why, "the run was ended by signal %d (%s)", outcome->signal,
+                  strsignal(outcome->signal));
+    } else if (WEXITSTATUS(status)) {
+        outcome->kind = OUTCOME_FAILED;
+        error_set(&outcome->why, "the run exited with status %d; see its " RECORD_LOG,
+                  WEXITSTATUS(status));
     }
-    if (log)
-        fclose(log);
-    memory_free(path);
 }
 
-static enum run_status classify(const char *folder, int exit_status)
+static bool record_end(const struct work *work, const char *folder, const struct outcome *outcome,
+                       nanos took, struct error *error)
 {
-    json_t *summary = record_read_summary(folder);
-    bool complete = summary_number(summary, "complete") == 1;
-    bool valid = summary_number(summary, "host.valid") == 1;
-    json_decref(summary);
-    if (complete && !valid)
-        return RUN_INVALID;
-    if (complete && exit_status == EXIT_OK)
-        return RUN_OK;
-    return complete && exit_status == EXIT_EXPECTATION_FAILED ? RUN_UNMET : RUN_FAILED;
-}
-
-static bool record_end(const struct work *work, const char *folder, int status, nanos took,
-                       struct error *error)
-{
-    int code = WIFSIGNALED(status) ? EXIT_SIGNAL_BASE + WTERMSIG(status) : WEXITSTATUS(status);
-    int number = code - EXIT_SIGNAL_BASE;
-    struct error message = {""};
-    if (number > 0)
-        error_set(&message, "the run was ended by signal %d (%s)", number, strsignal(number));
-    else if (code != EXIT_OK)
-        error_set(&message, "the run exited with status %d", code);
-    if (number <= 0)
-        find_complaint(folder, &message);
+    static const enum run_status statuses[] = {
+        [OUTCOME_PASSED] = RUN_OK,       [OUTCOME_UNMET] = RUN_UNMET,
+        [OUTCOME_REFUSED] = RUN_FAILED,  [OUTCOME_INTERRUPTED] = RUN_FAILED,
+        [OUTCOME_INVALID] = RUN_INVALID, [OUTCOME_FAILED] = RUN_FAILED,
+    };
+    int number = outcome->kind == OUTCOME_INTERRUPTED ? outcome->signal : 0;
     struct record record = {
-        .status = classify(folder, code),
+        .status = statuses[outcome->kind],
         .killed = number == SIGKILL || number == SIGTERM || number == SIGINT || number == SIGHUP,
-        .identity = work->identity,
-        .message = message.text,
+        .identity = identify(work),
+        .message = outcome->why.text,
         .build = program_build(),
         .wall_s = nanos_to_seconds(took),
     };
@@ -165,7 +164,7 @@ static bool record_end(const struct work *work, const char *folder, int status, 
 
 static bool share_imports(const struct work *work, const char *folder, struct error *error)
 {
-    const char *snapshot = work->identity.snapshot, *slash = strrchr(snapshot, '/');
+    const char *snapshot = work->snapshot, *slash = strrchr(snapshot, '/');
     char *copy = text_format("%s/imports", folder);
     char *target =
         text_format("../../../../%.*s/imports", slash ? (int)(slash - snapshot) : 0, snapshot);
@@ -182,14 +181,28 @@ static bool share_imports(const struct work *work, const char *folder, struct er
     return ok;
 }
 
-static void become_run(const struct work *work, const char *folder, int log)
+static void write_to_log(UNUSED void *context, const char *kind, const char *text)
+{
+    char *line = text_copy(text);
+    for (char *letter = line; *letter; letter++)
+        *letter = iscntrl((unsigned char)*letter) ? '?' : *letter;
+    fprintf(stderr, "%s: %s\n", kind, line);
+    memory_free(line);
+}
+
+static void become_run(const struct work *work, const char *folder, int log,
+                       struct outcome *outcome)
 {
     dup2(log, STDOUT_FILENO);
     dup2(log, STDERR_FILENO);
-    char *scenario = text_format("%s/%s", work->sweep_folder, work->identity.snapshot);
-    int status = work->perform(work->context, scenario, folder);
+    struct experiment_options options = *work->options;
+    options.scenario = text_format("%s/%s", work->sweep_folder, work->snapshot);
+    options.sets = (word_array){(char *[]){(char *)work->seed}, 1, 1};
+    options.folder = folder;
+    options.junit = NULL;
+    *outcome = experiment_perform(&options, &(struct experiment_client){.say = write_to_log});
     fflush(NULL);
-    _exit(status);
+    _exit(0);
 }
 
 static bool supervise(const struct work *work, const char *folder, int log, int *stopped_by,
@@ -198,14 +211,17 @@ static bool supervise(const struct work *work, const char *folder, int log, int 
     sigset_t awaited, before;
     worker_block_signals(&awaited, &before);
     nanos began = stopwatch_now();
-    pid_t child = worker_fork(&before);
+    struct outcome *outcome = worker_share(sizeof *outcome);
+    pid_t child = outcome ? worker_fork(&before) : -1;
     if (child == 0)
-        become_run(work, folder, log);
+        become_run(work, folder, log, outcome);
     bool ok = child > 0 || error_set(error, "cannot start a run: %s", strerror(errno));
-    int status = ok ? await_run(child, &awaited, stopped_by) : 0;
+    if (ok)
+        settle_outcome(outcome, await_run(child, &awaited, stopped_by));
     if (ok && !*stopped_by)
-        ok = (!work->share_imports || share_imports(work, folder, error)) &&
-             record_end(work, folder, status, stopwatch_now() - began, error);
+        ok = (!work->options->lean || share_imports(work, folder, error)) &&
+             record_end(work, folder, outcome, stopwatch_now() - began, error);
+    worker_unshare(outcome, sizeof *outcome);
     sigprocmask(SIG_SETMASK, &before, NULL);
     return ok;
 }
@@ -214,7 +230,8 @@ static bool do_locked(const struct work *work, const char *folder, int log, int 
                       struct error *error)
 {
     struct record record = record_read(folder);
-    bool same = record_is_final(&record) && identity_equal(&record.identity, &work->identity);
+    struct identity wanted = identify(work);
+    bool same = record_is_final(&record) && identity_equal(&record.identity, &wanted);
     bool done = same || run_status_is_sound(record.status);
     record_free(&record);
     if (done)

@@ -6,16 +6,15 @@
 
 #include <signal.h>
 
+#include "emulator/experiment/options.h"
 #include "emulator/sweep/record.h"
 
 struct work {
+    const struct experiment_options *options; /* the sweep's */
     const char *sweep_folder;
-    const char *name; /* the run's folder, within that */
-    struct identity identity;
-    bool share_imports; /* the run's copy of imported files is replaced by a link to the sweep's */
-    /* Called in the child, whose output goes to the log. Returns the exit status of a run. */
-    int (*perform)(void *context, const char *scenario, const char *folder);
-    void *context;
+    const char *name;     /* the run's folder, within that */
+    const char *snapshot; /* likewise */
+    const char *seed;     /* as a setting: "seed=1" */
 };
 
 /*
@@ -37,3 +36,7 @@ void worker_block_signals(sigset_t *awaited, sigset_t *before);
 
 /* As fork, but the child dies with its parent, and has `mask` as its signal mask. */
 pid_t worker_fork(const sigset_t *mask);
+
+/* Zeroed memory that this process shares with the children that it forks later, or NULL. */
+void *worker_share(size_t size);
+void worker_unshare(void *shared, size_t size);

@@ -1,4 +1,4 @@
-#include "emulator/experiment/real_time.h"
+#include "emulator/experiment/needs.h"
 
 #include "emulator/run/run.h"
 
@@ -10,8 +10,8 @@ static const struct protocol *find_daemon(const struct session *session)
     return NULL;
 }
 
-static bool settle_sim(struct scenario *scenario, const struct session *session,
-                       struct error *error)
+static bool settle_without_kernels(struct scenario *scenario, const struct session *session,
+                                   struct error *error)
 {
     const struct protocol *daemon = find_daemon(session);
     size_t tcp = scenario_count_tcp_flows(scenario), flows = session->runs[0]->flows.count;
@@ -34,10 +34,10 @@ static bool settle_sim(struct scenario *scenario, const struct session *session,
     return true;
 }
 
-static const char *find_need(const struct run_options *options, const struct scenario *scenario,
-                             const struct session *session)
+static const char *find_need(const struct experiment_options *options,
+                             const struct scenario *scenario, const struct session *session)
 {
-    if (options->live)
+    if (options->stays_up)
         return "a mesh that stays up";
     if (find_daemon(session))
         return "someone else's daemon";
@@ -46,11 +46,26 @@ static const char *find_need(const struct run_options *options, const struct sce
     return scenario_count_tcp_flows(scenario) ? "a TCP flow" : NULL;
 }
 
-bool real_time_settle(const struct run_options *options, struct scenario *scenario,
-                      struct session *session, struct error *error)
+static bool settle_medium(const struct medium_kind *medium, struct scenario *scenario,
+                          struct error *error)
 {
-    if (options->engine->run_session == sim_run_session)
-        return settle_sim(scenario, session, error);
+    const struct radio *radio = &scenario->radio;
+    word_array *remarks =
+        radio->shared_channel || radio->link_feedback ? &scenario->warnings : &scenario->notes;
+    if (medium->caveat)
+        ARRAY_PUSH(NULL, remarks, text_copy(medium->caveat(radio)));
+    return !medium->check || medium->check(scenario, error);
+}
+
+bool needs_settle(const struct experiment_options *options, struct scenario *scenario,
+                  struct session *session, struct error *error)
+{
+    session->netem = options->medium->in_kernel;
+    session->speed = options->medium->in_kernel ? 1 : options->speed;
+    if (!settle_medium(options->medium, scenario, error))
+        return false;
+    if (!options->engine->has_kernels)
+        return settle_without_kernels(scenario, session, error);
     const char *need = find_need(options, scenario, session);
     if (!need)
         return true;
