@@ -116,7 +116,7 @@ static int run_here(struct campaign *campaign)
 
 static void explain_jobs(const struct campaign *campaign, size_t count)
 {
-    char *folder = jobs_quote(campaign->sweep.folder);
+    char *folder = readable_quote(campaign->sweep.folder);
     if (campaign->sweep.has_commands)
         terminal_say("warning", "the programs and files that daemons and checks name do not travel "
                                 "with the folder: each machine needs them at the same paths");

@@ -1,9 +1,9 @@
-/* Text for people: emphasis, and numbers at a readable size. */
+/* Text on a terminal. */
 #pragma once
 
 #include <stdio.h>
 
-#include "base/base.h"
+#include "emulator/report/readable.h"
 
 enum style {
     STYLE_PLAIN,
@@ -22,21 +22,3 @@ void terminal_put_text(FILE *stream, const char *text);
 
 /* Prints "KIND: TEXT" on standard error, likewise. */
 void terminal_say(const char *kind, const char *text);
-
-enum figure_unit {
-    FIGURE_COUNT,
-    FIGURE_REAL,
-    FIGURE_SHARE,
-    FIGURE_BYTES,
-    FIGURE_BIT_RATE,
-    FIGURE_MILLISECONDS,
-    FIGURE_SECONDS,
-    FIGURE_FLAG,
-};
-
-struct figure_text {
-    char text[32];
-};
-
-/* NAN is "-". A share short of 1 is never rounded up to 100%. */
-struct figure_text figure_format(enum figure_unit unit, double value);

@@ -1,184 +1,13 @@
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/text.h"
 #include "emulator/cli/terminal.h"
 #include "emulator/cli/trace.h"
+#include "emulator/report/story/story_text.h"
 
 enum {
     RANGES_SHOWN = 8,
-    PLACE_WIDTH_MAX = 40,
 };
-
-/* A real node always takes a moment. */
-#define REAL_WAIT_SHOWN MILLISECOND
-
-static const char *explain(enum drop_reason reason)
-{
-    switch (reason) {
-    case DROP_NO_ROUTE:
-        return "the node had no route, or gave up looking for one";
-    case DROP_TTL:
-        return "its hop limit ran out";
-    case DROP_BUFFER_FULL:
-        return "the protocol had no room to hold it";
-    case DROP_LINK_BROKEN:
-        return "the protocol gave up on the next hop";
-    case DROP_MALFORMED:
-        return "the protocol could not read or carry it";
-    case DROP_DUPLICATE:
-        return "the protocol took it for a copy of one that it had passed on";
-    case DROP_OUT_OF_RANGE:
-        return "the next hop could not hear the sender, or was stopped";
-    case DROP_LINK_LOSS:
-        return "the link's random loss";
-    case DROP_CORRUPTED:
-        return "the link damaged it, and the receiver threw it away";
-    case DROP_COLLISION:
-        return "another transmission overlapped it at the receiver";
-    case DROP_QUEUE_FULL:
-        return "the radio's queue was full";
-    case DROP_NODE_DOWN:
-        return "the node that had it was stopped";
-    case DROP_HOST:
-        return "the machine lost it, not the model";
-    case DROP_REASON_COUNT:
-        break;
-    }
-    return "";
-}
-
-static struct figure_text format_span(nanos span)
-{
-    return span >= SECOND ? figure_format(FIGURE_SECONDS, nanos_to_seconds(span))
-                          : figure_format(FIGURE_MILLISECONDS, (double)span / (double)MILLISECOND);
-}
-
-static void put_name(FILE *stream, const char *before, const struct inquiry *inquiry, uint32_t node)
-{
-    fputs(before, stream);
-    terminal_put_text(stream, inquiry_name(inquiry, node));
-}
-
-static void put_flow(FILE *stream, const struct inquiry *inquiry)
-{
-    const struct trail_flow *flow = &inquiry->trail.flows.items[inquiry->flow];
-    fprintf(stream, "Flow %u", inquiry->flow);
-    put_name(stream, ", from ", inquiry, flow->from);
-    put_name(stream, " to ", inquiry, flow->to);
-    fputs(", under ", stream);
-    terminal_put_text(stream, inquiry->trail.protocol);
-    fputc('\n', stream);
-}
-
-static void put_scene(FILE *stream, const struct inquiry *inquiry, const struct ending *ending)
-{
-    if (ending->node == NO_NODE)
-        fputs(" at an unknown node", stream);
-    else
-        put_name(stream, " at ", inquiry, ending->node);
-    if (ending->next_hop != NO_NODE)
-        put_name(stream, ", sending to ", inquiry, ending->next_hop);
-}
-
-/* ---- A packet's story ---- */
-
-static void put_wait(FILE *stream, const struct inquiry *inquiry, const struct story_entry *entry)
-{
-    bool virtual = strcmp(inquiry->trail.engine, "sim") == 0;
-    bool seeks = inquiry->trail.forwarding != FORWARD_BY_TABLE && entry->kind != STEP_DELIVERED;
-    if (entry->retransmission && story_entry_is_hop(entry))
-        fprintf(stream, "retransmission %u, after %s; ", entry->retransmission,
-                format_span(entry->waited).text);
-    else if (entry->retransmission || entry->waited < (virtual ? 1 : REAL_WAIT_SHOWN))
-        return;
-    else
-        fprintf(stream, "waited %s%s%s; ", format_span(entry->waited).text,
-                seeks ? " for a route" : "", seeks && !virtual ? " or for the daemon" : "");
-}
-
-static void put_hop(FILE *stream, const struct story_entry *hop)
-{
-    if (hop->kind == STEP_TRANSMITTED)
-        fputs("still queued or on the air", stream);
-    else if (hop->kind == STEP_LOST)
-        fprintf(stream, "lost (%s)", drop_reason_name(hop->reason));
-    else
-        fputs(hop->kind == STEP_COPIED ? "a further copy arrived" : "arrived", stream);
-    if (hop->took)
-        fprintf(stream, " in %s", format_span(hop->took).text);
-    if (story_entry_retries(hop))
-        fprintf(stream, ", %u link-layer %s", story_entry_retries(hop),
-                story_entry_retries(hop) == 1 ? "retry" : "retries");
-    if (hop->kind == STEP_RETURNED)
-        fputs("; it has been there before", stream);
-}
-
-static size_t place_width(const struct inquiry *inquiry, const struct story_entry *entry)
-{
-    return strlen(inquiry_name(inquiry, entry->node)) +
-           (story_entry_is_hop(entry) ? strlen(" > ") + strlen(inquiry_name(inquiry, entry->peer))
-                                      : 0);
-}
-
-static void put_entry(FILE *stream, const struct inquiry *inquiry, const struct story_entry *entry,
-                      size_t width)
-{
-    fprintf(stream, "%13.6f s", nanos_to_seconds(entry->time));
-    put_name(stream, "  ", inquiry, entry->node);
-    if (story_entry_is_hop(entry))
-        put_name(stream, " > ", inquiry, entry->peer);
-    fprintf(stream, "%*s  ", (int)(width - MIN(width, place_width(inquiry, entry))), "");
-    put_wait(stream, inquiry, entry);
-    if (story_entry_is_hop(entry))
-        put_hop(stream, entry);
-    else if (story_entry_is_loss(entry))
-        fprintf(stream, "%s (%s)", entry->kind == STEP_VANISHED ? "never came out" : "dropped",
-                drop_reason_name(entry->reason));
-    else if (entry->kind == STEP_DELIVERED)
-        fputs(entry->decisive ? "delivered" : "delivered again", stream);
-    else
-        fputs("sent", stream);
-    fputc('\n', stream);
-}
-
-static void put_ending(FILE *stream, const struct inquiry *inquiry, const struct ending *ending)
-{
-    if (ending->outcome == PACKET_DELIVERED) {
-        fprintf(stream, "Delivered in %s, over %u hop%s\n",
-                format_span(ending->delivered_at - ending->sent_at).text, ending->hops,
-                plural(ending->hops));
-    } else if (ending->outcome == PACKET_DROPPED) {
-        fputs("Lost", stream);
-        put_scene(stream, inquiry, ending);
-        fprintf(stream, ": %s (%s)\n", drop_reason_name(ending->reason), explain(ending->reason));
-    } else {
-        fputs("Still in flight at the end", stream);
-        if (inquiry->story.holder != NO_NODE)
-            put_name(stream, ", held by ", inquiry, inquiry->story.holder);
-        fputc('\n', stream);
-    }
-}
-
-static void put_story(FILE *stream, const struct inquiry *inquiry)
-{
-    const struct ending *ending = &inquiry->endings.items[inquiry->packet];
-    fprintf(stream, "Packet %u, of %u bytes; when it was sent, ", inquiry->packet, ending->size);
-    if (ending->shortest)
-        fprintf(stream, "the shortest path had %u hop%s\n\n", ending->shortest,
-                plural(ending->shortest));
-    else
-        fputs("no path existed\n\n", stream);
-    size_t width = 0;
-    ARRAY_EACH (entry, &inquiry->story.entries)
-        width = MAX(width, MIN(place_width(inquiry, entry), PLACE_WIDTH_MAX));
-    ARRAY_EACH (entry, &inquiry->story.entries)
-        put_entry(stream, inquiry, entry, width);
-    fputc('\n', stream);
-    put_ending(stream, inquiry, ending);
-}
-
-/* ---- A flow's losses ---- */
 
 /* The packets that were lost for one cause at one place. */
 struct heap {
@@ -213,7 +42,7 @@ static void put_ranges(FILE *stream, const uint32_t *numbers, size_t count)
 static void put_heap(FILE *stream, const struct inquiry *inquiry, const struct heap *heap)
 {
     fprintf(stream, "%7zu", heap->numbers.count);
-    put_scene(stream, inquiry, &inquiry->endings.items[heap->numbers.items[0]]);
+    story_put_scene(stream, inquiry, &inquiry->endings.items[heap->numbers.items[0]]);
     fprintf(stream, ": packet%s ", plural(heap->numbers.count));
     put_ranges(stream, heap->numbers.items, heap->numbers.count);
     if (heap->pathless)
@@ -245,6 +74,7 @@ static void put_cause(FILE *stream, const struct inquiry *inquiry, enum drop_rea
 
 static void put_losses(FILE *stream, const struct inquiry *inquiry)
 {
+    story_put_flow(stream, inquiry, inquiry->flow);
     if (!inquiry->endings.count) {
         fputs("The record has no UDP packet of this flow, and TCP is not traced\n", stream);
         return;
@@ -258,13 +88,28 @@ static void put_losses(FILE *stream, const struct inquiry *inquiry)
             continue;
         fprintf(stream, "\n%s%s: %zu%s (%s)\n", terminal_style(stream, STYLE_BOLD),
                 drop_reason_name(reason), count, terminal_style(stream, STYLE_PLAIN),
-                explain(reason));
+                story_explain(reason));
         put_cause(stream, inquiry, reason);
     }
 }
 
+static void put_story(FILE *stream, const struct inquiry *inquiry)
+{
+    const struct ending *ending = &inquiry->endings.items[inquiry->packet];
+    story_put(stream, inquiry, ending, &inquiry->story);
+    if (ending->outcome != PACKET_DROPPED)
+        return;
+    char *command = story_stop_command(inquiry, ending);
+    fputs("To stop the mesh just before that: ", stream);
+    terminal_put_text(stream, command);
+    fputc('\n', stream);
+    memory_free(command);
+}
+
 void trace_print_text(FILE *stream, const struct inquiry *inquiry)
 {
-    put_flow(stream, inquiry);
-    (inquiry->packet == NO_PACKET ? put_losses : put_story)(stream, inquiry);
+    if (inquiry->packet == NO_PACKET)
+        put_losses(stream, inquiry);
+    else
+        put_story(stream, inquiry);
 }

@@ -1,12 +1,12 @@
 #include "emulator/sweep/jobs.h"
 
-#include <ctype.h>
 #include <inttypes.h>
 #include <limits.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/output_file.h"
+#include "emulator/report/readable.h"
 
 #define LAUNCHER "job.sh"
 
@@ -14,22 +14,9 @@ enum {
     ARRAY_TASKS_MAX = 1000, /* Slurm's default MaxArraySize allows no higher index */
 };
 
-char *jobs_quote(const char *word)
-{
-    size_t plain = 0;
-    while (isalnum((unsigned char)word[plain]) || (word[plain] && strchr("-_./", word[plain])))
-        plain++;
-    if (plain > 0 && !word[plain])
-        return text_copy(word);
-    char *inside = text_replace(word, &(struct replacement){"'", "'\\''"}, 1);
-    char *quoted = text_format("'%s'", inside);
-    memory_free(inside);
-    return quoted;
-}
-
 static void put_word(FILE *stream, const char *before, const char *word)
 {
-    char *quoted = jobs_quote(word);
+    char *quoted = readable_quote(word);
     fprintf(stream, "%s%s", before, quoted);
     memory_free(quoted);
 }

@@ -18,6 +18,3 @@ bool jobs_write_list(const struct jobs *jobs, struct error *error);
 
 /* A job array that shares out the list's lines. */
 bool jobs_write_array(const struct jobs *jobs, struct error *error);
-
-/* The word as a POSIX shell reads it back. Free it with memory_free. */
-char *jobs_quote(const char *word);

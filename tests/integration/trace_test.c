@@ -66,6 +66,10 @@ Test(trace, out_of_range_and_then_no_route)
     const char *text = TRACE("--flow=0", "--packet=1")->out;
     EXPECT_TEXT(text, "     1.600000 s  a > b  arrived in ");
     EXPECT_TEXT(text, " ms, 6 link-layer retries\n\nLost at b, sending to c: out_of_range (");
+    double handed = json_number_at(story("0", "1"), "steps.2.time_s");
+    const char *stop = strstr(text, "hopyard up out/scenario.yaml --name lost --pause-at ");
+    cr_assert(stop, "%s", text);
+    cr_expect_float_eq(strtod(strrchr(stop, ' '), NULL), handed - 1.5e-6, 0.51e-6);
     const char *list = TRACE("--flow=0")->out;
     EXPECT_TEXT(list, "15 sent, 1 delivered, 0 in flight, 14 lost\n");
     EXPECT_TEXT(list, " at b, sending to c: packets 1-");

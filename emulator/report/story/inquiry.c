@@ -7,34 +7,42 @@ static void update(struct ending *ending, const struct trail_step *step)
         ending->delivered_at = step->time;
         ending->hops = step->hops;
     } else if (step->decisive) {
+        ending->lost_at =
+            step->kind == STEP_VANISHED ? ending->stirred_at : step->time - step->took;
         ending->reason = step->reason;
         ending->node = step->node;
         ending->next_hop = step->peer == FRAME_BROADCAST ? NO_NODE : step->peer;
     }
+    ending->stirred_at = step->time;
 }
 
-static void follow_flow(struct inquiry *inquiry)
+static void follow_flows(struct inquiry *inquiry)
 {
-    struct map numbers; /* from the trail's packets to the flow's */
-    map_init(&numbers, NULL, sizeof(uint32_t));
+    bool all = inquiry->flow == EVERY_FLOW;
+    uint32_t *sent = memory_alloc(NULL, inquiry->trail.flows.count * sizeof *sent);
+    struct map indices; /* from the trail's packets to one flow's */
+    map_init(&indices, NULL, sizeof(uint32_t));
     for (struct trail_step step; trail_reader_next(&inquiry->trail, &step);) {
-        if (step.kind == STEP_SENT && step.flow == inquiry->flow) {
-            *(uint32_t *)map_put(&numbers, step.packet, NULL) = inquiry->endings.count;
+        if (step.kind == STEP_SENT && step.flow == inquiry->flow)
+            *(uint32_t *)map_put(&indices, step.packet, NULL) = inquiry->endings.count;
+        if (step.kind == STEP_SENT && (all || step.flow == inquiry->flow))
             ARRAY_PUSH(NULL, &inquiry->endings,
-                       (struct ending){.sent_at = step.time,
+                       (struct ending){.flow = step.flow,
+                                       .number = sent[step.flow]++,
+                                       .sent_at = step.time,
                                        .size = step.size,
                                        .shortest = step.hops,
                                        .node = NO_NODE,
                                        .next_hop = NO_NODE});
-        }
-        const uint32_t *number = map_get(&numbers, step.packet);
-        if (!number || *number >= inquiry->endings.count)
+        const uint32_t *index = all ? &step.packet : map_get(&indices, step.packet);
+        if (!index || *index >= inquiry->endings.count)
             continue;
-        update(&inquiry->endings.items[*number], &step);
-        if (*number == inquiry->packet)
+        update(&inquiry->endings.items[*index], &step);
+        if (*index == inquiry->packet)
             story_add(&inquiry->story, &step);
     }
-    map_free(&numbers);
+    map_free(&indices);
+    memory_free(sent);
 }
 
 static bool check_packet(const struct inquiry *inquiry, struct error *error)
@@ -52,16 +60,16 @@ static bool check_packet(const struct inquiry *inquiry, struct error *error)
 bool inquiry_make(struct inquiry *inquiry, const char *folder, uint32_t flow, uint32_t packet,
                   struct error *error)
 {
-    *inquiry = (struct inquiry){.flow = flow, .packet = packet};
+    *inquiry = (struct inquiry){.folder = folder, .flow = flow, .packet = packet};
     story_init(&inquiry->story);
     if (!trail_reader_open(&inquiry->trail, folder, error))
         return false;
     size_t flows = inquiry->trail.flows.count;
-    if (!flows)
+    if (flow != EVERY_FLOW && !flows)
         return error_set(error, "the run in %s had no traffic to trace", folder);
-    if (flow >= flows)
+    if (flow != EVERY_FLOW && flow >= flows)
         return error_set(error, "there is no flow %u: the flows are 0 to %zu", flow, flows - 1);
-    follow_flow(inquiry);
+    follow_flows(inquiry);
     return trail_reader_check(&inquiry->trail, error) && check_packet(inquiry, error);
 }
 
@@ -70,6 +78,21 @@ void inquiry_free(struct inquiry *inquiry)
     trail_reader_close(&inquiry->trail);
     ARRAY_FREE(&inquiry->endings);
     story_free(&inquiry->story);
+}
+
+bool inquiry_tell(const struct inquiry *inquiry, struct map *stories, struct error *error)
+{
+    struct trail_reader trail;
+    struct trail_step step;
+    bool ok = trail_reader_open(&trail, inquiry->folder, error);
+    /* A trail that is still being written has grown since. */
+    while (ok && trail_reader_next(&trail, &step) && step.time <= inquiry->trail.time) {
+        struct story *story = map_get(stories, step.packet);
+        if (story)
+            story_add(story, &step);
+    }
+    trail_reader_close(&trail);
+    return ok;
 }
 
 size_t inquiry_count(const struct inquiry *inquiry, enum packet_outcome outcome)

@@ -1,11 +1,14 @@
-/* What a result folder's trail says about one flow, and perhaps about one of its packets. */
+/* What a result folder's trail says about one flow or all, and perhaps about single packets. */
 #pragma once
 
 #include "emulator/report/story/story.h"
 
 /* How a packet began and ended. */
 struct ending {
+    uint32_t flow;
+    uint32_t number; /* in the flow */
     nanos sent_at;
+    nanos stirred_at; /* its latest step */
     nanos delivered_at;
     uint32_t size;
     uint32_t shortest; /* 0 if there was no path */
@@ -13,6 +16,7 @@ struct ending {
     enum packet_outcome outcome;
 
     /* If dropped. */
+    nanos lost_at; /* by a radio: when that was handed the frame */
     enum drop_reason reason;
     uint32_t node;     /* or NO_NODE */
     uint32_t next_hop; /* if a radio lost it on the way to one node; else NO_NODE */
@@ -20,8 +24,9 @@ struct ending {
 
 struct inquiry {
     struct trail_reader trail;
-    uint32_t flow;
-    ARRAY(struct ending) endings; /* by their number in the flow */
+    const char *folder;           /* borrowed */
+    uint32_t flow;                /* or EVERY_FLOW */
+    ARRAY(struct ending) endings; /* in the order sent */
     uint32_t packet;              /* a number, or NO_PACKET */
     struct story story;           /* that packet's */
 };
@@ -30,6 +35,12 @@ struct inquiry {
 bool inquiry_make(struct inquiry *inquiry, const char *folder, uint32_t flow, uint32_t packet,
                   struct error *error);
 void inquiry_free(struct inquiry *inquiry);
+
+/*
+ * After an inquiry into every flow, reads the trail again for the stories of some packets.
+ * `stories` leads from an index into the endings to a struct story.
+ */
+bool inquiry_tell(const struct inquiry *inquiry, struct map *stories, struct error *error);
 
 size_t inquiry_count(const struct inquiry *inquiry, enum packet_outcome outcome);
 size_t inquiry_count_drops(const struct inquiry *inquiry, enum drop_reason reason);
