@@ -3,6 +3,8 @@
 
 #include "base/base.h"
 
+#define UTF8_MARK "\xef\xbb\xbf"
+
 /* Whether Unicode has this code point, and it is not one of UTF-16's surrogates. */
 static inline bool unicode_is_character(uint32_t code)
 {
@@ -32,6 +34,15 @@ static inline size_t utf8_decode(const void *text, size_t available, uint32_t *c
         *code = *code << 6 | (at[i] & 0x3f);
     }
     return *code >= least[length] && unicode_is_character(*code) ? length : 0;
+}
+
+static inline bool utf8_is_valid(const char *text, size_t size)
+{
+    uint32_t code;
+    for (size_t length; size; text += length, size -= length)
+        if (!(length = utf8_decode(text, size, &code)))
+            return false;
+    return true;
 }
 
 /* How many of the text's bytes fit into `most`, without cutting a character. */

@@ -64,8 +64,8 @@ static struct value *resolve(struct reader *reader, struct value *root, unsigned
     return base;
 }
 
-/* The scenario "import: {KIND: PATH}". */
-static struct value *wrap_lone_file(struct reader *reader, enum import_kind kind)
+/* The scenario "import: {}". What the file is depends on keys that a --set may yet put there. */
+static struct value *wrap_lone_file(struct reader *reader)
 {
     struct document *document = &reader->document;
     struct origin *origin = document_file_origin(document, reader->input.file.path);
@@ -73,37 +73,55 @@ static struct value *wrap_lone_file(struct reader *reader, enum import_kind kind
     origin->has_lines = false;
     struct place place = {origin, 1};
     struct value *root = document_add(document, VALUE_MAP, place);
-    struct value *import = document_add(document, VALUE_MAP, place);
-    struct value *path = document_add(document, VALUE_TEXT, place);
-    path->text = reader->lone_path = origin->name;
-    value_put(import, imports_key(kind), path);
-    value_put(root, "import", import);
+    reader->lone_path = origin->name;
+    reader_add_input(reader, origin->name);
+    value_put(root, "import", document_add(document, VALUE_MAP, place));
     return root;
 }
 
-static bool has_key_for_nodes(const char *text)
+static const char *const telling_keys[] = {"nodes", "groups",  "import", "extends",
+                                           "radio", "traffic", "checks", "daemons"};
+
+/* Even if the file is broken. */
+static bool has_line_with_telling_key(const char *text)
 {
-    static const char *const keys[] = {"\nnodes:", "\ngroups:", "\nimport:", "\nextends:"};
-    for (size_t i = 0; i < COUNT_OF(keys); i++)
-        if (span_starts_with(span_of(text), keys[i] + 1) || strstr(text, keys[i]))
+    for (size_t i = 0; i < COUNT_OF(telling_keys); i++) {
+        char start[16];
+        snprintf(start, sizeof start, "\n%s:", telling_keys[i]);
+        if (span_starts_with(span_of(text), start + 1) || strstr(text, start))
             return true;
+    }
     return false;
+}
+
+static bool parses_with_telling_key(const struct text_file *file)
+{
+    struct document document = {0};
+    const struct value *root = document_parse(&document, document_file_origin(&document, ""),
+                                              file->text, file->size, &(struct error){0});
+    bool found = false;
+    for (size_t i = 0; i < COUNT_OF(telling_keys); i++)
+        found |= value_find(root, telling_keys[i]) != NULL;
+    document_free(&document);
+    return found;
 }
 
 /*
  * A scenario's comment, such as "# time, x, y" above waypoints, can pass for a table's header. So
  * can a table's title for a key: only reading the file tells them apart.
  */
-static enum import_kind recognise(const struct text_file *file)
+static bool is_scenario(const struct text_file *file)
 {
     enum import_kind kind = import_recognise(file);
-    if (kind == IMPORT_NONE || !has_key_for_nodes(file->text))
-        return kind;
+    bool has_key = has_line_with_telling_key(file->text);
+    if (kind == IMPORT_NONE)
+        return has_key || commands_allowed_in(file->path) || parses_with_telling_key(file);
+    if (!has_key)
+        return false;
     struct import trial;
-    if (!import_read(&trial, file, kind, &(struct import_options){0}, &(struct error){0}))
-        return IMPORT_NONE;
+    bool other = import_read(&trial, file, kind, &(struct import_options){0}, &(struct error){0});
     import_free(&trial);
-    return kind;
+    return !other;
 }
 
 static struct value *open_source(struct reader *reader, const struct scenario_request *request)
@@ -118,9 +136,8 @@ static struct value *open_source(struct reader *reader, const struct scenario_re
         input->file = (struct text_file){0};
         return NULL;
     }
-    enum import_kind kind = request->text || input->bundled ? IMPORT_NONE : recognise(&input->file);
-    if (kind != IMPORT_NONE)
-        return wrap_lone_file(reader, kind);
+    if (!request->text && !input->bundled && !is_scenario(&input->file))
+        return wrap_lone_file(reader);
     return resolve(reader, input_parse(reader, input), 0);
 }
 

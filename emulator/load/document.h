@@ -57,7 +57,7 @@ struct value *document_copy(struct document *document, const struct value *value
 /* Where the text of a file at `path` comes from. */
 struct origin *document_file_origin(struct document *document, const char *path);
 
-/* NULL for bad input. The text is UTF-8. */
+/* NULL for bad input. The text is UTF-8, or UTF-16 with its mark. */
 struct value *document_parse(struct document *document, const struct origin *origin,
                              const char *text, size_t size, struct error *error);
 

@@ -60,9 +60,12 @@ static bool fail_syntax(const struct parser *parser)
     const yaml_parser_t *yaml = &parser->yaml;
     const char *problem = yaml->problem ? yaml->problem : "out of memory";
     struct place place = place_of(parser, yaml->problem_mark);
-    if (yaml->error == YAML_READER_ERROR)
+    if (yaml->error == YAML_READER_ERROR) {
         place.line = line_at_offset(parser, yaml->problem_offset);
-    else if (first_on_line(parser, yaml->problem_mark.line) == '\t')
+        return place_fail(place, parser->error, "not valid YAML: %s; save it as UTF-8 text",
+                          problem);
+    }
+    if (first_on_line(parser, yaml->problem_mark.line) == '\t')
         problem = "this line is indented with a tab; use spaces";
     else if (first_on_line(parser, yaml->problem_mark.line) == '`')
         problem = "remove the ``` lines, which belong to Markdown";

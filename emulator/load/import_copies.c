@@ -1,5 +1,4 @@
 /* The copies of imported files that a results folder keeps, and a digest of them. */
-#include <errno.h>
 #include <string.h>
 
 #include "base/digest.h"
@@ -15,19 +14,16 @@ char *imports_saved_path(enum import_kind kind, const char *path)
     return saved;
 }
 
-/* `text`, if not NULL, stands in for the file's content. */
-static FILE *open_file(const char *path, char *text)
-{
-    return text ? fmemopen(text, strlen(text), "r") : fopen(path, "re");
-}
-
-static bool copy_file(enum import_kind kind, const char *path, char *text, const char *folder,
-                      struct error *error)
+static bool copy_file(enum import_kind kind, const char *path, const byte_array *bytes,
+                      const char *folder, struct error *error)
 {
     char *subfolder = text_format("%s/imports/%s", folder, imports_key(kind));
     char *saved = imports_saved_path(kind, path);
-    bool copied = folder_create(subfolder, error) &&
-                  output_file_copy(open_file(path, text), path, folder, saved, error);
+    struct output_file file;
+    bool opened = folder_create(subfolder, error) && output_file_open(&file, folder, saved, error);
+    if (opened)
+        fwrite(bytes->items, 1, bytes->count, file.stream);
+    bool copied = opened && output_file_commit(&file, error);
     memory_free(saved);
     memory_free(subfolder);
     return copied;
@@ -37,40 +33,31 @@ bool scenario_copy_imports(const struct scenario *scenario, const char *folder, 
 {
     for (enum import_kind kind = IMPORT_MOBILITY; kind < IMPORT_KINDS; kind++) {
         const struct imported_file *file = &scenario->source->files[kind];
-        if ((file->path && !copy_file(kind, file->path, file->text, folder, error)) ||
-            (file->companion && !copy_file(kind, file->companion, NULL, folder, error)))
+        if ((file->path && !copy_file(kind, file->path, &file->bytes, folder, error)) ||
+            (file->companion &&
+             !copy_file(kind, file->companion, &file->companion_bytes, folder, error)))
             return false;
     }
     return true;
 }
 
-static bool digest_file(const char *path, char *text, uint64_t *digest, struct error *error)
+static uint64_t digest_file(uint64_t digest, const byte_array *bytes)
 {
-    FILE *file = open_file(path, text);
-    char buffer[1 << 16];
-    for (size_t size; file && (size = fread(buffer, 1, sizeof buffer, file)) > 0;)
-        *digest = digest_add(*digest, buffer, size);
-    *digest = digest_add(*digest, "", 1);
-    bool whole =
-        (file && !ferror(file)) || error_set(error, "cannot read %s: %s", path, strerror(errno));
-    if (file)
-        fclose(file);
-    return whole;
+    return digest_add(digest_add(digest, bytes->items, bytes->count), "", 1);
 }
 
-bool scenario_digest_imports(const struct scenario *scenario, uint64_t *digest, struct error *error)
+uint64_t scenario_digest_imports(const struct scenario *scenario)
 {
-    *digest = DIGEST_EMPTY;
+    uint64_t digest = DIGEST_EMPTY;
     for (enum import_kind kind = IMPORT_MOBILITY; kind < IMPORT_KINDS; kind++) {
         const struct imported_file *file = &scenario->source->files[kind];
         if (!file->path)
             continue;
         char *name = imports_saved_path(kind, file->path);
-        *digest = digest_add(*digest, name, strlen(name) + 1);
+        digest = digest_file(digest_add(digest, name, strlen(name) + 1), &file->bytes);
         memory_free(name);
-        if (!digest_file(file->path, file->text, digest, error) ||
-            (file->companion && !digest_file(file->companion, NULL, digest, error)))
-            return false;
+        if (file->companion)
+            digest = digest_file(digest, &file->companion_bytes);
     }
-    return true;
+    return digest;
 }

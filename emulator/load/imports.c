@@ -1,6 +1,7 @@
 /* The `import` key: merges other tools' files into the scenario. */
-#include <sys/stat.h>
+#include <string.h>
 
+#include "base/utf8.h"
 #include "emulator/load/reader.h"
 
 static const char *const kind_keys[IMPORT_KINDS] = {
@@ -8,12 +9,6 @@ static const char *const kind_keys[IMPORT_KINDS] = {
     [IMPORT_TRAFFIC] = "traffic",
     [IMPORT_GRAPH] = "graph",
 };
-
-static const struct field import_fields[] = {
-    {.key = "mobility"}, {.key = "traffic"}, {.key = "graph"}, {.key = "zero-speed"}, {0},
-};
-
-static const char *const zero_speeds[] = {[false] = "stop", [true] = "jump", NULL};
 
 const char *imports_key(enum import_kind kind)
 {
@@ -25,12 +20,6 @@ struct place imports_place(struct reader *reader, enum import_kind kind, size_t 
     return (struct place){reader->import_origins[kind], line};
 }
 
-static bool is_regular(const char *path)
-{
-    struct stat status;
-    return stat(path, &status) == 0 && S_ISREG(status.st_mode);
-}
-
 static void take_messages(struct scenario *scenario, struct import *import)
 {
     ARRAY_EACH (note, &import->notes)
@@ -40,34 +29,93 @@ static void take_messages(struct scenario *scenario, struct import *import)
     import->notes.count = import->warnings.count = 0;
 }
 
-static bool read_file(struct reader *reader, const struct value *value, enum import_kind kind)
+/* The name goes into the saved scenario. */
+static bool check_name(struct reader *reader, const char *path)
 {
-    if (!value)
-        return true;
-    if (!value_require(value, VALUE_TEXT, reader->error))
-        return false;
-    const char *path = document_path(&reader->document, value);
-    struct text_file file;
-    if (value->text == reader->lone_path) {
-        file = reader->input.file;
-        reader->input.file = (struct text_file){0};
-    } else if (!text_file_read(&file, path, TEXT_FILE_SIZE_MAX, reader->error)) {
-        return value_blame(value, reader->error);
-    }
-    struct scenario_source *source = reader->scenario->source;
-    struct imported_file *kept = &source->files[kind];
-    kept->path = text_copy(path);
-    kept->text = is_regular(path) ? NULL : text_copy(file.text);
-    reader->import_origins[kind] = document_file_origin(&reader->document, path);
+    char *name = input_base_name(path);
+    bool valid = utf8_is_valid(name, strlen(name));
+    memory_free(name);
+    return valid || error_set(reader->error, "%s: the file's name is not UTF-8; rename it", path);
+}
 
-    struct import import;
-    bool valid = import_read(&import, &file, kind, &source->import_options, reader->error);
-    text_file_free(&file);
-    if (!valid)
+/* Takes the import and the file. */
+static void keep(struct reader *reader, struct import *import, struct text_file *file,
+                 const struct import_options *options)
+{
+    struct imported_file *kept = &reader->scenario->source->files[import->kind];
+    reader->import_origins[import->kind] = document_file_origin(&reader->document, file->path);
+    kept->path = text_copy(file->path);
+    kept->bytes = text_file_keep_bytes(file);
+    kept->companion = import->companion;
+    kept->companion_bytes = import->companion_bytes;
+    import->companion = NULL;
+    import->companion_bytes = (byte_array){0};
+    memcpy(kept->encoding, options->encoding, sizeof kept->encoding);
+    reader_add_input(reader, kept->path);
+    if (kept->companion)
+        reader_add_input(reader, kept->companion);
+    take_messages(reader->scenario, import);
+    reader->imports[import->kind] = *import;
+}
+
+static bool is_saved_copy(const struct reader *reader, const struct value *path,
+                          enum import_kind kind)
+{
+    char *saved = imports_saved_path(kind, path->text);
+    bool copy = strcmp(path->text, saved) == 0 && value_get(reader->root, "format") &&
+                value_get(value_get(reader->root, "radio"), "link-feedback");
+    memory_free(saved);
+    return copy;
+}
+
+static bool is_lone_path(struct reader *reader, const struct value *path)
+{
+    return reader->lone_path && path && path->kind == VALUE_TEXT &&
+           strcmp(document_path(&reader->document, path), reader->lone_path) == 0;
+}
+
+static bool read_file(struct reader *reader, const struct value *map, enum import_kind kind)
+{
+    const struct value *path = value_get(map, kind_keys[kind]);
+    if (!path)
+        return true;
+    struct import_options options = reader->scenario->source->import_options;
+    if (!value_require(path, VALUE_TEXT, reader->error) ||
+        !import_options_read_encoding(reader, map, kind, &options))
         return false;
-    kept->companion = import.companion ? text_copy(import.companion) : NULL;
-    take_messages(reader->scenario, &import);
-    reader->imports[kind] = import;
+    options.format_1 = is_saved_copy(reader, path, kind);
+    struct text_file own = {0};
+    bool lone = is_lone_path(reader, path) && reader->input.file.text;
+    struct text_file *file = lone ? &reader->input.file : &own;
+    if (!lone && !text_file_read(&own, document_path(&reader->document, path), TEXT_FILE_SIZE_MAX,
+                                 reader->error))
+        return value_blame(path, reader->error);
+    struct import import;
+    bool valid =
+        check_name(reader, file->path) && import_read(&import, file, kind, &options, reader->error);
+    if (valid)
+        keep(reader, &import, file, &options);
+    text_file_free(&own);
+    return valid;
+}
+
+/* A key that names the same file says what it is. One that names another replaces it. */
+static bool read_lone_file(struct reader *reader, const struct value *map)
+{
+    for (enum import_kind kind = IMPORT_MOBILITY; kind < IMPORT_KINDS; kind++)
+        if (is_lone_path(reader, value_get(map, kind_keys[kind])))
+            return true;
+    struct text_file *file = &reader->input.file;
+    struct import_options options = reader->scenario->source->import_options;
+    struct import import;
+    if (!import_options_read_encoding(reader, map, IMPORT_NONE, &options) ||
+        !check_name(reader, file->path) ||
+        !import_read(&import, file, IMPORT_NONE, &options, reader->error))
+        return false;
+    if (value_get(map, kind_keys[import.kind]))
+        import_free(&import);
+    else
+        keep(reader, &import, file, &options);
     return true;
 }
 
@@ -92,17 +140,11 @@ static bool add_nodes(struct reader *reader, enum import_kind kind)
 bool imports_read(struct reader *reader, const struct value *value)
 {
     struct scenario_source *source = reader->scenario->source;
-    if (!value)
-        return true;
-    if (!fields_read(import_fields, value, NULL, reader->error))
+    if (!import_options_read(reader, value) ||
+        (reader->lone_path && !read_lone_file(reader, value)))
         return false;
-    const struct value *zero_speed = value_get(value, "zero-speed");
-    int jumps = zero_speed ? field_read_choice(zero_speed, zero_speeds, reader->error) : false;
-    if (jumps < 0)
-        return false;
-    source->import_options.zero_speed_jumps = jumps;
     for (enum import_kind kind = IMPORT_MOBILITY; kind < IMPORT_KINDS; kind++)
-        if (!read_file(reader, value_get(value, kind_keys[kind]), kind))
+        if (!read_file(reader, value, kind))
             return false;
     if (!add_nodes(reader, IMPORT_MOBILITY))
         return false;
@@ -150,8 +192,10 @@ void imports_write(const struct scenario *scenario, struct writer *writer)
         writer_text(writer, kind_keys[kind], saved);
         memory_free(saved);
         if (kind == IMPORT_MOBILITY)
-            writer_text(writer, "zero-speed", zero_speeds[source->import_options.zero_speed_jumps]);
+            import_options_write_zero_speed(source, writer);
     }
-    if (begun)
-        writer_end_map(writer);
+    if (!begun)
+        return;
+    import_options_write(source, writer);
+    writer_end_map(writer);
 }

@@ -6,7 +6,6 @@
 #include <sys/stat.h>
 
 #include "emulator/load/commands.h"
-#include "emulator/load/import/encoding.h"
 #include "emulator/load/reader.h"
 
 bool input_open(struct input *input, const char *name, const char *path,
@@ -39,6 +38,8 @@ bool input_open(struct input *input, const char *name, const char *path,
 /* Text copied from a web page has no-break spaces in its indentation and after its keys. */
 static void mend_spaces(struct text_file *file)
 {
+    if (strlen(file->text) < file->size)
+        return;
     char *out = file->text, last = '\n';
     bool before_value = true;
     for (const char *in = file->text; *in; *out++ = last) {
@@ -54,18 +55,6 @@ static void mend_spaces(struct text_file *file)
     file->size = (size_t)(out - file->text);
 }
 
-static void report_legacy_encoding(struct reader *reader, const struct text_file *file, bool parsed)
-{
-    if (parsed) {
-        reader_note(reader, "%s:%zu: not UTF-8; read as Windows-1252, which may garble names",
-                    file->path, file->legacy_line);
-        return;
-    }
-    struct error cause = *reader->error;
-    error_set(reader->error, "%s (line %zu is not UTF-8; save the file as UTF-8)", cause.text,
-              file->legacy_line);
-}
-
 struct value *input_parse(struct reader *reader, struct input *input)
 {
     struct document *document = &reader->document;
@@ -74,13 +63,13 @@ struct value *input_parse(struct reader *reader, struct input *input)
     struct origin *origin = document_file_origin(document, input->file.path);
     if (input->bundled)
         origin->folder = NULL;
+    else
+        reader_add_input(reader, origin->name);
     origin->not_yaml = input->named_in ? input->named_in->not_yaml : NULL;
     if (!input->bundled && !commands_allowed_in(origin->name))
         origin->not_yaml = origin->name;
     struct value *root =
         document_parse(document, origin, input->file.text, input->file.size, error);
-    if (input->file.legacy_line)
-        report_legacy_encoding(reader, &input->file, root);
     if (root && root->kind == VALUE_NULL) {
         error_set(error, "%s: the file is empty, or has only comments", input->file.path);
         return NULL;
@@ -109,10 +98,5 @@ struct value *input_load(struct reader *reader, const struct value *name,
 char *input_base_name(const char *path)
 {
     const char *slash = strrchr(path, '/');
-    byte_array name = {0};
-    for (const char *letter = slash ? slash + 1 : path; *letter; letter++)
-        ARRAY_PUSH(NULL, &name, (unsigned char)*letter);
-    encoding_repair(&name);
-    ARRAY_PUSH(NULL, &name, 0);
-    return (char *)name.items;
+    return text_copy(slash ? slash + 1 : path);
 }

@@ -24,5 +24,5 @@ struct value *input_parse(struct reader *reader, struct input *input);
 struct value *input_load(struct reader *reader, const struct value *name,
                          const struct bundled_file *bundle, const char *what);
 
-/* The last part of a path, as valid UTF-8. Free it with memory_free. */
+/* The last part of a path. Free it with memory_free. */
 char *input_base_name(const char *path);

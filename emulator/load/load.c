@@ -7,6 +7,7 @@
 
 #include "base/output_file.h"
 #include "base/text.h"
+#include "base/utf8.h"
 #include "emulator/load/reader.h"
 
 enum {
@@ -49,7 +50,8 @@ static bool read_name(struct reader *reader, const struct value *value, const ch
     if (dot && dot > name && (strcmp(dot, ".yaml") == 0 || strcmp(dot, ".yml") == 0))
         *dot = '\0';
     reader->scenario->name = name;
-    return true;
+    return utf8_is_valid(name, strlen(name)) ||
+           error_set(reader->error, "%s: the file's name is not UTF-8; rename it", source);
 }
 
 /* Not a quantity: a double would round a large seed. */
@@ -179,7 +181,7 @@ const struct value *scenario_compose(const struct scenario_request *request,
     bool composed = reader_compose(&reader, request);
     *document = reader.document;
     text_file_free(&reader.input.file);
-    words_free(&scenario.notes);
+    words_free(&scenario.inputs);
     return composed ? reader.root : NULL;
 }
 
@@ -188,7 +190,8 @@ static void free_source(struct scenario_source *source)
     for (size_t kind = 0; kind < IMPORT_KINDS; kind++) {
         memory_free(source->files[kind].path);
         memory_free(source->files[kind].companion);
-        memory_free(source->files[kind].text);
+        ARRAY_FREE(&source->files[kind].bytes);
+        ARRAY_FREE(&source->files[kind].companion_bytes);
     }
     memory_free(source);
 }
@@ -218,7 +221,9 @@ void scenario_free(struct scenario *scenario)
     ARRAY_FREE(&scenario->traffic);
     ARRAY_FREE(&scenario->events);
     ARRAY_FREE(&scenario->expectations);
+    words_free(&scenario->inputs);
     words_free(&scenario->notes);
+    ARRAY_FREE(&scenario->contacts);
     words_free(&scenario->warnings);
     memory_free(scenario->configs);
     memory_free(scenario->name);

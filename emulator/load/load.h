@@ -43,8 +43,7 @@ bool scenario_copy_imports(const struct scenario *scenario, const char *folder,
                            struct error *error);
 
 /* A digest of the imported files' content. */
-bool scenario_digest_imports(const struct scenario *scenario, uint64_t *digest,
-                             struct error *error);
+uint64_t scenario_digest_imports(const struct scenario *scenario);
 
 /*
  * Writes `folder`/scenario.yaml: the scenario with its defaults, overrides and seed, and with

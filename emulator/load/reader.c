@@ -25,6 +25,12 @@ void reader_warn(struct reader *reader, struct place place, const char *format, 
                text_format("%s: %s", place_format(place).text, warning.text));
 }
 
+void reader_add_input(struct reader *reader, const char *path)
+{
+    if (!words_have(&reader->scenario->inputs, path))
+        ARRAY_PUSH(NULL, &reader->scenario->inputs, text_copy(path));
+}
+
 static bool read_items(struct reader *reader, const struct value *value, enum value_kind kind,
                        read_item *read)
 {

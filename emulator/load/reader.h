@@ -11,14 +11,14 @@
 #include "emulator/load/input.h"
 #include "emulator/load/load.h"
 
-#define IMPORT_KINDS (IMPORT_GRAPH + 1)
 #define RATE_MAX 1e12
 #define DELAY_SECONDS_MAX 3600
 
 struct imported_file {
-    char *path;      /* NULL if there is none of this kind */
-    char *companion; /* or NULL */
-    char *text;      /* only if the file cannot be read again, as a pipe cannot */
+    char *path;                        /* NULL if there is none of this kind */
+    char *companion;                   /* or NULL */
+    byte_array bytes, companion_bytes; /* as they were read, whatever the files hold by now */
+    char encoding[IMPORT_ENCODING_MAX];
 };
 
 /* What a scenario keeps of how it was written. */
@@ -64,6 +64,8 @@ struct reader {
 PRINTF_LIKE(2) void reader_note(struct reader *reader, const char *format, ...);
 PRINTF_LIKE(3) void reader_warn(struct reader *reader, struct place place, const char *format, ...);
 
+void reader_add_input(struct reader *reader, const char *path);
+
 typedef bool read_item(struct reader *reader, struct value *item);
 
 /* These call `read` for each item of a list, and for each member of a mapping. */
@@ -88,6 +90,13 @@ char *imports_saved_path(enum import_kind kind, const char *path);
 struct place imports_place(struct reader *reader, enum import_kind kind, size_t line);
 /* One more than the highest node number in the traffic file. */
 uint64_t imports_count_flow_nodes(const struct reader *reader);
+
+/* `map` is the value of `import`. */
+bool import_options_read(struct reader *reader, const struct value *map);
+bool import_options_read_encoding(struct reader *reader, const struct value *map,
+                                  enum import_kind kind, struct import_options *options);
+void import_options_write_zero_speed(const struct scenario_source *source, struct writer *writer);
+void import_options_write(const struct scenario_source *source, struct writer *writer);
 
 /* Each fills in what imported files leave open, and notes what it assumed. */
 bool assume_nodes(struct reader *reader);

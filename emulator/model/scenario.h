@@ -118,6 +118,13 @@ struct scenario_link {
     double rate_bps;
 };
 
+/* Two nodes meet or part. Their pair is among the links, and is apart until it first meets. */
+struct scenario_contact {
+    nanos at;
+    uint32_t a, b;
+    bool up;
+};
+
 enum endpoint_kind {
     ENDPOINT_NODE,
     ENDPOINT_GROUP,
@@ -239,11 +246,13 @@ struct scenario {
     ARRAY(struct scenario_node) nodes;
     struct names node_names;
     ARRAY(struct scenario_link) links;
+    ARRAY(struct scenario_contact) contacts; /* in time order */
     ARRAY(struct scenario_traffic) traffic;
     ARRAY(struct scenario_event) events; /* in time order */
     ARRAY(struct expectation) expectations;
     ARRAY(struct scenario_daemon) daemons;
     ARRAY(struct scenario_check) checks;
+    word_array inputs;   /* the path of every file that was read */
     word_array notes;    /* what was read, skipped or assumed */
     word_array warnings; /* likely mistakes */
     void **configs;      /* one for each of protocols[] */

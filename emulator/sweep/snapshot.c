@@ -46,10 +46,9 @@ static bool write_text(struct snapshot *snapshot, const struct scenario *scenari
 
 bool snapshots_add(snapshot_array *snapshots, struct scenario *scenario, struct error *error)
 {
-    struct snapshot snapshot = {.importer = scenario};
+    struct snapshot snapshot = {.importer = scenario, .imports = scenario_digest_imports(scenario)};
     bool made =
-        scenario_digest_imports(scenario, &snapshot.imports, error) &&
-        (write_text(&snapshot, scenario) || error_set(error, "cannot write the scenario as YAML"));
+        write_text(&snapshot, scenario) || error_set(error, "cannot write the scenario as YAML");
     for (size_t i = 0; snapshot.importer && i < snapshots->count; i++)
         if (snapshots->items[i].imports == snapshot.imports)
             snapshot.importer = NULL;

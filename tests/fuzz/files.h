@@ -1,7 +1,7 @@
 /* The files of a parser's target. Any failure aborts. */
 #pragma once
 
-#include "emulator/load/import/encoding.h"
+#include "emulator/load/import/text_file.h"
 #include "tests/fuzz/target.h"
 
 /* Between the files of an input that has several. */

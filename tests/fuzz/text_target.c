@@ -1,9 +1,10 @@
-/* gzip and the encodings: whatever is accepted comes out as text_file.h promises. */
+/* gzip and the encodings: whatever is converted comes out as UTF-8. */
 #include <assert.h>
+#include <iconv.h>
 #include <jansson.h>
 #include <string.h>
 
-#include "emulator/load/import/text_file.h"
+#include "emulator/load/import/format_1.h"
 #include "tests/fuzz/files.h"
 
 enum {
@@ -28,6 +29,14 @@ static void prepare(UNUSED const struct target *target, UNUSED const char *proje
     static const char utf8[] = SAMPLE, legacy[] = "name: \x93Zo\xeb\x94\r\r\n\x1a";
     static const uint16_t utf16[] = u"" SAMPLE;
     static const uint32_t utf32[] = U"" SAMPLE;
+    /* Kept open, since a confined process cannot load iconv's modules. */
+    static const char *const names[] = {"UTF-16",   "UTF-16LE", "UTF-16BE",
+                                        "UTF-32LE", "UTF-32BE", "CP1252"};
+    static iconv_t converters[COUNT_OF(names)];
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        converters[i] = iconv_open("UTF-8", names[i]);
+        assert((intptr_t)converters[i] != -1);
+    }
     offer(seeds, utf8, sizeof utf8 - sizeof *utf8);
     offer(seeds, legacy, sizeof legacy - sizeof *legacy);
     offer(seeds, utf16, sizeof utf16 - sizeof *utf16);
@@ -35,14 +44,16 @@ static void prepare(UNUSED const struct target *target, UNUSED const char *proje
     offer(seeds, utf32, sizeof utf32 - sizeof *utf32);
 }
 
-static void check_text(const struct text_file *file)
+static void check_converted(bool converted, struct text_file *copy)
 {
-    json_t *valid_utf8 = json_stringn(file->text, file->size);
-    assert(valid_utf8);
+    if (!converted)
+        return;
+    json_t *valid_utf8 = json_stringn(copy->text, copy->size);
+    bool has_nul = strlen(copy->text) < copy->size;
+    assert(valid_utf8 && has_nul == (text_file_find_bad_line(copy) > 0));
+    assert(has_nul || !strchr(copy->text, '\r'));
     json_decref(valid_utf8);
-    assert(strlen(file->text) == file->size);
-    assert(!strchr(file->text, '\r'));
-    assert(strncmp(file->text, "\ufeff", strlen("\ufeff")) != 0);
+    text_file_free(copy);
 }
 
 static void check_packing_changes_nothing(const struct text_file *plain, const uint8_t *bytes,
@@ -65,7 +76,10 @@ static void run(UNUSED const struct target *target, const uint8_t *bytes, size_t
         assert(strncmp(error.text, "input: ", strlen("input: ")) == 0);
         return;
     }
-    check_text(&file);
+    struct text_file copy;
+    check_converted(text_file_convert(&copy, &file, "UTF-16", &error), &copy);
+    if (!memchr(file.text, 0x1f, MIN(file.size, 1))) /* which could unpack to 512 MiB */
+        check_converted(format_1_convert(&copy, &file, &error), &copy);
     if (size && bytes[0] != 0x1f && size < UNPACKED_MAX / 2)
         check_packing_changes_nothing(&file, bytes, size);
     text_file_free(&file);

@@ -36,8 +36,9 @@ static bool looks_numeric(struct span word)
            span_has_any(word, "0123456789") && span_end(word)[-1] != ',';
 }
 
-static bool recognise(const char *text)
+static bool recognise(const struct importer *importer)
 {
+    const char *text = importer->file->text;
     size_t number = 0;
     struct span line;
     if (!take_data_line(&text, &number, &line))
@@ -159,7 +160,7 @@ static bool read_from_movements(struct importer *importer)
     char *path = importer->import->companion = find_sibling(importer->file->path, ".params");
     if (path) {
         struct text_file file;
-        if (!text_file_read(&file, path, PARAMS_SIZE_MAX, importer->error))
+        if (!importer_open_companion(importer, &file, PARAMS_SIZE_MAX))
             return false;
         bool ok = read_params(&(struct importer){.file = &file, .error = importer->error}, &params);
         text_file_free(&file);
@@ -169,8 +170,9 @@ static bool read_from_movements(struct importer *importer)
     return read_paths(importer, params);
 }
 
-static bool recognise_params(const char *text)
+static bool recognise_params(const struct importer *importer)
 {
+    const char *text = importer->file->text;
     size_t number = 0;
     struct span line;
     return take_data_line(&text, &number, &line) && span_starts_with(line, "model=");
@@ -189,7 +191,7 @@ static bool read_from_params(struct importer *importer)
         return importer_fail(importer, "these are BonnMotion's parameters, and there is no "
                                        ".movements.gz or .movements of the same name beside them");
     struct text_file file;
-    if (!text_file_read(&file, path, TEXT_FILE_SIZE_MAX, importer->error))
+    if (!importer_open_companion(importer, &file, TEXT_FILE_SIZE_MAX))
         return false;
     importer->file = &file;
     bool ok = read_paths(importer, params);

@@ -70,8 +70,9 @@ static bool is_create_connection(const struct tcl_command *command)
     return span_is(command->words[0], "set") && span_is(command->words[3], "create-connection");
 }
 
-static bool recognise(const char *text)
+static bool recognise(const struct importer *importer)
 {
+    const char *text = importer->file->text;
     struct tcl_scanner scanner = tcl_scan(strchr(text, '[') ? text : "");
     for (struct tcl_command command; tcl_next(&scanner, &command);)
         if (is_new(&command) || is_create_connection(&command))

@@ -22,8 +22,9 @@ struct table {
     bool passed_midnight;
 };
 
-static bool recognise(const char *text)
+static bool recognise(const struct importer *importer)
 {
+    const char *text = importer->file->text;
     struct csv_header header;
     return csv_find_header(text, &header);
 }

@@ -42,8 +42,9 @@ static bool has_key(const char *text, const char *quoted_key)
 }
 
 /* A scenario may be written in JSON too, but has none of these. */
-static bool recognise(const char *text)
+static bool recognise(const struct importer *importer)
 {
+    const char *text = importer->file->text;
     text += strspn(text, " \t\n");
     bool wrapped =
         *text == '/' || *text == '`'; /* in comments or Markdown, to be refused as JSON */
@@ -341,6 +342,8 @@ static bool read_graph(struct importer *importer)
     json_t *root = json_loadb(importer->file->text, importer->file->size, 0, &cause);
     if (!root) {
         importer->line = MAX(cause.line, 0);
+        if (json_error_code(&cause) == json_error_invalid_utf8)
+            return importer_fail(importer, NOT_UTF8);
         bool syntax = json_error_code(&cause) == json_error_invalid_syntax;
         return importer_fail(
             importer, "bad JSON at column %d: %s%s", cause.column, cause.text,

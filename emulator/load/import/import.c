@@ -19,32 +19,34 @@ static const struct format *const formats[] = {
 };
 
 static const char *const kind_names[] = {
-    [IMPORT_NONE] = "a trace, traffic or graph file",
+    [IMPORT_NONE] = "a format that Hopyard reads",
     [IMPORT_MOBILITY] = "a mobility trace",
     [IMPORT_TRAFFIC] = "a traffic file",
     [IMPORT_GRAPH] = "a graph",
 };
 
 static const char *const kind_formats[] = {
-    [IMPORT_NONE] = "the formats in docs/importing.md",
+    [IMPORT_NONE] =
+        "a scenario in YAML; ns-2 movement or traffic; BonnMotion; SUMO floating-car "
+        "XML; a table of positions; or a JSON graph from meshnet-lab, NetJSON or meshviewer",
     [IMPORT_MOBILITY] =
         "ns-2 movement, BonnMotion, SUMO floating-car XML or a CSV of time,node,x,y",
     [IMPORT_TRAFFIC] = "ns-2 traffic as cbrgen writes it",
     [IMPORT_GRAPH] = "meshnet-lab, NetJSON or meshviewer JSON",
 };
 
-static const struct format *find_format(const struct text_file *file, enum import_kind wanted)
+static const struct format *find_format(const struct importer *importer, enum import_kind wanted)
 {
     for (const struct format *const *format = formats; *format; format++)
-        if ((wanted == IMPORT_NONE || (*format)->kind == wanted) &&
-            (*format)->recognise(file->text))
+        if ((wanted == IMPORT_NONE || (*format)->kind == wanted) && (*format)->recognise(importer))
             return *format;
     return NULL;
 }
 
 enum import_kind import_recognise(const struct text_file *file)
 {
-    const struct format *format = find_format(file, IMPORT_NONE);
+    struct importer importer = {.file = file, .options = &(struct import_options){0}};
+    const struct format *format = find_format(&importer, IMPORT_NONE);
     return format ? format->kind : IMPORT_NONE;
 }
 
@@ -53,10 +55,13 @@ static bool refuse_format(struct importer *importer, enum import_kind wanted)
     const char *text = importer->file->text;
     if (!text[strspn(text, " \t\n")])
         return importer_fail(importer, "the file is empty");
-    const struct format *actual = find_format(importer->file, IMPORT_NONE);
+    const struct format *actual = find_format(importer, IMPORT_NONE);
     if (actual)
         return importer_fail(importer, "this is %s (%s), not %s", kind_names[actual->kind],
                              actual->name, kind_names[wanted]);
+    if (*importer->options->encoding)
+        return importer_fail(importer, "read as %s, this is not %s: expected %s",
+                             importer->options->encoding, kind_names[wanted], kind_formats[wanted]);
     return importer_fail(importer, "this is not %s: expected %s", kind_names[wanted],
                          kind_formats[wanted]);
 }
@@ -85,21 +90,6 @@ static int compare_names(const void *left, const void *right)
 {
     return strverscmp(((const struct scenario_node *)left)->name,
                       ((const struct scenario_node *)right)->name);
-}
-
-static void warn_of_guessed_names(struct importer *importer)
-{
-    ARRAY_EACH (node, &importer->import->nodes) {
-        for (const char *c = node->name; *c; c++) {
-            if (*c & 0x80) {
-                importer_warn(importer,
-                              "the file is not UTF-8, and was read as Windows-1252; if a name such "
-                              "as \"%s\" looks wrong, save it as UTF-8",
-                              span_excerpt(span_of(node->name)).text);
-                return;
-            }
-        }
-    }
 }
 
 /* The name in lower case, without blanks, and with typographers' quotes and dashes made plain. */
@@ -171,9 +161,6 @@ static void summarise(struct importer *importer)
                       importer->skipped_count, plural(importer->skipped_count), import->format,
                       importer->first_skipped_line, importer->first_skipped.text);
     warn_of_twins(importer);
-    importer->line = importer->file->legacy_line;
-    if (importer->line)
-        warn_of_guessed_names(importer);
 }
 
 static bool read_format(struct importer *importer, const struct format *format)
@@ -198,17 +185,25 @@ static bool read_format(struct importer *importer, const struct format *format)
     return true;
 }
 
+static bool read_text(struct importer *importer, enum import_kind wanted)
+{
+    const struct format *format = find_format(importer, wanted);
+    bool xml = format == &sumo_format; /* which expat decodes */
+    if (!xml && !importer_check_text(importer, importer->file))
+        return false;
+    return format ? read_format(importer, format) : refuse_format(importer, wanted);
+}
+
 bool import_read(struct import *import, const struct text_file *file, enum import_kind wanted,
                  const struct import_options *options, struct error *error)
 {
     *import = (struct import){0};
     struct importer importer = {.import = import, .file = file, .options = options, .error = error};
-    const struct format *format = find_format(file, wanted);
-    if (!format)
-        return refuse_format(&importer, wanted);
+    struct text_file copy = {0};
     names_init(&importer.ids);
-    bool ok = read_format(&importer, format);
+    bool ok = importer_convert(&importer, &importer.file, &copy) && read_text(&importer, wanted);
     names_free(&importer.ids);
+    text_file_free(&copy);
     if (!ok)
         import_free(import);
     return ok;
@@ -225,5 +220,6 @@ void import_free(struct import *import)
     words_free(&import->notes);
     words_free(&import->warnings);
     memory_free(import->companion);
+    ARRAY_FREE(&import->companion_bytes);
     *import = (struct import){0};
 }

@@ -6,6 +6,7 @@
 
 enum {
     IMPORT_NAME_MAX = 4096, /* bytes */
+    IMPORT_ENCODING_MAX = 40,
     IMPORT_DEAD_ETX = 4096, /* the cost that NetJSON from olsrd gives a dead link */
 };
 
@@ -16,10 +17,13 @@ enum import_kind {
     IMPORT_MOBILITY,
     IMPORT_TRAFFIC,
     IMPORT_GRAPH,
+    IMPORT_KINDS,
 };
 
 struct import_options {
     bool zero_speed_jumps; /* ns-2's setdest at speed 0 means "jump there", as in CORE's files */
+    char encoding[IMPORT_ENCODING_MAX]; /* empty for UTF-8, or for what XML declares */
+    bool format_1;                      /* the file is a copy in a results folder: see format_1.h */
 };
 
 struct import_flow {
@@ -47,12 +51,13 @@ struct import {
 
     /* Another file that was read, or NULL. It is found by name, so copy both under their names. */
     char *companion;
+    byte_array companion_bytes;
 
     word_array notes;    /* what was read, skipped or assumed; each starts with the path */
     word_array warnings; /* likely mistakes; the same */
 };
 
-/* By content alone. */
+/* With no options. */
 enum import_kind import_recognise(const struct text_file *file);
 
 /*

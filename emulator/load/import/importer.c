@@ -4,6 +4,8 @@
 #include <stdio.h>
 
 #include "base/text.h"
+#include "base/utf8.h"
+#include "emulator/load/import/format_1.h"
 
 static char *locate(const struct importer *importer, const char *format, va_list arguments)
 {
@@ -41,6 +43,41 @@ void importer_warn(struct importer *importer, const char *format, ...)
     va_end(arguments);
 }
 
+bool importer_convert(struct importer *importer, const struct text_file **file,
+                      struct text_file *copy)
+{
+    const struct import_options *options = importer->options;
+    const struct text_file *original = *file;
+    if (!*options->encoding && !options->format_1)
+        return true;
+    *file = copy;
+    return *options->encoding
+               ? text_file_convert(copy, original, options->encoding, importer->error)
+               : format_1_convert(copy, original, importer->error);
+}
+
+bool importer_check_text(struct importer *importer, const struct text_file *file)
+{
+    size_t line = text_file_find_bad_line(file);
+    return !line || error_set(importer->error, "%s:%zu: " NOT_UTF8, file->path, line);
+}
+
+bool importer_open_companion(struct importer *importer, struct text_file *file, size_t size_max)
+{
+    struct text_file found;
+    const struct text_file *text = &found;
+    *file = (struct text_file){0};
+    if (!text_file_read(&found, importer->import->companion, size_max, importer->error))
+        return false;
+    bool ok = importer_convert(importer, &text, file) && importer_check_text(importer, text) &&
+              (text == file || text_file_decode(file, found.path, found.text, found.size, size_max,
+                                                importer->error));
+    importer->import->companion_bytes = text_file_keep_bytes(&found);
+    if (!ok)
+        text_file_free(file);
+    return ok;
+}
+
 void importer_skip(struct importer *importer, struct span text)
 {
     if (!importer->skipped_count) {
@@ -58,6 +95,8 @@ bool importer_node(struct importer *importer, struct span id, uint32_t *node)
         return true;
     if (id.length == 0)
         return importer_fail(importer, "a node's id is empty");
+    if (!utf8_is_valid(id.start, id.length)) /* after a # that began no comment */
+        return importer_fail(importer, NOT_UTF8);
     if (id.length > IMPORT_NAME_MAX)
         return importer_fail(importer, "the id \"%s\" is longer than the limit of %d bytes",
                              span_excerpt(id).text, IMPORT_NAME_MAX);

@@ -5,6 +5,10 @@
 #include "emulator/load/import/import.h"
 #include "emulator/load/import/span.h"
 
+#define NOT_UTF8                                                                               \
+    "this is not UTF-8 text; name the file's encoding, as in --set import.encoding=UTF-16 or " \
+    "CP1252"
+
 struct importer {
     struct import *import;
     const struct text_file *file;
@@ -22,7 +26,7 @@ struct importer {
 struct format {
     const char *name;
     enum import_kind kind;
-    bool (*recognise)(const char *text);
+    bool (*recognise)(const struct importer *importer);
     bool (*read)(struct importer *importer);
 };
 
@@ -38,6 +42,14 @@ extern const struct format cbrgen_format;
 PRINTF_LIKE(2) bool importer_fail(struct importer *importer, const char *format, ...);
 PRINTF_LIKE(2) void importer_note(struct importer *importer, const char *format, ...);
 PRINTF_LIKE(2) void importer_warn(struct importer *importer, const char *format, ...);
+
+/* Reads the import's companion as text, in the way of the importer's own file. */
+bool importer_open_companion(struct importer *importer, struct text_file *file, size_t size_max);
+
+/* Points `*file` at a copy in UTF-8, if the options ask for that. */
+bool importer_convert(struct importer *importer, const struct text_file **file,
+                      struct text_file *copy);
+bool importer_check_text(struct importer *importer, const struct text_file *file);
 
 /* Counts the present line as not understood. One warning covers all such lines. */
 void importer_skip(struct importer *importer, struct span text);

@@ -69,8 +69,9 @@ static bool is_god(const struct tcl_command *command)
            (span_is(command->words[0], "set") && span_starts_with(command->words[1], "god"));
 }
 
-static bool recognise(const char *text)
+static bool recognise(const struct importer *importer)
 {
+    const char *text = importer->file->text;
     struct tcl_scanner scanner = tcl_scan(strchr(text, '$') ? text : "");
     for (struct tcl_command command; tcl_next(&scanner, &command);)
         if (is_setdest(&command) || is_set_axis(&command))

@@ -114,6 +114,8 @@ struct excerpt span_excerpt(struct span span)
     size_t length = utf8_fit(span.start, span.length, sizeof excerpt.text - sizeof "...");
     for (size_t i = 0; i < length; i++)
         excerpt.text[i] = (unsigned char)span.start[i] < ' ' ? ' ' : span.start[i];
+    for (size_t i = 0; !utf8_is_valid(span.start, length) && i < length; i++)
+        excerpt.text[i] = excerpt.text[i] & 0x80 ? '?' : excerpt.text[i];
     if (length < span.length)
         memcpy(excerpt.text + length, "...", sizeof "...");
     return excerpt;

@@ -31,13 +31,18 @@ static inline const char *span_end(struct span span)
     return span.start + span.length;
 }
 
-/* The bytes of the space at `at`, or 0. No-break spaces count; a line end does not. */
+/*
+ * The bytes of the space at `at`, or 0. No-break spaces count, and so does the byte-order mark that
+ * joined files have in their middle. A line end does not.
+ */
 static inline size_t space_length(const char *at)
 {
     if (*at == ' ' || *at == '\t' || *at == '\f' || *at == '\v')
         return 1;
     if (at[0] == '\xc2' && at[1] == '\xa0')
         return 2;
+    if (at[0] == '\xef' && at[1] == '\xbb' && at[2] == '\xbf')
+        return 3;
     return at[0] == '\xe2' && at[1] == '\x80' && at[2] == '\xaf' ? 3 : 0;
 }
 

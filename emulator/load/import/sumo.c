@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "base/utf8.h"
 #include "emulator/load/import/samples.h"
 #include "emulator/load/import/trace.h"
 
@@ -39,8 +40,12 @@ static const char *skip_blanks(const char *text)
 }
 
 /* Any XML, so that SUMO's other files are refused by name. */
-static bool recognise(const char *text)
+static bool recognise(const struct importer *importer)
 {
+    const char *text = importer->file->text;
+    if (importer->file->size >= 4 &&
+        (memcmp(text, "\xff\xfe<\0", 4) == 0 || memcmp(text, "\xfe\xff\0<", 4) == 0))
+        return true;
     text = skip_blanks(text);
     return text[0] == '<' && (text[1] == '?' || text[1] == '!' || isalpha((unsigned char)text[1]));
 }
@@ -183,6 +188,19 @@ static void on_doctype(void *context, UNUSED const char *name, UNUSED const char
     stop(fcd);
 }
 
+static bool fail_xml(struct fcd *fcd)
+{
+    enum XML_Error cause = XML_GetErrorCode(fcd->parser);
+    bool cut = cause == XML_ERROR_NO_ELEMENTS || cause == XML_ERROR_UNCLOSED_TOKEN;
+    bool encoding = cause == XML_ERROR_UNKNOWN_ENCODING || cause == XML_ERROR_INCORRECT_ENCODING ||
+                    (cause == XML_ERROR_INVALID_TOKEN &&
+                     !utf8_is_valid(fcd->importer->file->text, fcd->importer->file->size));
+    note_line(fcd);
+    return importer_fail(fcd->importer, "bad XML: %s%s",
+                         cut ? "the file is cut short" : XML_ErrorString(cause),
+                         encoding ? "; import.encoding can name the file's encoding" : "");
+}
+
 static bool parse(struct fcd *fcd)
 {
     const struct text_file *file = fcd->importer->file;
@@ -193,13 +211,7 @@ static bool parse(struct fcd *fcd)
         size_t size = MIN(left, CHUNK);
         left -= size;
         if (XML_Parse(fcd->parser, at, (int)size, left == 0) != XML_STATUS_OK) {
-            if (fcd->failed)
-                return false;
-            enum XML_Error cause = XML_GetErrorCode(fcd->parser);
-            bool cut = cause == XML_ERROR_NO_ELEMENTS || cause == XML_ERROR_UNCLOSED_TOKEN;
-            note_line(fcd);
-            return importer_fail(fcd->importer, "bad XML: %s",
-                                 cut ? "the file is cut short" : XML_ErrorString(cause));
+            return !fcd->failed && fail_xml(fcd);
         }
         at += size;
     }
@@ -223,8 +235,8 @@ static bool could_be_degrees(const struct import *import)
 
 static bool read_fcd(struct importer *importer)
 {
-    /* The text is UTF-8 by now, whatever it declares. */
-    struct fcd fcd = {.importer = importer, .parser = XML_ParserCreate("UTF-8")};
+    struct fcd fcd = {.importer = importer,
+                      .parser = XML_ParserCreate(importer->file->converted ? "UTF-8" : NULL)};
     if (!fcd.parser)
         return importer_fail(importer, "cannot start the XML parser");
     XML_SetUserData(fcd.parser, &fcd);

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <iconv.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -9,12 +10,12 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
+#include "base/array_shift.h"
 #include "base/text.h"
-#include "emulator/load/import/encoding.h"
+#include "base/utf8.h"
 
 enum {
     CHUNK = 1 << 16,
-    GZIP_LAYERS_MAX = 2, /* a browser may pack a packed download again */
     GZIP_WINDOW_BITS = 16 + MAX_WBITS,
 };
 
@@ -111,17 +112,6 @@ static bool refuse_other_containers(const byte_array *bytes, struct error *error
     return true;
 }
 
-static bool refuse_nul(const byte_array *bytes, struct error *error)
-{
-    const unsigned char *nul = memchr(bytes->items, '\0', bytes->count);
-    if (!nul)
-        return true;
-    size_t line = 1;
-    for (const unsigned char *at = bytes->items; at < nul; at++)
-        line += *at == '\n';
-    return error_set(error, "the file is not text: line %zu holds a NUL byte", line);
-}
-
 /* Old Macs end a line with CR, and a file converted twice has CR CR LF. */
 static void unify_line_ends(byte_array *bytes)
 {
@@ -142,35 +132,45 @@ static void unify_line_ends(byte_array *bytes)
     bytes->count = out - bytes->items;
 }
 
-static bool make_text(struct text_file *file, byte_array *bytes, size_t size_max,
-                      struct error *error)
+static bool has_mark(const byte_array *bytes)
 {
-    for (int layer = 0; layer < GZIP_LAYERS_MAX && is_gzip(bytes->items, bytes->count); layer++)
-        if (!unpack(bytes, size_max, error))
-            return false;
-    if (!refuse_other_containers(bytes, error) || !encoding_narrow(bytes, error))
-        return false;
-    if (!refuse_nul(bytes, error))
-        return false;
-    if (bytes->count && bytes->items[bytes->count - 1] == '\x1a') /* DOS's end of file */
-        bytes->count--;
+    return bytes->count >= strlen(UTF8_MARK) && !memcmp(bytes->items, UTF8_MARK, strlen(UTF8_MARK));
+}
+
+static void tidy(byte_array *bytes)
+{
+    if (memchr(bytes->items, '\0', bytes->count))
+        return;
+    if (has_mark(bytes))
+        ARRAY_SHIFT(bytes, strlen(UTF8_MARK));
     unify_line_ends(bytes);
-    file->legacy_line = encoding_repair(bytes);
-    file->size = bytes->count;
-    ARRAY_PUSH(NULL, bytes, '\0');
-    file->text = (char *)bytes->items;
-    return true;
+}
+
+static bool will_change(const byte_array *bytes)
+{
+    return is_gzip(bytes->items, bytes->count) || has_mark(bytes) ||
+           memchr(bytes->items, '\r', bytes->count);
+}
+
+static bool open_container(byte_array *bytes, size_t size_max, struct error *error)
+{
+    return (!is_gzip(bytes->items, bytes->count) || unpack(bytes, size_max, error)) &&
+           refuse_other_containers(bytes, error);
 }
 
 static bool finish(struct text_file *file, const char *path, byte_array *bytes, bool ok,
                    struct error *error)
 {
-    if (ok) {
-        file->path = text_copy(path);
-        return true;
+    if (!ok) {
+        ARRAY_FREE(bytes);
+        return error_prefix(error, "%s", path);
     }
-    ARRAY_FREE(bytes);
-    return error_prefix(error, "%s", path);
+    tidy(bytes);
+    file->path = text_copy(path);
+    file->size = bytes->count;
+    ARRAY_PUSH(NULL, bytes, '\0');
+    file->text = (char *)bytes->items;
+    return true;
 }
 
 bool text_file_read(struct text_file *file, const char *path, size_t size_max, struct error *error)
@@ -182,7 +182,16 @@ bool text_file_read(struct text_file *file, const char *path, size_t size_max, s
     byte_array bytes = {0};
     bool ok = read_all(descriptor, size_max, &bytes, error);
     close(descriptor);
-    return finish(file, path, &bytes, ok && make_text(file, &bytes, size_max, error), error);
+    byte_array original = {0};
+    if (ok && will_change(&bytes))
+        original =
+            (byte_array){memory_copy(NULL, bytes.items, bytes.count), bytes.count, bytes.count};
+    ok = finish(file, path, &bytes, ok && open_container(&bytes, size_max, error), error);
+    if (ok)
+        file->original = original;
+    else
+        ARRAY_FREE(&original);
+    return ok;
 }
 
 bool text_file_decode(struct text_file *file, const char *path, const void *bytes, size_t size,
@@ -195,11 +204,78 @@ bool text_file_decode(struct text_file *file, const char *path, const void *byte
     ARRAY_RESERVE(NULL, &copy, size + 1);
     memcpy(copy.items, bytes, size);
     copy.count = size;
-    return finish(file, path, &copy, make_text(file, &copy, size_max, error), error);
+    return finish(file, path, &copy, open_container(&copy, size_max, error), error);
+}
+
+static size_t line_after(const void *text, size_t size)
+{
+    size_t line = 1;
+    for (size_t i = 0; i < size; i++)
+        line += ((const char *)text)[i] == '\n';
+    return line;
+}
+
+static bool convert(iconv_t converter, const struct text_file *file, byte_array *out)
+{
+    char *in = file->text;
+    for (size_t left = file->size;;) {
+        ARRAY_RESERVE(NULL, out, out->count + CHUNK);
+        char *at = (char *)out->items + out->count;
+        size_t room = CHUNK;
+        bool done = iconv(converter, &in, &left, &at, &room) != (size_t)-1;
+        out->count += CHUNK - room;
+        if (done || errno != E2BIG)
+            return done;
+    }
+}
+
+bool text_file_convert(struct text_file *copy, const struct text_file *file, const char *encoding,
+                       struct error *error)
+{
+    *copy = (struct text_file){.converted = true};
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1)
+        return error_set(error, "%s: no encoding is named \"%s\"; iconv --list shows them",
+                         file->path, encoding);
+    byte_array out = {0};
+    bool ok = convert(converter, file, &out);
+    iconv_close(converter);
+    if (ok)
+        return finish(copy, file->path, &out, true, error);
+    error_set(error, "%s:%zu: this is not %s, which import.encoding names", file->path,
+              line_after(out.items, out.count), encoding);
+    ARRAY_FREE(&out);
+    return false;
+}
+
+size_t text_file_find_bad_line(const struct text_file *file)
+{
+    const char *end = file->text + file->size;
+    for (const char *at = file->text; at < end;) {
+        uint32_t code;
+        size_t length = utf8_decode(at, (size_t)(end - at), &code);
+        if (!length || !code)
+            return line_after(file->text, (size_t)(at - file->text));
+        at = code == '#' ? strchrnul(at, '\n') : at + length;
+    }
+    return 0;
+}
+
+byte_array text_file_keep_bytes(struct text_file *file)
+{
+    byte_array bytes = file->original;
+    if (!bytes.items) {
+        bytes = (byte_array){(unsigned char *)file->text, file->size, file->size};
+        file->text = NULL;
+    }
+    file->original = (byte_array){0};
+    text_file_free(file);
+    return bytes;
 }
 
 void text_file_free(struct text_file *file)
 {
+    ARRAY_FREE(&file->original);
     memory_free(file->path);
     memory_free(file->text);
     *file = (struct text_file){0};

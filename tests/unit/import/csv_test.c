@@ -61,7 +61,6 @@ Test(import_csv, latitude_and_longitude_become_metres)
 Test(import_csv, guesses_are_stated)
 {
     cr_expect(imported_warning(imported_text("0,a,1,2\n"), "no header"));
-    cr_expect(imported_warning(imported_text(HEADER "0,caf\xe9,1,2\n"), "Windows-1252"));
     const struct import *trace = imported_text(HEADER "5,a,1,0\n5,a,9,0\n0,a,0,0\n");
     cr_expect(imported_warning(trace, "read as a jump"));
     expect_position(trace, "a", 4, 0.8, 0);

@@ -45,13 +45,6 @@ Test(import_sumo, degrees_become_metres_when_sumo_wrote_degrees)
     cr_expect(imported_warning(trace, "in degrees?"));
 }
 
-Test(import_sumo, a_declared_encoding_that_no_longer_holds_is_ignored)
-{
-    expect_position(
-        imported_text("\n<?xml version='1.0' encoding='UTF-16'?>" FCD(STEP("0", "4", "2"))), "v", 0,
-        4, 2);
-}
-
 Test(import_sumo, bad_xml_is_refused_with_its_line)
 {
     expect_refusal("<fcd-export>\n" STEP("0", "1", "1") "<timest",

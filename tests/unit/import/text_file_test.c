@@ -12,14 +12,13 @@ enum {
     LIMIT = 4096,
 };
 
-static void expect_text(const char *bytes, size_t size, const char *expected, size_t legacy_line)
+static void expect_text(const char *bytes, size_t size, const char *expected)
 {
     struct text_file file;
     struct error error;
     cr_assert(text_file_decode(&file, "f", bytes, size, LIMIT, &error), "%s", error.text);
     cr_expect_str_eq(file.text, expected);
     cr_expect_eq(file.size, strlen(expected));
-    cr_expect_eq(file.legacy_line, legacy_line);
     text_file_free(&file);
 }
 
@@ -46,36 +45,14 @@ static size_t pack(const char *text, size_t size, char *out, size_t room)
 
 Test(text_file, every_line_end_becomes_a_line_feed)
 {
-    expect_text(BYTES("a\r\nb\rc\r\r\nd\n\r\re\x1a"), "a\nb\nc\nd\n\n\ne", 0);
+    expect_text(BYTES("a\r\nb\rc\r\r\nd\n\r\re"), "a\nb\nc\nd\n\n\ne");
 }
 
-Test(text_file, byte_order_marks_are_dropped_even_where_files_were_joined)
+Test(text_file, a_byte_order_mark_is_dropped)
 {
-    expect_text(BYTES("\ufeffa\n\ufeffb"), "a\nb", 0);
-    expect_text(BYTES("\ufeff"), "", 0);
-    expect_text(BYTES(""), "", 0);
-}
-
-Test(text_file, wide_encodings_are_read_with_or_without_a_mark)
-{
-    expect_text(BYTES("\xff\xfe\xe9\0\r\0\n\0\x3d\xd8\xe1\xdc"), "\u00e9\n\U0001f4e1", 0);
-    expect_text(BYTES("\xfe\xff\0\xe9\x20\xac"), "\u00e9\u20ac", 0);
-    expect_text(BYTES("x\0:\0\xe9\0"), "x:\u00e9", 0);
-    expect_text(BYTES("\0x\0:\0\xe9"), "x:\u00e9", 0);
-    expect_text(BYTES("\xff\xfe\0\0x\0\0\0"), "x", 0);
-    expect_text(BYTES("\0\0\0x\0\0\0y"), "xy", 0);
-}
-
-Test(text_file, broken_utf16_is_refused)
-{
-    expect_error(BYTES("\xff\xfex\0\n\0\x3d\xd8x\0"), "line 2 is not valid UTF-16");
-    expect_error(BYTES("\xff\xfex\0y"), "middle of a character");
-}
-
-Test(text_file, bytes_that_are_not_utf8_are_windows_1252)
-{
-    expect_text(BYTES("\u00e9\n# caf\xe9 \x80\n"), "\u00e9\n# caf\u00e9 \u20ac\n", 2);
-    expect_text(BYTES("\xc0\xaf"), "\u00c0\u00af", 1); /* an overlong "/" */
+    expect_text(BYTES("\ufeffa"), "a");
+    expect_text(BYTES("\ufeff"), "");
+    expect_text(BYTES(""), "");
 }
 
 Test(text_file, gzip_members_are_unpacked_and_joined)
@@ -83,8 +60,8 @@ Test(text_file, gzip_members_are_unpacked_and_joined)
     char packed[256] = {0};
     size_t size = pack(BYTES("one\r\n"), packed, sizeof packed);
     size += pack(BYTES("two\n"), packed + size, sizeof packed - size);
-    expect_text(packed, size, "one\ntwo\n", 0);
-    expect_text(packed, size + 10, "one\ntwo\n", 0);
+    expect_text(packed, size, "one\ntwo\n");
+    expect_text(packed, size + 10, "one\ntwo\n");
     expect_error(packed, size - 3, "cut short");
     packed[size - 6] ^= 1; /* in the checksum */
     expect_error(packed, size, "damaged");
@@ -95,7 +72,7 @@ Test(text_file, the_limit_holds_on_disk_and_unpacked)
     char text[LIMIT + 2] = {0};
     char packed[256];
     memset(text, 'x', LIMIT + 1);
-    expect_text(text + 1, LIMIT, text + 1, 0);
+    expect_text(text + 1, LIMIT, text + 1);
     expect_error(text, LIMIT + 1, "holds more than the limit of 4096 bytes");
     expect_error(packed, pack(text, LIMIT + 1, packed, sizeof packed), "unpacks to more than");
 
@@ -108,7 +85,6 @@ Test(text_file, the_limit_holds_on_disk_and_unpacked)
 Test(text_file, other_kinds_of_file_are_named)
 {
     expect_error(BYTES("PK\3\4rest"), "save the sheet as CSV");
-    expect_error(BYTES("\177ELF\2\1\1\0\0\0\0\0\0\0\0\0"), "not text");
 
     struct text_file file;
     struct error error;

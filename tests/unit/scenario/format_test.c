@@ -214,15 +214,11 @@ Test(scenario_format, a_scenario_saved_by_windows_reads_the_same)
     const char *clean = "name: Caf\u00e9\nduration: 90s\n" AB;
     const char *saved[] = {
         "\xef\xbb\xbfname: Caf\u00e9\r\nduration: 90 S\r\n" AB,
-        "# r\xe9sum\xe9\nname: Caf\xe9\nduration: 1.5\xa0Min\n" AB,
         "\u00a0name:\u00a0Caf\u00e9\n\u00a0duration:\u00a090\u00a0s\n " AB,
     };
     for (size_t i = 0; i < COUNT_OF(saved); i++)
         expect_same_scenario(load_source(scratch_write("s.yaml", saved[i]), NULL),
                              load_text(clean, NULL));
-    scratch_write("base.yaml", saved[1]);
-    expect_part(notes_of(load_source(scratch_write("s.yaml", "extends: base.yaml"), NULL)),
-                "base.yaml:1: not UTF-8");
 }
 
 Test(scenario_format, what_can_have_no_effect_is_warned_about)

@@ -221,14 +221,13 @@ Test(scenario_imports, a_companion_file_is_saved_too)
     expect_saved_alike(scenario, "results");
 }
 
-Test(scenario_imports, a_file_that_can_no_longer_be_read_leaves_no_copy)
+Test(scenario_imports, the_copy_is_of_the_bytes_that_were_read)
 {
-    const struct scenario *scenario = load_source("trace.tcl", NULL);
-    struct error error;
-    cr_assert(unlink("trace.tcl") == 0 && mkdir("trace.tcl", 0777) == 0);
-    cr_assert_not(scenario_save(scenario, scenario->protocol, "results", &error));
-    cr_expect_str_eq(error.text, "cannot read trace.tcl: Is a directory");
-    cr_expect_not(scratch_exists("results/imports/mobility/trace.tcl"));
+    const char *bytes = "\ufeff$n0 set X_ 1\r\n";
+    const struct scenario *scenario = load_source(scratch_write("trace.tcl", bytes), NULL);
+    scratch_write("trace.tcl", trace);
+    cr_assert(scenario_save(scenario, scenario->protocol, "results", &(struct error){0}));
+    cr_expect_str_eq(scratch_read("results/imports/mobility/trace.tcl"), bytes);
 }
 
 Test(scenario_imports, a_trace_from_a_pipe_is_saved_too)
