@@ -72,7 +72,7 @@ static bool decide_by_scenario(const struct link_set *links, uint32_t from, uint
     if (listed) {
         double loss = listed->loss < 0 ? links->radio->loss : listed->loss;
         *link = (struct world_link){to, loss_below_one(loss), listed};
-        return loss < 1;
+        return loss < 1 && !map_get(&links->apart, unordered_key(from, to));
     }
     if (find_listed(links, to, from) || !proximity_is_near(&links->proximity, from, to))
         return false;
@@ -187,6 +187,9 @@ void link_set_init(struct link_set *links, const struct scenario *scenario)
     };
     map_init(&links->listed, NULL, sizeof(const struct scenario_link *));
     map_init(&links->cuts, NULL, sizeof(bool));
+    map_init(&links->apart, NULL, sizeof(bool));
+    ARRAY_EACH (contact, &scenario->contacts)
+        map_put(&links->apart, unordered_key(contact->a, contact->b), NULL);
     map_init(&links->overrides, NULL, sizeof(struct overridden_link *));
     proximity_init(&links->proximity, links->count, propagation_reach(links->radio), settle_pair,
                    links);
@@ -202,6 +205,7 @@ void link_set_free(struct link_set *links)
     memory_free(links->nodes);
     map_free(&links->listed);
     map_free(&links->cuts);
+    map_free(&links->apart);
     MAP_EACH (struct overridden_link *, override, &links->overrides)
         memory_free(*override);
     map_free(&links->overrides);
@@ -217,6 +221,15 @@ void link_set_mark_cut(struct link_set *links, uint32_t a, uint32_t b, bool cut)
     else
         map_remove(&links->cuts, unordered_key(a, b));
     settle_pair(links, a, b);
+}
+
+void link_set_follow_contact(struct link_set *links, const struct scenario_contact *contact)
+{
+    if (contact->up)
+        map_remove(&links->apart, unordered_key(contact->a, contact->b));
+    else
+        map_put(&links->apart, unordered_key(contact->a, contact->b), NULL);
+    settle_pair(links, contact->a, contact->b);
 }
 
 static void override_direction(struct link_set *links, uint32_t from, uint32_t to,

@@ -19,6 +19,7 @@ struct link_set {
     struct link_set_node *nodes;
     struct map listed;    /* (from, to) -> const struct scenario_link * */
     struct map cuts;      /* (lower, higher) */
+    struct map apart;     /* likewise: pairs that are between their contacts */
     struct map overrides; /* (from, to) -> struct overridden_link * */
     size_t pair_count;
     uint64_t changes; /* pairs gained or lost, from the empty graph on */
@@ -30,6 +31,7 @@ void link_set_init(struct link_set *links, const struct scenario *scenario);
 void link_set_free(struct link_set *links);
 
 void link_set_mark_cut(struct link_set *links, uint32_t a, uint32_t b, bool cut);
+void link_set_follow_contact(struct link_set *links, const struct scenario_contact *contact);
 void link_set_override(struct link_set *links, uint32_t a, uint32_t b,
                        struct link_override override);
 void link_set_mark_stopped(struct link_set *links, uint32_t node, bool stopped);

@@ -14,6 +14,7 @@ struct world {
     nanos stepped; /* the last step taken */
     struct trajectory *trajectories;
     node_array movers;
+    size_t next_contact;
     struct link_set links;
     struct fringe *fringe; /* NULL if nothing is sensed beyond the reach */
     uint64_t initial_changes;
@@ -28,6 +29,14 @@ static void place(struct world *world, uint32_t node)
     struct point position;
     bool present = trajectory_position(&world->trajectories[node], world->stepped, &position);
     proximity_place(&world->links.proximity, node, present ? &position : NULL);
+}
+
+static void follow_contacts(struct world *world)
+{
+    const struct scenario_contact *contacts = world->scenario->contacts.items;
+    while (world->next_contact < world->scenario->contacts.count &&
+           contacts[world->next_contact].at <= world->stepped)
+        link_set_follow_contact(&world->links, &contacts[world->next_contact++]);
 }
 
 struct world *world_new(const struct scenario *scenario)
@@ -46,6 +55,7 @@ struct world *world_new(const struct scenario *scenario)
         place(world, node);
     }
     proximity_update(&world->links.proximity);
+    follow_contacts(world);
     if (scenario->radio.channel.sense_factor > 1)
         world->fringe = fringe_new(&world->links, scenario->radio.channel.sense_factor);
     world->initial_changes = world->links.changes;
@@ -73,6 +83,7 @@ static void step_to(struct world *world, nanos time)
     ARRAY_EACH (node, &world->movers)
         place(world, *node);
     proximity_update(&world->links.proximity);
+    follow_contacts(world);
     if (world->clusters && clusters_due)
         clusters_follow(world->clusters, &world->paths);
 }
@@ -80,8 +91,9 @@ static void step_to(struct world *world, nanos time)
 void world_advance(struct world *world, nanos now)
 {
     world->now = MAX(world->now, now);
+    bool changes = world->movers.count || world->scenario->contacts.count;
     while (now - world->stepped >= WORLD_STEP)
-        step_to(world, world->movers.count ? world->stepped + WORLD_STEP : now - now % WORLD_STEP);
+        step_to(world, changes ? world->stepped + WORLD_STEP : now - now % WORLD_STEP);
 }
 
 void world_apply_event(struct world *world, const struct scenario_event *event)

@@ -7,7 +7,7 @@
 #include "base/map.h"
 #include "emulator/model/scenario.h"
 
-/* Links follow positions at every multiple of this. */
+/* Links follow positions and contacts at every multiple of this. */
 #define WORLD_STEP (100 * MILLISECOND)
 
 /* Derived clusters follow positions and links at every multiple of this. */
