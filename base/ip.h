@@ -56,6 +56,22 @@ static inline bool ipv4_is_unicast(ipv4 address)
     return first != 0 && first != 127 && first < 224;
 }
 
+/* A length of 0 holds every address. */
+struct prefix {
+    ipv4 address;
+    unsigned length;
+};
+
+static inline ipv4 prefix_mask(unsigned length)
+{
+    return length ? UINT32_MAX << (32 - length) : 0;
+}
+
+static inline bool prefix_contains(struct prefix prefix, ipv4 address)
+{
+    return (address & prefix_mask(prefix.length)) == prefix.address;
+}
+
 struct ipv4_text {
     char text[16];
 };

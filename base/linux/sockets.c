@@ -1,6 +1,8 @@
 #include "base/linux/sockets.h"
 
+#include <dirent.h>
 #include <linux/sock_diag.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -62,6 +64,15 @@ bool socket_control(struct msghdr *message, int level, int type, void *value, si
     return false;
 }
 
+void socket_add_control(struct msghdr *message, int level, int type, const void *value, size_t size)
+{
+    struct cmsghdr *item =
+        (struct cmsghdr *)((char *)message->msg_control + message->msg_controllen);
+    *item = (struct cmsghdr){CMSG_LEN(size), level, type};
+    memcpy(CMSG_DATA(item), value, size);
+    message->msg_controllen += CMSG_SPACE(size);
+}
+
 nanos socket_arrival(struct msghdr *message)
 {
     struct timespec stamp = {0};
@@ -75,4 +86,18 @@ void descriptor_close(int *descriptor)
     if (*descriptor >= 0)
         close(*descriptor);
     *descriptor = -1;
+}
+
+/* closefrom needs glibc 2.34. */
+void descriptor_close_from(int first)
+{
+    DIR *open_ones = opendir("/proc/self/fd");
+    if (!open_ones)
+        return;
+    for (const struct dirent *entry; (entry = readdir(open_ones));) {
+        int descriptor = (int)strtol(entry->d_name, NULL, 10);
+        if (descriptor >= first && descriptor != dirfd(open_ones))
+            close(descriptor);
+    }
+    closedir(open_ones);
 }

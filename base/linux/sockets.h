@@ -24,8 +24,15 @@ uint32_t socket_overflows(int socket);
 /* A received message's control data of this kind, copied to `value`; false if it has none. */
 bool socket_control(struct msghdr *message, int level, int type, void *value, size_t size);
 
+/* Appends control data to a message. Its buffer must have room beyond `msg_controllen`. */
+void socket_add_control(struct msghdr *message, int level, int type, const void *value,
+                        size_t size);
+
 /* The real time at which a message reached a socket that has SO_TIMESTAMPNS. */
 nanos socket_arrival(struct msghdr *message);
 
 /* Closes the descriptor unless it is -1, and sets it to -1. */
 void descriptor_close(int *descriptor);
+
+/* Closes every descriptor from `first` up. */
+void descriptor_close_from(int first);

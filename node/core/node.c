@@ -1,10 +1,31 @@
 #include "node/core/node.h"
 
 #include <assert.h>
+#include <stdarg.h>
+#include <stdio.h>
 
 static bool is_other_node(const struct node *node, ipv4 address)
 {
     return ipv4_is_unicast(address) && address != node->address;
+}
+
+static interface_set usable_interfaces(const struct node *node)
+{
+    return ((1u << MAX(node->interface_count, 1)) - 1) & ~node->unusable;
+}
+
+unsigned node_interface_to(const struct node *node, ipv4 neighbour)
+{
+    if (node->interface_count < 2)
+        return 0;
+    return neighbour_links_choose(&node->links, neighbour, usable_interfaces(node));
+}
+
+bool node_set_interface_usable(struct node *node, unsigned interface, bool usable)
+{
+    interface_set before = node->unusable;
+    node->unusable = usable ? before & ~(1u << interface) : before | 1u << interface;
+    return node->unusable != before;
 }
 
 void node_send(struct node *node, const struct datagram *datagram)
@@ -17,8 +38,15 @@ void node_send(struct node *node, const struct datagram *datagram)
     struct datagram sent = *datagram;
     sent.ttl = MAX(sent.ttl, 1);
     sent.broadcast = sent.peer == IPV4_BROADCAST;
-    if (sent.broadcast || is_other_node(node, sent.peer))
+    if (sent.broadcast) {
+        for (unsigned rest = usable_interfaces(node); rest; rest &= rest - 1) {
+            sent.interface = (uint8_t)__builtin_ctz(rest);
+            node->host->send(node->host_context, &sent);
+        }
+    } else if (is_other_node(node, sent.peer)) {
+        sent.interface = (uint8_t)node_interface_to(node, sent.peer);
         node->host->send(node->host_context, &sent);
+    }
 }
 
 void node_forward(struct node *node, ipv4 next_hop, const uint8_t *packet, size_t size)
@@ -90,6 +118,18 @@ void node_set_group(struct node *node, uint32_t group, ipv4 next_hop)
         change_route(node, (struct route_change){0, next_hop, group});
 }
 
+void node_notice(struct node *node, const char *format, ...)
+{
+    if (!node->host->notice)
+        return;
+    char text[256];
+    va_list values;
+    va_start(values, format);
+    vsnprintf(text, sizeof text, format, values);
+    va_end(values);
+    node->host->notice(node->host_context, text);
+}
+
 void node_seed(struct node *node, uint64_t seed, uint32_t start_count)
 {
     node->rng = rng_stream(seed, "node", map_pair_key(start_count, node->address));
@@ -101,6 +141,7 @@ void node_start(struct node *node, nanos now)
     node->memory = (struct memory){0};
     node->timers = (struct timer_queue){.now = now};
     route_table_init(&node->routes);
+    neighbour_links_init(&node->links);
     node->instance = node->protocol->start(node, node->config);
     node->stats->memory_bytes = node->memory.bytes;
 }
@@ -115,10 +156,42 @@ void node_stop(struct node *node)
     node->instance = NULL;
     assert(node->memory.bytes == 0);
     route_table_free(&node->routes);
+    neighbour_links_free(&node->links);
+}
+
+static void report_any_move(struct node *node, ipv4 neighbour, unsigned before)
+{
+    if (node->host->neighbour_moved && node_interface_to(node, neighbour) != before)
+        node->host->neighbour_moved(node->host_context, neighbour);
+}
+
+static void note_interface(struct node *node, const struct datagram *datagram)
+{
+    ipv4 sender = datagram->peer;
+    if (datagram->port == PORT_RAW && node->protocol->raw_sender)
+        sender = node->protocol->raw_sender(datagram);
+    if (!is_other_node(node, sender))
+        return;
+    unsigned before = node_interface_to(node, sender);
+    neighbour_links_hear(&node->links, sender, datagram->interface, usable_interfaces(node),
+                         node_now(node));
+    report_any_move(node, sender, before);
+}
+
+void node_link_failed(struct node *node, unsigned interface, ipv4 neighbour, const uint8_t *packet,
+                      size_t size)
+{
+    unsigned before = node_interface_to(node, neighbour);
+    if (neighbour_links_fail(&node->links, neighbour, interface, usable_interfaces(node)))
+        report_any_move(node, neighbour, before);
+    else if (node->protocol->link_failed)
+        node->protocol->link_failed(node->instance, neighbour, packet, size);
 }
 
 void node_receive(struct node *node, const struct datagram *datagram)
 {
+    if (node->interface_count > 1)
+        note_interface(node, datagram);
     if (datagram->port == PORT_RAW || is_other_node(node, datagram->peer))
         node->protocol->receive(node->instance, datagram);
 }

@@ -7,6 +7,7 @@
 #include "base/rng.h"
 #include "base/timer.h"
 #include "node/core/drop.h"
+#include "node/core/neighbour_links.h"
 #include "node/core/protocol.h"
 #include "node/core/route_table.h"
 
@@ -23,7 +24,10 @@ struct node_host {
     void (*forward)(void *context, ipv4 next_hop, const uint8_t *packet, size_t size);
     void (*deliver)(void *context, const uint8_t *packet, size_t size);
     void (*drop)(void *context, const uint8_t *packet, size_t size, enum drop_reason reason);
-    void (*route_changed)(void *context, struct route_change change); /* optional */
+    /* The rest are optional. */
+    void (*route_changed)(void *context, struct route_change change);
+    void (*neighbour_moved)(void *context, ipv4 neighbour); /* see node_interface_to */
+    void (*notice)(void *context, const char *text);
 };
 
 struct node {
@@ -38,7 +42,10 @@ struct node {
     const struct node_host *host;
     void *host_context;
     struct node_stats *stats;
+    uint8_t interface_count; /* numbered from 0, the best first; 0 counts as 1 */
 
+    interface_set unusable; /* it outlives a restart */
+    struct neighbour_links links;
     struct memory memory; /* a protocol charges all its allocations here */
     struct timer_queue timers;
     struct route_table routes;
@@ -104,6 +111,9 @@ void node_set_group_route(struct node *node, ipv4 destination, uint32_t group);
 void node_remove_route(struct node *node, ipv4 destination);
 void node_set_group(struct node *node, uint32_t group, ipv4 next_hop); /* 0: unreachable */
 
+/* A line for the operator's log. The protocol sees to it that neighbours cannot cause many. */
+PRINTF_LIKE(2) void node_notice(struct node *node, const char *format, ...);
+
 static inline void node_count(struct node *node, unsigned counter, uint64_t amount)
 {
     node->stats->counters[counter] += amount;
@@ -136,6 +146,16 @@ static inline void node_set_time(struct node *node, nanos now)
 
 /* Gives the instance a datagram, unless it has a sender that no neighbour could be. */
 void node_receive(struct node *node, const struct datagram *datagram);
+
+/* Link feedback: the interface gave up sending this IP packet to the neighbour. */
+void node_link_failed(struct node *node, unsigned interface, ipv4 neighbour, const uint8_t *packet,
+                      size_t size);
+
+/* The interface by which data for this neighbour leaves. node_send chooses for datagrams. */
+unsigned node_interface_to(const struct node *node, ipv4 neighbour);
+
+/* Returns whether that is news. Any neighbour may then have moved, without `neighbour_moved`. */
+bool node_set_interface_usable(struct node *node, unsigned interface, bool usable);
 
 void node_set_cluster(struct node *node, uint32_t cluster);
 

@@ -44,7 +44,8 @@ struct datagram {
     uint8_t ttl;    /* the IP header's; when sending, 0 means 1 */
     bool broadcast; /* when receiving: it was addressed to everyone */
     const uint8_t *bytes;
-    size_t size; /* when sending, at most UDP_PAYLOAD_MAX */
+    size_t size;       /* when sending, at most UDP_PAYLOAD_MAX */
+    uint8_t interface; /* for hosts only: the one that it came in on, or is to leave by */
 };
 
 struct counter_spec {
@@ -86,6 +87,8 @@ struct protocol {
      * The kernel neither forwards nor answers it.
      */
     uint8_t ip_protocol;
+    /* With that: the neighbour that sent such a packet, or 0. Reads any bytes, with no instance. */
+    ipv4 (*raw_sender)(const struct datagram *datagram);
     const char *const *message_types; /* in capitals; NULL ends the list */
     const struct counter_spec *counters;
 

@@ -9,6 +9,7 @@
 
 enum {
     OPTION_PREFIX = 256,
+    OPTION_GATEWAY,
     OPTION_SLOT,
 };
 
@@ -17,6 +18,7 @@ static const struct option flags[] = {
     {"option", required_argument, NULL, 'o'},
     {"cluster", required_argument, NULL, 'c'},
     {"prefix", required_argument, NULL, OPTION_PREFIX},
+    {"gateway", no_argument, NULL, OPTION_GATEWAY},
     {"slot", required_argument, NULL, OPTION_SLOT},
     {"help", no_argument, NULL, 'h'},
     {"version", no_argument, NULL, 'V'},
@@ -25,12 +27,14 @@ static const struct option flags[] = {
 
 static void print_help(const struct protocol *protocol)
 {
-    printf("usage: hopd [-p PROTOCOL] [OPTIONS] INTERFACE\n\n"
-           "Routes a mesh on INTERFACE, under its first IPv4 address, until it is stopped.\n\n"
+    printf("usage: hopd [-p PROTOCOL] [OPTIONS] INTERFACE...\n\n"
+           "Routes a mesh on the interfaces, under the IPv4 address that they share, until it is "
+           "stopped.\n\n"
            "  -p, --protocol NAME      the protocol to run (default: %s)\n"
            "  -o, --option NAME=VALUE  one of the protocol's options; may be repeated\n"
            "  -c, --cluster ID         this node's cluster, for a protocol that is told it\n"
            "      --prefix A.B.C.D/N   the mesh's addresses (default: the interface's subnet)\n"
+           "      --gateway            forward from the mesh into the machine's other networks\n"
            "  -h, --help               this text, with the chosen protocol's options\n"
            "  -V, --version            the release of Hopyard that it belongs to\n\nProtocols:\n",
            protocols[0]->name);
@@ -88,6 +92,9 @@ static bool apply_flag(struct arguments *arguments, int flag, struct error *erro
                error_prefix(error, "--cluster");
     case OPTION_PREFIX:
         return parse_prefix(optarg, &arguments->mesh, error);
+    case OPTION_GATEWAY:
+        arguments->gateway = true;
+        return true;
     case OPTION_SLOT:
         arguments->hosted = true;
         return parse_number(optarg, INT32_MAX, &arguments->slot, error) ||
@@ -132,9 +139,13 @@ static bool configure(struct arguments *arguments, int argc, char **argv, struct
     for (int flag; (flag = next_flag(argc, argv)) != -1;)
         if (!apply_flag(arguments, flag, error))
             return false;
-    if (argc - optind != 1)
-        return error_set(error, "name one interface");
-    arguments->interface = argv[optind];
+    if (optind == argc || argc - optind > NODE_INTERFACES_MAX)
+        return error_set(error, "name one interface, or up to %d", NODE_INTERFACES_MAX);
+    arguments->interfaces = argv + optind;
+    for (int i = optind; i < argc; i++)
+        for (int j = optind; j < i; j++)
+            if (strcmp(argv[i], argv[j]) == 0)
+                return error_set(error, "%s is named twice", argv[i]);
     if (arguments->cluster && !protocol->uses_clusters)
         return error_set(error, "%s is not told its cluster, so --cluster would have no effect",
                          protocol->name);

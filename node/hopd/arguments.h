@@ -6,10 +6,11 @@
 
 struct arguments {
     const struct protocol *protocol;
-    void *config; /* the caller frees it, whatever the outcome */
-    const char *interface;
-    struct prefix mesh; /* of length 0 if not given */
+    void *config;            /* the caller frees it, whatever the outcome */
+    char *const *interfaces; /* NULL ends them */
+    struct prefix mesh;      /* of length 0 if not given */
     uint32_t cluster;
+    bool gateway;
     bool hosted;
     uint32_t slot;
 };

@@ -1,12 +1,15 @@
 /*
- * hopd: one protocol instance, hosted on a Linux interface. daemon.c sets it up and takes it down,
- * actions.c carries out what the protocol asks for, and loop.c gives the protocol its events.
+ * hopd: one protocol instance, hosted on Linux interfaces. daemon.c sets it up and takes it down,
+ * actions.c carries out what the protocol asks for, loop.c gives the protocol its events, and
+ * changes.c mends what others undo.
  */
 #pragma once
 
 #include "node/hopd/arguments.h"
 #include "node/hopd/kernel_routes.h"
 #include "node/hopd/raw_port.h"
+#include "node/hopd/rules.h"
+#include "node/hopd/settings.h"
 #include "node/hopd/tun.h"
 #include "node/hopd/uplink.h"
 
@@ -17,17 +20,20 @@ enum {
 struct daemon {
     struct node node;
     struct uplink uplink;
-    struct interface interface;
+    struct interfaces interfaces;
     struct kernel_routes routes;
+    struct rules rules;
+    struct settings settings; /* without a controller */
     struct port ports[DAEMON_PORTS_MAX];
     size_t port_count;
-    struct raw_claim raw;
+    ARRAY(int) locks; /* on the interfaces */
 
     /* Descriptors are -1 where the protocol has no use for them. */
     struct tun tun;
     int forwarder; /* a raw socket, for node_forward and PORT_RAW */
     int tap;
     int signals; /* without a controller */
+    int spared;  /* see file_ban_impose */
 
     nanos next_tick;
     bool chatter_read;    /* since the daemon last woke */
@@ -38,7 +44,7 @@ struct daemon {
     struct error failure;
 
     struct netlink netlink;
-    struct netlink link_events; /* without a controller */
+    struct netlink changes; /* without a controller */
 };
 
 /* Runs until it is told to stop, and returns false if it could not. It reports its own errors. */
@@ -53,6 +59,21 @@ void daemon_commit_routes(struct daemon *daemon);
 
 /* Reports frames that the machine lost at some time after `since`. */
 void daemon_report_overflow(struct daemon *daemon, uint32_t count, nanos since);
+
+/* ---- changes.c ---- */
+
+/*
+ * Only without a controller, which sends HOSTING_REPAIR instead: for every route that changes in
+ * any namespace, the kernel walks past all the machine's listeners.
+ */
+bool daemon_listen_for_changes(struct daemon *daemon, struct error *error);
+void daemon_read_changes(struct daemon *daemon);
+
+/* Makes the kernel's rules and settings what they should be, and puts all routes in the batch. */
+bool daemon_reconcile(struct daemon *daemon, struct error *error);
+
+/* The same for a daemon that is running, which fails if it cannot go on. */
+void daemon_repair(struct daemon *daemon);
 
 /* ---- loop.c ---- */
 

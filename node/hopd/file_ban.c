@@ -3,7 +3,6 @@
 #if __has_include(<linux/landlock.h>)
 
 #include <errno.h>
-#include <fcntl.h>
 #include <linux/landlock.h>
 #include <string.h>
 #include <sys/syscall.h>
@@ -22,18 +21,13 @@ enum {
     VERSION_WITH_TRUNCATE = 3,
 };
 
-static bool spare(int rules, const char *path)
+static bool spare(int rules, int folder)
 {
-    int folder = open(path, O_PATH | O_CLOEXEC);
-    if (folder < 0)
-        return errno == ENOENT;
     struct landlock_path_beneath_attr rule = {LANDLOCK_ACCESS_FS_WRITE_FILE, folder};
-    bool added = syscall(SYS_landlock_add_rule, rules, LANDLOCK_RULE_PATH_BENEATH, &rule, 0) == 0;
-    descriptor_close(&folder);
-    return added;
+    return syscall(SYS_landlock_add_rule, rules, LANDLOCK_RULE_PATH_BENEATH, &rule, 0) == 0;
 }
 
-bool file_ban_impose(const char *spared, struct error *error)
+bool file_ban_impose(int spared, struct error *error)
 {
     long version = syscall(SYS_landlock_create_ruleset, NULL, 0, LANDLOCK_CREATE_RULESET_VERSION);
     if (version < 1)
@@ -41,7 +35,7 @@ bool file_ban_impose(const char *spared, struct error *error)
     struct landlock_ruleset_attr banned = {
         .handled_access_fs = BANNED | (version >= VERSION_WITH_TRUNCATE ? ACCESS_TRUNCATE : 0)};
     int rules = (int)syscall(SYS_landlock_create_ruleset, &banned, sizeof banned, 0);
-    bool imposed = (rules >= 0 && (!spared || spare(rules, spared)) &&
+    bool imposed = (rules >= 0 && (spared < 0 || spare(rules, spared)) &&
                     syscall(SYS_landlock_restrict_self, rules, 0) == 0) ||
                    error_set(error, "cannot give up the right to files: %s", strerror(errno));
     descriptor_close(&rules);
@@ -50,7 +44,7 @@ bool file_ban_impose(const char *spared, struct error *error)
 
 #else
 
-bool file_ban_impose(UNUSED const char *spared, UNUSED struct error *error)
+bool file_ban_impose(UNUSED int spared, UNUSED struct error *error)
 {
     return true;
 }

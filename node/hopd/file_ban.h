@@ -4,7 +4,8 @@
 #include "base/error.h"
 
 /*
- * Files under `spared`, unless that is NULL, can still be written, and so can those that are open.
+ * Files under the open folder `spared`, unless that is -1, can still be written, and so can those
+ * that are open. Keep it open: the exception is for its inode, and procfs would make a new one.
  * Call capability_keep_only first. It does nothing on a kernel without Landlock.
  */
-bool file_ban_impose(const char *spared, struct error *error);
+bool file_ban_impose(int spared, struct error *error);

@@ -55,12 +55,14 @@ enum hosting_message_type {
     HOSTING_WAKE,        /* look at the clock, the slot and the ticked sockets */
     HOSTING_LINK_FAILED, /* the packet in `bytes` did not reach the neighbour `value` at `time` */
     HOSTING_DESCRIBE,
+    HOSTING_REPAIR, /* someone may have changed the node's interfaces, addresses or routes */
 };
 
 struct hosting_header {
     enum hosting_message_type type;
     uint32_t value;
     nanos time;
+    uint32_t interface; /* of HOSTING_LINK_FAILED: its place on the daemon's command line */
 };
 
 struct hosting_message {

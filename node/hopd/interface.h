@@ -1,53 +1,46 @@
-/* The interface that hopd routes on. */
+/* The interfaces that hopd routes on, and the one address that it has on them all. */
 #pragma once
 
 #include <net/if.h>
 
 #include "base/array.h"
+#include "base/ip.h"
 #include "base/linux/netlink.h"
-
-/* A length of 0 holds every address. */
-struct prefix {
-    ipv4 address;
-    unsigned length;
-};
-
-static inline ipv4 prefix_mask(unsigned length)
-{
-    return length ? UINT32_MAX << (32 - length) : 0;
-}
-
-static inline bool prefix_contains(struct prefix prefix, ipv4 address)
-{
-    return (address & prefix_mask(prefix.length)) == prefix.address;
-}
-
-struct saved_setting {
-    char name[80];
-    long value;
-};
+#include "node/core/neighbour_links.h"
 
 struct interface {
     const char *name;
     int index;
-    ipv4 address; /* its first */
-    struct prefix subnet;
-    bool usable; /* it is up and has a carrier */
-    bool gone;
-    ARRAY(struct saved_setting) saved;
+    bool up;
+    bool carrier;
+    bool addressed; /* it has the node's address */
+    bool gone;      /* or renamed */
+    ipv4 stranger;  /* an address that none of the interfaces had at the start */
 };
 
-bool interface_find(struct interface *interface, const char *name, struct netlink *netlink,
-                    struct error *error);
+struct interfaces {
+    struct interface items[NODE_INTERFACES_MAX]; /* the best first */
+    size_t count;
+    ipv4 address;
+    struct prefix subnet; /* the widest that the address has */
+    ARRAY(ipv4) first_addresses;
+};
 
-/* Applies relay_settings to this or another interface, with a warning for any that is refused. */
-void interface_enable_relaying(struct interface *interface, const char *name);
+/* `names` ends in NULL. Free the interfaces even after a failure. */
+bool interfaces_find(struct interfaces *interfaces, char *const *names, struct netlink *netlink,
+                     struct error *error);
+void interfaces_free(struct interfaces *interfaces);
 
-/* Undoes every interface_enable_relaying. */
-void interface_restore(struct interface *interface);
+/* Moves Wi-Fi cards behind the others, keeping the order otherwise. */
+void interfaces_prefer_wires(struct interfaces *interfaces);
 
-/*
- * Follows the notifications on `events`, which is open for RTMGRP_LINK. Returns whether the
- * interface has become usable again, in which case the kernel has forgotten routes through it.
- */
-bool interface_follow(struct interface *interface, struct netlink *events);
+/* Asks the kernel afresh what state they are in. Returns 0 or an errno. */
+int interfaces_examine(struct interfaces *interfaces, struct netlink *netlink);
+
+/* NULL if it is not one of them. */
+const struct interface *interfaces_with_index(const struct interfaces *interfaces, int index);
+
+static inline bool interface_is_usable(const struct interface *interface)
+{
+    return interface->up && interface->carrier && interface->addressed && !interface->gone;
+}

@@ -7,10 +7,10 @@
 
 #define CREATE_OR_REPLACE (NLM_F_CREATE | NLM_F_REPLACE)
 
-/* Far from the small numbers that other daemons use, and distinct for each interface. */
+/* Far from the small numbers that other daemons use, and distinct for each hopd. */
 static uint32_t nexthop_id(const struct kernel_routes *routes, uint32_t group)
 {
-    return 1u << 30 | ((uint32_t)routes->interface->index & 0x3fff) << 16 | group;
+    return 1u << 30 | ((uint32_t)routes->interfaces->items[0].index & 0x3fff) << 16 | group;
 }
 
 static struct nlmsghdr *begin_route(struct kernel_routes *routes, uint16_t type, uint16_t flags,
@@ -27,12 +27,31 @@ static struct nlmsghdr *begin_route(struct kernel_routes *routes, uint16_t type,
     struct nlmsghdr *request = netlink_add(routes->netlink, type, flags, &header, sizeof header);
     mnl_attr_put_u32(request, RTA_DST, htonl(to.address));
     mnl_attr_put_u32(request, RTA_PRIORITY, metric);
+    if (type == RTM_NEWROUTE)
+        mnl_attr_put_u32(request, RTA_PREFSRC, htonl(routes->interfaces->address));
     return request;
 }
 
-static void delete_route(struct kernel_routes *routes, struct prefix to)
+static struct nlmsghdr *delete_route(struct kernel_routes *routes, struct prefix to,
+                                     uint32_t metric)
 {
-    begin_route(routes, RTM_DELROUTE, 0, to, RT_SCOPE_NOWHERE, ROUTE_METRIC_HOPD);
+    return begin_route(routes, RTM_DELROUTE, 0, to, RT_SCOPE_NOWHERE, metric);
+}
+
+/* Its index, or 0 if there is no next hop or no way to it. */
+static int device_to(const struct kernel_routes *routes, ipv4 next_hop)
+{
+    const struct interface *interface =
+        &routes->interfaces->items[node_interface_to(routes->node, next_hop)];
+    return next_hop && interface_is_usable(interface) ? interface->index : 0;
+}
+
+static bool is_reserved(const struct kernel_routes *routes, ipv4 destination)
+{
+    ARRAY_EACH (reserved, &routes->reserved)
+        if (prefix_contains(*reserved, destination))
+            return true;
+    return false;
 }
 
 static void write_route(struct kernel_routes *routes, ipv4 destination, uint32_t group)
@@ -40,9 +59,10 @@ static void write_route(struct kernel_routes *routes, ipv4 destination, uint32_t
     if (!prefix_contains(routes->mesh, destination))
         return;
     struct prefix to = {destination, 32};
-    ipv4 next_hop = route_table_lookup(routes->table, destination);
-    if (!next_hop) {
-        delete_route(routes, to);
+    ipv4 next_hop = route_table_lookup(&routes->node->routes, destination);
+    int device = device_to(routes, next_hop);
+    if (!device || is_reserved(routes, destination)) {
+        delete_route(routes, to, ROUTE_METRIC_HOPD);
         return;
     }
     bool by_object = group && routes->has_nexthops;
@@ -54,7 +74,7 @@ static void write_route(struct kernel_routes *routes, ipv4 destination, uint32_t
         mnl_attr_put_u32(request, RTA_NH_ID, nexthop_id(routes, group));
         return;
     }
-    mnl_attr_put_u32(request, RTA_OIF, routes->interface->index);
+    mnl_attr_put_u32(request, RTA_OIF, device);
     if (!direct) {
         ((struct rtmsg *)mnl_nlmsg_get_payload(request))->rtm_flags = RTNH_F_ONLINK;
         mnl_attr_put_u32(request, RTA_GATEWAY, htonl(next_hop));
@@ -63,7 +83,7 @@ static void write_route(struct kernel_routes *routes, ipv4 destination, uint32_t
 
 static void write_members(struct kernel_routes *routes, uint32_t group)
 {
-    const struct map *all = &routes->table->routes;
+    const struct map *all = &routes->node->routes.routes;
     MAP_EACH (const struct route, route, all)
         if (route->group == group)
             write_route(routes, (ipv4)map_key_of(all, route), group);
@@ -76,7 +96,7 @@ static void write_nexthop(struct kernel_routes *routes, uint32_t group, ipv4 nex
     struct nlmsghdr *request =
         netlink_add(routes->netlink, RTM_NEWNEXTHOP, CREATE_OR_REPLACE, &header, sizeof header);
     mnl_attr_put_u32(request, NHA_ID, nexthop_id(routes, group));
-    mnl_attr_put_u32(request, NHA_OIF, routes->interface->index);
+    mnl_attr_put_u32(request, NHA_OIF, device_to(routes, next_hop));
     mnl_attr_put_u32(request, NHA_GATEWAY, htonl(next_hop));
 }
 
@@ -92,7 +112,7 @@ static void write_group(struct kernel_routes *routes, uint32_t group, ipv4 next_
 {
     if (!routes->has_nexthops) {
         write_members(routes, group);
-    } else if (!next_hop) {
+    } else if (!device_to(routes, next_hop)) {
         map_remove(&routes->groups, group);
         delete_nexthop(routes, nexthop_id(routes, group));
     } else {
@@ -112,59 +132,124 @@ void kernel_routes_change(struct kernel_routes *routes, struct route_change chan
         write_group(routes, change.group, change.next_hop);
 }
 
+void kernel_routes_move(struct kernel_routes *routes, ipv4 neighbour)
+{
+    const struct route_table *table = &routes->node->routes;
+    MAP_EACH (const ipv4, next_hop, &table->groups)
+        if (*next_hop == neighbour)
+            write_group(routes, (uint32_t)map_key_of(&table->groups, next_hop), neighbour);
+    MAP_EACH (const struct route, route, &table->routes)
+        if (!route->group && route->next_hop == neighbour)
+            write_route(routes, (ipv4)map_key_of(&table->routes, route), 0);
+}
+
+static void write_mesh_route(struct kernel_routes *routes, int device, uint32_t metric)
+{
+    /* Added without NLM_F_APPEND, it goes in front of the kernel's route for the same subnet. */
+    mnl_attr_put_u32(delete_route(routes, routes->mesh, metric), RTA_OIF, device);
+    mnl_attr_put_u32(
+        begin_route(routes, RTM_NEWROUTE, NLM_F_CREATE, routes->mesh, RT_SCOPE_LINK, metric),
+        RTA_OIF, device);
+}
+
 void kernel_routes_restore(struct kernel_routes *routes)
 {
-    const struct map *groups = &routes->table->groups;
+    bool addressed = false;
+    for (unsigned i = 0; i < routes->interfaces->count; i++) {
+        const struct interface *interface = &routes->interfaces->items[i];
+        addressed |= interface_is_usable(interface);
+        if (routes->on_link && interface_is_usable(interface))
+            write_mesh_route(routes, interface->index, ROUTE_METRIC_HOPD + i);
+    }
+    if (routes->diversion && addressed)
+        write_mesh_route(routes, routes->diversion, 0);
+
+    const struct map *groups = &routes->node->routes.groups;
     map_clear(&routes->groups);
     MAP_EACH (const ipv4, next_hop, groups)
         write_group(routes, (uint32_t)map_key_of(groups, next_hop), *next_hop);
     write_members(routes, 0);
 }
 
-void kernel_routes_divert(struct kernel_routes *routes, int device)
+static struct prefix destination_of(const struct nlmsghdr *message)
 {
-    /* Added without NLM_F_APPEND, it goes in front of the kernel's route for the same subnet. */
-    struct nlmsghdr *request =
-        begin_route(routes, RTM_NEWROUTE, NLM_F_CREATE, routes->mesh, RT_SCOPE_LINK, 0);
-    mnl_attr_put_u32(request, RTA_OIF, device);
-    mnl_attr_put_u32(request, RTA_PREFSRC, htonl(routes->interface->address));
+    const struct rtmsg *header = mnl_nlmsg_get_payload(message);
+    return (struct prefix){ntohl(netlink_u32(message, sizeof *header, RTA_DST)),
+                           header->rtm_dst_len};
 }
 
-void kernel_routes_add_link(struct kernel_routes *routes)
+static bool leaves_by_ours(const struct kernel_routes *routes, const struct nlmsghdr *message)
 {
-    struct nlmsghdr *request = begin_route(routes, RTM_NEWROUTE, CREATE_OR_REPLACE, routes->mesh,
-                                           RT_SCOPE_LINK, ROUTE_METRIC_HOPD);
-    mnl_attr_put_u32(request, RTA_OIF, routes->interface->index);
+    int device = (int)netlink_u32(message, sizeof(struct rtmsg), RTA_OIF);
+    return (device && device == routes->diversion) ||
+           interfaces_with_index(routes->interfaces, device);
 }
+
+bool kernel_routes_owns(const struct kernel_routes *routes, const struct nlmsghdr *message)
+{
+    const struct rtmsg *header = mnl_nlmsg_get_payload(message);
+    return header->rtm_protocol == ROUTE_PROTOCOL_HOPD && header->rtm_table == RT_TABLE_MAIN &&
+           leaves_by_ours(routes, message);
+}
+
+bool kernel_routes_lies_in_mesh(const struct kernel_routes *routes, const struct nlmsghdr *message)
+{
+    const struct rtmsg *header = mnl_nlmsg_get_payload(message);
+    struct prefix to = destination_of(message);
+    return header->rtm_table == RT_TABLE_MAIN && to.length >= routes->mesh.length &&
+           prefix_contains(routes->mesh, to.address);
+}
+
+static int visit_other_route(const struct nlmsghdr *message, void *context)
+{
+    struct kernel_routes *routes = context;
+    const struct rtmsg *header = mnl_nlmsg_get_payload(message);
+    if (header->rtm_type == RTN_UNICAST && header->rtm_protocol != ROUTE_PROTOCOL_HOPD &&
+        kernel_routes_lies_in_mesh(routes, message) && !leaves_by_ours(routes, message))
+        ARRAY_PUSH(NULL, &routes->reserved, destination_of(message));
+    return MNL_CB_OK;
+}
+
+void kernel_routes_find_reserved(struct kernel_routes *routes)
+{
+    struct rtmsg table = {.rtm_family = AF_INET};
+    routes->reserved.count = 0;
+    netlink_query(routes->netlink, RTM_GETROUTE, NLM_F_DUMP, &table, sizeof table,
+                  visit_other_route, routes);
+}
+
+struct old_route {
+    struct prefix to;
+    uint32_t metric;
+    uint32_t device;
+};
 
 /* Nothing can be deleted while a dump is being read. */
 struct leftovers {
     const struct kernel_routes *routes;
     ARRAY(uint32_t) nexthops;
-    ARRAY(struct prefix) destinations;
+    ARRAY(struct old_route) old_routes;
 };
 
 static int visit_nexthop(const struct nlmsghdr *message, void *context)
 {
     struct leftovers *leftovers = context;
     const struct nhmsg *header = mnl_nlmsg_get_payload(message);
-    uint32_t id = netlink_u32(message, sizeof *header, NHA_ID);
+    int device = (int)netlink_u32(message, sizeof *header, NHA_OIF);
     if (header->nh_protocol == ROUTE_PROTOCOL_HOPD &&
-        id == nexthop_id(leftovers->routes, id & ROUTE_GROUP_MAX))
-        ARRAY_PUSH(NULL, &leftovers->nexthops, id);
+        interfaces_with_index(leftovers->routes->interfaces, device))
+        ARRAY_PUSH(NULL, &leftovers->nexthops, netlink_u32(message, sizeof *header, NHA_ID));
     return MNL_CB_OK;
 }
 
 static int visit_route(const struct nlmsghdr *message, void *context)
 {
     struct leftovers *leftovers = context;
-    const struct rtmsg *header = mnl_nlmsg_get_payload(message);
-    int device = (int)netlink_u32(message, sizeof *header, RTA_OIF);
-    ipv4 destination = ntohl(netlink_u32(message, sizeof *header, RTA_DST));
-    if (header->rtm_protocol == ROUTE_PROTOCOL_HOPD && header->rtm_table == RT_TABLE_MAIN &&
-        device == leftovers->routes->interface->index)
-        ARRAY_PUSH(NULL, &leftovers->destinations,
-                   (struct prefix){destination, header->rtm_dst_len});
+    if (kernel_routes_owns(leftovers->routes, message))
+        ARRAY_PUSH(NULL, &leftovers->old_routes,
+                   (struct old_route){destination_of(message),
+                                      netlink_u32(message, sizeof(struct rtmsg), RTA_PRIORITY),
+                                      netlink_u32(message, sizeof(struct rtmsg), RTA_OIF)});
     return MNL_CB_OK;
 }
 
@@ -179,14 +264,13 @@ static bool remove_all(struct kernel_routes *routes, struct error *error)
                               visit_route, &leftovers);
     ARRAY_EACH (id, &leftovers.nexthops)
         delete_nexthop(routes, *id);
-    ARRAY_EACH (destination, &leftovers.destinations)
-        delete_route(routes, *destination);
+    ARRAY_EACH (route, &leftovers.old_routes)
+        mnl_attr_put_u32(delete_route(routes, route->to, route->metric), RTA_OIF, route->device);
     ARRAY_FREE(&leftovers.nexthops);
-    ARRAY_FREE(&leftovers.destinations);
+    ARRAY_FREE(&leftovers.old_routes);
     if (!cause)
         cause = netlink_commit(routes->netlink);
-    return !cause || error_set(error, "cannot remove the routes on %s: %s", routes->interface->name,
-                               strerror(cause));
+    return !cause || error_set(error, "cannot remove the routes: %s", strerror(cause));
 }
 
 bool kernel_routes_open(struct kernel_routes *routes, struct error *error)
@@ -198,5 +282,6 @@ bool kernel_routes_open(struct kernel_routes *routes, struct error *error)
 bool kernel_routes_close(struct kernel_routes *routes, struct error *error)
 {
     map_free(&routes->groups);
+    ARRAY_FREE(&routes->reserved);
     return remove_all(routes, error);
 }

@@ -19,7 +19,7 @@ enum {
 enum source {
     SOURCE_CHANNEL,
     SOURCE_SIGNALS,
-    SOURCE_LINK_EVENTS,
+    SOURCE_CHANGES,
     SOURCE_TUN,
     SOURCE_TAP,
     SOURCE_FIRST_PORT,
@@ -117,7 +117,8 @@ static void describe(struct daemon *daemon)
 {
     char *text = node_describe(&daemon->node);
     for (size_t size = strlen(text), done = 0; done < size; done += LINK_MTU) {
-        struct hosting_header header = {HOSTING_DESCRIPTION, .value = size - done > LINK_MTU};
+        struct hosting_header header = {.type = HOSTING_DESCRIPTION,
+                                        .value = size - done > LINK_MTU};
         uplink_report(&daemon->uplink, header, text + done, size - done);
     }
     memory_free(text);
@@ -133,32 +134,22 @@ static void read_channel(struct daemon *daemon)
     while ((receipt = hosting_receive(daemon->uplink.channel, &message, &size)) ==
            HOSTING_RECEIVED) {
         daemon->description_wanted |= message.header.type == HOSTING_DESCRIBE;
-        if (message.header.type == HOSTING_LINK_FAILED && node->protocol->link_failed) {
+        if (message.header.type == HOSTING_REPAIR)
+            daemon_repair(daemon);
+        if (message.header.type == HOSTING_LINK_FAILED) {
             prepare_for_input(daemon, message.header.time);
-            node->protocol->link_failed(node->instance, message.header.value, message.bytes, size);
+            node_link_failed(node, message.header.interface, message.header.value, message.bytes,
+                             size);
         }
     }
     daemon->stopping |= receipt == HOSTING_CLOSED;
 }
 
-static void follow_interface(struct daemon *daemon)
-{
-    if (interface_follow(&daemon->interface, &daemon->link_events)) {
-        kernel_routes_restore(&daemon->routes);
-        if (daemon->forwarder >= 0)
-            kernel_routes_add_link(&daemon->routes);
-    }
-    if (daemon->interface.gone) {
-        error_set(&daemon->failure, "%s has gone away", daemon->interface.name);
-        daemon->failed = true;
-    }
-}
-
 static void read_sources(struct daemon *daemon, const struct pollfd *sources, nanos input_since)
 {
     daemon->stopping |= sources[SOURCE_SIGNALS].revents != 0;
-    if (sources[SOURCE_LINK_EVENTS].revents)
-        follow_interface(daemon);
+    if (sources[SOURCE_CHANGES].revents)
+        daemon_read_changes(daemon);
     if (sources[SOURCE_CHANNEL].revents)
         read_channel(daemon);
     for (size_t i = 0; i < daemon->port_count; i++) {
@@ -217,7 +208,7 @@ static void list_sources(const struct daemon *daemon, struct pollfd sources[SOUR
     sources[SOURCE_SIGNALS].fd = daemon->signals;
     sources[SOURCE_TUN].fd = daemon->tun.descriptor;
     if (!hosted)
-        sources[SOURCE_LINK_EVENTS].fd = mnl_socket_get_fd(daemon->link_events.socket);
+        sources[SOURCE_CHANGES].fd = mnl_socket_get_fd(daemon->changes.socket);
     if (daemon->next_tick == NEVER)
         sources[SOURCE_TAP].fd = daemon->tap;
     for (size_t i = 0; i < daemon->port_count; i++)

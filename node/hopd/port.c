@@ -1,6 +1,7 @@
 #include "node/hopd/port.h"
 
 #include <errno.h>
+#include <linux/if_packet.h>
 #include <string.h>
 
 #include "base/linux/sockets.h"
@@ -11,26 +12,30 @@ enum {
     HELD_BYTES_MAX = 8 << 20,
     /* A socket that overflowed was full, and even a full one of the default size holds more. */
     OVERFLOW_CHECK_INTERVAL = 64,
-    CONTROL_SIZE = CMSG_SPACE(sizeof(int)) + CMSG_SPACE(sizeof(struct sockaddr_in)) +
+    CONTROL_SIZE = CMSG_SPACE(sizeof(int)) + CMSG_SPACE(sizeof(struct in_pktinfo)) +
                    CMSG_SPACE(sizeof(struct timespec)),
 };
 
-bool port_open(struct port *port, struct protocol_port spec, const struct interface *interface,
+bool port_open(struct port *port, struct protocol_port spec, const struct interfaces *interfaces,
                struct error *error)
 {
+    const char *name = interfaces->items[0].name;
     *port = (struct port){
         .socket = socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0),
+        .sink = -1,
+        .interfaces = interfaces,
         .number = spec.number,
         .ticked = spec.ticked,
-        .own_address = interface->address,
+
     };
-    if (port->socket < 0 || !socket_bind_to_device(port->socket, interface->name) ||
+    if (port->socket < 0 ||
+        (interfaces->count == 1 && !socket_bind_to_device(port->socket, name)) ||
         !socket_set(port->socket, SOL_SOCKET, SO_BROADCAST, 1) ||
         !socket_set(port->socket, SOL_SOCKET, SO_TIMESTAMPNS, !spec.ticked) ||
         !socket_set(port->socket, IPPROTO_IP, IP_RECVTTL, 1) ||
-        !socket_set(port->socket, IPPROTO_IP, IP_RECVORIGDSTADDR, 1) ||
+        !socket_set(port->socket, IPPROTO_IP, IP_PKTINFO, 1) ||
         !socket_bind_to_port(port->socket, spec.number))
-        return error_set(error, "cannot open UDP port %u on %s: %s%s", spec.number, interface->name,
+        return error_set(error, "cannot open UDP port %u on %s: %s%s", spec.number, name,
                          strerror(errno),
                          errno == EADDRINUSE ? "; is another daemon running?" : "");
     socket_enlarge(port->socket);
@@ -40,6 +45,7 @@ bool port_open(struct port *port, struct protocol_port spec, const struct interf
 void port_close(struct port *port)
 {
     descriptor_close(&port->socket);
+    descriptor_close(&port->sink);
     ARRAY_FREE(&port->held);
 }
 
@@ -48,29 +54,40 @@ bool port_send(struct port *port, const struct datagram *datagram)
     struct sockaddr_in peer = socket_address(datagram->peer, port->number);
     struct iovec payload = {(void *)datagram->bytes, datagram->size};
     int ttl = datagram->ttl;
-    _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof ttl)] = {0};
-    struct cmsghdr *item = (struct cmsghdr *)control;
-    *item = (struct cmsghdr){CMSG_LEN(sizeof ttl), IPPROTO_IP, IP_TTL};
-    memcpy(CMSG_DATA(item), &ttl, sizeof ttl);
-    struct msghdr message = {&peer, sizeof peer, &payload, 1, control, sizeof control, 0};
+    /* The interface may have other addresses. */
+    struct in_pktinfo source = {.ipi_ifindex = port->interfaces->items[datagram->interface].index,
+                                .ipi_spec_dst = {htonl(port->interfaces->address)}};
+    _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof ttl) + CMSG_SPACE(sizeof source)] = {0};
+    struct msghdr message = {&peer, sizeof peer, &payload, 1, control, 0, 0};
+    socket_add_control(&message, IPPROTO_IP, IP_TTL, &ttl, sizeof ttl);
+    socket_add_control(&message, IPPROTO_IP, IP_PKTINFO, &source, sizeof source);
     return sendmsg(port->socket, &message, MSG_DONTROUTE) >= 0;
 }
 
 struct landing {
-    struct sockaddr_in sender;
+    union {
+        struct sockaddr_in ip;
+        struct sockaddr_ll link;
+    } sender;
     struct iovec vector;
     _Alignas(struct cmsghdr) char control[CONTROL_SIZE];
     uint8_t bytes[LINK_MTU];
 };
 
 /* A packet socket has checked nothing, and leaves any padding of the frame in place. */
-static void pass_on_raw(struct mmsghdr *received, const struct landing *landing,
-                        port_reader *reader, void *context)
+static void pass_on_raw(const struct port *port, struct mmsghdr *received,
+                        const struct landing *landing, port_reader *reader, void *context)
 {
     struct ip_packet packet;
-    if (!ip_parse(landing->bytes, received->msg_len, &packet) || !ip_checksum_holds(landing->bytes))
+    const struct interface *interface =
+        interfaces_with_index(port->interfaces, landing->sender.link.sll_ifindex);
+    if (!interface || !ip_parse(landing->bytes, received->msg_len, &packet) ||
+        !ip_checksum_holds(landing->bytes))
         return;
-    struct datagram datagram = {.port = PORT_RAW, .bytes = landing->bytes, .size = packet.size};
+    struct datagram datagram = {.port = PORT_RAW,
+                                .interface = (uint8_t)(interface - port->interfaces->items),
+                                .bytes = landing->bytes,
+                                .size = packet.size};
     reader(context, &datagram, socket_arrival(&received->msg_hdr));
 }
 
@@ -78,17 +95,19 @@ static void pass_on(struct port *port, struct mmsghdr *received, const struct la
                     port_reader *reader, void *context)
 {
     struct msghdr *message = &received->msg_hdr;
-    if (received->msg_len > UDP_PAYLOAD_MAX)
-        return;
     int ttl = 0;
-    struct sockaddr_in addressee = {0};
+    struct in_pktinfo way = {0};
     socket_control(message, IPPROTO_IP, IP_TTL, &ttl, sizeof ttl);
-    socket_control(message, IPPROTO_IP, IP_ORIGDSTADDR, &addressee, sizeof addressee);
+    socket_control(message, IPPROTO_IP, IP_PKTINFO, &way, sizeof way);
+    const struct interface *interface = interfaces_with_index(port->interfaces, way.ipi_ifindex);
+    if (!interface || received->msg_len > UDP_PAYLOAD_MAX)
+        return;
     struct datagram datagram = {
-        .peer = ntohl(landing->sender.sin_addr.s_addr),
+        .peer = ntohl(landing->sender.ip.sin_addr.s_addr),
         .port = port->number,
         .ttl = ttl,
-        .broadcast = ntohl(addressee.sin_addr.s_addr) != port->own_address,
+        .broadcast = ntohl(way.ipi_addr.s_addr) != port->interfaces->address,
+        .interface = (uint8_t)(interface - port->interfaces->items),
         .bytes = landing->bytes,
         .size = received->msg_len,
     };
@@ -115,7 +134,7 @@ static void read_socket(struct port *port, port_reader *reader, void *context)
         count = recvmmsg(port->socket, messages, BATCH, 0, NULL);
         for (int i = 0; i < count; i++, port->unchecked++) {
             if (port->number == PORT_RAW)
-                pass_on_raw(&messages[i], &landings[i], reader, context);
+                pass_on_raw(port, &messages[i], &landings[i], reader, context);
             else
                 pass_on(port, &messages[i], &landings[i], reader, context);
         }

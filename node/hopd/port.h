@@ -1,4 +1,7 @@
-/* One of a protocol's UDP ports, or the receiving side of its PORT_RAW (see raw_port.h). */
+/*
+ * One of a protocol's UDP ports, or the receiving side of its PORT_RAW (see raw_port.h). One socket
+ * serves all the interfaces, so datagrams keep the order in which they came.
+ */
 #pragma once
 
 #include "node/core/protocol.h"
@@ -6,9 +9,10 @@
 
 struct port {
     int socket;
+    int sink; /* on PORT_RAW; otherwise -1 */
+    const struct interfaces *interfaces;
     uint16_t number;
     bool ticked;
-    ipv4 own_address;
     ARRAY(uint8_t) held; /* datagrams that were read ahead of their tick */
     uint32_t unchecked;  /* datagrams read since overflows were last counted */
     uint32_t refused;    /* for lack of room in `held` */
@@ -18,7 +22,7 @@ struct port {
 /* `arrival` is in real time, and 0 on a ticked port. */
 typedef void port_reader(void *context, const struct datagram *datagram, nanos arrival);
 
-bool port_open(struct port *port, struct protocol_port spec, const struct interface *interface,
+bool port_open(struct port *port, struct protocol_port spec, const struct interfaces *interfaces,
                struct error *error);
 void port_close(struct port *port);
 

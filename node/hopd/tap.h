@@ -1,11 +1,11 @@
-/* A glimpse of the unicast data that the kernel sends, forwards and accepts on an interface. */
+/* A glimpse of the unicast data that the kernel sends, forwards and accepts on the interfaces. */
 #pragma once
 
 #include "node/core/node.h"
 #include "node/hopd/interface.h"
 
 /* Returns a socket, or -1. The protocol's own datagrams are left out. */
-int tap_open(const struct interface *interface, const struct protocol *protocol,
+int tap_open(const struct interfaces *interfaces, const struct protocol *protocol,
              struct error *error);
 
 /* Tells the node's protocol what has passed since the last call. */

@@ -17,7 +17,7 @@ enum {
 static void impose_ban(void)
 {
     struct error error;
-    if (!capability_keep_only(0, &error) || !file_ban_impose("spared", &error))
+    if (!capability_keep_only(0, &error) || !file_ban_impose(open("spared", O_PATH), &error))
         _exit(EXIT_FAILURE);
     static const struct {
         const char *path;

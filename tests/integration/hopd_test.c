@@ -7,6 +7,7 @@
 
 #define HOPD(...) ARGUMENTS(built_program("hopd"), __VA_ARGS__)
 #define QUICK "-o", "hello-interval=100ms", "-o", "route-interval=0", "-o", "hold-intervals=10"
+#define MESH "--prefix", "10.99.0.0/24"
 #define ROUTES "ip route show table all; ip rule; ip nexthop 2>/dev/null || :"
 #define SETTINGS "grep -r . /proc/sys/net/ipv4/conf"
 
@@ -65,7 +66,7 @@ static void route_line(const char *const *arguments, unsigned prefix_length)
 
 Test(hopd, routes_by_table_and_leaves_the_node_as_it_was)
 {
-    route_line(HOPD("-p", "olsr", QUICK, "mesh0"), 32);
+    route_line(HOPD("-p", "olsr", QUICK, MESH, "mesh0"), 32);
 }
 
 Test(hopd, routes_on_demand_in_the_interfaces_subnet)
@@ -101,7 +102,8 @@ Test(hopd, routes_between_given_clusters)
     pid_t nodes[NODES];
     build_line(nodes, 32);
     for (unsigned i = 0; i < NODES; i++)
-        lab_spawn(nodes[i], HOPD("-p", "deferred", QUICK, "--cluster", i ? "2" : "1", "mesh0"));
+        lab_spawn(nodes[i],
+                  HOPD("-p", "deferred", QUICK, "--cluster", i ? "2" : "1", MESH, "mesh0"));
     AWAIT(reaches_far_end(nodes[0]));
 }
 
@@ -110,7 +112,8 @@ Test(hopd, follows_its_interface_down_up_and_away)
     pid_t nodes[NODES];
     build_line(nodes, 32);
     /* The link is held for 3 s, so the protocol itself sees no change. */
-    const char *const *arguments = HOPD("-p", "olsr", QUICK, "-o", "hold-intervals=30", "mesh0");
+    const char *const *arguments =
+        HOPD("-p", "olsr", QUICK, "-o", "hold-intervals=30", MESH, "mesh0");
     struct command *daemon = lab_spawn(nodes[0], arguments);
     lab_spawn(nodes[1], arguments);
     AWAIT(lab_has_route(nodes[0], FIRST_ADDRESS + 1));
@@ -146,6 +149,9 @@ Test(hopd, explains_what_is_wrong)
         {"bare", 3, "bare has no IPv4 address"},
         {"lo", 3, "lo is down"},
         {"-p aodv ready", 3, "give --prefix"},
+        {"-p olsr ready", 3, "give --prefix, such as --prefix 10.99.0.0/16"},
+        {"ready ready", 2, "ready is named twice"},
+        {"ready bare", 3, "ip address add 10.99.0.1/32 dev bare"},
         {"--prefix 10.98.0.0/16 ready", 3, "outside --prefix"},
         {"--slot 0 ready", 3, "only for a hopyard"},
     };

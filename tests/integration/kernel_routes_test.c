@@ -41,7 +41,7 @@ static bool kernel_agrees(struct kernel_routes *routes)
     bool agrees = netlink_commit(routes->netlink) == 0;
     for (ipv4 address = FIRST_ADDRESS; address < FIRST_ADDRESS + ADDRESSES; address++) {
         bool inside = prefix_contains(routes->mesh, address);
-        ipv4 expected = inside ? route_table_lookup(routes->table, address) : 0;
+        ipv4 expected = inside ? route_table_lookup(&routes->node->routes, address) : 0;
         agrees &= ask_kernel(routes->netlink, address) == expected;
     }
     return agrees;
@@ -61,13 +61,13 @@ static bool follow_random_changes(void *context)
 {
     struct error error;
     struct netlink netlink;
-    struct interface interface;
-    struct route_table table;
+    struct interfaces interfaces;
+    struct node node = {0};
     struct kernel_routes routes = {
-        .netlink = &netlink, .table = &table, .interface = &interface, .mesh = {0x0a630000, 25}};
-    route_table_init(&table);
+        .netlink = &netlink, .node = &node, .interfaces = &interfaces, .mesh = {0x0a630000, 25}};
+    route_table_init(&node.routes);
     if (!netlink_open(&netlink, 0, &error) ||
-        !interface_find(&interface, "mesh0", &netlink, &error) ||
+        !interfaces_find(&interfaces, (char *[]){"mesh0", NULL}, &netlink, &error) ||
         !kernel_routes_open(&routes, &error))
         return false;
     routes.has_nexthops &= *(bool *)context;
@@ -78,14 +78,14 @@ static bool follow_random_changes(void *context)
         /* Up to more than one batch holds. */
         for (unsigned i = 0; i < round * round; i++) {
             struct route_change change = draw_change(&rng);
-            if (route_table_apply(&table, change))
+            if (route_table_apply(&node.routes, change))
                 kernel_routes_change(&routes, change);
         }
         agrees &= kernel_agrees(&routes);
     }
 
     /* A second daemon's start removes everything, and restoring brings it all back. */
-    struct kernel_routes successor = {.netlink = &netlink, .interface = &interface};
+    struct kernel_routes successor = {.netlink = &netlink, .interfaces = &interfaces};
     agrees &= kernel_routes_open(&successor, &error);
     for (ipv4 address = FIRST_ADDRESS; address < FIRST_ADDRESS + ADDRESSES; address++)
         agrees &= !ask_kernel(&netlink, address);

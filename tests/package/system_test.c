@@ -25,7 +25,8 @@ static struct command *start_like_systemd(pid_t node)
     const char *script =
         "caps=$(sed -n 's/^AmbientCapabilities=//p' " UNIT " | tr 'A-Z ' a-z, | sed s/cap_/+/g);"
         "line=$(sed -n 's/%I/mesh0/; s/^ExecStart=//p' " UNIT ");"
-        "export HOPD_OPTIONS='-p olsr -o hello-interval=100ms -o route-interval=50ms';"
+        "export HOPD_OPTIONS='-p olsr -o hello-interval=100ms -o route-interval=50ms "
+        "--prefix 10.99.0.0/24';"
         "exec setpriv --reuid 65534 --regid 65534 --clear-groups --no-new-privs --pdeathsig KILL "
         "--bounding-set \"-all,$caps\" --inh-caps \"$caps\" --ambient-caps \"$caps\" "
         "sh -c \"exec $line\"";

@@ -6,7 +6,6 @@
 #include "emulator/engine/netns/foreign.h"
 #include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/model/address.h"
-#include "node/hopd/interface.h"
 
 struct kernel_route {
     struct prefix prefix;

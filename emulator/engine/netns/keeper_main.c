@@ -288,7 +288,7 @@ static void detach(int socket, int memory)
     dup2(nothing, STDOUT_FILENO);
     if (dup2(socket, CONTROLLER) < 0 || dup2(memory, HOSTING_MEMORY_FD) < 0)
         _exit(1);
-    closefrom(HOSTING_MEMORY_FD + 1);
+    descriptor_close_from(HOSTING_MEMORY_FD + 1);
 }
 
 _Noreturn void keeper_main(int socket, int memory)

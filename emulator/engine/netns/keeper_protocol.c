@@ -11,14 +11,6 @@ struct control {
                                         CMSG_SPACE(sizeof(struct ucred))];
 };
 
-static void attach(struct msghdr *header, int type, const void *value, size_t size)
-{
-    struct cmsghdr *item = (struct cmsghdr *)((char *)header->msg_control + header->msg_controllen);
-    *item = (struct cmsghdr){CMSG_LEN(size), SOL_SOCKET, type};
-    memcpy(CMSG_DATA(item), value, size);
-    header->msg_controllen += CMSG_SPACE(size);
-}
-
 bool keeper_message_send(int socket, const struct keeper_message *message)
 {
     struct control control = {0};
@@ -26,10 +18,11 @@ bool keeper_message_send(int socket, const struct keeper_message *message)
                          offsetof(struct keeper_message, text) + message->text_size};
     struct msghdr header = {.msg_iov = &body, .msg_iovlen = 1, .msg_control = &control};
     if (message->descriptor_count)
-        attach(&header, SCM_RIGHTS, message->descriptors, message->descriptor_count * sizeof(int));
+        socket_add_control(&header, SOL_SOCKET, SCM_RIGHTS, message->descriptors,
+                           message->descriptor_count * sizeof(int));
     if (message->pid)
-        attach(&header, SCM_CREDENTIALS, &(struct ucred){message->pid, getuid(), getgid()},
-               sizeof(struct ucred));
+        socket_add_control(&header, SOL_SOCKET, SCM_CREDENTIALS,
+                           &(struct ucred){message->pid, getuid(), getgid()}, sizeof(struct ucred));
     while (sendmsg(socket, &header, MSG_NOSIGNAL) < 0)
         if (errno != EINTR)
             return false;

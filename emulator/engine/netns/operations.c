@@ -104,7 +104,7 @@ static void link_failed(void *engine, struct frame *frame)
     struct network *network = engine;
     struct member *member = &network->members[frame->sender];
     nanos now = network->netns->queue.now;
-    struct hosting_header header = {HOSTING_LINK_FAILED, address_of_node(frame->addressee), now};
+    struct hosting_header header = {HOSTING_LINK_FAILED, address_of_node(frame->addressee), now, 0};
     note_input(member);
     if (!hosting_send(member->channel, header, frame_packet(frame), frame->ip.size, MSG_DONTWAIT))
         run_host_dropped(network->run, 1, now);

@@ -17,6 +17,7 @@
 #include "emulator/model/address.h"
 #include "node/hopd/kernel_routes.h"
 #include "node/hopd/raw_port.h"
+#include "node/hopd/rules.h"
 #include "node/hopd/tun.h"
 
 enum {
@@ -119,7 +120,7 @@ static bool list_nexthops(struct error *finding)
 {
     struct netlink netlink;
     struct kernel_routes routes = {.netlink = &netlink,
-                                   .interface = &(struct interface){.name = ""}};
+                                   .interfaces = &(struct interfaces){.count = 0}};
     if (!netlink_open(&netlink, 0, finding) || !kernel_routes_open(&routes, finding))
         return false;
     return routes.has_nexthops ? FOUND(finding, "the kernel has them")
@@ -135,15 +136,12 @@ static bool add_routing_rule(struct error *finding)
 {
     struct netlink netlink;
     struct port port;
-    struct raw_claim claim = {.lock = -1, .sink = -1};
-    struct interface loopback = {.name = "lo", .index = (int)if_nametoindex("lo")};
-    if (!netlink_open(&netlink, 0, finding))
-        return false;
-    if (raw_port_open(&port, &claim, protocol_find("dsr")->ip_protocol, &loopback, &netlink,
-                      finding))
-        return FOUND(finding, "added a rule, and opened a raw socket");
-    struct error cause = *finding;
-    return error_set(finding, "%s; the kernel needs CONFIG_IP_MULTIPLE_TABLES", cause.text);
+    struct interfaces loopback = {.items = {{.name = "lo", .index = (int)if_nametoindex("lo")}},
+                                  .count = 1};
+    struct rules rules = {.ip_protocol = protocol_find("dsr")->ip_protocol};
+    return netlink_open(&netlink, 0, finding) && rules_set(rules, &loopback, &netlink, finding) &&
+           raw_port_open(&port, rules.ip_protocol, &loopback, finding) &&
+           FOUND(finding, "added a rule, and opened a raw socket");
 }
 
 static bool try_policy_routing(struct error *finding)

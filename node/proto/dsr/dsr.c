@@ -47,6 +47,14 @@ static void inspect(const struct datagram *datagram, struct inspection *inspecti
     }
 }
 
+static ipv4 raw_sender(const struct datagram *datagram)
+{
+    struct dsr_packet packet;
+    return dsr_packet_read(datagram->bytes, datagram->size, &packet)
+               ? dsr_packet_previous_hop(&packet)
+               : 0;
+}
+
 void dsr_publish_table_size(struct dsr *dsr)
 {
     node_set_table_size(dsr->node, dsr_router_table_size(dsr->router));
@@ -172,6 +180,7 @@ const struct protocol dsr_protocol = {
     /* Room for a tunnelled packet on a route of 41 hops. */
     .header_size = PROTOCOL_HEADER_MAX,
     .ip_protocol = DSR_IP_PROTOCOL,
+    .raw_sender = raw_sender,
     .message_types = message_types,
     .counters = counters,
     .options = dsr_options,

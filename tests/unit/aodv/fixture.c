@@ -75,8 +75,8 @@ void aodv_give(ipv4 neighbour, bool broadcast, const struct aodv_message *messag
     uint8_t bytes[UDP_PAYLOAD_MAX];
     struct writer writer = writer_of(bytes, sizeof bytes);
     aodv_message_write(&writer, message);
-    node_receive(node, &(struct datagram){neighbour, AODV_PORT, message->ttl, broadcast, bytes,
-                                          writer.size});
+    node_receive(node, &(struct datagram){neighbour, AODV_PORT, message->ttl, broadcast,
+                                          .bytes = bytes, .size = writer.size});
 }
 
 void aodv_give_request(ipv4 neighbour, uint8_t ttl, struct aodv_request request)

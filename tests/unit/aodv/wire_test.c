@@ -86,7 +86,7 @@ Test(aodv_wire, a_broadcast_reply_is_counted_as_a_hello)
 {
     for (int broadcast = 0; broadcast < 2; broadcast++) {
         struct inspection inspection = {0};
-        aodv_protocol.inspect(&(struct datagram){0, AODV_PORT, 1, broadcast, BYTES(REPLY_BYTES)},
+        aodv_protocol.inspect(&(struct datagram){0, AODV_PORT, 1, broadcast, BYTES(REPLY_BYTES), 0},
                               &inspection);
         for (size_t type = 0; aodv_protocol.message_types[type]; type++) {
             bool it = !strcmp(aodv_protocol.message_types[type], broadcast ? "HELLO" : "RREP");

@@ -230,8 +230,8 @@ Test(hi_clustering, a_node_leaves_a_parent_whose_head_has_no_more_rounds)
     };
     struct writer writer = writer_of(bytes, sizeof bytes);
     clustering_message_write(&writer, &stuck);
-    struct datagram datagram = {address_of_node(1), HI_AODV_CLUSTERING_PORT, 1, true, bytes,
-                                writer.size};
+    struct datagram datagram = {address_of_node(1), HI_AODV_CLUSTERING_PORT, 1, true,
+                                .bytes = bytes,     .size = writer.size};
     bool joined = false, left = false;
     for (int round = 0; round < 20; round++) {
         mesh_inject(mesh, 0, &datagram);

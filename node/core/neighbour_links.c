@@ -1,0 +1,75 @@
+#include "node/core/neighbour_links.h"
+
+/* Copies of one broadcast reach a node by its different interfaces within about this time. */
+#define SPREAD (250 * MILLISECOND)
+#define LONG_SILENCE (60 * SECOND)
+
+enum {
+    NEIGHBOURS_MAX = 4096,
+};
+
+struct neighbour {
+    interface_set heard;
+    interface_set missed;            /* once, since it was last heard there */
+    nanos news[NODE_INTERFACES_MAX]; /* when it was last heard there, or missed */
+    nanos last_heard;
+};
+
+void neighbour_links_init(struct neighbour_links *links)
+{
+    map_init(&links->neighbours, NULL, sizeof(struct neighbour));
+}
+
+void neighbour_links_free(struct neighbour_links *links)
+{
+    map_free(&links->neighbours);
+}
+
+/* Silent neighbours go only to make room, since an idle route may still lead through one. */
+static struct neighbour *find_or_add(struct map *neighbours, ipv4 address, nanos now)
+{
+    if (neighbours->count == NEIGHBOURS_MAX && !map_get(neighbours, address))
+        MAP_EACH (const struct neighbour, neighbour, neighbours)
+            if (now - neighbour->last_heard > LONG_SILENCE)
+                map_remove(neighbours, map_key_of(neighbours, neighbour));
+    return map_put_within(neighbours, address, NEIGHBOURS_MAX, NULL);
+}
+
+void neighbour_links_hear(struct neighbour_links *links, ipv4 address, unsigned interface,
+                          interface_set usable, nanos now)
+{
+    struct neighbour *neighbour = find_or_add(&links->neighbours, address, now);
+    if (!neighbour)
+        return;
+    neighbour->heard |= 1u << interface;
+    neighbour->missed &= ~(1u << interface);
+    neighbour->news[interface] = neighbour->last_heard = now;
+    /* A unicast counts too: the neighbour chose the best interface on which it hears this node. */
+    for (unsigned other = 0; other < NODE_INTERFACES_MAX; other++) {
+        interface_set bit = 1u << other;
+        if (!(neighbour->heard & usable & bit) || now - neighbour->news[other] <= SPREAD)
+            continue;
+        neighbour->heard &= ~(neighbour->missed & bit);
+        neighbour->missed |= bit;
+        neighbour->news[other] = now;
+    }
+}
+
+bool neighbour_links_fail(struct neighbour_links *links, ipv4 address, unsigned interface,
+                          interface_set usable)
+{
+    struct neighbour *neighbour = map_get(&links->neighbours, address);
+    if (!neighbour || !(neighbour->heard & usable & ~(1u << interface)))
+        return false;
+    neighbour->heard &= ~(1u << interface);
+    return true;
+}
+
+unsigned neighbour_links_choose(const struct neighbour_links *links, ipv4 address,
+                                interface_set usable)
+{
+    const struct neighbour *neighbour = map_get(&links->neighbours, address);
+    unsigned choices =
+        neighbour && (neighbour->heard & usable) ? neighbour->heard & usable : usable;
+    return choices ? (unsigned)__builtin_ctz(choices) : 0;
+}

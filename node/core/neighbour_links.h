@@ -1,0 +1,37 @@
+/*
+ * On which of a node's interfaces each neighbour is reached: the best one on which it is heard.
+ * Interfaces are numbered from 0, the best first. Protocols know nothing of this.
+ */
+#pragma once
+
+#include "base/map.h"
+
+enum {
+    NODE_INTERFACES_MAX = 8,
+};
+
+/* Bit i stands for interface i. */
+typedef uint8_t interface_set;
+
+struct neighbour_links {
+    struct map neighbours;
+};
+
+void neighbour_links_init(struct neighbour_links *links);
+void neighbour_links_free(struct neighbour_links *links);
+
+/*
+ * Notes a datagram from the neighbour. Its other usable interfaces are given up when it has twice
+ * been heard without them.
+ */
+void neighbour_links_hear(struct neighbour_links *links, ipv4 neighbour, unsigned interface,
+                          interface_set usable, nanos now);
+
+/* Gives up one interface to the neighbour, unless it is the last. Returns whether it had another.
+ */
+bool neighbour_links_fail(struct neighbour_links *links, ipv4 neighbour, unsigned interface,
+                          interface_set usable);
+
+/* For a neighbour that is heard on no usable interface, the best usable one; failing that, 0. */
+unsigned neighbour_links_choose(const struct neighbour_links *links, ipv4 neighbour,
+                                interface_set usable);
