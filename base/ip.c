@@ -7,6 +7,10 @@
 enum {
     DONT_FRAGMENT = 0x4000,
     FRAGMENT_BITS = 0x3fff,
+    IP_PROTOCOL_ICMP = 1,
+    ICMP_HEADER_SIZE = 8,
+    ICMP_UNREACHABLE = 3,
+    ICMP_TIME_EXCEEDED = 11,
 };
 
 bool ip_parse(const uint8_t *bytes, size_t size, struct ip_packet *packet)
@@ -30,6 +34,26 @@ bool ip_parse(const uint8_t *bytes, size_t size, struct ip_packet *packet)
         packet->destination_port = wire_load16(bytes + header + 2);
         packet->payload = bytes + header + UDP_HEADER_SIZE;
         packet->payload_size = packet->size - header - UDP_HEADER_SIZE;
+    }
+    return true;
+}
+
+bool ip_parse_complaint(const uint8_t *bytes, size_t size, struct ip_packet *culprit)
+{
+    if (size < IP_HEADER_SIZE || bytes[9] != IP_PROTOCOL_ICMP)
+        return false;
+    struct reader reader = reader_of(bytes, size);
+    reader_take(&reader, ip_header_size(bytes));
+    const uint8_t *icmp = reader_take(&reader, ICMP_HEADER_SIZE);
+    const uint8_t *quote = reader_take(&reader, IP_HEADER_SIZE + UDP_HEADER_SIZE);
+    if (reader.failed || (icmp[0] != ICMP_UNREACHABLE && icmp[0] != ICMP_TIME_EXCEEDED))
+        return false;
+    *culprit = (struct ip_packet){.source = wire_load32(quote + 12),
+                                  .destination = wire_load32(quote + 16),
+                                  .protocol = quote[9]};
+    if (culprit->protocol == IP_PROTOCOL_UDP && ip_header_size(quote) == IP_HEADER_SIZE) {
+        culprit->source_port = wire_load16(quote + IP_HEADER_SIZE);
+        culprit->destination_port = wire_load16(quote + IP_HEADER_SIZE + 2);
     }
     return true;
 }

@@ -29,6 +29,10 @@ struct ip_packet {
 /* False unless the bytes start with a whole IPv4 packet. Checksums are not checked. */
 bool ip_parse(const uint8_t *bytes, size_t size, struct ip_packet *packet);
 
+/* Whether this is an ICMP error. If so, gives the addresses and UDP ports of the packet at fault.
+ */
+bool ip_parse_complaint(const uint8_t *bytes, size_t size, struct ip_packet *culprit);
+
 /* Writes a UDP datagram from the addresses, TTL, ports and payload, and returns its size. */
 size_t ip_build_udp(uint8_t *out, const struct ip_packet *packet);
 

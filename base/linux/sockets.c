@@ -101,3 +101,8 @@ void descriptor_close_from(int first)
     }
     closedir(open_ones);
 }
+
+void socket_forbid_fragments(int socket)
+{
+    socket_set(socket, IPPROTO_IP, IP_MTU_DISCOVER, IP_PMTUDISC_DO);
+}

@@ -36,3 +36,6 @@ void descriptor_close(int *descriptor);
 
 /* Closes every descriptor from `first` up. */
 void descriptor_close_from(int first);
+
+/* The kernel then gives the socket's datagrams the IP id 0, in place of a random one. */
+void socket_forbid_fragments(int socket);

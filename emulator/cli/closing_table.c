@@ -101,11 +101,12 @@ void closing_table_print(FILE *stream, json_t *const *summaries, size_t count)
 {
     const json_t *first = summaries[0];
     terminal_put_text(stream, text_at(first, "scenario"));
-    fprintf(stream, ": %.0f nodes, %.6g s%s, seed %lld, engine %s, medium %s\n\n%*s%s",
+    fprintf(stream, ": %.0f nodes, %.6g s%s, seed %lld, engine %s, medium %s, %s clock\n\n%*s%s",
             summary_number(first, "nodes"), summary_number(first, "duration_s"),
             summary_number(first, "complete") == 1 ? "" : " (cut short)",
             (long long)json_integer_value(summary_find(first, "seed")), text_at(first, "engine"),
-            text_at(first, "medium"), LABEL_WIDTH, "", terminal_style(stream, STYLE_BOLD));
+            text_at(first, "medium"), text_at(first, "host.clock"), LABEL_WIDTH, "",
+            terminal_style(stream, STYLE_BOLD));
     for (size_t i = 0; i < count; i++)
         fprintf(stream, " %*s", COLUMN_WIDTH, text_at(summaries[i], "protocol"));
     fprintf(stream, "%s\n", terminal_style(stream, STYLE_PLAIN));
@@ -116,4 +117,6 @@ void closing_table_print(FILE *stream, json_t *const *summaries, size_t count)
         print_row(stream, &tcp_rows[i], summaries, count);
     for (size_t i = 0; i < COUNT_OF(other_rows); i++)
         print_row(stream, &other_rows[i], summaries, count);
+    if (summary_number(first, "host.delays_include_machine") == 1)
+        fputs("On the real clock, delays include the machine's own.\n", stream);
 }

@@ -17,15 +17,17 @@ static const char scenario_help[] =
 
 static const char engine_help[] =
     "      --engine ENGINE   netns: real daemons in namespaces (default); sim: virtual time\n"
-    "      --speed SPEED     auto: real time, slowed while the host is behind (default);\n"
-    "                        or a fixed factor, such as 0.5, which with --serve also paces sim\n";
+    "      --clock CLOCK     step: time waits for the nodes; real; auto: step if it can (default)\n"
+    "      --speed SPEED     auto: as fast as possible, or real time with --serve (default);\n"
+    "                        or a factor, which is an upper bound\n";
 
 static const char output_help[] =
     "      --serve[=PORT]    show the run in a browser, on this machine only (default: 8040)\n"
     "      --pcap            keep captures in DIR/pcap. Each of the next three implies it\n"
     "      --pcap-node NAME  only of this node or group; may be repeated\n"
     "      --pcap-filter F   only frames that match a libpcap filter, such as 'udp port 9'\n"
-    "      --pcap-size SIZE  stop when a run's captures together reach this size, such as 100MB\n"
+    "      --pcap-size SIZE  stop when a run's captures together reach this size, such as "
+    "100MB\n"
     "      --junit FILE      write the outcome of each expectation as JUnit XML\n"
     "  -q, --quiet           show no progress\n";
 
@@ -45,6 +47,7 @@ enum {
     OPTION_SET,
     OPTION_ENGINE,
     OPTION_MEDIUM,
+    OPTION_CLOCK,
     OPTION_SPEED,
     OPTION_SERVE,
     OPTION_PCAP,
@@ -65,6 +68,7 @@ static const struct option long_options[] = {
     {"set", required_argument, NULL, OPTION_SET},
     {"engine", required_argument, NULL, OPTION_ENGINE},
     {"medium", required_argument, NULL, OPTION_MEDIUM},
+    {"clock", required_argument, NULL, OPTION_CLOCK},
     {"speed", required_argument, NULL, OPTION_SPEED},
     {"serve", optional_argument, NULL, OPTION_SERVE},
     {"pcap", no_argument, NULL, OPTION_PCAP},
@@ -158,6 +162,8 @@ static bool apply(struct run_options *options, int code, const char *value, stru
         return options_choose_engine(&options->experiment, value, error);
     case OPTION_MEDIUM:
         return options_choose_medium(&options->experiment, value, error);
+    case OPTION_CLOCK:
+        return options_choose_clock(&options->experiment, value, error);
     case OPTION_SPEED:
         return choose_speed(options, value, error);
     case OPTION_NAME:

@@ -27,7 +27,8 @@ const char sweep_usage[] =
     "      --junit FILE      write the outcome of each run as JUnit XML\n"
     "      --json            print every mean and interval as JSON, instead of a table\n"
     "  -q, --quiet           show no progress\n\n"
-    "--set, --duration, --engine, --medium, --speed and --pcap are as in hopyard run --help.\n";
+    "--set, --duration, --engine, --medium, --clock, --speed and --pcap are as in hopyard run "
+    "--help.\n";
 
 enum {
     JOBS_MAX = 4096,
@@ -135,6 +136,9 @@ word_array sweep_options_for_jobs(const struct sweep_options *options)
     word_array words = {0};
     if (options->keep_all)
         ARRAY_PUSH(NULL, &words, text_copy("--keep-all"));
+    if (run->clock != CLOCK_CHOICE_AUTO)
+        ARRAY_PUSH(NULL, &words,
+                   text_copy(run->clock == CLOCK_CHOICE_STEP ? "--clock=step" : "--clock=real"));
     if (run->speed > 0)
         ARRAY_PUSH(NULL, &words,
                    text_format("--speed=%s", quantity_format(QUANTITY_NUMBER, run->speed).text));

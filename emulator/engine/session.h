@@ -1,6 +1,9 @@
 /* What a command asks of an engine: one run, or several side by side on one clock. */
 #pragma once
 
+#include <math.h>
+#include <signal.h>
+
 #include "emulator/run/engine.h"
 
 /* How often, in real time, an engine calls `progress`. */
@@ -13,10 +16,18 @@ struct host_report {
     double wall_s;                /* from `started` until then */
     double cpu_s;                 /* of all the session's processes */
     double speed_mean;            /* scenario time over the real time that it took */
-    double lag_ms_p99;            /* how late frames and timers ran, in scenario time */
+    double lag_ms_p99;            /* how late frames and timers ran on the real clock */
     double memory_per_node_bytes; /* the daemons' proportional set size, averaged */
     double link_update_ms_p99;    /* with netem: the time taken to give the kernel a step's links */
     double link_update_ms_max;
+};
+
+#define HOST_REPORT_UNKNOWN ((struct host_report){NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN})
+
+enum session_clock {
+    SESSION_CLOCK_VIRTUAL, /* the simulator's */
+    SESSION_CLOCK_STEP,    /* time moves when every node rests */
+    SESSION_CLOCK_REAL,
 };
 
 struct member;
@@ -34,10 +45,14 @@ struct attendant {
 struct session {
     struct run **runs; /* of one scenario; not yet begun */
     size_t run_count;
-    double speed;         /* a fixed factor, or 0 for auto, which in sim is as fast as it can */
-    bool netem;           /* the medium, instead of air; the speed must then be 1 */
-    bool needs_real_time; /* no speed but 1 would do */
-    nanos started;        /* CLOCK_MONOTONIC when the command started */
+    enum session_clock clock;
+    double speed; /* an upper bound, or 0 for none; the real clock's is always 1 */
+    bool netem;   /* the medium, instead of air; it needs the real clock */
+    bool needs_real_time;
+    bool pauses; /* at `pause_at`, on the step clock. The attendant may change both */
+    nanos pause_at;
+    const volatile sig_atomic_t *signal; /* optional: not 0 once one has been caught */
+    nanos started;                       /* CLOCK_MONOTONIC when the command started */
 
     /*
      * Called about ten times a second of real time, and at once after a signal, with the scenario
@@ -48,15 +63,17 @@ struct session {
 
     const struct attendant *attendant; /* optional */
 
-    struct host_report host; /* filled in by the engine at the end; the lag also meanwhile */
+    struct host_report host; /* filled in by the engine at the end */
 };
 
-static inline nanos session_deadline(const struct session *session)
+static inline bool session_is_interrupted(const struct session *session)
 {
-    nanos deadline = 0;
-    for (size_t i = 0; i < session->run_count; i++)
-        deadline = MAX(deadline, run_deadline(session->runs[i]));
-    return deadline;
+    return session->signal && *session->signal;
+}
+
+static inline bool session_is_paused(const struct session *session, nanos now)
+{
+    return session->pauses && now >= session->pause_at;
 }
 
 enum session_outcome {

@@ -121,7 +121,10 @@ static bool prepare_runs(struct experiment *experiment, struct error *error)
             !check_expectations(experiment, session->runs[i], error))
             return false;
     }
-    return needs_settle(options, experiment->scenario, session, error);
+    session->signal = &caught_signal;
+    bool settled = needs_settle(options, experiment->scenario, session, error);
+    experiment->conditions.clock = session->clock;
+    return settled;
 }
 
 static bool load(struct experiment *experiment, struct error *error)

@@ -23,12 +23,11 @@ bool judge_unfinished(const struct experiment_options *options, const char *why,
 
 static const char *find_remedy(const struct session *session)
 {
-    if (session->needs_real_time)
-        return "fewer nodes, less traffic or an idler host";
     if (session->netem)
         return "--medium air, or --engine sim";
-    return session->speed > 0 ? "--speed auto, or --engine sim"
-                              : "a low fixed --speed, or --engine sim";
+    if (session->clock == SESSION_CLOCK_REAL && !session->needs_real_time)
+        return "--clock step";
+    return "fewer nodes, less traffic or an idler host";
 }
 
 static bool check_valid(const struct session *session, const struct run *run, const json_t *summary,

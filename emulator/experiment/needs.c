@@ -37,6 +37,8 @@ static bool settle_without_kernels(struct scenario *scenario, const struct sessi
 static const char *find_need(const struct experiment_options *options,
                              const struct scenario *scenario, const struct session *session)
 {
+    if (options->medium->in_kernel)
+        return "--medium netem";
     if (options->stays_up)
         return "a mesh that stays up";
     if (find_daemon(session))
@@ -57,26 +59,39 @@ static bool settle_medium(const struct medium_kind *medium, struct scenario *sce
     return !medium->check || medium->check(scenario, error);
 }
 
-bool needs_settle(const struct experiment_options *options, struct scenario *scenario,
-                  struct session *session, struct error *error)
+static bool settle_clock(const struct experiment_options *options, struct scenario *scenario,
+                         struct session *session, struct error *error)
 {
-    session->netem = options->medium->in_kernel;
-    session->speed = options->medium->in_kernel ? 1 : options->speed;
-    if (!settle_medium(options->medium, scenario, error))
-        return false;
-    if (!options->engine->has_kernels)
-        return settle_without_kernels(scenario, session, error);
     const char *need = find_need(options, scenario, session);
-    if (!need)
+    if (!need && options->clock != CLOCK_CHOICE_REAL) {
+        session->clock = SESSION_CLOCK_STEP;
         return true;
-    if (session->speed > 0 && session->speed != 1)
-        return error_set(
-            error, "%s runs only at --speed 1, as kernels and other programs keep real time", need);
-    session->speed = 1;
-    session->needs_real_time = true;
+    }
+    if (options->clock == CLOCK_CHOICE_STEP)
+        return error_set(error, "%s needs the real clock; leave out --clock step", need);
+    if (options->speed > 0 && options->speed != 1)
+        return error_set(error, "%s runs only at --speed 1, on the real clock",
+                         need ? need : "--clock real");
+    session->clock = SESSION_CLOCK_REAL;
+    session->needs_real_time = need;
+    if (options->clock == CLOCK_CHOICE_AUTO)
+        ARRAY_PUSH(
+            NULL, &scenario->notes,
+            text_format("%s needs the real clock, so this run will not repeat exactly", need));
     if (scenario_count_tcp_flows(scenario) && scenario->radio.rate_bps <= 0)
         ARRAY_PUSH(NULL, &scenario->warnings,
                    text_copy("the radio has no rate, so TCP's goodput over a link that has none "
                              "measures this machine; set radio.rate"));
     return true;
+}
+
+bool needs_settle(const struct experiment_options *options, struct scenario *scenario,
+                  struct session *session, struct error *error)
+{
+    session->netem = options->medium->in_kernel;
+    session->speed =
+        options->speed > 0 || !options->serve || !options->engine->has_kernels ? options->speed : 1;
+    return settle_medium(options->medium, scenario, error) &&
+           (options->engine->has_kernels ? settle_clock(options, scenario, session, error)
+                                         : settle_without_kernels(scenario, session, error));
 }

@@ -43,6 +43,18 @@ bool options_choose_medium(struct experiment_options *options, const char *name,
     return error_set(error, "unknown medium \"%s\": choose air or netem", name);
 }
 
+bool options_choose_clock(struct experiment_options *options, const char *name, struct error *error)
+{
+    static const char *const names[] = {"auto", "step", "real"};
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        if (strcmp(names[i], name) == 0) {
+            options->clock = i;
+            return true;
+        }
+    }
+    return error_set(error, "unknown clock \"%s\": choose auto, step or real", name);
+}
+
 bool options_check(const struct experiment_options *options, struct error *error)
 {
     const struct engine_kind *engine = options->engine;
@@ -52,9 +64,9 @@ bool options_check(const struct experiment_options *options, struct error *error
     if (medium->in_kernel && !engine->has_kernels)
         return error_set(error, "--medium %s needs the netns engine: %s has only air", medium->name,
                          engine->name);
-    if (medium->in_kernel && options->speed > 0 && options->speed != 1)
-        return error_set(error, "--medium %s runs only at --speed 1, as the kernel keeps real time",
-                         medium->name);
+    if (engine->ignores_load && options->clock != CLOCK_CHOICE_AUTO)
+        return error_set(error, "--clock is for the netns engine: %s runs in virtual time",
+                         engine->name);
     if (engine->ignores_load && options->speed > 0 && !options->serve)
         return error_set(
             error,

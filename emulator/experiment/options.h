@@ -8,7 +8,7 @@ struct engine_kind {
     const char *name;
     enum session_outcome (*run_session)(struct session *session, struct error *error);
     bool has_kernels;  /* for other people's daemons, checks, TCP and a mesh that stays up */
-    bool ignores_load; /* a busy host changes no result, so there is no speed to choose */
+    bool ignores_load; /* it has one clock, on which a busy host changes no result */
 };
 
 struct medium_kind {
@@ -17,6 +17,12 @@ struct medium_kind {
     /* Both are NULL if it carries any scenario as written. */
     bool (*check)(const struct scenario *scenario, struct error *error);
     const char *(*caveat)(const struct radio *radio);
+};
+
+enum clock_choice {
+    CLOCK_CHOICE_AUTO, /* step time, unless the run needs the real clock */
+    CLOCK_CHOICE_STEP,
+    CLOCK_CHOICE_REAL,
 };
 
 struct experiment_options {
@@ -28,6 +34,7 @@ struct experiment_options {
     bool force;
     const struct engine_kind *engine;
     const struct medium_kind *medium;
+    enum clock_choice clock;
     double speed; /* 0 for auto */
     bool serve;
     int port; /* to serve on; 0 for any, or SERVER_USUAL_PORT */
@@ -46,6 +53,8 @@ bool options_choose_engine(struct experiment_options *options, const char *name,
                            struct error *error);
 bool options_choose_medium(struct experiment_options *options, const char *name,
                            struct error *error);
+bool options_choose_clock(struct experiment_options *options, const char *name,
+                          struct error *error);
 
 /* Refuses choices that do not go together, whatever the scenario. */
 bool options_check(const struct experiment_options *options, struct error *error);

@@ -1,6 +1,7 @@
 /* What the parts of a live mesh share. */
 #pragma once
 
+#include "emulator/engine/netns/netem/netem.h"
 #include "emulator/engine/netns/netns.h"
 #include "emulator/engine/netns/reactor.h"
 #include "emulator/live/letter.h"

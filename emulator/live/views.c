@@ -139,10 +139,11 @@ bool views_show(struct client *client, struct error *error)
         answer(client, node, NULL);
         return true;
     }
-    if (!member_ask_for_description(member))
-        return error_set(error, "the node's daemon is too far behind to answer");
     client->awaited = member;
-    return true;
+    if (hosted_ask_for_description(member))
+        return true;
+    client->awaited = NULL;
+    return error_set(error, "the node's daemon is too far behind to answer");
 }
 
 void views_take_description(void *context, struct member *member, const char *text, size_t size)

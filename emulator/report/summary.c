@@ -155,8 +155,14 @@ static void put_host(json_t *host, const struct run *run, const struct run_condi
 {
     const struct host_report *report = &conditions->host;
     double frames = (double)(run->radio.sent + run->radio.received);
-    bool kept_frames = (double)run->host_dropped <= HOST_DROPPED_SHARE_MAX * frames;
+    double allowed = conditions->clock == SESSION_CLOCK_REAL ? HOST_DROPPED_SHARE_MAX * frames : 0;
+    bool kept_frames = (double)run->host_dropped <= allowed;
     bool kept_time = !(report->lag_ms_p99 > HOST_LAG_MS_MAX);
+    static const char *const clocks[] = {[SESSION_CLOCK_VIRTUAL] = "virtual",
+                                         [SESSION_CLOCK_STEP] = "step",
+                                         [SESSION_CLOCK_REAL] = "real"};
+    put(host, "clock", json_string(clocks[conditions->clock]));
+    put(host, "delays_include_machine", json_boolean(conditions->clock == SESSION_CLOCK_REAL));
     put_real(host, "setup_s", report->setup_s);
     put_real(host, "teardown_s", report->teardown_s);
     put_real(host, "wall_s", report->wall_s);

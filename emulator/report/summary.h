@@ -18,6 +18,7 @@ struct run_conditions {
     const char *medium;
     enum session_outcome outcome;
     struct host_report host;
+    enum session_clock clock;
 };
 
 /* Of a run that has ended. One that has not begun gives the same keys, to check a path against. */

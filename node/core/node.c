@@ -213,6 +213,13 @@ static struct outline draw_outline(const struct node *node)
     return outline;
 }
 
+void node_report_seen(struct node *node, struct map *seen)
+{
+    for (size_t i = 0; i < seen->count; i++)
+        node->protocol->packet_seen(node->instance, seen->keys[i] >> 32, (ipv4)seen->keys[i]);
+    map_clear(seen);
+}
+
 void node_run_timers(struct node *node)
 {
     timer_queue_run(&node->timers, node_now(node));
@@ -236,14 +243,17 @@ char *node_describe(const struct node *node)
     return description.text.items;
 }
 
+nanos tick_after(nanos tick, ipv4 address, nanos now)
+{
+    struct rng rng = {address};
+    nanos phase = (nanos)rng_below(&rng, (uint64_t)tick);
+    return now + tick - (now + tick - phase) % tick;
+}
+
 nanos node_next_tick(const struct node *node, nanos now)
 {
     nanos tick = protocol_tick(node->protocol, node->config);
-    if (!tick)
-        return NEVER;
-    struct rng rng = {node->address};
-    nanos phase = (nanos)rng_below(&rng, (uint64_t)tick);
-    return now + tick - (now + tick - phase) % tick;
+    return tick ? tick_after(tick, node->address, now) : NEVER;
 }
 
 void node_stats_clear_levels(struct node_stats *stats, const struct protocol *protocol)

@@ -159,6 +159,9 @@ bool node_set_interface_usable(struct node *node, unsigned interface, bool usabl
 
 void node_set_cluster(struct node *node, uint32_t cluster);
 
+/* Tells `packet_seen` of each (source, destination) key, and empties the map. */
+void node_report_seen(struct node *node, struct map *seen);
+
 /* Fires the timers that are due. */
 void node_run_timers(struct node *node);
 
@@ -167,7 +170,10 @@ static inline nanos node_next_timer(const struct node *node)
     return timer_queue_next(&node->timers);
 }
 
-/* The first tick after `now`; NEVER without ticks. Each address has its own phase. */
+/* The first tick after `now`. Each address has its own phase. */
+nanos tick_after(nanos tick, ipv4 address, nanos now);
+
+/* The same for this node; NEVER without ticks. */
 nanos node_next_tick(const struct node *node, nanos now);
 
 /* The protocol's own view as a JSON object, with its role if it has one. Free with memory_free. */

@@ -1,9 +1,12 @@
 #include <errno.h>
+#include <linux/neighbour.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/linux/sockets.h"
+#include "base/linux/stopwatch.h"
+#include "base/wire.h"
 #include "node/hopd/daemon.h"
 
 #define COMPLAINT_INTERVAL (10 * SECOND)
@@ -54,6 +57,28 @@ static bool is_shortage(int cause)
     return cause == ENOBUFS || cause == EAGAIN || cause == ENOMEM;
 }
 
+/*
+ * A packet that waited for ARP would be overtaken by those sent after it. Under a controller there
+ * is no need to ask: a neighbour's MAC address is this node's, with the other's IP address in it.
+ */
+static void introduce(struct daemon *daemon, unsigned position, ipv4 neighbour)
+{
+    const struct interface *interface = &daemon->interfaces.items[position];
+    bool is_new = false;
+    if (uplink_is_hosted(&daemon->uplink) && prefix_contains(daemon->routes.mesh, neighbour))
+        map_put(&daemon->introduced, map_pair_key(position, neighbour), &is_new);
+    if (!is_new)
+        return;
+    uint8_t mac[ETH_ALEN] = {interface->mac[0], interface->mac[1]};
+    wire_store32(mac + 2, neighbour);
+    struct ndmsg entry = {
+        .ndm_family = AF_INET, .ndm_ifindex = interface->index, .ndm_state = NUD_PERMANENT};
+    struct nlmsghdr *request = netlink_add(&daemon->netlink, RTM_NEWNEIGH,
+                                           NLM_F_CREATE | NLM_F_REPLACE, &entry, sizeof entry);
+    mnl_attr_put_u32(request, NDA_DST, htonl(neighbour));
+    mnl_attr_put(request, NDA_LLADDR, sizeof mac, mac);
+}
+
 static bool send_raw(struct daemon *daemon, unsigned interface, ipv4 next_hop,
                      const uint8_t *packet, size_t size)
 {
@@ -63,16 +88,21 @@ static bool send_raw(struct daemon *daemon, unsigned interface, ipv4 next_hop,
     _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof way)] = {0};
     struct msghdr message = {&neighbour, sizeof neighbour, &whole, 1, control, 0, 0};
     socket_add_control(&message, IPPROTO_IP, IP_PKTINFO, &way, sizeof way);
-    return sendmsg(daemon->forwarder, &message, MSG_DONTROUTE) >= 0;
+    bool sent = sendmsg(daemon->forwarder, &message, MSG_DONTROUTE) >= 0;
+    daemon->uplink.frames += sent;
+    return sent;
 }
 
 static bool send_on_port(struct daemon *daemon, const struct datagram *datagram)
 {
     const struct protocol *protocol = daemon->node.protocol;
-    if (datagram->port != PORT_RAW)
-        return port_send(
+    if (datagram->port != PORT_RAW) {
+        bool sent = port_send(
             &daemon->ports[protocol_find_port(protocol, datagram->port) - protocol->ports],
             datagram);
+        daemon->uplink.frames += sent;
+        return sent;
+    }
     /* No neighbour has an address outside the mesh, so such a packet is as good as lost. */
     if (!datagram->broadcast && !prefix_contains(daemon->routes.mesh, datagram->peer))
         return true;
@@ -82,6 +112,7 @@ static bool send_on_port(struct daemon *daemon, const struct datagram *datagram)
 static void send_datagram(void *context, const struct datagram *datagram)
 {
     struct daemon *daemon = context;
+    introduce(daemon, datagram->interface, datagram->peer);
     /* An answer to the datagram may need the routes that were set before it. */
     daemon_commit_routes(daemon);
     if (send_on_port(daemon, datagram))
@@ -115,16 +146,19 @@ static void lose_packet(struct daemon *daemon, const uint8_t *packet, size_t siz
 static void forward_packet(void *context, ipv4 next_hop, const uint8_t *packet, size_t size)
 {
     struct daemon *daemon = context;
+    unsigned interface = node_interface_to(&daemon->node, next_hop);
+    introduce(daemon, interface, next_hop);
     daemon_commit_routes(daemon);
     if (!prefix_contains(daemon->routes.mesh, next_hop))
         drop_packet(daemon, packet, size, DROP_NO_ROUTE);
-    else if (!send_raw(daemon, node_interface_to(&daemon->node, next_hop), next_hop, packet, size))
+    else if (!send_raw(daemon, interface, next_hop, packet, size))
         lose_packet(daemon, packet, size);
 }
 
 static void deliver_packet(void *context, const uint8_t *packet, size_t size)
 {
     struct daemon *daemon = context;
+    daemon->uplink.delivered = true;
     if (write(daemon->tun.descriptor, packet, size) < 0)
         lose_packet(daemon, packet, size);
 }

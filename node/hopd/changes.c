@@ -86,6 +86,7 @@ void daemon_repair(struct daemon *daemon)
 {
     /* Requests that were made before the change may fail, and are about to be made again. */
     netlink_commit(&daemon->netlink);
+    map_clear(&daemon->introduced);
     if (!daemon->failed)
         daemon->failed = !daemon_reconcile(daemon, &daemon->failure);
 }

@@ -56,6 +56,8 @@ static bool open_ports(struct daemon *daemon, struct error *error)
         struct protocol_port port = {spec->number, spec->ticked && has_tick};
         if (!port_open(&daemon->ports[daemon->port_count++], port, interfaces, error))
             return false;
+        if (uplink_is_hosted(&daemon->uplink))
+            socket_forbid_fragments(daemon->ports[daemon->port_count - 1].socket);
     }
     return !protocol->ip_protocol || raw_port_open(&daemon->ports[daemon->port_count++],
                                                    protocol->ip_protocol, interfaces, error);
@@ -148,7 +150,7 @@ static bool open_all(struct daemon *daemon, const struct arguments *arguments, s
     struct interfaces *interfaces = &daemon->interfaces;
     struct prefix mesh = arguments->mesh;
     if (!(arguments->hosted ? uplink_open_hosted(&daemon->uplink, arguments->slot, error)
-                            : uplink_open_alone(&daemon->uplink, arguments->cluster, error)) ||
+                            : uplink_open_alone(&daemon->uplink, error)) ||
         !netlink_open(&daemon->netlink, 0, error) ||
         !interfaces_find(interfaces, arguments->interfaces, &daemon->netlink, error) ||
         !(arguments->hosted || check_any_up(interfaces, error)) ||
@@ -185,22 +187,26 @@ static void serve(struct daemon *daemon)
 {
     struct node *node = &daemon->node;
     struct uplink *uplink = &daemon->uplink;
+    struct hosting_message start = {.header.value = node->cluster};
+    if (uplink_is_hosted(uplink)) {
+        /* Waking a batch process does not interrupt the controller. */
+        sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0});
+        uplink_report(uplink, (struct hosting_header){.type = HOSTING_READY}, NULL, 0);
+        if (!uplink_await(uplink, &start, &(size_t){0}))
+            return;
+    } else {
+        announce(daemon);
+    }
     node->address = daemon->interfaces.address;
-    node->cluster = uplink->slot->cluster;
+    node->cluster = start.header.value;
     node->link_feedback = uplink->memory->link_feedback;
     node->stats = &uplink->slot->stats;
     node_seed(node, uplink->memory->seed, uplink->slot->start_count);
-    /* The controller has put the time of this start in the slot. */
-    node_start(node, uplink->slot->deadline);
-    daemon->next_tick = node_next_tick(node, node_now(node));
-
-    uplink_report(uplink, (struct hosting_header){.type = HOSTING_READY}, NULL, 0);
-    /* Waking a batch process does not interrupt the controller in the middle of a broadcast. */
-    if (uplink_is_hosted(uplink))
-        sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0});
+    node_start(node, start.header.time);
+    if (uplink->memory->steps)
+        daemon_take_steps(daemon);
     else
-        announce(daemon);
-    daemon_loop(daemon);
+        daemon_loop(daemon);
     node_stop(node);
 }
 
@@ -239,6 +245,8 @@ static void close_all(struct daemon *daemon)
         descriptor_close(lock);
     ARRAY_FREE(&daemon->locks);
     interfaces_free(&daemon->interfaces);
+    map_free(&daemon->seen);
+    map_free(&daemon->introduced);
     tun_close(&daemon->tun);
     descriptor_close(&daemon->forwarder);
     descriptor_close(&daemon->tap);
@@ -253,6 +261,7 @@ bool daemon_run(const struct arguments *arguments)
     struct daemon daemon = {
         .node = {.protocol = arguments->protocol,
                  .config = arguments->config,
+                 .cluster = arguments->cluster,
                  .host = &daemon_actions,
                  .host_context = &daemon},
         .settings.share = -1,
@@ -262,6 +271,8 @@ bool daemon_run(const struct arguments *arguments)
         .signals = -1,
         .spared = -1,
     };
+    map_init(&daemon.seen, NULL, 1);
+    map_init(&daemon.introduced, NULL, 1);
     daemon.failed = !open_all(&daemon, arguments, &daemon.failure);
     if (!daemon.failed)
         serve(&daemon);

@@ -1,7 +1,7 @@
 /*
  * hopd: one protocol instance, hosted on Linux interfaces. daemon.c sets it up and takes it down,
- * actions.c carries out what the protocol asks for, loop.c gives the protocol its events, and
- * changes.c mends what others undo.
+ * actions.c carries out what the protocol asks for, loop.c or steps.c gives the protocol its
+ * events, and changes.c mends what others undo.
  */
 #pragma once
 
@@ -35,10 +35,15 @@ struct daemon {
     int signals; /* without a controller */
     int spared;  /* see file_ban_impose */
 
+    struct map seen;       /* see node_report_seen */
+    struct map introduced; /* the (interface, neighbour) that it has made entries for */
+
+    /* On the real clock. */
     nanos next_tick;
-    bool chatter_read;    /* since the daemon last woke */
+    nanos input_since; /* when the oldest input that it woke for came, as far as that is known */
+    bool chatter_read; /* since it last woke */
+
     nanos last_complaint; /* in real time */
-    bool description_wanted;
     bool stopping;
     bool failed;
     struct error failure;
@@ -75,6 +80,7 @@ bool daemon_reconcile(struct daemon *daemon, struct error *error);
 /* The same for a daemon that is running, which fails if it cannot go on. */
 void daemon_repair(struct daemon *daemon);
 
-/* ---- loop.c ---- */
+/* ---- loop.c and steps.c: each runs a protocol that has just started, on one of the clocks ---- */
 
 void daemon_loop(struct daemon *daemon);
+void daemon_take_steps(struct daemon *daemon);

@@ -1,7 +1,7 @@
 #include "node/hopd/hosting.h"
 
 #include <errno.h>
-#include <sys/socket.h>
+#include <sys/time.h>
 
 bool hosting_send(int channel, struct hosting_header header, const void *bytes, size_t size,
                   int flags)
@@ -15,15 +15,22 @@ bool hosting_send(int channel, struct hosting_header header, const void *bytes, 
     return sent >= 0;
 }
 
-enum hosting_receipt hosting_receive(int channel, struct hosting_message *message, size_t *size)
+enum hosting_receipt hosting_receive(int channel, struct hosting_message *message, size_t *size,
+                                     int flags)
 {
     ssize_t received;
     /* A peer that dies with unread messages causes one ECONNRESET, ahead of its last words. */
     do
-        received = recv(channel, message, sizeof *message, MSG_DONTWAIT);
+        received = recv(channel, message, sizeof *message, flags);
     while (received < 0 && errno == ECONNRESET);
     if (received < (ssize_t)sizeof message->header)
-        return received < 0 && errno == EAGAIN ? HOSTING_EMPTY : HOSTING_CLOSED;
+        return received < 0 && (errno == EAGAIN || errno == EINTR) ? HOSTING_EMPTY : HOSTING_CLOSED;
     *size = (size_t)received - sizeof message->header;
     return HOSTING_RECEIVED;
+}
+
+void hosting_limit_waits(int channel, nanos limit)
+{
+    struct timeval timeout = {limit / SECOND, limit % SECOND / MICROSECOND};
+    setsockopt(channel, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof timeout);
 }

@@ -4,9 +4,11 @@
  */
 #pragma once
 
+#include <stdatomic.h>
+#include <sys/socket.h>
+
 #include "node/core/node.h"
 #include "node/hopd/lag.h"
-#include "node/hopd/shared_clock.h"
 
 enum {
     HOSTING_CHANNEL_FD = 3,
@@ -20,17 +22,14 @@ enum {
 
 /* One daemon's part of the memory. It outlives a restart. */
 struct hosting_slot {
-    /* The earliest scenario time that the daemon has yet to deal with, input aside. */
-    _Alignas(64) _Atomic nanos deadline;
-    /* The real time at which it will wake by itself; 0 while it is awake, or being woken. */
-    _Atomic nanos alarm;
+    _Alignas(64) struct node_stats stats;
+    uint32_t start_count;
+
+    /* On the real clock. First, the earliest time that it has yet to deal with, input aside. */
+    _Atomic nanos deadline;
     /* Raised by the controller as it delivers, and reset by the daemon before it reads. */
     _Atomic nanos input_since; /* NEVER for none */
     _Atomic uint32_t unread_bytes;
-
-    _Atomic uint32_t cluster;
-    uint32_t start_count;
-    struct node_stats stats;
     struct lag lag;
 };
 
@@ -39,9 +38,17 @@ struct hosting_memory {
     uint64_t slot_size;
     uint64_t seed;
     bool link_feedback;
-    struct shared_clock clock;
+    bool steps;        /* it is on the step clock, and not the real one */
+    nanos origin;      /* the real clock's: CLOCK_MONOTONIC at scenario time 0 */
+    _Atomic nanos end; /* and the time at which it stands still */
     struct hosting_slot slots[];
 };
+
+static inline nanos hosting_time_at(const struct hosting_memory *memory, nanos real)
+{
+    nanos end = memory->end;
+    return MIN(real - memory->origin, end);
+}
 
 enum hosting_message_type {
     /* From the daemon. */
@@ -51,9 +58,18 @@ enum hosting_message_type {
     HOSTING_DROP,        /* the packet in `bytes` was dropped at `time`; `value` is the reason */
     HOSTING_OVERFLOW,    /* the machine lost `value` frames after `time` */
     HOSTING_DESCRIPTION, /* the next part of node_describe; `value` says whether more follow */
-    /* From the controller. */
-    HOSTING_WAKE,        /* look at the clock, the slot and the ticked sockets */
-    HOSTING_LINK_FAILED, /* the packet in `bytes` did not reach the neighbour `value` at `time` */
+    /*
+     * On the step clock, the answer to each of the controller's messages: `time` is its deadline,
+     * `value` says whether it handed its kernel a packet, and `changes` are the last of its routes.
+     */
+    HOSTING_REST,
+    /* From the controller, at `time`. */
+    HOSTING_START,       /* the first; `value` is the node's cluster */
+    HOSTING_CLUSTER,     /* likewise */
+    HOSTING_INPUT,       /* something may have come that is handed over at once */
+    HOSTING_CHATTER,     /* the ticked sockets, or the tap, are filling up */
+    HOSTING_WAKE,        /* step clock: read those if `value` says so, and run the timers */
+    HOSTING_LINK_FAILED, /* the packet in `bytes` did not reach the neighbour `value` */
     HOSTING_DESCRIBE,
     HOSTING_REPAIR, /* someone may have changed the node's interfaces, addresses or routes */
 };
@@ -63,6 +79,7 @@ struct hosting_header {
     uint32_t value;
     nanos time;
     uint32_t interface; /* of HOSTING_LINK_FAILED: its place on the daemon's command line */
+    uint32_t frames;    /* that the daemon has sent since it last rested */
 };
 
 struct hosting_message {
@@ -89,5 +106,9 @@ enum hosting_receipt {
     HOSTING_CLOSED,
 };
 
-/* Never waits. `size` is that of the message's body. */
-enum hosting_receipt hosting_receive(int channel, struct hosting_message *message, size_t *size);
+/* `size` is that of the message's body. `flags` are recv's. */
+enum hosting_receipt hosting_receive(int channel, struct hosting_message *message, size_t *size,
+                                     int flags);
+
+/* After this long, or a signal, a wait for a message gives HOSTING_EMPTY. */
+void hosting_limit_waits(int channel, nanos limit);

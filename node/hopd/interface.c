@@ -36,6 +36,9 @@ static int visit_link(const struct nlmsghdr *message, void *context)
     const struct ifinfomsg *header = mnl_nlmsg_get_payload(message);
     const struct nlattr *carrier = netlink_attribute(message, sizeof *header, IFLA_CARRIER);
     const struct nlattr *name = netlink_attribute(message, sizeof *header, IFLA_IFNAME);
+    const struct nlattr *mac = netlink_attribute(message, sizeof *header, IFLA_ADDRESS);
+    if (mac && mnl_attr_get_payload_len(mac) == sizeof interface->mac)
+        memcpy(interface->mac, mnl_attr_get_payload(mac), sizeof interface->mac);
     interface->up = header->ifi_flags & IFF_UP;
     interface->carrier = carrier && mnl_attr_get_u8(carrier);
     interface->gone = !name || strcmp(mnl_attr_get_str(name), interface->name) != 0;

@@ -1,6 +1,7 @@
 /* The interfaces that hopd routes on, and the one address that it has on them all. */
 #pragma once
 
+#include <net/ethernet.h>
 #include <net/if.h>
 
 #include "base/array.h"
@@ -11,6 +12,7 @@
 struct interface {
     const char *name;
     int index;
+    uint8_t mac[ETH_ALEN];
     bool up;
     bool carrier;
     bool addressed; /* it has the node's address */

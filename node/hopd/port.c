@@ -61,6 +61,7 @@ bool port_send(struct port *port, const struct datagram *datagram)
     struct msghdr message = {&peer, sizeof peer, &payload, 1, control, 0, 0};
     socket_add_control(&message, IPPROTO_IP, IP_TTL, &ttl, sizeof ttl);
     socket_add_control(&message, IPPROTO_IP, IP_PKTINFO, &source, sizeof source);
+    port->echoes += datagram->broadcast;
     return sendmsg(port->socket, &message, MSG_DONTROUTE) >= 0;
 }
 
@@ -119,6 +120,7 @@ static void read_socket(struct port *port, port_reader *reader, void *context)
     struct landing landings[BATCH];
     struct mmsghdr messages[BATCH];
     int count = BATCH;
+    port->echoes = 0;
     for (unsigned round = 0; count == BATCH && round < BATCHES_MAX; round++) {
         for (int i = 0; i < BATCH; i++) {
             struct landing *landing = &landings[i];

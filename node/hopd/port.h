@@ -14,6 +14,7 @@ struct port {
     uint16_t number;
     bool ticked;
     ARRAY(uint8_t) held; /* datagrams that were read ahead of their tick */
+    uint32_t echoes;     /* its own broadcasts, sent since it was last read */
     uint32_t unchecked;  /* datagrams read since overflows were last counted */
     uint32_t refused;    /* for lack of room in `held` */
     uint32_t overflows;  /* as last counted */

@@ -11,6 +11,7 @@
 
 enum {
     BATCH = 32,
+    GLIMPSE = 64, /* of a packet: enough to know an ICMP error by */
     BATCHES_MAX = 128,
     /* Places in the filter. */
     KIND_TEST = 1 + NODE_INTERFACES_MAX,
@@ -37,7 +38,7 @@ static bool attach_filter(int tap, const struct interfaces *interfaces,
         BPF_STMT(BPF_LD | BPF_H | BPF_IND, 2),  /* the destination port */
         /* 0 pads the list below. */
         BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, 0, SKIP(KIND_TEST + 9, ACCEPT), 0),
-        [ACCEPT] = BPF_STMT(BPF_RET | BPF_K, IP_HEADER_SIZE),
+        [ACCEPT] = BPF_STMT(BPF_RET | BPF_K, GLIMPSE),
         [REJECT] = BPF_STMT(BPF_RET | BPF_K, 0),
     };
     for (unsigned at = 1; at < KIND_TEST; at++)
@@ -70,16 +71,15 @@ int tap_open(const struct interfaces *interfaces, const struct protocol *protoco
     return tap;
 }
 
-void tap_read(int tap, struct node *node)
+void tap_read(int tap, struct map *seen)
 {
-    uint8_t headers[BATCH][IP_HEADER_SIZE];
+    uint8_t headers[BATCH][GLIMPSE];
     struct iovec vectors[BATCH];
     struct mmsghdr messages[BATCH];
     for (int i = 0; i < BATCH; i++) {
         vectors[i] = (struct iovec){headers[i], sizeof headers[i]};
         messages[i].msg_hdr = (struct msghdr){.msg_iov = &vectors[i], .msg_iovlen = 1};
     }
-    uint64_t previous = 0;
     int count = BATCH;
     for (unsigned round = 0; count == BATCH && round < BATCHES_MAX; round++) {
         count = recvmmsg(tap, messages, BATCH, 0, NULL);
@@ -88,9 +88,9 @@ void tap_read(int tap, struct node *node)
                 continue;
             ipv4 source = wire_load32(headers[i] + 12);
             ipv4 destination = wire_load32(headers[i] + 16);
-            if (ipv4_is_unicast(destination) && map_pair_key(source, destination) != previous)
-                node->protocol->packet_seen(node->instance, source, destination);
-            previous = map_pair_key(source, destination);
+            if (ipv4_is_unicast(destination) &&
+                !ip_parse_complaint(headers[i], messages[i].msg_len, &(struct ip_packet){0}))
+                map_put(seen, map_pair_key(source, destination), NULL);
         }
     }
 }

@@ -8,5 +8,5 @@
 int tap_open(const struct interfaces *interfaces, const struct protocol *protocol,
              struct error *error);
 
-/* Tells the node's protocol what has passed since the last call. */
-void tap_read(int tap, struct node *node);
+/* Adds the data that has passed to `seen`: see node_report_seen. */
+void tap_read(int tap, struct map *seen);

@@ -7,8 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* Over a longer sleep, a slowed clock's rate changes too much for an alarm to be any use. */
-#define PREDICTABLE_SLEEP (10 * MILLISECOND)
+#include "base/linux/stopwatch.h"
 
 static bool map_memory(struct uplink *uplink, int descriptor, size_t size, uint32_t slot,
                        struct error *error)
@@ -44,7 +43,7 @@ bool uplink_open_hosted(struct uplink *uplink, uint32_t slot, struct error *erro
     return true;
 }
 
-bool uplink_open_alone(struct uplink *uplink, uint32_t cluster, struct error *error)
+bool uplink_open_alone(struct uplink *uplink, struct error *error)
 {
     *uplink = (struct uplink){.channel = -1};
     if (!map_memory(uplink, -1, size_through(0), 0, error))
@@ -52,9 +51,9 @@ bool uplink_open_alone(struct uplink *uplink, uint32_t cluster, struct error *er
     /* The seed only spreads jitter, so it is not worth waiting for entropy at boot. */
     if (getrandom(&uplink->memory->seed, sizeof uplink->memory->seed, GRND_NONBLOCK) < 0)
         uplink->memory->seed = (uint64_t)stopwatch_now();
-    uplink->slot->cluster = cluster;
     uplink->slot->input_since = NEVER;
-    shared_clock_set(&uplink->memory->clock, stopwatch_now(), 1, NEVER);
+    uplink->memory->origin = stopwatch_now();
+    uplink->memory->end = NEVER;
     return true;
 }
 
@@ -68,6 +67,7 @@ void uplink_close(struct uplink *uplink)
 void uplink_report(struct uplink *uplink, struct hosting_header header, const void *bytes,
                    size_t size)
 {
+    header.frames = uplink->frames;
     /* It fails only when the controller has gone, which the next read shows. */
     if (uplink_is_hosted(uplink))
         hosting_send(uplink->channel, header, bytes, size, 0);
@@ -80,42 +80,32 @@ void uplink_note_route(struct uplink *uplink, struct route_change change)
         uplink_report_routes(uplink);
 }
 
-void uplink_report_routes(struct uplink *uplink)
+static void report_with_routes(struct uplink *uplink, struct hosting_header header)
 {
-    if (uplink->changes.count)
-        uplink_report(uplink, (struct hosting_header){.type = HOSTING_ROUTES},
-                      uplink->changes.items, uplink->changes.count * sizeof(struct route_change));
+    uplink_report(uplink, header, uplink->changes.items,
+                  uplink->changes.count * sizeof(struct route_change));
     uplink->changes.count = 0;
 }
 
-nanos uplink_begin_sleep(struct uplink *uplink, nanos deadline)
+void uplink_report_routes(struct uplink *uplink)
 {
-    const struct shared_clock *clock = &uplink->memory->clock;
-    struct clock_segment segment = shared_clock_segment(clock);
-    nanos real = stopwatch_now();
-    nanos now = shared_clock_at(clock, real);
-    bool standing = now >= segment.horizon;
-    bool slowed = segment.horizon != NEVER && segment.rate < 1;
-
-    /* With no alarm, the controller wakes the daemon when its deadline comes. */
-    nanos alarm = shared_clock_when(clock, deadline);
-    if (deadline <= now)
-        alarm = real;
-    else if (standing || (slowed && deadline - now > PREDICTABLE_SLEEP))
-        alarm = NEVER;
-    uplink->slot->deadline = deadline;
-    uplink->slot->alarm = alarm;
-    return alarm == NEVER ? NEVER : MAX(alarm - real, 0);
+    if (uplink->changes.count)
+        report_with_routes(uplink, (struct hosting_header){.type = HOSTING_ROUTES});
 }
 
-nanos uplink_end_sleep(struct uplink *uplink, nanos *input_since)
+void uplink_report_rest(struct uplink *uplink, nanos deadline)
 {
-    struct hosting_slot *slot = uplink->slot;
-    nanos now = shared_clock_now(&uplink->memory->clock);
-    nanos marked = atomic_exchange(&slot->input_since, NEVER);
-    nanos deadline = slot->deadline;
-    *input_since = MIN(marked, now);
-    slot->alarm = 0;
-    slot->deadline = MIN(*input_since, deadline);
-    return now;
+    report_with_routes(uplink,
+                       (struct hosting_header){HOSTING_REST, uplink->delivered, .time = deadline});
+    uplink->frames = 0;
+    uplink->delivered = false;
+}
+
+bool uplink_await(struct uplink *uplink, struct hosting_message *message, size_t *size)
+{
+    enum hosting_receipt receipt;
+    do
+        receipt = hosting_receive(uplink->channel, message, size, 0);
+    while (receipt == HOSTING_EMPTY);
+    return receipt == HOSTING_RECEIVED;
 }

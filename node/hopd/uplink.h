@@ -12,10 +12,12 @@ struct uplink {
     size_t memory_size;
     struct hosting_slot *slot;
     ARRAY(struct route_change) changes; /* not yet reported */
+    uint32_t frames;                    /* sent since the last rest */
+    bool delivered;                     /* a packet to its own kernel, likewise */
 };
 
 bool uplink_open_hosted(struct uplink *uplink, uint32_t slot, struct error *error);
-bool uplink_open_alone(struct uplink *uplink, uint32_t cluster, struct error *error);
+bool uplink_open_alone(struct uplink *uplink, struct error *error);
 void uplink_close(struct uplink *uplink);
 
 static inline bool uplink_is_hosted(const struct uplink *uplink)
@@ -30,11 +32,7 @@ void uplink_report(struct uplink *uplink, struct hosting_header header, const vo
 void uplink_note_route(struct uplink *uplink, struct route_change change);
 void uplink_report_routes(struct uplink *uplink);
 
-/* Announces a sleep until the scenario time `deadline`. Returns how long to wait, or NEVER. */
-nanos uplink_begin_sleep(struct uplink *uplink, nanos deadline);
+void uplink_report_rest(struct uplink *uplink, nanos deadline);
 
-/*
- * Announces that the daemon is at work, and returns the scenario time. `input_since` is when its
- * oldest waiting input came, as far as that is known.
- */
-nanos uplink_end_sleep(struct uplink *uplink, nanos *input_since);
+/* Waits for the controller's next message. False if the controller has gone. */
+bool uplink_await(struct uplink *uplink, struct hosting_message *message, size_t *size);

@@ -34,7 +34,7 @@ struct check_run {
 
 static struct netns *netns_of(const struct check_run *check)
 {
-    return check->member->network->netns;
+    return check->member->netns;
 }
 
 static void read_output(void *context)
@@ -138,18 +138,17 @@ static void start(void *context)
     timer_set(&netns_of(check)->queue, &check->timer, check->spec->at + check->spec->timeout);
 }
 
-struct check_run *checks_begin(struct network *network)
+struct check_run *checks_begin(struct netns *netns)
 {
-    struct netns *netns = network->netns;
     size_t count = netns->scenario->checks.count;
     struct check_run *checks = memory_alloc(NULL, count * sizeof *checks);
     for (size_t i = 0; i < count; i++) {
         struct check_run *check = &checks[i];
         const struct scenario_check *spec = &netns->scenario->checks.items[i];
         /* The keys below these are the daemons'. */
-        size_t key = netns->member_count + (size_t)(network - netns->networks) * count + i;
+        size_t key = netns->member_count + i;
         *check =
-            (struct check_run){spec, &network->members[spec->node], key,
+            (struct check_run){spec, &netns->members[spec->node], key,
                                .process = {-1, judge, check}, .pipe = {-1, read_output, check}};
         timer_init(&check->timer, start, check);
         timer_set(&netns->queue, &check->timer, spec->at);
@@ -186,17 +185,17 @@ static void add_verdict(struct run *run, struct check_run *check)
     memory_free(expected);
 }
 
-void checks_end(struct network *network, struct check_run *checks)
+void checks_end(struct netns *netns, struct check_run *checks)
 {
-    for (size_t i = 0; i < network->netns->scenario->checks.count; i++) {
+    for (size_t i = 0; i < netns->scenario->checks.count; i++) {
         struct check_run *check = &checks[i];
         bool running = check->process.descriptor >= 0;
         if (running)
             collect(check);
-        timer_cancel(&network->netns->queue, &check->timer);
+        timer_cancel(&netns->queue, &check->timer);
         if (!check->outcome)
             check->outcome = text_format("the run ended before it %s", running ? "did" : "began");
-        add_verdict(network->run, check);
+        add_verdict(netns->run, check);
         memory_free(check->outcome);
         ARRAY_FREE(&check->output);
     }

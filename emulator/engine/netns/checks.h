@@ -4,7 +4,7 @@
 #include "emulator/engine/netns/netns.h"
 
 /* For a run that has begun. */
-struct check_run *checks_begin(struct network *network);
+struct check_run *checks_begin(struct netns *netns);
 
 /* Fails those that have not finished, gives the run every verdict, and frees `checks`. */
-void checks_end(struct network *network, struct check_run *checks);
+void checks_end(struct netns *netns, struct check_run *checks);

@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <linux/rtnetlink.h>
 #include <netlink/socket.h>
+#include <poll.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -22,27 +23,24 @@ enum {
     LAST_WORDS_MAX = 300,
 };
 
-bool foreign_check_programs(const struct session *session, struct error *error)
+bool foreign_check_programs(const struct run *run, struct error *error)
 {
-    for (size_t i = 0; i < session->run_count; i++) {
-        const struct scenario_daemon *daemon = scenario_daemon_of(run_protocol(session->runs[i]));
-        const char *program = daemon ? daemon->command.items[0] : NULL;
-        if (program && !strchr(program, '{') && !inside_can_find(program))
-            return error_set(
-                error,
-                "the daemon %s needs the program %s, which is not installed or not executable",
-                daemon->protocol.name, program);
-    }
+    const struct scenario_daemon *daemon = scenario_daemon_of(run_protocol(run));
+    const char *program = daemon ? daemon->command.items[0] : NULL;
+    if (program && !strchr(program, '{') && !inside_can_find(program))
+        return error_set(
+            error, "the daemon %s needs the program %s, which is not installed or not executable",
+            daemon->protocol.name, program);
     return true;
 }
 
-bool foreign_create(struct member *member, const struct scenario_daemon *daemon,
-                    struct error *error)
+static bool create(struct member *member, struct error *error)
 {
+    const struct scenario_daemon *daemon = scenario_daemon_of(member->protocol);
     struct foreign *foreign = member->foreign = memory_alloc(NULL, sizeof *foreign);
     *foreign = (struct foreign){daemon, .route_news = -1, .routes_read = -1};
     map_init(&foreign->groups, NULL, sizeof(bool));
-    struct keeper *keeper = &member->network->netns->keeper;
+    struct keeper *keeper = &member->netns->keeper;
     int inside = nl_socket_get_fd(member->netlink);
     struct sockaddr_nl changes = {.nl_family = AF_NETLINK, .nl_groups = RTMGRP_IPV4_ROUTE};
     return keeper_admit_daemon(keeper, inside, daemon->ipv6, error) &&
@@ -52,7 +50,7 @@ bool foreign_create(struct member *member, const struct scenario_daemon *daemon,
             namespaces_explain(error, "follow a node's routes", errno));
 }
 
-void foreign_destroy(struct member *member)
+static void destroy(struct member *member)
 {
     if (!member->foreign)
         return;
@@ -116,18 +114,19 @@ static bool start_in(struct member *member, const char *folder, struct error *er
     char *path = log_path(member);
     struct program program = {&member->foreign->daemon->command, folder,
                               open(path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666),
-                              member->port};
-    bool started = program.output >= 0
-                       ? program_start(member, &program, &member->channel, &member->pid, error)
-                       : error_set(error, "cannot write %s: %s", path, strerror(errno));
+                              member->node};
+    bool started =
+        program.output >= 0
+            ? program_start(member, &program, &member->channel.descriptor, &member->pid, error)
+            : error_set(error, "cannot write %s: %s", path, strerror(errno));
     descriptor_close(&program.output);
     memory_free(path);
     return started;
 }
 
-bool foreign_spawn(struct member *member, struct error *error)
+/* In an emptied folder. */
+static bool launch(struct member *member, struct error *error)
 {
-    member->slot->deadline = NEVER;
     member->ready = true;
     map_clear(&member->foreign->groups);
     char *folder = program_folder(member);
@@ -152,7 +151,8 @@ static const char *read_last_line(const char *path, char text[LAST_WORDS_MAX + 1
     return text + MAX(size, 0);
 }
 
-void foreign_explain_end(const struct member *member, int status, struct error *error)
+/* Adds to the news of the daemon's end what its log last said, and where that is. */
+static void explain_end(const struct member *member, int status, struct error *error)
 {
     struct error how = *error;
     char *path = log_path(member), text[LAST_WORDS_MAX + 1];
@@ -162,3 +162,19 @@ void foreign_explain_end(const struct member *member, int status, struct error *
               *line ? "ends with: " : "is empty", line);
     memory_free(path);
 }
+
+static void hear(struct member *member)
+{
+    if (poll(&(struct pollfd){member->channel.descriptor, POLLIN, 0}, 1, 0) > 0)
+        member_mourn(member);
+}
+
+const struct daemon_ops foreign_daemon = {
+    .create = create,
+    .destroy = destroy,
+    .launch = launch,
+    .hear = hear,
+    .read_routes = foreign_read_routes,
+    .answer_frame = foreign_answer_frame,
+    .explain_end = explain_end,
+};

@@ -12,23 +12,12 @@ struct foreign {
 
 /* ---- foreign.c ---- */
 
-/* Whether the daemon of each run that has one is installed. */
-bool foreign_check_programs(const struct session *session, struct error *error);
-
-/* Sets `member->foreign`, for a node that has just been created. */
-bool foreign_create(struct member *member, const struct scenario_daemon *daemon,
-                    struct error *error);
-void foreign_destroy(struct member *member);
-
-/* Starts the daemon in an emptied folder. `member->channel` becomes readable when it ends. */
-bool foreign_spawn(struct member *member, struct error *error);
-
-/* Adds to the news of the daemon's end what its log last said, and where that is. */
-void foreign_explain_end(const struct member *member, int status, struct error *error);
+/* Whether the run's daemon, if it is someone else's, is installed. */
+bool foreign_check_programs(const struct run *run, struct error *error);
 
 /* ---- foreign_routes.c ---- */
 
-/* Brings `member->routes`, and the table size in its slot, up to date. Harmless with hopd. */
+/* Brings `member->routes`, and the table size in its slot, up to date. */
 void foreign_read_routes(struct member *member);
 
 /* ---- foreign_neighbours.c ---- */

@@ -46,7 +46,7 @@ static void note_group(struct member *member, const uint8_t *frame, size_t offse
     uint64_t key =
         map_pair_key(wire_load32(frame + offset), wire_load32(frame + offset + size - 4));
     if (map_get(groups, key) ||
-        groups->count >= member->network->netns->scenario->nodes.count + SPARE_GROUPS)
+        groups->count >= member->netns->scenario->nodes.count + SPARE_GROUPS)
         return;
     map_put(groups, key, NULL);
     add_entry(member, frame + offset, size, frame);
@@ -58,7 +58,7 @@ static bool answer_solicitation(struct member *member, const uint8_t *frame, siz
         frame[IPV6_PAYLOAD] != ND_NEIGHBOR_SOLICIT)
         return false;
     ipv4 owner = foreign_owner_of(frame + SOLICITED_TARGET);
-    if (address_to_node(owner) >= member->network->netns->scenario->nodes.count)
+    if (address_to_node(owner) >= member->netns->scenario->nodes.count)
         return false;
     uint8_t mac[MAC_SIZE];
     address_to_mac(owner, mac);

@@ -52,7 +52,7 @@ static int compare_routes(const void *left, const void *right)
 
 static void apply_route(struct member *member, const struct kernel_route *route)
 {
-    ipv4 last_node = address_of_node(member->network->netns->scenario->nodes.count - 1);
+    ipv4 last_node = address_of_node(member->netns->scenario->nodes.count - 1);
     ipv4 first = MAX(route->prefix.address, address_of_node(0));
     ipv4 last = MIN(route->prefix.address | ~prefix_mask(route->prefix.length), last_node);
     for (ipv4 destination = first; destination <= last; destination++) {
@@ -90,8 +90,8 @@ static void mirror_routes(struct member *member)
 void foreign_read_routes(struct member *member)
 {
     struct foreign *foreign = member->foreign;
-    nanos now = member->network->netns->queue.now;
-    if (!foreign || foreign->routes_read == now || !member_is_running(member))
+    nanos now = member->netns->queue.now;
+    if (foreign->routes_read == now || !member_is_running(member))
         return;
     foreign->routes_read = now;
     bool changed = false;

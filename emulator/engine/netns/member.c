@@ -1,4 +1,6 @@
 /* The life of a node's namespace and of its daemon. */
+#include <errno.h>
+#include <linux/if_ether.h>
 #include <math.h>
 #include <netlink/socket.h>
 #include <poll.h>
@@ -8,141 +10,159 @@
 #include <sys/wait.h>
 
 #include "base/linux/sockets.h"
-#include "base/text.h"
-#include "emulator/engine/netns/foreign.h"
+#include "base/linux/stopwatch.h"
+#include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/engine/netns/netns.h"
 #include "emulator/model/address.h"
 
-#define READY_POLL (100 * MILLISECOND)
+enum {
+    ARP_TARGET_OFFSET = ETHERNET_HEADER_SIZE + 24,
+};
 
 bool member_fail(struct member *member, const struct error *error)
 {
-    struct netns *netns = member->network->netns;
-    if (!netns->failed)
-        error_set(&netns->failure, "node %s (%s): %s",
-                  netns->scenario->nodes.items[member->node].name,
-                  run_protocol(member->network->run)->name, error->text);
-    netns->failed = true;
-    return false;
+    struct error named;
+    error_set(&named, "node %s (%s): %s", member->netns->scenario->nodes.items[member->node].name,
+              member->protocol->name, error->text);
+    return netns_fail(member->netns, &named);
+}
+
+static void hear(void *context)
+{
+    struct member *member = context;
+    member->daemon->hear(member);
+}
+
+void member_init(struct member *member, struct netns *netns, uint32_t node)
+{
+    const struct protocol *protocol = run_protocol(netns->run);
+    *member = (struct member){
+        .netns = netns,
+        .node = node,
+        .protocol = protocol,
+        .tick = protocol_tick(protocol, scenario_config(netns->scenario, protocol)),
+        .traffic = {-1, netns->clock->read_traffic, member},
+        .daemon = scenario_daemon_of(protocol) ? &foreign_daemon : &hosted_daemon,
+        .channel = {-1, hear, member},
+    };
+    route_table_init(&member->routes);
+}
+
+static bool watch(struct member *member, struct sensor *sensor, uint32_t events,
+                  struct error *error)
+{
+    return reactor_watch(member->netns->reactor, sensor, events) ||
+           namespaces_explain(error, "watch a socket", errno);
 }
 
 bool member_create(struct member *member)
 {
+    struct netns *netns = member->netns;
     struct error error;
     int netlink;
-    int *traffic = run_is_endpoint(member->network->run, member->node) ? &member->traffic : NULL;
-    if (!keeper_create_node(&member->network->netns->keeper, member->port,
-                            address_of_node(member->node), member->network->netns->scenario->ttl,
-                            &netlink, traffic, &error))
-        return member_fail(member, &error);
-    member->netlink = veth_adopt_socket(netlink, &error);
-    if (!member->netlink || (traffic && !arrivals_listen(member, *traffic, &error)))
-        return member_fail(member, &error);
-    const struct scenario_daemon *daemon = scenario_daemon_of(run_protocol(member->network->run));
-    return !daemon || foreign_create(member, daemon, &error) || member_fail(member, &error);
+    int *traffic = run_is_endpoint(netns->run, member->node) ? &member->traffic.descriptor : NULL;
+    bool created =
+        keeper_create_node(&netns->keeper, member->node, address_of_node(member->node),
+                           netns->scenario->ttl, &netlink, traffic, &error) &&
+        (member->netlink = veth_adopt_socket(netlink, &error)) &&
+        (netns->clock != &step_clock || veth_await_answers(member->netlink, &error)) &&
+        (!traffic || !member->traffic.ready || watch(member, &member->traffic, EPOLLIN, &error)) &&
+        (!member->daemon->create || member->daemon->create(member, &error)) &&
+        (!netns->fabric->add_port || netns->fabric->add_port(member, &error));
+    if (created && traffic)
+        socket_forbid_fragments(*traffic);
+    return created || member_fail(member, &error);
 }
 
 void member_destroy(struct member *member)
 {
-    foreign_destroy(member);
+    if (member->daemon->destroy)
+        member->daemon->destroy(member);
     ARRAY_FREE(&member->description);
-    descriptor_close(&member->channel);
-    descriptor_close(&member->traffic);
+    descriptor_close(&member->channel.descriptor);
+    descriptor_close(&member->traffic.descriptor);
     nl_socket_free(member->netlink);
     route_table_free(&member->routes);
 }
 
-static word_array command_line(const struct member *member)
+bool member_launch(struct member *member)
 {
-    const struct netns *netns = member->network->netns;
-    const struct protocol *protocol = run_protocol(member->network->run);
-    const void *config = scenario_config(netns->scenario, protocol);
-    void *defaults = protocol_new_config(protocol);
-    word_array words = {0};
-    ARRAY_PUSH(NULL, &words, text_copy(netns->hopd));
-    ARRAY_PUSH(NULL, &words, text_format("--protocol=%s", protocol->name));
-    ARRAY_PUSH(NULL, &words, text_format("--slot=%u", member->port));
-    ARRAY_PUSH(NULL, &words,
-               text_format("--prefix=%s/%d", ipv4_format(MESH_PREFIX).text, MESH_PREFIX_LENGTH));
-    for (const struct option_spec *option = protocol->options; option->name; option++) {
-        struct quantity_text value = option_format(option, config);
-        if (strcmp(value.text, option_format(option, defaults).text) != 0)
-            ARRAY_PUSH(NULL, &words, text_format("--option=%s=%s", option->name, value.text));
-    }
-    ARRAY_PUSH(NULL, &words, text_copy(MESH_INTERFACE));
-    ARRAY_PUSH(NULL, &words, NULL);
-    memory_free(defaults);
-    return words;
-}
-
-static bool spawn_hopd(struct member *member, struct error *error)
-{
-    word_array words = command_line(member);
-    bool spawned = keeper_spawn(&member->network->netns->keeper, member->port,
-                                nl_socket_get_fd(member->netlink), words.items, &member->channel,
-                                &member->pid, error);
-    words_free(&words);
-    return spawned;
-}
-
-bool member_spawn(struct member *member)
-{
-    struct netns *netns = member->network->netns;
-    struct hosting_slot *slot = member->slot;
-    slot->deadline = netns->queue.now;
-    slot->alarm = 0;
-    slot->input_since = NEVER;
-    slot->unread_bytes = 0;
-    slot->cluster = run_cluster(member->network->run, member->node);
+    member->slot->deadline = member->slot->input_since = NEVER;
+    member->slot->unread_bytes = 0;
+    member->deadline = NEVER;
+    member->processor = -1;
     member->ready = false;
-
     struct error error;
-    bool spawned = member->foreign ? foreign_spawn(member, &error) : spawn_hopd(member, &error);
-    return (spawned && arrivals_listen(member, member->channel, &error)) ||
+    return (member->daemon->launch(member, &error) &&
+            watch(member, &member->channel, EPOLLIN, &error)) ||
            member_fail(member, &error);
 }
 
-bool member_await_ready(struct member *member, bool in_set_up)
+bool member_keep_patience(struct member *member, struct patience *patience, const char *complaint)
 {
-    struct netns *netns = member->network->netns;
-    /* Counted in rounds, so that time for which the controller was suspended does not count. */
-    for (nanos waited = 0; !member->ready && !netns->failed; waited += READY_POLL) {
-        if (waited >= DAEMON_PATIENCE)
-            return member_fail(member, &(struct error){"its daemon froze as it started"});
-        int ready = poll(&(struct pollfd){member->channel, POLLIN, 0}, 1, READY_POLL / MILLISECOND);
-        if (ready <= 0 && in_set_up && !netns->session->progress(netns->session->context, 0, 0))
-            return netns_fail(netns, &(struct error){"interrupted"});
-        arrivals_read_channel(member);
+    nanos real = stopwatch_now();
+    /* Time for which the controller itself was suspended is not the daemon's fault. */
+    patience->waited +=
+        patience->last ? MIN(real - patience->last, 2 * SESSION_PROGRESS_INTERVAL) : 0;
+    patience->last = real;
+    if (patience->waited >= SESSION_PROGRESS_INTERVAL &&
+        session_is_interrupted(member->netns->session))
+        return netns_fail(member->netns, &(struct error){"interrupted"});
+    if (patience->waited < DAEMON_PATIENCE)
+        return true;
+    struct error error;
+    error_set(&error, "%s in %.0f s", complaint, nanos_to_seconds(DAEMON_PATIENCE));
+    return member_fail(member, &error);
+}
+
+bool member_await_ready(struct member *member)
+{
+    struct patience patience = {0};
+    while (!member->ready && !member->netns->failed &&
+           member_keep_patience(member, &patience, "its daemon has not started")) {
+        poll(&(struct pollfd){member->channel.descriptor, POLLIN, 0}, 1,
+             SESSION_PROGRESS_INTERVAL / MILLISECOND);
+        member->daemon->hear(member);
     }
-    return !netns->failed;
+    return !member->netns->failed;
+}
+
+void member_start(struct member *member)
+{
+    struct netns *netns = member->netns;
+    netns->clock->grant(
+        member, (struct grant){HOSTING_START, .value = run_cluster(netns->run, member->node)});
 }
 
 static bool reap(struct member *member, int *status)
 {
-    struct netns *netns = member->network->netns;
+    struct netns *netns = member->netns;
     struct error error;
-    descriptor_close(&member->channel);
-    timer_cancel(&netns->queue, &member->wake);
-    return keeper_reap(&netns->keeper, member->port, status, &error) || member_fail(member, &error);
+    reactor_close(netns->reactor, &member->channel);
+    return keeper_reap(&netns->keeper, member->node, status, &error) || member_fail(member, &error);
 }
 
 void member_stop(struct member *member)
 {
+    struct netns *netns = member->netns;
     struct error error;
     int status;
-    arrivals_read_channel(member);
+    member->daemon->hear(member);
     if (!member_is_running(member) || !reap(member, &status))
         return;
     if (!veth_take_down(member->netlink, &error))
         member_fail(member, &error);
     member->slot->start_count++;
     member->description.count = 0;
-    const struct attendant *attendant = member->network->netns->session->attendant;
+    const struct attendant *attendant = netns->session->attendant;
     if (attendant)
         attendant->described(attendant->context, member, NULL, 0);
     route_table_free(&member->routes);
-    node_stats_clear_levels(&member->slot->stats, run_protocol(member->network->run));
+    node_stats_clear_levels(&member->slot->stats, member->protocol);
+    if (netns->fabric->stop_port)
+        netns->fabric->stop_port(member);
+    netns->clock->stop(member);
 }
 
 void member_mourn(struct member *member)
@@ -156,23 +176,59 @@ void member_mourn(struct member *member)
                   strsignal(WTERMSIG(status)));
     else
         error_set(&error, "its daemon exited with status %d", WEXITSTATUS(status));
-    if (member->foreign)
-        foreign_explain_end(member, status, &error);
+    if (member->daemon->explain_end)
+        member->daemon->explain_end(member, status, &error);
     member_fail(member, &error);
 }
 
-void member_wake(struct member *member)
+/* The new entry releases the packet that was waiting for it. */
+static void answer_arp(struct member *member, const struct hub_frame *frame)
 {
-    /* If the channel is full, the daemon has reason enough to wake. */
-    member->slot->alarm = 0;
-    hosting_send(member->channel, (struct hosting_header){.type = HOSTING_WAKE}, NULL, 0,
-                 MSG_DONTWAIT);
+    if (frame->size < ARP_TARGET_OFFSET + sizeof(ipv4) || !member_is_running(member))
+        return;
+    ipv4 target = wire_load32(frame->bytes + ARP_TARGET_OFFSET);
+    struct error error;
+    if ((target ^ MESH_PREFIX) >> (32 - MESH_PREFIX_LENGTH) == 0 &&
+        !veth_add_neighbour(member->netlink, target, &error))
+        member_fail(member, &error);
 }
 
-bool member_ask_for_description(struct member *member)
+/* A kernel rations these by real time, and they would load the air with no model behind them. */
+static bool complains_of_traffic(const struct hub_frame *frame)
 {
-    return hosting_send(member->channel, (struct hosting_header){.type = HOSTING_DESCRIBE}, NULL, 0,
-                        MSG_DONTWAIT);
+    struct ip_packet culprit;
+    return wire_load16(frame->bytes + 2 * MAC_SIZE) == ETH_P_IP &&
+           ip_parse_complaint(frame->bytes + ETHERNET_HEADER_SIZE,
+                              frame->size - ETHERNET_HEADER_SIZE, &culprit) &&
+           culprit.source_port == TRAFFIC_PORT && culprit.destination_port == TRAFFIC_PORT;
+}
+
+bool member_answer_frame(struct member *member, const struct hub_frame *frame)
+{
+    struct netns *netns = member->netns;
+    if (frame->size < ETHERNET_HEADER_SIZE || frame->size > FRAME_SIZE_MAX) {
+        run_host_dropped(netns->run, 1, netns->queue.now);
+        return true;
+    }
+    bool answered = member->daemon->answer_frame && !frame->outgoing &&
+                    member->daemon->answer_frame(member, frame->bytes, frame->size);
+    if (wire_load16(frame->bytes + 2 * MAC_SIZE) == ETH_P_ARP) {
+        answer_arp(member, frame);
+        return true;
+    }
+    /* What the kernel carries has gone on already. */
+    return netns->fabric == &air_fabric && (answered || complains_of_traffic(frame));
+}
+
+bool member_send_payload(struct member *member, uint32_t to, const uint8_t *payload, size_t size)
+{
+    struct sockaddr_in peer = socket_address(address_of_node(to), TRAFFIC_PORT);
+    if (sendto(member->traffic.descriptor, payload, size, 0, (struct sockaddr *)&peer,
+               sizeof peer) >= 0)
+        return true;
+    run_drop_payload(member->netns->run, member->node, payload, size,
+                     errno == ENETUNREACH ? DROP_NO_ROUTE : DROP_HOST);
+    return false;
 }
 
 double member_memory(const struct member *member)

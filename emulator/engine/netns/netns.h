@@ -1,76 +1,168 @@
 /*
- * The inside of the netns engine. One thread turns one timer queue for all the session's runs.
- * Whatever comes from a node is put on that queue at the scenario time when it happened, so the
- * model sees the true order and spacing of events even while the controller is behind.
+ * The inside of the netns engine. Each run has namespaces, a hub and a timer queue of its own, and
+ * is put together from three choices: a clock, a fabric that carries frames, and for each node the
+ * kind of its daemon.
  */
 #pragma once
 
 #include "emulator/engine/netns/keeper.h"
 #include "emulator/engine/netns/kernel/hub.h"
-#include "emulator/engine/netns/netem/netem.h"
-#include "emulator/engine/netns/pacer.h"
+#include "emulator/engine/netns/reactor.h"
 #include "emulator/engine/session.h"
+#include "emulator/engine/waking.h"
 #include "node/hopd/hosting.h"
 
 /* How long a daemon may leave its work undone, in real time, before it counts as frozen. */
 #define DAEMON_PATIENCE (10 * SECOND)
 
-/* One run's nodes. */
-struct network {
-    struct netns *netns;
-    struct run *run;
-    struct member *members;      /* consecutive, as are their ports */
-    struct transfers *transfers; /* while the run is under way */
-    struct check_run *checks;    /* likewise */
+/* All zero as a wait for a daemon begins. */
+struct patience {
+    nanos last; /* in real time */
+    nanos waited;
 };
 
 /* A node: a namespace, and the daemon in it. */
 struct member {
-    struct network *network;
+    struct netns *netns;
     uint32_t node;
-    uint32_t port;
+    const struct protocol *protocol;
+    nanos tick; /* the protocol's */
     struct hosting_slot *slot;
     struct nl_sock *netlink;
-    int traffic; /* -1 unless it is an end of a flow */
-    int channel; /* -1 while the node is stopped */
+    struct sensor traffic; /* closed unless it is an end of a flow */
+    uint32_t traffic_overflows;
+
+    const struct daemon_ops *daemon;
+    struct sensor channel; /* closed while the node is stopped; readable when the daemon ends */
     pid_t pid;
     bool ready;
     struct route_table routes; /* a mirror of the daemon's */
-    uint32_t traffic_overflows;
-    struct foreign *foreign; /* NULL if its daemon is hopd */
-    ARRAY(char) description; /* as much as has come */
+    struct foreign *foreign;   /* of someone else's daemon */
+    ARRAY(char) description;   /* as much as has come */
 
-    struct timer wake;
+    /* On the step clock. */
+    struct waking waking;
+    nanos deadline;     /* the daemon's, as of its last rest */
+    uint32_t data_seen; /* frames, since the daemon last emptied its sockets */
+    int processor;      /* to which the daemon is tied, or -1 */
+
+    /* On the real clock. */
     nanos overdue_since; /* the scenario time that it is stuck at */
-    nanos overdue_for;   /* in real time */
+    struct patience patience;
 };
 
 struct netns {
     struct session *session;
+    struct run *run;
     const struct scenario *scenario;
-    char *hopd;
-    struct network *networks;
-    struct member *members;
-    size_t member_count;
+    const struct clock_ops *clock;
+    const struct fabric_ops *fabric;
+    struct engine_ops operations;
+    struct timer_queue queue;
 
+    char *hopd;
     struct hosting_memory *memory;
     size_t memory_size;
     struct keeper keeper;
     struct hub hub;
-    struct netem *netem; /* NULL with the air medium */
-    int poller;          /* epoll, over the channels and the traffic sockets */
-    int reactor;         /* for everything else: see reactor.h */
+    struct netem *netem; /* of that fabric */
+    int reactor;         /* see reactor.h */
     int hosts;           /* see program_hosts */
 
+    struct member *members;
+    size_t member_count;
+    size_t set_up_steps;         /* that are done */
+    struct transfers *transfers; /* while the run is under way */
+    struct check_run *checks;    /* likewise */
+
+    /* On the step clock. */
+    int processor;         /* to which the run's thread is tied */
+    uint32_t frames_taken; /* from the node that is being served */
+
+    /* On the real clock. */
     size_t arrival_count; /* on the queue */
-    struct timer_queue queue;
-    struct pacer pacer;
+    nanos hub_lossless;   /* the hub had lost nothing uncounted by then */
     struct lag lag;
-    nanos watched; /* in real time */
 
     bool failed;
     struct error failure; /* the first */
 };
+
+/* Something for a daemon to deal with: one of hosting.h's messages from a controller. */
+struct grant {
+    enum hosting_message_type type;
+    uint32_t value;
+    const void *bytes;
+    size_t size;
+};
+
+/* ---- The three seams. Whatever returns nothing reports a failure through member_fail. ---- */
+
+/* A kind of routing daemon: hopd (hosted.c), or someone else's (foreign.c). */
+struct daemon_ops {
+    /* It does nothing before HOSTING_START, so it can be launched long before the clock starts. */
+    bool waits_to_start;
+    /* It learns of a data packet only if its kernel cannot forward it, or on its tick. */
+    bool leaves_data_alone;
+
+    bool (*create)(struct member *member, struct error *error); /* optional, as is `destroy` */
+    void (*destroy)(struct member *member);
+    /* Starts its process, and sets `channel` and `pid`. `hear` sets `ready`, unless this does. */
+    bool (*launch)(struct member *member, struct error *error);
+    void (*hear)(struct member *member); /* whatever waits on its channel */
+    /* Optional, on the real clock: passes the grant on, without waiting. False if there was no
+     * room. */
+    bool (*tell)(struct member *member, struct grant grant);
+    /*
+     * On the step clock: lets it work at the queue's present time. Returns when it is at rest, with
+     * `deadline` set, and with what it sent collected by step_collect.
+     */
+    void (*serve)(struct member *member, struct grant grant);
+
+    /* The rest are optional. */
+    void (*read_routes)(struct member *member); /* into `routes` and its slot's table size */
+    /* Whether it has dealt with a frame of the node's own, which then stays off the air. */
+    bool (*answer_frame)(struct member *member, const uint8_t *bytes, size_t size);
+    void (*explain_end)(const struct member *member, int status, struct error *error);
+};
+
+/* What makes scenario time pass: step.c or real.c. */
+struct clock_ops {
+    void (*begin)(struct netns *netns);
+    void (*advance)(struct netns *netns, nanos until, nanos limit); /* as in race.h */
+    void (*end)(struct netns *netns);
+
+    void (*grant)(struct member *member, struct grant grant);
+    void (*deliver)(void *netns, struct frame *frame, const uint32_t *nodes, size_t count);
+    void (*send)(void *netns, uint32_t from, uint32_t to, const uint8_t *payload, size_t size);
+    void (*stop)(struct member *member); /* its daemon has been stopped */
+
+    /* hopd has reported a HOSTING_DROP. */
+    void (*take_drop)(struct member *member, const struct hosting_message *message, size_t size);
+    void (*read_traffic)(void *member); /* when that socket is readable; NULL to leave it */
+};
+
+/* What carries frames between the hub's ports: the controller or the kernel (fabrics.c). */
+struct fabric_ops {
+    unsigned sightings; /* of one frame by the hub, roughly */
+    bool (*open)(struct netns *netns, struct error *error);
+    /* The hub has seen a frame that is none of the controller's business. */
+    void (*see)(struct member *member, const struct hub_frame *frame, nanos time);
+
+    /* Only the kernel's has these. */
+    bool (*add_port)(struct member *member, struct error *error);
+    bool (*start)(struct netns *netns, struct error *error); /* all ports are there */
+    void (*update_links)(void *netns);
+    void (*stop_port)(struct member *member);
+    bool (*restart_port)(struct member *member, struct error *error);
+    void (*miss)(struct netns *netns, nanos time); /* the hub missed some frames by then */
+    bool (*finish)(struct netns *netns, struct error *error);
+    void (*close)(struct netns *netns);
+};
+
+extern const struct daemon_ops hosted_daemon, foreign_daemon;
+extern const struct clock_ops step_clock, real_clock;
+extern const struct fabric_ops air_fabric, netem_fabric;
 
 /* Returns false. */
 static inline bool netns_fail(struct netns *netns, const struct error *error)
@@ -81,62 +173,48 @@ static inline bool netns_fail(struct netns *netns, const struct error *error)
     return false;
 }
 
+/* ---- member.c. A function that returns false has failed the run. ---- */
+
 static inline bool member_is_running(const struct member *member)
 {
-    return member->channel >= 0;
+    return member->channel.descriptor >= 0;
 }
 
-/* ---- member.c. A function that returns false has failed the session. ---- */
-
-/* Fails the session, naming the node. Returns false. */
+/* Fails the run, naming the node. Returns false. */
 bool member_fail(struct member *member, const struct error *error);
 
+void member_init(struct member *member, struct netns *netns, uint32_t node);
 bool member_create(struct member *member);
 void member_destroy(struct member *member); /* also for one that was not, or not wholly, created */
-bool member_spawn(struct member *member);
-bool member_await_ready(struct member *member, bool in_set_up); /* which can be interrupted */
+bool member_launch(struct member *member);
+bool member_await_ready(struct member *member);
+void member_start(struct member *member); /* a daemon that is ready, at the queue's present */
 void member_stop(struct member *member);
 
-/* Fails the session with the way in which the daemon ended. */
+/*
+ * Call it at least every SESSION_PROGRESS_INTERVAL of a wait. It fails the run if that has been
+ * interrupted meanwhile, or with the complaint after DAEMON_PATIENCE.
+ */
+bool member_keep_patience(struct member *member, struct patience *patience, const char *complaint);
+
+/* Fails the run with the way in which the daemon ended. */
 void member_mourn(struct member *member);
 
-void member_wake(struct member *member);
+/* Answers a frame of the node's that is not for the air, such as ARP, and says whether it did. */
+bool member_answer_frame(struct member *member, const struct hub_frame *frame);
 
-/* The answer goes to the session's attendant. False, with no failure, if hopd is too far behind. */
-bool member_ask_for_description(struct member *member);
+/* Sends a payload from the node's application. False, with the run told, if it got no further. */
+bool member_send_payload(struct member *member, uint32_t to, const uint8_t *payload, size_t size);
 
 /* The daemon's proportional set size in bytes, or NAN. */
 double member_memory(const struct member *member);
 
-/* ---- arrivals.c: from the nodes to the queue ---- */
+/* ---- hosted.c ---- */
 
-/* Has arrivals_read_sockets watch the member's channel or its traffic socket. */
-bool arrivals_listen(struct member *member, int socket, struct error *error);
+/* The answer goes to the session's attendant. False, with no failure, if hopd is too far behind. */
+bool hosted_ask_for_description(struct member *member);
 
-/*
- * `cause`, unless it is NULL, has just been handed a packet. What its kernel did about that took no
- * time in the model, so it counts as happening at the queue's present. With netem, all time is
- * real.
- */
-void arrivals_read_hub(struct netns *netns, const struct member *cause);
-void arrivals_read_traffic(struct member *member, bool just_handed);
+/* ---- operations.c ---- */
 
-void arrivals_read_channel(struct member *member);
-void arrivals_read_sockets(struct netns *netns);
-
-/* Frees those that are still on the queue, and empties it. */
-void arrivals_discard(struct netns *netns);
-
-/* ---- operations.c: from a run to its nodes. The engine argument is a struct network. ---- */
-
-const struct engine_ops *netns_operations(const struct netns *netns);
-
-/* ---- watch.c ---- */
-
-/* Wakes the daemons that need it, notices a frozen one, and paces the clock. Says when next. */
-nanos watch_members(struct netns *netns, nanos real);
-
-void watch_init_member(struct member *member);
-
-/* The 99th percentile of the controller's lag or of the daemons', whichever is worse. */
-nanos watch_lag(const struct netns *netns);
+/* How a run reaches its nodes. The engine argument is its struct netns. */
+struct engine_ops operations_for(const struct netns *netns);

@@ -13,13 +13,13 @@
 
 static const char *name_of(const struct member *member)
 {
-    return member->network->netns->scenario->nodes.items[member->node].name;
+    return member->netns->scenario->nodes.items[member->node].name;
 }
 
 char *program_folder(const struct member *member)
 {
     char *stem = text_file_stem(name_of(member), member->node);
-    char *relative = text_format("%s/" NODES_FOLDER "/%s", run_folder(member->network->run), stem);
+    char *relative = text_format("%s/" NODES_FOLDER "/%s", run_folder(member->netns->run), stem);
     char *path = text_absolute_path(relative);
     memory_free(relative);
     memory_free(stem);
@@ -51,7 +51,7 @@ int program_hosts(struct netns *netns)
 bool program_start(struct member *member, const struct program *program, int *ended, pid_t *pid,
                    struct error *error)
 {
-    struct netns *netns = member->network->netns;
+    struct netns *netns = member->netns;
     int descriptors[] = {nl_socket_get_fd(member->netlink), program->output, program_hosts(netns)};
     if (netns->hosts < 0)
         return namespaces_explain(error, "list the nodes' names", errno);

@@ -5,7 +5,7 @@
 #include "base/linux/sockets.h"
 
 enum {
-    CALLS_MAX = 8,
+    CALLS_MAX = 64,
 };
 
 bool reactor_watch(int reactor, struct sensor *sensor, uint32_t events)

@@ -4,23 +4,22 @@
 #include <errno.h>
 #include <libgen.h>
 #include <limits.h>
-#include <linux/netlink.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/epoll.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include "base/linux/sockets.h"
+#include "base/linux/stopwatch.h"
 #include "base/text.h"
 #include "emulator/engine/netns/foreign.h"
 #include "emulator/engine/netns/kernel/namespaces.h"
+#include "emulator/engine/netns/real.h"
 
 enum {
-    SPARE_DESCRIPTORS = 24,
-    /* With netem, the hub also sees each frame at every port through which it leaves. */
-    NETEM_RING_FACTOR = 8,
+    SPARE_DESCRIPTORS = 16,
+    DESCRIPTORS_PER_RUN = 8,
 };
 
 char *setup_find_hopd(struct error *error)
@@ -39,26 +38,23 @@ char *setup_find_hopd(struct error *error)
     return NULL;
 }
 
-static void list_members(struct netns *netns)
+void setup_init(struct netns *netns, struct session *session, struct run *run)
 {
-    const struct session *session = netns->session;
-    size_t node_count = netns->scenario->nodes.count;
-    netns->member_count = session->run_count * node_count;
-    netns->networks = memory_alloc(NULL, session->run_count * sizeof *netns->networks);
-    netns->members = memory_alloc(NULL, netns->member_count * sizeof *netns->members);
-    for (size_t i = 0; i < session->run_count; i++)
-        netns->networks[i] =
-            (struct network){netns, session->runs[i], .members = &netns->members[i * node_count]};
-    for (uint32_t port = 0; port < netns->member_count; port++) {
-        struct member *member = &netns->members[port];
-        *member = (struct member){.network = &netns->networks[port / node_count],
-                                  .node = port % node_count,
-                                  .port = port,
-                                  .traffic = -1,
-                                  .channel = -1};
-        route_table_init(&member->routes);
-        watch_init_member(member);
-    }
+    size_t count = run_scenario(run)->nodes.count;
+    *netns = (struct netns){
+        .session = session,
+        .run = run,
+        .scenario = run_scenario(run),
+        .clock = session->clock == SESSION_CLOCK_STEP ? &step_clock : &real_clock,
+        .fabric = session->netem ? &netem_fabric : &air_fabric,
+        .hub.socket = -1,
+        .reactor = -1,
+        .hosts = -1,
+        .members = memory_alloc(NULL, count * sizeof *netns->members),
+        .member_count = count,
+    };
+    for (uint32_t node = 0; node < count; node++)
+        member_init(&netns->members[node], netns, node);
 }
 
 /* Captures, for the most part. */
@@ -74,21 +70,32 @@ static size_t count_open_files(void)
     return count;
 }
 
-static bool check_descriptors(const struct netns *netns, struct error *error)
+static size_t count_descriptors(const struct netns *netns)
 {
+    size_t needed = DESCRIPTORS_PER_RUN + 3 * scenario_count_tcp_flows(netns->scenario);
+    for (uint32_t node = 0; node < netns->member_count; node++)
+        needed += 2 + run_is_endpoint(netns->run, node) +
+                  (netns->members[node].daemon == &foreign_daemon);
+    return needed;
+}
+
+bool setup_check_host(struct netns *meshes, size_t count)
+{
+    struct error error;
     size_t needed = SPARE_DESCRIPTORS + count_open_files();
-    for (size_t i = 0; i < netns->member_count; i++) {
-        const struct run *run = netns->members[i].network->run;
-        needed += 2 + run_is_endpoint(run, netns->members[i].node) +
-                  !!scenario_daemon_of(run_protocol(run));
+    for (struct netns *netns = meshes; netns < meshes + count; netns++) {
+        netns->hopd = setup_find_hopd(&error);
+        if (!netns->hopd || !foreign_check_programs(netns->run, &error))
+            return netns_fail(netns, &error);
+        needed += count_descriptors(netns);
     }
-    needed += 3 * netns->session->run_count * scenario_count_tcp_flows(netns->scenario);
     struct rlimit files = {0};
     getrlimit(RLIMIT_NOFILE, &files);
-    return files.rlim_cur >= needed ||
-           error_set(error,
-                     "%zu nodes need %zu open files, and the limit is %llu; raise `ulimit -Hn`",
-                     netns->member_count, needed, (unsigned long long)files.rlim_cur);
+    if (files.rlim_cur >= needed)
+        return true;
+    error_set(&error, "%zu nodes need %zu open files, and the limit is %llu; raise `ulimit -Hn`",
+              count * meshes->member_count, needed, (unsigned long long)files.rlim_cur);
+    return netns_fail(meshes, &error);
 }
 
 static bool share_memory(struct netns *netns, int file, struct error *error)
@@ -104,96 +111,73 @@ static bool share_memory(struct netns *netns, int file, struct error *error)
     snprintf(netns->memory->version, sizeof netns->memory->version, HOPYARD_VERSION);
     netns->memory->slot_size = sizeof *netns->memory->slots;
     netns->memory->seed = netns->scenario->seed;
-    netns->memory->link_feedback = netns->scenario->radio.link_feedback && !netns->session->netem;
+    netns->memory->steps = netns->clock == &step_clock;
+    netns->memory->end = NEVER;
     for (size_t i = 0; i < netns->member_count; i++)
         netns->members[i].slot = &netns->memory->slots[i];
     return true;
 }
 
-static bool build_hub(struct netns *netns, struct error *error)
+bool setup_begin(struct netns *netns)
 {
+    struct error error;
     int file = memfd_create("hopyard", MFD_CLOEXEC);
-    bool built =
-        share_memory(netns, file, error) &&
-        keeper_start(&netns->keeper, file, &netns->hub.socket, error) &&
-        hub_open(&netns->hub, netns->member_count * (netns->session->netem ? NETEM_RING_FACTOR : 1),
-                 error);
+    bool built = share_memory(netns, file, &error) &&
+                 keeper_start(&netns->keeper, file, &netns->hub.socket, &error) &&
+                 hub_open(&netns->hub, netns->member_count * netns->fabric->sightings, &error) &&
+                 ((netns->reactor = epoll_create1(EPOLL_CLOEXEC)) >= 0 ||
+                  namespaces_explain(&error, "create an epoll set", errno)) &&
+                 netns->fabric->open(netns, &error);
     descriptor_close(&file);
-    if (!built)
+    return built || netns_fail(netns, &error);
+}
+
+static bool build_member(struct member *member)
+{
+    if (!member_create(member))
         return false;
-    netns->poller = epoll_create1(EPOLL_CLOEXEC);
-    netns->reactor = epoll_create1(EPOLL_CLOEXEC);
-    return (netns->poller >= 0 && netns->reactor >= 0) ||
-           namespaces_explain(error, "create an epoll set", errno);
+    /* If a protocol cannot run here, its first daemon shows it. */
+    return !member->daemon->waits_to_start ||
+           (member_launch(member) && (member->node > 0 || member_await_ready(member)));
 }
 
-static bool build_netem(struct netns *netns, struct error *error)
+bool setup_is_built(const struct netns *netns)
 {
-    int route, filter, hub = netns->hub.socket;
-    if (!keeper_open_socket(&netns->keeper, hub, AF_NETLINK, SOCK_RAW, NETLINK_ROUTE, &route,
-                            error))
-        return false;
-    if (!keeper_open_socket(&netns->keeper, hub, AF_NETLINK, SOCK_RAW, NETLINK_NETFILTER, &filter,
-                            error)) {
-        close(route);
-        return error_prefix(error, "--medium netem needs nftables");
+    return netns->set_up_steps == 2 * netns->member_count;
+}
+
+/* Every node is built before any daemon is awaited, so that they start meanwhile. */
+bool setup_continue(struct netns *netns, nanos limit)
+{
+    for (; !netns->failed && !setup_is_built(netns) && stopwatch_now() < limit;
+         netns->set_up_steps++) {
+        struct member *member = &netns->members[netns->set_up_steps % netns->member_count];
+        if (netns->set_up_steps < netns->member_count)
+            build_member(member);
+        else if (member->daemon->waits_to_start)
+            member_await_ready(member);
     }
-    netns->netem = netem_open(netns->session, route, filter, &netns->queue, &netns->lag, error);
-    return netns->netem;
+    return !netns->failed;
 }
 
-static bool build_members(struct netns *netns)
+bool setup_finish(struct netns *netns)
 {
-    struct session *session = netns->session;
-    nanos next_progress = stopwatch_now() + SESSION_PROGRESS_INTERVAL;
-    for (size_t i = 0; i < netns->member_count; i++) {
-        struct member *member = &netns->members[i];
-        if (!member_create(member) ||
-            (netns->netem && !netem_add_port(netns->netem, member->port, &netns->failure)) ||
-            (!member->foreign && !member_spawn(member)))
-            return false;
-        /* If a protocol cannot run here, its first daemon shows it. */
-        if (member->node == 0 && !member->foreign && !member_await_ready(member, true))
-            return false;
-        if (stopwatch_now() < next_progress)
-            continue;
-        if (!session->progress(session->context, 0, 0))
-            return error_set(&netns->failure, "interrupted");
-        next_progress = stopwatch_now() + SESSION_PROGRESS_INTERVAL;
-    }
     for (size_t i = 0; i < netns->member_count; i++)
-        if (!netns->members[i].foreign && !member_await_ready(&netns->members[i], true))
+        if (!netns->members[i].daemon->waits_to_start && !member_launch(&netns->members[i]))
             return false;
-    /* Other people's daemons do not wait for the clock, so they start as late as they can. */
-    for (size_t i = 0; i < netns->member_count; i++)
-        if (netns->members[i].foreign && !member_spawn(&netns->members[i]))
-            return false;
-    return !netns->netem || netem_start(netns->netem, &netns->failure);
-}
-
-bool setup_build(struct netns *netns, struct session *session)
-{
-    *netns = (struct netns){.session = session,
-                            .scenario = run_scenario(session->runs[0]),
-                            .hub.socket = -1,
-                            .poller = -1,
-                            .reactor = -1,
-                            .hosts = -1};
-    list_members(netns);
-    netns->hopd = setup_find_hopd(&netns->failure);
-    return netns->hopd && foreign_check_programs(session, &netns->failure) &&
-           check_descriptors(netns, &netns->failure) && build_hub(netns, &netns->failure) &&
-           (!session->netem || build_netem(netns, &netns->failure)) && build_members(netns);
+    struct error error;
+    return !netns->fabric->start || netns->fabric->start(netns, &error) ||
+           netns_fail(netns, &error);
 }
 
 double setup_demolish(struct netns *netns)
 {
     /* Letting go of the namespaces together, and last, lets the kernel free them in one batch. */
     double processor_time = keeper_stop(&netns->keeper);
-    netem_close(netns->netem);
+    if (netns->fabric->close)
+        netns->fabric->close(netns);
     hub_close(&netns->hub);
     arrivals_discard(netns);
-    descriptor_close(&netns->poller);
     descriptor_close(&netns->reactor);
     descriptor_close(&netns->hosts);
     for (size_t i = 0; i < netns->member_count; i++)
@@ -201,7 +185,6 @@ double setup_demolish(struct netns *netns)
     if (netns->memory)
         munmap(netns->memory, netns->memory_size);
     memory_free(netns->members);
-    memory_free(netns->networks);
     memory_free(netns->hopd);
     return processor_time;
 }

@@ -201,15 +201,15 @@ static void connect_sender(void *context)
         retry_later(transfer);
 }
 
-static void plan(struct transfer *transfer, struct network *network, size_t index, uint16_t port)
+static void plan(struct transfer *transfer, struct netns *netns, size_t index, uint16_t port)
 {
-    const struct flow *flow = run_flow(network->run, index);
+    const struct flow *flow = run_flow(netns->run, index);
     *transfer = (struct transfer){
-        .netns = network->netns,
+        .netns = netns,
         .flow = flow,
-        .record = run_transfer(network->run, index),
-        .source = &network->members[flow->from],
-        .sink = &network->members[flow->to],
+        .record = run_transfer(netns->run, index),
+        .source = &netns->members[flow->from],
+        .sink = &netns->members[flow->to],
         .port = port,
         .listener = {-1, accept_sender, transfer},
         .sender = {-1, send_data, transfer},
@@ -219,20 +219,19 @@ static void plan(struct transfer *transfer, struct network *network, size_t inde
     timer_init(&transfer->stop_timer, finish, transfer);
     if (flow->start >= flow->stop || !start_listening(transfer))
         return;
-    timer_set(&network->netns->queue, &transfer->connect_timer, flow->start);
-    timer_set(&network->netns->queue, &transfer->stop_timer, flow->stop);
+    timer_set(&netns->queue, &transfer->connect_timer, flow->start);
+    timer_set(&netns->queue, &transfer->stop_timer, flow->stop);
 }
 
-struct transfers *transfers_begin(struct network *network)
+struct transfers *transfers_begin(struct netns *netns)
 {
-    size_t count = scenario_count_tcp_flows(network->netns->scenario);
+    size_t count = scenario_count_tcp_flows(netns->scenario);
     struct transfers *transfers =
         memory_alloc(NULL, sizeof *transfers + count * sizeof *transfers->items);
-    for (size_t index = 0; index < run_flow_count(network->run); index++) {
-        if (!flow_is_tcp(run_flow(network->run, index)))
+    for (size_t index = 0; index < run_flow_count(netns->run); index++) {
+        if (!flow_is_tcp(run_flow(netns->run, index)))
             continue;
-        plan(&transfers->items[transfers->count], network, index,
-             TCP_FIRST_PORT + transfers->count);
+        plan(&transfers->items[transfers->count], netns, index, TCP_FIRST_PORT + transfers->count);
         transfers->count++;
     }
     return transfers;

@@ -4,7 +4,7 @@
 #include "emulator/engine/netns/netns.h"
 
 /* For a run that has begun. */
-struct transfers *transfers_begin(struct network *network);
+struct transfers *transfers_begin(struct netns *netns);
 
 /* Completes the run's records, and frees `transfers`. */
 void transfers_end(struct transfers *transfers);

@@ -4,6 +4,15 @@
 
 #include "emulator/model/address.h"
 
+/* As hopd's tap on the interface would. */
+static void note_seen(struct sim_node *host, const uint8_t *frame, size_t size)
+{
+    const uint8_t *addresses = frame + ETHERNET_HEADER_SIZE + 12;
+    if (waking_see(&host->waking, host->sim->protocol, frame, size))
+        map_put(&host->seen, map_pair_key(wire_load32(addresses), wire_load32(addresses + 4)),
+                NULL);
+}
+
 static void transmit(void *context, ipv4 next_hop, const uint8_t *packet, size_t size)
 {
     struct sim_node *host = context;
@@ -13,6 +22,7 @@ static void transmit(void *context, ipv4 next_hop, const uint8_t *packet, size_t
     address_to_mac(host->node.address, bytes + MAC_SIZE);
     wire_store16(bytes + 2 * MAC_SIZE, ETHERTYPE_IPV4);
     memcpy(bytes + ETHERNET_HEADER_SIZE, packet, size);
+    note_seen(host, bytes, ETHERNET_HEADER_SIZE + size);
     run_transmit(host->sim->run, host->index, bytes, ETHERNET_HEADER_SIZE + size);
 }
 
@@ -58,28 +68,16 @@ const struct node_host kernel_host = {
     .drop = drop,
 };
 
-static void note_seen(struct sim_node *host, ipv4 source, ipv4 destination)
-{
-    if (!host->sim->protocol->packet_seen)
-        return;
-    map_put(&host->seen, map_pair_key(source, destination), NULL);
-    sim_leave(host);
-}
-
-static void route(struct sim_node *host, ipv4 source, ipv4 destination, const uint8_t *packet,
-                  size_t size)
+static void route(struct sim_node *host, ipv4 destination, const uint8_t *packet, size_t size)
 {
     const struct protocol *protocol = host->sim->protocol;
     ipv4 next_hop = route_table_lookup(&host->node.routes, destination);
-    if (next_hop) {
+    if (next_hop)
         transmit(host, next_hop, packet, size);
-        note_seen(host, source, destination);
-    } else if (protocol->forwarding == FORWARD_BY_TABLE) {
+    else if (protocol->forwarding == FORWARD_BY_TABLE)
         drop(host, packet, size, DROP_NO_ROUTE);
-    } else {
+    else
         protocol->route_packet(sim_enter(host)->instance, packet, size);
-        sim_leave(host);
-    }
 }
 
 void kernel_send(struct sim_node *host, ipv4 destination, const uint8_t *payload, size_t size)
@@ -90,21 +88,19 @@ void kernel_send(struct sim_node *host, ipv4 destination, const uint8_t *payload
                                 .ttl = run_scenario(host->sim->run)->ttl,
                                 .bytes = payload,
                                 .size = size};
-    route(host, host->node.address, destination, packet, build_udp(host, &datagram, packet));
+    route(host, destination, packet, build_udp(host, &datagram, packet));
+    sim_leave(host);
 }
 
 void kernel_receive(struct sim_node *host, const struct frame *frame)
 {
     const struct ip_packet *ip = &frame->ip;
-    if (ip->destination == host->node.address) {
-        deliver(host, frame_packet(frame), ip->size);
-        note_seen(host, ip->source, ip->destination);
-        return;
-    }
+    note_seen(host, frame->bytes, frame->size);
     uint8_t packet[LINK_MTU];
-    memcpy(packet, frame_packet(frame), ip->size);
-    if (ip_decrement_ttl(packet))
-        route(host, ip->source, ip->destination, packet, ip->size);
-    else
-        drop(host, packet, ip->size, DROP_TTL);
+    if (ip->destination == host->node.address)
+        deliver(host, frame_packet(frame), ip->size);
+    else if (ip_decrement_ttl(
+                 memcpy(packet, frame_packet(frame), ip->size))) /* or the run sees it die */
+        route(host, ip->destination, packet, ip->size);
+    sim_leave(host);
 }

@@ -2,44 +2,25 @@
 #include "emulator/engine/sim/kernel.h"
 #include "emulator/model/address.h"
 
-static void wake_by(struct sim_node *host, nanos time)
-{
-    if (time != NEVER && (!timer_is_set(&host->wake) || time < host->wake.due))
-        timer_set(host->sim->queue, &host->wake, time);
-}
-
-static nanos next_tick(const struct sim_node *host)
-{
-    nanos now = host->sim->queue->now;
-    return host->sim->ticks ? node_next_tick(&host->node, now) : now;
-}
-
 void sim_leave(struct sim_node *host)
 {
-    nanos due = node_next_timer(&host->node);
-    if (host->inbox.count || host->seen.count)
-        due = MIN(due, next_tick(host));
-    wake_by(host, due);
+    waking_plan(&host->waking, node_next_timer(&host->node));
 }
 
 static void wake(void *context)
 {
     struct sim_node *host = context;
     struct node *node = sim_enter(host);
-    ARRAY_EACH (frame, &host->inbox)
+    ARRAY_EACH (frame, &host->waking.chatter)
         memory_prefetch(*frame, sizeof **frame);
-    ARRAY_EACH (frame, &host->inbox)
+    ARRAY_EACH (frame, &host->waking.chatter)
         memory_prefetch((*frame)->bytes, (*frame)->size);
-    ARRAY_EACH (frame, &host->inbox) {
+    ARRAY_EACH (frame, &host->waking.chatter) {
         struct datagram datagram = frame_datagram(*frame);
         node_receive(node, &datagram);
-        frame_release(*frame);
     }
-    host->inbox.count = 0;
-    for (size_t i = 0; i < host->seen.count; i++)
-        node->protocol->packet_seen(node->instance, host->seen.keys[i] >> 32,
-                                    (ipv4)host->seen.keys[i]);
-    map_clear(&host->seen);
+    waking_clear(&host->waking);
+    node_report_seen(node, &host->seen);
     node_run_timers(node);
     sim_leave(host);
 }
@@ -55,11 +36,7 @@ static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, si
         struct sim_node *host = &sim->nodes[nodes[i]];
         if (!port) {
             kernel_receive(host, frame);
-        } else if (port->ticked && sim->ticks) {
-            ARRAY_PUSH(NULL, &host->inbox, frame_hold(frame));
-            if (host->inbox.count == 1)
-                wake_by(host, next_tick(host));
-        } else {
+        } else if (!waking_hold(&host->waking, port, frame)) {
             node_receive(sim_enter(host), &datagram);
             sim_leave(host);
         }
@@ -86,10 +63,7 @@ static void stop_node(void *engine, uint32_t index)
 {
     struct sim *sim = engine;
     struct sim_node *host = &sim->nodes[index];
-    timer_cancel(sim->queue, &host->wake);
-    ARRAY_EACH (frame, &host->inbox)
-        frame_release(*frame);
-    ARRAY_FREE(&host->inbox);
+    waking_cancel(&host->waking);
     map_free(&host->seen);
     node_stop(&host->node);
     node_stats_clear_levels(&host->stats, sim->protocol);
@@ -110,6 +84,8 @@ static void start_node(void *engine, uint32_t index)
         .host_context = host,
         .stats = &host->stats,
     };
+    waking_init(&host->waking, sim->queue, protocol_tick(sim->protocol, host->node.config),
+                host->node.address, wake, host);
     node_seed(&host->node, scenario->seed, host->starts++);
     if (sim->first_sequence)
         host->node.first_sequence = sim->first_sequence;
@@ -156,7 +132,6 @@ struct sim *sim_new(struct run *run, struct timer_queue *queue, uint32_t first_s
         .run = run,
         .protocol = protocol,
         .queue = queue,
-        .ticks = protocol_tick(protocol, scenario_config(scenario, protocol)) > 0,
         .first_sequence = first_sequence,
         .nodes = memory_alloc(NULL, scenario->nodes.count * sizeof *sim->nodes),
         .node_count = scenario->nodes.count,
@@ -166,7 +141,6 @@ struct sim *sim_new(struct run *run, struct timer_queue *queue, uint32_t first_s
         struct sim_node *host = &sim->nodes[index];
         host->sim = sim;
         host->index = index;
-        timer_init(&host->wake, wake, host);
         map_init(&host->seen, NULL, 1);
         start_node(sim, index);
     }

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "emulator/run/engine.h"
+#include "emulator/engine/waking.h"
 
 struct sim_node {
     struct node node; /* its instance is NULL while stopped */
@@ -12,16 +12,14 @@ struct sim_node {
     struct sim *sim;
     uint32_t index;
     uint32_t starts;
-    struct timer wake;
-    ARRAY(struct frame *) inbox; /* for ticked ports */
-    struct map seen;             /* (source, destination) of the data since the last tick */
+    struct waking waking;
+    struct map seen; /* (source, destination) of the data since the last tick */
 };
 
 struct sim {
     struct run *run;
     const struct protocol *protocol;
     struct timer_queue *queue;
-    bool ticks;
     uint32_t first_sequence; /* if not 0, where the nodes' sequence numbers start */
     struct sim_node *nodes;
     size_t node_count;

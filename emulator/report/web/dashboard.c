@@ -61,7 +61,7 @@ static json_t *prepare(struct dashboard *dashboard, enum server_document which,
     const struct session *session = dashboard->session;
     struct run_conditions conditions = *dashboard->conditions;
     conditions.outcome = SESSION_INTERRUPTED;
-    conditions.host = (struct host_report){NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN};
+    conditions.host = HOST_REPORT_UNKNOWN;
     conditions.host.lag_ms_p99 = session->host.lag_ms_p99;
     json_t *runs = json_array();
     for (size_t i = 0; i < session->run_count; i++) {

@@ -3,10 +3,12 @@
 #include <errno.h>
 #include <linux/if_ether.h>
 #include <linux/if_packet.h>
+#include <net/if.h>
+#include <sys/ioctl.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include "base/linux/sockets.h"
-#include "base/linux/stopwatch.h"
 #include "base/wire.h"
 #include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/kernel/veth.h"
@@ -19,6 +21,8 @@ enum {
     CELLS_MIN = 4096,
     CELLS_MAX = 65536,
     SEND_BATCH = 128,
+    MARKER_PAUSE_US = 20,
+    MARKER_PAUSES_MAX = 10000,
 };
 
 bool hub_open(struct hub *hub, size_t port_count, struct error *error)
@@ -49,14 +53,14 @@ void hub_close(struct hub *hub)
     descriptor_close(&hub->socket);
 }
 
-static struct tpacket2_hdr *next_cell(const struct hub *hub)
+static struct tpacket2_hdr *cell_at(const struct hub *hub, size_t ahead)
 {
-    return (struct tpacket2_hdr *)(hub->ring + hub->next * CELL_SIZE);
+    return (struct tpacket2_hdr *)(hub->ring + (hub->next + ahead) % hub->capacity * CELL_SIZE);
 }
 
-bool hub_peek(const struct hub *hub, struct hub_frame *frame)
+static bool look(const struct hub *hub, size_t ahead, struct hub_frame *frame)
 {
-    const struct tpacket2_hdr *cell = next_cell(hub);
+    const struct tpacket2_hdr *cell = cell_at(hub, ahead);
     if (!(__atomic_load_n(&cell->tp_status, __ATOMIC_ACQUIRE) & TP_STATUS_USER))
         return false;
     const uint8_t *start = (const uint8_t *)cell;
@@ -64,36 +68,45 @@ bool hub_peek(const struct hub *hub, struct hub_frame *frame)
     *frame = (struct hub_frame){
         .port = origin->sll_ifindex - FIRST_PORT_INDEX,
         .outgoing = origin->sll_pkttype == PACKET_OUTGOING,
-        .real = real_of_stamp((struct timespec){cell->tp_sec, cell->tp_nsec}),
+        .stamp = {cell->tp_sec, cell->tp_nsec},
         .bytes = start + cell->tp_mac,
         .size = cell->tp_snaplen,
     };
     return true;
 }
 
+bool hub_peek(const struct hub *hub, struct hub_frame *frame)
+{
+    return look(hub, 0, frame);
+}
+
 void hub_release(struct hub *hub)
 {
-    __atomic_store_n(&next_cell(hub)->tp_status, TP_STATUS_KERNEL, __ATOMIC_RELEASE);
+    __atomic_store_n(&cell_at(hub, 0)->tp_status, TP_STATUS_KERNEL, __ATOMIC_RELEASE);
     hub->next = (hub->next + 1) % hub->capacity;
 }
 
-size_t hub_send(struct hub *hub, const uint8_t *bytes, size_t size, uint32_t first_port,
-                const uint32_t *nodes, size_t count)
+static struct sockaddr_ll way_out(int index, uint16_t type)
 {
-    struct iovec body = {(void *)bytes, size};
-    struct sockaddr_ll ports[SEND_BATCH];
+    return (struct sockaddr_ll){
+        .sll_family = AF_PACKET, .sll_protocol = htons(type), .sll_ifindex = index};
+}
+
+size_t hub_send_to_one(struct hub *hub, struct frame *const *frames, size_t count, uint32_t port)
+{
+    struct iovec bodies[SEND_BATCH];
+    struct sockaddr_ll ways[SEND_BATCH];
     struct mmsghdr messages[SEND_BATCH];
-    uint16_t type = htons(wire_load16(bytes + 2 * ETH_ALEN));
     size_t lost = 0;
     for (size_t done = 0; done < count;) {
         size_t batch = MIN(count - done, SEND_BATCH);
         for (size_t i = 0; i < batch; i++) {
-            ports[i] = (struct sockaddr_ll){
-                .sll_family = AF_PACKET,
-                .sll_protocol = type,
-                .sll_ifindex = (int)(FIRST_PORT_INDEX + first_port + nodes[done + i]),
-            };
-            messages[i].msg_hdr = (struct msghdr){&ports[i], sizeof ports[i], &body, 1, NULL, 0, 0};
+            struct frame *frame = frames[done + i];
+            bodies[i] = (struct iovec){frame->bytes, frame->size};
+            ways[i] =
+                way_out((int)(FIRST_PORT_INDEX + port), wire_load16(frame->bytes + 2 * ETH_ALEN));
+            messages[i].msg_hdr =
+                (struct msghdr){&ways[i], sizeof ways[i], &bodies[i], 1, NULL, 0, 0};
         }
         /* It stops at the first message that fails. */
         int sent = sendmmsg(hub->socket, messages, batch, MSG_DONTWAIT);
@@ -104,6 +117,50 @@ size_t hub_send(struct hub *hub, const uint8_t *bytes, size_t size, uint32_t fir
         }
     }
     return lost;
+}
+
+bool hub_prepare_to_settle(struct hub *hub, struct error *error)
+{
+    struct ifreq request = {.ifr_name = "lo", .ifr_flags = IFF_UP};
+    return ioctl(hub->socket, SIOCSIFFLAGS, &request) == 0 ||
+           namespaces_explain(error, "bring up the hub's loopback device", errno);
+}
+
+static void send_marker(struct hub *hub)
+{
+    uint8_t marker[ETH_HLEN + sizeof hub->markers] = {0};
+    struct sockaddr_ll way = way_out(LOOPBACK_INDEX, ETH_P_802_EX1);
+    wire_store16(marker + 2 * ETH_ALEN, ETH_P_802_EX1);
+    memcpy(marker + ETH_HLEN, &hub->markers, sizeof hub->markers);
+    sendto(hub->socket, marker, sizeof marker, MSG_DONTWAIT, (struct sockaddr *)&way, sizeof way);
+}
+
+static bool is_marker(const struct hub *hub, const struct hub_frame *frame)
+{
+    return frame->port == (uint32_t)(LOOPBACK_INDEX - FIRST_PORT_INDEX) &&
+           frame->size == ETH_HLEN + sizeof hub->markers &&
+           memcmp(frame->bytes + ETH_HLEN, &hub->markers, sizeof hub->markers) == 0;
+}
+
+void hub_settle(struct hub *hub)
+{
+    struct hub_frame frame;
+    hub->markers++;
+    send_marker(hub);
+    /* A ring that is full has lost frames, which is counted. */
+    for (size_t ahead = 0, pauses = 0; ahead < hub->capacity;) {
+        if (!look(hub, ahead, &frame)) {
+            usleep(MARKER_PAUSE_US);
+            if (++pauses % MARKER_PAUSES_MAX == 0) /* a full backlog drops it */
+                send_marker(hub);
+        } else if (!is_marker(hub, &frame)) {
+            ahead++;
+        } else {
+            if (ahead == 0)
+                hub_release(hub);
+            return;
+        }
+    }
 }
 
 uint64_t hub_take_overflows(struct hub *hub)

@@ -1,19 +1,23 @@
 /* The packet socket that reads every port of the hub, and writes to any. */
 #pragma once
 
+#include <time.h>
+
 #include "base/error.h"
+#include "emulator/medium/frame.h"
 
 struct hub {
     int socket;    /* -1 when closed */
     uint8_t *ring; /* shared with the kernel, so that looking for frames costs no system call */
     size_t capacity;
     size_t next;
+    uint64_t markers; /* sent so far */
 };
 
 struct hub_frame {
-    uint32_t port;
-    bool outgoing; /* a bridge sent it to the port's node */
-    nanos real;    /* when the kernel saw it */
+    uint32_t port;         /* past every port for the hub's own frames */
+    bool outgoing;         /* a bridge sent it to the port's node */
+    struct timespec stamp; /* when the kernel saw it */
     const uint8_t *bytes;
     size_t size;
 };
@@ -26,9 +30,16 @@ void hub_close(struct hub *hub);
 bool hub_peek(const struct hub *hub, struct hub_frame *frame);
 void hub_release(struct hub *hub);
 
-/* Writes a frame to the port `first_port + node` for each node. Returns how many were lost. */
-size_t hub_send(struct hub *hub, const uint8_t *bytes, size_t size, uint32_t first_port,
-                const uint32_t *nodes, size_t count);
+/* Writes frames to a port, and returns how many were lost. */
+size_t hub_send_to_one(struct hub *hub, struct frame *const *frames, size_t count, uint32_t port);
+
+/*
+ * A veth leaves each frame in a backlog of the sender's processor, which the kernel may not empty
+ * at once. hub_settle returns when all that was in the calling processor's has been dealt with. It
+ * knows by a marker frame that it sends through the same backlog, over the hub's loopback device.
+ */
+bool hub_prepare_to_settle(struct hub *hub, struct error *error);
+void hub_settle(struct hub *hub);
 
 /* The frames that found the ring full since the last call. */
 uint64_t hub_take_overflows(struct hub *hub);

@@ -8,11 +8,16 @@
 #include <netlink/route/addr.h>
 #include <netlink/route/link/veth.h>
 #include <netlink/route/neighbour.h>
+#include <netlink/route/neightbl.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/model/address.h"
+
+enum {
+    ARP_PATIENCE_MS = 7 * 24 * 3600 * 1000,
+};
 
 static bool check(int result, const char *action, struct error *error)
 {
@@ -161,6 +166,23 @@ bool veth_bring_up(struct nl_sock *node, struct error *error)
 {
     return check(set_up(node, MESH_INTERFACE_INDEX, true), "bring up " MESH_INTERFACE, error) &&
            veth_add_neighbour(node, IPV4_BROADCAST, error);
+}
+
+bool veth_await_answers(struct nl_sock *node, struct error *error)
+{
+    struct rtnl_neightbl *old = rtnl_neightbl_alloc(), *change = rtnl_neightbl_alloc();
+    int result = -NLE_NOMEM;
+    if (old && change) {
+        rtnl_neightbl_set_family(old, AF_INET);
+        rtnl_neightbl_set_name(old, "arp_cache");
+        rtnl_neightbl_set_dev(old, MESH_INTERFACE_INDEX);
+        rtnl_neightbl_set_dev(change, MESH_INTERFACE_INDEX);
+        rtnl_neightbl_set_retrans_time(change, ARP_PATIENCE_MS);
+        result = rtnl_neightbl_change(node, old, change);
+    }
+    rtnl_neightbl_put(change);
+    rtnl_neightbl_put(old);
+    return check(result, "set the time that ARP waits", error);
 }
 
 bool veth_add_neighbour(struct nl_sock *node, ipv4 neighbour, struct error *error)

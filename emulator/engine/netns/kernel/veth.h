@@ -35,6 +35,9 @@ bool veth_create(struct nl_sock *hub, struct nl_sock *node, uint32_t port, ipv4 
 bool veth_take_down(struct nl_sock *node, struct error *error);
 bool veth_bring_up(struct nl_sock *node, struct error *error);
 
+/* Has the node wait for an answer to ARP for as long as it takes, and not by the real clock. */
+bool veth_await_answers(struct nl_sock *node, struct error *error);
+
 /* A permanent entry, which does not count against the limit that all namespaces share. */
 bool veth_add_neighbour(struct nl_sock *node, ipv4 neighbour, struct error *error);
 

@@ -72,11 +72,11 @@ struct report {
 };
 
 struct netem {
-    struct session *session;
+    struct run *run;
     const struct radio *radio;
     struct timer_queue *queue;
     struct lag *lag;
-    size_t node_count; /* of each run; a run's ports are consecutive */
+    size_t node_count; /* each bridge has a port for each, consecutively */
     size_t port_count;
     struct port *ports;
     bool needs_leaves;
@@ -98,11 +98,6 @@ struct netem {
     struct netlink route;
     struct nft nft;
 };
-
-static inline struct run *netem_run_of(const struct netem *netem, uint32_t port)
-{
-    return netem->session->runs[port / netem->node_count];
-}
 
 static inline struct link *netem_link(const struct netem *netem, uint32_t from, uint32_t to)
 {

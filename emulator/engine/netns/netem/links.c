@@ -68,17 +68,15 @@ static void close_vanished_links(struct netem *netem, uint32_t from)
     }
 }
 
-bool netem_update_links(struct netem *netem, size_t run, struct error *error)
+bool netem_update_links(struct netem *netem, struct error *error)
 {
     nanos started = stopwatch_now();
-    uint32_t first = run * netem->node_count;
     netem->update++;
     for (uint32_t node = 0; node < netem->node_count; node++) {
-        struct world_links links = world_links_from(run_world(netem->session->runs[run]), node);
+        struct world_links links = world_links_from(run_world(netem->run), node);
         for (size_t i = 0; i < links.count; i++)
-            open_link(netem, (struct passage){first + node, first + links.items[i].to, 0},
-                      &links.items[i]);
-        close_vanished_links(netem, first + node);
+            open_link(netem, (struct passage){node, links.items[i].to, 0}, &links.items[i]);
+        close_vanished_links(netem, node);
     }
     bool done = leaf_commit(&netem->route, error) &&
                 ruleset_change(&netem->nft, &netem->closed, &netem->opened, error);

@@ -11,23 +11,21 @@ static bool build(struct netem *netem, int route_socket, struct error *error)
     if (!netlink_adopt(&netem->route, route_socket, error) ||
         (netem->needs_leaves && !leaf_try(&netem->route, error)))
         return false;
-    for (size_t run = 0; run < netem->session->run_count; run++)
-        if (!bridge_create(&netem->route, run, error))
-            return false;
-    return ruleset_create(&netem->nft, netem->port_count * netem->node_count, error);
+    return bridge_create(&netem->route, 0, error) &&
+           ruleset_create(&netem->nft, netem->port_count * netem->node_count, error);
 }
 
-struct netem *netem_open(struct session *session, int route_socket, int filter_socket,
+struct netem *netem_open(struct run *run, int route_socket, int filter_socket,
                          struct timer_queue *queue, struct lag *lag, struct error *error)
 {
-    const struct scenario *scenario = run_scenario(session->runs[0]);
+    const struct scenario *scenario = run_scenario(run);
     struct netem *netem = memory_alloc(NULL, sizeof *netem);
-    netem->session = session;
+    netem->run = run;
     netem->radio = &scenario->radio;
     netem->queue = queue;
     netem->lag = lag;
     netem->node_count = scenario->nodes.count;
-    netem->port_count = session->run_count * netem->node_count;
+    netem->port_count = netem->node_count;
     netem->needs_leaves = shape_is_needed(scenario);
     netem->nft.socket = filter_socket;
     netem->ports = memory_alloc(NULL, netem->port_count * sizeof *netem->ports);
@@ -80,11 +78,9 @@ bool netem_start(struct netem *netem, struct error *error)
     for (uint32_t port = 0; port < netem->port_count; port++)
         if (!bridge_await_port(&netem->route, port, error))
             return false;
-    for (size_t run = 0; run < netem->session->run_count; run++) {
-        if (!netem_update_links(netem, run, error))
-            return false;
-        netem_confirm_links(netem);
-    }
+    if (!netem_update_links(netem, error))
+        return false;
+    netem_confirm_links(netem);
     netem->update_times = (struct lag){0};
     netem->longest_update = 0;
     return true;
@@ -102,20 +98,22 @@ bool netem_restart_port(struct netem *netem, uint32_t port, struct error *error)
     return bridge_await_port(&netem->route, port, error);
 }
 
-bool netem_finish(struct netem *netem, struct error *error)
+bool netem_finish(struct netem *netem, struct host_report *host, struct error *error)
 {
     tap_finish(netem);
     reports_finish(netem);
-    struct host_report *host = &netem->session->host;
     nanos usual = lag_quantile(&netem->update_times, 0.99);
-    host->link_update_ms_max = usual ? (double)netem->longest_update / MILLISECOND : NAN;
-    host->link_update_ms_p99 =
-        usual ? (double)MIN(usual, netem->longest_update) / MILLISECOND : NAN;
+    double longest_ms = (double)netem->longest_update / MILLISECOND;
+    if (usual) {
+        host->link_update_ms_max = fmax(host->link_update_ms_max, longest_ms);
+        host->link_update_ms_p99 =
+            fmax(host->link_update_ms_p99, fmin((double)usual / MILLISECOND, longest_ms));
+    }
     for (uint32_t port = 0; port < netem->port_count; port++) {
         uint64_t count;
         if (!bridge_count_drops(&netem->route, port, &count, error))
             return false;
-        run_host_dropped(netem_run_of(netem, port), count, 0);
+        run_host_dropped(netem->run, count, 0);
     }
     return true;
 }

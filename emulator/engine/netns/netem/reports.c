@@ -5,7 +5,7 @@
 static void pass_on(struct netem *netem, struct report report)
 {
     struct flight *flight = report.flight;
-    struct run *run = netem_run_of(netem, flight->sender);
+    struct run *run = netem->run;
     switch (report.kind) {
     case REPORT_SENT:
         flight->reported = true;

@@ -240,7 +240,7 @@ static void see_exit(struct netem *netem, const struct hub_frame *seen, nanos ti
     struct crossing *crossing = recognise(netem, seen, &flight);
     if (!crossing) {
         /* Its entry was missed, or it was so late that it has been written off. */
-        run_host_dropped(netem_run_of(netem, seen->port), 1, NEVER);
+        run_host_dropped(netem->run, 1, NEVER);
         return;
     }
     struct link *link = netem_link(netem, flight->sender, seen->port);

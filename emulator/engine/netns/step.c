@@ -1,0 +1,249 @@
+/*
+ * The step clock: scenario time stands still while a node works. Each thing that the run asks for
+ * is carried through the node's kernel and daemon before the call returns, as in the simulator. So
+ * both see the same events in the same order, however busy the host is.
+ *
+ * A daemon works on the processor of the run's thread, and so does the kernel for them both. That
+ * lets hub_settle speak for it all, and is faster than waking another processor.
+ */
+#include "emulator/engine/netns/step.h"
+
+#include <sys/socket.h>
+
+#include "base/linux/processor.h"
+#include "base/linux/stopwatch.h"
+#include "emulator/engine/race.h"
+#include "emulator/model/address.h"
+
+/* How long the run's thread keeps to one processor, in real time, before it looks for a better. */
+#define SITTING (25 * MILLISECOND)
+
+enum {
+    /* A frame passes the kernel's backlog on its way in, and what answers it on its way out. */
+    BACKLOG_PASSES = 2,
+    DATA_UNREAD_MAX = 64, /* frames, far fewer than a socket holds */
+};
+
+bool step_collect(struct member *member, uint32_t count)
+{
+    struct netns *netns = member->netns;
+    struct hub_frame frame;
+    for (unsigned passes = 0; netns->frames_taken < count;) {
+        if (!hub_peek(&netns->hub, &frame)) {
+            if (passes++ == BACKLOG_PASSES)
+                return false;
+            hub_settle(&netns->hub);
+            continue;
+        }
+        struct member *sender =
+            frame.port < netns->member_count ? &netns->members[frame.port] : NULL;
+        if (sender && member_is_running(sender) && !member_answer_frame(sender, &frame)) {
+            netns->frames_taken += sender == member;
+            sender->data_seen +=
+                waking_see(&sender->waking, sender->protocol, frame.bytes, frame.size);
+            run_transmit(netns->run, sender->node, frame.bytes, frame.size);
+        }
+        hub_release(&netns->hub);
+        passes = 0;
+    }
+    return true;
+}
+
+static bool collect_afresh(struct member *member, uint32_t count)
+{
+    member->netns->frames_taken = 0;
+    return step_collect(member, count);
+}
+
+bool step_read_traffic(struct member *member)
+{
+    uint8_t payload[UDP_PAYLOAD_MAX];
+    bool any = false;
+    for (ssize_t size; member->traffic.descriptor >= 0 &&
+                       (size = recv(member->traffic.descriptor, payload, sizeof payload, 0)) >= 0;
+         any = true)
+        run_receive_payload(member->netns->run, member->node, payload, (size_t)size);
+    return any;
+}
+
+static void serve(struct member *member, struct grant grant)
+{
+    if (member->netns->failed || !member_is_running(member))
+        return;
+    member->netns->frames_taken = 0;
+    member->daemon->serve(member, grant);
+}
+
+/* Ends every dealing with a node. */
+static void leave(struct member *member)
+{
+    if (member->data_seen >= DATA_UNREAD_MAX) {
+        member->data_seen = 0;
+        serve(member, (struct grant){.type = HOSTING_CHATTER});
+    }
+    if (member_is_running(member))
+        waking_plan(&member->waking, member->deadline);
+}
+
+void step_visit(struct member *member)
+{
+    collect_afresh(member, STEP_ALL_FRAMES);
+    serve(member, (struct grant){.type = HOSTING_INPUT});
+    step_read_traffic(member);
+    leave(member);
+}
+
+/* Returns how many frames of the chatter, from `first` on, fit in the node's socket together. */
+static size_t write_chatter(struct member *member, size_t first)
+{
+    struct netns *netns = member->netns;
+    struct frame **frames = member->waking.chatter.items + first;
+    size_t count = 0;
+    for (uint32_t cost = 0;
+         first + count < member->waking.chatter.count && cost < HOSTING_UNREAD_MAX;)
+        cost += hosting_cost(frames[count++]->size);
+    run_host_dropped(netns->run, hub_send_to_one(&netns->hub, frames, count, member->node),
+                     netns->queue.now);
+    hub_settle(&netns->hub);
+    return count;
+}
+
+static void wake(void *context)
+{
+    struct member *member = context;
+    for (size_t done = 0; done < member->waking.chatter.count;) {
+        if (done)
+            serve(member, (struct grant){.type = HOSTING_CHATTER});
+        done += write_chatter(member, done);
+    }
+    bool has_input = member->waking.chatter.count || member->waking.saw_data;
+    waking_clear(&member->waking);
+    member->data_seen = 0;
+    serve(member, (struct grant){HOSTING_WAKE, .value = has_input});
+    leave(member);
+}
+
+static void grant_and_leave(struct member *member, struct grant grant)
+{
+    if (grant.type == HOSTING_START)
+        waking_init(&member->waking, &member->netns->queue, member->tick,
+                    address_of_node(member->node), wake, member);
+    serve(member, grant);
+    leave(member);
+}
+
+/* A packet of the scenario's that is not for this node comes out of it, or is its daemon's. */
+static bool follow_onward(struct member *member)
+{
+    if (member->protocol->forwarding != FORWARD_BY_HEADER && collect_afresh(member, 1))
+        return true;
+    if (member->protocol->forwarding == FORWARD_BY_TABLE)
+        return false;
+    serve(member, (struct grant){.type = HOSTING_INPUT});
+    return true;
+}
+
+static void follow_data(struct member *member, const struct frame *frame)
+{
+    struct netns *netns = member->netns;
+    if (frame->ip.destination != address_of_node(member->node)) {
+        if (!follow_onward(member) && frame->ip.ttl > 1)
+            run_drop_packet(netns->run, member->node, frame_packet(frame), frame->ip.size,
+                            DROP_NO_ROUTE);
+    } else if (!step_read_traffic(member)) {
+        hub_settle(&netns->hub);
+        step_read_traffic(member);
+    }
+}
+
+static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, size_t count)
+{
+    struct netns *netns = engine;
+    for (size_t i = 0; i < count && !netns->failed; i++) {
+        struct member *member = &netns->members[nodes[i]];
+        const struct protocol_port *port = frame_port(frame, member->protocol);
+        if (waking_hold(&member->waking, port, frame))
+            continue;
+        if (hub_send_to_one(&netns->hub, &frame, 1, member->node)) {
+            run_host_dropped_frame(netns->run, frame);
+            continue;
+        }
+        member->data_seen +=
+            waking_see(&member->waking, member->protocol, frame->bytes, frame->size);
+        if (port) {
+            hub_settle(&netns->hub);
+            grant_and_leave(member, (struct grant){.type = HOSTING_INPUT});
+        } else if (frame->kind == FRAME_DATA && member->daemon->leaves_data_alone) {
+            follow_data(member, frame);
+            leave(member);
+        } else {
+            step_visit(member);
+        }
+    }
+}
+
+static void send_payload(void *engine, uint32_t from, uint32_t to, const uint8_t *payload,
+                         size_t size)
+{
+    struct netns *netns = engine;
+    struct member *member = &netns->members[from];
+    if (netns->failed || !member_send_payload(member, to, payload, size))
+        return;
+    if (member->daemon->leaves_data_alone) {
+        follow_onward(member);
+        leave(member);
+    } else {
+        step_visit(member);
+    }
+}
+
+static void take_drop(struct member *member, const struct hosting_message *message, size_t size)
+{
+    step_collect(member, message->header.frames);
+    run_drop_packet(member->netns->run, member->node, message->bytes, size, message->header.value);
+}
+
+static void stop(struct member *member)
+{
+    waking_cancel(&member->waking);
+}
+
+static void begin(struct netns *netns)
+{
+    struct processor_seat seat;
+    netns->processor = processor_take_seat(&seat);
+    for (size_t i = 0; i < netns->member_count; i++)
+        member_start(&netns->members[i]);
+    processor_leave_seat(&seat);
+}
+
+static void advance(struct netns *netns, nanos until, nanos limit)
+{
+    do {
+        struct processor_seat seat;
+        netns->processor = processor_take_seat(&seat);
+        reactor_serve(netns->reactor);
+        nanos rise = stopwatch_now() + SITTING;
+        race_turn_queue(netns->run, &netns->queue, until, MIN(limit, rise), &netns->failed);
+        processor_leave_seat(&seat);
+    } while (!netns->failed && netns->queue.now < MIN(until, run_deadline(netns->run)) &&
+             stopwatch_now() < limit && !session_is_interrupted(netns->session));
+    run_host_dropped(netns->run, hub_take_overflows(&netns->hub), 0);
+}
+
+static void end(struct netns *netns)
+{
+    for (size_t i = 0; i < netns->member_count; i++)
+        stop(&netns->members[i]);
+}
+
+const struct clock_ops step_clock = {
+    .begin = begin,
+    .advance = advance,
+    .end = end,
+    .grant = grant_and_leave,
+    .deliver = deliver,
+    .send = send_payload,
+    .stop = stop,
+    .take_drop = take_drop,
+};
