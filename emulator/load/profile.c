@@ -46,6 +46,8 @@ static const struct field channel_fields[] = {
     {"cw-min", FIELD_UINT32, QUANTITY_INTEGER, CHANNEL(cw_min), 0, 65535},
     {"cw-max", FIELD_UINT32, QUANTITY_INTEGER, CHANNEL(cw_max), 0, 65535},
     {"retries", FIELD_UINT32, QUANTITY_INTEGER, CHANNEL(retries), 0, 100},
+    {.key = "rts-threshold"},
+    {"long-retries", FIELD_UINT32, QUANTITY_INTEGER, CHANNEL(long_retries), 0, 100},
     {"sense-factor", FIELD_DOUBLE, QUANTITY_NUMBER, CHANNEL(sense_factor), 1, 10},
     {"capture", FIELD_DOUBLE, QUANTITY_DECIBELS, CHANNEL(capture_db), 0, 100},
     {0},
@@ -65,6 +67,7 @@ static const struct radio defaults = {
                 .cw_min = 31,
                 .cw_max = 1023,
                 .retries = 6,
+                .long_retries = 3,
                 .sense_factor = 1},
 };
 
@@ -145,6 +148,20 @@ static bool read_burst_loss(struct reader *reader, const struct value *value)
                        "say how often a burst begins, such as {enter: 1%%, leave: 25%%}"));
 }
 
+static bool read_rts_threshold(struct reader *reader, const struct value *value)
+{
+    struct channel_timing *channel = &reader->scenario->radio.channel;
+    double bytes = 0;
+    if (!value)
+        return true;
+    channel->rts = is_on(value);
+    if (channel->rts &&
+        !field_read_quantity(value, QUANTITY_BYTES, 0, 65535, &bytes, reader->error))
+        return false;
+    channel->rts_threshold = (uint32_t)bytes;
+    return true;
+}
+
 static bool check_rate(struct reader *reader, const struct value *map, const char *key, double rate)
 {
     const struct value *value = value_get(map, key);
@@ -189,6 +206,7 @@ static bool read_layer(struct reader *reader, const struct value *map, unsigned 
     return fields_read(radio_fields, map, radio, reader->error) && read_propagation(reader, map) &&
            read_burst_loss(reader, value_get(map, "burst-loss")) &&
            read_part(reader, channel, channel_fields, &radio->channel) &&
+           read_rts_threshold(reader, value_get(channel, "rts-threshold")) &&
            check_rate(reader, map, "rate", radio->rate_bps) &&
            check_rate(reader, channel, "ack-rate", radio->channel.ack_rate_bps) &&
            check_rate(reader, channel, "broadcast-rate", radio->channel.broadcast_rate_bps);
@@ -235,6 +253,20 @@ static void write_part(const char *key, bool on, const struct field *table, cons
     writer_end_map(writer);
 }
 
+static void write_channel(const struct radio *radio, struct writer *writer)
+{
+    const struct channel_timing *channel = &radio->channel;
+    if (!radio->shared_channel) {
+        writer_quantity(writer, "channel", QUANTITY_FLAG, false);
+        return;
+    }
+    writer_begin_map(writer, "channel", LAYOUT_BLOCK);
+    fields_write(channel_fields, channel, writer);
+    writer_quantity(writer, "rts-threshold", channel->rts ? QUANTITY_BYTES : QUANTITY_FLAG,
+                    channel->rts_threshold);
+    writer_end_map(writer);
+}
+
 void radio_write(const struct radio *radio, struct writer *writer)
 {
     writer_begin_map(writer, "radio", LAYOUT_BLOCK);
@@ -252,6 +284,6 @@ void radio_write(const struct radio *radio, struct writer *writer)
     if (radio->propagation == PROPAGATION_LOG_DISTANCE)
         write_part("path-loss", true, path_loss_fields, radio, writer);
     write_part("burst-loss", radio->burst.enter > 0, burst_fields, radio, writer);
-    write_part("channel", radio->shared_channel, channel_fields, &radio->channel, writer);
+    write_channel(radio, writer);
     writer_end_map(writer);
 }

@@ -1,19 +1,43 @@
 /*
  * The physical layer of a radio with a range. A station senses the stations that it can hear, and
- * those of its fringe. It decodes a signal only if no other, its own included, overlaps it there.
- * With capture, a signal survives a much weaker one, unless the station had already locked on to
- * that.
+ * those of its fringe. It locks on to the first signal, and decodes it only if no other, its own
+ * included, overlaps it there. With capture, it ignores a much weaker one from then on, as ns-2
+ * does.
  */
 #include <math.h>
 
 #include "emulator/medium/phy.h"
 
+struct lock {
+    const struct signal *signal; /* after a collision, the one that ends last */
+    bool damaged;
+};
+
 struct disc_phy {
     struct phy phy; /* `busy` counts signals */
     struct air *air;
-    double capture_ratio;           /* of a stronger and a weaker gain; 0: there is no capture */
-    const struct signal **decoding; /* at each station, the one signal that is still undamaged */
+    double capture_ratio; /* of a stronger and a weaker gain; 0: there is no capture */
+    struct lock *locks;
 };
+
+static struct phy_rates rates(const struct phy *phy, uint32_t from, uint32_t to)
+{
+    const struct air *air = CONTAINER_OF(phy, struct disc_phy, phy)->air;
+    const struct channel_timing *timing = &air->radio->channel;
+    const struct world_link *link =
+        to < air->node_count ? world_find_link(air->world, from, to) : NULL;
+    double data_bps = link ? world_link_rate_bps(link, air->radio) : air->radio->rate_bps;
+    if (to == FRAME_BROADCAST && timing->broadcast_rate_bps > 0)
+        data_bps = timing->broadcast_rate_bps;
+    double ack_bps = timing->ack_rate_bps > 0 ? timing->ack_rate_bps : data_bps;
+    return (struct phy_rates){data_bps, ack_bps, ack_bps};
+}
+
+static nanos airtime(const struct phy *phy, size_t bytes, double rate_bps)
+{
+    const struct air *air = CONTAINER_OF(phy, struct disc_phy, phy)->air;
+    return air->radio->channel.preamble + time_to_send(bytes, rate_bps);
+}
 
 static bool drowns(const struct disc_phy *disc, uint32_t node, const struct signal *strong,
                    const struct signal *weak)
@@ -23,16 +47,18 @@ static bool drowns(const struct disc_phy *disc, uint32_t node, const struct sign
            disc->capture_ratio * world_gain(world, weak->sender, node);
 }
 
-/* Which of two overlapping signals the station can still decode, if either. */
-static const struct signal *survivor(const struct disc_phy *disc, uint32_t node,
-                                     const struct signal *first, const struct signal *second)
+static void overlap(const struct disc_phy *disc, uint32_t node, const struct signal *second)
 {
-    if (disc->capture_ratio == 0)
-        return NULL;
-    if (drowns(disc, node, first, second))
-        return first;
+    struct lock *lock = &disc->locks[node];
+    const struct signal *first = lock->signal;
+    bool may_capture = disc->capture_ratio > 0 && first->sender != node && second->sender != node;
+    if (may_capture && drowns(disc, node, first, second))
+        return;
     bool same_slot = second->began - first->began <= disc->air->radio->channel.slot / 2;
-    return same_slot && drowns(disc, node, second, first) ? second : NULL;
+    if (may_capture && same_slot && !lock->damaged && drowns(disc, node, second, first))
+        lock->signal = second;
+    else
+        *lock = (struct lock){signal_end(second) >= signal_end(first) ? second : first, true};
 }
 
 static void list_receptions(const struct world *world, struct signal *signal)
@@ -55,10 +81,11 @@ static void begin(struct phy *phy, struct signal *signal)
     list_receptions(disc->air->world, signal);
     ARRAY_EACH (reception, &signal->receptions) {
         uint32_t node = reception->link.to;
-        if (phy->busy[node]++ == 0)
-            disc->decoding[node] = signal;
-        else if (disc->decoding[node])
-            disc->decoding[node] = survivor(disc, node, disc->decoding[node], signal);
+        phy->busy[node]++;
+        if (disc->locks[node].signal)
+            overlap(disc, node, signal);
+        else
+            disc->locks[node] = (struct lock){signal, false};
     }
 }
 
@@ -68,10 +95,11 @@ static void end(struct phy *phy, struct signal *signal)
     ARRAY_EACH (reception, &signal->receptions) {
         uint32_t node = reception->link.to;
         phy->busy[node]--;
-        if (disc->decoding[node] == signal)
-            disc->decoding[node] = NULL;
-        else if (reception->outcome == RECEPTION_DECODED)
+        struct lock *lock = &disc->locks[node];
+        if ((lock->signal != signal || lock->damaged) && reception->outcome == RECEPTION_DECODED)
             reception->outcome = RECEPTION_COLLIDED;
+        if (lock->signal == signal)
+            lock->signal = NULL;
     }
 }
 
@@ -79,7 +107,7 @@ static void destroy(struct phy *phy)
 {
     struct disc_phy *disc = CONTAINER_OF(phy, struct disc_phy, phy);
     memory_free(phy->busy);
-    memory_free(disc->decoding);
+    memory_free(disc->locks);
     memory_free(disc);
 }
 
@@ -88,10 +116,15 @@ struct phy *disc_phy_new(struct air *air)
     double capture_db = air->radio->channel.capture_db;
     struct disc_phy *disc = memory_alloc(NULL, sizeof *disc);
     *disc = (struct disc_phy){
-        .phy = {memory_alloc(NULL, air->node_count * sizeof *disc->phy.busy), begin, end, destroy},
+        .phy = {.busy = memory_alloc(NULL, air->node_count * sizeof *disc->phy.busy),
+                .rates = rates,
+                .airtime = airtime,
+                .begin = begin,
+                .end = end,
+                .free = destroy},
         .air = air,
         .capture_ratio = capture_db > 0 ? pow(10, capture_db / 10) : 0,
-        .decoding = memory_alloc(NULL, air->node_count * sizeof *disc->decoding),
+        .locks = memory_alloc(NULL, air->node_count * sizeof *disc->locks),
     };
     return &disc->phy;
 }

@@ -22,12 +22,27 @@ struct reception {
 struct signal {
     uint32_t sender;
     nanos began;
+    nanos airtime;
     ARRAY(struct reception) receptions; /* at each station that notices it, the sender first */
+};
+
+static inline nanos signal_end(const struct signal *signal)
+{
+    return signal->began + signal->airtime;
+}
+
+struct phy_rates {
+    double data_bps;
+    double ack_bps;
+    double rts_bps; /* and the CTS's */
 };
 
 struct phy {
     uint32_t *busy; /* for each station: not 0 while it senses the air as busy */
 
+    /* `to` is a frame's addressee. */
+    struct phy_rates (*rates)(const struct phy *phy, uint32_t from, uint32_t to);
+    nanos (*airtime)(const struct phy *phy, size_t bytes, double rate_bps);
     /* Puts the signal on the air, and lists its receptions. */
     void (*begin)(struct phy *phy, struct signal *signal);
     /* Takes it off the air, and settles their outcomes. */

@@ -24,7 +24,10 @@ struct channel_timing {
     double broadcast_rate_bps; /* 0: `rate_bps` */
     uint32_t cw_min;
     uint32_t cw_max;
-    uint32_t retries;    /* of a unicast, after its first attempt */
+    uint32_t retries; /* of a unicast, after its first attempt */
+    bool rts;
+    uint32_t rts_threshold; /* with `rts`, a unicast frame of more bytes follows RTS and CTS */
+    uint32_t long_retries;  /* of the data after a CTS */
     double sense_factor; /* a signal is sensed, and interferes, this many times as far as heard */
     double capture_db;   /* a frame survives a later signal that is this much weaker; 0: never */
 };

@@ -53,6 +53,19 @@ Test(air_sensing, a_frame_survives_a_later_signal_that_is_ten_decibels_weaker)
     cr_expect_eq(heard_of_two("wavelan", 200, 356), 1);
 }
 
+Test(air_sensing, a_signal_that_was_captured_over_does_not_block_a_later_frame)
+{
+    struct rig *rig = rig_new("radio: wavelan\nnodes: [{name: r, at: [0, 0]},"
+                              " {name: a, at: [-100, 0]}, {name: b, at: [500, 0]}]\n");
+    rig_send(rig, 1, FRAME_BROADCAST, 100);
+    rig_send(rig, 1, FRAME_BROADCAST, 100);
+    rig_run(rig, 100 * MICROSECOND);
+    rig_send(rig, 2, FRAME_BROADCAST, 1500);
+    rig_run(rig, SECOND);
+    cr_expect_eq(rig->nodes[0].heard, 2);
+    rig_free(rig);
+}
+
 Test(air_sensing, a_later_frame_is_lost_however_strong_it_is)
 {
     cr_expect_eq(heard_of_two("wavelan", 540, 20), 0);

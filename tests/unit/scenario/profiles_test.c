@@ -16,14 +16,14 @@ Test(scenario_profiles, wifi_timing_is_that_of_the_standard)
 {
     struct radio dsss = {
         .range_m = 250, .rate_bps = 2e6, .queue_frames = 50, .shared_channel = true};
-    dsss.channel = (struct channel_timing){
-        20000, 10000, 144000 + 48000, 24 + 8 + 4, 1e6, 0, 31, 1023, 6, 1, 0};
+    dsss.channel = (struct channel_timing){20000, 10000, 144000 + 48000, 24 + 8 + 4, 1e6, 0, 31,
+                                           1023,  6,     false,          0,          3,   1, 0};
     expect_same_radio(radio_of("80211b", NULL), &dsss);
 
     struct radio ofdm = {
         .range_m = 250, .rate_bps = 54e6, .queue_frames = 500, .shared_channel = true};
     ofdm.channel = (struct channel_timing){
-        9000, 10000, 16000 + 4000 + 6000, 24 + 8 + 4, 24e6, 0, 15, 1023, 6, 1, 0};
+        9000, 10000, 16000 + 4000 + 6000, 24 + 8 + 4, 24e6, 0, 15, 1023, 6, false, 0, 3, 1, 0};
     expect_same_radio(radio_of("80211g", NULL), &ofdm);
 }
 

@@ -1,0 +1,303 @@
+/*
+ * What a station that has won the air goes through: a broadcast, or data and its acknowledgement,
+ * perhaps after RTS and CTS. Each is a signal that takes airtime, and can be lost.
+ */
+#include "emulator/medium/mac.h"
+
+enum {
+    RTS_BYTES = 20,
+    ANSWER_BYTES = 14, /* a CTS or an acknowledgement */
+};
+
+struct transmission {
+    struct timer timer;
+    struct mac *mac;
+    struct signal signal;
+    uint32_t addressee;
+    uint64_t turn; /* of the station whose frame this is, or answers */
+    void (*end)(void *transmission);
+    double answer_bps;
+    nanos answer_wait; /* how long after it the answer ends, if it asks for one */
+    nanos reserves;    /* how long after it the exchange ends */
+    nanos ack_wait;    /* how long an acknowledgement takes, SIFS included */
+};
+
+/* ---- Signals ---- */
+
+static struct transmission *transmission_new(struct mac *mac, uint32_t sender, uint32_t addressee,
+                                             size_t bytes, double rate_bps)
+{
+    struct transmission *transmission;
+    if (mac->spare.count) {
+        transmission = mac->spare.items[--mac->spare.count];
+    } else {
+        transmission = memory_alloc(NULL, sizeof *transmission);
+        ARRAY_PUSH(NULL, &mac->transmissions, transmission);
+    }
+    *transmission = (struct transmission){
+        .mac = mac,
+        .signal = {.sender = sender,
+                   .airtime = mac->phy->airtime(mac->phy, bytes, rate_bps),
+                   .receptions = transmission->signal.receptions},
+        .addressee = addressee,
+    };
+    return transmission;
+}
+
+static void transmission_begin(void *context)
+{
+    struct transmission *transmission = context;
+    struct mac *mac = transmission->mac;
+    struct signal *signal = &transmission->signal;
+    signal->began = mac_now(mac);
+    mac->phy->begin(mac->phy, signal);
+    ARRAY_EACH (reception, &signal->receptions) {
+        uint32_t node = reception->link.to;
+        if (mac->ears[node].state == STATION_CONTENDING && mac->phy->busy[node])
+            station_freeze_countdown(&mac->stations[node]);
+    }
+    timer_init(&transmission->timer, transmission->end, transmission);
+    timer_set(mac->air->queue, &transmission->timer, signal_end(signal));
+}
+
+/* Bystanders keep quiet for the rest of the exchange (NAV). So, for an acknowledgement's time, do
+ * those who could not read what may have been data (EIFS). */
+static void hear_end(const struct transmission *transmission, const struct reception *reception)
+{
+    struct mac *mac = transmission->mac;
+    uint32_t node = reception->link.to;
+    struct ear *ear = &mac->ears[node];
+    nanos until = mac_now(mac);
+    if (reception->outcome != RECEPTION_DECODED) {
+        until += transmission->ack_wait;
+    } else if (node == transmission->addressee || node == transmission->signal.sender) {
+        until += transmission->answer_wait;
+    } else {
+        until += transmission->reserves;
+        ear->reserved_until = MAX(ear->reserved_until, until);
+    }
+    ear->quiet_from = MAX(ear->quiet_from, until);
+    if (ear->state == STATION_CONTENDING && !mac->phy->busy[node])
+        station_resume_countdown(&mac->stations[node]);
+}
+
+/* A duplicate is made in the receiver, so it takes no airtime. */
+static void hand_over(struct mac *mac, struct hop hop, struct fate *fate)
+{
+    transit_add(mac->air, hop, mac_now(mac));
+    if (hop_draw(mac->air, hop, mac->air->radio->duplicate)) {
+        transit_add(mac->air, hop, mac_now(mac));
+        fate->duplicates++;
+    }
+}
+
+/* Takes the signal off the air and says who of its addressees got it. With `carry`, they are
+ * added to the arrivals. */
+static struct fate transmission_finish(struct transmission *transmission, bool carry)
+{
+    struct mac *mac = transmission->mac;
+    struct fate fate = {0};
+    mac->phy->end(mac->phy, &transmission->signal);
+    ARRAY_EACH (reception, &transmission->signal.receptions) {
+        hear_end(transmission, reception);
+        struct hop hop = {transmission->signal.sender, reception->link};
+        bool addressed =
+            transmission->addressee == FRAME_BROADCAST || transmission->addressee == hop.link.to;
+        if (!addressed || hop.link.to == hop.from || reception->outcome == RECEPTION_TOO_WEAK)
+            continue;
+        enum drop_reason reason = DROP_COLLISION;
+        if (reception->outcome == RECEPTION_COLLIDED || hop_loses_frame(mac->air, hop, &reason)) {
+            fate.missed[reason]++;
+        } else {
+            fate.heard++;
+            if (carry)
+                hand_over(mac, hop, &fate);
+        }
+    }
+    return fate;
+}
+
+static void transmission_release(struct transmission *transmission)
+{
+    ARRAY_PUSH(NULL, &transmission->mac->spare, transmission);
+}
+
+void exchange_free_all(struct mac *mac)
+{
+    ARRAY_EACH (transmission, &mac->transmissions) {
+        timer_cancel(mac->air->queue, &(*transmission)->timer);
+        ARRAY_FREE(&(*transmission)->signal.receptions);
+        memory_free(*transmission);
+    }
+    ARRAY_FREE(&mac->transmissions);
+    ARRAY_FREE(&mac->spare);
+}
+
+/* ---- Asking and answering ---- */
+
+static struct phy_rates rates_of(const struct station *station)
+{
+    struct phy *phy = station->mac->phy;
+    return phy->rates(phy, station->node, station->frames.items[0]->addressee);
+}
+
+static size_t data_bytes(const struct station *station)
+{
+    return frame_packet_size(station->frames.items[0]) + station->mac->timing->header_bytes;
+}
+
+static nanos sifs_and_airtime(struct mac *mac, size_t bytes, double rate_bps)
+{
+    return mac->timing->sifs + mac->phy->airtime(mac->phy, bytes, rate_bps);
+}
+
+static struct transmission *ask(struct station *station, size_t bytes, double rate_bps,
+                                struct phy_rates rates)
+{
+    struct mac *mac = station->mac;
+    struct transmission *question =
+        transmission_new(mac, station->node, station->frames.items[0]->addressee, bytes, rate_bps);
+    question->turn = station->turn;
+    question->ack_wait = sifs_and_airtime(mac, ANSWER_BYTES, rates.ack_bps);
+    mac->ears[station->node].state = STATION_SENDING;
+    return question;
+}
+
+static void note_miss(struct station *station, struct fate fate)
+{
+    station->last_miss = fate.missed[DROP_COLLISION]   ? DROP_COLLISION
+                         : fate.missed[DROP_LINK_LOSS] ? DROP_LINK_LOSS
+                         : fate.missed[DROP_CORRUPTED] ? DROP_CORRUPTED
+                                                       : DROP_OUT_OF_RANGE;
+}
+
+static void await_answer(struct station *station, const struct transmission *question,
+                         enum station_state state)
+{
+    struct mac *mac = station->mac;
+    mac->ears[station->node].state = state;
+    timer_set(mac->air->queue, &station->timer,
+              mac_now(mac) + question->answer_wait + mac->timing->slot);
+}
+
+static void answer(const struct transmission *question, void (*end)(void *context))
+{
+    struct mac *mac = question->mac;
+    struct transmission *reply = transmission_new(mac, question->addressee, question->signal.sender,
+                                                  ANSWER_BYTES, question->answer_bps);
+    reply->turn = question->turn;
+    reply->end = end;
+    reply->reserves = question->reserves - question->answer_wait;
+    reply->ack_wait = question->ack_wait;
+    timer_init(&reply->timer, transmission_begin, reply);
+    timer_set(mac->air->queue, &reply->timer, mac_now(mac) + mac->timing->sifs);
+}
+
+/* ---- Data and its acknowledgement ---- */
+
+static void end_ack(void *context)
+{
+    struct transmission *ack = context;
+    struct station *station = &ack->mac->stations[ack->addressee];
+    if (transmission_finish(ack, false).heard && station->turn == ack->turn)
+        station_take_next_frame(station);
+    transmission_release(ack);
+}
+
+static void follow_data(struct station *station, const struct transmission *data, struct fate fate)
+{
+    if (data->addressee == FRAME_BROADCAST) {
+        station_settle(station, fate);
+        station_take_next_frame(station);
+        return;
+    }
+    await_answer(station, data, STATION_AWAITING_ACK);
+    if (!fate.heard) {
+        note_miss(station, fate);
+        return;
+    }
+    answer(data, end_ack);
+    if (!station->settled)
+        station_settle(station, fate);
+}
+
+static void end_data(void *context)
+{
+    struct transmission *data = context;
+    struct station *station = &data->mac->stations[data->signal.sender];
+    bool current = station->turn == data->turn;
+    struct fate fate = transmission_finish(data, current && !station->settled);
+    if (current)
+        follow_data(station, data, fate);
+    transmission_release(data);
+}
+
+void exchange_send_data(struct station *station)
+{
+    struct phy_rates rates = rates_of(station);
+    struct transmission *data = ask(station, data_bytes(station), rates.data_bps, rates);
+    data->end = end_data;
+    data->answer_bps = rates.ack_bps;
+    if (data->addressee != FRAME_BROADCAST)
+        data->reserves = data->answer_wait = data->ack_wait;
+    transmission_begin(data);
+}
+
+/* ---- RTS and CTS ---- */
+
+static void end_cts(void *context)
+{
+    struct transmission *cts = context;
+    struct mac *mac = cts->mac;
+    struct station *station = &mac->stations[cts->addressee];
+    struct fate fate = transmission_finish(cts, false);
+    if (station->turn == cts->turn && fate.heard) {
+        station->short_failures = 0;
+        mac->ears[station->node].state = STATION_CLEARED;
+        timer_set(mac->air->queue, &station->timer, mac_now(mac) + mac->timing->sifs);
+    } else if (station->turn == cts->turn) {
+        note_miss(station, fate);
+    }
+    transmission_release(cts);
+}
+
+static bool may_clear(const struct mac *mac, uint32_t node)
+{
+    const struct ear *ear = &mac->ears[node];
+    return ear->reserved_until <= mac_now(mac) &&
+           (ear->state == STATION_IDLE || ear->state == STATION_CONTENDING);
+}
+
+static void follow_rts(struct station *station, const struct transmission *rts, struct fate fate)
+{
+    await_answer(station, rts, STATION_AWAITING_CTS);
+    if (!fate.heard)
+        note_miss(station, fate);
+    else if (may_clear(rts->mac, rts->addressee))
+        answer(rts, end_cts);
+    else
+        station->last_miss = DROP_COLLISION;
+}
+
+static void end_rts(void *context)
+{
+    struct transmission *rts = context;
+    struct station *station = &rts->mac->stations[rts->signal.sender];
+    struct fate fate = transmission_finish(rts, false);
+    if (station->turn == rts->turn)
+        follow_rts(station, rts, fate);
+    transmission_release(rts);
+}
+
+void exchange_send_rts(struct station *station)
+{
+    struct mac *mac = station->mac;
+    struct phy_rates rates = rates_of(station);
+    struct transmission *rts = ask(station, RTS_BYTES, rates.rts_bps, rates);
+    rts->end = end_rts;
+    rts->answer_bps = rates.rts_bps;
+    rts->answer_wait = sifs_and_airtime(mac, ANSWER_BYTES, rates.rts_bps);
+    rts->reserves = rts->answer_wait + sifs_and_airtime(mac, data_bytes(station), rates.data_bps) +
+                    rts->ack_wait;
+    transmission_begin(rts);
+}
