@@ -130,6 +130,24 @@ Test(hopd, follows_its_interface_down_up_and_away)
     cr_expect(strstr(daemon->err, "mesh0 has gone away"), "%s", daemon->err);
 }
 
+Test(hopd, says_once_that_a_neighbour_speaks_olsrds_dialect)
+{
+    pid_t nodes[NODES];
+    build_line(nodes, 24);
+    struct command *daemon = lab_spawn(nodes[0], HOPD("-p", "olsr", QUICK, "mesh0"));
+    command_await_output(daemon, "running");
+    /* A packet with one empty message of type 201 from a neighbour, then one of type 202. */
+    lab_execute(nodes[1], ARGUMENTS("bash", "-c",
+                                    "for type in c9 ca; do printf '\\0\\x10\\0\\1\\x'$type"
+                                    "'\\x86\\0\\x0c\\x0b\\x63\\0\\2\\1\\0\\0\\1' "
+                                    ">/dev/udp/10.99.0.1/698; done"));
+    lab_spawn(nodes[1], HOPD("-p", "olsr", QUICK, "mesh0"));
+    AWAIT(lab_has_route(nodes[0], FIRST_ADDRESS + 1));
+    kill(daemon->pid, SIGTERM);
+    EXPECT_TEXT(command_wait(daemon)->err, "10.99.0.2 sends olsrd's link-quality messages");
+    cr_expect_eq(lines_in(daemon->err), 2, "%s", daemon->err);
+}
+
 Test(hopd, explains_what_is_wrong)
 {
     static const struct {

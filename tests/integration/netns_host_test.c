@@ -51,6 +51,11 @@ Test(netns_host, a_closed_tun_device_is_explained)
     cr_expect(strstr(doctor->out, "ok       namespaces       inside a user namespace"));
     cr_expect(strstr(doctor->out, "ok       policy routing"), "%s", doctor->out);
     cr_expect(strstr(doctor->out, "missing  TUN devices"), "%s", doctor->out);
+    const char *excepted = strstr(doctor->out, "only with --engine sim:");
+    cr_assert(excepted, "%s", doctor->out);
+    EXPECT_TEXT(excepted, "vsr");
+    EXPECT_TEXT(excepted, "hi-aodv");
+    cr_expect_not(strstr(excepted, "deferred"), "%s", excepted);
 }
 
 #define CROWD \

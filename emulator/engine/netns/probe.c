@@ -199,14 +199,24 @@ static bool try_limits(struct error *finding)
     return enough;
 }
 
+static bool uses_tun(const struct protocol *protocol)
+{
+    return protocol->forwarding != FORWARD_BY_TABLE;
+}
+
+static bool uses_rule(const struct protocol *protocol)
+{
+    return protocol->ip_protocol;
+}
+
 const struct probe probes[] = {
-    {"namespaces", NULL, try_namespaces},
-    {"a node", NULL, try_node},
-    {"TUN devices", "protocols whose daemon handles data packets", try_tun},
-    {"policy routing", "dsr", try_policy_routing},
-    {"nexthop objects", "moving a cluster's routes in one request", try_nexthops},
-    {"bridges", "--medium netem", try_bridge},
-    {"netem", "--medium netem, if links have loss, delay or a rate", try_netem},
-    {"limits", "the campus, which has 441 nodes", try_limits},
+    {"namespaces", NULL, try_namespaces, NULL},
+    {"a node", NULL, try_node, NULL},
+    {"TUN devices", "protocols whose daemon handles data packets", try_tun, uses_tun},
+    {"policy routing", "dsr, and hopd on a real interface", try_policy_routing, uses_rule},
+    {"nexthop objects", "moving a cluster's routes in one request", try_nexthops, NULL},
+    {"bridges", "--medium netem", try_bridge, NULL},
+    {"netem", "--medium netem, if links have loss, delay or a rate", try_netem, NULL},
+    {"limits", "the campus, which has 441 nodes", try_limits, NULL},
     {0},
 };

@@ -1,9 +1,12 @@
 /* Route replies: sections 6.6 and 6.7. */
 #include "node/lib/aodv_router/state.h"
 
+/* The RFC gives a reply no TTL. AODV-UU lowers it at each hop, and relays no reply whose TTL is 1.
+ */
 static void send_reply(struct aodv_router *router, uint32_t neighbour, struct aodv_reply reply)
 {
-    aodv_send(router, neighbour, &(struct aodv_message){AODV_RREP, 1, .reply = reply});
+    uint8_t ttl = (uint8_t)router->settings.net_diameter;
+    aodv_send(router, neighbour, &(struct aodv_message){AODV_RREP, ttl, .reply = reply});
 }
 
 /* Tells `neighbour`, on the way to `originator`, of a route that this router has. */

@@ -82,7 +82,8 @@ static bool read_body(struct reader *reader, struct aodv_message *message)
     case AODV_RERR:
         return read_error(reader, &message->error);
     case AODV_RREP_ACK:
-        reader_u8(reader);
+        /* AODV-UU sends more than the RFC's one reserved byte. */
+        reader_take(reader, MAX(reader->left, 1));
         return true;
     }
     return false;

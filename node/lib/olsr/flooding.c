@@ -99,6 +99,17 @@ static bool is_local_extension(ipv4 sender, const struct olsr_message *message)
            message->originator == sender;
 }
 
+static void notice_olsrd(struct olsr *olsr, ipv4 sender)
+{
+    if (!olsr->olsrd_noticed)
+        node_notice(
+            olsr->node,
+            "%s sends olsrd's link-quality messages, from which no routes are made here; "
+            "a mixed network needs `LinkQualityLevel 0` there, and `-o tc-redundancy=2` here",
+            ipv4_format(sender).text);
+    olsr->olsrd_noticed = true;
+}
+
 void olsr_receive(struct olsr *olsr, ipv4 sender, const uint8_t *bytes, size_t size)
 {
     struct olsr_packet packet;
@@ -110,6 +121,8 @@ void olsr_receive(struct olsr *olsr, ipv4 sender, const uint8_t *bytes, size_t s
     for (struct olsr_message message; olsr_packet_next(&packet, &message);) {
         if (message.ttl == 0 || message.originator == olsr->node->address)
             continue;
+        if (message.type == OLSRD_LQ_HELLO || message.type == OLSRD_LQ_TC)
+            notice_olsrd(olsr, sender);
         if (message.type == OLSR_HELLO)
             olsr_hello_receive(olsr, sender, &message);
         else if (is_local_extension(sender, &message))

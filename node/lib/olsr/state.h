@@ -105,6 +105,7 @@ struct olsr {
     size_t selector_count;
     size_t route_count;
 
+    bool olsrd_noticed;
     bool mprs_stale;
     bool advertised_link_removed;
     uint16_t ansn;

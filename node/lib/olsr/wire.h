@@ -21,6 +21,8 @@ enum olsr_message_type {
     OLSR_MID,
     OLSR_HNA,
     OLSR_OWN_TYPES = 128, /* a protocol numbers its further types from here */
+    OLSRD_LQ_HELLO = 201, /* olsrd sends these by default, in place of the RFC's */
+    OLSRD_LQ_TC,
 };
 enum olsr_link_type {
     OLSR_UNSPEC_LINK,

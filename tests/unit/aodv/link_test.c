@@ -37,6 +37,13 @@ Test(aodv_link, a_reply_that_asks_for_it_is_acknowledged)
     cr_expect_eq(aodv_sent_only(AODV_RREP_ACK)->peer, OTHER);
 }
 
+Test(aodv_link, a_reply_has_the_ttl_to_cross_relays_that_lower_it)
+{
+    AODV_START(WITH_FEEDBACK);
+    aodv_give_request(LEFT, 5, (struct aodv_request){.destination = ME});
+    cr_expect_eq(aodv_sent_only(AODV_RREP)->message.ttl, 35);
+}
+
 Test(aodv_link, a_neighbour_that_acknowledges_is_not_blacklisted)
 {
     AODV_START(WITHOUT_FEEDBACK);

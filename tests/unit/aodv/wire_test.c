@@ -64,6 +64,13 @@ Test(aodv_wire, an_acknowledgement_has_two_bytes)
     expect_layout(&(struct aodv_message){.type = AODV_RREP_ACK}, BYTES(4, 0));
 }
 
+Test(aodv_wire, an_acknowledgement_may_be_longer_but_not_shorter)
+{
+    cr_expect(is_valid(BYTES(4, 0, 0, 0)));
+    cr_expect(is_valid(BYTES(4, 0, 200, 9, 0)));
+    cr_expect_not(is_valid(BYTES(4)));
+}
+
 Test(aodv_wire, only_unknown_extensions_below_128_are_skipped)
 {
     cr_expect(is_valid(BYTES(REPLY_BYTES, 127, 2, 0, 0)));
