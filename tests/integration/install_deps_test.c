@@ -192,10 +192,16 @@ Test(install_deps, probes_every_library_that_the_makefile_names)
     }
 }
 
-Test(install_deps, ci_tests_then_lints_and_stops_at_a_failure)
+Test(install_deps, ci_tests_then_lints_and_fails_on_a_failure_or_a_skip)
 {
     const char *script = project_file(".ci/run"), *log = scratch_path("log");
     mock("dirname", "echo \"${1%/*}\"");
+    static const char *const real[] = {"mktemp", "rm", "tee", "sed", "sort"};
+    for (size_t i = 0; i < COUNT_OF(real); i++)
+        mock(real[i], scratch_format("PATH=/usr/bin:/bin exec %s \"$@\"", real[i]));
+    mock("make", "echo '[SKIP] a::b: it is Monday' >&2");
+    cr_expect_neq(MOCKED(script)->status, 0);
+
     mock("make", scratch_format("echo \"$*\" >>'%s'", log));
     cr_expect_eq(MOCKED(script)->status, 0);
     cr_expect_str_eq(
