@@ -1,4 +1,4 @@
-# make            builds build/hopyard, build/hopd and build/hopyard.lua, and installs nothing
+# make            builds hopyard, hopd and what they need in build/, and installs nothing
 # make install    installs them and the manual under PREFIX (and DESTDIR); make uninstall undoes it
 # make deb        builds a Debian package in build/, without root
 # make demo       sets up, then compares three protocols on the campus, in about a minute
@@ -58,11 +58,13 @@ ARCHIVES := $(BUILD)/libemulator.a $(BUILD)/libnode.a $(BUILD)/libbase.a
 .SECONDARY:
 .SECONDEXPANSION:
 
-all: $(BUILD)/hopyard $(BUILD)/hopd $(BUILD)/hopyard.lua
+all: $(BUILD)/hopyard $(BUILD)/hopd $(BUILD)/libhopyard-hold.so $(BUILD)/hopyard.lua
 
+include node/hold/rules.mk
 include packaging/rules.mk
 include tools/rules.mk
 include tests/fuzz/rules.mk
+include tests/held/rules.mk
 
 libraries:
 	@$(PKG_CONFIG) --exists $(HOPD_PACKAGES) $(HOPYARD_PACKAGES) 2>/dev/null || \
@@ -89,7 +91,7 @@ $(BUILD)/hopyard.lua: tools/bundle-lua tools/wireshark $(sort $(wildcard tools/w
 	@mkdir -p $(@D)
 	tools/bundle-lua $(filter %.lua,$^) >$@
 
-$(BUILD)/libnode.a: $(filter-out %/hopd/main.o,$(call objects,node))
+$(BUILD)/libnode.a: $(filter-out %/hopd/main.o $(HOLD_OBJECTS),$(call objects,node))
 $(BUILD)/libemulator.a: $(filter-out %/cli/main.o,$(call objects,emulator)) $(BUNDLES)
 $(BUILD)/libbase.a: $(call objects,base)
 $(ARCHIVES):

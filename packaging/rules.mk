@@ -2,6 +2,7 @@
 
 PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin
+override HOLD_FOLDER = $(shell dirname "$(BINDIR)")/lib/hopyard
 DATADIR ?= $(PREFIX)/share
 MANDIR ?= $(DATADIR)/man
 DOCDIR ?= $(DATADIR)/doc/hopyard
@@ -21,9 +22,10 @@ with_bindir = BINDIR="$(BINDIR)" awk '{ at = index($$0, "@BINDIR@") } \
 .PHONY: install uninstall deb test-package
 
 # Nothing is written to the build folder, so `sudo make install` after `make` leaves it the user's.
-# hopyard looks for hopd in its own folder.
+# hopyard looks for hopd in its own folder, and for the preloaded library by the way from there.
 install: all
 	install -D -t "$(DESTDIR)$(BINDIR)" $(BUILD)/hopyard $(BUILD)/hopd
+	install -D -m 644 -t "$(DESTDIR)$(HOLD_FOLDER)" $(BUILD)/libhopyard-hold.so
 	install -D -m 644 -t "$(DESTDIR)$(WIRESHARK_PLUGINS)" $(BUILD)/hopyard.lua
 	install -D -m 644 packaging/completion.bash "$(DESTDIR)$(COMPLETIONS)/hopyard"
 	ln -sf hopyard "$(DESTDIR)$(COMPLETIONS)/hopd"
@@ -36,11 +38,12 @@ install: all
 
 uninstall:
 	rm -f "$(DESTDIR)$(BINDIR)/hopyard" "$(DESTDIR)$(BINDIR)/hopd" \
+		"$(DESTDIR)$(HOLD_FOLDER)/libhopyard-hold.so" \
 		"$(DESTDIR)$(WIRESHARK_PLUGINS)/hopyard.lua" "$(DESTDIR)$(SYSTEMD_UNITS)/hopd@.service" \
 		"$(DESTDIR)$(COMPLETIONS)/hopyard" "$(DESTDIR)$(COMPLETIONS)/hopd" \
 		"$(DESTDIR)$(DATADIR)/hopyard/apparmor/hopyard" $(MAN_PAGES:%="$(DESTDIR)$(MANDIR)/%")
 	@rm -f $(foreach file,$(MANUAL),"$(DESTDIR)$(DOCDIR)/$(file)")
-	@for folder in "$(DESTDIR)$(DOCDIR)" "$(DESTDIR)$(DATADIR)/hopyard"; do \
+	@for folder in "$(DESTDIR)$(DOCDIR)" "$(DESTDIR)$(DATADIR)/hopyard" "$(DESTDIR)$(HOLD_FOLDER)"; do \
 		[ ! -d "$$folder" ] || find "$$folder" -type d -empty -delete; done
 
 # A build of its own, with Debian's hardening flags.

@@ -18,6 +18,7 @@ Test(install, destdir_holds_every_file_and_no_file_names_it)
                                    "! -type d -printf '%P %m\\n' | LC_ALL=C sort"),
                      "bin/hopd 755\n"
                      "bin/hopyard 755\n"
+                     "lib/hopyard/libhopyard-hold.so 644\n"
                      "lib/systemd/system/hopd@.service 644\n"
                      "lib/wireshark/plugins/hopyard.lua 644\n"
                      "share/bash-completion/completions/hopd 777\n"

@@ -49,7 +49,8 @@ void lab_prepare_for_user(const char *yaml)
     lab_require_user();
     cr_assert_eq(chmod(scratch_write("lab.yaml", yaml), 0644), 0);
     cr_assert_eq(
-        command_execute(ARGUMENTS("install", built_program("hopyard"), built_program("hopd"), "."))
+        command_execute(ARGUMENTS("install", built_program("hopyard"), built_program("hopd"),
+                                  built_program("libhopyard-hold.so"), "."))
             ->status,
         0);
 }

@@ -84,7 +84,7 @@ static bool write_text(const char *path, const char *text)
     return written;
 }
 
-static bool become_root(struct error *error)
+bool namespaces_become_root(struct error *error)
 {
     char users[32], groups[32];
     snprintf(users, sizeof users, "0 %u 1", geteuid());
@@ -99,7 +99,7 @@ static bool become_root(struct error *error)
 
 bool namespaces_enter(struct error *error)
 {
-    if (namespaces_need_user() && !become_root(error))
+    if (namespaces_need_user() && !namespaces_become_root(error))
         return false;
     if (unshare(CLONE_NEWPID | CLONE_NEWNET) < 0)
         return namespaces_explain(error, "create a PID and a network namespace", errno);

@@ -5,6 +5,7 @@
 
 /* Whether this process lacks the privileges to do without a user namespace. */
 bool namespaces_need_user(void);
+bool namespaces_become_root(struct error *error); /* in a new user namespace */
 
 /*
  * Moves the caller, which must have one thread, into a new network namespace, and if need be into
