@@ -2,6 +2,7 @@
 
 #include "base/linux/stopwatch.h"
 #include "emulator/cli/terminal.h"
+#include "emulator/observe/observer.h"
 #include "emulator/observe/tally.h"
 
 #define REDRAW_INTERVAL (250 * MILLISECOND)
@@ -17,21 +18,21 @@ struct glance {
 
 static struct glance glance_at(const struct run *run)
 {
-    const struct ledger *ledger = &run->ledger;
+    const struct ledger *ledger = ledger_of(run);
     return (struct glance){
         figure_format(FIGURE_COUNT, ledger_end(ledger)),
         figure_format(FIGURE_SHARE, tally_ratio(ledger->delivered, ledger_end(ledger))),
         figure_format(FIGURE_MILLISECONDS,
                       tally_ratio(1000 * ledger->delay_sum_s, ledger->delivered)),
         figure_format(FIGURE_REAL, tally_ratio(ledger->hops_sum, ledger->delivered)),
-        figure_format(FIGURE_BYTES, run->control_tx.bytes),
+        figure_format(FIGURE_BYTES, counters_of(run)->totals.control_tx.bytes),
     };
 }
 
 static void print_clock(const struct progress *progress, nanos now, double speed)
 {
     fprintf(stderr, "%lld/%.0f s, ", (long long)(now / SECOND),
-            nanos_to_seconds(progress->runs[0]->scenario->duration));
+            nanos_to_seconds(run_scenario(progress->runs[0])->duration));
     if (now == 0)
         fputs("starting", stderr);
     else
@@ -44,7 +45,7 @@ static void print_lines(const struct progress *progress, nanos now, double speed
         struct glance glance = glance_at(progress->runs[i]);
         print_clock(progress, now, speed);
         fprintf(stderr, ", %s: sent %s, delivered %s, delay %s, hops %s, overhead %s\n",
-                progress->runs[i]->protocol->name, glance.sent.text, glance.delivery.text,
+                run_protocol(progress->runs[i])->name, glance.sent.text, glance.delivery.text,
                 glance.delay.text, glance.hops.text, glance.overhead.text);
     }
 }
@@ -52,7 +53,7 @@ static void print_lines(const struct progress *progress, nanos now, double speed
 static void draw_table(struct progress *progress, nanos now, double speed)
 {
     static const char row[] = "%-10s %9s %10s %10s %6s %10s\n";
-    double done = (double)now / (double)progress->runs[0]->scenario->duration;
+    double done = (double)now / (double)run_scenario(progress->runs[0])->duration;
     progress_erase(progress);
     fputs("\033[?7l[", stderr); /* no wrapping, so that the lines can be counted */
     for (int cell = 0; cell < BAR_WIDTH; cell++)
@@ -64,7 +65,7 @@ static void draw_table(struct progress *progress, nanos now, double speed)
     fputs(terminal_style(stderr, STYLE_PLAIN), stderr);
     for (size_t i = 0; i < progress->run_count; i++) {
         struct glance glance = glance_at(progress->runs[i]);
-        fprintf(stderr, row, progress->runs[i]->protocol->name, glance.sent.text,
+        fprintf(stderr, row, run_protocol(progress->runs[i])->name, glance.sent.text,
                 glance.delivery.text, glance.delay.text, glance.hops.text, glance.overhead.text);
     }
     fputs("\033[?7h", stderr);

@@ -9,7 +9,6 @@
 #include "emulator/experiment/judge.h"
 #include "emulator/experiment/needs.h"
 #include "emulator/load/load.h"
-#include "emulator/observe/archive.h"
 #include "emulator/observe/capture.h"
 #include "emulator/observe/replay/recorder.h"
 #include "emulator/observe/trail_writer.h"
@@ -29,6 +28,7 @@ struct experiment {
     struct result_folder top;
     struct result_folder *subfolders; /* one for each run of a comparison */
     struct trail_writer **trails;
+    struct capture **captures;
     json_t **summaries;
     struct dashboard *dashboard; /* or NULL */
 };
@@ -76,9 +76,9 @@ static void announce(struct experiment *experiment)
         warn(experiment, *warning);
     struct run *judge = experiment->session.runs[0];
     for (size_t i = 0; i < experiment->session.run_count; i++)
-        if (experiment->session.runs[i]->protocol->uses_clusters)
+        if (run_protocol(experiment->session.runs[i])->uses_clusters)
             judge = experiment->session.runs[i];
-    world_warn(judge->world, judge->protocol->uses_clusters, warn, experiment);
+    world_warn(run_world(judge), run_protocol(judge)->uses_clusters, warn, experiment);
     if (!experiment->dashboard)
         return;
     char address[32];
@@ -106,6 +106,7 @@ static bool prepare_runs(struct experiment *experiment, struct error *error)
     session->runs = memory_alloc(NULL, count * sizeof *session->runs);
     experiment->subfolders = memory_alloc(NULL, count * sizeof *experiment->subfolders);
     experiment->trails = memory_alloc(NULL, count * sizeof *experiment->trails);
+    experiment->captures = memory_alloc(NULL, count * sizeof *experiment->captures);
     experiment->summaries = memory_alloc(NULL, count * sizeof *experiment->summaries);
     for (size_t i = 0; i < count; i++) {
         const struct protocol *protocol =
@@ -114,9 +115,9 @@ static bool prepare_runs(struct experiment *experiment, struct error *error)
                 : experiment->scenario->protocol;
         if (!protocol)
             return false;
-        session->runs[session->run_count++] = run_new(experiment->scenario, protocol);
+        session->runs[session->run_count++] = observe(run_new(experiment->scenario, protocol));
         if (!options->lean)
-            session->runs[i]->recorder = recorder_new(session->runs[i]);
+            recorder_new(session->runs[i]);
         if (!scenario_check_protocol(experiment->scenario, protocol, error) ||
             !check_expectations(experiment, session->runs[i], error))
             return false;
@@ -163,13 +164,13 @@ static bool claim_folders(struct experiment *experiment, struct error *error)
     memory_free(label);
     for (size_t i = 0; ok && experiment->options->comparison && i < experiment->session.run_count;
          i++) {
-        char *path =
-            text_format("%s/%s", experiment->top.path, experiment->session.runs[i]->protocol->name);
+        char *path = text_format("%s/%s", experiment->top.path,
+                                 run_protocol(experiment->session.runs[i])->name);
         ok = folder_claim(&experiment->subfolders[i], path, options->force, error);
         memory_free(path);
     }
     for (size_t i = 0; ok && i < experiment->session.run_count; i++)
-        experiment->session.runs[i]->folder = folder_of(experiment, i)->path;
+        run_set_folder(experiment->session.runs[i], folder_of(experiment, i)->path);
     return ok;
 }
 
@@ -190,8 +191,8 @@ static bool open_records(struct experiment *experiment, struct error *error)
         if (!options->lean && !experiment->trails[i])
             return false;
         if (options->pcap)
-            run->capture = capture_open(experiment->scenario, &options->capture, folder, error);
-        if (options->pcap && !run->capture)
+            experiment->captures[i] = capture_open(run, &options->capture, folder, error);
+        if (options->pcap && !experiment->captures[i])
             return false;
     }
     return true;
@@ -199,19 +200,19 @@ static bool open_records(struct experiment *experiment, struct error *error)
 
 static void close_records(struct experiment *experiment, size_t index)
 {
-    struct run *run = experiment->session.runs[index];
+    struct capture *capture = experiment->captures[index];
     struct trail_writer *trail = experiment->trails[index];
     struct error error;
     if (trail && trail_describe_cut(trail, &error))
         warn(experiment, error.text);
     if (trail && !trail_close(trail, &error))
         fail(experiment, &error);
-    if (run->capture && capture_describe_cut(run->capture, &error))
+    if (capture && capture_describe_cut(capture, &error))
         warn(experiment, error.text);
-    if (run->capture && !capture_close(run->capture, &error))
+    if (capture && !capture_close(capture, &error))
         fail(experiment, &error);
     experiment->trails[index] = NULL;
-    run->capture = NULL;
+    experiment->captures[index] = NULL;
 }
 
 static bool on_progress(void *context, nanos now, double speed)
@@ -257,9 +258,7 @@ static void give_up(struct experiment *experiment, enum outcome_kind kind, const
 static void fix_duration(struct experiment *experiment)
 {
     struct run *run = experiment->session.runs[0];
-    experiment->scenario->duration = MAX(run->ended_at, MILLISECOND);
-    ARRAY_EACH (flow, &run->flows)
-        flow->stop = MIN(flow->stop, run->ended_at);
+    experiment->scenario->duration = MAX(run_now(run), MILLISECOND);
 }
 
 static void conclude(struct experiment *experiment, enum session_outcome outcome,
@@ -308,8 +307,6 @@ static void release(struct experiment *experiment)
     for (size_t i = 0; experiment->summaries && i < experiment->session.run_count; i++) {
         struct run *run = experiment->session.runs[i];
         close_records(experiment, i);
-        recorder_free(run->recorder);
-        archive_free(run->archive);
         run_free(run);
         json_decref(experiment->summaries[i]);
         folder_release(&experiment->subfolders[i], unused);
@@ -318,6 +315,7 @@ static void release(struct experiment *experiment)
     memory_free(experiment->session.runs);
     memory_free(experiment->subfolders);
     memory_free(experiment->trails);
+    memory_free(experiment->captures);
     memory_free(experiment->summaries);
     if (experiment->scenario)
         scenario_free(experiment->scenario);

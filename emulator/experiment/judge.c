@@ -30,14 +30,14 @@ static const char *find_remedy(const struct session *session)
     return "fewer nodes, less traffic or an idler host";
 }
 
-static bool check_valid(const struct session *session, const struct run *run, const json_t *summary,
+static bool check_valid(const struct session *session, struct run *run, const json_t *summary,
                         struct error *error)
 {
     return summary_number(summary, "host.valid") == 1 ||
            error_set(error,
                      "the run of %s is not valid: the host lost %.0f frames, and its lag was "
                      "%.0f ms at the 99th percentile. Try %s",
-                     run->protocol->name, summary_number(summary, "host.dropped_frames"),
+                     run_protocol(run)->name, summary_number(summary, "host.dropped_frames"),
                      summary_number(summary, "host.lag_ms_p99"), find_remedy(session));
 }
 
@@ -59,7 +59,7 @@ static void quote_last_lines(const struct account *account, const char *output)
     memory_free(copy);
 }
 
-static void judge_run(const struct session *session, const struct run *run, const json_t *summary,
+static void judge_run(const struct session *session, struct run *run, const json_t *summary,
                       const char *trouble, verdict_array *verdicts, struct account *account)
 {
     struct error error;
@@ -71,14 +71,14 @@ static void judge_run(const struct session *session, const struct run *run, cons
                                             .message = trouble,
                                             .seconds = summary_number(summary, "host.wall_s")});
     expect_judge(run, summary, verdicts);
-    ARRAY_EACH (check, &run->checks)
+    ARRAY_EACH (check, run_checks(run))
         verdicts_add(verdicts, *check);
     if (trouble)
         skip_all(verdicts);
     ARRAY_EACH (verdict, verdicts) {
         if (verdict->kind != VERDICT_FAILED)
             continue;
-        error_set(&error, "%s (%s)", verdict->message, run->protocol->name);
+        error_set(&error, "%s (%s)", verdict->message, run_protocol(run)->name);
         account_complain(account, OUTCOME_UNMET, error.text);
         if (verdict->output)
             quote_last_lines(account, verdict->output);
@@ -92,12 +92,12 @@ void judge_session(const struct experiment_options *options, const struct sessio
     const char *trouble = before.kind == OUTCOME_PASSED ? NULL : before.why.text;
     struct junit_suite *suites = memory_alloc(NULL, session->run_count * sizeof *suites);
     for (size_t i = 0; i < session->run_count; i++) {
-        const struct run *run = session->runs[i];
-        suites[i].protocol = run->protocol->name;
+        struct run *run = session->runs[i];
+        suites[i].protocol = run_protocol(run)->name;
         judge_run(session, run, summaries[i], trouble, &suites[i].verdicts, account);
     }
     struct error error;
-    if (options->junit && !junit_save(options->junit, session->runs[0]->scenario->name, suites,
+    if (options->junit && !junit_save(options->junit, run_scenario(session->runs[0])->name, suites,
                                       session->run_count, &error))
         account_complain(account, OUTCOME_FAILED, error.text);
     for (size_t i = 0; i < session->run_count; i++)

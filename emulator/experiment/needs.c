@@ -5,8 +5,8 @@
 static const struct protocol *find_daemon(const struct session *session)
 {
     for (size_t i = 0; i < session->run_count; i++)
-        if (scenario_daemon_of(session->runs[i]->protocol))
-            return session->runs[i]->protocol;
+        if (scenario_daemon_of(run_protocol(session->runs[i])))
+            return run_protocol(session->runs[i]);
     return NULL;
 }
 
@@ -14,7 +14,7 @@ static bool settle_without_kernels(struct scenario *scenario, const struct sessi
                                    struct error *error)
 {
     const struct protocol *daemon = find_daemon(session);
-    size_t tcp = scenario_count_tcp_flows(scenario), flows = session->runs[0]->flows.count;
+    size_t tcp = scenario_count_tcp_flows(scenario), flows = run_flow_count(session->runs[0]);
     if (daemon)
         return error_set(
             error, "%s is someone else's daemon, which --engine sim cannot run; use --engine netns",

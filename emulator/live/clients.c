@@ -47,7 +47,7 @@ static uint32_t find_by_address(const struct scenario *scenario, const char *tex
 bool client_find_node(const struct client *client, const char *key, uint32_t *node,
                       struct error *error)
 {
-    const struct scenario *scenario = client->live->run->scenario;
+    const struct scenario *scenario = run_scenario(client->live->run);
     const char *name = letter_text(&client->request, key);
     *node = scenario_find_node(scenario, name);
     if (*node == NO_NODE)

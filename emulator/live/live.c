@@ -9,7 +9,7 @@
 
 #include "base/linux/sockets.h"
 #include "emulator/live/internal.h"
-#include "emulator/observe/archive.h"
+#include "emulator/report/archive.h"
 #include "emulator/report/folder.h"
 
 #define CHORE_INTERVAL SECOND
@@ -76,8 +76,6 @@ static void do_chores(void *context)
 {
     struct live *live = context;
     struct timer_queue *queue = &live->netns->queue;
-    if (live->run->archive)
-        archive_trim(live->run);
     if (!live->ending && !registry_holds(&live->registration)) {
         fputs("the control socket has been removed, so nobody could end this mesh; it ends now\n",
               stderr);
@@ -134,12 +132,10 @@ enum session_outcome live_run_session(struct live *live, struct session *session
                                       struct error *error)
 {
     struct run *run = live->run = session->runs[0];
-    live->folder = text_absolute_path(run->folder);
+    live->folder = text_absolute_path(run_folder(run));
     char *log = text_format("%s/" MESH_LOG, live->folder);
     enum session_outcome outcome = SESSION_NOT_STARTED;
-    if (live->endless)
-        run->archive = archive_new(live->folder, error);
-    if ((run->archive || !live->endless) && open_log(live, log, error))
+    if ((!live->endless || archive_new(run, error)) && open_log(live, log, error))
         outcome = attend(live, session, error);
     if (live->first_streams[1] >= 0) {
         send_streams_to(live->first_streams);

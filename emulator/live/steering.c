@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "emulator/live/internal.h"
-#include "emulator/observe/replay/recorder.h"
 
 static double number_or(const struct client *client, const char *key, double otherwise)
 {
@@ -14,10 +13,8 @@ static double number_or(const struct client *client, const char *key, double oth
 static bool confirm(struct client *client)
 {
     struct run *run = client->live->run;
-    if (run->recorder)
-        recorder_note_event(run->recorder);
-    run_update_links(run);
-    fprintf(stderr, "%.3f s: ", nanos_to_seconds(run->queue->now));
+    run_note_change(run);
+    fprintf(stderr, "%.3f s: ", nanos_to_seconds(run_now(run)));
     json_dumpf(client->request.body, stderr, JSON_REAL_PRECISION(12));
     fputc('\n', stderr);
     client_reply(client, (struct letter){.body = json_object()});
@@ -28,9 +25,8 @@ bool steering_set_link(struct client *client, struct error *error)
 {
     struct run *run = client->live->run;
     const char *state = letter_text(&client->request, "state");
-    struct scenario_event event = {.at = run->queue->now,
-                                   .kind = strcmp(state, "down") == 0 ? EVENT_LINK_DOWN
-                                                                      : EVENT_LINK_UP};
+    struct scenario_event event = {
+        .at = run_now(run), .kind = strcmp(state, "down") == 0 ? EVENT_LINK_DOWN : EVENT_LINK_UP};
     if (!client_find_node(client, "a", &event.a, error) ||
         !client_find_node(client, "b", &event.b, error))
         return false;
@@ -41,9 +37,9 @@ bool steering_set_link(struct client *client, struct error *error)
     struct netem *netem = client->live->netns->netem;
     if (netem && (override.loss > 0 || override.delay > 0) && !netem_can_shape(netem, error))
         return false;
-    world_advance(run->world, event.at);
+    world_advance(run_world(run), event.at);
     if (event.kind == EVENT_LINK_UP)
-        world_override_link(run->world, event.a, event.b, override);
+        world_override_link(run_world(run), event.a, event.b, override);
     run_apply_event(run, &event);
     return confirm(client);
 }
@@ -54,16 +50,16 @@ bool steering_move_node(struct client *client, struct error *error)
     uint32_t node;
     if (!client_find_node(client, "node", &node, error))
         return false;
-    const struct scenario_node *spec = &run->scenario->nodes.items[node];
+    const struct scenario_node *spec = &run_scenario(run)->nodes.items[node];
     if (spec->group == NO_GROUP && !spec->path.count)
         return error_set(error,
                          "%.100s has no position, only links; change those with hopyard link",
                          spec->name);
     struct point position = {0};
-    world_advance(run->world, run->queue->now);
-    world_position(run->world, node, &position);
+    world_advance(run_world(run), run_now(run));
+    world_position(run_world(run), node, &position);
     world_move_node(
-        run->world, node,
+        run_world(run), node,
         (struct point){number_or(client, "x", 0), number_or(client, "y", 0), position.z});
     return confirm(client);
 }
@@ -72,7 +68,7 @@ bool steering_switch_node(struct client *client, struct error *error)
 {
     struct live *live = client->live;
     bool stop = strcmp(letter_text(&client->request, "state"), "stop") == 0;
-    struct scenario_event event = {live->run->queue->now, stop ? EVENT_NODE_STOP : EVENT_NODE_START,
+    struct scenario_event event = {run_now(live->run), stop ? EVENT_NODE_STOP : EVENT_NODE_START,
                                    .b = NO_NODE};
     if (!client_find_node(client, "node", &event.a, error))
         return false;

@@ -79,23 +79,39 @@ static void record(struct tap *tap, const struct frame *frame, const struct fate
         snprintf(gap, sizeof gap, "%s%" PRIu64 " frames before this one were missed",
                  fate ? "; " : "", tap->gap);
     snprintf(comment, sizeof comment, "%s%s",
-             fate ? capture_describe(run->scenario, frame, fate).text : "", gap);
-    pcapng_write_packet(tap->stream, run->queue->now, frame->bytes, frame->size, comment);
+             fate ? capture_describe(run_scenario(run), frame, fate).text : "", gap);
+    pcapng_write_packet(tap->stream, run_now(run), frame->bytes, frame->size, comment);
     fflush(tap->stream);
     tap->captured++;
     tap->gap = 0;
 }
 
-static void see_frame(void *context, uint32_t node, const struct frame *frame,
-                      const struct fate *fate)
+static void see(struct tap *tap, uint32_t node, const struct frame *frame, const struct fate *fate)
 {
-    const struct live *live = context;
-    ARRAY_EACH (client, &live->clients) {
-        struct tap *tap = (*client)->tap;
-        if (tap && tap->node == node && sieve_matches(&tap->sieve, frame))
-            record(tap, frame, fate);
-    }
+    if (tap->node == node && sieve_matches(&tap->sieve, frame))
+        record(tap, frame, fate);
 }
+
+static void frame_sent(void *context, struct frame *frame,
+                       UNUSED const struct inspection *inspection)
+{
+    see(context, frame->sender, frame, NULL);
+}
+
+static void frame_settled(void *context, const struct frame *frame, const struct fate *fate)
+{
+    see(context, NO_NODE, frame, fate);
+}
+
+static void frame_heard(void *context, const struct frame *frame, const uint32_t *nodes,
+                        size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        see(context, nodes[i], frame, NULL);
+}
+
+static const struct run_listener listener = {
+    .frame_sent = frame_sent, .frame_settled = frame_settled, .frame_heard = frame_heard};
 
 /* The client compiles the filter, since that can mean waiting for a name server. */
 static bool read_program(const json_t *list, struct bpf_program *program, struct error *error)
@@ -117,6 +133,7 @@ static bool read_program(const json_t *list, struct bpf_program *program, struct
 
 static void free_tap(struct tap *tap)
 {
+    run_unsubscribe(tap->live->run, tap);
     if (tap->stream)
         fclose(tap->stream);
     reactor_close(tap->live->netns->reactor, &tap->pipe);
@@ -153,7 +170,7 @@ bool tap_open(struct client *client, struct error *error)
     pcapng_write_header(tap->stream);
     fflush(tap->stream);
     client->tap = tap;
-    client->live->run->tap = (struct frame_tap){see_frame, client->live};
+    run_subscribe(client->live->run, &listener, tap);
     client_reply(client, (struct letter){json_object(), {far_end}, 1});
     return true;
 }

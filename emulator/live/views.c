@@ -15,26 +15,26 @@ static json_t *address_json(ipv4 address)
 json_t *views_describe_mesh(const struct live *live)
 {
     const struct run *run = live->run;
-    const struct scenario *scenario = run->scenario;
+    const struct scenario *scenario = run_scenario(run);
     json_t *nodes = json_array();
     for (uint32_t node = 0; node < scenario->nodes.count; node++)
         json_array_append_new(nodes,
                               json_pack("{ss so sb}", "name", scenario->nodes.items[node].name,
                                         "address", address_json(address_of_node(node)), "running",
-                                        world_is_running(run->world, node)));
+                                        world_is_running(run_world(run), node)));
     return json_pack("{ss si so ss sI sf so so so}", "name", live->name, "pid", getpid(),
-                     "scenario", packed_text(scenario->name), "protocol", run->protocol->name,
+                     "scenario", packed_text(scenario->name), "protocol", run_protocol(run)->name,
                      "nodes", (json_int_t)scenario->nodes.count, "time_s",
-                     nanos_to_seconds(run->queue->now), "duration_s",
+                     nanos_to_seconds(run_now(run)), "duration_s",
                      live->endless ? json_null() : json_real(nanos_to_seconds(scenario->duration)),
                      "results", packed_text(live->folder), "node_list", nodes);
 }
 
 static json_t *list_routes(const struct run *run, uint32_t node)
 {
-    const struct route_table *table = run->ops->routes(run->engine, node);
+    const struct route_table *table = run_node_routes(run, node);
     json_t *routes = json_array();
-    for (uint32_t other = 0; other < run->scenario->nodes.count; other++) {
+    for (uint32_t other = 0; other < run_scenario(run)->nodes.count; other++) {
         ipv4 next_hop = route_table_lookup(table, address_of_node(other));
         if (next_hop)
             json_array_append_new(routes, json_pack("{so so}", "destination",
@@ -46,30 +46,30 @@ static json_t *list_routes(const struct run *run, uint32_t node)
 
 static json_t *list_in_range(const struct run *run, uint32_t node)
 {
-    struct world_links links = world_links_from(run->world, node);
+    struct world_links links = world_links_from(run_world(run), node);
     json_t *list = json_array();
     for (size_t i = 0; i < links.count; i++)
         json_array_append_new(
             list,
             json_pack("{so sf sb}", "address", address_json(address_of_node(links.items[i].to)),
                       "loss", (double)links.items[i].loss, "both_ways",
-                      world_find_link(run->world, links.items[i].to, node) != NULL));
+                      world_find_link(run_world(run), links.items[i].to, node) != NULL));
     return list;
 }
 
 static json_t *find_position(const struct run *run, uint32_t node)
 {
     struct point at;
-    return world_position(run->world, node, &at) ? json_pack("[fff]", at.x, at.y, at.z)
-                                                 : json_null();
+    return world_position(run_world(run), node, &at) ? json_pack("[fff]", at.x, at.y, at.z)
+                                                     : json_null();
 }
 
 static json_t *list_counters(const struct run *run, uint32_t node)
 {
-    const struct node_stats *stats = run->ops->stats(run->engine, node);
+    const struct node_stats *stats = run_node_stats(run, node);
     json_t *counters = json_object();
-    for (size_t i = 0; run->protocol->counters[i].name; i++)
-        json_object_set_new(counters, run->protocol->counters[i].name,
+    for (size_t i = 0; run_protocol(run)->counters[i].name; i++)
+        json_object_set_new(counters, run_protocol(run)->counters[i].name,
                             json_integer((json_int_t)stats->counters[i]));
     return counters;
 }
@@ -105,10 +105,10 @@ static bool asks_for(const struct client *client, const char *subject)
 static void answer(struct client *client, uint32_t node, json_t *description)
 {
     const struct run *run = client->live->run;
-    json_t *view =
-        json_pack("{ss so ss sb sf}", "node", run->scenario->nodes.items[node].name, "address",
-                  address_json(address_of_node(node)), "protocol", run->protocol->name, "running",
-                  world_is_running(run->world, node), "time_s", nanos_to_seconds(run->queue->now));
+    json_t *view = json_pack(
+        "{ss so ss sb sf}", "node", run_scenario(run)->nodes.items[node].name, "address",
+        address_json(address_of_node(node)), "protocol", run_protocol(run)->name, "running",
+        world_is_running(run_world(run), node), "time_s", nanos_to_seconds(run_now(run)));
     if (asks_for(client, "neighbours")) {
         put_table(view, description, "neighbours");
         json_object_set_new(view, "in_range", list_in_range(run, node));
@@ -116,13 +116,13 @@ static void answer(struct client *client, uint32_t node, json_t *description)
         json_object_set_new(view, "position", find_position(run, node));
         json_object_set(view, "state", description ? description : json_null());
         json_object_set_new(view, "counters", list_counters(run, node));
-    } else if (run->protocol->forwarding == FORWARD_BY_HEADER) {
+    } else if (run_protocol(run)->forwarding == FORWARD_BY_HEADER) {
         put_table(view, description, "routes");
     } else {
         json_object_set_new(view, "routes", list_routes(run, node));
     }
     json_t *names = json_object();
-    collect_names(run->scenario, view, names);
+    collect_names(run_scenario(run), view, names);
     json_object_set_new(view, "names", names);
     client_reply(client, (struct letter){.body = view});
 }
@@ -132,7 +132,7 @@ bool views_show(struct client *client, struct error *error)
     uint32_t node;
     if (!client_find_node(client, "node", &node, error))
         return false;
-    const struct protocol *protocol = client->live->run->protocol;
+    const struct protocol *protocol = run_protocol(client->live->run);
     struct member *member = &client->live->netns->members[node];
     bool kernel_knows = asks_for(client, "routes") && protocol->forwarding != FORWARD_BY_HEADER;
     if (kernel_knows || scenario_daemon_of(protocol) || !member_is_running(member)) {

@@ -19,6 +19,7 @@ enum {
 };
 
 struct capture {
+    struct run *run;
     const struct scenario *scenario;
     char *folder;
     FILE *air;
@@ -83,25 +84,6 @@ static bool create_files(struct capture *capture, struct error *error)
             return error_set(error, "%s: %s", capture->folder, pcap_geterr(capture->format));
     }
     return true;
-}
-
-struct capture *capture_open(const struct scenario *scenario, const struct capture_limits *limits,
-                             const char *folder, struct error *error)
-{
-    struct capture *capture = memory_alloc(NULL, sizeof *capture);
-    *capture = (struct capture){
-        .scenario = scenario,
-        .folder = text_format("%s/pcap", folder),
-        .format = pcap_open_dead_with_tstamp_precision(DLT_EN10MB, UINT16_MAX,
-                                                       PCAP_TSTAMP_PRECISION_NANO),
-        .nodes = memory_alloc(NULL, scenario->nodes.count * sizeof *capture->nodes),
-        .bytes = PCAPNG_HEADER_SIZE,
-        .bytes_max = limits->bytes ? limits->bytes : UINT64_MAX,
-    };
-    if (sieve_init(&capture->sieve, scenario, limits, error) && create_files(capture, error))
-        return capture;
-    capture_close(capture, &(struct error){0});
-    return NULL;
 }
 
 bool capture_describe_cut(const struct capture *capture, struct error *note)
@@ -170,6 +152,7 @@ bool capture_close(struct capture *capture, struct error *error)
                                                 capture->folder, strerror(capture->failure));
     if (capture->format)
         pcap_close(capture->format);
+    run_unsubscribe(capture->run, capture);
     sieve_free(&capture->sieve);
     memory_free(capture->nodes);
     memory_free(capture->folder);
@@ -191,8 +174,9 @@ static bool take_room(struct capture *capture, nanos now, size_t size)
     return false;
 }
 
-void capture_at_node(struct capture *capture, uint32_t node, nanos now, const struct frame *frame)
+static void write_at_node(struct capture *capture, uint32_t node, const struct frame *frame)
 {
+    nanos now = run_now(capture->run);
     if (!capture->nodes[node] || !sieve_matches(&capture->sieve, frame) ||
         !take_room(capture, now, PCAP_RECORD_HEADER_SIZE + frame->size))
         return;
@@ -247,9 +231,23 @@ struct fate_text capture_describe(const struct scenario *scenario, const struct 
     return comment;
 }
 
-void capture_on_air(struct capture *capture, nanos now, const struct frame *frame,
-                    const struct fate *fate)
+static void frame_sent(void *context, struct frame *frame,
+                       UNUSED const struct inspection *inspection)
 {
+    write_at_node(context, frame->sender, frame);
+}
+
+static void frame_heard(void *context, const struct frame *frame, const uint32_t *nodes,
+                        size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        write_at_node(context, nodes[i], frame);
+}
+
+static void frame_settled(void *context, const struct frame *frame, const struct fate *fate)
+{
+    struct capture *capture = context;
+    nanos now = run_now(capture->run);
     const struct sieve *sieve = &capture->sieve;
     bool chosen = sieve_has_node(sieve, frame->sender) || sieve_has_node(sieve, frame->addressee);
     if (!chosen || !sieve_matches(sieve, frame))
@@ -259,4 +257,29 @@ void capture_on_air(struct capture *capture, nanos now, const struct frame *fram
         return;
     pcapng_write_packet(capture->air, now, frame->bytes, frame->size, comment.text);
     note_failure(capture, capture->air);
+}
+
+static const struct run_listener listener = {
+    .frame_sent = frame_sent, .frame_settled = frame_settled, .frame_heard = frame_heard};
+
+struct capture *capture_open(struct run *run, const struct capture_limits *limits,
+                             const char *folder, struct error *error)
+{
+    const struct scenario *scenario = run_scenario(run);
+    struct capture *capture = memory_alloc(NULL, sizeof *capture);
+    *capture = (struct capture){
+        .run = run,
+        .scenario = scenario,
+        .folder = text_format("%s/pcap", folder),
+        .format = pcap_open_dead_with_tstamp_precision(DLT_EN10MB, UINT16_MAX,
+                                                       PCAP_TSTAMP_PRECISION_NANO),
+        .nodes = memory_alloc(NULL, scenario->nodes.count * sizeof *capture->nodes),
+        .bytes = PCAPNG_HEADER_SIZE,
+        .bytes_max = limits->bytes ? limits->bytes : UINT64_MAX,
+    };
+    run_subscribe(run, &listener, capture);
+    if (sieve_init(&capture->sieve, scenario, limits, error) && create_files(capture, error))
+        return capture;
+    capture_close(capture, &(struct error){0});
+    return NULL;
 }

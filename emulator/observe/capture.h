@@ -1,13 +1,13 @@
 /* The pcap folder of a run. Time stamps are scenario time, counted from the Unix epoch. */
 #pragma once
 
-#include "emulator/medium/air.h"
 #include "emulator/observe/capture_limits.h"
+#include "emulator/run/events.h"
 
 struct capture;
 
 /* Creates `folder`/pcap, with air.pcapng and a file for each chosen node. NULL on failure. */
-struct capture *capture_open(const struct scenario *scenario, const struct capture_limits *limits,
+struct capture *capture_open(struct run *run, const struct capture_limits *limits,
                              const char *folder, struct error *error);
 
 /* Whether the size limit was reached; if so, `note` says when, and what is missing. */
@@ -15,12 +15,6 @@ bool capture_describe_cut(const struct capture *capture, struct error *note);
 
 /* Frees it. False if any write failed; each file then ends with its last whole frame. */
 bool capture_close(struct capture *capture, struct error *error);
-
-/* The node sent or heard the frame. */
-void capture_at_node(struct capture *capture, uint32_t node, nanos now, const struct frame *frame);
-
-void capture_on_air(struct capture *capture, nanos now, const struct frame *frame,
-                    const struct fate *fate);
 
 struct fate_text {
     char text[512];

@@ -3,11 +3,23 @@
  * step, but not all at the same step, and a next hop that has just left range still counts: under
  * movement some route is always being mended, and delivery shows what that costs.
  */
+#include "emulator/observe/convergence.h"
+
 #include "emulator/model/address.h"
-#include "emulator/observe/observer.h"
 
 enum {
     BATCH_MAX = 32,
+};
+
+struct destination {
+    bool reached;            /* the tables have led to it from every node that had a true path */
+    uint32_t unreached_from; /* until then: where that last failed */
+};
+
+struct convergence {
+    struct run *run;
+    nanos time;
+    struct destination destinations[];
 };
 
 struct stop {
@@ -18,6 +30,7 @@ struct stop {
 
 struct walker {
     struct run *run;
+    struct destination *destinations;
     uint32_t count; /* of nodes */
     uint32_t destination;
     uint32_t component;
@@ -29,7 +42,7 @@ struct walker {
 static bool is_source(const struct walker *walker, uint32_t node)
 {
     return node != walker->destination &&
-           world_component(walker->run->world, node) == walker->component;
+           world_component(run_world(walker->run), node) == walker->component;
 }
 
 static uint32_t next_of(struct walker *walker, uint32_t node)
@@ -37,7 +50,7 @@ static uint32_t next_of(struct walker *walker, uint32_t node)
     struct stop *stop = &walker->stops[node];
     if (stop->first_walk != walker->first_walk) {
         stop->first_walk = walker->first_walk;
-        const struct route_table *routes = walker->run->ops->routes(walker->run->engine, node);
+        const struct route_table *routes = run_node_routes(walker->run, node);
         stop->next =
             address_to_node(route_table_lookup(routes, address_of_node(walker->destination)));
     }
@@ -46,7 +59,7 @@ static uint32_t next_of(struct walker *walker, uint32_t node)
 
 static bool fail_at(struct walker *walker, uint32_t source)
 {
-    walker->run->nodes[walker->destination].unreached_from = source;
+    walker->destinations[walker->destination].unreached_from = source;
     return false;
 }
 
@@ -71,7 +84,7 @@ static bool batch_has_routes(struct walker *walker, const uint32_t *nodes, size_
     ipv4 key = address_of_node(walker->destination);
     const struct map *maps[BATCH_MAX];
     for (size_t i = 0; i < count; i++) {
-        maps[i] = &walker->run->ops->routes(walker->run->engine, nodes[i])->routes;
+        maps[i] = &run_node_routes(walker->run, nodes[i])->routes;
         map_prefetch_slot(maps[i], key);
     }
     for (size_t i = 0; i < count; i++)
@@ -101,10 +114,10 @@ static bool all_have_routes(struct walker *walker, uint32_t first)
 /* Starts at the source that failed last time, which most likely fails again. */
 static bool all_lead_to(struct walker *walker, uint32_t destination)
 {
-    struct node_record *record = &walker->run->nodes[destination];
+    struct destination *record = &walker->destinations[destination];
     uint32_t first = record->unreached_from;
     walker->destination = destination;
-    walker->component = world_component(walker->run->world, destination);
+    walker->component = world_component(run_world(walker->run), destination);
     walker->first_walk = walker->stops[destination].walk = ++walker->walk;
     if ((is_source(walker, first) && !walk_from(walker, first)) || !all_have_routes(walker, first))
         return false;
@@ -120,16 +133,42 @@ static bool all_lead_to(struct walker *walker, uint32_t destination)
     return true;
 }
 
-void observer_check_convergence(struct run *run)
+static void stepped(void *context, UNUSED nanos due)
 {
-    uint32_t count = run->scenario->nodes.count;
-    if (world_component_count(run->world) >= count)
-        return; /* no node has anyone to reach yet */
-    struct walker walker = {run, count, .stops = memory_alloc(NULL, count * sizeof *walker.stops)};
+    struct convergence *convergence = context;
+    struct run *run = convergence->run;
+    uint32_t count = run_scenario(run)->nodes.count;
+    if (run_protocol(run)->forwarding != FORWARD_BY_TABLE || convergence->time != NEVER ||
+        world_component_count(run_world(run)) >= count) /* no node has anyone to reach yet */
+        return;
+    struct walker walker = {run, convergence->destinations, count,
+                            .stops = memory_alloc(NULL, count * sizeof *walker.stops)};
     bool converged = true;
     for (uint32_t node = 0; node < count; node++)
-        converged &= run->nodes[node].reached || all_lead_to(&walker, node);
+        converged &= walker.destinations[node].reached || all_lead_to(&walker, node);
     if (converged)
-        run->converged_at = run->queue->now;
+        convergence->time = run_now(run);
     memory_free(walker.stops);
+}
+
+static const struct run_listener listener = {.stepped = stepped, .release = memory_free};
+
+void convergence_subscribe(struct run *run)
+{
+    size_t size = run_scenario(run)->nodes.count * sizeof(struct destination);
+    struct convergence *convergence = memory_alloc(NULL, sizeof *convergence + size);
+    convergence->run = run;
+    convergence->time = NEVER;
+    run_subscribe(run, &listener, convergence);
+}
+
+void convergence_check(struct run *run)
+{
+    stepped(run_subscriber(run, &listener), run_now(run));
+}
+
+nanos convergence_time(const struct run *run)
+{
+    const struct convergence *convergence = run_subscriber(run, &listener);
+    return convergence->time;
 }

@@ -12,7 +12,7 @@ struct holding {
 
 void ledger_init(struct ledger *ledger)
 {
-    *ledger = (struct ledger){.free_visit = NO_VISIT};
+    *ledger = (struct ledger){.free_visit = NO_VISIT, .unread_since = NEVER};
     map_init(&ledger->held, NULL, sizeof(struct holding));
 }
 
@@ -23,13 +23,26 @@ void ledger_free(struct ledger *ledger)
     ARRAY_FREE(&ledger->flows);
     ARRAY_FREE(&ledger->packets);
     ARRAY_FREE(&ledger->visits);
+    ARRAY_FREE(&ledger->listeners);
     map_free(&ledger->held);
+}
+
+void ledger_listen(struct ledger *ledger, struct ledger_listener listener)
+{
+    ARRAY_PUSH(NULL, &ledger->listeners, listener);
+}
+
+void ledger_stop_listening(struct ledger *ledger, const void *context)
+{
+    for (size_t i = ledger->listeners.count; i--;)
+        if (ledger->listeners.items[i].context == context)
+            ARRAY_REMOVE(&ledger->listeners, i);
 }
 
 static void tell(const struct ledger *ledger, struct ledger_step step)
 {
-    if (ledger->listener.note)
-        ledger->listener.note(ledger->listener.context, &step);
+    ARRAY_EACH (listener, &ledger->listeners)
+        listener->note(listener->context, &step);
 }
 
 static void enter_node(struct ledger *ledger, uint32_t id, uint32_t node, uint32_t came_from,
@@ -77,7 +90,7 @@ static uint16_t hops_at(const struct ledger *ledger, uint32_t visit)
 }
 
 uint32_t ledger_send(struct ledger *ledger, uint32_t flow, uint32_t source, nanos now, int shortest,
-                     uint8_t *payload, size_t size)
+                     size_t size)
 {
     uint32_t id = ledger_end(ledger);
     ARRAY_PUSH(NULL, &ledger->packets,
@@ -91,11 +104,7 @@ uint32_t ledger_send(struct ledger *ledger, uint32_t flow, uint32_t source, nano
     enter_node(ledger, id, source, NO_VISIT, now);
     while (ledger->flows.count <= flow)
         ARRAY_PUSH(NULL, &ledger->flows, (struct ledger_flow){0});
-    struct ledger_flow *entry = &ledger->flows.items[flow];
-    memset(payload, 0, size);
-    wire_store32(payload, flow);
-    wire_store32(payload + 4, entry->first + entry->packets.count);
-    ARRAY_PUSH(NULL, &entry->packets, id);
+    ARRAY_PUSH(NULL, &ledger->flows.items[flow].packets, id);
     tell(ledger, (struct ledger_step){STEP_SENT, id, .node = source});
     return id;
 }
@@ -207,8 +216,8 @@ void ledger_deliver(struct ledger *ledger, uint32_t id, uint32_t node, nanos now
     ledger->delivered++;
     ledger->hops_sum += packet->hops;
     ledger->delay_sum_s += nanos_to_seconds(now - packet->sent_at);
-    forget_path(ledger, id);
     tell(ledger, (struct ledger_step){STEP_DELIVERED, id, node, .decisive = true});
+    forget_path(ledger, id);
 }
 
 static void drop(struct ledger *ledger, enum step_kind kind, uint32_t id, uint32_t node,

@@ -73,19 +73,20 @@ struct ledger_step {
 };
 
 struct ledger_listener {
-    /* Called when the step is in the book. */
+    /* Called when the step is in the book. A delivered packet's visits are still there. */
     void (*note)(void *context, const struct ledger_step *step);
     void *context;
 };
 
 struct ledger {
-    struct ledger_listener listener; /* optional */
-    ARRAY(struct packet) packets;    /* in the order sent, from the id `first` on */
-    uint32_t first;                  /* 0 until ledger_forget_before */
+    ARRAY(struct ledger_listener) listeners;
+    ARRAY(struct packet) packets; /* in the order sent, from the id `first` on */
+    uint32_t first;               /* 0 until ledger_forget_before */
     ARRAY(struct ledger_flow) flows;
     ARRAY(struct visit) visits;
     uint32_t free_visit;
-    struct map held; /* packet -> struct holding */
+    nanos unread_since; /* a live view has yet to count the records from then on; or NEVER */
+    struct map held;    /* packet -> struct holding */
 
     /* Running totals over delivered packets, for progress. */
     uint64_t delivered;
@@ -107,10 +108,12 @@ static inline uint32_t ledger_end(const struct ledger *ledger)
 void ledger_init(struct ledger *ledger);
 void ledger_free(struct ledger *ledger);
 
-/* Enters the flow's next packet, held by its source, and fills its payload. `shortest` may be -1.
- */
+void ledger_listen(struct ledger *ledger, struct ledger_listener listener);
+void ledger_stop_listening(struct ledger *ledger, const void *context);
+
+/* Enters the flow's next packet, held by its source. `shortest` may be -1. */
 uint32_t ledger_send(struct ledger *ledger, uint32_t flow, uint32_t source, nanos now, int shortest,
-                     uint8_t *payload, size_t size);
+                     size_t size);
 
 /* The packet that has this payload, or NO_PACKET. */
 uint32_t ledger_identify(const struct ledger *ledger, const uint8_t *payload, size_t size);

@@ -4,7 +4,27 @@
  */
 #pragma once
 
-#include "emulator/run/run.h"
+#include "node/core/drop.h"
+#include "node/core/protocol.h"
+
+struct volume {
+    uint64_t packets;
+    uint64_t bytes;
+};
+
+/* A sum of samples, for their mean. */
+struct average {
+    double sum;
+    uint64_t count;
+};
+
+/* Frames on the medium, and what became of them at each addressee. */
+struct radio_record {
+    uint64_t sent;
+    uint64_t retries;
+    uint64_t received;
+    uint64_t missed[DROP_REASON_COUNT];
+};
 
 struct totals {
     nanos time;
@@ -15,16 +35,9 @@ struct totals {
     uint64_t counts[PROTOCOL_COUNTERS_MAX];
     struct average levels[PROTOCOL_COUNTERS_MAX];
     struct average table_size;
-    struct average memory_bytes;
+    struct average memory_bytes; /* of one node */
     uint64_t link_changes;
     struct radio_record radio;
 };
 
-/* From the start until now, or until the run's end. */
-struct totals totals_so_far(const struct run *run);
-
-/* Over the window of one of the scenario's expectations, as far as the run has come. */
-struct totals totals_within(const struct run *run, const struct scope *scope);
-
-/* Keeps the totals at the edges of those windows, from run_begin until run_end. */
-void totals_begin_marks(struct run *run);
+struct totals totals_between(const struct totals *start, const struct totals *end);

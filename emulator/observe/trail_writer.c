@@ -16,6 +16,7 @@ enum {
 
 struct trail_writer {
     struct run *run;
+    struct ledger *ledger;
     char *path;
     FILE *stream;
     int failure; /* errno of the first write that failed */
@@ -59,17 +60,17 @@ static void put_header(struct trail_writer *trail, const char *engine)
     const struct run *run = trail->run;
     put_letters(trail, TRAIL_MAGIC);
     put_number(trail, TRAIL_FORMAT);
-    put_text(trail, run->protocol->name);
+    put_text(trail, run_protocol(run)->name);
     put_text(trail, engine);
-    put_number(trail, run->protocol->forwarding);
+    put_number(trail, run_protocol(run)->forwarding);
     put_number(trail, DROP_REASON_COUNT);
     for (size_t reason = 0; reason < DROP_REASON_COUNT; reason++)
         put_text(trail, drop_reason_name(reason));
-    put_number(trail, run->scenario->nodes.count);
-    ARRAY_EACH (node, &run->scenario->nodes)
+    put_number(trail, run_scenario(run)->nodes.count);
+    ARRAY_EACH (node, &run_scenario(run)->nodes)
         put_text(trail, node->name);
-    put_number(trail, run->flows.count);
-    ARRAY_EACH (flow, &run->flows) {
+    put_number(trail, run_flow_count(run));
+    ARRAY_EACH (flow, run_flows(run)) {
         put_number(trail, flow->from);
         put_number(trail, flow->to);
     }
@@ -77,8 +78,7 @@ static void put_header(struct trail_writer *trail, const char *engine)
 
 static void put_head(struct trail_writer *trail, unsigned head)
 {
-    const struct run *run = trail->run;
-    nanos now = MAX(run->queue ? run->queue->now : run->ended_at, trail->time);
+    nanos now = MAX(run_now(trail->run), trail->time);
     put_number(trail, head);
     put_number(trail, now - trail->time);
     trail->time = now;
@@ -86,7 +86,7 @@ static void put_head(struct trail_writer *trail, unsigned head)
 
 static void put_step(struct trail_writer *trail, const struct ledger_step *step)
 {
-    const struct ledger *ledger = &trail->run->ledger;
+    const struct ledger *ledger = trail->ledger;
     const struct packet *packet = ledger_packet(ledger, step->packet);
     put_head(trail, step->kind | ledger_outcome(ledger, step->packet) << TRAIL_OUTCOME_SHIFT |
                         (step->decisive ? TRAIL_DECISIVE : 0));
@@ -137,6 +137,7 @@ struct trail_writer *trail_open(struct run *run, const char *engine, const char 
     }
     struct trail_writer *trail = memory_alloc(NULL, sizeof *trail);
     trail->run = run;
+    trail->ledger = ledger_of(run);
     trail->path = path;
     trail->stream = stream;
     trail->bytes_max = bytes_max;
@@ -144,7 +145,7 @@ struct trail_writer *trail_open(struct run *run, const char *engine, const char 
     setvbuf(stream, trail->buffer, _IOFBF, sizeof trail->buffer);
     put_header(trail, engine);
     trail_flush(trail);
-    run->ledger.listener = (struct ledger_listener){note_step, trail};
+    ledger_listen(trail->ledger, (struct ledger_listener){note_step, trail});
     return trail;
 }
 
@@ -168,7 +169,7 @@ bool trail_close(struct trail_writer *trail, struct error *error)
         trail->failure = errno;
     bool whole = !trail->failure ||
                  error_set(error, "%s is incomplete: %s", trail->path, strerror(trail->failure));
-    trail->run->ledger.listener = (struct ledger_listener){0};
+    ledger_stop_listening(trail->ledger, trail);
     memory_free(trail->path);
     memory_free(trail);
     return whole;

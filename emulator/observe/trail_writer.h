@@ -1,13 +1,13 @@
 /* Streams a run's trail to its folder. It keeps nothing about any packet in memory. */
 #pragma once
 
+#include "emulator/observe/tracker.h"
 #include "emulator/observe/trail.h"
-#include "emulator/run/run.h"
 
 struct trail_writer;
 
 /*
- * Becomes the listener of the ledger, in which no packet may be yet. The file never grows beyond
+ * Listens to the ledger, in which no packet may be yet. The file never grows beyond
  * `bytes_max`; new packets are left out from 15/16 of that. NULL on failure.
  */
 struct trail_writer *trail_open(struct run *run, const char *engine, const char *folder,

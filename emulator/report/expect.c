@@ -16,14 +16,14 @@ static bool check_figure(const struct run *run, const json_t *summary,
     const struct scope *scope = &expectation->scope;
     if (!has_figure(summary, expectation->figure))
         return error_set(error, "\"%s\" is not a number in the summary of %s", expectation->figure,
-                         run->protocol->name);
-    if (scope->flow != EVERY_FLOW && scope->flow >= run->flows.count)
+                         run_protocol(run)->name);
+    if (scope->flow != EVERY_FLOW && scope->flow >= run_flow_count(run))
         return error_set(error, "there is no flow %u: the scenario has %zu, counting from 0",
-                         scope->flow, run->flows.count);
-    if (scope_has_window(scope) && scope->from >= run->scenario->duration)
+                         scope->flow, run_flow_count(run));
+    if (scope_has_window(scope) && scope->from >= run_scenario(run)->duration)
         return error_set(
             error, "the window starts after the run, which lasts %s",
-            quantity_format(QUANTITY_TIME, nanos_to_seconds(run->scenario->duration)).text);
+            quantity_format(QUANTITY_TIME, nanos_to_seconds(run_scenario(run)->duration)).text);
     json_t *part = summary_build_part(run, summary, scope);
     bool known = has_figure(part, expectation->figure);
     json_decref(part);
@@ -35,7 +35,7 @@ static bool check_figure(const struct run *run, const json_t *summary,
 
 bool expect_check_figures(const struct run *run, const json_t *summary, struct error *error)
 {
-    ARRAY_EACH (expectation, &run->scenario->expectations)
+    ARRAY_EACH (expectation, &run_scenario(run)->expectations)
         if (!check_figure(run, summary, expectation, error))
             return error_prefix(error, "%s", expectation->place);
     return true;
@@ -78,7 +78,7 @@ static void judge(const struct expectation *expectation, const json_t *figures,
 
 void expect_judge(const struct run *run, const json_t *summary, verdict_array *verdicts)
 {
-    ARRAY_EACH (expectation, &run->scenario->expectations) {
+    ARRAY_EACH (expectation, &run_scenario(run)->expectations) {
         json_t *part = summary_build_part(run, summary, &expectation->scope);
         judge(expectation, part, verdicts);
         json_decref(part);

@@ -132,8 +132,8 @@ static off_t estimate_size(const struct run *run)
 {
     if (!run)
         return RESERVE_BASE;
-    const struct scenario *scenario = run->scenario;
-    size_t rows = scenario->nodes.count + run->flows.count;
+    const struct scenario *scenario = run_scenario(run);
+    size_t rows = scenario->nodes.count + run_flow_count(run);
     return RESERVE_BASE + RESERVE_PER_ROW * (off_t)rows +
            RESERVE_PER_SECOND * (off_t)MIN(scenario->duration / SECOND, RESERVE_SECONDS_MAX);
 }

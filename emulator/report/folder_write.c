@@ -3,8 +3,8 @@
 
 #include "base/output_file.h"
 #include "emulator/load/load.h"
-#include "emulator/observe/archive.h"
 #include "emulator/observe/replay/recorder.h"
+#include "emulator/report/archive.h"
 #include "emulator/report/sheets.h"
 #include "emulator/report/web/replay_file.h"
 #include "emulator/report/web/report.h"
@@ -24,11 +24,11 @@ static bool write_sheet(const char *folder, const char *name,
 static bool write_timeline(const char *folder, const struct run *run, struct error *error)
 {
     struct output_file file;
-    if (!archive_check(run->archive, error) ||
+    if (!archive_check(archive_of(run), error) ||
         !output_file_open(&file, folder, "timeline.csv", error))
         return false;
     sheet_write_timeline(file.stream, run);
-    if (archive_check(run->archive, error))
+    if (archive_check(archive_of(run), error))
         return output_file_commit(&file, error);
     output_file_discard(&file);
     return false;
@@ -53,10 +53,10 @@ bool folder_write_run(struct result_folder *folder, const struct run *run, const
     ok &= write_sheet(path, "nodes.csv", sheet_write_nodes, run, ok ? error : &later);
     ok &= write_timeline(path, run, ok ? error : &later);
     /* After the figures, as it copies imported files of any size. */
-    ok &= scenario_save(run->scenario, run->protocol, path, ok ? error : &later);
-    if (!run->recorder)
+    ok &= scenario_save(run_scenario(run), run_protocol(run), path, ok ? error : &later);
+    if (!recorder_of(run))
         return ok;
-    ok &= write_replay(path, run->recorder, ok ? error : &later);
+    ok &= write_replay(path, recorder_of(run), ok ? error : &later);
     ok &= report_write(path, ok ? error : &later);
     return ok;
 }

@@ -6,10 +6,10 @@
 
 struct goodput goodput_of_flow(const struct run *run, size_t flow)
 {
-    if (flow >= run->flows.count || !flow_is_tcp(&run->flows.items[flow]) ||
-        run->transfers[flow].time <= 0)
+    if (flow >= run_flow_count(run) || !flow_is_tcp(run_flow(run, flow)) ||
+        run_transfer(run, flow)->time <= 0)
         return UNKNOWN;
-    const struct transfer_record *record = &run->transfers[flow];
+    const struct transfer_record *record = run_transfer(run, flow);
     double bytes = (double)record->bytes;
     return (struct goodput){bytes, 8 * bytes / nanos_to_seconds(record->time),
                             (double)record->retransmissions};
@@ -19,7 +19,7 @@ struct goodput goodput_of_run(const struct run *run)
 {
     struct goodput sum = {0};
     size_t count = 0;
-    for (size_t flow = 0; flow < run->flows.count; flow++) {
+    for (size_t flow = 0; flow < run_flow_count(run); flow++) {
         struct goodput one = goodput_of_flow(run, flow);
         if (isnan(one.bytes))
             continue;

@@ -5,7 +5,7 @@
 
 #include "base/text.h"
 #include "emulator/model/address.h"
-#include "emulator/observe/archive.h"
+#include "emulator/report/archive.h"
 #include "emulator/report/csv.h"
 #include "emulator/report/goodput.h"
 
@@ -43,16 +43,16 @@ static void put_goodput(struct csv *csv, const struct flow *flow, struct goodput
 
 static void put_flow(struct csv *csv, const struct run *run, size_t index, const struct flow *flow)
 {
-    const struct ledger *ledger = &run->ledger;
+    const struct ledger *ledger = ledger_of(run);
     struct ledger_flow seen = {0};
     if (index < ledger->flows.count)
         seen = ledger->flows.items[index];
-    struct tally tally = archive_flow(run->archive, index);
+    struct tally tally = archive_flow(archive_of(run), index);
     ARRAY_EACH (id, &seen.packets)
         tally_add(&tally, ledger, *id);
     csv_number(csv, "flow", index);
-    csv_text(csv, "from", run->scenario->nodes.items[flow->from].name);
-    csv_text(csv, "to", run->scenario->nodes.items[flow->to].name);
+    csv_text(csv, "from", run_scenario(run)->nodes.items[flow->from].name);
+    csv_text(csv, "to", run_scenario(run)->nodes.items[flow->to].name);
     csv_number(csv, "start_s", nanos_to_seconds(flow->start));
     csv_number(csv, "stop_s", nanos_to_seconds(flow->stop));
     csv->blank = flow_is_tcp(flow);
@@ -68,8 +68,8 @@ void sheet_write_flows(FILE *stream, const struct run *run)
 {
     struct csv csv = {.stream = stream, .heading = true};
     put_flow(&csv, run, 0, &(struct flow){0});
-    for (size_t index = 0; index < run->flows.count; index++)
-        put_flow(&csv, run, index, &run->flows.items[index]);
+    for (size_t index = 0; index < run_flow_count(run); index++)
+        put_flow(&csv, run, index, run_flow(run, index));
 }
 
 struct node_data {
@@ -81,13 +81,14 @@ struct node_data {
 static void put_node(struct csv *csv, const struct run *run, uint32_t node,
                      const struct node_data *data)
 {
-    const struct node_record *record = &run->nodes[node];
-    csv_text(csv, "node", run->scenario->nodes.items[node].name);
+    const struct node_record *record = &counters_of(run)->nodes[node];
+    csv_text(csv, "node", run_scenario(run)->nodes.items[node].name);
     csv_text(csv, "address", ipv4_format(address_of_node(node)).text);
-    csv_number(csv, "cluster", run->protocol->uses_clusters ? (double)record->cluster : NAN);
+    csv_number(csv, "cluster",
+               run_protocol(run)->uses_clusters ? (double)run_told_cluster(run, node) : NAN);
     csv_number(csv, "data_sent", data->sent);
     csv_number(csv, "data_received", data->received);
-    csv_number(csv, "data_dropped", data->dropped + archive_drops(run->archive, node));
+    csv_number(csv, "data_dropped", data->dropped + archive_drops(archive_of(run), node));
     csv_number(csv, "data_tx_frames", record->data_tx);
     csv_number(csv, "control_tx_packets", record->control_tx.packets);
     csv_number(csv, "control_tx_bytes", record->control_tx.bytes);
@@ -96,9 +97,9 @@ static void put_node(struct csv *csv, const struct run *run, uint32_t node,
     csv_number(csv, "table_size_mean",
                tally_ratio(record->table_size.sum, record->table_size.count));
     csv_number(csv, "memory_bytes",
-               scenario_daemon_of(run->protocol) ? NAN : (double)record->stats.memory_bytes);
-    for (size_t i = 0; run->protocol->counters[i].name; i++) {
-        char *column = text_format("counter_%s", run->protocol->counters[i].name);
+               scenario_daemon_of(run_protocol(run)) ? NAN : (double)record->stats.memory_bytes);
+    for (size_t i = 0; run_protocol(run)->counters[i].name; i++) {
+        char *column = text_format("counter_%s", run_protocol(run)->counters[i].name);
         csv_number(csv, column, record->stats.counters[i]);
         memory_free(column);
     }
@@ -107,16 +108,16 @@ static void put_node(struct csv *csv, const struct run *run, uint32_t node,
 
 void sheet_write_nodes(FILE *stream, const struct run *run)
 {
-    struct node_data *data = memory_alloc(NULL, run->scenario->nodes.count * sizeof *data);
-    for (uint32_t flow = 0; flow < run->flows.count; flow++) {
-        struct tally archived = archive_flow(run->archive, flow);
-        data[run->flows.items[flow].from].sent += archived.sent;
-        data[run->flows.items[flow].to].received += archived.delivered;
+    struct node_data *data = memory_alloc(NULL, run_scenario(run)->nodes.count * sizeof *data);
+    for (uint32_t flow = 0; flow < run_flow_count(run); flow++) {
+        struct tally archived = archive_flow(archive_of(run), flow);
+        data[run_flow(run, flow)->from].sent += archived.sent;
+        data[run_flow(run, flow)->to].received += archived.delivered;
     }
-    for (uint32_t id = run->ledger.first; id < ledger_end(&run->ledger); id++) {
-        const struct packet *packet = ledger_packet(&run->ledger, id);
-        const struct flow *flow = &run->flows.items[packet->flow];
-        enum packet_outcome outcome = ledger_outcome(&run->ledger, id);
+    for (uint32_t id = ledger_of(run)->first; id < ledger_end(ledger_of(run)); id++) {
+        const struct packet *packet = ledger_packet(ledger_of(run), id);
+        const struct flow *flow = run_flow(run, packet->flow);
+        enum packet_outcome outcome = ledger_outcome(ledger_of(run), id);
         data[flow->from].sent++;
         data[flow->to].received += outcome == PACKET_DELIVERED;
         if (outcome == PACKET_DROPPED && packet->dropped_at != NO_NODE)
@@ -124,7 +125,7 @@ void sheet_write_nodes(FILE *stream, const struct run *run)
     }
     struct csv csv = {.stream = stream, .heading = true};
     put_node(&csv, run, 0, data);
-    for (uint32_t node = 0; node < run->scenario->nodes.count; node++)
+    for (uint32_t node = 0; node < run_scenario(run)->nodes.count; node++)
         put_node(&csv, run, node, &data[node]);
     memory_free(data);
 }
@@ -161,16 +162,18 @@ static void copy_rows(FILE *rows, FILE *stream)
 
 void sheet_write_timeline(FILE *stream, const struct run *run)
 {
-    const struct ledger *ledger = &run->ledger;
+    const struct ledger *ledger = ledger_of(run);
     struct csv csv = {.stream = stream, .heading = true};
     put_second(&csv, 0, &(struct second_record){0}, 0, &(struct tally){0});
-    if (run->archive)
-        copy_rows(run->archive->timeline, stream);
+    if (archive_of(run))
+        copy_rows(archive_of(run)->timeline, stream);
     uint32_t id = ledger->first;
-    uint64_t changes_before = run->archive ? run->archive->link_changes : 0;
-    for (size_t index = run->first_second; index < run_seconds_end(run); index++) {
-        const struct second_record *second = run_second(run, index);
-        nanos end = index + 1 < run_seconds_end(run) ? (nanos)(index + 1) * SECOND : NEVER;
+    uint64_t changes_before = archive_of(run) ? archive_of(run)->link_changes : 0;
+    for (size_t index = counters_of(run)->first_second;
+         index < counters_seconds_end(counters_of(run)); index++) {
+        const struct second_record *second = counters_second(counters_of(run), index);
+        nanos end = index + 1 < counters_seconds_end(counters_of(run)) ? (nanos)(index + 1) * SECOND
+                                                                       : NEVER;
         struct tally tally = {0};
         for (; id < ledger_end(ledger) && ledger_packet(ledger, id)->sent_at < end; id++)
             tally_add(&tally, ledger, id);

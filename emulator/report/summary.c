@@ -5,8 +5,7 @@
 
 #include "base/output_file.h"
 #include "emulator/engine/netns/netem/scope.h"
-#include "emulator/observe/archive.h"
-#include "emulator/observe/totals.h"
+#include "emulator/report/archive.h"
 #include "emulator/report/goodput.h"
 
 static void put(json_t *object, const char *key, json_t *value)
@@ -40,7 +39,7 @@ static void put_percentiles(json_t *delay, const struct run *run, const struct s
                             uint64_t delivered)
 {
     double percentiles[3];
-    tally_delay_percentiles(&run->ledger, scope, delivered, (double[]){0.5, 0.95, 0.99},
+    tally_delay_percentiles(ledger_of(run), scope, delivered, (double[]){0.5, 0.95, 0.99},
                             percentiles, 3);
     put_real(delay, "p50", percentiles[0]);
     put_real(delay, "p95", percentiles[1]);
@@ -51,9 +50,9 @@ static void put_data(json_t *data, const struct run *run, const struct scope *sc
                      struct tally tally)
 {
     uint64_t duplicates = 0;
-    for (size_t flow = 0; flow < run->ledger.flows.count; flow++)
+    for (size_t flow = 0; flow < ledger_of(run)->flows.count; flow++)
         if (scope->flow == EVERY_FLOW || scope->flow == flow)
-            duplicates += run->ledger.flows.items[flow].duplicates;
+            duplicates += ledger_of(run)->flows.items[flow].duplicates;
 
     put_count(data, "sent", tally.sent);
     put_count(data, "delivered", tally.delivered);
@@ -87,7 +86,7 @@ static void put_tcp(json_t *tcp, size_t flows, struct goodput goodput)
 
 static void put_control(json_t *control, const struct run *run, const struct totals *totals)
 {
-    double node_seconds = (double)run->scenario->nodes.count * nanos_to_seconds(totals->time);
+    double node_seconds = (double)run_scenario(run)->nodes.count * nanos_to_seconds(totals->time);
     put_count(control, "tx_packets", totals->control_tx.packets);
     put_count(control, "tx_bytes", totals->control_tx.bytes);
     put_count(control, "rx_packets", totals->control_rx.packets);
@@ -95,10 +94,10 @@ static void put_control(json_t *control, const struct run *run, const struct tot
     put_count(control, "header_bytes", totals->header_bytes);
     put_ratio(control, "packets_per_node_s", totals->control_tx.packets, node_seconds);
     put_ratio(control, "bytes_per_node_s", totals->control_tx.bytes, node_seconds);
-    json_t *by_type = scenario_daemon_of(run->protocol) ? json_null() : json_object();
+    json_t *by_type = scenario_daemon_of(run_protocol(run)) ? json_null() : json_object();
     put(control, "by_type", by_type);
-    for (size_t type = 0; run->protocol->message_types[type]; type++) {
-        json_t *entry = put_object(by_type, run->protocol->message_types[type]);
+    for (size_t type = 0; run_protocol(run)->message_types[type]; type++) {
+        json_t *entry = put_object(by_type, run_protocol(run)->message_types[type]);
         put_count(entry, "packets", totals->by_type[type].packets);
         put_count(entry, "bytes", totals->by_type[type].bytes);
     }
@@ -106,8 +105,8 @@ static void put_control(json_t *control, const struct run *run, const struct tot
 
 static void put_counters(json_t *counters, const struct run *run, const struct totals *totals)
 {
-    for (size_t i = 0; run->protocol->counters[i].name; i++) {
-        const struct counter_spec *spec = &run->protocol->counters[i];
+    for (size_t i = 0; run_protocol(run)->counters[i].name; i++) {
+        const struct counter_spec *spec = &run_protocol(run)->counters[i];
         if (spec->level)
             put_ratio(counters, spec->name, totals->levels[i].sum, totals->levels[i].count);
         else
@@ -154,9 +153,10 @@ static void put_radio(json_t *radio, const struct radio_record *record, bool net
 static void put_host(json_t *host, const struct run *run, const struct run_conditions *conditions)
 {
     const struct host_report *report = &conditions->host;
-    double frames = (double)(run->radio.sent + run->radio.received);
+    const struct counters *counters = counters_of(run);
+    double frames = (double)(counters->totals.radio.sent + counters->totals.radio.received);
     double allowed = conditions->clock == SESSION_CLOCK_REAL ? HOST_DROPPED_SHARE_MAX * frames : 0;
-    bool kept_frames = (double)run->host_dropped <= allowed;
+    bool kept_frames = (double)counters->host_dropped <= allowed;
     bool kept_time = !(report->lag_ms_p99 > HOST_LAG_MS_MAX);
     static const char *const clocks[] = {[SESSION_CLOCK_VIRTUAL] = "virtual",
                                          [SESSION_CLOCK_STEP] = "step",
@@ -172,7 +172,7 @@ static void put_host(json_t *host, const struct run *run, const struct run_condi
     put_real(host, "link_update_ms_p99", is_netem(conditions) ? report->link_update_ms_p99 : NAN);
     put_real(host, "link_update_ms_max", is_netem(conditions) ? report->link_update_ms_max : NAN);
     put_real(host, "memory_per_node_bytes", report->memory_per_node_bytes);
-    put_count(host, "dropped_frames", run->host_dropped);
+    put_count(host, "dropped_frames", counters->host_dropped);
     put(host, "valid",
         json_boolean(kept_frames && kept_time && conditions->outcome != SESSION_FAILED));
 }
@@ -180,22 +180,22 @@ static void put_host(json_t *host, const struct run *run, const struct run_condi
 static json_t *build(const struct run *run, const struct run_conditions *conditions,
                      const struct tally *tally, bool whole)
 {
-    struct totals totals = totals_so_far(run);
+    struct totals totals = counters_so_far(counters_of(run));
     json_t *summary = json_object();
     put_count(summary, "format", SUMMARY_FORMAT);
     put(summary, "version", json_string(HOPYARD_VERSION));
-    json_t *name = json_string(run->scenario->name);
+    json_t *name = json_string(run_scenario(run)->name);
     put(summary, "scenario", name ? name : json_null());
-    put(summary, "protocol", json_string(run->protocol->name));
+    put(summary, "protocol", json_string(run_protocol(run)->name));
     put(summary, "engine", json_string(conditions->engine));
     put(summary, "medium", json_string(conditions->medium));
     put(summary, "not_modelled", list_not_modelled(conditions));
-    put_count(summary, "seed", run->scenario->seed);
-    put_count(summary, "nodes", run->scenario->nodes.count);
+    put_count(summary, "seed", run_scenario(run)->seed);
+    put_count(summary, "nodes", run_scenario(run)->nodes.count);
     put_real(summary, "duration_s", nanos_to_seconds(totals.time));
     put(summary, "complete", json_boolean(conditions->outcome == SESSION_COMPLETE));
     put_data(put_object(summary, "data"), run, &SCOPE_WHOLE_RUN, *tally);
-    put_tcp(put_object(summary, "tcp"), scenario_count_tcp_flows(run->scenario),
+    put_tcp(put_object(summary, "tcp"), scenario_count_tcp_flows(run_scenario(run)),
             goodput_of_run(run));
     put_control(put_object(summary, "control"), run, &totals);
     if (whole) {
@@ -203,7 +203,7 @@ static json_t *build(const struct run *run, const struct run_conditions *conditi
                         tally->delivered);
         json_t *routing = put_object(summary, "routing");
         put_real(routing, "convergence_s",
-                 run->converged_at == NEVER ? NAN : nanos_to_seconds(run->converged_at));
+                 convergence_time(run) == NEVER ? NAN : nanos_to_seconds(convergence_time(run)));
         put_routing(routing, run, &totals);
     }
     put_count(put_object(summary, "links"), "changes", totals.link_changes);
@@ -214,8 +214,8 @@ static json_t *build(const struct run *run, const struct run_conditions *conditi
 
 json_t *summary_build(const struct run *run, const struct run_conditions *conditions)
 {
-    struct tally tally = run->archive ? run->archive->data : (struct tally){0};
-    tally_add_scope(&tally, &run->ledger, &SCOPE_WHOLE_RUN);
+    struct tally tally = archive_of(run) ? archive_of(run)->data : (struct tally){0};
+    tally_add_scope(&tally, ledger_of(run), &SCOPE_WHOLE_RUN);
     return build(run, conditions, &tally, true);
 }
 
@@ -230,10 +230,10 @@ static void put_data_part(json_t *part, const struct run *run, const struct scop
 {
     struct tally tally = {0};
     if (!scope_has_window(scope))
-        tally = archive_flow(run->archive, scope->flow);
-    else if (scope->from < (nanos)run->first_second * SECOND)
+        tally = archive_flow(archive_of(run), scope->flow);
+    else if (scope->from < (nanos)counters_of(run)->first_second * SECOND)
         return;
-    tally_add_scope(&tally, &run->ledger, scope);
+    tally_add_scope(&tally, ledger_of(run), scope);
     put_data(put_object(part, "data"), run, scope, tally);
     put_percentiles(summary_find(part, "data.delay_ms"), run, scope, tally.delivered);
 }
@@ -245,13 +245,13 @@ json_t *summary_build_part(const struct run *run, const json_t *summary, const s
     json_t *part = json_object();
     put_data_part(part, run, scope);
     if (!scope_has_window(scope))
-        put_tcp(put_object(part, "tcp"), flow_is_tcp(&run->flows.items[scope->flow]),
+        put_tcp(put_object(part, "tcp"), flow_is_tcp(run_flow(run, scope->flow)),
                 goodput_of_flow(run, scope->flow));
     if (scope->flow != EVERY_FLOW)
         return part;
     struct run_conditions conditions = {.medium =
                                             json_string_value(summary_find(summary, "medium"))};
-    struct totals totals = totals_within(run, scope);
+    struct totals totals = counters_within(counters_of(run), scope);
     put_control(put_object(part, "control"), run, &totals);
     put_routing(put_object(part, "routing"), run, &totals);
     put_count(put_object(part, "links"), "changes", totals.link_changes);

@@ -4,8 +4,8 @@
 #include <jansson.h>
 
 #include "emulator/engine/session.h"
+#include "emulator/observe/observer.h"
 #include "emulator/observe/tally.h"
-#include "emulator/run/run.h"
 
 #define SUMMARY_FORMAT 1
 #define SUMMARY_JSON_FLAGS (JSON_INDENT(2) | JSON_REAL_PRECISION(12))

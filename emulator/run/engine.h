@@ -1,6 +1,6 @@
 /*
- * The seam between a run and the engine that hosts its nodes. The run owns the world, the medium,
- * the traffic and the observer, and drives them from a timer queue in scenario time. The engine
+ * The seam between a run and the engine that hosts its nodes. The run owns the world, the medium
+ * and the traffic, and drives them from a timer queue in scenario time. The engine
  * turns that queue, carries out the run's requests, and reports what the nodes do. Everything
  * happens at the queue's `now`.
  */
@@ -60,7 +60,8 @@ uint32_t run_cluster(struct run *run, uint32_t node);       /* 0 if the protocol
 bool run_is_endpoint(const struct run *run, uint32_t node); /* of any flow */
 size_t run_flow_count(const struct run *run);
 const struct flow *run_flow(const struct run *run, size_t flow);
-struct transfer_record *run_transfer(struct run *run, size_t flow); /* for the engine to fill */
+struct transfer_record *run_transfer(const struct run *run,
+                                     size_t flow); /* for the engine to fill */
 
 /* Sets the run's timers on `queue`, which is at time 0. Every node must be running. */
 void run_begin(struct run *run, struct timer_queue *queue, const struct engine_ops *ops,

@@ -1,16 +1,5 @@
-/* Drives a scenario: movement, events and traffic. */
-#include "emulator/observe/observer.h"
-#include "emulator/observe/replay/recorder.h"
-#include "emulator/observe/totals.h"
-
-/* A kernel forwards at once; this allows for the wait for a neighbour's address. */
-#define KERNEL_PATIENCE (200 * MILLISECOND)
-
-struct flow_timer {
-    struct timer timer;
-    struct run *run;
-    uint32_t flow;
-};
+/* A run's parts, and its subscribers. */
+#include "emulator/run/state.h"
 
 struct run *run_new(const struct scenario *scenario, const struct protocol *protocol)
 {
@@ -19,9 +8,6 @@ struct run *run_new(const struct scenario *scenario, const struct protocol *prot
     run->protocol = protocol;
     run->world = world_new(scenario);
     run->flows = traffic_plan(scenario);
-    run->converged_at = NEVER;
-    run->unread_since = NEVER;
-    ledger_init(&run->ledger);
     run->nodes = memory_alloc(NULL, scenario->nodes.count * sizeof *run->nodes);
     run->transfers = memory_alloc(NULL, run->flows.count * sizeof *run->transfers);
     ARRAY_EACH (flow, &run->flows)
@@ -31,16 +17,41 @@ struct run *run_new(const struct scenario *scenario, const struct protocol *prot
 
 void run_free(struct run *run)
 {
-    ARRAY_FREE(&run->marks);
-    ARRAY_FREE(&run->seconds);
+    while (run->subscriptions.count) {
+        struct subscription last = run->subscriptions.items[--run->subscriptions.count];
+        if (last.listener->release)
+            last.listener->release(last.context);
+    }
+    ARRAY_FREE(&run->subscriptions);
     ARRAY_FREE(&run->receivers);
     ARRAY_FREE(&run->flows);
     verdicts_free(&run->checks);
     memory_free(run->transfers);
     memory_free(run->nodes);
-    ledger_free(&run->ledger);
     world_free(run->world);
     memory_free(run);
+}
+
+void run_subscribe(struct run *run, const struct run_listener *listener, void *context)
+{
+    ARRAY_PUSH(NULL, &run->subscriptions, (struct subscription){listener, context});
+}
+
+void run_unsubscribe(struct run *run, const void *context)
+{
+    size_t kept = 0;
+    ARRAY_EACH (subscription, &run->subscriptions)
+        if (subscription->context != context)
+            run->subscriptions.items[kept++] = *subscription;
+    run->subscriptions.count = kept;
+}
+
+void *run_subscriber(const struct run *run, const struct run_listener *listener)
+{
+    ARRAY_EACH (subscription, &run->subscriptions)
+        if (subscription->listener == listener)
+            return subscription->context;
+    return NULL;
 }
 
 const struct scenario *run_scenario(const struct run *run)
@@ -90,7 +101,7 @@ const struct flow *run_flow(const struct run *run, size_t flow)
     return &run->flows.items[flow];
 }
 
-struct transfer_record *run_transfer(struct run *run, size_t flow)
+struct transfer_record *run_transfer(const struct run *run, size_t flow)
 {
     return &run->transfers[flow];
 }
@@ -100,173 +111,37 @@ nanos run_deadline(const struct run *run)
     return run->scenario->duration + run->scenario->drain;
 }
 
-static void close_vanished_packets(struct run *run, nanos patience)
+void run_set_folder(struct run *run, const char *folder)
 {
-    ledger_close_vanished(&run->ledger, run->queue->now - patience,
-                          run->protocol->forwarding == FORWARD_BY_TABLE);
+    run->folder = folder;
 }
 
-void run_update_links(struct run *run)
+bool run_is_under_way(const struct run *run)
 {
-    if (run->ops->update_links)
-        run->ops->update_links(run->engine);
+    return run->queue;
 }
 
-void run_apply_event(struct run *run, const struct scenario_event *event)
+nanos run_now(const struct run *run)
 {
-    world_advance(run->world, run->queue->now);
-    bool was_running = world_is_running(run->world, event->a);
-    world_apply_event(run->world, event);
-    if (run->recorder)
-        recorder_note_event(run->recorder);
-    if (event->kind == EVENT_NODE_START && !was_running)
-        run->ops->start_node(run->engine, event->a);
-    /* So a node has links only while its interface is up. */
-    run_update_links(run);
-    if (event->kind == EVENT_NODE_STOP && was_running) {
-        run->ops->stop_node(run->engine, event->a);
-        if (run->air)
-            air_stop_node(run->air, event->a);
-        close_vanished_packets(run, 0);
-        ledger_drop_held(&run->ledger, event->a, DROP_NODE_DOWN);
-    }
+    return run->queue ? run->queue->now : run->ended_at;
 }
 
-static void apply_due_events(void *context)
+const flow_array *run_flows(const struct run *run)
 {
-    struct run *run = context;
-    for (; run->next_event < run->scenario->events.count; run->next_event++) {
-        const struct scenario_event *event = &run->scenario->events.items[run->next_event];
-        if (event->at > run->queue->now) {
-            timer_set(run->queue, &run->event_timer, event->at);
-            return;
-        }
-        run_apply_event(run, event);
-    }
+    return &run->flows;
 }
 
-/* A packet's delay must not include the time by which the controller was late in sending it. */
-static nanos time_of_sending(struct run *run)
+const struct node_stats *run_node_stats(const struct run *run, uint32_t node)
 {
-    if (!run->ops->read_clock)
-        return run->queue->now;
-    nanos now = run->ops->read_clock(run->engine);
-    return MAX(MIN(now, run->scenario->duration - 1), run->queue->now);
+    return run->ops->stats(run->engine, node);
 }
 
-uint32_t run_send_packet(struct run *run, uint32_t flow, size_t size)
+const struct route_table *run_node_routes(const struct run *run, uint32_t node)
 {
-    uint32_t from = run->flows.items[flow].from;
-    uint32_t to = run->flows.items[flow].to;
-    uint8_t payload[UDP_PAYLOAD_MAX];
-    world_advance(run->world, run->queue->now);
-    int shortest = world_hops(run->world, from, to);
-    uint32_t id =
-        ledger_send(&run->ledger, flow, from, time_of_sending(run), shortest, payload, size);
-    if (world_is_running(run->world, from))
-        run->ops->send(run->engine, from, to, payload, size);
-    else
-        ledger_drop(&run->ledger, id, from, DROP_NODE_DOWN);
-    return id;
+    return run->ops->routes(run->engine, node);
 }
 
-static void schedule_flow(struct flow_timer *sender)
+uint32_t run_told_cluster(const struct run *run, uint32_t node)
 {
-    nanos due = sender->run->flows.items[sender->flow].due;
-    if (due != NEVER)
-        timer_set(sender->run->queue, &sender->timer, due);
-}
-
-static void send_next_packet(void *context)
-{
-    struct flow_timer *sender = context;
-    struct run *run = sender->run;
-    /* Only a run with no end can use up the ids. */
-    if (ledger_end(&run->ledger) == NO_PACKET) {
-        run->flows.items[sender->flow].stop = run->queue->now;
-        return;
-    }
-    /* An event at the very time of a packet comes first. */
-    if (run->event_timer.due <= run->queue->now)
-        apply_due_events(run);
-    run_send_packet(run, sender->flow, run->flows.items[sender->flow].size);
-    flow_advance(&run->flows.items[sender->flow]);
-    schedule_flow(sender);
-}
-
-static void announce_clusters(struct run *run)
-{
-    for (uint32_t node = 0; node < run->scenario->nodes.count; node++) {
-        uint32_t told = run->nodes[node].cluster;
-        if (run_cluster(run, node) != told && world_is_running(run->world, node))
-            run->ops->set_cluster(run->engine, node, run->nodes[node].cluster);
-    }
-}
-
-static void step(void *context)
-{
-    struct run *run = context;
-    nanos due = run->step_timer.due;
-    world_advance(run->world, run->queue->now);
-    run_update_links(run);
-    if (run->protocol->uses_clusters && due % WORLD_CLUSTER_STEP == 0)
-        announce_clusters(run);
-    if (run->protocol->forwarding == FORWARD_BY_TABLE && run->converged_at == NEVER)
-        observer_check_convergence(run);
-    if (due % SECOND == 0) {
-        observer_sample(run);
-        close_vanished_packets(run, KERNEL_PATIENCE);
-    }
-    if (run->recorder)
-        recorder_step(run->recorder);
-    timer_set(run->queue, &run->step_timer, due + WORLD_STEP);
-}
-
-void run_begin(struct run *run, struct timer_queue *queue, const struct engine_ops *ops,
-               void *engine)
-{
-    run->queue = queue;
-    run->ops = ops;
-    run->engine = engine;
-    if (!ops->update_links)
-        run->air = air_new(run->scenario, run->world, queue, &observer_air_listener, run);
-    timer_init(&run->step_timer, step, run);
-    timer_set(queue, &run->step_timer, WORLD_STEP);
-    timer_init(&run->event_timer, apply_due_events, run);
-    timer_set(queue, &run->event_timer, 0);
-    totals_begin_marks(run);
-    run->flow_timer_count = run->flows.count;
-    run->flow_timers = memory_alloc(NULL, run->flows.count * sizeof *run->flow_timers);
-    for (uint32_t flow = 0; flow < run->flows.count; flow++) {
-        struct flow_timer *sender = &run->flow_timers[flow];
-        *sender = (struct flow_timer){.run = run, .flow = flow};
-        timer_init(&sender->timer, send_next_packet, sender);
-        schedule_flow(sender);
-    }
-    if (run->recorder)
-        recorder_step(run->recorder);
-}
-
-void run_end(struct run *run)
-{
-    run->ended_at = run->queue->now;
-    world_advance(run->world, run->ended_at);
-    bool just_sampled = run->ended_at % SECOND == 0 && run->step_timer.due > run->ended_at;
-    if (!just_sampled)
-        observer_sample(run);
-    close_vanished_packets(run, MILLISECOND);
-    if (run->recorder)
-        recorder_finish(run->recorder);
-    if (run->air)
-        air_free(run->air);
-    timer_cancel(run->queue, &run->step_timer);
-    timer_cancel(run->queue, &run->event_timer);
-    timer_cancel(run->queue, &run->mark_timer);
-    for (size_t flow = 0; flow < run->flow_timer_count; flow++)
-        timer_cancel(run->queue, &run->flow_timers[flow].timer);
-    memory_free(run->flow_timers);
-    run->flow_timers = NULL;
-    run->air = NULL;
-    run->queue = NULL;
-    run->ops = NULL;
+    return run->nodes[node].cluster;
 }

@@ -55,7 +55,7 @@ static bool mangle(struct mesh *mesh, const struct frame *frame, uint32_t receiv
 {
     struct vandal *vandal = mesh->context;
     struct datagram datagram = frame_datagram(frame);
-    if (vandal->mangled == MANGLED_ENOUGH || !frame_port(frame, mesh->run->protocol) ||
+    if (vandal->mangled == MANGLED_ENOUGH || !frame_port(frame, mesh->protocol) ||
         rng_below(&vandal->rng, 2))
         return true;
     bool cut = rng_below(&vandal->rng, 3) == 0;
@@ -66,7 +66,7 @@ static bool mangle(struct mesh *mesh, const struct frame *frame, uint32_t receiv
     for (uint64_t flips = cut ? 0 : 1 + rng_below(&vandal->rng, 3); flips && datagram.size; flips--)
         bytes[rng_below(&vandal->rng, MIN(datagram.size, 64))] ^= 1 + rng_below(&vandal->rng, 255);
     datagram.bytes = bytes;
-    checked_inspect(mesh->run->protocol, &datagram);
+    checked_inspect(mesh->protocol, &datagram);
     mesh_inject(mesh, receiver, &datagram);
     memory_free(bytes);
     vandal->mangled++;
@@ -131,7 +131,7 @@ CONFORMANCE(adversity, state_stays_bounded_over_an_hour_of_movement)
     struct mesh *mesh = MESH(.protocol = subject->name, .yaml = yaml);
     struct rng rng = rng_stream(1, "pairs", 0);
     size_t early = peak_memory(mesh, &rng, 1800 * SECOND);
-    uint32_t first = mesh->run->ledger.packets.count;
+    uint32_t first = mesh->ledger->packets.count;
     size_t late = peak_memory(mesh, &rng, 1800 * SECOND);
     cr_expect_gt(early, 0);
     cr_expect_leq(late, early + early * 2 / 5, "%s grew from %zu to %zu bytes", subject->name,

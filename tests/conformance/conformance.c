@@ -28,10 +28,10 @@ static bool is_delivered(const struct mesh *mesh, uint32_t id)
 /* Each node that has not yet reached the one `offset` after it sends one packet there. */
 static void send_round(struct mesh *mesh, uint32_t offset, uint32_t *ids)
 {
-    uint32_t first = mesh->run->ledger.packets.count;
+    uint32_t first = mesh->ledger->packets.count;
     for (uint32_t from = 0; from < mesh->node_count; from++) {
         uint32_t to = (from + offset) % mesh->node_count;
-        if (is_delivered(mesh, ids[from]) || world_hops(mesh->run->world, from, to) < 0)
+        if (is_delivered(mesh, ids[from]) || world_hops(mesh->world, from, to) < 0)
             continue;
         ids[from] = mesh_send(mesh, from, to, 64);
         mesh_run(mesh, 20 * MILLISECOND);
@@ -46,8 +46,8 @@ static const char *describe_failure(const struct mesh *mesh, uint32_t id)
 {
     static char text[200];
     const struct packet *packet = mesh_packet(mesh, id);
-    const struct flow *flow = &mesh->run->flows.items[packet->flow];
-    bool dropped = ledger_outcome(&mesh->run->ledger, id) == PACKET_DROPPED;
+    const struct flow *flow = run_flow(mesh->run, packet->flow);
+    bool dropped = ledger_outcome(mesh->ledger, id) == PACKET_DROPPED;
     snprintf(text, sizeof text, "node %u to node %u, sent at %.2f s: %s at node %d", flow->from,
              flow->to, nanos_to_seconds(packet->sent_at),
              dropped ? drop_reason_name(packet->reason) : "never given up",
@@ -76,9 +76,9 @@ const char *find_undelivered_pair(struct mesh *mesh, unsigned tries)
 
 void assert_routes_work(struct mesh *mesh, unsigned tries, const char *situation)
 {
-    const char *name = mesh->run->protocol->name;
+    const char *name = mesh->protocol->name;
     const char *failure = tries > 1 ? find_undelivered_pair(mesh, tries) : NULL;
-    uint32_t first = mesh->run->ledger.packets.count;
+    uint32_t first = mesh->ledger->packets.count;
     if (!failure)
         failure = find_undelivered_pair(mesh, tries);
     cr_assert_null(failure, "%s, %s: %s", name, situation, failure);

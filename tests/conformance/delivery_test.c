@@ -29,7 +29,7 @@ CONFORMANCE(delivery, pairs_deliver_across_several_clusters)
 CONFORMANCE(delivery, a_packet_as_large_as_the_mtu_arrives)
 {
     struct mesh *mesh = settled_mesh(graph_line(6), (struct mesh_setup){.protocol = subject->name});
-    size_t size = protocol_mtu(mesh->run->protocol) - IP_HEADER_SIZE - UDP_HEADER_SIZE;
+    size_t size = protocol_mtu(mesh->protocol) - IP_HEADER_SIZE - UDP_HEADER_SIZE;
     uint32_t id = mesh_send(mesh, 0, 5, size);
     mesh_run(mesh, 10 * SECOND);
     cr_assert_neq(mesh_packet(mesh, id)->delivered_at, NEVER, "%s", subject->name);

@@ -22,7 +22,7 @@ static bool fail_data(struct mesh *mesh, const struct frame *frame, UNUSED uint3
     if (frame->kind != FRAME_DATA)
         return true;
     ++*(unsigned *)mesh->context;
-    if (mesh->run->protocol->link_failed)
+    if (mesh->protocol->link_failed)
         sim_ops.link_failed(mesh->sim, (struct frame *)frame);
     return false;
 }

@@ -10,13 +10,13 @@ static uint64_t talk(struct mesh *mesh, uint32_t from, uint32_t to, nanos durati
 {
     for (nanos end = mesh->queue.now + duration; mesh->queue.now < end; mesh_run(mesh, SECOND / 2))
         mesh_send(mesh, from, to, 64);
-    return mesh_tally(mesh, mesh->run->ledger.packets.count - 10).delivered;
+    return mesh_tally(mesh, mesh->ledger->packets.count - 10).delivered;
 }
 
 static void assert_talks(struct mesh *mesh, uint32_t from, uint32_t to, const char *situation)
 {
     cr_assert_eq(talk(mesh, from, to, SETTLING_TIME), 10, "%s, %s: a flow did not recover",
-                 mesh->run->protocol->name, situation);
+                 mesh->protocol->name, situation);
     assert_routes_work(mesh, TRIES, situation);
 }
 

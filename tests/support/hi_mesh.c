@@ -64,7 +64,7 @@ void hi_arrange(struct mesh *mesh, const uint32_t *heads)
 
 struct tally hi_stream(struct mesh *mesh, uint32_t from, uint32_t to, nanos duration)
 {
-    uint32_t first = mesh->run->ledger.packets.count;
+    uint32_t first = mesh->ledger->packets.count;
     for (nanos end = mesh->queue.now + duration; mesh->queue.now < end;) {
         mesh_send(mesh, from, to, 64);
         mesh_run(mesh, 250 * MILLISECOND);
@@ -83,8 +83,8 @@ static void assert_tree_leads_to_head(struct mesh *mesh, uint32_t node, uint32_t
     for (size_t hops = 0; node != head; hops++) {
         uint32_t parent = address_to_node(clustering_way_up(hi_instance(mesh, node)->clustering));
         cr_assert(parent < mesh->node_count && hops < mesh->node_count, "%u has no way up", node);
-        cr_assert_not_null(world_find_link(mesh->run->world, node, parent));
-        cr_assert_not_null(world_find_link(mesh->run->world, parent, node));
+        cr_assert_not_null(world_find_link(mesh->world, node, parent));
+        cr_assert_not_null(world_find_link(mesh->world, parent, node));
         cr_assert_eq(hi_head_of(mesh, parent), head);
         node = parent;
     }
@@ -93,7 +93,7 @@ static void assert_tree_leads_to_head(struct mesh *mesh, uint32_t node, uint32_t
 void hi_assert_clusters_sound(struct mesh *mesh)
 {
     for (uint32_t node = 0; node < mesh->node_count; node++) {
-        if (!hi_instance(mesh, node) || !world_links_from(mesh->run->world, node).count)
+        if (!hi_instance(mesh, node) || !world_links_from(mesh->world, node).count)
             continue;
         uint32_t head = hi_head_of(mesh, node);
         cr_assert_lt(head, mesh->node_count, "node %u is an orphan", node);

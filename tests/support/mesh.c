@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "emulator/load/load.h"
+#include "emulator/run/state.h"
 
 static void deliver_filtered(void *engine, struct frame *frame, const uint32_t *nodes, size_t count)
 {
@@ -17,7 +18,7 @@ static void deliver_filtered(void *engine, struct frame *frame, const uint32_t *
         if (mesh->filter(mesh, frame, nodes[i]))
             sim_ops.deliver(engine, frame, &nodes[i], 1);
         else if (frame->kind == FRAME_DATA)
-            ledger_drop(&mesh->run->ledger, frame->packet, nodes[i], DROP_LINK_LOSS);
+            ledger_drop(mesh->ledger, frame->packet, nodes[i], DROP_LINK_LOSS);
     }
 }
 
@@ -43,7 +44,11 @@ struct mesh *mesh_new(const struct mesh_setup *setup)
     struct mesh *mesh = memory_alloc(NULL, sizeof *mesh);
     mesh->scenario = load(setup);
     mesh->node_count = mesh->scenario->nodes.count;
-    mesh->run = run_new(mesh->scenario, mesh->scenario->protocol);
+    mesh->run = observe(run_new(mesh->scenario, mesh->scenario->protocol));
+    mesh->protocol = run_protocol(mesh->run);
+    mesh->world = run_world(mesh->run);
+    mesh->ledger = ledger_of(mesh->run);
+    mesh->counters = counters_of(mesh->run);
     mesh->sim = sim_new(mesh->run, &mesh->queue, setup->first_sequence);
     mesh->ops = sim_ops;
     mesh->ops.deliver = deliver_filtered;
@@ -79,7 +84,7 @@ struct node *mesh_node(const struct mesh *mesh, uint32_t node)
 
 uint64_t mesh_counter(const struct mesh *mesh, const char *name)
 {
-    const struct counter_spec *counters = mesh->run->protocol->counters;
+    const struct counter_spec *counters = mesh->protocol->counters;
     size_t counter = 0;
     while (counters[counter].name && strcmp(counters[counter].name, name) != 0)
         counter++;
@@ -92,12 +97,12 @@ uint64_t mesh_counter(const struct mesh *mesh, const char *name)
 
 uint64_t mesh_messages(const struct mesh *mesh, const char *type)
 {
-    const char *const *types = mesh->run->protocol->message_types;
+    const char *const *types = mesh->protocol->message_types;
     size_t index = 0;
     while (types[index] && strcmp(types[index], type) != 0)
         index++;
     cr_assert(types[index], "no message type is called %s", type);
-    return mesh->run->by_type[index].packets;
+    return mesh->counters->totals.by_type[index].packets;
 }
 
 static void apply(struct mesh *mesh, enum event_kind kind, uint32_t a, uint32_t b)
@@ -135,13 +140,14 @@ void mesh_inject(struct mesh *mesh, uint32_t node, const struct datagram *datagr
 uint32_t mesh_send(struct mesh *mesh, uint32_t from, uint32_t to, size_t size)
 {
     flow_array *flows = &mesh->run->flows;
-    ARRAY_PUSH(NULL, flows, (struct flow){.from = from, .to = to, .due = NEVER});
-    return run_send_packet(mesh->run, flows->count - 1, size);
+    ARRAY_PUSH(NULL, flows, (struct flow){.from = from, .to = to, .due = NEVER, .size = size});
+    run_send_packet(mesh->run, flows->count - 1);
+    return ledger_end(mesh->ledger) - 1;
 }
 
 const struct packet *mesh_packet(const struct mesh *mesh, uint32_t id)
 {
-    return &mesh->run->ledger.packets.items[id];
+    return &mesh->ledger->packets.items[id];
 }
 
 int mesh_ping(struct mesh *mesh, uint32_t from, uint32_t to, nanos patience)
@@ -156,8 +162,8 @@ int mesh_ping(struct mesh *mesh, uint32_t from, uint32_t to, nanos patience)
 struct tally mesh_tally(const struct mesh *mesh, uint32_t first_id)
 {
     struct tally tally = {0};
-    for (uint32_t id = first_id; id < mesh->run->ledger.packets.count; id++)
-        tally_add(&tally, &mesh->run->ledger, id);
+    for (uint32_t id = first_id; id < mesh->ledger->packets.count; id++)
+        tally_add(&tally, mesh->ledger, id);
     return tally;
 }
 
@@ -172,7 +178,7 @@ int mesh_walk(const struct mesh *mesh, uint32_t from, uint32_t to)
     int hops = 0;
     for (; from != to; hops++) {
         uint32_t next = mesh_next_hop(mesh, from, to);
-        if (next == mesh->node_count || hops > 255 || world_hops(mesh->run->world, from, next) != 1)
+        if (next == mesh->node_count || hops > 255 || world_hops(mesh->world, from, next) != 1)
             return -1;
         from = next;
     }
@@ -184,5 +190,5 @@ void mesh_assert_connected_pairs_have_routes(const struct mesh *mesh)
     for (uint32_t from = 0; from < mesh->node_count; from++)
         for (uint32_t to = 0; to < mesh->node_count; to++)
             if (mesh_node(mesh, from)->instance && mesh_walk(mesh, from, to) < 0)
-                cr_assert_lt(world_hops(mesh->run->world, from, to), 0, "n%u to n%u", from, to);
+                cr_assert_lt(world_hops(mesh->world, from, to), 0, "n%u to n%u", from, to);
 }

@@ -3,8 +3,8 @@
 
 #include "emulator/engine/sim/sim.h"
 #include "emulator/model/address.h"
+#include "emulator/observe/observer.h"
 #include "emulator/observe/tally.h"
-#include "emulator/run/run.h"
 
 struct mesh;
 
@@ -19,6 +19,10 @@ struct mesh_setup {
 struct mesh {
     struct scenario *scenario;
     struct run *run;
+    const struct protocol *protocol;
+    struct world *world;
+    struct ledger *ledger;
+    struct counters *counters;
     struct sim *sim;
     struct timer_queue queue;
     size_t node_count;

@@ -5,7 +5,7 @@
 #include "base/wire.h"
 #include "emulator/engine/sim/sim.h"
 #include "emulator/load/load.h"
-#include "emulator/run/run.h"
+#include "emulator/observe/observer.h"
 #include "tests/support/lone_node.h"
 
 enum {
@@ -115,7 +115,7 @@ struct recording recording_make(const struct protocol *protocol, bool link_feedb
 {
     struct recording recording;
     struct scenario *scenario = load_scenario(protocol, link_feedback);
-    struct run *run = run_new(scenario, protocol);
+    struct run *run = observe(run_new(scenario, protocol));
     struct timer_queue queue = {0};
     struct sim *sim = sim_new(run, &queue, 0);
     struct protocol overheard = overhear(protocol);

@@ -94,10 +94,10 @@ json_t *journeys_export(const struct journeys *journeys, const struct run *run,
     size_t end = 0;
     ARRAY_EACH (journey, &journeys->list) {
         end += journey->length;
-        if (journey->packet < run->ledger.first ||
-            ledger_outcome(&run->ledger, journey->packet) != outcome)
+        if (journey->packet < ledger_of(run)->first ||
+            ledger_outcome(ledger_of(run), journey->packet) != outcome)
             continue;
-        const struct packet *packet = ledger_packet(&run->ledger, journey->packet);
+        const struct packet *packet = ledger_packet(ledger_of(run), journey->packet);
         packed_put(&list, journey->packet - last_packet);
         packed_put(&list, packet->sent_at / MILLISECOND - last_ms);
         packed_put(&list, outcome == PACKET_DROPPED ? packet->reason + 1 : 0);

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "emulator/observe/replay/packed.h"
-#include "emulator/run/run.h"
+#include "emulator/observe/tracker.h"
 
 typedef ARRAY(uint32_t) journey_path;
 

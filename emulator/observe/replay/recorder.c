@@ -21,29 +21,9 @@ static nanos first_interval(const struct scenario *scenario)
     return interval;
 }
 
-struct recorder *recorder_new(struct run *run)
+static void release(void *context)
 {
-    struct recorder *recorder = memory_alloc(NULL, sizeof *recorder);
-    nanos interval = first_interval(run->scenario);
-    /* Tables grow with the square of the network. */
-    nanos route_interval = run->scenario->nodes.count <= SMALL_NETWORK ? interval : 8 * interval;
-    *recorder = (struct recorder){
-        .run = run,
-        .pictures = {interval, WORLD_STEP, .count_max = PICTURES_MAX,
-                     .bytes_max = PICTURE_BYTES_MAX},
-        .routes = {route_interval, route_interval, .count_max = PICTURES_MAX,
-                   .bytes_max = ROUTE_BYTES_MAX},
-        .delivered = {.budget = RECORDER_DELIVERED_BUDGET},
-    };
-    scene_init(&recorder->scene, run);
-    route_book_init(&recorder->book, run);
-    return recorder;
-}
-
-void recorder_free(struct recorder *recorder)
-{
-    if (!recorder)
-        return;
+    struct recorder *recorder = context;
     scene_free(&recorder->scene);
     route_book_free(&recorder->book);
     reel_free(&recorder->pictures);
@@ -55,7 +35,7 @@ void recorder_free(struct recorder *recorder)
 
 static void record_picture(struct recorder *recorder)
 {
-    reel_add(&recorder->pictures, recorder->run->queue->now, scene_picture(&recorder->scene));
+    reel_add(&recorder->pictures, run_now(recorder->run), scene_picture(&recorder->scene));
     recorder->eventful = false;
 }
 
@@ -64,42 +44,84 @@ static void record_routes(struct recorder *recorder)
 {
     struct packed tables = {0};
     for (uint32_t node = 0;
-         node < recorder->run->scenario->nodes.count && tables.text.count < ROUTE_BYTES_MAX / 2;
+         node < run_scenario(recorder->run)->nodes.count && tables.text.count < ROUTE_BYTES_MAX / 2;
          node++)
         route_book_pack(&recorder->book, node, &tables);
-    reel_add(&recorder->routes, recorder->run->queue->now,
+    reel_add(&recorder->routes, run_now(recorder->run),
              json_pack("{so}", "tables", packed_finish(&tables)));
 }
 
-void recorder_step(struct recorder *recorder)
+static void stepped(void *context, UNUSED nanos due)
 {
-    nanos now = recorder->run->queue->now;
+    struct recorder *recorder = context;
+    nanos now = run_now(recorder->run);
     if (reel_is_due(&recorder->pictures, now, recorder->eventful))
         record_picture(recorder);
     if (reel_is_due(&recorder->routes, now, false))
         record_routes(recorder);
 }
 
-void recorder_note_event(struct recorder *recorder)
+static void began(void *context, UNUSED struct timer_queue *queue)
 {
+    stepped(context, 0);
+}
+
+static void changed(void *context)
+{
+    struct recorder *recorder = context;
     recorder->eventful = true;
     scene_forget_links(&recorder->scene);
 }
 
-void recorder_finish(struct recorder *recorder)
+static void ending(void *context)
 {
+    struct recorder *recorder = context;
     record_picture(recorder);
     record_routes(recorder);
 }
 
-void recorder_note_delivery(struct recorder *recorder, uint32_t packet, uint32_t node)
+static void note_step(void *context, const struct ledger_step *step)
 {
+    struct recorder *recorder = context;
+    if (step->kind != STEP_DELIVERED || !step->decisive)
+        return;
+    uint32_t packet = step->packet;
     journey_path *path = &recorder->path;
-    journey_trace(&recorder->run->ledger, packet, node, path); /* empty for a duplicate */
+    journey_trace(ledger_of(recorder->run), packet, step->node, path);
     route_book_note(&recorder->book, path->items, path->count);
     journeys_add(&recorder->delivered, packet, path);
     if (recorder->watcher)
         journeys_add(recorder->watcher, packet, path);
+}
+
+static const struct run_listener listener = {
+    .began = began, .stepped = stepped, .changed = changed, .ending = ending, .release = release};
+
+struct recorder *recorder_new(struct run *run)
+{
+    struct recorder *recorder = memory_alloc(NULL, sizeof *recorder);
+    nanos interval = first_interval(run_scenario(run));
+    /* Tables grow with the square of the network. */
+    nanos route_interval =
+        run_scenario(run)->nodes.count <= SMALL_NETWORK ? interval : 8 * interval;
+    *recorder = (struct recorder){
+        .run = run,
+        .pictures = {interval, WORLD_STEP, .count_max = PICTURES_MAX,
+                     .bytes_max = PICTURE_BYTES_MAX},
+        .routes = {route_interval, route_interval, .count_max = PICTURES_MAX,
+                   .bytes_max = ROUTE_BYTES_MAX},
+        .delivered = {.budget = RECORDER_DELIVERED_BUDGET},
+    };
+    scene_init(&recorder->scene, run);
+    route_book_init(&recorder->book, run);
+    run_subscribe(run, &listener, recorder);
+    ledger_listen(ledger_of(run), (struct ledger_listener){note_step, recorder});
+    return recorder;
+}
+
+struct recorder *recorder_of(const struct run *run)
+{
+    return run_subscriber(run, &listener);
 }
 
 json_t *recorder_export(const struct recorder *recorder, const struct journeys *lost)
@@ -131,7 +153,7 @@ static json_t *export_delays(const struct ledger *ledger)
 
 json_t *recorder_export_whole(const struct recorder *recorder)
 {
-    const struct ledger *ledger = &recorder->run->ledger;
+    const struct ledger *ledger = ledger_of(recorder->run);
     struct journeys lost = {.budget = RECORDER_LOST_BUDGET};
     journeys_add_lost(&lost, ledger, ledger->first, ledger_end(ledger));
     json_t *replay = recorder_export(recorder, &lost);

@@ -29,17 +29,9 @@ struct recorder {
     journey_path path;        /* scratch */
 };
 
-/* For a run that has not begun. */
+/* Subscribes to a run that has not begun, and is freed with it. */
 struct recorder *recorder_new(struct run *run);
-void recorder_free(struct recorder *recorder); /* takes NULL */
-
-/* The run calls these: as it begins and at each step, at an event, and at its last instant. */
-void recorder_step(struct recorder *recorder);
-void recorder_note_event(struct recorder *recorder);
-void recorder_finish(struct recorder *recorder);
-
-/* Before the ledger hears of it, and forgets the path. */
-void recorder_note_delivery(struct recorder *recorder, uint32_t packet, uint32_t node);
+struct recorder *recorder_of(const struct run *run); /* or NULL */
 
 /* The replay so far. Lost packets are in the ledger, so the caller picks them out. */
 json_t *recorder_export(const struct recorder *recorder, const struct journeys *lost);

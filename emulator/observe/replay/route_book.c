@@ -9,7 +9,7 @@ struct sighting {
 
 static size_t mesh_size(const struct route_book *book)
 {
-    return book->run->scenario->nodes.count;
+    return run_scenario(book->run)->nodes.count;
 }
 
 static size_t word_count(const struct route_book *book)
@@ -22,7 +22,7 @@ void route_book_init(struct route_book *book, struct run *run)
     *book = (struct route_book){.run = run};
     book->hops = memory_alloc(NULL, mesh_size(book) * sizeof *book->hops);
     book->known = memory_alloc(NULL, word_count(book) * sizeof *book->known);
-    if (run->protocol->forwarding != FORWARD_BY_HEADER)
+    if (run_protocol(run)->forwarding != FORWARD_BY_HEADER)
         return;
     book->seen = memory_alloc(NULL, mesh_size(book) * sizeof *book->seen);
     for (size_t node = 0; node < mesh_size(book); node++)
@@ -42,7 +42,7 @@ void route_book_note(struct route_book *book, const uint32_t *path, size_t lengt
 {
     for (size_t i = 0; book->seen && i + 1 < length; i++)
         *(struct sighting *)map_put(&book->seen[path[i]], path[length - 1], NULL) =
-            (struct sighting){book->run->queue->now, path[i + 1]};
+            (struct sighting){run_now(book->run), path[i + 1]};
 }
 
 static void enter(struct route_book *book, uint32_t destination, uint32_t next)
@@ -55,7 +55,7 @@ static void enter(struct route_book *book, uint32_t destination, uint32_t next)
 
 static void read_table(struct route_book *book, uint32_t node)
 {
-    const struct route_table *table = book->run->ops->routes(book->run->engine, node);
+    const struct route_table *table = run_node_routes(book->run, node);
     for (size_t i = 0; i < table->routes.count; i++) {
         ipv4 destination = (ipv4)table->routes.keys[i];
         enter(book, address_to_node(destination),
@@ -68,7 +68,7 @@ static void read_sightings(struct route_book *book, uint32_t node)
     struct map *seen = &book->seen[node];
     MAP_EACH (struct sighting, sighting, seen) {
         uint32_t destination = (uint32_t)map_key_of(seen, sighting);
-        if (book->run->queue->now - sighting->time > ROUTE_BOOK_MEMORY)
+        if (run_now(book->run) - sighting->time > ROUTE_BOOK_MEMORY)
             map_remove(seen, destination);
         else
             enter(book, destination, sighting->next);
@@ -94,7 +94,7 @@ static void close_stretch(const struct route_book *book, struct stretch *stretch
 
 void route_book_pack(struct route_book *book, uint32_t node, struct packed *packed)
 {
-    if (world_is_running(book->run->world, node))
+    if (world_is_running(run_world(book->run), node))
         (book->seen ? read_sightings : read_table)(book, node);
     struct stretch stretch = {0};
     packed_put(packed, node);

@@ -27,8 +27,8 @@ static bool has_position(const struct scenario_node *node)
 static struct point find_room(struct scene *scene)
 {
     struct point corner = {INFINITY, INFINITY, 0}, position;
-    for (uint32_t node = 0; node < scene->run->scenario->nodes.count; node++)
-        if (world_position(scene->run->world, node, &position))
+    for (uint32_t node = 0; node < run_scenario(scene->run)->nodes.count; node++)
+        if (world_position(run_world(scene->run), node, &position))
             corner = (struct point){MIN(corner.x, position.x), MIN(corner.y, position.y), 0};
     return isfinite(corner.x) ? corner : (struct point){0};
 }
@@ -39,7 +39,7 @@ static void line_up(struct scene *scene, struct point *points)
     enum {
         ROW = 16
     };
-    const struct scenario *scenario = scene->run->scenario;
+    const struct scenario *scenario = run_scenario(scene->run);
     struct point corner = find_room(scene);
     double gap = scenario->radio.range_m / 2;
     for (size_t node = 0, place = 0; node < scenario->nodes.count; node++) {
@@ -51,7 +51,7 @@ static void line_up(struct scene *scene, struct point *points)
 
 static void draw_unplaced(struct scene *scene)
 {
-    const struct scenario *scenario = scene->run->scenario;
+    const struct scenario *scenario = run_scenario(scene->run);
     size_t count = scenario->nodes.count, undrawn = 0;
     ARRAY_EACH (node, &scenario->nodes)
         undrawn += !has_position(node) && !node->drawn;
@@ -72,8 +72,8 @@ void scene_init(struct scene *scene, struct run *run)
 {
     *scene = (struct scene){
         .run = run,
-        .spots = memory_alloc(NULL, run->scenario->nodes.count * sizeof *scene->spots),
-        .reach_cm = centimetres(propagation_reach(&run->scenario->radio)),
+        .spots = memory_alloc(NULL, run_scenario(run)->nodes.count * sizeof *scene->spots),
+        .reach_cm = centimetres(propagation_reach(&run_scenario(run)->radio)),
     };
     draw_unplaced(scene);
 }
@@ -102,29 +102,29 @@ json_t *scene_describe(const struct scene *scene)
 {
     const struct run *run = scene->run;
     json_t *names = json_array(), *rooms = json_array(), *roles = json_array();
-    ARRAY_EACH (node, &run->scenario->nodes)
+    ARRAY_EACH (node, &run_scenario(run)->nodes)
         json_array_append_new(names, packed_text(node->name));
-    ARRAY_EACH (group, &run->scenario->groups)
+    ARRAY_EACH (group, &run_scenario(run)->groups)
         json_array_append_new(rooms, json_pack("{so sf sf sf sf}", "name", packed_text(group->name),
                                                "x", group->area.x, "y", group->area.y, "width",
                                                group->area.width, "height", group->area.height));
-    for (size_t i = 0; i < count_roles(run->protocol); i++)
-        json_array_append_new(roles, json_string(run->protocol->roles[i]));
+    for (size_t i = 0; i < count_roles(run_protocol(run)); i++)
+        json_array_append_new(roles, json_string(run_protocol(run)->roles[i]));
     return json_pack("{so so so sf}", "names", names, "rooms", rooms, "roles", roles, "reach_cm",
                      scene->reach_cm);
 }
 
 static void follow_nodes(struct scene *scene)
 {
-    struct world *world = scene->run->world;
-    for (uint32_t node = 0; node < scene->run->scenario->nodes.count; node++) {
+    struct world *world = run_world(scene->run);
+    for (uint32_t node = 0; node < run_scenario(scene->run)->nodes.count; node++) {
         struct spot before = scene->spots[node], now = before;
         struct point position;
         if (world_position(world, node, &position))
             now = spot_at(position, 0);
         else
-            now.state = has_position(&scene->run->scenario->nodes.items[node]) ? SPOT_ABSENT
-                                                                               : SPOT_UNPLACED;
+            now.state = has_position(&run_scenario(scene->run)->nodes.items[node]) ? SPOT_ABSENT
+                                                                                   : SPOT_UNPLACED;
         now.state |= world_is_running(world, node) ? 0 : SPOT_STOPPED;
         if (now.x != before.x || now.y != before.y || now.state != before.state)
             scene_forget_links(scene);
@@ -136,7 +136,7 @@ static void put_spots(const struct scene *scene, json_t *still)
 {
     struct packed places = {0}, states = {0};
     struct spot before = {0};
-    for (size_t node = 0; node < scene->run->scenario->nodes.count; node++) {
+    for (size_t node = 0; node < run_scenario(scene->run)->nodes.count; node++) {
         struct spot spot = scene->spots[node];
         packed_put(&places, (int64_t)(spot.x - before.x));
         packed_put(&places, (int64_t)(spot.y - before.y));
@@ -149,7 +149,7 @@ static void put_spots(const struct scene *scene, json_t *still)
 
 static void put_links(struct scene *scene, json_t *still)
 {
-    const struct world *world = scene->run->world;
+    const struct world *world = run_world(scene->run);
     if (scene->link_changes != world_link_changes(world))
         scene_forget_links(scene);
     if (!scene->links)
@@ -189,13 +189,13 @@ static void put_leans(struct packed *leans, const struct outline *outline, uint3
 static void put_structure(const struct scene *scene, json_t *still)
 {
     const struct run *run = scene->run;
-    size_t count = run->scenario->nodes.count, role_count = count_roles(run->protocol);
+    size_t count = run_scenario(run)->nodes.count, role_count = count_roles(run_protocol(run));
     struct packed roles = {0}, clusters = {0}, leans = {0};
     for (uint32_t node = 0; node < count; node++) {
         /* A copy, and checked, because a daemon may be writing it. */
         struct outline outline = {0};
-        if (role_count && world_is_running(run->world, node))
-            outline = run->ops->stats(run->engine, node)->outline;
+        if (role_count && world_is_running(run_world(run), node))
+            outline = run_node_stats(run, node)->outline;
         packed_put(&roles, outline.role < role_count ? outline.role : 0);
         packed_put(&clusters, cluster_code(&outline, count));
         put_leans(&leans, &outline, node, count);

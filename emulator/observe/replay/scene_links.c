@@ -40,7 +40,7 @@ static void put_exception(struct survey *survey, uint32_t a, uint32_t b, enum li
 
 static void find_unexpected(struct survey *survey, uint32_t node)
 {
-    const struct world *world = survey->scene->run->world;
+    const struct world *world = run_world(survey->scene->run);
     struct world_links links = world_links_from(world, node);
     for (size_t i = 0; i < links.count; i++) {
         const struct world_link *link = &links.items[i];
@@ -62,7 +62,7 @@ static void find_missing(struct survey *survey, size_t rank)
          other < end && other->x - self->x <= scene->reach_cm; other++)
         if (survey->hears[other->node] != self->node + 1 &&
             seem_linked(scene, self->node, other->node) &&
-            !world_find_link(scene->run->world, other->node, self->node))
+            !world_find_link(run_world(scene->run), other->node, self->node))
             put_exception(survey, self->node, other->node, LINK_MISSING);
 }
 
@@ -76,7 +76,7 @@ static int compare_ranked(const void *a, const void *b)
 
 json_t *scene_link_exceptions(const struct scene *scene)
 {
-    size_t count = scene->run->scenario->nodes.count;
+    size_t count = run_scenario(scene->run)->nodes.count;
     struct survey survey = {scene, .hears = memory_alloc(NULL, count * sizeof *survey.hears)};
     for (uint32_t node = 0; node < count; node++) {
         if (scene->spots[node].state)

@@ -72,7 +72,7 @@ static json_t *prepare(struct dashboard *dashboard, enum server_document which,
                                   : watcher_export_now(watcher, &conditions, packet_window(speed),
                                                        demand->nodes, demand->node_count));
     }
-    nanos duration = session->runs[0]->scenario->duration;
+    nanos duration = run_scenario(session->runs[0])->duration;
     bool endless = duration >= SCENARIO_SECONDS_MAX * SECOND;
     return json_pack("{ss s{sf so sf sf} so}", "version", HOPYARD_VERSION, "live", "time_s",
                      nanos_to_seconds(now), "end_s",
@@ -82,7 +82,7 @@ static json_t *prepare(struct dashboard *dashboard, enum server_document which,
 
 bool dashboard_update(struct dashboard *dashboard, nanos now, double speed, struct error *error)
 {
-    if (!dashboard->session->runs[0]->queue) /* the engine is still setting up */
+    if (!run_is_under_way(dashboard->session->runs[0])) /* the engine is still setting up */
         return true;
     if (!dashboard->started) {
         dashboard->started = true;

@@ -10,22 +10,22 @@ void watcher_init(struct watcher *watcher, struct run *run)
 {
     *watcher = (struct watcher){
         .run = run, .recent = {.budget = RECENT_BUDGET}, .lost = {.budget = RECORDER_LOST_BUDGET}};
-    run->recorder->watcher = &watcher->recent;
-    run->unread_since = 0;
+    recorder_of(run)->watcher = &watcher->recent;
+    ledger_of(run)->unread_since = 0;
 }
 
 void watcher_free(struct watcher *watcher)
 {
-    watcher->run->recorder->watcher = NULL;
+    recorder_of(watcher->run)->watcher = NULL;
     journeys_free(&watcher->recent);
     journeys_free(&watcher->lost);
 }
 
 static uint32_t first_packet_within(const struct run *run, nanos window)
 {
-    uint32_t id = ledger_end(&run->ledger);
-    while (id > run->ledger.first &&
-           ledger_packet(&run->ledger, id - 1)->sent_at >= run->queue->now - window)
+    uint32_t id = ledger_end(ledger_of(run));
+    while (id > ledger_of(run)->first &&
+           ledger_packet(ledger_of(run), id - 1)->sent_at >= run_now(run) - window)
         id--;
     return id;
 }
@@ -46,22 +46,24 @@ static void count_packets(const struct ledger *ledger, uint32_t first, uint32_t 
 static void count_control(const struct run *run, size_t first, size_t end, struct series *series)
 {
     for (size_t second = first; second < end; second++)
-        series_add(series, second,
-                   (struct series_bin){.control_bytes = run_second(run, second)->control_tx.bytes});
+        series_add(
+            series, second,
+            (struct series_bin){.control_bytes =
+                                    counters_second(counters_of(run), second)->control_tx.bytes});
 }
 
 void watcher_catch_up(struct watcher *watcher, nanos window)
 {
     const struct run *run = watcher->run;
     uint32_t packets = first_packet_within(run, SETTLING_TIME);
-    size_t seconds = MIN(run_seconds_end(run), (size_t)(run->queue->now / SECOND));
-    count_packets(&run->ledger, watcher->settled_packets, packets, &watcher->tally,
+    size_t seconds = MIN(counters_seconds_end(counters_of(run)), (size_t)(run_now(run) / SECOND));
+    count_packets(ledger_of(run), watcher->settled_packets, packets, &watcher->tally,
                   &watcher->series);
-    journeys_add_lost(&watcher->lost, &run->ledger, watcher->settled_packets, packets);
+    journeys_add_lost(&watcher->lost, ledger_of(run), watcher->settled_packets, packets);
     count_control(run, watcher->settled_seconds, seconds, &watcher->series);
     watcher->settled_packets = packets;
     watcher->settled_seconds = seconds;
-    watcher->run->unread_since = run->queue->now - SETTLING_TIME;
+    ledger_of(run)->unread_since = run_now(run) - SETTLING_TIME;
     journeys_forget_before(&watcher->recent, first_packet_within(run, window));
 }
 
@@ -71,9 +73,9 @@ static json_t *export_figures(const struct watcher *watcher,
     const struct run *run = watcher->run;
     struct tally tally = watcher->tally;
     struct series series = watcher->series;
-    count_packets(&run->ledger, watcher->settled_packets, ledger_end(&run->ledger), &tally,
+    count_packets(ledger_of(run), watcher->settled_packets, ledger_end(ledger_of(run)), &tally,
                   &series);
-    count_control(run, watcher->settled_seconds, run_seconds_end(run), &series);
+    count_control(run, watcher->settled_seconds, counters_seconds_end(counters_of(run)), &series);
     return json_pack("{so so}", "summary", summary_build_interim(run, conditions, &tally), "series",
                      series_export(&series));
 }
@@ -84,14 +86,14 @@ json_t *watcher_export_now(struct watcher *watcher, const struct run_conditions 
     const struct run *run = watcher->run;
     struct packed tables = {0};
     for (size_t i = 0; i < node_count; i++)
-        if (nodes[i] < run->scenario->nodes.count)
-            route_book_pack(&run->recorder->book, nodes[i], &tables);
+        if (nodes[i] < run_scenario(run)->nodes.count)
+            route_book_pack(&recorder_of(run)->book, nodes[i], &tables);
     struct journeys lost = {.budget = RECENT_BUDGET};
-    journeys_add_lost(&lost, &run->ledger, first_packet_within(run, window),
-                      ledger_end(&run->ledger));
+    journeys_add_lost(&lost, ledger_of(run), first_packet_within(run, window),
+                      ledger_end(ledger_of(run)));
 
     json_t *now = export_figures(watcher, conditions);
-    json_object_set_new(now, "picture", scene_picture(&run->recorder->scene));
+    json_object_set_new(now, "picture", scene_picture(&recorder_of(run)->scene));
     json_object_set_new(now, "tables", packed_finish(&tables));
     json_object_set_new(now, "delivered", journeys_export(&watcher->recent, run, PACKET_DELIVERED));
     json_object_set_new(now, "lost", journeys_export(&lost, run, PACKET_DROPPED));
@@ -104,9 +106,9 @@ json_t *watcher_export_history(const struct watcher *watcher,
 {
     const struct run *run = watcher->run;
     struct journeys lost = journeys_copy(&watcher->lost);
-    journeys_add_lost(&lost, &run->ledger, watcher->settled_packets, ledger_end(&run->ledger));
+    journeys_add_lost(&lost, ledger_of(run), watcher->settled_packets, ledger_end(ledger_of(run)));
     json_t *history = export_figures(watcher, conditions);
-    json_object_set_new(history, "replay", recorder_export(run->recorder, &lost));
+    json_object_set_new(history, "replay", recorder_export(recorder_of(run), &lost));
     journeys_free(&lost);
     return history;
 }

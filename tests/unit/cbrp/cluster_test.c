@@ -189,7 +189,7 @@ Test(cbrp_cluster, heads_end_up_apart_and_next_to_everyone_else)
         for (uint32_t node = 0; node < stage->node_count; node++) {
             unsigned heads = 0;
             for (uint32_t other = 0; other < stage->node_count; other++)
-                heads += world_hops(stage->run->world, node, other) == 1 &&
+                heads += world_hops(stage->world, node, other) == 1 &&
                          ((struct cbrp *)mesh_node(stage, other)->instance)->role == CBRP_HEAD;
             const struct cbrp *cbrp = mesh_node(stage, node)->instance;
             cr_assert_eq(cbrp->role, heads ? CBRP_MEMBER : CBRP_HEAD, "seed %lu", seed);

@@ -103,7 +103,7 @@ Test(cbrp_discovery, a_route_has_at_most_forty_hops)
     cbrp_stage_graph(graph_line(42), (struct mesh_setup){0});
     mesh_run(stage, 30 * SECOND);
     cr_expect_eq(mesh_ping(stage, 0, 41, 6 * SECOND), -1);
-    uint32_t id = mesh_send(stage, 0, 40, protocol_mtu(stage->run->protocol) - 28);
+    uint32_t id = mesh_send(stage, 0, 40, protocol_mtu(stage->protocol) - 28);
     mesh_run(stage, SECOND);
     cr_expect_eq(mesh_packet(stage, id)->hops, 40);
     cr_expect_eq(mesh_tally(stage, 0).delivered, 1);

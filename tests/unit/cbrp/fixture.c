@@ -31,7 +31,7 @@ static bool watch(struct mesh *mesh, const struct frame *frame, uint32_t receive
         return false;
     }
     bool broadcast = frame->addressee == FRAME_BROADCAST;
-    bool is_first = world_links_from(mesh->run->world, frame->sender).items[0].to == receiver;
+    bool is_first = world_links_from(mesh->world, frame->sender).items[0].to == receiver;
     size_t used = strlen(trails[type]);
     if (!broadcast || is_first)
         snprintf(trails[type] + used, sizeof trails[type] - used, "%s%c>%c", used ? " " : "",

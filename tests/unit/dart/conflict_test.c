@@ -87,7 +87,7 @@ Test(dart_conflict, addresses_become_valid_again_after_any_cuts_and_crashes)
         dart_mesh_settle(mesh, 30 * SECOND);
         for (int fault = 0; fault < 24; fault++) {
             uint32_t node = rng_below(&rng, mesh->node_count);
-            struct world_links links = world_links_from(mesh->run->world, node);
+            struct world_links links = world_links_from(mesh->world, node);
             if (!dart_at(mesh, node))
                 mesh_start(mesh, node);
             else if (links.count && fault % 3)

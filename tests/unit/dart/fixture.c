@@ -56,7 +56,7 @@ static uint32_t find_piece(uint32_t *pieces, uint32_t node)
 static void join_pieces(const struct mesh *mesh, uint32_t *pieces, int level)
 {
     for (uint32_t node = 0; node < mesh->node_count; node++) {
-        struct world_links links = world_links_from(mesh->run->world, node);
+        struct world_links links = world_links_from(mesh->world, node);
         for (size_t i = 0; i < links.count; i++) {
             uint32_t other = links.items[i].to;
             if (dart_boundary(dart_at(mesh, node)->self.address,
@@ -72,7 +72,7 @@ static void join_pieces(const struct mesh *mesh, uint32_t *pieces, int level)
 /* Each partition of the mesh has a tree of its own. */
 static uint64_t subtree_key(const struct mesh *mesh, uint32_t node, dart_address first)
 {
-    return first ^ dart_hash(world_component(mesh->run->world, node));
+    return first ^ dart_hash(world_component(mesh->world, node));
 }
 
 /* `pieces` are the connected parts of the subtrees of this level. */

@@ -21,9 +21,9 @@ Test(dsr_discovery, an_idle_network_is_silent)
     struct mesh *mesh = BENCH(graph_line(4), NULL);
     cr_assert_eq(mesh_ping(mesh, 0, 3, SECOND), 3);
     mesh_run(mesh, SECOND);
-    uint64_t sent = mesh->run->radio.sent;
+    uint64_t sent = mesh->counters->totals.radio.sent;
     mesh_run(mesh, 100 * SECOND);
-    cr_expect_eq(mesh->run->radio.sent, sent);
+    cr_expect_eq(mesh->counters->totals.radio.sent, sent);
     cr_expect_eq(mesh_node(mesh, 0)->stats->table_size, 0);
 }
 
@@ -46,7 +46,7 @@ Test(dsr_discovery, the_route_of_section_3_1_is_recorded_returned_and_followed)
     cr_expect(dsr_bench_same(&dsr_bench_nth(KIND_REPLY, 4, 0)->packet.path, ROUTE(4, 3, 2, 1, 0)));
     const struct dsr_packet *last_hop = &dsr_bench_nth(KIND_DATA, 3, 0)->packet;
     cr_expect(dsr_bench_same(&last_hop->path, route) && last_hop->ttl == IP_DEFAULT_TTL - 3);
-    cr_expect_eq(mesh->run->header_bytes, 4 * (4 + 4 + 3 * 4));
+    cr_expect_eq(mesh->counters->totals.header_bytes, 4 * (4 + 4 + 3 * 4));
 }
 
 Test(dsr_discovery, each_node_floods_a_request_once_and_the_target_answers_every_copy)

@@ -32,11 +32,8 @@ static enum dsr_kind kind_of(const struct dsr_packet *packet)
     return dsr_packet_carries(packet, DSR_ERROR) ? KIND_ERROR : KIND_ACK;
 }
 
-static void note(UNUSED void *context, UNUSED uint32_t node, const struct frame *frame,
-                 const struct fate *fate)
+static void note(UNUSED void *context, const struct frame *frame, UNUSED const struct fate *fate)
 {
-    if (!fate)
-        return;
     struct dsr_sent sent = {.at = frame->sent_at, .from = frame->sender, .to = frame->addressee};
     sent.has_header = dsr_packet_read(frame_packet(frame), frame->ip.size, &sent.packet);
     sent.kind = sent.has_header ? kind_of(&sent.packet) : KIND_DATA;
@@ -51,7 +48,8 @@ struct mesh *dsr_bench_start(struct graph graph, struct mesh_setup setup)
     setup.protocol = "dsr";
     mesh = mesh_new(&setup);
     memory_free(yaml);
-    mesh->run->tap.see = note;
+    static const struct run_listener listener = {.frame_settled = note};
+    run_subscribe(mesh->run, &listener, NULL);
     mesh_run(mesh, SECOND);
     return mesh;
 }

@@ -130,7 +130,7 @@ Test(dsr_maintenance, an_error_that_is_lost_draws_no_error)
     mesh_cut(mesh, 1, 2);
     dsr_bench_inject(1, &packet);
     mesh_run(mesh, SECOND);
-    cr_expect(mesh->run->radio.sent == 1 && mesh_counter(mesh, "link_breaks") == 1);
+    cr_expect(mesh->counters->totals.radio.sent == 1 && mesh_counter(mesh, "link_breaks") == 1);
 }
 
 Test(dsr_maintenance, a_source_whose_first_hop_fails_holds_the_packet_and_searches)
@@ -155,7 +155,7 @@ Test(dsr_maintenance, an_unsupported_option_is_reported_and_may_stop_the_packet)
     mesh_run(mesh, SECOND);
     struct dsr_error error = error_in(dsr_bench_nth(KIND_ERROR, 1, 0));
     cr_expect(error.type == DSR_OPTION_NOT_SUPPORTED && error.subject == 0xe5);
-    cr_expect_eq(mesh->run->radio.sent, 1);
+    cr_expect_eq(mesh->counters->totals.radio.sent, 1);
 }
 
 Test(dsr_maintenance, a_packet_with_flow_state_is_refused_with_an_error)
@@ -168,7 +168,7 @@ Test(dsr_maintenance, a_packet_with_flow_state_is_refused_with_an_error)
     mesh_inject(mesh, 1, &(struct datagram){.port = PORT_RAW, .bytes = bytes, .size = size});
     mesh_run(mesh, SECOND);
     cr_expect_eq(error_in(dsr_bench_nth(KIND_ERROR, 1, 0)).type, DSR_FLOW_STATE_NOT_SUPPORTED);
-    cr_expect_eq(mesh->run->radio.sent, 1);
+    cr_expect_eq(mesh->counters->totals.radio.sent, 1);
 }
 
 Test(dsr_maintenance, a_nodes_own_error_that_comes_back_inside_another_is_sent_again)
@@ -190,7 +190,7 @@ Test(dsr_maintenance, a_packet_whose_ttl_runs_out_goes_no_further)
     struct dsr_packet packet = packet_for_1();
     for (packet.ttl = 1; packet.ttl <= 2; packet.ttl++) {
         dsr_bench_inject(1, &packet);
-        cr_expect_eq(mesh->run->radio.sent, packet.ttl - 1u);
+        cr_expect_eq(mesh->counters->totals.radio.sent, packet.ttl - 1u);
     }
 }
 

@@ -32,11 +32,11 @@ static void assert_clusters_are_sound(const struct mesh *mesh, unsigned levels)
             cr_assert_neq(hclsr->levels[level].standing.head, 0);
             uint32_t head = address_to_node(hclsr->levels[level].standing.head);
             cr_assert(hclsr_is_at(at(mesh, head), level + 1));
-            cr_assert_leq(world_hops(mesh->run->world, node, head), (int)hclsr_reach(level));
+            cr_assert_leq(world_hops(mesh->world, node, head), (int)hclsr_reach(level));
         }
         for (uint32_t other = 0; other < node && hclsr_is_at(hclsr, 1); other++)
             if (hclsr_is_at(at(mesh, other), 1))
-                cr_assert_gt(world_hops(mesh->run->world, node, other), 1);
+                cr_assert_gt(world_hops(mesh->world, node, other), 1);
     }
 }
 
@@ -62,7 +62,7 @@ Test(hclsr_network, a_node_sees_the_heads_within_six_hops_and_all_those_of_the_t
     for (uint32_t node = 0; node < mesh->node_count; node++) {
         MAP_EACH (struct hclsr_cluster, cluster, &at(mesh, node)->clusters) {
             uint32_t head = address_to_node(cluster->head);
-            int hops = world_hops(mesh->run->world, node, head);
+            int hops = world_hops(mesh->world, node, head);
             bool in_view = cluster->route.next_hop;
             if (hclsr_is_at(at(mesh, head), 2) || hops <= 3)
                 cr_assert(in_view && cluster->route.hops == hops);
@@ -114,8 +114,9 @@ Test(hclsr_network, in_the_papers_network_both_deliver_and_two_levels_cost_less_
     struct mesh *one = run_paper("options.hclsr.levels=1");
     struct mesh *two = run_paper("options.hclsr.levels=2");
     cr_expect_lt(2 * mesh_messages(two, "CTC"), mesh_messages(one, "CTC"));
-    cr_expect_lt(two->run->control_tx.packets, one->run->control_tx.packets);
-    cr_expect_lt(two->run->control_tx.bytes, one->run->control_tx.bytes);
+    cr_expect_lt(two->counters->totals.control_tx.packets,
+                 one->counters->totals.control_tx.packets);
+    cr_expect_lt(two->counters->totals.control_tx.bytes, one->counters->totals.control_tx.bytes);
     mesh_free(one);
     mesh_free(two);
 }

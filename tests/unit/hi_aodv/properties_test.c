@@ -15,7 +15,7 @@ static size_t component_size(struct mesh *mesh, uint32_t node)
 {
     size_t size = 0;
     for (uint32_t other = 0; other < mesh->node_count; other++)
-        size += world_component(mesh->run->world, other) == world_component(mesh->run->world, node);
+        size += world_component(mesh->world, other) == world_component(mesh->world, node);
     return size;
 }
 

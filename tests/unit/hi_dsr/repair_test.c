@@ -82,7 +82,7 @@ Test(hi_dsr, data_carries_its_clusters_so_that_only_the_source_asks_a_head)
     cr_expect_eq(mesh_packet(mesh, 0)->hops, 8);
     cr_expect_eq(mesh_counter(mesh, "discoveries"), 1, "a route in use does not expire");
     cr_expect_eq(mesh_messages(mesh, "ANSWER"), 1);
-    cr_expect_eq(mesh->run->header_bytes, 120 * 8 * (TREE_HEADER_SIZE + 1 + 3 * 4));
+    cr_expect_eq(mesh->counters->totals.header_bytes, 120 * 8 * (TREE_HEADER_SIZE + 1 + 3 * 4));
 }
 
 Test(hi_dsr, after_a_forwarding_error_the_source_takes_another_route_from_its_cache)
@@ -148,7 +148,7 @@ Test(hi_dsr, a_flow_recovers_when_a_head_on_its_way_is_replaced)
     mesh_mend(mesh, 4, 5);
     mesh_stop(mesh, MIDDLE_HEAD);
     four_clusters_flow(mesh, 20 * SECOND);
-    cr_expect_eq(mesh_tally(mesh, mesh->run->ledger.packets.count - 20).delivered, 20);
+    cr_expect_eq(mesh_tally(mesh, mesh->ledger->packets.count - 20).delivered, 20);
     for (size_t i = 0; i < last_route.count; i++)
         cr_expect_neq(last_route.clusters[i], address_of_node(MIDDLE_HEAD));
 }

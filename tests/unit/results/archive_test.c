@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "emulator/observe/archive.h"
+#include "emulator/report/archive.h"
 #include "emulator/report/folder.h"
 #include "emulator/report/sheets.h"
 #include "tests/support/command.h"
@@ -33,30 +33,23 @@ static json_t *summarise(const struct mesh *mesh)
 static struct mesh *run_trimmed(size_t packets_max, size_t seconds_max)
 {
     struct mesh *mesh = MESH(.protocol = "olsr", .yaml = LOSSY_CHAIN);
-    mesh->run->archive = archive_new(scratch_folder(), &(struct error){0});
-    mesh->run->archive->packets_max = packets_max;
-    mesh->run->archive->seconds_max = seconds_max;
+    run_set_folder(mesh->run, scratch_folder());
+    archive_new(mesh->run, &(struct error){0});
+    archive_of(mesh->run)->packets_max = packets_max;
+    archive_of(mesh->run)->seconds_max = seconds_max;
     for (int round = 0; round < 120; round++) {
         mesh_run(mesh, 10 * SECOND);
-        archive_trim(mesh->run);
-        cr_assert_leq(mesh->run->ledger.packets.count, MAX(packets_max, 1400));
-        cr_assert_leq(mesh->run->seconds.count, seconds_max);
+        cr_assert_leq(mesh->ledger->packets.count, MAX(packets_max, 1400));
+        cr_assert_leq(counters_of(mesh->run)->seconds.count, seconds_max);
     }
     return mesh;
-}
-
-static void discard(struct mesh *mesh)
-{
-    struct archive *archive = mesh->run->archive;
-    mesh_free(mesh);
-    archive_free(archive);
 }
 
 static void expect_same_results(struct mesh *trimmed)
 {
     struct mesh *whole = run_trimmed(SIZE_MAX, SIZE_MAX);
-    cr_assert_eq(whole->run->ledger.first, 0);
-    cr_expect_lt(trimmed->run->ledger.visits.count, whole->run->ledger.visits.count / 2);
+    cr_assert_eq(whole->ledger->first, 0);
+    cr_expect_lt(trimmed->ledger->visits.count, whole->ledger->visits.count / 2);
     cr_expect_str_eq(sheet(sheet_write_flows, trimmed), sheet(sheet_write_flows, whole));
     cr_expect_str_eq(sheet(sheet_write_nodes, trimmed), sheet(sheet_write_nodes, whole));
     cr_expect_str_eq(sheet(sheet_write_timeline, trimmed), sheet(sheet_write_timeline, whole));
@@ -68,8 +61,8 @@ static void expect_same_results(struct mesh *trimmed)
     cr_expect(json_equal(expected, actual));
     json_decref(expected);
     json_decref(actual);
-    discard(whole);
-    discard(trimmed);
+    mesh_free(whole);
+    mesh_free(trimmed);
 }
 
 Test(archive, limiting_packets_changes_no_figure_but_the_percentiles)
@@ -86,9 +79,9 @@ Test(archive, a_timeline_whose_oldest_rows_cannot_be_read_is_left_out)
 {
     struct mesh *mesh = run_trimmed(SIZE_MAX, 300);
     struct error error;
-    cr_assert(archive_check(mesh->run->archive, &error));
+    cr_assert(archive_check(archive_of(mesh->run), &error));
     int unreadable = open("/dev/null", O_WRONLY | O_CLOEXEC);
-    dup2(unreadable, fileno(mesh->run->archive->timeline));
+    dup2(unreadable, fileno(archive_of(mesh->run)->timeline));
     close(unreadable);
     json_t *summary = summarise(mesh);
     struct result_folder folder = {.path = (char *)scratch_folder()};
@@ -97,5 +90,5 @@ Test(archive, a_timeline_whose_oldest_rows_cannot_be_read_is_left_out)
     cr_expect_neq(access(scratch_path("timeline.csv"), F_OK), 0);
     cr_expect_eq(access(scratch_path("flows.csv"), F_OK), 0);
     json_decref(summary);
-    discard(mesh);
+    mesh_free(mesh);
 }

@@ -7,9 +7,9 @@ static uint32_t id;
 
 static void send_from_node_0(void)
 {
-    uint8_t payload[16];
+    uint8_t payload[16] = {0, 0, 0, 3};
     ledger_init(&ledger);
-    id = ledger_send(&ledger, 3, 0, 0, 2, payload, sizeof payload);
+    id = ledger_send(&ledger, 3, 0, 0, 2, sizeof payload);
     cr_assert_eq(ledger_identify(&ledger, payload, sizeof payload), id);
     cr_assert_eq(ledger_identify(&ledger, payload, 7), NO_PACKET);
 }
@@ -122,10 +122,8 @@ Test(ledger, a_packet_that_vanishes_while_the_host_loses_frames_is_put_down_to_t
 
 Test(ledger, percentiles_are_nearest_ranks)
 {
-    uint8_t payload[8];
     for (int delay = 100; delay >= 1; delay--)
-        ledger_deliver(&ledger, ledger_send(&ledger, 0, 0, 0, 1, payload, 8), 0,
-                       delay * MILLISECOND);
+        ledger_deliver(&ledger, ledger_send(&ledger, 0, 0, 0, 1, 8), 0, delay * MILLISECOND);
     double delays[3];
     tally_delay_percentiles(&ledger, &SCOPE_WHOLE_RUN, ledger.delivered,
                             (double[]){0.5, 0.95, 0.99}, delays, 3);

@@ -35,7 +35,7 @@ static struct mesh *settled_chain(const char *set)
 static void assert_lost(struct mesh *mesh, uint32_t id, uint32_t node, enum drop_reason reason)
 {
     mesh_run(mesh, 100 * MILLISECOND);
-    cr_assert_eq(ledger_outcome(&mesh->run->ledger, id), PACKET_DROPPED);
+    cr_assert_eq(ledger_outcome(mesh->ledger, id), PACKET_DROPPED);
     cr_assert_str_eq(drop_reason_name(mesh_packet(mesh, id)->reason), drop_reason_name(reason));
     cr_assert_eq(mesh_packet(mesh, id)->dropped_at, node);
 }
@@ -101,8 +101,8 @@ Test(observer, convergence_is_the_first_step_with_every_route)
 static bool converges_with(struct mesh *mesh, uint32_t from, uint32_t to, uint32_t next)
 {
     node_set_route(mesh_node(mesh, from), address_of_node(to), address_of_node(next));
-    observer_check_convergence(mesh->run);
-    return mesh->run->converged_at != NEVER;
+    convergence_check(mesh->run);
+    return convergence_time(mesh->run) != NEVER;
 }
 
 Test(observer, a_loop_is_not_convergence_although_every_node_has_a_route)
@@ -126,9 +126,9 @@ Test(observer, the_message_types_add_up_to_the_control_bytes)
         cr_assert_eq(mesh_ping(mesh, 0, 3, 10 * SECOND), 3, "%s", protocols[i]->name);
         uint64_t bytes = 0;
         for (size_t type = 0; type < PROTOCOL_MESSAGE_TYPES_MAX; type++)
-            bytes += mesh->run->by_type[type].bytes;
-        cr_assert_eq(bytes, mesh->run->control_tx.bytes, "%s", protocols[i]->name);
-        cr_assert_eq(mesh->run->header_bytes > 0, protocols[i]->header_size > 0, "%s",
+            bytes += mesh->counters->totals.by_type[type].bytes;
+        cr_assert_eq(bytes, mesh->counters->totals.control_tx.bytes, "%s", protocols[i]->name);
+        cr_assert_eq(mesh->counters->totals.header_bytes > 0, protocols[i]->header_size > 0, "%s",
                      protocols[i]->name);
         mesh_free(mesh);
     }
@@ -148,7 +148,9 @@ Test(observer, a_run_is_invalid_past_the_limits_on_lag_and_on_the_hosts_losses)
     mesh_run(mesh, 600 * SECOND);
     cr_assert(is_valid(mesh, 100));
     cr_assert_not(is_valid(mesh, 101));
-    run_host_dropped(mesh->run, (mesh->run->radio.sent + mesh->run->radio.received) / 1000, 0);
+    run_host_dropped(
+        mesh->run,
+        (mesh->counters->totals.radio.sent + mesh->counters->totals.radio.received) / 1000, 0);
     cr_assert(is_valid(mesh, 0));
     run_host_dropped(mesh->run, 1, 0);
     cr_assert_not(is_valid(mesh, 0));

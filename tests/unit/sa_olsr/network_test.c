@@ -42,10 +42,10 @@ static void expect_clusters_of_radius(int radius)
             continue;
         uint32_t head = head_of(node);
         cr_assert(state_of(head) && head_of(head) == head, "n%u", node);
-        cr_expect_leq(world_hops(mesh->run->world, node, head), radius, "n%u", node);
+        cr_expect_leq(world_hops(mesh->world, node, head), radius, "n%u", node);
         for (uint32_t other = 0; head == node && other < node; other++)
             if (state_of(other) && head_of(other) == other)
-                cr_expect_gt(world_hops(mesh->run->world, node, other), radius);
+                cr_expect_gt(world_hops(mesh->world, node, other), radius);
     }
 }
 

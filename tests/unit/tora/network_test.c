@@ -211,7 +211,7 @@ static void assert_slopes_are_sound(void)
         uint32_t next = address_to_node(tora_router_next_hop(router_at(node), address_of_node(0)));
         if (!own.known)
             continue;
-        cr_assert(next < mesh->node_count && world_find_link(mesh->run->world, node, next),
+        cr_assert(next < mesh->node_count && world_find_link(mesh->world, node, next),
                   "node %u has a height and no way down", node);
         struct tora_height below = next ? height_at(next) : tora_height_zero(0);
         cr_assert(tora_height_below(&below, &own), "node %u sends uphill", node);
@@ -222,7 +222,7 @@ static void toggle_links(struct rng *rng, const struct graph *graph)
 {
     for (int i = 0; i < 12; i++) {
         struct graph_edge edge = graph->edges.items[rng_below(rng, graph->edges.count)];
-        if (world_find_link(mesh->run->world, edge.a, edge.b))
+        if (world_find_link(mesh->world, edge.a, edge.b))
             mesh_cut(mesh, edge.a, edge.b);
         else
             mesh_mend(mesh, edge.a, edge.b);
@@ -249,7 +249,7 @@ Test(tora_network, after_any_changes_the_routers_fall_silent_with_sound_slopes)
             assert_slopes_are_sound();
             uint32_t source = 1 + rng_below(&rng, mesh->node_count - 1);
             cr_assert_eq(mesh_ping(mesh, source, 0, 2 * SECOND) > 0,
-                         world_hops(mesh->run->world, source, 0) > 0);
+                         world_hops(mesh->world, source, 0) > 0);
         }
         ARRAY_FREE(&graph.edges);
     }

@@ -61,7 +61,7 @@ Test(trail, each_packet_ends_as_in_the_ledger_despite_retransmissions)
     cr_assert_eq(inquiry.endings.count, 801);
     for (size_t outcome = PACKET_IN_FLIGHT; outcome <= PACKET_DROPPED; outcome++)
         cr_expect_gt(inquiry_count(&inquiry, outcome), 0);
-    expect_agreement(&inquiry, &mesh->run->ledger);
+    expect_agreement(&inquiry, mesh->ledger);
     inquiry_free(&inquiry);
     mesh_free(mesh);
 }
@@ -74,7 +74,7 @@ Test(trail, a_full_record_keeps_whole_stories_of_the_earliest_packets)
     cr_expect_not(inquiry_is_complete(&inquiry, &(struct error){0}));
     cr_expect_eq(inquiry.trail.cut_at, NEVER);
     cr_expect_eq(inquiry.trail.full_at, mesh_packet(mesh, inquiry.endings.count)->sent_at);
-    expect_agreement(&inquiry, &mesh->run->ledger);
+    expect_agreement(&inquiry, mesh->ledger);
     inquiry_free(&inquiry);
     mesh_free(mesh);
 }
@@ -114,12 +114,11 @@ Test(trail, not_even_one_long_story_passes_the_bound)
 Test(trail, a_loss_counts_once_no_copy_is_left_on_the_air)
 {
     struct mesh *mesh = make_loop();
-    struct ledger *ledger = &mesh->run->ledger;
+    struct ledger *ledger = mesh->ledger;
     struct trail_writer *trail =
         trail_open(mesh->run, "netns", scratch_folder(), TRAIL_BYTES_MAX, &(struct error){0});
-    uint8_t payload[TRAFFIC_SIZE_MIN];
     struct frame frame = {.addressee = 1,
-                          .packet = ledger_send(ledger, 0, 0, 0, 1, payload, sizeof payload)};
+                          .packet = ledger_send(ledger, 0, 0, 0, 1, TRAFFIC_SIZE_MIN)};
     ledger_transmit(ledger, &frame);
     ledger_recount_on_air(ledger, &frame, 1);
     ledger_arrive(ledger, &frame, 1, 0);

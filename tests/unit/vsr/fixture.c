@@ -75,7 +75,7 @@ static bool watch(struct mesh *mesh, const struct frame *frame, uint32_t receive
         return false;
     }
     bool broadcast = frame->addressee == FRAME_BROADCAST;
-    bool is_first = world_links_from(mesh->run->world, frame->sender).items[0].to == receiver;
+    bool is_first = world_links_from(mesh->world, frame->sender).items[0].to == receiver;
     struct vsr_packet packet;
     if (type >= VSR_REQUEST && type != VSR_ACK && (!broadcast || is_first)) {
         cr_assert(vsr_read_packet(&datagram, &packet));

@@ -25,7 +25,7 @@ static const char *check_way_to_leader(const struct mesh *mesh, uint32_t node)
         if (!status->parent)
             return address_of_node(node) == leader ? NULL : "its tree's root is not its leader";
         uint32_t parent = address_to_node(status->parent);
-        if (parent >= mesh->node_count || world_hops(mesh->run->world, node, parent) != 1)
+        if (parent >= mesh->node_count || world_hops(mesh->world, node, parent) != 1)
             return "a parent is not a neighbour";
         node = parent;
     }
@@ -40,7 +40,7 @@ static const char *check_cluster(const struct mesh *mesh, uint32_t node)
         return "it has no head";
     if (status_of(mesh, head)->role != VSR_DOMINATOR || status_of(mesh, head)->head != status->head)
         return "its head is not a dominator that heads a cluster";
-    int hops = world_hops(mesh->run->world, node, head);
+    int hops = world_hops(mesh->world, node, head);
     if (hops < 0 || hops > vsr_at(mesh, node)->config->k_cluster)
         return "its head is more than k_cluster hops away";
     if (status->role == VSR_DOMINATEE &&
@@ -51,7 +51,7 @@ static const char *check_cluster(const struct mesh *mesh, uint32_t node)
 
 static const char *check_node(const struct mesh *mesh, uint32_t node)
 {
-    struct world_links links = world_links_from(mesh->run->world, node);
+    struct world_links links = world_links_from(mesh->world, node);
     if (!links.count)
         return status_of(mesh, node)->role == VSR_IDLE ? NULL : "it is alone but not idle";
     for (size_t i = 0; i < links.count; i++)

@@ -32,7 +32,7 @@ static void check_before_and_after_movement(const char *const radii[2])
         const char *fault = vsr_structure_fault(mesh);
         cr_assert_null(fault, "seed %lu, %s", seed, fault);
         mesh_run(mesh, 70 * SECOND);
-        cr_assert_gt(world_link_changes(mesh->run->world), 36);
+        cr_assert_gt(world_link_changes(mesh->world), 36);
         fault = vsr_structure_fault(mesh);
         cr_assert_null(fault, "seed %lu, %s", seed, fault);
         mesh_free(mesh);

@@ -28,10 +28,10 @@ static struct outcome perform(const char *protocol, bool watched)
     struct scenario *scenario =
         scenario_load(&(struct scenario_request){"test", .text = walkers}, &error);
     cr_assert(scenario, "%s", error.text);
-    struct run *run = run_new(scenario, protocol_find(protocol));
+    struct run *run = observe(run_new(scenario, protocol_find(protocol)));
     struct watcher watcher;
     if (watched) {
-        run->recorder = recorder_new(run);
+        recorder_new(run);
         watcher_init(&watcher, run);
     }
     struct timer_queue queue = {0};
@@ -55,7 +55,6 @@ static struct outcome perform(const char *protocol, bool watched)
         watcher_free(&watcher);
     }
     timer_queue_free(&queue);
-    recorder_free(run->recorder);
     run_free(run);
     scenario_free(scenario);
     return outcome;

@@ -3,7 +3,7 @@
 #include <netinet/in.h>
 
 #include "base/wire.h"
-#include "emulator/observe/observer.h"
+#include "emulator/run/state.h"
 
 enum {
     IPV6_HEADER_SIZE = 40,
@@ -46,7 +46,7 @@ static bool uses_ports(struct transport transport, unsigned first, size_t count)
     return transport.ports[0] - first < count || transport.ports[1] - first < count;
 }
 
-bool observer_is_foreign_control(const struct run *run, const struct frame *frame)
+bool run_is_foreign_control(const struct run *run, const struct frame *frame)
 {
     const struct scenario_daemon *daemon = scenario_daemon_of(run->protocol);
     if (!daemon)

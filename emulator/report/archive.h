@@ -7,8 +7,8 @@
 
 #include <stdio.h>
 
+#include "emulator/observe/observer.h"
 #include "emulator/observe/tally.h"
-#include "emulator/run/run.h"
 
 /* No protocol holds a packet for this long, so what became of an older one is final. */
 #define ARCHIVE_AGE (120 * SECOND)
@@ -19,6 +19,7 @@ enum {
 };
 
 struct archive {
+    struct run *run;
     /* A run that holds more of either is cut down, by up to half. */
     size_t packets_max;
     size_t seconds_max;
@@ -26,17 +27,13 @@ struct archive {
     struct tally data;
     struct map flows; /* flow -> struct tally */
     struct map drops; /* node -> uint64_t */
-    struct average table_size;
     uint64_t link_changes;
     FILE *timeline; /* without its heading */
 };
 
-/* The file has no name, and lies in `folder`. NULL on failure. */
-struct archive *archive_new(const char *folder, struct error *error);
-void archive_free(struct archive *archive); /* takes NULL */
-
-/* Moves to the run's archive what is beyond the limits and old enough. */
-void archive_trim(struct run *run);
+/* Subscribes to the run, and is freed with it. Its file has no name. NULL on failure. */
+struct archive *archive_new(struct run *run, struct error *error);
+struct archive *archive_of(const struct run *run); /* or NULL */
 
 /* These take NULL for an empty archive. */
 struct tally archive_flow(const struct archive *archive, uint32_t flow);

@@ -1,4 +1,4 @@
-#include "emulator/observe/archive.h"
+#include "emulator/report/archive.h"
 
 #include "base/array_shift.h"
 #include "base/output_file.h"
@@ -9,22 +9,9 @@ enum {
     SECONDS_AT_ONCE = 300,
 };
 
-struct archive *archive_new(const char *folder, struct error *error)
+static void release(void *context)
 {
-    FILE *timeline = scratch_file_open(folder, error);
-    if (!timeline)
-        return NULL;
-    struct archive *archive = memory_alloc(NULL, sizeof *archive);
-    *archive = (struct archive){ARCHIVE_PACKETS_MAX, ARCHIVE_SECONDS_MAX, .timeline = timeline};
-    map_init(&archive->flows, NULL, sizeof(struct tally));
-    map_init(&archive->drops, NULL, sizeof(uint64_t));
-    return archive;
-}
-
-void archive_free(struct archive *archive)
-{
-    if (!archive)
-        return;
+    struct archive *archive = context;
     fclose(archive->timeline);
     map_free(&archive->flows);
     map_free(&archive->drops);
@@ -41,10 +28,9 @@ static void add_packet(struct archive *archive, const struct ledger *ledger, uin
 }
 
 /* Takes a second whose packets start at `*id`, and moves that on; unless a frame refers to one. */
-static bool add_second(struct run *run, size_t second, uint32_t *id)
+static bool add_second(struct archive *archive, size_t second, uint32_t *id)
 {
-    const struct ledger *ledger = &run->ledger;
-    struct archive *archive = run->archive;
+    const struct ledger *ledger = ledger_of(archive->run);
     uint32_t end = *id;
     for (; end < ledger_end(ledger); end++) {
         if (ledger_packet(ledger, end)->sent_at >= (nanos)(second + 1) * SECOND)
@@ -57,34 +43,59 @@ static bool add_second(struct run *run, size_t second, uint32_t *id)
         tally_add(&tally, ledger, *id);
         add_packet(archive, ledger, *id);
     }
-    const struct second_record *record = run_second(run, second);
+    const struct second_record *record = counters_second(counters_of(archive->run), second);
     sheet_write_second(archive->timeline, second, record, archive->link_changes, &tally);
     archive->link_changes = record->link_changes;
-    archive->table_size.sum += record->table_size.sum;
-    archive->table_size.count += record->table_size.count;
     return true;
 }
 
-static bool holds_more_than(const struct run *run, uint32_t id, size_t second, size_t divisor)
+static bool holds_more_than(const struct archive *archive, uint32_t id, size_t second,
+                            size_t divisor)
 {
-    return ledger_end(&run->ledger) - id > run->archive->packets_max / divisor ||
-           run_seconds_end(run) - second > run->archive->seconds_max / divisor;
+    return ledger_end(ledger_of(archive->run)) - id > archive->packets_max / divisor ||
+           counters_seconds_end(counters_of(archive->run)) - second >
+               archive->seconds_max / divisor;
 }
 
-void archive_trim(struct run *run)
+/* Takes what is beyond the limits and old enough. */
+static void trim(void *context, nanos due)
 {
-    uint32_t id = run->ledger.first;
-    size_t second = run->first_second;
-    if (!holds_more_than(run, id, second, 1))
+    struct archive *archive = context;
+    struct ledger *ledger = ledger_of(archive->run);
+    struct counters *counters = counters_of(archive->run);
+    uint32_t id = ledger->first;
+    size_t second = counters->first_second;
+    if (due % SECOND != 0 || !holds_more_than(archive, id, second, 1))
         return;
-    nanos limit = MIN(run->queue->now - ARCHIVE_AGE, run->unread_since);
+    nanos limit = MIN(due - ARCHIVE_AGE, ledger->unread_since);
     limit = MIN(limit, (nanos)(second + SECONDS_AT_ONCE) * SECOND);
-    while (holds_more_than(run, id, second, 2) && (nanos)(second + 1) * SECOND <= limit &&
-           add_second(run, second, &id))
+    while (holds_more_than(archive, id, second, 2) && (nanos)(second + 1) * SECOND <= limit &&
+           add_second(archive, second, &id))
         second++;
-    ledger_forget_before(&run->ledger, id);
-    ARRAY_SHIFT(&run->seconds, second - run->first_second);
-    run->first_second = second;
+    ledger_forget_before(ledger, id);
+    ARRAY_SHIFT(&counters->seconds, second - counters->first_second);
+    counters->first_second = second;
+}
+
+static const struct run_listener listener = {.stepped = trim, .release = release};
+
+struct archive *archive_new(struct run *run, struct error *error)
+{
+    FILE *timeline = scratch_file_open(run_folder(run), error);
+    if (!timeline)
+        return NULL;
+    struct archive *archive = memory_alloc(NULL, sizeof *archive);
+    *archive =
+        (struct archive){run, ARCHIVE_PACKETS_MAX, ARCHIVE_SECONDS_MAX, .timeline = timeline};
+    map_init(&archive->flows, NULL, sizeof(struct tally));
+    map_init(&archive->drops, NULL, sizeof(uint64_t));
+    run_subscribe(run, &listener, archive);
+    return archive;
+}
+
+struct archive *archive_of(const struct run *run)
+{
+    return run_subscriber(run, &listener);
 }
 
 struct tally archive_flow(const struct archive *archive, uint32_t flow)

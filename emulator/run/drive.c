@@ -1,0 +1,100 @@
+/* Drives a run through time: its start, the world's steps, the scenario's events, and its end. */
+#include "emulator/run/state.h"
+
+static void update_links(struct run *run)
+{
+    if (run->ops->update_links)
+        run->ops->update_links(run->engine);
+}
+
+void run_note_change(struct run *run)
+{
+    RUN_EMIT(run, changed);
+    update_links(run);
+}
+
+void run_apply_event(struct run *run, const struct scenario_event *event)
+{
+    world_advance(run->world, run->queue->now);
+    bool was_running = world_is_running(run->world, event->a);
+    world_apply_event(run->world, event);
+    if (event->kind == EVENT_NODE_START && !was_running)
+        run->ops->start_node(run->engine, event->a);
+    /* So a node has links only while its interface is up. */
+    run_note_change(run);
+    if (event->kind == EVENT_NODE_STOP && was_running) {
+        run->ops->stop_node(run->engine, event->a);
+        if (run->air)
+            air_stop_node(run->air, event->a);
+        RUN_EMIT(run, node_stopped, event->a);
+    }
+}
+
+void run_apply_due_events(struct run *run)
+{
+    for (; run->next_event < run->scenario->events.count; run->next_event++) {
+        const struct scenario_event *event = &run->scenario->events.items[run->next_event];
+        if (event->at > run->queue->now) {
+            timer_set(run->queue, &run->event_timer, event->at);
+            return;
+        }
+        run_apply_event(run, event);
+    }
+}
+
+static void on_event_due(void *context)
+{
+    run_apply_due_events(context);
+}
+
+static void announce_clusters(struct run *run)
+{
+    for (uint32_t node = 0; node < run->scenario->nodes.count; node++) {
+        uint32_t told = run->nodes[node].cluster;
+        if (run_cluster(run, node) != told && world_is_running(run->world, node))
+            run->ops->set_cluster(run->engine, node, run->nodes[node].cluster);
+    }
+}
+
+static void step(void *context)
+{
+    struct run *run = context;
+    nanos due = run->step_timer.due;
+    world_advance(run->world, run->queue->now);
+    update_links(run);
+    if (run->protocol->uses_clusters && due % WORLD_CLUSTER_STEP == 0)
+        announce_clusters(run);
+    RUN_EMIT(run, stepped, due);
+    timer_set(run->queue, &run->step_timer, due + WORLD_STEP);
+}
+
+void run_begin(struct run *run, struct timer_queue *queue, const struct engine_ops *ops,
+               void *engine)
+{
+    run->queue = queue;
+    run->ops = ops;
+    run->engine = engine;
+    if (!ops->update_links)
+        run->air = air_new(run->scenario, run->world, queue, &run_air_listener, run);
+    timer_init(&run->step_timer, step, run);
+    timer_set(queue, &run->step_timer, WORLD_STEP);
+    timer_init(&run->event_timer, on_event_due, run);
+    timer_set(queue, &run->event_timer, 0);
+    RUN_EMIT(run, began, queue);
+    run_begin_flows(run);
+}
+
+void run_end(struct run *run)
+{
+    run->ended_at = run->queue->now;
+    world_advance(run->world, run->ended_at);
+    RUN_EMIT(run, ending);
+    if (run->air)
+        air_free(run->air);
+    timer_cancel(run->queue, &run->step_timer);
+    timer_cancel(run->queue, &run->event_timer);
+    run_end_flows(run);
+    run->air = NULL;
+    run->queue = NULL;
+    run->ops = NULL;
+}

@@ -1,0 +1,100 @@
+/* Offers the scenario's UDP traffic to the nodes, and hears what they do with it. */
+#include <string.h>
+
+#include "base/wire.h"
+#include "emulator/run/state.h"
+
+struct flow_timer {
+    struct timer timer;
+    struct run *run;
+    uint32_t flow;
+};
+
+/* A packet's delay must not include the time by which the controller was late in sending it. */
+static nanos time_of_sending(struct run *run)
+{
+    if (!run->ops->read_clock)
+        return run->queue->now;
+    nanos now = run->ops->read_clock(run->engine);
+    return MAX(MIN(now, run->scenario->duration - 1), run->queue->now);
+}
+
+void run_send_packet(struct run *run, uint32_t index)
+{
+    const struct flow *flow = &run->flows.items[index];
+    uint8_t payload[UDP_PAYLOAD_MAX];
+    memset(payload, 0, flow->size);
+    wire_store32(payload, index);
+    wire_store32(payload + 4, flow->number);
+    world_advance(run->world, run->queue->now);
+    struct offered_packet offer = {index, flow->from, time_of_sending(run), flow->size,
+                                   world_hops(run->world, flow->from, flow->to)};
+    run->packets_sent++;
+    RUN_EMIT(run, packet_offered, &offer);
+    if (world_is_running(run->world, flow->from))
+        run->ops->send(run->engine, flow->from, flow->to, payload, flow->size);
+    else
+        run_drop_payload(run, flow->from, payload, flow->size, DROP_NODE_DOWN);
+}
+
+static void schedule_flow(struct flow_timer *sender)
+{
+    nanos due = sender->run->flows.items[sender->flow].due;
+    if (due != NEVER)
+        timer_set(sender->run->queue, &sender->timer, due);
+}
+
+static void send_next_packet(void *context)
+{
+    struct flow_timer *sender = context;
+    struct run *run = sender->run;
+    /* Only a run with no end can use up the ids. */
+    if (run->packets_sent == NO_PACKET) {
+        run->flows.items[sender->flow].stop = run->queue->now;
+        return;
+    }
+    /* An event at the very time of a packet comes first. */
+    if (run->event_timer.due <= run->queue->now)
+        run_apply_due_events(run);
+    run_send_packet(run, sender->flow);
+    flow_advance(&run->flows.items[sender->flow]);
+    schedule_flow(sender);
+}
+
+void run_begin_flows(struct run *run)
+{
+    for (uint32_t flow = 0; flow < run->flows.count; flow++)
+        ARRAY_PUSH(NULL, &run->flow_timers, (struct flow_timer){.run = run, .flow = flow});
+    ARRAY_EACH (sender, &run->flow_timers) {
+        timer_init(&sender->timer, send_next_packet, sender);
+        schedule_flow(sender);
+    }
+}
+
+void run_end_flows(struct run *run)
+{
+    ARRAY_EACH (sender, &run->flow_timers)
+        timer_cancel(run->queue, &sender->timer);
+    ARRAY_FREE(&run->flow_timers);
+    ARRAY_EACH (flow, &run->flows)
+        flow->stop = MIN(flow->stop, run->queue->now);
+}
+
+void run_receive_payload(struct run *run, uint32_t node, const uint8_t *payload, size_t size)
+{
+    RUN_EMIT(run, payload_received, node, payload, size);
+}
+
+void run_drop_packet(struct run *run, uint32_t node, const uint8_t *packet, size_t size,
+                     enum drop_reason reason)
+{
+    RUN_EMIT(run, packet_dropped, node, packet, size, reason);
+}
+
+void run_drop_payload(struct run *run, uint32_t node, const uint8_t *payload, size_t size,
+                      enum drop_reason reason)
+{
+    RUN_EMIT(run, payload_dropped, node, payload, size, reason);
+    if (reason == DROP_HOST)
+        run_host_dropped(run, 1, NEVER);
+}
