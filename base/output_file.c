@@ -11,10 +11,10 @@
 
 static bool finish(struct output_file *file, int cause, struct error *error)
 {
-    if (cause) {
+    if (cause)
         error_set(error, "cannot write %s: %s", file->path, strerror(cause));
+    if (cause && file->temporary)
         unlink(file->temporary);
-    }
     memory_free(file->path);
     memory_free(file->temporary);
     *file = (struct output_file){0};
@@ -31,27 +31,34 @@ static FILE *open_unnamed(const char *folder)
     return descriptor < 0 ? NULL : fdopen(descriptor, "w");
 }
 
-static bool give_name(const struct output_file *file)
+/* Gives the file a name that no other has. If it is not open yet, it is created. */
+static bool give_name(struct output_file *file)
 {
-    char source[32];
-    snprintf(source, sizeof source, "/proc/self/fd/%d", fileno(file->stream));
-    unlink(file->temporary);
-    return linkat(AT_FDCWD, source, AT_FDCWD, file->temporary, AT_SYMLINK_FOLLOW) == 0;
+    char source[32], *folder = path_folder(file->path);
+    snprintf(source, sizeof source, "/proc/self/fd/%d", file->stream ? fileno(file->stream) : -1);
+    int cause = EEXIST;
+    for (unsigned attempt = 0; cause == EEXIST; attempt++) {
+        char *name = text_format("%s/.part-%d-%u", folder, getpid(), attempt);
+        if (file->stream ? linkat(AT_FDCWD, source, AT_FDCWD, name, AT_SYMLINK_FOLLOW) == 0
+                         : (file->stream = fopen(name, "wxe")) != NULL)
+            file->temporary = text_copy(name);
+        cause = file->temporary ? 0 : errno;
+        memory_free(name);
+    }
+    memory_free(folder);
+    errno = cause;
+    return !cause;
 }
 
 bool output_file_open(struct output_file *file, const char *folder, const char *name,
                       struct error *error)
 {
-    file->path = text_format("%s/%s", folder, name);
-    file->temporary = text_format("%s.part", file->path);
+    *file = (struct output_file){.path = text_format("%s/%s", folder, name)};
     /* `name` may lead into a subfolder, and a link to there from another folder can be refused. */
     char *own_folder = path_folder(file->path);
     file->stream = open_unnamed(own_folder);
     memory_free(own_folder);
-    file->unnamed = file->stream;
-    if (!file->unnamed)
-        file->stream = fopen(file->temporary, "we");
-    return file->stream || finish(file, errno ? errno : EIO, error);
+    return file->stream || give_name(file) || finish(file, errno ? errno : EIO, error);
 }
 
 bool output_file_open_path(struct output_file *file, const char *path, struct error *error)
@@ -68,7 +75,7 @@ bool output_file_commit(struct output_file *file, struct error *error)
     int cause = fflush(file->stream) != 0 ? errno : 0;
     if (!cause && ferror(file->stream))
         cause = errno ? errno : EIO;
-    if (!cause && file->unnamed && !give_name(file))
+    if (!cause && !file->temporary && !give_name(file))
         cause = errno;
     if (fclose(file->stream) != 0 && !cause)
         cause = errno;
@@ -81,31 +88,6 @@ void output_file_discard(struct output_file *file)
 {
     fclose(file->stream);
     finish(file, ECANCELED, &(struct error){0});
-}
-
-static bool copy_and_commit(FILE *from, const char *path, struct output_file *copy,
-                            struct error *error)
-{
-    char buffer[1 << 16];
-    for (size_t size; (size = fread(buffer, 1, sizeof buffer, from)) > 0;)
-        fwrite(buffer, 1, size, copy->stream);
-    if (!ferror(from))
-        return output_file_commit(copy, error);
-    int cause = errno ? errno : EIO;
-    output_file_discard(copy);
-    return error_set(error, "cannot read %s: %s", path, strerror(cause));
-}
-
-bool output_file_copy(FILE *from, const char *path, const char *folder, const char *name,
-                      struct error *error)
-{
-    if (!from)
-        return error_set(error, "cannot read %s: %s", path, strerror(errno));
-    struct output_file copy;
-    bool copied =
-        output_file_open(&copy, folder, name, error) && copy_and_commit(from, path, &copy, error);
-    fclose(from);
-    return copied;
 }
 
 FILE *scratch_file_open(const char *folder, struct error *error)
@@ -125,6 +107,11 @@ char *path_folder(const char *path)
 {
     const char *slash = strrchr(path, '/');
     return slash ? text_format("%.*s", (int)(slash - path), path) : text_copy(".");
+}
+
+bool path_exists(const char *path)
+{
+    return lstat(path, &(struct stat){0}) == 0;
 }
 
 bool path_is_special(const char *path)

@@ -11,8 +11,7 @@
 struct output_file {
     FILE *stream;
     char *path;
-    char *temporary;
-    bool unnamed;
+    char *temporary; /* NULL while it has no name */
 };
 
 /* On failure, these three leave the cause in errno too. */
@@ -26,15 +25,14 @@ bool output_file_commit(struct output_file *file, struct error *error);
 /* Closes the file, and leaves the old one as it was. */
 void output_file_discard(struct output_file *file);
 
-/* Writes all of `from`, which is the file at `path`, and closes it. It is NULL if fopen failed. */
-bool output_file_copy(FILE *from, const char *path, const char *folder, const char *name,
-                      struct error *error);
-
 /* A file in `folder` that has no name, and goes when it is closed. NULL on failure. */
 FILE *scratch_file_open(const char *folder, struct error *error);
 
 /* What comes before the last slash, or ".". Free it with memory_free. */
 char *path_folder(const char *path);
+
+/* Even as a link that leads nowhere. */
+bool path_exists(const char *path);
 
 /* Whether it is a device, a link or anything else that a plain file must not replace. */
 bool path_is_special(const char *path);

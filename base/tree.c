@@ -8,7 +8,6 @@
 #include <unistd.h>
 
 #include "base/output_file.h"
-#include "base/text.h"
 
 static bool is_among(const char *name, const char *const *names)
 {
@@ -32,26 +31,57 @@ static bool list(const char *path, const char *const *skipped, word_array *names
     return true;
 }
 
-bool tree_remove(const char *path, struct error *error)
+void tree_list(const char *folder, const char *name, word_array *names)
 {
+    size_t length = strlen(name);
+    char *own = text_format("%.*s", (int)(length - (length && name[length - 1] == '/')), name);
+    char *path = text_format("%s/%s", folder, own);
     struct stat status;
-    if (lstat(path, &status) == 0 && S_ISDIR(status.st_mode) && !tree_empty(path, NULL, error))
-        return false;
-    return remove(path) == 0 || errno == ENOENT ||
-           error_set(error, "cannot remove %s: %s", path, strerror(errno));
+    word_array entries = {0};
+    bool exists = lstat(path, &status) == 0;
+    if (exists && S_ISDIR(status.st_mode))
+        list(path, NULL, &entries, &(struct error){0});
+    ARRAY_EACH (entry, &entries) {
+        char *below = text_format("%s/%s", own, *entry);
+        tree_list(folder, below, names);
+        memory_free(below);
+    }
+    if (exists)
+        ARRAY_PUSH(NULL, names, text_copy(own));
+    words_free(&entries);
+    memory_free(path);
+    memory_free(own);
 }
 
-bool tree_empty(const char *path, const char *spared, struct error *error)
+bool tree_remove(const char *path, struct error *error)
 {
     word_array names = {0};
-    bool ok = list(path, (const char *[]){spared, NULL}, &names, error);
-    for (size_t i = 0; ok && i < names.count; i++) {
-        char *entry = text_format("%s/%s", path, names.items[i]);
-        ok = tree_remove(entry, error);
-        memory_free(entry);
-    }
+    const char *root = *path == '/' ? "" : ".";
+    tree_list(root, path, &names);
+    bool ok = true;
+    ARRAY_EACH (name, &names)
+        ok = ok && (remove(*name) == 0 ||
+                    error_set(error, "cannot remove %s: %s", *name, strerror(errno)));
     words_free(&names);
     return ok;
+}
+
+static bool copy_file(const char *path, const char *copy, struct error *error)
+{
+    FILE *from = fopen(path, "re");
+    if (!from)
+        return error_set(error, "cannot read %s: %s", path, strerror(errno));
+    struct output_file to;
+    bool ok = output_file_open_path(&to, copy, error);
+    char buffer[1 << 16];
+    for (size_t size; ok && (size = fread(buffer, 1, sizeof buffer, from)) > 0;)
+        fwrite(buffer, 1, size, to.stream);
+    if (ok && ferror(from)) {
+        ok = error_set(error, "cannot read %s: %s", path, strerror(errno));
+        output_file_discard(&to);
+    }
+    fclose(from);
+    return ok && output_file_commit(&to, error);
 }
 
 static bool copy_link(const char *path, const char *copy, struct error *error)
@@ -70,10 +100,12 @@ static bool copy_entry(const char *from, const char *to, const char *name, struc
         ok = error_set(error, "cannot read %s: %s", path, strerror(errno));
     else if (S_ISDIR(status.st_mode))
         ok = tree_copy(path, copy, NULL, error);
+    else if (path_exists(copy))
+        ok = error_set(error, "cannot copy %s: %s is in the way", path, copy);
     else if (S_ISLNK(status.st_mode))
         ok = copy_link(path, copy, error);
     else if (S_ISREG(status.st_mode))
-        ok = output_file_copy(fopen(path, "re"), path, to, name, error);
+        ok = copy_file(path, copy, error);
     memory_free(path);
     memory_free(copy);
     return ok;

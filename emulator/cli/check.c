@@ -58,7 +58,8 @@ static void review_expectations(struct scenario *scenario)
     struct experiment_options options = options_default();
     options.lean = true;
     struct error error;
-    if (scenario->expectations.count && !experiment_check(&options, scenario, &error))
+    if (scenario->expectations.count &&
+        !experiment_check(&options, scenario, &(enum session_clock){0}, &error))
         ARRAY_PUSH(NULL, &scenario->warnings, text_format("%s, so a run is refused", error.text));
 }
 

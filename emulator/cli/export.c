@@ -1,8 +1,8 @@
 /* hopyard export: a scenario's movement, or its graph at one time, for another tool. */
 #include <errno.h>
-#include <fcntl.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/output_file.h"
@@ -10,6 +10,7 @@
 #include "emulator/cli/preview.h"
 #include "emulator/cli/terminal.h"
 #include "emulator/report/export.h"
+#include "emulator/report/signature.h"
 
 static const char usage[] =
     "Usage: hopyard export SCENARIO [OPTIONS]\n"
@@ -19,7 +20,7 @@ static const char usage[] =
     "      --format FORMAT   ns2, or netjson, which --at or a FILE ending in .json also selects\n"
     "      --at TIME         the time of the graph, after its events (default 0)\n"
     "  -o, --output FILE     write there, not to standard output\n"
-    "      --force           replace FILE if it exists\n"
+    "      --force           replace FILE if it is an earlier export\n"
     "      --seed N          the seed of everything random\n"
     "      --duration TIME   where the trace ends, such as 90s or 15min\n"
     "      --set KEY=VALUE   override any scenario key, such as radio.range=250m\n";
@@ -122,6 +123,20 @@ static int write_in_place(const struct export_options *options)
     return EXIT_OK;
 }
 
+static bool check_output(const struct export_options *options, struct error *error)
+{
+    const char *path = options->path;
+    const word_array *inputs = &options->preview.scenario->inputs;
+    struct stat status;
+    bool keeps_nothing =
+        stat(path, &status) == 0 && (S_ISCHR(status.st_mode) || S_ISFIFO(status.st_mode));
+    if (path_is_among(path, inputs))
+        return refuse_input(path, error);
+    return (keeps_nothing || signature_allows(path, SIGNATURE_EXPORT, error)) &&
+           (options->force || !path_exists(path) ||
+            error_set(error, "cannot write %s: it exists; --force replaces it", path));
+}
+
 static int write_output(const struct export_options *options)
 {
     const char *path = options->path;
@@ -129,13 +144,12 @@ static int write_output(const struct export_options *options)
         write_stream(options, stdout);
         return EXIT_OK; /* main checks standard output */
     }
-    if (!options->force && faccessat(AT_FDCWD, path, F_OK, AT_SYMLINK_NOFOLLOW) == 0)
-        return command_fail(EXIT_BAD_INPUT, "cannot write %s: it exists; --force replaces it",
-                            path);
+    struct error error;
+    if (!check_output(options, &error))
+        return command_fail(EXIT_BAD_INPUT, "%s", error.text);
     if (path_is_special(path))
         return write_in_place(options);
     struct output_file file;
-    struct error error;
     if (!output_file_open_path(&file, path, &error))
         return command_fail(command_blame(errno), "%s", error.text);
     write_stream(options, file.stream);

@@ -7,6 +7,8 @@
 #include "base/output_file.h"
 #include "emulator/cli/command.h"
 #include "emulator/cli/terminal.h"
+#include "emulator/report/folder/folder.h"
+#include "emulator/report/signature.h"
 #include "emulator/report/web/page.h"
 
 static const char usage[] =
@@ -35,8 +37,11 @@ static int save(const json_t *report, const char *path)
         return command_fail(EXIT_BAD_INPUT,
                             "%s is not a plain file; -o - writes to standard output", path);
     struct error error;
+    if (!signature_allows(path, REPORT_FILE, &error))
+        return command_fail(EXIT_BAD_INPUT, "%s", error.text);
     if (!report_save(report, path, &error))
         return command_fail(EXIT_HOST_FAILED, "%s", error.text);
+    folder_note_replacement(path);
     terminal_say("report", path);
     return EXIT_OK;
 }

@@ -1,5 +1,7 @@
 /* hopyard sweep */
+#include <errno.h>
 #include <sched.h>
+#include <unistd.h>
 
 #include "emulator/cli/command.h"
 #include "emulator/cli/sweep_options.h"
@@ -7,7 +9,7 @@
 #include "emulator/cli/sweep_results.h"
 #include "emulator/cli/terminal.h"
 #include "emulator/experiment/judge.h"
-#include "emulator/report/folder.h"
+#include "emulator/report/folder/folder.h"
 #include "emulator/sweep/jobs.h"
 #include "emulator/sweep/reuse.h"
 
@@ -15,7 +17,7 @@ struct campaign {
     struct sweep_options options;
     struct sweep sweep;
     struct reuse_rules rules;
-    struct result_folder folder;
+    struct result_folder *folder;
     struct sweep_progress progress;
 };
 
@@ -35,16 +37,43 @@ static bool read_plan(struct campaign *campaign, struct error *error)
             value_blame(plan->engine, error));
 }
 
-static bool claim_folder(struct campaign *campaign, struct error *error)
+static bool holds(const struct result_folder *folder, const char *name)
 {
-    const struct experiment_options *run = &campaign->options.run.experiment;
-    char *label = text_format("%.40s-sweep", campaign->sweep.title);
-    bool claimed = run->folder ? folder_continue(&campaign->folder, run->folder, SWEEP_RUNS_FOLDER,
-                                                 run->force, error)
-                               : folder_claim_new(&campaign->folder, label, error);
+    return faccessat(folder->lock, name, F_OK, 0) == 0;
+}
+
+/* The tables are planned even for --emit, as the old ones would no longer describe the runs. */
+static bool open_folder(struct campaign *campaign, struct error *error)
+{
+    struct sweep *sweep = &campaign->sweep;
+    char *label = text_format("%.40s-sweep", sweep->title);
+    struct result_folder *folder = folder_open(sweep->options->folder, label, error);
     memory_free(label);
-    campaign->sweep.folder = campaign->folder.path;
-    return claimed;
+    if (!folder)
+        return false;
+    campaign->folder = folder;
+    sweep->folder = folder->path;
+    sweep->continued = holds(folder, SWEEP_RUNS_FOLDER) && holds(folder, SNAPSHOT_FOLDER);
+    folder->continued = holds(folder, SWEEP_RUNS_FOLDER) && !holds(folder, "summary.json") &&
+                        !holds(folder, "compare.csv");
+    sweep_results_plan(folder);
+    if (campaign->options.emission != EMIT_NOTHING) {
+        folder_plan(folder, JOBS_LAUNCHER);
+        folder_plan(folder, JOBS_LIST);
+    }
+    if (campaign->options.emission == EMIT_SLURM)
+        folder_plan(folder, JOBS_ARRAY);
+    return folder_check(folder, sweep->options->force, &sweep->inputs, error);
+}
+
+static void say_remarks(struct sweep *sweep)
+{
+    ARRAY_EACH (note, &sweep->notes)
+        terminal_say("note", *note);
+    ARRAY_EACH (warning, &sweep->warnings)
+        terminal_say("warning", *warning);
+    words_free(&sweep->notes);
+    words_free(&sweep->warnings);
 }
 
 /* Everything that can refuse the sweep. */
@@ -62,16 +91,20 @@ static int prepare(struct campaign *campaign)
     sweep->options = &options->run.experiment;
     sweep->engine = options->run.experiment.engine->name;
     sweep->medium = options->run.experiment.medium->name;
-    campaign->rules = (struct reuse_rules){options->run.experiment.force, &options->redone,
-                                           options->retry, &options->merged};
-    bool resolved = sweep_resolve(sweep, &error);
-    ARRAY_EACH (note, &sweep->notes)
-        terminal_say("note", *note);
-    ARRAY_EACH (warning, &sweep->warnings)
-        terminal_say("warning", *warning);
-    if (!resolved || !reuse_check_rules(sweep, &campaign->rules, &error) ||
-        !claim_folder(campaign, &error) || !reuse_survey(sweep, &campaign->rules, &error))
+    campaign->rules =
+        (struct reuse_rules){sweep->options->force,
+                             &options->redone,
+                             options->retry,
+                             &options->merged,
+                             options->reuse_builds,
+                             .only_opens = options->no_run && !options->merged.count &&
+                                           options->emission == EMIT_NOTHING};
+    bool ready = sweep_resolve(sweep, &error);
+    say_remarks(sweep);
+    if (!ready || !reuse_check_rules(sweep, &campaign->rules, &error) ||
+        !open_folder(campaign, &error) || !reuse_survey(sweep, &campaign->rules, &error))
         return command_fail(EXIT_BAD_INPUT, "%s", error.text);
+    say_remarks(sweep);
     return EXIT_OK;
 }
 
@@ -86,29 +119,28 @@ static void show(void *context, const struct pool_progress *progress)
     }
 }
 
-/* Runs in namespaces keep real time, and would make each other late. */
-static size_t choose_jobs(const struct sweep_options *options)
+/* Runs on the real clock would make each other late. */
+static size_t choose_jobs(const struct sweep_options *options, const struct sweep *sweep)
 {
     cpu_set_t processors;
     if (options->jobs)
         return options->jobs;
-    if (!options->run.experiment.engine->ignores_load ||
-        sched_getaffinity(0, sizeof processors, &processors) != 0)
+    if (sweep->keeps_real_time || sched_getaffinity(0, sizeof processors, &processors) != 0)
         return 1;
     return (size_t)CPU_COUNT(&processors);
 }
 
 static int run_here(struct campaign *campaign)
 {
-    struct pool pool = {&campaign->sweep, choose_jobs(&campaign->options), campaign->folder.lock,
-                        show, campaign};
+    struct pool pool = {&campaign->sweep, choose_jobs(&campaign->options, &campaign->sweep),
+                        campaign->folder->lock, show, campaign};
     if (!campaign->options.run.experiment.folder)
         fprintf(stderr, "note: to continue this sweep later, add -o %s\n", campaign->sweep.folder);
     int stopped_by;
     struct error error;
     bool unbroken = pool_run(&pool, &stopped_by, &error);
     sweep_progress_erase(&campaign->progress);
-    int status = sweep_results_publish(&campaign->sweep, &campaign->options.run);
+    int status = sweep_results_publish(&campaign->sweep, campaign->folder, &campaign->options.run);
     if (!unbroken)
         return command_fail(EXIT_HOST_FAILED, "%s", error.text);
     return stopped_by ? EXIT_SIGNAL_BASE + stopped_by : status;
@@ -153,15 +185,17 @@ static int conduct(struct campaign *campaign)
 {
     struct sweep *sweep = &campaign->sweep;
     struct error error;
-    if (!sweep_save_inputs(sweep, &error))
-        return command_fail(EXIT_HOST_FAILED, "%s", error.text);
-    sweep_results_withdraw(sweep);
+    bool saves_inputs = !campaign->rules.only_opens || !sweep->continued;
+    if ((saves_inputs && !sweep_save_inputs(sweep, &error)) ||
+        !folder_claim(campaign->folder, sweep->options->force, &sweep->inputs, &error))
+        return command_fail(errno == EEXIST ? EXIT_BAD_INPUT : EXIT_HOST_FAILED, "%s", error.text);
     if (!reuse_apply(sweep, &campaign->rules, &error))
         return command_fail(EXIT_HOST_FAILED, "%s", error.text);
     if (campaign->options.emission != EMIT_NOTHING)
         return emit_jobs(campaign);
-    return campaign->options.no_run ? sweep_results_publish(sweep, &campaign->options.run)
-                                    : run_here(campaign);
+    return campaign->options.no_run
+               ? sweep_results_publish(sweep, campaign->folder, &campaign->options.run)
+               : run_here(campaign);
 }
 
 int command_sweep(int argc, char **argv)
@@ -172,7 +206,7 @@ int command_sweep(int argc, char **argv)
         fputs(sweep_usage, stdout);
     else if (status == EXIT_OK && (status = prepare(&campaign)) == EXIT_OK)
         status = conduct(&campaign);
-    folder_release(&campaign.folder, campaign.folder.created && status != EXIT_OK);
+    folder_release(campaign.folder, campaign.folder && !campaign.folder->claimed);
     sweep_free(&campaign.sweep);
     sweep_options_free(&campaign.options);
     return status;

@@ -14,11 +14,13 @@ const char sweep_usage[] =
     "      --seeds LIST      such as 1..30 or 1,2,7..9 (default: 1..10)\n"
     "      --vary KEY=V1,V2  any scenario key; several make a product. scale-to=30,60 varies the\n"
     "                        number of nodes at constant density\n"
-    "  -j, --jobs N          runs at a time (default: one for each processor in sim, 1 in netns)\n"
+    "  -j, --jobs N          runs at a time (default: one for each processor; 1 on the real "
+    "clock)\n"
     "  -o, --output DIR      the sweep's folder (default: a new one under results/)\n"
-    "      --redo A,B        first remove all runs of these protocols from DIR\n"
+    "      --redo A,B        do these protocols' runs again, at the seeds and points asked for\n"
     "      --force           the same, for every protocol of the sweep\n"
     "      --retry           do failed and invalid runs again\n"
+    "      --reuse-builds    count runs that another build of Hopyard made\n"
     "      --keep-all        keep each run's replay, report and trace record too\n"
     "      --emit KIND       run nothing, but write the missing runs as jobs: parallel or slurm\n"
     "      --no-run          run nothing, and write the tables from the runs that DIR has\n"
@@ -40,6 +42,7 @@ enum {
     OPTION_EMIT,
     OPTION_NO_RUN,
     OPTION_MERGE,
+    OPTION_REUSE_BUILDS,
 };
 
 static const struct option long_options[] = {
@@ -52,6 +55,7 @@ static const struct option long_options[] = {
     {"emit", required_argument, NULL, OPTION_EMIT},
     {"no-run", no_argument, NULL, OPTION_NO_RUN},
     {"merge", required_argument, NULL, OPTION_MERGE},
+    {"reuse-builds", no_argument, NULL, OPTION_REUSE_BUILDS},
     {0},
 };
 
@@ -82,6 +86,7 @@ static bool choose_emission(struct sweep_options *options, const char *text, str
 static bool apply(void *context, int code, const char *value, struct error *error)
 {
     struct sweep_options *options = context;
+    options->reuse_builds |= code == OPTION_REUSE_BUILDS;
     options->retry |= code == OPTION_RETRY;
     options->keep_all |= code == OPTION_KEEP_ALL;
     options->no_run |= code == OPTION_NO_RUN || code == OPTION_MERGE;

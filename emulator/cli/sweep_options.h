@@ -19,6 +19,7 @@ struct sweep_options {
     bool retry;
     bool keep_all;
     bool no_run;
+    bool reuse_builds;
     enum emission emission;
 };
 

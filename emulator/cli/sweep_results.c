@@ -1,7 +1,6 @@
 #include "emulator/cli/sweep_results.h"
 
 #include <string.h>
-#include <unistd.h>
 
 #include "base/output_file.h"
 #include "emulator/cli/command.h"
@@ -23,13 +22,10 @@ static const struct {
     {REPORT_FILE, sweep_report_write},
 };
 
-void sweep_results_withdraw(const struct sweep *sweep)
+void sweep_results_plan(struct result_folder *folder)
 {
-    for (size_t i = 0; i < COUNT_OF(files); i++) {
-        char *path = text_format("%s/%s", sweep->folder, files[i].name);
-        unlink(path);
-        memory_free(path);
-    }
+    for (size_t i = 0; i < COUNT_OF(files); i++)
+        folder_plan(folder, files[i].name);
 }
 
 void sweep_results_mention(const struct sweep *sweep, const struct sweep_run *run)
@@ -42,17 +38,15 @@ void sweep_results_mention(const struct sweep *sweep, const struct sweep_run *ru
     memory_free(text);
 }
 
-static bool write_files(const struct figures *figures, struct error *error)
+static bool write_file(const struct figures *figures, struct result_folder *folder, size_t index,
+                       struct error *error)
 {
-    for (size_t i = 0; i < COUNT_OF(files); i++) {
-        struct output_file file;
-        if (!output_file_open(&file, figures->sweep->folder, files[i].name, error))
-            return false;
-        files[i].write(file.stream, figures);
-        if (!output_file_commit(&file, error))
-            return false;
-    }
-    return true;
+    struct output_file file;
+    if (!folder_is_free(folder, files[index].name, error) ||
+        !output_file_open(&file, folder->path, files[index].name, error))
+        return false;
+    files[index].write(file.stream, figures);
+    return output_file_commit(&file, error);
 }
 
 static bool write_junit(const struct sweep *sweep, const char *path, struct error *error)
@@ -113,14 +107,16 @@ static int judge(const struct sweep *sweep)
     return status;
 }
 
-int sweep_results_publish(const struct sweep *sweep, const struct run_options *options)
+int sweep_results_publish(const struct sweep *sweep, struct result_folder *folder,
+                          const struct run_options *options)
 {
     struct figures figures;
     struct error error;
     figures_collect(&figures, sweep);
     bool written =
-        write_files(&figures, &error) &&
-        (!options->experiment.junit || write_junit(sweep, options->experiment.junit, &error));
+        !options->experiment.junit || write_junit(sweep, options->experiment.junit, &error);
+    for (size_t i = 0; i < COUNT_OF(files); i++)
+        written &= write_file(&figures, folder, i, &error);
     (options->json ? sweep_table_print_json : sweep_table_print)(stdout, &figures);
     fflush(stdout);
     warn_of_builds(sweep);

@@ -13,7 +13,7 @@
 #include "emulator/observe/replay/recorder.h"
 #include "emulator/observe/trail_writer.h"
 #include "emulator/report/expect.h"
-#include "emulator/report/folder.h"
+#include "emulator/report/folder/contents.h"
 #include "emulator/report/web/dashboard.h"
 
 #define INTERRUPTION "the run was interrupted"
@@ -25,8 +25,8 @@ struct experiment {
     struct scenario *scenario;
     struct session session;
     struct run_conditions conditions;
-    struct result_folder top;
-    struct result_folder *subfolders; /* one for each run of a comparison */
+    struct result_folder *top;
+    struct result_folder **folders; /* of each run: the top, or a part of it */
     struct trail_writer **trails;
     struct capture **captures;
     json_t **summaries;
@@ -104,7 +104,7 @@ static bool prepare_runs(struct experiment *experiment, struct error *error)
     struct session *session = &experiment->session;
     size_t count = options->comparison ? options->protocols.count : 1;
     session->runs = memory_alloc(NULL, count * sizeof *session->runs);
-    experiment->subfolders = memory_alloc(NULL, count * sizeof *experiment->subfolders);
+    experiment->folders = memory_alloc(NULL, count * sizeof *experiment->folders);
     experiment->trails = memory_alloc(NULL, count * sizeof *experiment->trails);
     experiment->captures = memory_alloc(NULL, count * sizeof *experiment->captures);
     experiment->summaries = memory_alloc(NULL, count * sizeof *experiment->summaries);
@@ -147,43 +147,51 @@ static bool open_dashboard(struct experiment *experiment, struct error *error)
     return !experiment->options->serve || experiment->dashboard;
 }
 
-static struct result_folder *folder_of(struct experiment *experiment, size_t run)
+static bool plan_run(struct experiment *experiment, size_t index, struct error *error)
 {
-    return experiment->options->comparison ? &experiment->subfolders[run] : &experiment->top;
+    const struct experiment_options *options = experiment->options;
+    struct run *run = experiment->session.runs[index];
+    struct result_folder *folder =
+        options->comparison ? folder_open_part(experiment->top, run_protocol(run)->name, error)
+                            : experiment->top;
+    if (!folder)
+        return false;
+    experiment->folders[index] = folder;
+    run_set_folder(run, folder->path);
+    bool daemons = scenario_daemon_of(run_protocol(run)) || experiment->scenario->daemons.count;
+    contents_plan_run(&folder->planned, experiment->scenario,
+                      (struct contents){options->lean, options->pcap,
+                                        daemons && options->engine->has_kernels,
+                                        options->stays_up});
+    return true;
 }
 
 static bool claim_folders(struct experiment *experiment, struct error *error)
 {
     const struct experiment_options *options = experiment->options;
-    char *label = text_format(
-        "%.40s-%s", experiment->scenario->name,
-        experiment->options->comparison ? "compare" : experiment->scenario->protocol->name);
-    bool ok = options->folder
-                  ? folder_claim(&experiment->top, options->folder, options->force, error)
-                  : folder_claim_new(&experiment->top, label, error);
+    const struct scenario *scenario = experiment->scenario;
+    char *label = text_format("%.40s-%s", scenario->name,
+                              options->comparison ? "compare" : scenario->protocol->name);
+    experiment->top = folder_open(options->folder, label, error);
     memory_free(label);
-    for (size_t i = 0; ok && experiment->options->comparison && i < experiment->session.run_count;
-         i++) {
-        char *path = text_format("%s/%s", experiment->top.path,
-                                 run_protocol(experiment->session.runs[i])->name);
-        ok = folder_claim(&experiment->subfolders[i], path, options->force, error);
-        memory_free(path);
-    }
+    bool ok = experiment->top;
+    if (ok && options->comparison)
+        contents_plan_comparison(&experiment->top->planned);
     for (size_t i = 0; ok && i < experiment->session.run_count; i++)
-        run_set_folder(experiment->session.runs[i], folder_of(experiment, i)->path);
-    return ok;
+        ok = plan_run(experiment, i, error);
+    return ok && folder_claim(experiment->top, options->force, &scenario->inputs, error);
 }
 
 /* The files that are written while the runs last. */
 static bool open_records(struct experiment *experiment, struct error *error)
 {
     const struct experiment_options *options = experiment->options;
-    if (experiment->options->comparison && !folder_reserve(&experiment->top, NULL, error))
+    if (experiment->options->comparison && !folder_reserve(experiment->top, NULL, error))
         return false;
     for (size_t i = 0; i < experiment->session.run_count; i++) {
         struct run *run = experiment->session.runs[i];
-        const char *folder = folder_of(experiment, i)->path;
-        if (!folder_reserve(folder_of(experiment, i), run, error))
+        const char *folder = experiment->folders[i]->path;
+        if (!folder_reserve(experiment->folders[i], run, error))
             return false;
         if (!options->lean)
             experiment->trails[i] =
@@ -238,11 +246,11 @@ static void write_results(struct experiment *experiment)
         experiment->summaries[i] = summary_build(run, &experiment->conditions);
         /* First, so that they cannot take the space that was set aside for the figures. */
         close_records(experiment, i);
-        if (!folder_write_run(folder_of(experiment, i), run, experiment->summaries[i], &error))
+        if (!folder_write_run(experiment->folders[i], run, experiment->summaries[i], &error))
             fail(experiment, &error);
     }
     if (experiment->options->comparison &&
-        !folder_write_comparison(&experiment->top, experiment->summaries,
+        !folder_write_comparison(experiment->top, experiment->summaries,
                                  experiment->session.run_count, &error))
         fail(experiment, &error);
 }
@@ -271,11 +279,12 @@ static void conclude(struct experiment *experiment, enum session_outcome outcome
     experiment->conditions.outcome = outcome;
     experiment->conditions.host = session->host;
     write_results(experiment);
+    folder_seal(experiment->top, MESH_LOG);
     if (client->results)
         client->results(client->context, experiment->summaries, session->run_count,
-                        experiment->top.path);
+                        experiment->top->path);
     if (experiment->dashboard)
-        dashboard_finish(experiment->dashboard, experiment->top.path);
+        dashboard_finish(experiment->dashboard, experiment->top->path);
     if (outcome == SESSION_FAILED)
         fail(experiment, failure);
     else if (outcome == SESSION_INTERRUPTED && caught_signal)
@@ -309,11 +318,11 @@ static void release(struct experiment *experiment)
         close_records(experiment, i);
         run_free(run);
         json_decref(experiment->summaries[i]);
-        folder_release(&experiment->subfolders[i], unused);
     }
-    folder_release(&experiment->top, unused);
+    fflush(NULL); /* the standard streams may go to the mesh's log */
+    folder_release(experiment->top, unused);
     memory_free(experiment->session.runs);
-    memory_free(experiment->subfolders);
+    memory_free(experiment->folders);
     memory_free(experiment->trails);
     memory_free(experiment->captures);
     memory_free(experiment->summaries);
@@ -322,7 +331,7 @@ static void release(struct experiment *experiment)
 }
 
 bool experiment_check(const struct experiment_options *options, struct scenario *scenario,
-                      struct error *error)
+                      enum session_clock *clock, struct error *error)
 {
     struct experiment experiment = {
         .options = options,
@@ -330,6 +339,7 @@ bool experiment_check(const struct experiment_options *options, struct scenario 
         .conditions = {.engine = options->engine->name, .medium = options->medium->name},
     };
     bool runnable = prepare_runs(&experiment, error);
+    *clock = experiment.session.clock;
     experiment.scenario = NULL;
     release(&experiment);
     return runnable;

@@ -21,6 +21,7 @@ struct experiment_client {
 struct outcome experiment_perform(const struct experiment_options *options,
                                   const struct experiment_client *client);
 
-/* Whether experiment_perform would accept the scenario. It may add to its notes and warnings. */
+/* Whether experiment_perform would accept the scenario, and on which clock. It may add to its notes
+ * and warnings. */
 bool experiment_check(const struct experiment_options *options, struct scenario *scenario,
-                      struct error *error);
+                      enum session_clock *clock, struct error *error);

@@ -10,7 +10,7 @@
 #include "base/linux/sockets.h"
 #include "emulator/live/internal.h"
 #include "emulator/report/archive.h"
-#include "emulator/report/folder.h"
+#include "emulator/report/folder/folder.h"
 
 #define CHORE_INTERVAL SECOND
 

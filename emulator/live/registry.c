@@ -87,7 +87,8 @@ static int reach(const struct sockaddr_un *address)
         return connection;
     int cause = errno;
     close(connection);
-    if (cause == ECONNREFUSED)
+    struct stat status;
+    if (cause == ECONNREFUSED && lstat(address->sun_path, &status) == 0 && S_ISSOCK(status.st_mode))
         unlink(address->sun_path);
     errno = cause == ECONNREFUSED ? ENOENT : cause;
     return -1;

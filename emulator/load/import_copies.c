@@ -14,31 +14,43 @@ char *imports_saved_path(enum import_kind kind, const char *path)
     return saved;
 }
 
-static bool copy_file(enum import_kind kind, const char *path, const byte_array *bytes,
-                      const char *folder, struct error *error)
+static void add_copy(import_copy_array *copies, enum import_kind kind, const char *path,
+                     const byte_array *bytes)
 {
-    char *subfolder = text_format("%s/imports/%s", folder, imports_key(kind));
-    char *saved = imports_saved_path(kind, path);
-    struct output_file file;
-    bool opened = folder_create(subfolder, error) && output_file_open(&file, folder, saved, error);
-    if (opened)
-        fwrite(bytes->items, 1, bytes->count, file.stream);
-    bool copied = opened && output_file_commit(&file, error);
-    memory_free(saved);
-    memory_free(subfolder);
-    return copied;
+    if (path)
+        ARRAY_PUSH(
+            NULL, copies,
+            (struct import_copy){imports_saved_path(kind, path), bytes->items, bytes->count});
 }
 
-bool scenario_copy_imports(const struct scenario *scenario, const char *folder, struct error *error)
+import_copy_array scenario_list_imports(const struct scenario *scenario)
 {
+    import_copy_array copies = {0};
     for (enum import_kind kind = IMPORT_MOBILITY; kind < IMPORT_KINDS; kind++) {
         const struct imported_file *file = &scenario->source->files[kind];
-        if ((file->path && !copy_file(kind, file->path, &file->bytes, folder, error)) ||
-            (file->companion &&
-             !copy_file(kind, file->companion, &file->companion_bytes, folder, error)))
-            return false;
+        add_copy(&copies, kind, file->path, &file->bytes);
+        add_copy(&copies, kind, file->companion, &file->companion_bytes);
     }
-    return true;
+    return copies;
+}
+
+void import_copies_free(import_copy_array *copies)
+{
+    ARRAY_EACH (copy, copies)
+        memory_free(copy->name);
+    ARRAY_FREE(copies);
+}
+
+bool import_copy_save(const struct import_copy *copy, const char *folder, struct error *error)
+{
+    char *path = text_format("%s/%s", folder, copy->name), *subfolder = path_folder(path);
+    struct output_file file;
+    bool opened = folder_create(subfolder, error) && output_file_open_path(&file, path, error);
+    if (opened)
+        fwrite(copy->bytes, 1, copy->size, file.stream);
+    memory_free(subfolder);
+    memory_free(path);
+    return opened && output_file_commit(&file, error);
 }
 
 static uint64_t digest_file(uint64_t digest, const byte_array *bytes)

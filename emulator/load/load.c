@@ -271,9 +271,13 @@ bool scenario_write_essence(const struct scenario *scenario, FILE *stream)
 bool scenario_save(const struct scenario *scenario, const struct protocol *protocol,
                    const char *folder, struct error *error)
 {
+    import_copy_array copies = scenario_list_imports(scenario);
+    bool copied = true;
+    ARRAY_EACH (copy, &copies)
+        copied = copied && import_copy_save(copy, folder, error);
+    import_copies_free(&copies);
     struct output_file file;
-    if (!scenario_copy_imports(scenario, folder, error) ||
-        !output_file_open(&file, folder, "scenario.yaml", error))
+    if (!copied || !output_file_open(&file, folder, "scenario.yaml", error))
         return false;
     bool written = write_scenario(scenario, protocol, false, file.stream);
     return output_file_commit(&file, error) &&

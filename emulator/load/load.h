@@ -36,11 +36,23 @@ const struct value *scenario_compose(const struct scenario_request *request,
 
 /*
  * Writes as YAML only what bears on a run of the scenario's protocol: no name, no seed, and nothing
- * of other protocols. Imported files are named as scenario_copy_imports names them.
+ * of other protocols. Imported files are named as scenario_list_imports names them.
  */
 bool scenario_write_essence(const struct scenario *scenario, FILE *stream);
-bool scenario_copy_imports(const struct scenario *scenario, const char *folder,
-                           struct error *error);
+
+/* An imported file as it was read, and its path in a result folder. The bytes are the scenario's.
+ */
+struct import_copy {
+    char *name;
+    const void *bytes;
+    size_t size;
+};
+
+typedef ARRAY(struct import_copy) import_copy_array;
+
+import_copy_array scenario_list_imports(const struct scenario *scenario);
+void import_copies_free(import_copy_array *copies);
+bool import_copy_save(const struct import_copy *copy, const char *folder, struct error *error);
 
 /* A digest of the imported files' content. */
 uint64_t scenario_digest_imports(const struct scenario *scenario);

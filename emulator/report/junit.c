@@ -2,9 +2,11 @@
 
 #include <string.h>
 
+#include "base/names.h"
 #include "base/output_file.h"
 #include "base/text.h"
 #include "base/utf8.h"
+#include "emulator/report/signature.h"
 
 #define REPLACEMENT_CHARACTER "\xef\xbf\xbd"
 
@@ -65,11 +67,25 @@ static void put_complaint(FILE *stream, const struct verdict *verdict)
     fprintf(stream, "</%s>\n", elements[verdict->kind]);
 }
 
-static void put_case(FILE *stream, const char *suite, const struct verdict *verdict)
+/* Servers show only the first case of a name. */
+static const char *add_distinct(struct names *used, const char *wanted)
+{
+    char *name = text_copy(wanted);
+    for (size_t copy = 2; names_find(used, name) != NO_NAME; copy++) {
+        memory_free(name);
+        name = text_format("%s (%zu)", wanted, copy);
+    }
+    uint32_t index = names_add(used, name);
+    memory_free(name);
+    return used->texts.items[index];
+}
+
+static void put_case(FILE *stream, const char *suite, const char *name,
+                     const struct verdict *verdict)
 {
     fputs("    <testcase", stream);
     put_attribute(stream, "classname", suite);
-    put_attribute(stream, "name", verdict->name);
+    put_attribute(stream, "name", name);
     fprintf(stream, " time=\"%.3f\">\n", verdict->seconds);
     if (verdict->kind != VERDICT_PASSED)
         put_complaint(stream, verdict);
@@ -108,8 +124,11 @@ static void put_suite(FILE *stream, const char *scenario, const struct junit_sui
     put_attribute(stream, "name", name);
     put_totals(stream, suite, 1);
     fprintf(stream, " skipped=\"%zu\">\n", verdicts_count(&suite->verdicts, VERDICT_SKIPPED));
+    struct names used;
+    names_init(&used);
     ARRAY_EACH (verdict, &suite->verdicts)
-        put_case(stream, name, verdict);
+        put_case(stream, name, add_distinct(&used, verdict->name), verdict);
+    names_free(&used);
     fputs("  </testsuite>\n", stream);
     memory_free(name);
 }
@@ -118,6 +137,8 @@ static bool open_file(struct output_file *file, const char *path, struct error *
 {
     if (path_is_special(path))
         return error_set(error, "cannot write %s: it is not a plain file", path);
+    if (!signature_allows(path, SIGNATURE_JUNIT, error))
+        return false;
     char *folder = path_folder(path);
     bool opened =
         (!*folder || folder_create(folder, error)) && output_file_open_path(file, path, error);

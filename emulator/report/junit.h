@@ -9,6 +9,6 @@ struct junit_suite {
     verdict_array verdicts;
 };
 
-/* Replaces the file as a whole, creating its folder if need be. Refuses all but a plain file. */
+/* Creates its folder if need be, and replaces only an earlier file of this kind. */
 bool junit_save(const char *path, const char *scenario, const struct junit_suite *suites,
                 size_t count, struct error *error);

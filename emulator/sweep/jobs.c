@@ -8,8 +8,6 @@
 #include "base/output_file.h"
 #include "emulator/report/readable.h"
 
-#define LAUNCHER "job.sh"
-
 enum {
     ARRAY_TASKS_MAX = 1000, /* Slurm's default MaxArraySize allows no higher index */
 };
@@ -27,7 +25,7 @@ static bool write_launcher(const struct jobs *jobs, struct error *error)
     char self[PATH_MAX] = "";
     bool found = readlink("/proc/self/exe", self, sizeof self - 1) > 0;
     struct output_file file;
-    if (!output_file_open(&file, jobs->sweep->folder, LAUNCHER, error))
+    if (!output_file_open(&file, jobs->sweep->folder, JOBS_LAUNCHER, error))
         return false;
     fputs(
         "#!/bin/sh\n"
@@ -52,7 +50,7 @@ bool jobs_write_list(const struct jobs *jobs, struct error *error)
         return false;
     ARRAY_EACH (run, jobs->runs) {
         struct identity identity = sweep_identity(jobs->sweep, *run);
-        put_word(file.stream, "sh " LAUNCHER " ", identity.snapshot);
+        put_word(file.stream, "sh " JOBS_LAUNCHER " ", identity.snapshot);
         put_word(file.stream, " -o ", (*run)->name);
         fprintf(file.stream, " --seed %" PRIu64 " --engine %s --medium %s\n", (*run)->seed,
                 identity.engine, identity.medium);

@@ -3,6 +3,7 @@
 
 #include "emulator/sweep/sweep.h"
 
+#define JOBS_LAUNCHER "job.sh"
 #define JOBS_LIST "jobs.txt"
 #define JOBS_ARRAY "sweep.sbatch"
 

@@ -32,6 +32,7 @@ struct identity {
     const char *snapshot; /* its path in the sweep's folder, which is a digest of it */
     const char *engine;
     const char *medium;
+    bool real_clock; /* was asked for. Otherwise the scenario decides */
 };
 
 struct record {

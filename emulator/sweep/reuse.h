@@ -5,9 +5,11 @@
 
 struct reuse_rules {
     bool redo_all;
-    const word_array *redone; /* names of variants or protocols, whose runs are all removed */
+    const word_array *redone; /* names of variants or protocols, whose runs are done again */
     bool retry;               /* failed and invalid runs are to be done again */
     const word_array *merged; /* other sweeps' folders */
+    bool other_builds;        /* their runs count too */
+    bool only_opens;          /* nothing is run or copied in, so the folder is taken as it is */
 };
 
 /* Whether the rules name what there is. It needs no folder yet. */
@@ -15,8 +17,8 @@ bool reuse_check_rules(const struct sweep *sweep, const struct reuse_rules *rule
                        struct error *error);
 
 /*
- * Reads the records. Refuses if a run that would be taken over is not the one asked for now.
- * Changes no file.
+ * Reads the records. Refuses if a run that would be taken over is not the one asked for now,
+ * or if one that would be replaced cannot be. Changes no file, but may add to the sweep's warnings.
  */
 bool reuse_survey(struct sweep *sweep, const struct reuse_rules *rules, struct error *error);
 

@@ -6,9 +6,9 @@
 
 #include "base/digest.h"
 #include "base/output_file.h"
-#include "emulator/load/import/text_file.h"
 #include "emulator/load/load.h"
 #include "emulator/load/writer.h"
+#include "emulator/report/signature.h"
 
 #define IMPORTS_FORMAT SNAPSHOT_FOLDER "/%016" PRIx64
 
@@ -34,6 +34,7 @@ static bool write_text(struct snapshot *snapshot, const struct scenario *scenari
     FILE *stream = open_memstream(&text, &size);
     bool written = stream && scenario_write_essence(scenario, stream) && fflush(stream) == 0;
     uint64_t digest = written ? digest_add(DIGEST_EMPTY, text, size) : 0;
+    snapshot->essence_size = size;
     written = written && write_name(scenario, stream);
     if (stream && fclose(stream) == 0 && written) {
         snapshot->text = text_copy(text);
@@ -59,17 +60,54 @@ bool snapshots_add(snapshot_array *snapshots, struct scenario *scenario, struct 
     return made;
 }
 
+/* Whether the file is missing, or has these bytes and then at most one YAML key. */
+static bool check_unchanged(const char *path, const char *bytes, size_t size, bool key_follows,
+                            struct error *error)
+{
+    if (!path_exists(path))
+        return true;
+    FILE *stream = path_is_special(path) ? NULL : fopen(path, "re");
+    size_t same = 0;
+    while (stream && same < size && getc_unlocked(stream) == (unsigned char)bytes[same])
+        same++;
+    int next = stream ? getc_unlocked(stream) : EOF;
+    for (int last = 0; key_follows && next != EOF && (last != '\n' || strchr(" \n", next));) {
+        last = next;
+        next = getc_unlocked(stream);
+    }
+    bool unchanged = stream && same == size && next == EOF;
+    if (stream)
+        fclose(stream);
+    return unchanged || refuse_foreign_file(path, error);
+}
+
+static bool save_imports(const struct scenario *scenario, const char *folder, struct error *error)
+{
+    import_copy_array copies = scenario_list_imports(scenario);
+    bool ok = folder_create(folder, error);
+    ARRAY_EACH (copy, &copies) {
+        char *path = text_format("%s/%s", folder, copy->name);
+        ok = ok && check_unchanged(path, copy->bytes, copy->size, false, error) &&
+             (path_exists(path) || import_copy_save(copy, folder, error));
+        memory_free(path);
+    }
+    import_copies_free(&copies);
+    return ok;
+}
+
 static bool save(const struct snapshot *snapshot, const char *folder, struct error *error)
 {
     char *shared = text_format("%s/" IMPORTS_FORMAT, folder, snapshot->imports);
-    bool ready = !snapshot->importer || (folder_create(shared, error) &&
-                                         scenario_copy_imports(snapshot->importer, shared, error));
-    memory_free(shared);
+    char *path = text_format("%s/%s", folder, snapshot->path);
     struct output_file file;
-    if (!ready || !output_file_open(&file, folder, snapshot->path, error))
-        return false;
-    fputs(snapshot->text, file.stream);
-    return output_file_commit(&file, error);
+    bool opened = (!snapshot->importer || save_imports(snapshot->importer, shared, error)) &&
+                  check_unchanged(path, snapshot->text, snapshot->essence_size, true, error) &&
+                  output_file_open_path(&file, path, error);
+    if (opened)
+        fputs(snapshot->text, file.stream);
+    memory_free(shared);
+    memory_free(path);
+    return opened && output_file_commit(&file, error);
 }
 
 bool snapshots_save(const snapshot_array *snapshots, const char *folder, struct error *error)
@@ -103,19 +141,20 @@ static void quote_first_change(const char *old, const char *new, struct error *e
               (int)MIN(strcspn(new, "\n"), QUOTED_MAX), new);
 }
 
-void snapshot_explain_change(const struct snapshot *snapshot, const char *folder, const char *path,
-                             struct error *error)
+bool snapshot_check_same(const struct snapshot *snapshot, const char *folder, const char *path,
+                         struct error *error)
 {
     char *whole = text_format("%s/%s", folder, path);
-    struct text_file old;
-    size_t imports_length = (size_t)(strrchr(snapshot->path, '/') - snapshot->path);
-    if (strncmp(path, snapshot->path, imports_length) != 0) {
-        error_set(error, "it had other imported files");
-    } else if (!text_file_read(&old, whole, TEXT_FILE_SIZE_MAX, error)) {
-        error_set(error, "it had another scenario");
-    } else {
-        quote_first_change(old.text, snapshot->text, error);
-        text_file_free(&old);
-    }
+    struct scenario *scenario = scenario_load(&(struct scenario_request){.source = whole}, error);
     memory_free(whole);
+    snapshot_array old = {0};
+    if (!scenario || !snapshots_add(&old, scenario, error))
+        return error_set(error, "it had another scenario");
+    bool same = strcmp(old.items[0].path, snapshot->path) == 0;
+    if (old.items[0].imports != snapshot->imports)
+        error_set(error, "it had other imported files");
+    else if (!same)
+        quote_first_change(old.items[0].text, snapshot->text, error);
+    snapshots_free(&old);
+    return same;
 }

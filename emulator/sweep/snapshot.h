@@ -12,6 +12,7 @@
 struct snapshot {
     char *path; /* in the sweep's folder */
     char *text;
+    size_t essence_size;       /* of the text, up to the name */
     uint64_t imports;          /* the digest */
     struct scenario *importer; /* kept by the first snapshot with these imports, to copy them */
 };
@@ -23,6 +24,9 @@ bool snapshots_add(snapshot_array *snapshots, struct scenario *scenario, struct 
 bool snapshots_save(const snapshot_array *snapshots, const char *folder, struct error *error);
 void snapshots_free(snapshot_array *snapshots);
 
-/* Says how the snapshot at `path` in `folder` differs from this one. */
-void snapshot_explain_change(const struct snapshot *snapshot, const char *folder, const char *path,
-                             struct error *error);
+/*
+ * Whether the snapshot at `path` in `folder`, which another build may have written, reads as this
+ * one. If not, the error says how it differs.
+ */
+bool snapshot_check_same(const struct snapshot *snapshot, const char *folder, const char *path,
+                         struct error *error);

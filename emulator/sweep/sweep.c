@@ -5,7 +5,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "base/digest.h"
 #include "base/output_file.h"
@@ -63,21 +62,24 @@ struct resolver {
     bool follows_seed; /* of the latest scenario */
 };
 
-static void gather(word_array *remarks, const word_array *more)
+static void gather(word_array *all, const word_array *more, size_t most)
 {
     ARRAY_EACH (text, more)
-        if (remarks->count < REMARKS_MAX && !words_have(remarks, *text))
-            ARRAY_PUSH(NULL, remarks, text_copy(*text));
+        if (all->count < most && !words_have(all, *text))
+            ARRAY_PUSH(NULL, all, text_copy(*text));
 }
 
 static bool check_scenario(struct sweep *sweep, struct scenario *scenario, struct error *error)
 {
     struct experiment_options options = *sweep->options;
     options.lean = true;
-    if (!experiment_check(&options, scenario, error))
+    enum session_clock clock;
+    if (!experiment_check(&options, scenario, &clock, error))
         return false;
-    gather(&sweep->notes, &scenario->notes);
-    gather(&sweep->warnings, &scenario->warnings);
+    sweep->keeps_real_time |= clock == SESSION_CLOCK_REAL;
+    gather(&sweep->notes, &scenario->notes, REMARKS_MAX);
+    gather(&sweep->warnings, &scenario->warnings, REMARKS_MAX);
+    gather(&sweep->inputs, &scenario->inputs, SIZE_MAX);
     return true;
 }
 
@@ -138,6 +140,7 @@ void sweep_free(struct sweep *sweep)
     }
     ARRAY_FREE(&sweep->runs);
     snapshots_free(&sweep->snapshots);
+    words_free(&sweep->inputs);
     words_free(&sweep->notes);
     words_free(&sweep->warnings);
     memory_free(sweep->title);
@@ -146,22 +149,24 @@ void sweep_free(struct sweep *sweep)
 
 bool sweep_save_inputs(const struct sweep *sweep, struct error *error)
 {
-    char *inputs = text_format("%s/" SNAPSHOT_FOLDER, sweep->folder);
     char *runs = text_format("%s/" SWEEP_RUNS_FOLDER, sweep->folder);
-    bool first = access(inputs, F_OK) != 0 && errno == ENOENT;
+    char *inputs = text_format("%s/" SNAPSHOT_FOLDER, sweep->folder);
+    bool first = !path_exists(inputs);
     bool saved =
         snapshots_save(&sweep->snapshots, sweep->folder, error) && folder_create(runs, error);
+    int cause = errno;
     if (!saved && first)
         tree_remove(inputs, &(struct error){0});
-    memory_free(runs);
     memory_free(inputs);
+    memory_free(runs);
+    errno = cause;
     return saved;
 }
 
 struct identity sweep_identity(const struct sweep *sweep, const struct sweep_run *run)
 {
     return (struct identity){sweep->snapshots.items[run->snapshot].path, sweep->engine,
-                             sweep->medium};
+                             sweep->medium, sweep->options->clock == CLOCK_CHOICE_REAL};
 }
 
 char *sweep_run_folder(const struct sweep *sweep, const struct sweep_run *run)

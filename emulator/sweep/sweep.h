@@ -29,6 +29,9 @@ struct sweep {
     snapshot_array snapshots;
     ARRAY(struct sweep_run) runs; /* by variant, then point, then seed */
     bool has_commands;            /* of daemons or checks, which the folder cannot carry along */
+    bool keeps_real_time;         /* some run does */
+    word_array inputs;            /* every file that its scenarios were read from */
+    bool continued;               /* the folder was a sweep's already */
     word_array notes, warnings;   /* of its scenarios, each once */
 };
 

@@ -11,10 +11,13 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/linux/sockets.h"
 #include "base/linux/stopwatch.h"
 #include "base/output_file.h"
 #include "base/tree.h"
 #include "emulator/experiment/experiment.h"
+#include "emulator/report/folder/contents.h"
+#include "emulator/report/signature.h"
 #include "emulator/sweep/program.h"
 
 void worker_block_signals(sigset_t *awaited, sigset_t *before)
@@ -62,13 +65,48 @@ void worker_unshare(void *shared, size_t size)
 static struct identity identify(const struct work *work)
 {
     return (struct identity){work->snapshot, work->options->engine->name,
-                             work->options->medium->name};
+                             work->options->medium->name,
+                             work->options->clock == CLOCK_CHOICE_REAL};
+}
+
+static const char *const vital_files[] = {RECORD_LOG, RECORD_FILE, "summary.json"};
+
+static bool is_replaceable(const char *folder, const char *name, struct error *error)
+{
+    char *path = text_format("%s/%s", folder, name);
+    bool allowed = signature_allows(path, name, error) &&
+                   (!path_is_special(path) || refuse_foreign_file(path, error));
+    memory_free(path);
+    return allowed;
+}
+
+static bool set_aside_if_damaged(const char *folder, const char *name, struct error *error)
+{
+    return is_replaceable(folder, name, error) || folder_set_aside(folder, name, error);
+}
+
+bool worker_check(const char *folder, bool strict, const word_array *inputs, struct error *error)
+{
+    if (!path_exists(folder))
+        return true;
+    for (size_t i = 0; strict && i < COUNT_OF(vital_files); i++)
+        if (!is_replaceable(folder, vital_files[i], error))
+            return false;
+    struct result_folder *results = folder_open(folder, NULL, error);
+    if (!results)
+        return errno == EWOULDBLOCK; /* a job is at work there */
+    contents_plan_run(&results->planned, NULL, (struct contents){.lean = true});
+    if (!strict)
+        manifest_set(&results->planned, "summary.json", (struct entry){ENTRY_DROPPED, 0});
+    bool ok = folder_check(results, true, inputs, error);
+    folder_release(results, false);
+    return ok;
 }
 
 /* Returns the log, or -1. It waits for a worker that has the run, or is still dying. */
 static int lock_run(const char *folder, struct error *error)
 {
-    if (!folder_create(folder, error))
+    if (!folder_create(folder, error) || !set_aside_if_damaged(folder, RECORD_LOG, error))
         return -1;
     char *path = text_format("%s/" RECORD_LOG, folder);
     int log = open(path, O_RDWR | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
@@ -80,12 +118,36 @@ static int lock_run(const char *folder, struct error *error)
     return log;
 }
 
-/* For a run that could not be recorded, as on a full disk. Only the lock's holder removes files. */
+static bool remove_own(const char *folder, const char *name, struct error *error)
+{
+    char *path = text_format("%s/%s", folder, name);
+    bool removed = unlink(path) == 0 || errno == ENOENT ||
+                   error_set(error, "cannot remove %s: %s", path, strerror(errno));
+    memory_free(path);
+    return removed;
+}
+
+/* The record goes first, so that a kill leaves a run that is plainly unfinished. */
+static bool clear_run(const char *folder, int log, struct error *error)
+{
+    if (!set_aside_if_damaged(folder, RECORD_FILE, error) ||
+        !remove_own(folder, RECORD_FILE, error))
+        return false;
+    struct result_folder *results = folder_open(folder, NULL, error);
+    bool cleared = results && folder_claim(results, true, &(word_array){0}, error);
+    folder_release(results, false);
+    return cleared && set_aside_if_damaged(folder, "summary.json", error) &&
+           (ftruncate(log, 0) == 0 ||
+            error_set(error, "cannot write in %s: %s", folder, strerror(errno)));
+}
+
+/* For a run that has no record, as on a full disk. Only the lock's holder removes files. */
 static void abandon_run(const char *folder, int log)
 {
     char *record = text_format("%s/" RECORD_FILE, folder);
-    if (log >= 0 && access(record, F_OK) != 0 && errno == ENOENT)
-        tree_remove(folder, &(struct error){0});
+    struct error ignored;
+    if (log >= 0 && !path_exists(record) && clear_run(folder, log, &ignored))
+        remove_own(folder, RECORD_LOG, &ignored);
     char *point = path_folder(folder), *variant = path_folder(point);
     rmdir(folder);
     rmdir(point);
@@ -102,16 +164,6 @@ static bool unlock_run(const char *folder, int log, bool succeeded)
     if (log >= 0)
         close(log);
     return succeeded;
-}
-
-static bool clear_run(const char *folder, int log, struct error *error)
-{
-    char *record = text_format("%s/" RECORD_FILE, folder);
-    bool cleared = tree_remove(record, error) && tree_empty(folder, RECORD_LOG, error) &&
-                   (ftruncate(log, 0) == 0 ||
-                    error_set(error, "cannot write in %s: %s", folder, strerror(errno)));
-    memory_free(record);
-    return cleared;
 }
 
 static int await_run(pid_t child, const sigset_t *awaited, int *stopped_by)
@@ -162,23 +214,26 @@ static bool record_end(const struct work *work, const char *folder, const struct
     return record_write(&record, folder, error);
 }
 
-static bool share_imports(const struct work *work, const char *folder, struct error *error)
+/* A large trace takes its space once. Where hard links cannot be made, the copies stay. */
+static void share_imports(const struct work *work, const char *folder)
 {
-    const char *snapshot = work->snapshot, *slash = strrchr(snapshot, '/');
-    char *copy = text_format("%s/imports", folder);
-    char *target =
-        text_format("../../../../%.*s/imports", slash ? (int)(slash - snapshot) : 0, snapshot);
-    char *link = text_format("%s.link", copy);
-    /* Where links cannot be made, or this one leads nowhere, the copy stays. */
-    bool linked = access(copy, F_OK) == 0 && symlink(target, link) == 0 && access(link, F_OK) == 0;
-    bool ok = !linked || (tree_remove(copy, error) &&
-                          (rename(link, copy) == 0 ||
-                           error_set(error, "cannot write %s: %s", copy, strerror(errno))));
-    unlink(link);
-    memory_free(link);
-    memory_free(target);
-    memory_free(copy);
-    return ok;
+    char *snapshot = text_format("%s/%s", work->sweep_folder, work->snapshot);
+    char *inputs = path_folder(snapshot), *spare = text_format("%s/.link-%d", folder, getpid());
+    word_array names = {0};
+    tree_list(inputs, "imports", &names);
+    ARRAY_EACH (name, &names) {
+        char *shared = text_format("%s/%s", inputs, *name);
+        char *copy = text_format("%s/%s", folder, *name);
+        if (!path_is_special(copy) && path_exists(copy) && link(shared, spare) == 0 &&
+            rename(spare, copy) != 0)
+            unlink(spare);
+        memory_free(shared);
+        memory_free(copy);
+    }
+    words_free(&names);
+    memory_free(spare);
+    memory_free(inputs);
+    memory_free(snapshot);
 }
 
 static void write_to_log(UNUSED void *context, const char *kind, const char *text)
@@ -200,6 +255,8 @@ static void become_run(const struct work *work, const char *folder, int log,
     options.sets = (word_array){(char *[]){(char *)work->seed}, 1, 1};
     options.folder = folder;
     options.junit = NULL;
+    fprintf(stderr, "%s, seed %s, engine %s, medium %s\n", work->snapshot,
+            strchr(work->seed, '=') + 1, options.engine->name, options.medium->name);
     *outcome = experiment_perform(&options, &(struct experiment_client){.say = write_to_log});
     fflush(NULL);
     _exit(0);
@@ -218,9 +275,10 @@ static bool supervise(const struct work *work, const char *folder, int log, int 
     bool ok = child > 0 || error_set(error, "cannot start a run: %s", strerror(errno));
     if (ok)
         settle_outcome(outcome, await_run(child, &awaited, stopped_by));
+    if (ok && work->options->lean && outcome->kind <= OUTCOME_UNMET && !*stopped_by)
+        share_imports(work, folder);
     if (ok && !*stopped_by)
-        ok = (!work->options->lean || share_imports(work, folder, error)) &&
-             record_end(work, folder, outcome, stopwatch_now() - began, error);
+        ok = record_end(work, folder, outcome, stopwatch_now() - began, error);
     worker_unshare(outcome, sizeof *outcome);
     sigprocmask(SIG_SETMASK, &before, NULL);
     return ok;
@@ -249,6 +307,30 @@ bool worker_do(const struct work *work, int *stopped_by, struct error *error)
     return ok;
 }
 
+bool worker_discard(const char *folder, struct error *error)
+{
+    if (!path_exists(folder))
+        return true;
+    int log = lock_run(folder, error);
+    bool cleared = log >= 0 && clear_run(folder, log, error);
+    unlock_run(folder, log, false);
+    return cleared;
+}
+
+/* The log is the lock, so it is filled and not replaced. */
+static bool copy_log(const char *from, int log)
+{
+    char *path = text_format("%s/" RECORD_LOG, from), chunk[4096];
+    int source = open(path, O_RDONLY | O_CLOEXEC);
+    ssize_t size = 0;
+    while (source >= 0 && (size = read(source, chunk, sizeof chunk)) > 0 &&
+           write(log, chunk, (size_t)size) == size)
+        continue;
+    descriptor_close(&source);
+    memory_free(path);
+    return size == 0;
+}
+
 bool worker_adopt(const char *from, const char *to, const struct record *record,
                   struct error *error)
 {
@@ -259,7 +341,9 @@ bool worker_adopt(const char *from, const char *to, const struct record *record,
     struct record own = record_read(to);
     bool ok = own.status >= record->status ||
               (clear_run(to, log, error) &&
-               tree_copy(from, to, (const char *[]){RECORD_FILE, NULL}, error) &&
+               tree_copy(from, to, (const char *[]){RECORD_FILE, RECORD_LOG, NULL}, error) &&
+               (copy_log(from, log) ||
+                error_set(error, "cannot copy the log of %s: %s", from, strerror(errno))) &&
                record_write(record, to, error));
     record_free(&own);
     return unlock_run(to, log, ok);

@@ -24,6 +24,15 @@ struct work {
  */
 bool worker_do(const struct work *work, int *stopped_by, struct error *error);
 
+/*
+ * Whether the run in `folder` can be replaced, with no input lost and no user's file in the way.
+ * Unless it is `strict`, a damaged record, summary or log is no obstacle: a worker sets it aside.
+ */
+bool worker_check(const char *folder, bool strict, const word_array *inputs, struct error *error);
+
+/* Removes what Hopyard wrote for the run in `folder`. */
+bool worker_discard(const char *folder, struct error *error);
+
 /* Replaces the run in the folder `to` with a copy of a finished one. */
 bool worker_adopt(const char *from, const char *to, const struct record *record,
                   struct error *error);

@@ -37,11 +37,14 @@ Test(export_command, the_graph_follows_movement_and_events)
     cr_expect_eq(json_number_at(graph_at("40s"), "links.0.cost"), 1 / (0.5 * 0.5));
 }
 
-Test(export_command, a_file_is_replaced_only_with_force)
+Test(export_command, only_an_earlier_export_is_replaced_and_only_with_force)
 {
-    scratch_write("out.json", "mine");
-    cr_expect_eq(command_execute(HOPYARD("export", "line", "-o", "out.json"))->status, 2);
-    cr_expect_str_eq(scratch_read("out.json"), "mine");
+    scratch_write("mine.json", "mine");
+    command_expect(command_execute(HOPYARD("export", "line", "-omine.json", "--force")), 2,
+                   "mine.json is in the way");
+    cr_expect_str_eq(scratch_read("mine.json"), "mine");
+    command_expect(command_execute(HOPYARD("export", "line", "-oout.json", "--format=ns2")), 0, "");
+    command_expect(command_execute(HOPYARD("export", "line", "-oout.json")), 2, "--force");
     cr_expect_eq(command_execute(HOPYARD("export", "line", "-o", "out.json", "--force"))->status,
                  0);
     cr_expect_str_eq(json_string_value(json_at(scratch_read_json("out.json"), "type")),

@@ -44,7 +44,7 @@ Test(faults_disk, a_full_disk_is_refused_before_anything_starts)
     fill_disk();
     fault_expect_end(START("run", "lab.yaml", "-o", "disk/out", "--pcap"), 3, NO_SPACE);
     fault_expect_end(START("compare", "lab.yaml", "-p", "olsr,deferred", "-o", "disk/out"), 3,
-                     "kB for the results in disk/out: " NO_SPACE);
+                     "disk/out/olsr/.hopyard-files: " NO_SPACE);
     fault_expect_end(START("up", "lab.yaml", "--name=lab", "-o", "disk/out"), 3, NO_SPACE);
     fault_expect_end(START("run", "lab.yaml", "-o", "out", "--junit", "disk/junit.xml"), 3,
                      "cannot write disk/junit.xml: " NO_SPACE);
@@ -69,13 +69,13 @@ Test(faults_disk, a_sweep_leaves_no_folder_that_it_could_not_fill_and_goes_on_on
     const char *const *sweep =
         HOPYARD("sweep", "lab.yaml", "--engine=sim", "--seeds=1,2", "-j1", "-o", "disk/out");
     mount_disk("size=1m");
-    scratch_write("disk/spare", "as much as the sweep's inputs need");
+    scratch_write("disk/spare", scratch_format("%5000s", "as much as the inputs and a list need"));
     fill_disk();
     fault_expect_end(command_spawn(sweep, NULL), 3, NO_SPACE);
     cr_expect_str_eq(fault_list("disk"), "filler spare ");
 
     unlink(scratch_path("disk/spare"));
-    fault_expect_end(command_spawn(sweep, NULL), 3, "seed-1/run.json: " NO_SPACE);
+    fault_expect_end(command_spawn(sweep, NULL), 3, "could not be recorded: ");
     cr_expect_str_empty(fault_list("disk/out/runs"));
 
     unlink(scratch_path("disk/filler"));
@@ -105,8 +105,9 @@ Test(faults_disk, a_disk_that_others_fill_costs_only_the_report)
     fault_let_go(run);
     fault_expect_end(run, 3, "cannot write disk/out/report.html: " NO_SPACE);
     cr_expect_eq(json_number_at(fault_read_figures("disk/out"), "data.delivered"), 10);
-    cr_expect_str_eq(fault_list("disk/out"), "flows.csv nodes.csv replay.json.gz scenario.yaml "
-                                             "summary.json timeline.csv trace.bin ");
+    cr_expect_str_eq(fault_list("disk/out"),
+                     ".hopyard-files flows.csv nodes.csv replay.json.gz scenario.yaml "
+                     "summary.json timeline.csv trace.bin ");
     cr_expect_eq(command_execute(HOPYARD("report", "disk/out"))->status, 0);
 }
 
@@ -138,11 +139,14 @@ Test(faults_disk, a_file_that_cannot_be_replaced_stays_as_it_was)
 {
     mount_disk("size=64k");
     cr_assert_eq(command_execute(HOPYARD("run", "lab.yaml", "--engine=sim", "-oout"))->status, 0);
-    scratch_write("disk/old", "as it was");
+    cr_assert_eq(command_execute(HOPYARD("export", "line", "-odisk/old"))->status, 0);
+    const char *before = scratch_read("disk/old");
+    scratch_write("disk/empty", "");
     fill_disk();
-    fault_expect_end(START("report", "out", "-o", "disk/old"), 3, NO_SPACE);
+    fault_expect_end(START("report", "out", "-o", "disk/empty"), 3, NO_SPACE);
     fault_expect_end(START("export", "line", "-o", "disk/old", "--force"), 3, NO_SPACE);
-    fault_expect_end(START("run", "lab.yaml", "--junit", "disk/old"), 3, NO_SPACE);
-    cr_expect_str_eq(scratch_read("disk/old"), "as it was");
-    cr_expect_str_eq(fault_list("disk"), "filler old ");
+    fault_expect_end(START("run", "lab.yaml", "--junit", "disk/empty"), 3, NO_SPACE);
+    cr_expect_str_eq(scratch_read("disk/old"), before);
+    cr_expect_str_empty(scratch_read("disk/empty"));
+    cr_expect_str_eq(fault_list("disk"), "empty filler old ");
 }

@@ -109,6 +109,19 @@ Test(junit, a_comparison_has_a_suite_for_each_protocol)
     cr_expect_str_eq(text_at(xml, "testsuites.0.testsuite.1.failures"), "0");
 }
 
+Test(junit, cases_that_would_share_a_name_are_numbered)
+{
+    lab_require_namespaces();
+    scratch_write("s.yaml", "duration: 1s\nnodes: [a]\nexpect: [nodes == 1, nodes == 1]\nchecks:\n"
+                            "  - {at: 0s, node: a, exec: [echo, one], output: one}\n"
+                            "  - {at: 0s, node: a, exec: [echo, one], output: two}\n");
+    command_execute(HOPYARD("run", "s.yaml", "--junit", "j.xml"));
+    json_t *xml = read_xml("j.xml");
+    cr_expect_str_eq(text_at(xml, SUITE "testcase.2.name"), "nodes == 1 (2)");
+    cr_expect_str_eq(text_at(xml, SUITE "testcase.4.name"),
+                     scratch_format("%s (2)", text_at(xml, SUITE "testcase.3.name")));
+}
+
 Test(junit, odd_names_stay_text)
 {
     const char *file = "=1+1 \"&\x01\xff.yaml";
@@ -134,7 +147,7 @@ Test(junit, only_what_xml_cannot_hold_is_replaced)
     for (size_t i = 0; i < COUNT_OF(pairs); i++) {
         struct junit_suite suite = {0};
         verdicts_add(&suite.verdicts, (struct verdict){.name = pairs[i][0], .output = pairs[i][0]});
-        cr_assert(junit_save(scratch_path("j.xml"), "s", &suite, 1, &(struct error){0}));
+        cr_assert(junit_save(scratch_write("j.xml", ""), "s", &suite, 1, &(struct error){0}));
         verdicts_free(&suite.verdicts);
         json_t *xml = read_xml("j.xml");
         cr_expect_str_eq(text_at(xml, SUITE "testcase.0.name"), pairs[i][1]);

@@ -150,7 +150,7 @@ Test(sweep_resume, a_damaged_run_is_done_again)
     cr_expect_str_eq(scratch_read("out/sweep.csv"), means);
 }
 
-Test(sweep_resume, runs_of_another_build_or_of_an_unrecorded_one_are_kept_and_pointed_out)
+Test(sweep_resume, runs_of_another_build_or_of_an_unrecorded_one_count_only_when_asked)
 {
     const char *said = sweeps_expect(0, SWEEP("s.yaml", "-o", "a", "--seed=1"))->err;
     cr_expect(!strstr(said, "another build"), "%s", said);
@@ -161,12 +161,27 @@ Test(sweep_resume, runs_of_another_build_or_of_an_unrecorded_one_are_kept_and_po
 
     sweeps_shell("cd a/runs/olsr; sed -i 's/\"build\": \"/&x/' scale-to=6/*/run.json\n"
                  "sed -i 's/\"build\"/\"other\"/' scale-to=9/*/run.json");
-    said = sweeps_expect(0, SWEEP("s.yaml", "-o", "out", "--seed=1", "--merge=a"))->err;
+    command_expect(SWEEP("s.yaml", "-o", "a", "--seeds=1,2"), 2, "--reuse-builds");
+    command_expect(SWEEP("s.yaml", "-o", "a", "--seed=1", "--emit=slurm"), 2, "--reuse-builds");
+    command_expect(SWEEP("s.yaml", "-o", "out", "--seed=1", "--merge=a"), 2, "--reuse-builds");
+    command_expect(SWEEP("s.yaml", "-o", "a", "--seed=1", "--no-run"), 0, "another build");
+    said =
+        sweeps_expect(0, SWEEP("s.yaml", "-oout", "--seed=1", "--merge=a", "--reuse-builds"))->err;
     cr_expect(strstr(said, "another build of Hopyard made 2 of the runs"), "%s", said);
     cr_expect(strstr(scratch_read("out/report.html"), "\"mixes_builds\":true"));
     json_t *runs = sweeps_read_csv("out/runs.csv");
     cr_expect_str_eq(sweeps_cell(runs, 0, "build"), scratch_format("x%s", own));
     cr_expect_str_empty(sweeps_cell(runs, 1, "build"));
+    sweeps_expect(0, SWEEP("s.yaml", "-o", "out", "--seed=1", "--redo=olsr"));
+}
+
+Test(sweep_resume, doing_runs_again_spares_the_seeds_and_points_that_were_not_asked_for)
+{
+    sweeps_expect(0, SWEEP("s.yaml", "-o", "out"));
+    const char *before = list_runs();
+    sweeps_expect(0, SWEEP("s.yaml", "-o", "out", "--seeds=1", "--vary=scale-to=6", "--force"));
+    cr_expect_eq(count_kept(before), 10);
+    cr_expect_eq(lines_in(list_runs()), 12);
 }
 
 Test(sweep_resume, a_change_is_refused_for_the_protocols_it_bears_on_until_they_are_redone)
@@ -187,8 +202,8 @@ Test(sweep_resume, a_change_is_refused_for_the_protocols_it_bears_on_until_they_
     cr_expect_eq(count_kept(before), 12);
 
     sweeps_expect(0, SWEEP("s.yaml", "-o", "out", change, "--redo=olsr", "--seed=1"));
-    cr_expect_eq(count_kept(before), 6);
-    cr_expect_eq(lines_in(list_runs()), 8, "no old run of olsr is left to be mixed in");
+    cr_expect_eq(count_kept(before), 10);
+    command_expect(SWEEP("s.yaml", "-o", "out", change), 2, "seed-2 is not the run asked for");
     sweeps_expect(0, SWEEP("s.yaml", "-o", "out", "--force"));
     cr_expect_eq(count_kept(before), 0);
 }
@@ -201,9 +216,9 @@ Test(sweep_resume, an_imported_file_counts_by_its_content)
     sweeps_expect(0, command_execute(sweep));
     scratch_write("t.tcl", scratch_format(TRACE, 60));
     cr_expect(strstr(sweeps_expect(2, command_execute(sweep))->err, "other imported files"));
-    cr_expect_str_eq(sweeps_shell("find out -type f -name t.tcl | wc -l"), "1\n");
-    cr_expect_str_eq(scratch_read("out/runs/aodv/base/seed-1/imports/mobility/t.tcl"),
-                     scratch_format(TRACE, 50));
+    cr_expect_str_eq(sweeps_shell("find out -name t.tcl -printf '%i\\n' | sort -u | wc -l"), "1\n");
+    sweeps_shell("cp -r out/runs/aodv/base/seed-1 alone; rm -r out");
+    cr_expect_str_eq(scratch_read("alone/imports/mobility/t.tcl"), scratch_format(TRACE, 50));
 }
 
 Test(sweep_resume, a_sweep_and_a_run_do_not_overwrite_each_other)

@@ -21,7 +21,7 @@ static const struct landmark {
     [STAGE_SET_UP] = {SYS_sendmsg, 2},
     [STAGE_RUN] = {SYS_sendmmsg, 0},
     [STAGE_TEAR_DOWN] = {SYS_shutdown, 0},
-    [STAGE_WRITING] = {SYS_linkat, 1},
+    [STAGE_WRITING] = {SYS_linkat, 2},
 };
 
 void fault_adopt_orphans(void)

@@ -8,8 +8,8 @@
 #include "emulator/engine/netns/inside.h"
 #include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/kernel/veth.h"
+#include "emulator/engine/node_folder.h"
 #include "emulator/model/address.h"
-#include "emulator/report/folder.h"
 
 static const char *name_of(const struct member *member)
 {

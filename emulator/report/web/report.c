@@ -117,37 +117,44 @@ static bool add_run(json_t *report, const char *folder, struct error *error)
     return true;
 }
 
-/* compare.csv, not the listing, since the folder may keep the runs of an earlier comparison. */
-static bool add_compared(json_t *report, const char *folder, const struct text_file *sheet,
-                         struct error *error)
+static bool list_protocols(const struct text_file *sheet, word_array *names, struct error *error)
 {
     struct csv_scanner scanner = {sheet->text, 1, ','};
     struct csv_row row;
-    size_t column = 0, added = 0;
+    size_t column = 0;
     csv_next_row(&scanner, &row);
     while (column < row.count && !span_is(row.cells[column], "protocol"))
         column++;
-    for (; csv_next_row(&scanner, &row); added++) {
+    while (csv_next_row(&scanner, &row)) {
         struct span name = csv_cell(&row, column);
         if (!name.length || span_has_any(name, "/"))
             return error_set(error, "%s:%zu: the row names no protocol", sheet->path, row.line);
-        char *path = text_format("%s/%.*s", folder, (int)name.length, name.start);
-        bool ok = add_run(report, path, error);
-        memory_free(path);
-        if (!ok)
-            return false;
+        ARRAY_PUSH(NULL, names, text_format("%.*s", (int)name.length, name.start));
     }
-    return added || error_set(error, "%s lists no runs", sheet->path);
+    return names->count || error_set(error, "%s lists no runs", sheet->path);
 }
 
-static bool add_comparison(json_t *report, const char *folder, const char *path,
-                           struct error *error)
+bool report_list_compared(const char *folder, word_array *names, struct error *error)
 {
-    struct text_file sheet;
-    if (!text_file_read(&sheet, path, SMALL_FILE_MAX, error))
-        return false;
-    bool ok = add_compared(report, folder, &sheet, error);
+    char *path = text_format("%s/compare.csv", folder);
+    struct text_file sheet = {0};
+    bool ok =
+        text_file_read(&sheet, path, SMALL_FILE_MAX, error) && list_protocols(&sheet, names, error);
     text_file_free(&sheet);
+    memory_free(path);
+    return ok;
+}
+
+static bool add_comparison(json_t *report, const char *folder, struct error *error)
+{
+    word_array names = {0};
+    bool ok = report_list_compared(folder, &names, error);
+    ARRAY_EACH (name, &names) {
+        char *path = text_format("%s/%s", folder, *name);
+        ok = ok && add_run(report, path, error);
+        memory_free(path);
+    }
+    words_free(&names);
     return ok;
 }
 
@@ -164,7 +171,7 @@ bool report_add_folder(json_t *report, const char *folder, struct error *error)
     if (access(summary, F_OK) == 0)
         ok = add_run(report, name, error);
     else if (access(comparison, F_OK) == 0)
-        ok = add_comparison(report, name, comparison, error);
+        ok = add_comparison(report, name, error);
     else
         ok = error_set(error, "%s is not a result folder: it has no summary.json or compare.csv",
                        name);

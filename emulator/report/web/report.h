@@ -4,6 +4,7 @@
 #include <jansson.h>
 
 #include "base/error.h"
+#include "base/text.h"
 
 #define REPORT_FILE "report.html"
 
@@ -15,6 +16,9 @@ json_t *report_new(void);
  * is unusable, the run's `notes` say so.
  */
 bool report_add_folder(json_t *report, const char *folder, struct error *error);
+
+/* The folders within a comparison's, as its compare.csv names them. */
+bool report_list_compared(const char *folder, word_array *names, struct error *error);
 
 bool report_save(const json_t *report, const char *path, struct error *error);
 

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "emulator/report/archive.h"
-#include "emulator/report/folder.h"
+#include "emulator/report/folder/contents.h"
 #include "emulator/report/sheets.h"
 #include "tests/support/command.h"
 #include "tests/support/mesh.h"
@@ -84,8 +84,9 @@ Test(archive, a_timeline_whose_oldest_rows_cannot_be_read_is_left_out)
     dup2(unreadable, fileno(archive_of(mesh->run)->timeline));
     close(unreadable);
     json_t *summary = summarise(mesh);
-    struct result_folder folder = {.path = (char *)scratch_folder()};
-    cr_expect_not(folder_write_run(&folder, mesh->run, summary, &error));
+    struct result_folder *folder = folder_open(scratch_folder(), NULL, &error);
+    cr_expect_not(folder_write_run(folder, mesh->run, summary, &error));
+    folder_release(folder, false);
     cr_expect(strstr(error.text, "timeline.csv is left out"), "%s", error.text);
     cr_expect_neq(access(scratch_path("timeline.csv"), F_OK), 0);
     cr_expect_eq(access(scratch_path("flows.csv"), F_OK), 0);

@@ -1,5 +1,5 @@
 /* The files that a folder gets when its runs have ended. */
-#include "emulator/report/folder.h"
+#include "emulator/report/folder/contents.h"
 
 #include "base/output_file.h"
 #include "emulator/load/load.h"
@@ -42,22 +42,40 @@ static bool write_replay(const char *folder, const struct recorder *recorder, st
     return ok;
 }
 
+static bool has_room_for_scenario(struct result_folder *folder, const struct scenario *scenario,
+                                  struct error *error)
+{
+    import_copy_array copies = scenario_list_imports(scenario);
+    bool has_room = folder_is_free(folder, "scenario.yaml", error);
+    ARRAY_EACH (copy, &copies)
+        has_room &= folder_is_free(folder, copy->name, error);
+    import_copies_free(&copies);
+    return has_room;
+}
+
 bool folder_write_run(struct result_folder *folder, const struct run *run, const json_t *summary,
                       struct error *error)
 {
     struct error later;
     const char *path = folder->path;
     folder_free_reserve(folder);
-    bool ok = summary_save(summary, path, "summary.json", error);
-    ok &= write_sheet(path, "flows.csv", sheet_write_flows, run, ok ? error : &later);
-    ok &= write_sheet(path, "nodes.csv", sheet_write_nodes, run, ok ? error : &later);
-    ok &= write_timeline(path, run, ok ? error : &later);
+    bool ok = folder_is_free(folder, "summary.json", error) &&
+              summary_save(summary, path, "summary.json", error);
+    ok &= folder_is_free(folder, "flows.csv", ok ? error : &later) &&
+          write_sheet(path, "flows.csv", sheet_write_flows, run, ok ? error : &later);
+    ok &= folder_is_free(folder, "nodes.csv", ok ? error : &later) &&
+          write_sheet(path, "nodes.csv", sheet_write_nodes, run, ok ? error : &later);
+    ok &= folder_is_free(folder, "timeline.csv", ok ? error : &later) &&
+          write_timeline(path, run, ok ? error : &later);
     /* After the figures, as it copies imported files of any size. */
-    ok &= scenario_save(run_scenario(run), run_protocol(run), path, ok ? error : &later);
+    ok &= has_room_for_scenario(folder, run_scenario(run), ok ? error : &later) &&
+          scenario_save(run_scenario(run), run_protocol(run), path, ok ? error : &later);
     if (!recorder_of(run))
         return ok;
-    ok &= write_replay(path, recorder_of(run), ok ? error : &later);
-    ok &= report_write(path, ok ? error : &later);
+    ok &= folder_is_free(folder, REPLAY_FILE, ok ? error : &later) &&
+          write_replay(path, recorder_of(run), ok ? error : &later);
+    ok &= folder_is_free(folder, REPORT_FILE, ok ? error : &later) &&
+          report_write(path, ok ? error : &later);
     return ok;
 }
 
@@ -66,8 +84,12 @@ bool folder_write_comparison(struct result_folder *folder, json_t *const *summar
 {
     struct output_file file;
     folder_free_reserve(folder);
-    if (!output_file_open(&file, folder->path, "compare.csv", error))
+    manifest_set(&folder->planned, "summary.json", (struct entry){ENTRY_DROPPED, 0});
+    folder_is_free(folder, REPORT_FILE, error);
+    if (!folder_is_free(folder, "compare.csv", error) ||
+        !output_file_open(&file, folder->path, "compare.csv", error))
         return false;
     sheet_write_comparison(file.stream, summaries, count);
-    return output_file_commit(&file, error) && report_write(folder->path, error);
+    return output_file_commit(&file, error) && folder_is_free(folder, REPORT_FILE, error) &&
+           report_write(folder->path, error);
 }
