@@ -156,8 +156,10 @@ enum session_outcome race_run(const struct race *race)
             report = real + SESSION_PROGRESS_INTERVAL;
     }
     session->host.speed_mean = (double)pace.now / (double)MAX(pace.running, 1);
-    if (sound && find_standing(race).over)
+    if (sound && find_standing(race).over) {
+        session->progress(session->context, pace.now, pace.speed);
         return SESSION_COMPLETE;
+    }
     if (sound && session->run_count > 1) /* so that the runs of a comparison end together */
         race_take_turn(race, find_standing(race).first,
                        stopwatch_now() + SESSION_PROGRESS_INTERVAL);

@@ -144,13 +144,13 @@ static void compete_for_that_core(void)
 }
 
 /* 5,000 packets in a second, which takes more of the core than the rivals leave. */
-static struct command *run_under_load(const char *speed)
+static struct command *run_under_load(const char *clock)
 {
     scratch_write("lab.yaml", QUICK_OLSR THREE_IN_LINE
                   "duration: 2.5s\nradio: {delay: 2ms}\n"
                   "traffic: [{from: a, to: c, start: 1.3s, stop: 2.3s, interval: 0.2ms}]\n");
-    struct command *run =
-        command_spawn(HOPYARD("run", "lab.yaml", "-oout", "--speed", speed), keep_to_one_core);
+    struct command *run = command_spawn(
+        HOPYARD("run", "lab.yaml", "-oout", "--clock", clock, "--speed=1"), keep_to_one_core);
     pid_t source = lab_daemon(run, 0);
     AWAIT(lab_has_route(source, address_of_node(2)) || !lab_is_alive(source));
     compete_for_that_core();
@@ -166,14 +166,14 @@ static void expect_true_figures(struct command *run)
     cr_expect_float_eq(json_number_at(summary, "data.delay_ms.p50"), 4, 0.1);
 }
 
-Test(faults_limits, a_competing_load_leaves_the_figures_true_at_auto_speed)
+Test(faults_limits, a_competing_load_leaves_the_figures_true_in_step_time)
 {
-    expect_true_figures(run_under_load("auto"));
+    expect_true_figures(run_under_load("step"));
 }
 
-Test(faults_limits, a_competing_load_leaves_a_fixed_speed_true_or_says_that_it_is_invalid)
+Test(faults_limits, a_competing_load_leaves_the_real_clock_true_or_says_that_it_is_invalid)
 {
-    struct command *run = run_under_load("1");
+    struct command *run = run_under_load("real");
     if (run->status == 0) {
         expect_true_figures(run);
         return;

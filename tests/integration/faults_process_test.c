@@ -202,7 +202,7 @@ Test(faults_process, a_daemon_killed_as_it_starts_is_named)
 Test(faults_process, a_daemon_frozen_as_it_starts_is_named)
 {
     delay_second_daemon("kill -STOP $$");
-    fault_expect_end(run_copy(), 3, "node b (olsr): its daemon froze as it started");
+    fault_expect_end(run_copy(), 3, "node b (olsr): its daemon has not started");
     cr_expect_not(scratch_exists("out"));
 }
 

@@ -52,9 +52,8 @@ Test(netem, links_that_are_only_present_or_absent_need_no_netem, .init = lab_pre
                   "          {from: a, to: c, start: 3.1s, stop: 3.2s, interval: 10ms}]\n");
     struct command *run = command_execute(NETEM("--json"));
     json_t *summary = scratch_parse_json(run->out);
-    /* This medium cannot slow its clock. */
     if (json_number_at(summary, "host.lag_ms_p99") > 100)
-        cr_skip_test("this host is too busy to keep real time");
+        lab_excuse_busy_host();
     cr_assert_eq(run->status, 0, "%s", run->err);
     cr_expect_eq(lab_cell("out/flows.csv", 0, "delivered"), 10);
     cr_expect_eq(lab_cell("out/flows.csv", 1, "drop_out_of_range"), 10);

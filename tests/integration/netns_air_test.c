@@ -4,7 +4,7 @@
 #include <signal.h>
 
 #include "emulator/model/address.h"
-#include "tests/support/lab.h"
+#include "tests/support/engines.h"
 #include "tests/support/reference.h"
 
 TestSuite(netns_air, .init = lab_require_namespaces);
@@ -46,7 +46,7 @@ Test(netns_air, loss_and_delay_are_as_set_in_each_direction)
         /* Five standard deviations of the binomial distribution. */
         cr_expect_float_eq(lost, 1000 * loss, 5 * sqrt(1000 * loss * (1 - loss)));
         cr_expect_float_eq(lab_cell("out/flows.csv", flow, "delay_ms_mean"),
-                           expected[flow].delay_ms, 0.5);
+                           expected[flow].delay_ms, 1e-9);
     }
 }
 
@@ -54,7 +54,7 @@ Test(netns_air, ping_meets_the_delay_and_arp_stays_off_the_air)
 {
     reference_require_tshark();
     struct command *run =
-        lab_start(QUICK_OLSR THREE_IN_LINE "duration: 1h\nradio: {delay: 25ms}\n", "auto");
+        lab_start(QUICK_OLSR THREE_IN_LINE "duration: 1h\nradio: {delay: 25ms}\n", "--clock=real");
     pid_t a = lab_daemon(run, 0), b = lab_daemon(run, 1), c = lab_daemon(run, 2);
     AWAIT(lab_has_route(b, address_of_node(0)) && lab_has_route(b, address_of_node(2)));
     AWAIT(lab_has_route(a, address_of_node(2)) && lab_has_route(c, address_of_node(0)));
@@ -96,86 +96,32 @@ Test(netns_air, a_route_heals_after_its_relay_walks_away)
     cr_expect_eq(json_number_at(summary, "data.hops_mean"), 2);
 }
 
-Test(netns_air, a_stopped_node_loses_its_routes_and_relays_again_once_started,
-     .init = lab_prepare_real_time)
+Test(netns_air, a_stopped_node_loses_its_routes_and_relays_again_once_started)
 {
-    struct command *run =
-        lab_start(QUICK_OLSR THREE_IN_LINE
-                  "duration: 3.5s\n"
-                  "events: [{at: 1s, node-stop: b}, {at: 2s, node-start: b}]\n"
-                  "traffic: [{from: b, to: c, start: 1.2s, stop: 1.3s, interval: 50ms},\n"
-                  "          {from: b, to: c, start: 2s, max-packets: 1},\n"
-                  "          {from: a, to: c, start: 3.2s, stop: 3.4s, interval: 50ms}]\n",
-                  "auto");
-    pid_t first = lab_daemon(run, 1);
-    AWAIT(!lab_is_alive(first));
-    cr_expect_neq(lab_daemon(run, 1), first);
-    cr_assert_eq(command_wait(run)->status, 0, "%s", run->err);
+    lab_run(QUICK_OLSR THREE_IN_LINE
+            "duration: 3.5s\n"
+            "events: [{at: 1s, node-stop: b}, {at: 2s, node-start: b}]\n"
+            "traffic: [{from: b, to: c, start: 1.2s, stop: 1.3s, interval: 50ms},\n"
+            "          {from: b, to: c, start: 2s, max-packets: 1},\n"
+            "          {from: a, to: c, start: 3.2s, stop: 3.4s, interval: 50ms}]\n");
     cr_expect_eq(lab_cell("out/flows.csv", 0, "drop_node_down"), 2);
     cr_expect_eq(lab_cell("out/flows.csv", 1, "drop_no_route"), 1);
     cr_expect_eq(lab_cell("out/flows.csv", 2, "delivered"), 4);
 }
 
-/* The same scenario in virtual time. */
-static json_t *simulate(void)
-{
-    struct command *sim =
-        command_execute(HOPYARD("run", "lab.yaml", "--engine", "sim", "-o", "sim", "--json"));
-    cr_assert_eq(sim->status, 0, "%s", sim->err);
-    return scratch_parse_json(sim->out);
-}
-
-static void expect_agreement(json_t *real, json_t *simulated, const char *figure, double margin)
-{
-    double ours = json_number_at(real, figure), theirs = json_number_at(simulated, figure);
-    cr_expect_leq(fabs(ours - theirs), margin, "%s: %g in namespaces, %g in virtual time", figure,
-                  ours, theirs);
-}
-
-/* An odd ring leaves no choice of relays or paths. On a grid, chance moves TC traffic twofold. */
-Test(netns_air, the_two_engines_agree_on_a_shared_channel)
-{
-    json_t *real = lab_run(
-        "protocol: olsr\n"
-        "options: {olsr: {hello-interval: 200ms, tc-interval: 400ms, route-interval: 100ms,\n"
-        "                 hold-intervals: 6}}\n"
-        "duration: 5s\n"
-        "radio: {profile: 80211g}\n"
-        "nodes: [a, b, c, d, e, f, g]\n"
-        "links: [{between: [a, b]}, {between: [b, c]}, {between: [c, d]}, {between: [d, e]},\n"
-        "        {between: [e, f]}, {between: [f, g]}, {between: [g, a]}]\n"
-        "traffic: [{from: a, to: d, start: 3.5s, stop: 4.9s, interval: 40ms},\n"
-        "          {from: c, to: f, start: 3.51s, stop: 4.9s, interval: 40ms},\n"
-        "          {from: b, to: f, start: 3.52s, stop: 4.9s, interval: 40ms},\n"
-        "          {from: g, to: e, start: 3.53s, stop: 4.9s, interval: 40ms}]\n");
-    json_t *simulated = simulate();
-    expect_agreement(real, simulated, "data.sent", 0);
-    expect_agreement(real, simulated, "data.delivery_ratio", 0.03);
-    expect_agreement(real, simulated, "data.hops_mean", 0.1);
-    expect_agreement(real, simulated, "control.tx_bytes",
-                     0.1 * json_number_at(simulated, "control.tx_bytes"));
-    expect_agreement(real, simulated, "routing.convergence_s", 1);
-    /* The kernel's forwarding takes no scenario time, however busy the host is. */
-    expect_agreement(real, simulated, "data.delay_ms.p50",
-                     0.25 * json_number_at(simulated, "data.delay_ms.p50"));
-}
-
 Test(netns_air, link_feedback_reaches_a_daemon_and_its_drops_come_back)
 {
     lab_require_tun();
-    json_t *real =
-        lab_run("protocol: aodv\n"
-                "options: {aodv: {buffer-time: 500ms}}\n"
-                "duration: 2s\n"
-                "radio: {link-feedback: true}\n"
-                "nodes: [a, b]\n"
-                "links: [{between: [a, b]}]\n"
-                "events: [{at: 1s, link-down: [a, b]}]\n"
-                "traffic: [{from: a, to: b, start: 0.1s, stop: 1.4s, interval: 200ms}]\n");
-    json_t *simulated = simulate();
+    scratch_write("lab.yaml",
+                  "options: {aodv: {buffer-time: 500ms}}\n"
+                  "duration: 2s\n"
+                  "radio: {link-feedback: true}\n"
+                  "nodes: [a, b]\n"
+                  "links: [{between: [a, b]}]\n"
+                  "events: [{at: 1s, link-down: [a, b]}]\n"
+                  "traffic: [{from: a, to: b, start: 0.1s, stop: 1.4s, interval: 200ms}]\n");
+    json_t *real = engines_expect_equal("aodv", false);
     cr_expect_eq(json_number_at(real, "routing.counters.link_breaks"), 1);
     cr_expect_eq(json_number_at(real, "data.delivered"), 5);
     cr_expect_gt(json_number_at(real, "data.drops.no_route"), 0);
-    expect_agreement(real, simulated, "data.drops.no_route", 0);
-    expect_agreement(real, simulated, "data.in_flight", 0);
 }

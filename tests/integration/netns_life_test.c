@@ -5,7 +5,7 @@
 #include "emulator/model/address.h"
 #include "tests/support/lab.h"
 
-#define ENDLESS QUICK_OLSR THREE_IN_LINE "duration: 10min\n"
+#define ENDLESS QUICK_OLSR THREE_IN_LINE "duration: 24h\n"
 
 TestSuite(netns_life, .init = lab_require_namespaces);
 
@@ -16,7 +16,7 @@ struct lab {
 
 static struct lab start_and_settle(const char *yaml)
 {
-    struct lab lab = {.run = lab_start(yaml, "auto")};
+    struct lab lab = {.run = lab_start(yaml, "--clock=step")};
     for (unsigned i = 0; i < COUNT_OF(lab.daemons); i++)
         lab.daemons[i] = lab_daemon(lab.run, i);
     AWAIT(lab_has_route(lab.daemons[0], address_of_node(2)));
@@ -36,7 +36,7 @@ static json_t *expect_end(const struct lab *lab, int status, const char *message
 
 Test(netns_life, ctrl_c_writes_the_results_so_far)
 {
-    struct lab lab = start_and_settle(ENDLESS "traffic: [{from: a, to: c, interval: 10ms}]\n");
+    struct lab lab = start_and_settle(ENDLESS "traffic: [{from: a, to: c, interval: 100ms}]\n");
     kill(-lab.run->pid, SIGINT); /* the whole process group, as a terminal does */
     json_t *summary = expect_end(&lab, 128 + SIGINT, "results");
     cr_expect_not(strstr(lab.run->err, "daemon"), "%s", lab.run->err);
@@ -77,7 +77,7 @@ Test(netns_life, a_daemon_that_stays_frozen_is_named)
 {
     struct lab lab = start_and_settle(ENDLESS);
     kill(lab.daemons[2], SIGSTOP);
-    expect_end(&lab, 3, "node c (olsr): its daemon has been frozen");
+    expect_end(&lab, 3, "node c (olsr): its daemon has not come to rest");
 }
 
 Test(netns_life, a_daemon_keeps_only_the_capability_to_change_routes)
@@ -88,7 +88,7 @@ Test(netns_life, a_daemon_keeps_only_the_capability_to_change_routes)
 }
 
 /* The runs start from a namespace of the test's own, where nothing else changes. */
-Test(netns_life, two_runs_at_once_change_nothing_outside, .init = lab_prepare_real_time)
+Test(netns_life, two_runs_at_once_change_nothing_outside)
 {
     static const char *const survey = "ip -d address; ip route show table all; ip neighbour; "
                                       "grep -rs . /proc/sys/net/ipv4 /proc/sys/net/ipv6/conf || :";
@@ -98,11 +98,12 @@ Test(netns_life, two_runs_at_once_change_nothing_outside, .init = lab_prepare_re
         "lab.yaml", QUICK_OLSR THREE_IN_LINE
         "duration: 2s\ntraffic: [{from: a, to: c, start: 1.4s, stop: 1.9s, interval: 0.1}]");
     struct command *runs[] = {
-        lab_spawn(host, HOPYARD("run", "lab.yaml", "-o", "one", "--json")),
-        lab_spawn(host, HOPYARD("compare", "lab.yaml", "-o", "two", "-p", "olsr,deferred")),
+        lab_spawn(host, HOPYARD("run", "lab.yaml", "-o", "one", "--speed=1")),
+        lab_spawn(host,
+                  HOPYARD("compare", "lab.yaml", "-o", "two", "-p", "olsr,deferred", "--speed=1")),
     };
     lab_daemon(runs[0], 2);
-    lab_daemon(runs[1], 5);
+    lab_daemon(runs[1], 2);
     cr_expect_str_eq(lab_shell(host, survey), before);
     for (size_t i = 0; i < COUNT_OF(runs); i++)
         cr_assert_eq(command_wait(runs[i])->status, 0, "%s", runs[i]->err);

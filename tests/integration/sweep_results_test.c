@@ -183,13 +183,11 @@ Test(sweep_results, a_failed_run_is_shown_and_never_averaged_in)
 Test(sweep_results, a_run_that_the_host_cannot_keep_up_with_is_invalid)
 {
     lab_require_namespaces();
-    scratch_write("d.yaml",
-                  THREE_IN_LINE QUICK_OLSR "duration: 2s\n"
-                                           "traffic: [{from: a, to: c, interval: 0.1ms}]\n");
-    sweeps_expect(3, SWEEP("d.yaml", "--seed=1", "--speed=1000", "-o", "out"));
+    scratch_write("d.yaml", FLOOD_BEYOND_ANY_HOST);
+    sweeps_expect(3, SWEEP("d.yaml", "--seed=1", "--clock=real", "-o", "out"));
     json_t *runs = sweeps_read_csv("out/runs.csv"), *means = sweeps_read_csv("out/sweep.csv");
     cr_expect_str_eq(sweeps_cell(runs, 0, "status"), "invalid");
-    cr_expect_eq(sweeps_number(runs, 0, "nodes"), 3);
+    cr_expect_eq(sweeps_number(runs, 0, "nodes"), 2);
     cr_expect_eq(sweeps_number(means, 0, "invalid"), 1);
     cr_expect_str_empty(sweeps_cell(means, 0, "nodes.mean"));
 }

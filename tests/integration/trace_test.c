@@ -116,7 +116,7 @@ Test(trace, a_loop_in_the_kernels_ends_with_the_ttl)
     struct command *run = lab_start(QUICK_OLSR "duration: 1h\nnodes: [a, b, c]\n"
                                                "links: [{between: [a, b]}]\n"
                                                "traffic: [{from: a, to: c, interval: 500ms}]\n",
-                                    "auto");
+                                    "--speed=20");
     make_loop(lab_daemon(run, 1), "10.0.0.1");
     make_loop(lab_daemon(run, 0), "10.0.0.2");
     AWAIT(strstr(TRACE("--flow=0")->out, "\nttl: "));

@@ -3,18 +3,26 @@
 #include <arpa/inet.h>
 #include <criterion/criterion.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <sched.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/linux/stopwatch.h"
 #include "tests/support/sweeps.h"
 
 enum {
     CHILD_PATIENCE_S = 120,
     REAL_TIME_NICENESS = -15,
+    WITNESS_NAP_US = 5000,
 };
+
+#define STALL (50 * MILLISECOND) /* half the lag that makes a run invalid */
+
+static atomic_bool host_stalled;
 
 /* What the `prepare` hooks below work on. */
 static pid_t target;
@@ -76,17 +84,36 @@ void lab_require_root(void)
         cr_skip_test("only root can arrange this");
 }
 
+static void *witness_stalls(UNUSED void *context)
+{
+    while (!host_stalled) {
+        nanos before = stopwatch_now();
+        usleep(WITNESS_NAP_US);
+        host_stalled = stopwatch_now() - before > STALL;
+    }
+    return NULL;
+}
+
 void lab_prepare_real_time(void)
 {
     setpriority(PRIO_PROCESS, 0, REAL_TIME_NICENESS);
     lab_require_namespaces();
+    pthread_t witness;
+    cr_assert(pthread_create(&witness, NULL, witness_stalls, NULL) == 0 &&
+              pthread_detach(witness) == 0);
 }
 
-struct command *lab_start(const char *yaml, const char *speed)
+void lab_excuse_busy_host(void)
+{
+    if (host_stalled)
+        cr_skip_test("this host is too busy to keep real time");
+}
+
+struct command *lab_start(const char *yaml, const char *option)
 {
     scratch_write("lab.yaml", yaml);
-    return command_spawn(
-        HOPYARD("run", "lab.yaml", "--speed", speed, "-o", "out", "--force", "--pcap"), NULL);
+    return command_spawn(HOPYARD("run", "lab.yaml", option, "-o", "out", "--force", "--pcap"),
+                         NULL);
 }
 
 void lab_check_accounts(json_t *summary)
@@ -103,7 +130,7 @@ void lab_check_accounts(json_t *summary)
 
 json_t *lab_run(const char *yaml)
 {
-    command_expect(lab_start(yaml, "auto"), 0, "");
+    command_expect(lab_start(yaml, "--clock=step"), 0, "");
     json_t *summary = scratch_read_json("out/summary.json");
     lab_check_accounts(summary);
     return summary;

@@ -14,6 +14,10 @@
     "options: {olsr: {hello-interval: 100ms, tc-interval: 200ms, route-interval: 0,\n" \
     "                 hold-intervals: 30}}\n"
 #define THREE_IN_LINE "nodes: [a, b, c]\nlinks: [{between: [a, b]}, {between: [b, c]}]\n"
+/* 400,000 packets in 4 ms, none with a route. */
+#define FLOOD_BEYOND_ANY_HOST                                                               \
+    "protocol: olsr\nnodes: [a, b]\nduration: 4ms\ntraffic: [{from: a, to: b, count: 100, " \
+    "interval: 1us}]\n"
 
 /* These skip the test if the host lacks the thing. */
 void lab_require_namespaces(void);
@@ -21,16 +25,22 @@ void lab_require_tun(void);
 void lab_require_root(void);
 
 /*
- * For a test whose run cannot slow its clock, or that must act while a short run lasts. Needs
- * namespaces, and puts the test and its commands ahead of the host's other work, if it may.
+ * For a test on the real clock. Needs namespaces, and puts the test and its commands ahead of the
+ * host's other work, if it may.
  */
 void lab_prepare_real_time(void);
 
-/* Runs a scenario's text at --speed auto, asserts success, and returns out/summary.json. */
+/*
+ * For a run that was invalid: skips the test if, since lab_prepare_real_time, the host has also
+ * held up a thread that does nothing but sleep. Otherwise the fault is ours.
+ */
+void lab_excuse_busy_host(void);
+
+/* Runs a scenario's text in step time, asserts success, and returns out/summary.json. */
 json_t *lab_run(const char *yaml);
 
-/* Starts such a run at this speed. */
-struct command *lab_start(const char *yaml, const char *speed);
+/* Starts such a run with this option. */
+struct command *lab_start(const char *yaml, const char *option);
 
 /* Asserts that sent = delivered + in flight + drops. */
 void lab_check_accounts(json_t *summary);

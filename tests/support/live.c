@@ -51,8 +51,7 @@ static bool is_invalid(const struct command *run)
 
 json_t *live_down(const char *name)
 {
-    struct command *down = LIVE("down", name, "--json");
-    return scratch_parse_json(is_invalid(down) ? down->out : live_check(down));
+    return scratch_parse_json(live_check(live_require_valid(LIVE("down", name, "--json"))));
 }
 
 json_t *live_show(const char *name, const char *node, const char *subject)
@@ -80,6 +79,6 @@ bool live_pings(const char *name, const char *node, const char *destination)
 struct command *live_require_valid(struct command *run)
 {
     if (is_invalid(run))
-        cr_skip_test("this host is too busy to keep real time");
+        lab_excuse_busy_host();
     return run;
 }

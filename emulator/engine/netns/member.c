@@ -66,7 +66,6 @@ bool member_create(struct member *member)
         keeper_create_node(&netns->keeper, member->node, address_of_node(member->node),
                            netns->scenario->ttl, &netlink, traffic, &error) &&
         (member->netlink = veth_adopt_socket(netlink, &error)) &&
-        (netns->clock != &step_clock || veth_await_answers(member->netlink, &error)) &&
         (!traffic || !member->traffic.ready || watch(member, &member->traffic, EPOLLIN, &error)) &&
         (!member->daemon->create || member->daemon->create(member, &error)) &&
         (!netns->fabric->add_port || netns->fabric->add_port(member, &error));

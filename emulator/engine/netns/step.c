@@ -12,6 +12,7 @@
 
 #include "base/linux/processor.h"
 #include "base/linux/stopwatch.h"
+#include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/engine/race.h"
 #include "emulator/model/address.h"
 
@@ -24,27 +25,32 @@ enum {
     DATA_UNREAD_MAX = 64, /* frames, far fewer than a socket holds */
 };
 
+/* Takes the hub's next frame, if there is one. */
+static bool take_frame(struct netns *netns, const struct member *served)
+{
+    struct hub_frame frame;
+    if (!hub_peek(&netns->hub, &frame))
+        return false;
+    struct member *sender = frame.port < netns->member_count ? &netns->members[frame.port] : NULL;
+    if (sender && member_is_running(sender) && !member_answer_frame(sender, &frame)) {
+        netns->frames_taken += sender == served;
+        sender->data_seen += waking_see(&sender->waking, sender->protocol, frame.bytes, frame.size);
+        run_transmit(netns->run, sender->node, frame.bytes, frame.size);
+    }
+    hub_release(&netns->hub);
+    return true;
+}
+
 bool step_collect(struct member *member, uint32_t count)
 {
     struct netns *netns = member->netns;
-    struct hub_frame frame;
     for (unsigned passes = 0; netns->frames_taken < count;) {
-        if (!hub_peek(&netns->hub, &frame)) {
-            if (passes++ == BACKLOG_PASSES)
-                return false;
+        if (take_frame(netns, member))
+            passes = 0;
+        else if (passes++ < BACKLOG_PASSES)
             hub_settle(&netns->hub);
-            continue;
-        }
-        struct member *sender =
-            frame.port < netns->member_count ? &netns->members[frame.port] : NULL;
-        if (sender && member_is_running(sender) && !member_answer_frame(sender, &frame)) {
-            netns->frames_taken += sender == member;
-            sender->data_seen +=
-                waking_see(&sender->waking, sender->protocol, frame.bytes, frame.size);
-            run_transmit(netns->run, sender->node, frame.bytes, frame.size);
-        }
-        hub_release(&netns->hub);
-        passes = 0;
+        else
+            return false;
     }
     return true;
 }
@@ -212,8 +218,12 @@ static void begin(struct netns *netns)
 {
     struct processor_seat seat;
     netns->processor = processor_take_seat(&seat);
-    for (size_t i = 0; i < netns->member_count; i++)
+    for (size_t i = 0; i < netns->member_count; i++) {
+        struct error error;
+        if (!veth_await_answers(netns->members[i].netlink, &error))
+            member_fail(&netns->members[i], &error);
         member_start(&netns->members[i]);
+    }
     processor_leave_seat(&seat);
 }
 
@@ -223,6 +233,9 @@ static void advance(struct netns *netns, nanos until, nanos limit)
         struct processor_seat seat;
         netns->processor = processor_take_seat(&seat);
         reactor_serve(netns->reactor);
+        /* Sent by a program that a user has put in a node. */
+        for (size_t i = 0; i < netns->hub.capacity && take_frame(netns, NULL); i++)
+            continue;
         nanos rise = stopwatch_now() + SITTING;
         race_turn_queue(netns->run, &netns->queue, until, MIN(limit, rise), &netns->failed);
         processor_leave_seat(&seat);

@@ -1,4 +1,4 @@
-/* A host that falls behind makes a run longer or invalid, and never silently wrong. */
+/* On the real clock, a host that falls behind makes a run invalid, and never silently wrong. */
 #include <criterion/criterion.h>
 #include <sched.h>
 #include <signal.h>
@@ -9,6 +9,7 @@
 #include "emulator/model/address.h"
 #include "tests/support/lab.h"
 
+#define REAL "--clock=real"
 #define STEADY_TRAFFIC "traffic: [{from: a, to: c, start: 1s, stop: 1.9s, interval: 10ms}]\n"
 
 enum {
@@ -17,7 +18,7 @@ enum {
     FLOOD_FRAMES = 2000, /* twice what fits in the largest buffer that a daemon asks for */
 };
 
-TestSuite(netns_clock, .init = lab_prepare_real_time);
+TestSuite(netns_real_clock, .init = lab_prepare_real_time);
 
 static json_t *finish(struct command *run, int status)
 {
@@ -28,33 +29,16 @@ static json_t *finish(struct command *run, int status)
 }
 
 /* Runs for two seconds, with the controller or the relay stopped for a while. */
-static json_t *run_with_stall(const char *speed, bool of_controller, int status)
+static json_t *run_with_stall(bool of_controller)
 {
-    struct command *run = lab_start(QUICK_OLSR THREE_IN_LINE STEADY_TRAFFIC "duration: 2s", speed);
+    struct command *run = lab_start(QUICK_OLSR THREE_IN_LINE STEADY_TRAFFIC "duration: 2s", REAL);
     pid_t relay = lab_daemon(run, 1);
     AWAIT(lab_has_route(relay, address_of_node(0)));
     pid_t victim = of_controller ? run->pid : relay;
     kill(victim, SIGSTOP);
     usleep(STALL_US);
     kill(victim, SIGCONT);
-    return finish(run, status);
-}
-
-static void expect_only_slower(json_t *summary)
-{
-    cr_expect_eq(json_number_at(summary, "host.valid"), 1);
-    cr_expect_eq(json_number_at(summary, "data.delivered"), 90);
-    cr_expect_lt(json_number_at(summary, "host.speed_mean"), 2 / 2.6);
-}
-
-Test(netns_clock, auto_speed_waits_for_a_stalled_controller)
-{
-    expect_only_slower(run_with_stall("auto", true, 0));
-}
-
-Test(netns_clock, auto_speed_waits_for_a_stalled_daemon)
-{
-    expect_only_slower(run_with_stall("auto", false, 0));
+    return finish(run, 3);
 }
 
 static void expect_invalid(json_t *summary)
@@ -64,42 +48,32 @@ static void expect_invalid(json_t *summary)
     cr_expect_gt(json_number_at(summary, "host.lag_ms_p99"), 400);
 }
 
-Test(netns_clock, a_stalled_controller_makes_a_fixed_speed_invalid)
+Test(netns_real_clock, a_stalled_controller_makes_the_run_invalid)
 {
-    expect_invalid(run_with_stall("1", true, 3));
+    expect_invalid(run_with_stall(true));
 }
 
-Test(netns_clock, a_stalled_daemon_makes_a_fixed_speed_invalid)
+Test(netns_real_clock, a_stalled_daemon_makes_the_run_invalid)
 {
-    expect_invalid(run_with_stall("1", false, 3));
+    expect_invalid(run_with_stall(false));
 }
 
-Test(netns_clock, a_daemon_that_is_still_stalled_at_the_end_counts_too)
+Test(netns_real_clock, a_daemon_that_is_still_stalled_at_the_end_counts_too)
 {
-    struct command *run = lab_start(QUICK_OLSR THREE_IN_LINE "duration: 2s", "1");
+    struct command *run = lab_start(QUICK_OLSR THREE_IN_LINE "duration: 2s", REAL);
     pid_t relay = lab_daemon(run, 1);
     AWAIT(lab_has_route(relay, address_of_node(0)));
     kill(relay, SIGSTOP);
     expect_invalid(finish(run, 3));
 }
 
-Test(netns_clock, daemons_follow_a_fixed_speed)
+Test(netns_real_clock, a_load_beyond_the_host_is_reported_as_invalid)
 {
-    json_t *slow = finish(lab_start(QUICK_OLSR "nodes: [a]\nduration: 300ms", "0.25"), 0);
-    cr_expect_geq(json_number_at(slow, "host.wall_s"), 1.2);
-    cr_expect_leq(json_number_at(slow, "host.speed_mean"), 0.25);
-    /* A HELLO each 75 to 100 ms, the first within 100 ms; real time would give four times more. */
-    cr_expect_float_eq(json_number_at(slow, "control.tx_packets"), 3, 1.5);
-}
-
-/* 20,000 packets in 2 ms. */
-Test(netns_clock, a_speed_beyond_the_host_is_reported_as_invalid)
-{
-    struct command *run = lab_start(QUICK_OLSR THREE_IN_LINE
-                                    "duration: 2s\ntraffic: [{from: a, to: c, interval: 0.1ms}]",
-                                    "1000");
-    expect_invalid(finish(run, 3));
-    cr_expect(strstr(run->err, "not valid"), "%s", run->err);
+    struct command *run = lab_start(FLOOD_BEYOND_ANY_HOST, REAL);
+    json_t *summary = finish(run, 3);
+    cr_expect_gt(json_number_at(summary, "host.lag_ms_p99"), 100);
+    EXPECT_TEXT(run->err, "not valid");
+    EXPECT_TEXT(run->err, "--clock step");
 }
 
 static bool flood(UNUSED void *context)
@@ -137,9 +111,9 @@ enum {
     "protocol: olsr\noptions: {olsr: {hello-interval: 12s}}\nduration: 3.5s\n" \
     "radio: {rate: 30Mbit/s, queue: 4000}\nnodes: [a, b]\nlinks: [{between: [a, b]}]\n"
 
-Test(netns_clock, a_ticked_socket_is_emptied_before_it_overflows)
+static void expect_flood_to_arrive(const char *option)
 {
-    struct command *run = lab_start(FLOODED_PAIR, "auto");
+    struct command *run = lab_start(FLOODED_PAIR, option);
     pid_t b = lab_daemon(run, 1);
     AWAIT(strstr(lab_proc(b, "net/udp"), ":02BA"));
     cr_assert(lab_fork(lab_daemon(run, 0), flood, NULL));
@@ -148,9 +122,19 @@ Test(netns_clock, a_ticked_socket_is_emptied_before_it_overflows)
     cr_expect_eq(json_number_at(summary, "routing.counters.malformed"), FLOOD_FRAMES);
 }
 
-Test(netns_clock, each_datagram_that_overflows_a_socket_is_a_host_drop)
+Test(netns_real_clock, a_ticked_socket_is_emptied_before_it_overflows)
 {
-    struct command *run = lab_start(FLOODED_PAIR, "1");
+    expect_flood_to_arrive(REAL);
+}
+
+Test(netns_real_clock, so_it_is_in_step_time_at_that_speed)
+{
+    expect_flood_to_arrive("--speed=1");
+}
+
+Test(netns_real_clock, each_datagram_that_overflows_a_socket_is_a_host_drop)
+{
+    struct command *run = lab_start(FLOODED_PAIR, REAL);
     pid_t b = lab_daemon(run, 1);
     AWAIT(sched_getscheduler(b) == SCHED_BATCH);
     kill(b, SIGSTOP);
@@ -165,13 +149,13 @@ Test(netns_clock, each_datagram_that_overflows_a_socket_is_a_host_drop)
                        FLOOD_FRAMES, 1.5);
 }
 
-Test(netns_clock, data_that_overflows_the_tun_device_is_put_down_to_the_host)
+Test(netns_real_clock, data_that_overflows_the_tun_device_is_put_down_to_the_host)
 {
     lab_require_tun();
     struct command *run =
         lab_start("protocol: aodv\nduration: 3s\nnodes: [a, b]\n"
                   "traffic: [{from: a, to: b, start: 1.5s, interval: 0.1ms, max-packets: 1500}]\n",
-                  "1");
+                  REAL);
     pid_t a = lab_daemon(run, 0);
     AWAIT(sched_getscheduler(a) == SCHED_BATCH);
     kill(a, SIGSTOP);

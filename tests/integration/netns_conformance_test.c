@@ -1,4 +1,4 @@
-/* Every protocol is invisible to applications: ping and TCP work across four hops. */
+/* What every protocol must do in namespaces: match virtual time, and carry ping and TCP. */
 #include <errno.h>
 #include <poll.h>
 #include <unistd.h>
@@ -6,7 +6,7 @@
 #include "base/linux/sockets.h"
 #include "emulator/model/address.h"
 #include "node/core/protocol.h"
-#include "tests/support/lab.h"
+#include "tests/support/engines.h"
 #include "tests/support/subjects.h"
 
 enum {
@@ -67,7 +67,7 @@ static bool answers(pid_t near, size_t packet_size, const char *fragmentation)
 CONFORMANCE(netns_conformance, ping_and_tcp_cross_four_hops)
 {
     const struct protocol *protocol = protocol_find(subject->name);
-    lab_prepare_real_time();
+    lab_require_namespaces();
     if (protocol->forwarding != FORWARD_BY_TABLE)
         lab_require_tun();
     /* The faster clock shortens the wait for the protocol to settle. */
@@ -80,4 +80,27 @@ CONFORMANCE(netns_conformance, ping_and_tcp_cross_four_hops)
     AWAIT(answers(near, 2 * LINK_MTU, "dont"));
     cr_expect(lab_fork(far, transfer, &near), "%s: the TCP transfer failed", subject->name);
     cr_expect(lab_is_alive(run->pid));
+}
+
+CONFORMANCE(netns_conformance, step_time_equals_virtual_time_on_a_congested_channel)
+{
+    lab_require_namespaces();
+    lab_require_tun();
+    scratch_write("lab.yaml", CONGESTED_MOVERS);
+    json_t *summary = engines_expect_equal(subject->name, false);
+    cr_expect_gt(json_number_at(summary, "data.delivered"), 0);
+    cr_expect_gt(json_number_at(summary, "radio.drops.collision"), 0);
+    cr_expect_gt(json_number_at(summary, "links.changes"), 10);
+}
+
+CONFORMANCE(netns_conformance, an_ordinary_user_on_a_busy_host_gets_the_same)
+{
+    lab_require_namespaces();
+    lab_prepare_for_user(
+        "duration: 22s\nradio: {profile: lossy, duplicate: 2%, corrupt: 2%}\n"
+        "groups: [{name: n, count: 8, area: {width: 500, height: 100}, mobility: gauss-markov}]\n"
+        "traffic: [{from: any, to: any, count: 4, start: 18s, size: exp(200), interval: "
+        "exp(50ms)}]\n");
+    engines_load_the_host();
+    cr_expect_gt(json_number_at(engines_expect_equal(subject->name, true), "data.delivered"), 0);
 }
