@@ -29,15 +29,15 @@ _hopyard_ask() {
     "$program" "$@" 2>/dev/null
 }
 
-# Prints each flag in the help text on standard input, with " VALUE" if the next word belongs to it.
+# Prints each flag in the help text, and its placeholder if a word must follow.
 _hopyard_flags() {
-    awk '/^ +-/ { sub(/^ +/, ""); sub(/  .*/, ""); valued = / [A-Z]/
-                  gsub(/,/, ""); sub(/\[.*/, "")
-                  for (i = 1; $i ~ /^-/; i++) print $i (valued ? " VALUE" : ""); next }
-         /^[Uu]sage:|^--/ { gsub(/[][,]/, " ")
-                  for (i = 1; i <= NF; i++)
-                      if ($i ~ /^--?[a-z]/) print $i ($(i + 1) ~ /^[A-Z0-9]/ ? " VALUE" : "") }
-         END { print "--help" }'
+    sed -nE 's/^  (-., |    )(--[-a-z]+)( [^ ]+)?.*/\2\3/p' <<<"$help"
+    sed -nE 's/^  (-.), --[-a-z]+( [^ ]+)?.*/\1\2/p' <<<"$help"
+}
+
+# Prints the placeholder of a flag that takes a word.
+_hopyard_placeholder() {
+    _hopyard_flags | FLAG=$1 awk '$1 == ENVIRON["FLAG"] { print $2 }'
 }
 
 # Bash breaks words at = and :, which is undone here. Sets words, cur and typed.
@@ -77,7 +77,7 @@ _hopyard_parse() {
             flag=''
         elif [[ $word != -?* || $word == --hub ]]; then
             arguments+=("$word")
-        elif [[ $'\n'$valued$'\n' == *$'\n'"$word VALUE"$'\n'* ]]; then
+        elif [[ $(_hopyard_placeholder "$word") ]]; then
             flag=$word
         fi
     done
@@ -88,7 +88,7 @@ _hopyard_parse() {
 }
 
 _hopyard_offer_flags() {
-    _hopyard_offer < <(awk '/^--/ && !seen[$1]++ { print $1 }' <<<"$flags")
+    _hopyard_offer < <(_hopyard_flags | awk '/^--/ { print $1 }')
 }
 
 _hopyard_offer_protocols() {
@@ -103,16 +103,17 @@ _hopyard_offer_keys() {
 }
 
 _hopyard_offer_value() {
-    case $flag in
-    -p | --protocol | --redo) _hopyard_pass , && _hopyard_offer_protocols ;;
-    --engine) _hopyard_offer_words netns sim ;;
-    --medium) _hopyard_offer_words air netem ;;
-    --speed) _hopyard_offer_words auto ;;
-    --format) _hopyard_offer_words ns2 netjson ;;
-    --emit) _hopyard_offer_words parallel slurm ;;
-    --merge) _hopyard_offer_paths -d ;;
-    -o | --output | --junit) _hopyard_offer_paths -f ;;
-    --set | --vary)
+    local place
+    place=$(_hopyard_placeholder "$flag")
+    case $place in
+    PROTOCOL*)
+        _hopyard_pass ,
+        if [[ $cur == *[./]* ]]; then _hopyard_offer_paths -f; else _hopyard_offer_protocols; fi
+        ;;
+    *\|*) _hopyard_offer < <(tr '|' '\n' <<<"$place" | grep '^[a-z]') ;;
+    DIR) _hopyard_offer_paths -d ;;
+    FILE) _hopyard_offer_paths -f ;;
+    KEY=*)
         case $cur in
         import.*=* | radio.profile=*) _hopyard_pass '=' && _hopyard_offer_paths -f ;;
         *) _hopyard_offer_keys ;;
@@ -157,7 +158,7 @@ _hopyard_offer_argument() {
 }
 
 _hopyard() {
-    local program words cur lead typed help flags valued flag arguments
+    local program words cur lead typed help flag arguments
     COMPREPLY=()
     _hopyard_read_line
     if ((${#words[@]} == 1)); then
@@ -166,8 +167,6 @@ _hopyard() {
         return 0
     fi
     help=$(_hopyard_ask "${words[1]}" --help) || return 0
-    flags=$(_hopyard_flags <<<"$help")
-    valued=$flags$'\n'$(_hopyard_ask run --help | _hopyard_flags)
     _hopyard_parse 2
     if [[ $flag ]]; then
         _hopyard_offer_value
@@ -194,15 +193,14 @@ _hopd_offer_options() {
 }
 
 _hopd() {
-    local program words cur lead typed flags valued flag arguments
+    local program words cur lead typed help flag arguments
     COMPREPLY=()
     _hopyard_read_line
-    flags=$(_hopyard_ask --help | _hopyard_flags)
-    valued=$flags
+    help=$(_hopyard_ask --help)
     _hopyard_parse 1
     case $flag:$cur in
     -p:* | --protocol:*)
-        _hopyard_offer < <(_hopyard_ask --help | sed -n '/^Protocols:/,/^$/s/^  \([^ ]*\).*/\1/p')
+        _hopyard_offer < <(sed -n '/^Protocols:/,/^$/s/^  \([^ ]*\).*/\1/p' <<<"$help")
         ;;
     -o:* | --option:*) _hopd_offer_options ;;
     :-*) _hopyard_offer_flags ;;

@@ -30,6 +30,7 @@ install: all
 	install -D -m 644 packaging/completion.bash "$(DESTDIR)$(COMPLETIONS)/hopyard"
 	ln -sf hopyard "$(DESTDIR)$(COMPLETIONS)/hopd"
 	@for page in $(MAN_PAGES); do \
+		command -v lowdown >/dev/null || { echo "no man pages without lowdown" >&2; break; }; \
 		$(call fill,packaging/man/generate $(BUILD) "$${page#*/}",$(MANDIR)/$$page) || exit; done
 	@$(call fill,$(call with_bindir,packaging/hopd@.service.in),$(SYSTEMD_UNITS)/hopd@.service)
 	@$(call fill,$(call with_bindir,packaging/apparmor.in),$(DATADIR)/hopyard/apparmor/hopyard)

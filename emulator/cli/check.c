@@ -4,8 +4,8 @@
 
 #include "base/map.h"
 #include "emulator/cli/check_commands.h"
-#include "emulator/cli/command.h"
 #include "emulator/cli/preview.h"
+#include "emulator/cli/run_options.h"
 #include "emulator/cli/terminal.h"
 #include "emulator/experiment/experiment.h"
 #include "emulator/model/address.h"
@@ -13,34 +13,35 @@
 #include "emulator/world/traffic.h"
 #include "emulator/world/trajectory.h"
 
-static const char usage[] =
-    "Usage: hopyard check SCENARIO [OPTIONS]\n"
-    "\n"
-    "Reads a scenario, describes its network, lists the commands that it would run and\n"
-    "warns of likely mistakes. Nothing is started.\n" SCENARIO_HELP "\n"
-    "      --at TIME         describe the network at this time, after its events (default 0)\n"
-    "  -p, --protocol NAME   check it for this protocol\n"
-    "      --seed N          the seed of everything random\n"
-    "      --duration TIME   such as 90s or 15min\n"
-    "      --set KEY=VALUE   override any scenario key, such as radio.range=250m\n"
-    "      --json            print JSON, with each node's address, position and cluster\n"
-    "\n"
-    "Bundled scenarios:";
+struct check_options {
+    struct preview preview;
+    bool json;
+};
 
-static const struct option long_options[] = {
-    {"at", required_argument, NULL, PREVIEW_AT},
-    {"protocol", required_argument, NULL, 'p'},
-    {"seed", required_argument, NULL, PREVIEW_SEED},
-    {"duration", required_argument, NULL, PREVIEW_DURATION},
-    {"set", required_argument, NULL, PREVIEW_SET},
-    {"json", no_argument, NULL, 'j'},
-    {"help", no_argument, NULL, 'h'},
+static bool take_protocol(void *sets, const char *name, UNUSED struct error *error)
+{
+    ARRAY_PUSH(NULL, (word_array *)sets, text_format("protocol=%s", name));
+    return true;
+}
+
+static const struct flag flags[] = {
+    {"protocol", 'p', "PROTOCOL", "check it for this protocol", take_protocol,
+     .offset = offsetof(struct check_options, preview.sets)},
+    {.table = preview_flags, .offset = offsetof(struct check_options, preview)},
+    {"json", 0, NULL, "print JSON, with each node's address, position and cluster", flag_switch,
+     .offset = offsetof(struct check_options, json)},
     {0},
 };
 
-static void print_help(void)
+static const struct usage usage = {
+    "hopyard check SCENARIO [OPTIONS]",
+    "Reads a scenario, describes its network, lists the commands that it would run and\n"
+    "warns of likely mistakes. Nothing is started.\n" SCENARIO_HELP,
+    flags, ONE_SCENARIO};
+
+static void list_bundled_scenarios(void)
 {
-    fputs(usage, stdout);
+    fputs("\nBundled scenarios:", stdout);
     for (const struct bundled_file *file = bundled_scenarios; file->name; file++)
         printf("%s%s", (file - bundled_scenarios) % 7 == 0 ? "\n  " : " ", file->name);
     putchar('\n');
@@ -199,26 +200,15 @@ static void describe(struct preview *preview, bool json)
     json_decref(commands);
 }
 
-static int parse_arguments(struct preview *preview, bool *json, int argc, char **argv)
-{
-    for (int code; (code = getopt_long(argc, argv, ":p:h", long_options, NULL)) != -1;) {
-        if (code == 'j')
-            *json = true;
-        else if (preview_take_option(preview, code, argv) != EXIT_OK)
-            return EXIT_BAD_INPUT;
-    }
-    return preview_take_source(preview, argc, argv);
-}
-
 int command_check(int argc, char **argv)
 {
-    struct preview preview = {0};
-    bool json = false;
-    int status = parse_arguments(&preview, &json, argc, argv);
-    if (status == EXIT_OK && preview.help)
-        print_help();
-    else if (status == EXIT_OK && (status = preview_load(&preview)) == EXIT_OK)
-        describe(&preview, json);
-    preview_free(&preview);
+    struct check_options options = {0};
+    int status;
+    bool parsed = command_parse(&usage, &options, argc, argv, &status);
+    if (!parsed && status == EXIT_OK)
+        list_bundled_scenarios();
+    if (parsed && (status = preview_load(&options.preview, argv[optind])) == EXIT_OK)
+        describe(&options.preview, options.json);
+    preview_free(&options.preview);
     return status;
 }

@@ -1,7 +1,6 @@
 #include "emulator/cli/command.h"
 
 #include <errno.h>
-#include <getopt.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -58,12 +57,23 @@ int command_finish_output(int status)
                         strerror(output_failure));
 }
 
-int command_bad_option(int code, char **argv)
+const struct flag json_flags[] = {{"json", 0, NULL, "print JSON", .take = flag_switch}, {0}};
+
+bool command_parse(const struct usage *usage, void *options, int argc, char **argv, int *status)
 {
-    const char *word = argv[optind - 1];
-    char letter[] = {'-', (char)optopt, '\0'};
-    if (optopt > 0 && optopt < 128 && strncmp(word, "--", 2) != 0)
-        word = letter;
-    return command_fail(EXIT_BAD_INPUT, "%s \"%s\"; see hopyard %s --help",
-                        code == ':' ? "a value is missing after" : "unknown option", word, argv[0]);
+    struct error error;
+    enum flags_outcome outcome = flags_parse(usage, options, argc, argv, &error);
+    *status = outcome <= FLAGS_HELP ? EXIT_OK : EXIT_BAD_INPUT;
+    if (outcome == FLAGS_HELP)
+        flags_print_help(usage, stdout);
+    else if (outcome == FLAGS_MISUSED)
+        command_fail(*status, "%s; see hopyard %s --help", error.text, argv[0]);
+    else if (outcome == FLAGS_BAD_VALUE)
+        command_fail(*status, "%s", error.text);
+    return outcome == FLAGS_READ;
+}
+
+int command_refuse_usage(const struct usage *usage)
+{
+    return command_fail(EXIT_BAD_INPUT, "expected: %s", usage->synopsis);
 }

@@ -1,6 +1,7 @@
 /* The commands. Each takes its own name as argv[0] and returns the exit status. */
 #pragma once
 
+#include "base/flags.h"
 #include "emulator/experiment/outcome.h"
 
 enum exit_status {
@@ -13,6 +14,8 @@ enum exit_status {
 
 #define SCENARIO_HELP \
     "SCENARIO is a scenario file, a bundled scenario's name, or a movement trace or graph file.\n"
+
+#define PROTOCOL_HELP "one that hopyard protocols lists, or a daemon of the scenario's"
 
 int command_run(int argc, char **argv);
 int command_compare(int argc, char **argv);
@@ -48,5 +51,11 @@ void command_flush_output(void);
 /* The same. Returns `status`, or in place of EXIT_OK the status for that failure, explained. */
 int command_finish_output(int status);
 
-/* Reports what getopt_long returned '?' or ':' for. Its option string must start with ':'. */
-int command_bad_option(int code, char **argv);
+/* Only --json, for a bool. */
+extern const struct flag json_flags[];
+
+/* False if the command should return `status` at once, having printed help or a complaint. */
+bool command_parse(const struct usage *usage, void *options, int argc, char **argv, int *status);
+
+/* Complains with the synopsis, and returns EXIT_BAD_INPUT. */
+int command_refuse_usage(const struct usage *usage);

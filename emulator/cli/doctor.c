@@ -1,15 +1,15 @@
 /* hopyard doctor */
-#include <getopt.h>
 #include <stdio.h>
 
 #include "emulator/cli/command.h"
 #include "emulator/cli/terminal.h"
 #include "emulator/engine/netns/probe.h"
 
-static const char usage[] =
-    "Usage: hopyard doctor\n\n"
+static const struct usage usage = {
+    "hopyard doctor",
     "Tries each thing that a run in network namespaces needs, and says how to get what is\n"
-    "missing. Exits with 3 if no such run can start on this host.\n";
+    "missing. Exits with 3 if no such run can start on this host.\n",
+    .wanted = "doctor takes no arguments"};
 
 static void print_line(const char *verdict, enum style style, const char *name, const char *text)
 {
@@ -66,15 +66,6 @@ static int examine_host(void)
 
 int command_doctor(int argc, char **argv)
 {
-    static const struct option options[] = {{"help", no_argument, NULL, 'h'}, {0}};
-    int code = getopt_long(argc, argv, ":h", options, NULL);
-    if (code == 'h') {
-        fputs(usage, stdout);
-        return EXIT_OK;
-    }
-    if (code != -1)
-        return command_bad_option(code, argv);
-    if (optind < argc)
-        return command_fail(EXIT_BAD_INPUT, "doctor takes no arguments");
-    return examine_host();
+    int status;
+    return command_parse(&usage, NULL, argc, argv, &status) ? examine_host() : status;
 }

@@ -1,6 +1,5 @@
 /* hopyard exec */
 #include <errno.h>
-#include <getopt.h>
 #include <limits.h>
 #include <linux/nsfs.h>
 #include <sched.h>
@@ -18,12 +17,15 @@
 #include "emulator/engine/netns/inside.h"
 #include "emulator/live/registry.h"
 
-static const struct mesh_usage usage = {
-    "Usage: hopyard exec NAME NODE [-- COMMAND...]\n\n"
+static const struct usage usage = {
+    "hopyard exec NAME NODE [-- COMMAND...]",
     "Runs a command, or else your shell, inside a node of a live mesh, and returns its exit "
     "status.\n"
     "The nodes' names resolve there. --hub in place of NODE is where the nodes' links meet.\n",
-    2, INT_MAX};
+    NULL,
+    2,
+    INT_MAX,
+    .flags_first = true};
 
 enum enclosure {
     NETWORK,
@@ -83,11 +85,11 @@ static int run_inside(const struct mesh_call *call, char *const *command)
 int command_exec(int argc, char **argv)
 {
     int status;
-    if (!mesh_parse_options(argc, argv, &usage, NULL, &status))
+    if (!command_parse(&usage, NULL, argc, argv, &status))
         return status;
     char **words = argv + optind, **command = words + 2;
     if (strcmp(words[1], "--") == 0)
-        return mesh_refuse_usage(usage.text);
+        return command_refuse_usage(&usage);
     command += *command && strcmp(*command, "--") == 0;
     char *shell = getenv("SHELL");
     char *interactive[] = {shell && *shell ? shell : "/bin/sh", NULL};

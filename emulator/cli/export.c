@@ -6,41 +6,11 @@
 #include <unistd.h>
 
 #include "base/output_file.h"
-#include "emulator/cli/command.h"
 #include "emulator/cli/preview.h"
+#include "emulator/cli/run_options.h"
 #include "emulator/cli/terminal.h"
 #include "emulator/report/export.h"
 #include "emulator/report/signature.h"
-
-static const char usage[] =
-    "Usage: hopyard export SCENARIO [OPTIONS]\n"
-    "\n"
-    "Writes a scenario's movement as an ns-2 trace, or its links at one time as "
-    "NetJSON.\n" SCENARIO_HELP "\n"
-    "      --format FORMAT   ns2, or netjson, which --at or a FILE ending in .json also selects\n"
-    "      --at TIME         the time of the graph, after its events (default 0)\n"
-    "  -o, --output FILE     write there, not to standard output\n"
-    "      --force           replace FILE if it is an earlier export\n"
-    "      --seed N          the seed of everything random\n"
-    "      --duration TIME   where the trace ends, such as 90s or 15min\n"
-    "      --set KEY=VALUE   override any scenario key, such as radio.range=250m\n";
-
-enum {
-    OPTION_FORMAT = PREVIEW_OWN_FIRST,
-    OPTION_FORCE,
-};
-
-static const struct option long_options[] = {
-    {"format", required_argument, NULL, OPTION_FORMAT},
-    {"at", required_argument, NULL, PREVIEW_AT},
-    {"output", required_argument, NULL, 'o'},
-    {"force", no_argument, NULL, OPTION_FORCE},
-    {"seed", required_argument, NULL, PREVIEW_SEED},
-    {"duration", required_argument, NULL, PREVIEW_DURATION},
-    {"set", required_argument, NULL, PREVIEW_SET},
-    {"help", no_argument, NULL, 'h'},
-    {0},
-};
 
 struct export_options {
     struct preview preview;
@@ -49,6 +19,24 @@ struct export_options {
     bool force;
     bool graph;
 };
+
+#define FIELD(member) offsetof(struct export_options, member)
+
+static const struct flag flags[] = {
+    {"format", 0, "ns2|netjson", "--at, or a FILE ending in .json, also selects netjson", flag_text,
+     .offset = FIELD(format)},
+    {"output", 'o', "FILE", "write there, not to standard output", flag_text,
+     .offset = FIELD(path)},
+    {"force", 0, NULL, "replace FILE if it is an earlier export", flag_switch,
+     .offset = FIELD(force)},
+    {.table = preview_flags, .offset = FIELD(preview)},
+    {0},
+};
+
+static const struct usage usage = {"hopyard export SCENARIO [OPTIONS]",
+                                   "Writes a scenario's movement as an ns-2 trace, or its links at "
+                                   "one time as NetJSON.\n" SCENARIO_HELP,
+                                   flags, ONE_SCENARIO};
 
 static int choose_output(struct export_options *options)
 {
@@ -62,25 +50,9 @@ static int choose_output(struct export_options *options)
                             options->format);
     if (options->preview.at_given && !options->graph)
         return command_fail(EXIT_BAD_INPUT, "--at is for netjson; a trace ends at --duration");
-    if (options->path && !*options->path)
-        return command_fail(EXIT_BAD_INPUT, "-o needs a file's name");
+    if (options->path && strcmp(options->path, "-") == 0)
+        options->path = NULL;
     return EXIT_OK;
-}
-
-static int parse_arguments(struct export_options *options, int argc, char **argv)
-{
-    for (int code; (code = getopt_long(argc, argv, ":o:h", long_options, NULL)) != -1;) {
-        if (code == OPTION_FORMAT)
-            options->format = optarg;
-        else if (code == 'o')
-            options->path = strcmp(optarg, "-") == 0 ? NULL : optarg;
-        else if (code == OPTION_FORCE)
-            options->force = true;
-        else if (preview_take_option(&options->preview, code, argv) != EXIT_OK)
-            return EXIT_BAD_INPUT;
-    }
-    int status = preview_take_source(&options->preview, argc, argv);
-    return status != EXIT_OK || options->preview.help ? status : choose_output(options);
 }
 
 static int review_movement(const struct scenario *scenario)
@@ -170,10 +142,10 @@ static int run_export(struct export_options *options)
 int command_export(int argc, char **argv)
 {
     struct export_options options = {0};
-    int status = parse_arguments(&options, argc, argv);
-    if (status == EXIT_OK && options.preview.help)
-        fputs(usage, stdout);
-    else if (status == EXIT_OK && (status = preview_load(&options.preview)) == EXIT_OK)
+    int status;
+    if (command_parse(&usage, &options, argc, argv, &status) &&
+        (status = choose_output(&options)) == EXIT_OK &&
+        (status = preview_load(&options.preview, argv[optind])) == EXIT_OK)
         status = run_export(&options);
     preview_free(&options.preview);
     return status;

@@ -1,6 +1,5 @@
 /* hopyard capture */
 #include <errno.h>
-#include <getopt.h>
 #include <limits.h>
 #include <poll.h>
 #include <signal.h>
@@ -13,8 +12,8 @@
 #include "emulator/cli/mesh_call.h"
 #include "emulator/observe/capture_limits.h"
 
-static const struct mesh_usage usage = {
-    "Usage: hopyard capture NAME [NODE] [FILTER]\n\n"
+static const struct usage usage = {
+    "hopyard capture NAME [NODE] [FILTER]",
     "Writes a live capture, as pcapng, to standard output until it is interrupted: each frame on "
     "the\n"
     "air once, with its fate as a comment; or what one node sends and hears. FILTER is in "
@@ -22,7 +21,10 @@ static const struct mesh_usage usage = {
     "language, and may name nodes after host, src and dst.\n\n"
     "  hopyard capture lab | wireshark -k -i -\n"
     "  hopyard capture lab b 'icmp and host a' > pings.pcapng\n",
-    1, INT_MAX};
+    NULL,
+    1,
+    INT_MAX,
+    .flags_first = true};
 
 static int connection = -1;
 
@@ -165,7 +167,7 @@ static int relay_capture(struct mesh_call *call)
 int command_capture(int argc, char **argv)
 {
     int status;
-    if (!mesh_parse_options(argc, argv, &usage, NULL, &status))
+    if (!command_parse(&usage, NULL, argc, argv, &status))
         return status;
     if (isatty(STDOUT_FILENO))
         return command_fail(

@@ -39,7 +39,7 @@ static void print_usage(FILE *stream)
           "Usage: hopyard COMMAND [ARGUMENTS] | --help | --version\n\n",
           stream);
     for (size_t i = 0; i < COUNT_OF(commands); i++)
-        fprintf(stream, "  %-10s %s\n", commands[i].name, commands[i].summary);
+        fprintf(stream, "  %-10s  %s\n", commands[i].name, commands[i].summary);
     fputs("\nEach command explains itself with --help. To begin: hopyard run line\n", stream);
 }
 

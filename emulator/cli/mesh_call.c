@@ -1,7 +1,6 @@
 #include "emulator/cli/mesh_call.h"
 
 #include <errno.h>
-#include <getopt.h>
 #include <poll.h>
 #include <string.h>
 
@@ -63,33 +62,6 @@ void mesh_call_close(struct mesh_call *call)
 int mesh_call_report(const struct mesh_call *call, int status)
 {
     return status == EXIT_OK ? status : command_fail(status, "%s", call->error.text);
-}
-
-int mesh_refuse_usage(const char *usage)
-{
-    usage += strlen("Usage: ");
-    return command_fail(EXIT_BAD_INPUT, "expected: %.*s", (int)strcspn(usage, "\n"), usage);
-}
-
-bool mesh_parse_options(int argc, char **argv, const struct mesh_usage *usage, bool *json,
-                        int *status)
-{
-    const struct option options[] = {
-        {"help", no_argument, NULL, 'h'}, {json ? "json" : NULL, no_argument, NULL, 'j'}, {0}};
-    /* Without --json, options come first, so that an argument may be a negative number. */
-    for (int code; (code = getopt_long(argc, argv, json ? ":h" : "+:h", options, NULL)) != -1;) {
-        if (code == 'j' && json) {
-            *json = true;
-            continue;
-        }
-        *status = code == 'h' ? EXIT_OK : command_bad_option(code, argv);
-        if (code == 'h')
-            fputs(usage->text, stdout);
-        return false;
-    }
-    bool fits = argc - optind >= usage->least && argc - optind <= usage->most;
-    *status = fits ? EXIT_OK : mesh_refuse_usage(usage->text);
-    return fits;
 }
 
 void mesh_print_json(const json_t *value)

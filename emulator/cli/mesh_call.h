@@ -26,17 +26,4 @@ void mesh_call_close(struct mesh_call *call);
 /* Prints the reason for a status other than EXIT_OK, and returns the status. */
 int mesh_call_report(const struct mesh_call *call, int status);
 
-/* For a command whose only options are --help and, unless `json` is NULL, --json. */
-struct mesh_usage {
-    const char *text;
-    int least, most; /* arguments; they start at optind */
-};
-
-/* False if the command should return `status` at once. */
-bool mesh_parse_options(int argc, char **argv, const struct mesh_usage *usage, bool *json,
-                        int *status);
-
-/* Complains with the first line of the usage, and returns EXIT_BAD_INPUT. */
-int mesh_refuse_usage(const char *usage);
-
 void mesh_print_json(const json_t *value);

@@ -1,5 +1,4 @@
 /* hopyard ps and hopyard down */
-#include <getopt.h>
 #include <unistd.h>
 
 #include "emulator/cli/command.h"
@@ -9,15 +8,15 @@
 
 #define BRIEF_PATIENCE (5 * SECOND)
 
-static const struct mesh_usage ps_usage = {
-    "Usage: hopyard ps [--json]\n\nLists your meshes that are up. With --json, their nodes too.\n",
-    0, 0};
+static const struct usage ps_usage = {
+    "hopyard ps [--json]", "Lists your meshes that are up. With --json, their nodes too.\n",
+    json_flags, .least = 0, .most = 0};
 
-static const struct mesh_usage down_usage = {
-    "Usage: hopyard down NAME [--json]\n\n"
+static const struct usage down_usage = {
+    "hopyard down NAME [--json]",
     "Ends a mesh and everything that runs in it, and writes its results. It prints what `run`\n"
     "would, and has the same exit status.\n",
-    1, 1};
+    json_flags, .least = 1, .most = 1};
 
 static json_t *describe_all(const word_array *names)
 {
@@ -51,7 +50,7 @@ int command_ps(int argc, char **argv)
 {
     bool json = false;
     int status;
-    if (!mesh_parse_options(argc, argv, &ps_usage, &json, &status))
+    if (!command_parse(&ps_usage, &json, argc, argv, &status))
         return status;
     word_array names = {0};
     struct error error;
@@ -74,7 +73,7 @@ int command_down(int argc, char **argv)
 {
     bool json = false;
     int status;
-    if (!mesh_parse_options(argc, argv, &down_usage, &json, &status))
+    if (!command_parse(&down_usage, &json, argc, argv, &status))
         return status;
     struct mesh_call call = {.name = argv[optind], .patience = BRIEF_PATIENCE};
     struct letter request = {

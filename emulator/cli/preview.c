@@ -1,59 +1,31 @@
 #include "emulator/cli/preview.h"
 
-#include "emulator/cli/command.h"
+#include "emulator/cli/run_options.h"
 #include "emulator/cli/terminal.h"
 #include "emulator/load/load.h"
 
-static int take_time(struct preview *preview, const char *text)
+static bool take_time(void *field, const char *text, struct error *error)
 {
-    struct error error;
+    struct preview *preview = field;
     double seconds;
-    if (!quantity_parse_within(QUANTITY_TIME, text, 0, SCENARIO_SECONDS_MAX, &seconds, &error))
-        return command_fail(EXIT_BAD_INPUT, "--at: %s", error.text);
+    if (!quantity_parse_within(QUANTITY_TIME, text, 0, SCENARIO_SECONDS_MAX, &seconds, error))
+        return false;
     preview->at = nanos_from_seconds(seconds);
     preview->at_given = true;
-    return EXIT_OK;
+    return true;
 }
 
-static int take_setting(struct preview *preview, const char *prefix, const char *text)
-{
-    ARRAY_PUSH(NULL, &preview->sets, text_format("%s%s", prefix, text));
-    return EXIT_OK;
-}
+const struct flag preview_flags[] = {
+    {"at", 0, "TIME", "the network at this time, after its events (default 0)", .take = take_time},
+    {.table = setting_flags, .offset = offsetof(struct preview, sets)},
+    {0},
+};
 
-int preview_take_option(struct preview *preview, int code, char **argv)
-{
-    switch (code) {
-    case PREVIEW_AT:
-        return take_time(preview, optarg);
-    case PREVIEW_SEED:
-        return take_setting(preview, "seed=", optarg);
-    case PREVIEW_DURATION:
-        return take_setting(preview, "duration=", optarg);
-    case 'p':
-        return take_setting(preview, "protocol=", optarg);
-    case PREVIEW_SET:
-        return take_setting(preview, "", optarg);
-    case 'h':
-        preview->help = true;
-        return EXIT_OK;
-    default:
-        return command_bad_option(code, argv);
-    }
-}
-
-int preview_take_source(struct preview *preview, int argc, char **argv)
-{
-    if (!preview->help && argc - optind != 1)
-        return command_fail(EXIT_BAD_INPUT, "give one scenario; see hopyard %s --help", argv[0]);
-    preview->source = argv[optind];
-    return EXIT_OK;
-}
-
-int preview_load(struct preview *preview)
+int preview_load(struct preview *preview, const char *source)
 {
     struct error error;
-    struct scenario_request request = {.source = preview->source,
+    preview->source = source;
+    struct scenario_request request = {.source = source,
                                        .sets = (const char *const *)preview->sets.items,
                                        .set_count = preview->sets.count};
     preview->scenario = scenario_load(&request, &error);

@@ -1,15 +1,18 @@
 /* hopyard protocols */
-#include <getopt.h>
 #include <jansson.h>
 #include <stdio.h>
 
 #include "emulator/cli/command.h"
 #include "emulator/load/load.h"
 
-static const char usage[] =
-    "Usage: hopyard protocols [NAME] [--json]\n\n"
+static const struct usage usage = {
+    "hopyard protocols [NAME] [--json]",
     "Lists each protocol's options and defaults; with NAME, its counters too.\n"
-    "Set an option with --set options.PROTOCOL.OPTION=VALUE.\n";
+    "Set an option with --set options.PROTOCOL.OPTION=VALUE.\n",
+    json_flags,
+    0,
+    1,
+    .wanted = "give at most one protocol"};
 
 static json_t *describe(const struct protocol *protocol)
 {
@@ -56,20 +59,10 @@ static void print_protocol(const struct protocol *protocol, bool with_counters)
 
 int command_protocols(int argc, char **argv)
 {
-    static const struct option options[] = {
-        {"json", no_argument, NULL, 'j'}, {"help", no_argument, NULL, 'h'}, {0}};
     bool json = false;
-    for (int code; (code = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
-        if (code == 'h') {
-            fputs(usage, stdout);
-            return EXIT_OK;
-        }
-        if (code != 'j')
-            return command_bad_option(code, argv);
-        json = true;
-    }
-    if (argc - optind > 1)
-        return command_fail(EXIT_BAD_INPUT, "give at most one protocol");
+    int status;
+    if (!command_parse(&usage, &json, argc, argv, &status))
+        return status;
     struct error error;
     const struct protocol *only =
         optind < argc ? scenario_find_protocol(argv[optind], &error) : NULL;

@@ -1,7 +1,7 @@
 /* hopyard report */
 #include "emulator/report/web/report.h"
 
-#include <getopt.h>
+#include <limits.h>
 #include <string.h>
 
 #include "base/output_file.h"
@@ -11,11 +11,20 @@
 #include "emulator/report/signature.h"
 #include "emulator/report/web/page.h"
 
-static const char usage[] =
-    "Usage: hopyard report DIR... [-o FILE.html]\n\n"
+static const struct flag flags[] = {
+    {"output", 'o', "FILE", "the page to write (default: " REPORT_FILE "); - for standard output",
+     .take = flag_text},
+    {0},
+};
+
+static const struct usage usage = {
+    "hopyard report DIR... [-o FILE.html]",
     "Sets earlier runs side by side, in one page that works offline. Each DIR holds the results\n"
-    "of a run or of a comparison.\n\n"
-    "  -o, --output FILE     the page to write (default: " REPORT_FILE "); - for standard output\n";
+    "of a run or of a comparison.\n",
+    flags,
+    1,
+    INT_MAX,
+    .wanted = "give a result folder"};
 
 static void warn_of_notes(const json_t *report)
 {
@@ -64,21 +73,9 @@ static int make_report(char **folders, int count, const char *path)
 
 int command_report(int argc, char **argv)
 {
-    static const struct option options[] = {
-        {"output", required_argument, NULL, 'o'}, {"help", no_argument, NULL, 'h'}, {0}};
     const char *path = REPORT_FILE;
-    for (int code; (code = getopt_long(argc, argv, ":o:h", options, NULL)) != -1;) {
-        if (code == 'h') {
-            fputs(usage, stdout);
-            return EXIT_OK;
-        }
-        if (code != 'o')
-            return command_bad_option(code, argv);
-        path = optarg;
-    }
-    if (!*path)
-        return command_fail(EXIT_BAD_INPUT, "-o needs a file's name");
-    if (optind == argc)
-        return command_fail(EXIT_BAD_INPUT, "give a result folder; see hopyard report --help");
+    int status;
+    if (!command_parse(&usage, &path, argc, argv, &status))
+        return status;
     return make_report(argv + optind, argc - optind, path);
 }

@@ -2,38 +2,48 @@
 #include "emulator/cli/command.h"
 #include "emulator/cli/watch.h"
 
-static const char run_usage[] =
-    "Usage: hopyard run SCENARIO [-p PROTOCOL] [OPTIONS]\n\n"
-    "Runs a scenario and writes its results.\n" SCENARIO_HELP "\n" PROTOCOL_HELP;
+static const struct usage run_usage = {
+    "hopyard run SCENARIO [-p PROTOCOL] [OPTIONS]",
+    "Runs a scenario and writes its results.\n" SCENARIO_HELP,
+    (const struct flag[]){
+        {"protocol", 'p', "PROTOCOL", PROTOCOL_HELP, .take = run_options_take_protocols},
+        {.table = run_flags},
+        {0},
+    },
+    ONE_SERVED_SCENARIO};
 
-static const char compare_usage[] =
-    "Usage: hopyard compare SCENARIO -p A,B,C [OPTIONS]\n\n"
+static const struct usage compare_usage = {
+    "hopyard compare SCENARIO -p A,B,C [OPTIONS]",
     "Runs the protocols at the same time, with the same movement and traffic. Each one's results\n"
-    "go in DIR/PROTOCOL, and compare.csv sets them side by side.\n" SCENARIO_HELP "\n"
-    "  -p, --protocol A,B,C  any that hopyard protocols lists, or daemons of the scenario's\n";
+    "go in DIR/PROTOCOL, and compare.csv sets them side by side.\n" SCENARIO_HELP,
+    (const struct flag[]){
+        {"protocol", 'p', "PROTOCOL,...", "each " PROTOCOL_HELP,
+         .take = run_options_take_protocols},
+        {.table = run_flags},
+        {0},
+    },
+    ONE_SERVED_SCENARIO};
 
-static int perform(struct run_options *options, bool comparison)
+static int perform(const struct run_options *options)
 {
-    if (options->help) {
-        run_options_print_help(comparison ? compare_usage : run_usage, false);
-        return EXIT_OK;
-    }
-    if (options->name)
-        return command_fail(EXIT_BAD_INPUT, "--name is for hopyard up");
-    if (comparison && options->experiment.protocols.count == 0)
+    const struct experiment_options *experiment = &options->experiment;
+    if (experiment->comparison && experiment->protocols.count == 0)
         return command_fail(EXIT_BAD_INPUT, "name the protocols to compare: -p deferred,olsr");
-    if (!comparison && options->experiment.protocols.count > 1)
+    if (!experiment->comparison && experiment->protocols.count > 1)
         return command_fail(EXIT_BAD_INPUT, "run takes one protocol; compare takes several");
-    options->experiment.comparison = comparison;
-    return watch_experiment(options, NULL);
+    int status = run_options_settle(options);
+    return status == EXIT_OK ? watch_experiment(options, NULL) : status;
 }
 
 static int parse_and_perform(int argc, char **argv, bool comparison)
 {
-    struct run_options options;
-    int status = run_options_parse(&options, argc, argv);
-    if (status == EXIT_OK)
-        status = perform(&options, comparison);
+    struct run_options options = {.experiment = options_default()};
+    options.experiment.comparison = comparison;
+    int status;
+    if (command_parse(comparison ? &compare_usage : &run_usage, &options, argc, argv, &status)) {
+        options.experiment.scenario = argv[optind];
+        status = perform(&options);
+    }
     run_options_free(&options);
     return status;
 }

@@ -1,41 +1,32 @@
-/* The command line of `run`, `compare`, `sweep` and `up`. */
+/* The flags that `run`, `compare`, `sweep` and `up` share. */
 #pragma once
 
-#include <getopt.h>
-
+#include "emulator/cli/command.h"
 #include "emulator/experiment/options.h"
 
 struct run_options {
     struct experiment_options experiment;
     bool json;
     bool quiet;
-    bool help;
     bool engine_given;
-    const char *name; /* only for `up` */
 };
 
-#define PROTOCOL_HELP \
-    "  -p, --protocol NAME   one that hopyard protocols lists, or a daemon of the scenario's\n"
+#define RUN_FIELD(member) offsetof(struct run_options, member)
+#define ONE_SCENARIO .least = 1, .most = 1, .wanted = "give one scenario"
+#define ONE_SERVED_SCENARIO \
+    .least = 1, .most = 1, .wanted = "give one scenario, and any port as --serve=PORT"
 
-/* Prints `usage`, then the options but -p; for a `live` mesh, not those that differ there. */
-void run_options_print_help(const char *usage, bool live);
+/* --seed, --duration and --set, for a word_array of KEY=VALUE. */
+extern const struct flag setting_flags[];
 
-/* Returns an exit status, having printed any complaint. Free the options either way. */
-int run_options_parse(struct run_options *options, int argc, char **argv);
+/* The rest is for a struct run_options. These say how each run is done. */
+extern const struct flag engine_flags[];
 
-/* A command's further options. Their codes are its letters, or from OWN_OPTION_FIRST up. */
-struct own_options {
-    const char *letters;
-    const struct option *table;
-    bool (*apply)(void *context, int code, const char *value, struct error *error);
-    void *context;
-};
+/* All but -p, for a command that is not a sweep. */
+extern const struct flag run_flags[];
 
-#define OWN_OPTION_FIRST 512
+flag_taker run_options_take_protocols;
 
-/* The two halves of run_options_parse: each option by itself, then how they go together. */
-int run_options_read(struct run_options *options, const struct own_options *own, int argc,
-                     char **argv);
+/* Whether the choices go together. Returns an exit status, having printed any complaint. */
 int run_options_settle(const struct run_options *options);
-
 void run_options_free(struct run_options *options);

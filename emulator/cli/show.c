@@ -1,5 +1,4 @@
 /* hopyard show */
-#include <getopt.h>
 #include <string.h>
 
 #include "emulator/cli/command.h"
@@ -7,13 +6,13 @@
 #include "emulator/cli/mesh_call.h"
 #include "emulator/cli/terminal.h"
 
-static const struct mesh_usage usage = {
-    "Usage: hopyard show NAME NODE routes|neighbours|state [--json]\n\n"
+static const struct usage usage = {
+    "hopyard show NAME NODE routes|neighbours|state [--json]",
     "Shows what a node of a live mesh knows.\n\n"
     "  routes      the next hop for each destination\n"
     "  neighbours  those that the protocol knows of, and those that truly hear the node\n"
     "  state       the protocol's own view: its role, cluster, gateways, tables and counters\n",
-    3, 3};
+    json_flags, .least = 3, .most = 3};
 
 static const struct subject {
     const char *name;
@@ -57,12 +56,12 @@ int command_show(int argc, char **argv)
 {
     bool json = false;
     int status;
-    if (!mesh_parse_options(argc, argv, &usage, &json, &status))
+    if (!command_parse(&usage, &json, argc, argv, &status))
         return status;
     char **words = argv + optind;
     const struct subject *subject = find_subject(words[2]);
     if (!subject)
-        return mesh_refuse_usage(usage.text);
+        return command_refuse_usage(&usage);
     struct mesh_call call = {.name = words[0], .patience = MESH_PATIENCE};
     json_t *request =
         json_pack("{ss ss ss}", "verb", "show", "node", words[1], "subject", subject->name);

@@ -1,29 +1,56 @@
 /* hopyard link, hopyard move and hopyard node */
-#include <getopt.h>
 #include <string.h>
 
 #include "emulator/cli/command.h"
 #include "emulator/cli/mesh_call.h"
 #include "emulator/load/reader.h"
 
-static const char link_usage[] =
-    "Usage: hopyard link NAME A B up|down|auto [--loss P] [--delay T]\n\n"
+/* Each is negative if it was not given. */
+struct link_options {
+    double loss, delay_s;
+};
+
+static bool take_loss(void *loss, const char *text, struct error *error)
+{
+    return quantity_parse_within(QUANTITY_SHARE, text, 0, 1, loss, error);
+}
+
+static bool take_delay(void *seconds, const char *text, struct error *error)
+{
+    return quantity_parse_within(QUANTITY_TIME, text, 0, DELAY_SECONDS_MAX, seconds, error);
+}
+
+static const struct flag link_flags[] = {
+    {"loss", 0, "P", "such as 10%; with up or auto, until the next of either", take_loss,
+     .offset = offsetof(struct link_options, loss)},
+    {"delay", 0, "T", "such as 20ms, each way; likewise", take_delay,
+     .offset = offsetof(struct link_options, delay_s)},
+    {0},
+};
+
+static const struct usage link_usage = {
+    "hopyard link NAME A B up|down|auto [--loss P] [--delay T]",
     "Changes the link between two nodes of a live mesh, both ways.\n\n"
-    "  up         links them, however far apart they are\n"
-    "  down       cuts the link\n"
-    "  auto       leaves it to the scenario and the distance again\n"
-    "  --loss P   such as 10%; with up or auto, until the next of either\n"
-    "  --delay T  such as 20ms, each way; likewise\n";
+    "  up    links them, however far apart they are\n"
+    "  down  cuts the link\n"
+    "  auto  leaves it to the scenario and the distance again\n",
+    link_flags, .least = 4, .most = 4};
 
-static const struct mesh_usage move_usage = {
-    "Usage: hopyard move NAME NODE X Y\n\nPuts a node of a live mesh at a position, in metres. It "
-    "stays there.\n",
-    4, 4};
+static const struct usage move_usage = {"hopyard move NAME NODE X Y",
+                                        "Puts a node of a live mesh at a position, in metres. It "
+                                        "stays there.\n",
+                                        NULL,
+                                        4,
+                                        4,
+                                        .flags_first = true};
 
-static const struct mesh_usage node_usage = {
-    "Usage: hopyard node NAME NODE stop|start\n\n"
+static const struct usage node_usage = {
+    "hopyard node NAME NODE stop|start",
     "Crashes a node of a live mesh, or starts it again with a new daemon.\n",
-    3, 3};
+    NULL,
+    3,
+    3,
+    .flags_first = true};
 
 static int send_request(const char *name, json_t *request)
 {
@@ -33,13 +60,12 @@ static int send_request(const char *name, json_t *request)
     return status;
 }
 
-/* A negative quality was not given. */
 static int send_link(char **words, double loss, double delay_s)
 {
     const char *state = words[3];
     bool down = strcmp(state, "down") == 0;
     if (!down && strcmp(state, "up") != 0 && strcmp(state, "auto") != 0)
-        return mesh_refuse_usage(link_usage);
+        return command_refuse_usage(&link_usage);
     if (down && (loss >= 0 || delay_s >= 0))
         return command_fail(EXIT_BAD_INPUT,
                             "a link that is down has no loss or delay; use up or auto");
@@ -51,33 +77,17 @@ static int send_link(char **words, double loss, double delay_s)
 
 int command_link(int argc, char **argv)
 {
-    static const struct option options[] = {{"loss", required_argument, NULL, 'l'},
-                                            {"delay", required_argument, NULL, 'd'},
-                                            {"help", no_argument, NULL, 'h'},
-                                            {0}};
-    double loss = -1, delay_s = -1;
-    struct error error;
-    for (int code; (code = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
-        if (code == 'h') {
-            fputs(link_usage, stdout);
-            return EXIT_OK;
-        }
-        if (code == '?' || code == ':')
-            return command_bad_option(code, argv);
-        if (code == 'l' && !quantity_parse_within(QUANTITY_SHARE, optarg, 0, 1, &loss, &error))
-            return command_fail(EXIT_BAD_INPUT, "--loss: %s", error.text);
-        if (code == 'd' &&
-            !quantity_parse_within(QUANTITY_TIME, optarg, 0, DELAY_SECONDS_MAX, &delay_s, &error))
-            return command_fail(EXIT_BAD_INPUT, "--delay: %s", error.text);
-    }
-    return argc - optind == 4 ? send_link(argv + optind, loss, delay_s)
-                              : mesh_refuse_usage(link_usage);
+    struct link_options options = {-1, -1};
+    int status;
+    if (!command_parse(&link_usage, &options, argc, argv, &status))
+        return status;
+    return send_link(argv + optind, options.loss, options.delay_s);
 }
 
 int command_move(int argc, char **argv)
 {
     int status;
-    if (!mesh_parse_options(argc, argv, &move_usage, NULL, &status))
+    if (!command_parse(&move_usage, NULL, argc, argv, &status))
         return status;
     char **words = argv + optind;
     double x, y;
@@ -92,11 +102,11 @@ int command_move(int argc, char **argv)
 int command_node(int argc, char **argv)
 {
     int status;
-    if (!mesh_parse_options(argc, argv, &node_usage, NULL, &status))
+    if (!command_parse(&node_usage, NULL, argc, argv, &status))
         return status;
     char **words = argv + optind;
     if (strcmp(words[2], "stop") != 0 && strcmp(words[2], "start") != 0)
-        return mesh_refuse_usage(node_usage.text);
+        return command_refuse_usage(&node_usage);
     return send_request(
         words[0], json_pack("{ss ss ss}", "verb", "node", "node", words[1], "state", words[2]));
 }

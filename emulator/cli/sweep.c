@@ -201,10 +201,9 @@ static int conduct(struct campaign *campaign)
 int command_sweep(int argc, char **argv)
 {
     struct campaign campaign = {0};
-    int status = sweep_options_read(&campaign.options, argc, argv);
-    if (status == EXIT_OK && campaign.options.run.help)
-        fputs(sweep_usage, stdout);
-    else if (status == EXIT_OK && (status = prepare(&campaign)) == EXIT_OK)
+    int status;
+    if (sweep_options_read(&campaign.options, &sweep_usage, argc, argv, &status) &&
+        (status = prepare(&campaign)) == EXIT_OK)
         status = conduct(&campaign);
     folder_release(campaign.folder, campaign.folder && !campaign.folder->claimed);
     sweep_free(&campaign.sweep);

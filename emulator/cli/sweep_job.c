@@ -7,11 +7,6 @@
 #include "emulator/sweep/sweep.h"
 #include "emulator/sweep/worker.h"
 
-static const char usage[] =
-    "Usage: hopyard sweep-job inputs/FILE -o runs/FOLDER --seed N [OPTIONS]\n\n"
-    "Does one run of the sweep in the working folder, unless it has been done. The files that\n"
-    "hopyard sweep --emit writes call this.\n";
-
 static bool begins(const char *text, const char *prefix)
 {
     return text && strncmp(text, prefix, strlen(prefix)) == 0;
@@ -58,10 +53,9 @@ static int do_and_judge(const struct experiment_options *options)
 int command_sweep_job(int argc, char **argv)
 {
     struct sweep_options options;
-    int status = sweep_options_read(&options, argc, argv);
-    if (status == EXIT_OK && options.run.help)
-        fputs(usage, stdout);
-    else if (status == EXIT_OK && (status = run_options_settle(&options.run)) == EXIT_OK)
+    int status;
+    if (sweep_options_read(&options, &sweep_job_usage, argc, argv, &status) &&
+        (status = run_options_settle(&options.run)) == EXIT_OK)
         status = do_and_judge(&options.run.experiment);
     sweep_options_free(&options);
     return status;

@@ -3,128 +3,109 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "emulator/cli/command.h"
-
-const char sweep_usage[] =
-    "Usage: hopyard sweep SCENARIO [-p A,B] [--seeds 1..30] [--vary KEY=V1,V2]... [OPTIONS]\n\n"
-    "Runs each protocol at each point with each seed, and writes means with 95% confidence\n"
-    "intervals. Flags override the scenario's sweep: block. The same command with the same -o DIR\n"
-    "continues, and does only the runs that are missing.\n\n"
-    "  -p, --protocol A,B    protocols, or variants that the sweep: block names\n"
-    "      --seeds LIST      such as 1..30 or 1,2,7..9 (default: 1..10)\n"
-    "      --vary KEY=V1,V2  any scenario key; several make a product. scale-to=30,60 varies the\n"
-    "                        number of nodes at constant density\n"
-    "  -j, --jobs N          runs at a time (default: one for each processor; 1 on the real "
-    "clock)\n"
-    "  -o, --output DIR      the sweep's folder (default: a new one under results/)\n"
-    "      --redo A,B        do these protocols' runs again, at the seeds and points asked for\n"
-    "      --force           the same, for every protocol of the sweep\n"
-    "      --retry           do failed and invalid runs again\n"
-    "      --reuse-builds    count runs that another build of Hopyard made\n"
-    "      --keep-all        keep each run's replay, report and trace record too\n"
-    "      --emit KIND       run nothing, but write the missing runs as jobs: parallel or slurm\n"
-    "      --no-run          run nothing, and write the tables from the runs that DIR has\n"
-    "      --merge OTHER     the same, after copying in the runs of another folder; may be "
-    "repeated\n"
-    "      --junit FILE      write the outcome of each run as JUnit XML\n"
-    "      --json            print every mean and interval as JSON, instead of a table\n"
-    "  -q, --quiet           show no progress\n\n"
-    "--set, --duration, --engine, --medium, --clock, --speed and --pcap are as in hopyard run "
-    "--help.\n";
+#define FIELD(member) offsetof(struct sweep_options, member)
 
 enum {
     JOBS_MAX = 4096,
-    OPTION_SEEDS = OWN_OPTION_FIRST,
-    OPTION_VARY,
-    OPTION_REDO,
-    OPTION_RETRY,
-    OPTION_KEEP_ALL,
-    OPTION_EMIT,
-    OPTION_NO_RUN,
-    OPTION_MERGE,
-    OPTION_REUSE_BUILDS,
 };
 
-static const struct option long_options[] = {
-    {"seeds", required_argument, NULL, OPTION_SEEDS},
-    {"vary", required_argument, NULL, OPTION_VARY},
-    {"jobs", required_argument, NULL, 'j'},
-    {"redo", required_argument, NULL, OPTION_REDO},
-    {"retry", no_argument, NULL, OPTION_RETRY},
-    {"keep-all", no_argument, NULL, OPTION_KEEP_ALL},
-    {"emit", required_argument, NULL, OPTION_EMIT},
-    {"no-run", no_argument, NULL, OPTION_NO_RUN},
-    {"merge", required_argument, NULL, OPTION_MERGE},
-    {"reuse-builds", no_argument, NULL, OPTION_REUSE_BUILDS},
-    {0},
-};
-
-static void add_names(word_array *names, const char *list)
+static bool take_names(void *names, const char *list, UNUSED struct error *error)
 {
     char *copy = text_copy(list);
     for (char *rest = copy, *name; (name = strsep(&rest, ","));)
-        ARRAY_PUSH(NULL, names, text_copy(name + strspn(name, " ")));
+        ARRAY_PUSH(NULL, (word_array *)names, text_copy(name + strspn(name, " ")));
     memory_free(copy);
-}
-
-static bool choose_jobs(struct sweep_options *options, const char *text, struct error *error)
-{
-    double jobs;
-    if (!quantity_parse_within(QUANTITY_INTEGER, text, 1, JOBS_MAX, &jobs, error))
-        return error_prefix(error, "--jobs");
-    options->jobs = (size_t)jobs;
     return true;
 }
 
-static bool choose_emission(struct sweep_options *options, const char *text, struct error *error)
+static bool take_jobs(void *field, const char *text, struct error *error)
 {
-    options->emission = strcmp(text, "slurm") == 0 ? EMIT_SLURM : EMIT_PARALLEL;
-    return options->emission == EMIT_SLURM || strcmp(text, "parallel") == 0 ||
-           error_set(error, "--emit takes parallel or slurm, not \"%s\"", text);
+    double jobs;
+    if (!quantity_parse_within(QUANTITY_INTEGER, text, 1, JOBS_MAX, &jobs, error))
+        return false;
+    *(size_t *)field = (size_t)jobs;
+    return true;
 }
 
-static bool apply(void *context, int code, const char *value, struct error *error)
+static bool take_emission(void *field, const char *text, struct error *error)
 {
-    struct sweep_options *options = context;
-    options->reuse_builds |= code == OPTION_REUSE_BUILDS;
-    options->retry |= code == OPTION_RETRY;
-    options->keep_all |= code == OPTION_KEEP_ALL;
-    options->no_run |= code == OPTION_NO_RUN || code == OPTION_MERGE;
-    switch (code) {
-    case OPTION_SEEDS:
-        options->seeds = value;
-        return true;
-    case OPTION_VARY:
-        ARRAY_PUSH(NULL, &options->varied, text_copy(value));
-        return true;
-    case OPTION_MERGE:
-        ARRAY_PUSH(NULL, &options->merged, text_copy(value));
-        return true;
-    case OPTION_REDO:
-        add_names(&options->redone, value);
-        return true;
-    case OPTION_EMIT:
-        return choose_emission(options, value, error);
-    case 'j':
-        return choose_jobs(options, value, error);
-    default:
-        return true;
-    }
+    bool slurm = strcmp(text, "slurm") == 0;
+    *(enum emission *)field = slurm ? EMIT_SLURM : EMIT_PARALLEL;
+    return slurm || strcmp(text, "parallel") == 0 ||
+           error_set(error, "it takes parallel or slurm, not \"%s\"", text);
 }
 
-int sweep_options_read(struct sweep_options *options, int argc, char **argv)
+static const struct flag job_flags[] = {
+    {"keep-all", 0, NULL, "keep each run's replay, report and trace record too", flag_switch,
+     .offset = FIELD(keep_all)},
+    {.table = engine_flags, .offset = FIELD(run)},
+    {0},
+};
+
+static const struct flag sweep_flags[] = {
+    {"protocol", 'p', "PROTOCOL,...", "protocols, or variants that the sweep: block names",
+     run_options_take_protocols, .offset = FIELD(run)},
+    {"seeds", 0, "LIST", "such as 1..30 or 1,2,7..9 (default: 1..10)", flag_text,
+     .offset = FIELD(seeds)},
+    {"vary", 0, "KEY=V1,V2",
+     "any scenario key; several make a product. scale-to=30,60 varies the number of nodes at "
+     "constant density",
+     flag_append, .offset = FIELD(varied)},
+    {"jobs", 'j', "N", "runs at a time (default: one for each processor; 1 on the real clock)",
+     take_jobs, .offset = FIELD(jobs)},
+    {"output", 'o', "DIR", "the sweep's folder (default: a new one under results/)", flag_text,
+     .offset = FIELD(run.experiment.folder)},
+    {"redo", 0, "PROTOCOL,...", "do these protocols' runs again, at the seeds and points asked for",
+     take_names, .offset = FIELD(redone)},
+    {"force", 0, NULL, "the same, for every protocol of the sweep", flag_switch,
+     .offset = FIELD(run.experiment.force)},
+    {"retry", 0, NULL, "do failed and invalid runs again", flag_switch, .offset = FIELD(retry)},
+    {"reuse-builds", 0, NULL, "count runs that another build of Hopyard made", flag_switch,
+     .offset = FIELD(reuse_builds)},
+    {"emit", 0, "parallel|slurm", "run nothing, but write the missing runs as jobs", take_emission,
+     .offset = FIELD(emission)},
+    {"no-run", 0, NULL, "run nothing, and write the tables from the runs that DIR has", flag_switch,
+     .offset = FIELD(no_run)},
+    {"merge", 0, "DIR", "the same, after copying in another folder's runs; may be repeated",
+     flag_append, .offset = FIELD(merged)},
+    {"junit", 0, "FILE", "write the outcome of each run as JUnit XML", flag_text,
+     .offset = FIELD(run.experiment.junit)},
+    {"json", 0, NULL, "print every mean and interval as JSON, instead of a table", flag_switch,
+     .offset = FIELD(run.json)},
+    {"quiet", 'q', NULL, "show no progress", flag_switch, .offset = FIELD(run.quiet)},
+    {.table = job_flags},
+    {0},
+};
+
+const struct usage sweep_usage = {
+    "hopyard sweep SCENARIO [-p A,B] [--seeds 1..30] [--vary KEY=V1,V2]... [OPTIONS]",
+    "Runs each protocol at each point with each seed, and writes means with 95% confidence\n"
+    "intervals. Flags override the scenario's sweep: block. The same command with the same -o DIR\n"
+    "continues, and does only the runs that are missing.\n",
+    sweep_flags, ONE_SCENARIO};
+
+const struct usage sweep_job_usage = {
+    "hopyard sweep-job inputs/FILE -o runs/FOLDER --seed N [OPTIONS]",
+    "Does one run of the sweep in the working folder, unless it has been done. The files that\n"
+    "hopyard sweep --emit writes call this.\n",
+    (const struct flag[]){
+        {"output", 'o', "DIR", "the run's folder", flag_text,
+         .offset = FIELD(run.experiment.folder)},
+        {.table = job_flags},
+        {0},
+    },
+    ONE_SCENARIO};
+
+bool sweep_options_read(struct sweep_options *options, const struct usage *usage, int argc,
+                        char **argv, int *status)
 {
-    *options = (struct sweep_options){0};
-    struct own_options own = {"j:", long_options, apply, options};
-    int status = run_options_read(&options->run, &own, argc, argv);
+    *options = (struct sweep_options){.run.experiment = options_default()};
+    if (!command_parse(usage, options, argc, argv, status))
+        return false;
+    options->run.experiment.scenario = argv[optind];
     options->run.experiment.lean = !options->keep_all;
-    if (status != EXIT_OK || options->run.help)
-        return status;
-    if (options->run.name)
-        return command_fail(EXIT_BAD_INPUT, "--name is for hopyard up");
-    if (options->run.experiment.serve)
-        return command_fail(EXIT_BAD_INPUT, "--serve shows one run; a sweep has many");
-    return EXIT_OK;
+    options->no_run |= options->merged.count > 0;
+    return true;
 }
 
 void sweep_options_free(struct sweep_options *options)

@@ -1,4 +1,4 @@
-/* The command line of `sweep`. */
+/* The command line of `sweep` and `sweep-job`. */
 #pragma once
 
 #include "emulator/cli/run_options.h"
@@ -23,10 +23,11 @@ struct sweep_options {
     enum emission emission;
 };
 
-extern const char sweep_usage[];
+extern const struct usage sweep_usage, sweep_job_usage;
 
-/* Returns an exit status, having printed any complaint. Free the options either way. */
-int sweep_options_read(struct sweep_options *options, int argc, char **argv);
+/* As command_parse. Free the options either way. */
+bool sweep_options_read(struct sweep_options *options, const struct usage *usage, int argc,
+                        char **argv, int *status);
 void sweep_options_free(struct sweep_options *options);
 
 /* The options that bear on each run, engine and medium aside, as words for `sweep-job`. */

@@ -12,13 +12,27 @@
 #include "emulator/cli/watch.h"
 #include "emulator/live/live.h"
 
-static const char usage[] =
-    "Usage: hopyard up SCENARIO --name NAME [-p PROTOCOL] [OPTIONS]\n\n"
+struct up_options {
+    struct run_options run;
+    const char *name;
+};
+
+static const struct flag flags[] = {
+    {"name", 0, "NAME", "what those commands call the mesh", flag_text,
+     .offset = offsetof(struct up_options, name)},
+    {"protocol", 'p', "PROTOCOL", PROTOCOL_HELP, run_options_take_protocols,
+     .offset = offsetof(struct up_options, run)},
+    {.table = run_flags, .offset = offsetof(struct up_options, run)},
+    {0},
+};
+
+static const struct usage usage = {
+    "hopyard up SCENARIO --name NAME [-p PROTOCOL] [OPTIONS]",
     "Starts a mesh in the background, in real time, and returns when its nodes are up. Without\n"
     "--duration it runs until `hopyard down NAME`, which writes and prints its results.\n"
-    "Meanwhile see exec, show, link, move, node and capture.\n" SCENARIO_HELP "\n"
-    "      --name NAME       what those commands call the mesh\n"
-    "      --json            describe the mesh, as hopyard ps --json does\n" PROTOCOL_HELP;
+    "Meanwhile see exec, show, link, move, node and capture. --json describes it as ps "
+    "does.\n" SCENARIO_HELP,
+    flags, ONE_SERVED_SCENARIO};
 
 static pid_t mesh_process;
 
@@ -35,23 +49,24 @@ static bool sets_duration(const struct run_options *options)
     return false;
 }
 
-static int keep_mesh(struct run_options *options, int starter,
+static int keep_mesh(struct up_options *options, int starter,
                      const struct registration *registration)
 {
     setsid();
-    options->experiment.endless = !sets_duration(options);
-    options->quiet = true;
-    struct live *live = live_new(options->name, registration, starter, options->experiment.endless);
-    int status = command_finish_output(watch_experiment(options, live));
+    options->run.experiment.endless = !sets_duration(&options->run);
+    options->run.quiet = true;
+    struct live *live =
+        live_new(options->name, registration, starter, options->run.experiment.endless);
+    int status = command_finish_output(watch_experiment(&options->run, live));
     live_finish(live, status);
     return status;
 }
 
-static void announce(const struct run_options *options, const struct letter *news)
+static void announce(const struct up_options *options, const struct letter *news)
 {
-    if (options->json)
+    if (options->run.json)
         mesh_print_json(news->body);
-    if (options->quiet)
+    if (options->run.quiet)
         return;
     fprintf(stderr,
             "%s is up: %" JSON_INTEGER_FORMAT " nodes running %s. End it with: hopyard down %s\n",
@@ -61,7 +76,7 @@ static void announce(const struct run_options *options, const struct letter *new
 }
 
 /* A mesh that does not come up has said why, unless it was killed. */
-static int await_mesh(const struct run_options *options, int connection)
+static int await_mesh(const struct up_options *options, int connection)
 {
     static const int signals[] = {SIGINT, SIGTERM, SIGHUP};
     for (size_t i = 0; i < COUNT_OF(signals); i++)
@@ -83,7 +98,7 @@ static int await_mesh(const struct run_options *options, int connection)
 }
 
 /* Both processes return from this: the one that was asked, and later the mesh's. */
-static int bring_up(struct run_options *options)
+static int bring_up(struct up_options *options)
 {
     struct registration registration;
     struct error error;
@@ -103,27 +118,25 @@ static int bring_up(struct run_options *options)
     return await_mesh(options, ends[0]);
 }
 
-static int perform(struct run_options *options)
+static int perform(struct up_options *options)
 {
-    if (options->help) {
-        run_options_print_help(usage, true);
-        return EXIT_OK;
-    }
     if (!options->name)
         return command_fail(EXIT_BAD_INPUT, "give the mesh a name, such as --name lab");
-    if (options->experiment.protocols.count > 1)
+    if (options->run.experiment.protocols.count > 1)
         return command_fail(EXIT_BAD_INPUT, "a mesh runs one protocol; bring up one for each");
-    options->experiment.stays_up = true;
-    int status = run_options_settle(options);
+    options->run.experiment.stays_up = true;
+    int status = run_options_settle(&options->run);
     return status == EXIT_OK ? bring_up(options) : status;
 }
 
 int command_up(int argc, char **argv)
 {
-    struct run_options options;
-    int status = run_options_parse(&options, argc, argv);
-    if (status == EXIT_OK)
+    struct up_options options = {.run.experiment = options_default()};
+    int status;
+    if (command_parse(&usage, &options, argc, argv, &status)) {
+        options.run.experiment.scenario = argv[optind];
         status = perform(&options);
-    run_options_free(&options);
+    }
+    run_options_free(&options.run);
     return status;
 }

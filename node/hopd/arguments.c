@@ -1,49 +1,20 @@
 #include "node/hopd/arguments.h"
 
 #include <arpa/inet.h>
-#include <getopt.h>
+#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 
+#include "base/flags.h"
+#include "base/text.h"
 #include "node/core/cluster_tree.h"
 
-enum {
-    OPTION_PREFIX = 256,
-    OPTION_GATEWAY,
-    OPTION_SLOT,
+/* A protocol's options may come before its name. */
+struct request {
+    struct arguments arguments;
+    word_array options;
+    bool version;
 };
-
-static const struct option flags[] = {
-    {"protocol", required_argument, NULL, 'p'},
-    {"option", required_argument, NULL, 'o'},
-    {"cluster", required_argument, NULL, 'c'},
-    {"prefix", required_argument, NULL, OPTION_PREFIX},
-    {"gateway", no_argument, NULL, OPTION_GATEWAY},
-    {"slot", required_argument, NULL, OPTION_SLOT},
-    {"help", no_argument, NULL, 'h'},
-    {"version", no_argument, NULL, 'V'},
-    {0},
-};
-
-static void print_help(const struct protocol *protocol)
-{
-    printf("usage: hopd [-p PROTOCOL] [OPTIONS] INTERFACE...\n\n"
-           "Routes a mesh on the interfaces, under the IPv4 address that they share, until it is "
-           "stopped.\n\n"
-           "  -p, --protocol NAME      the protocol to run (default: %s)\n"
-           "  -o, --option NAME=VALUE  one of the protocol's options; may be repeated\n"
-           "  -c, --cluster ID         this node's cluster, for a protocol that is told it\n"
-           "      --prefix A.B.C.D/N   the mesh's addresses (default: the interface's subnet)\n"
-           "      --gateway            forward from the mesh into the machine's other networks\n"
-           "  -h, --help               this text, with the chosen protocol's options\n"
-           "  -V, --version            the release of Hopyard that it belongs to\n\nProtocols:\n",
-           protocols[0]->name);
-    for (size_t i = 0; protocols[i]; i++)
-        printf("  %-10s %s\n", protocols[i]->name, protocols[i]->summary);
-    printf("\nOptions of %s, with their defaults:\n", protocol->name);
-    for (const struct option_spec *option = protocol->options; option->name; option++)
-        printf("  %s=%s\n      %s\n", option->name, option->fallback, option->help);
-}
 
 static bool parse_number(const char *text, uint32_t most, uint32_t *number, struct error *error)
 {
@@ -54,8 +25,9 @@ static bool parse_number(const char *text, uint32_t most, uint32_t *number, stru
     return true;
 }
 
-static bool parse_prefix(const char *text, struct prefix *prefix, struct error *error)
+static bool take_prefix(void *field, const char *text, struct error *error)
 {
+    struct prefix *prefix = field;
     const char *slash = strchr(text, '/');
     char dotted[INET_ADDRSTRLEN + 1] = "";
     struct in_addr address;
@@ -82,62 +54,67 @@ static bool set_option(struct arguments *arguments, const char *text, struct err
            error_prefix(error, "%s", name);
 }
 
-static bool apply_flag(struct arguments *arguments, int flag, struct error *error)
+static bool take_protocol(void *field, const char *name, struct error *error)
 {
-    switch (flag) {
-    case 'o':
-        return set_option(arguments, optarg, error);
-    case 'c':
-        return parse_number(optarg, CLUSTER_MAX, &arguments->cluster, error) ||
-               error_prefix(error, "--cluster");
-    case OPTION_PREFIX:
-        return parse_prefix(optarg, &arguments->mesh, error);
-    case OPTION_GATEWAY:
-        arguments->gateway = true;
-        return true;
-    case OPTION_SLOT:
-        arguments->hosted = true;
-        return parse_number(optarg, INT32_MAX, &arguments->slot, error) ||
-               error_prefix(error, "--slot");
-    default:
-        return true;
-    }
+    const struct protocol **protocol = field;
+    *protocol = protocol_find(name);
+    return *protocol || error_set(error, "there is no protocol \"%s\"", name);
 }
 
-static int next_flag(int argc, char **argv)
+static bool take_cluster(void *cluster, const char *text, struct error *error)
 {
-    return getopt_long(argc, argv, ":p:o:c:hV", flags, NULL);
+    return parse_number(text, CLUSTER_MAX, cluster, error);
 }
 
-/* The first pass finds the protocol, since its options may come before its name. */
-static bool choose_protocol(struct arguments *arguments, int argc, char **argv, int *question,
-                            struct error *error)
+static bool take_slot(void *field, const char *text, struct error *error)
 {
-    optind = 0;
-    for (int flag; (flag = next_flag(argc, argv)) != -1;) {
-        if (flag == ':')
-            return error_set(error, "%s needs a value", argv[optind - 1]);
-        if (flag == '?' && optopt)
-            return error_set(error, "unknown flag -%c", optopt);
-        if (flag == '?')
-            return error_set(error, "unknown flag %s", argv[optind - 1]);
-        if (flag == 'h' || flag == 'V')
-            *question = flag;
-        if (flag == 'p')
-            arguments->protocol = protocol_find(optarg);
-        if (!arguments->protocol)
-            return error_set(error, "there is no protocol \"%s\"", optarg);
-    }
-    return true;
+    struct arguments *arguments = field;
+    arguments->hosted = true;
+    return parse_number(text, INT32_MAX, &arguments->slot, error);
 }
 
-static bool configure(struct arguments *arguments, int argc, char **argv, struct error *error)
+#define FIELD(member) offsetof(struct request, member)
+
+static const struct flag flags[] = {
+    {"protocol", 'p', "PROTOCOL", "the protocol to run (default: the first below)", take_protocol,
+     .offset = FIELD(arguments.protocol)},
+    {"option", 'o', "NAME=VALUE", "one of the protocol's options; may be repeated", flag_append,
+     .offset = FIELD(options)},
+    {"cluster", 'c', "ID", "this node's cluster, for a protocol that is told it", take_cluster,
+     .offset = FIELD(arguments.cluster)},
+    {"prefix", 0, "A.B.C.D/N", "the mesh's addresses (default: the interface's subnet)",
+     take_prefix, .offset = FIELD(arguments.mesh)},
+    {"gateway", 0, NULL, "forward from the mesh into the machine's other networks", flag_switch,
+     .offset = FIELD(arguments.gateway)},
+    {"slot", 0, "N", NULL, take_slot, .offset = FIELD(arguments)},
+    {"version", 'V', NULL, "the release of Hopyard that it belongs to", flag_switch,
+     .offset = FIELD(version)},
+    {0},
+};
+
+static const struct usage usage = {"hopd [-p PROTOCOL] [OPTIONS] INTERFACE...",
+                                   "Routes a mesh on the interfaces, under the IPv4 address that "
+                                   "they share, until it is stopped.\n",
+                                   flags, .most = INT_MAX};
+
+static void print_help(const struct protocol *protocol)
 {
+    flags_print_help(&usage, stdout);
+    puts("\nProtocols:");
+    for (size_t i = 0; protocols[i]; i++)
+        printf("  %-10s  %s\n", protocols[i]->name, protocols[i]->summary);
+    printf("\nOptions of %s, with their defaults:\n", protocol->name);
+    for (const struct option_spec *option = protocol->options; option->name; option++)
+        printf("  %s=%s\n      %s\n", option->name, option->fallback, option->help);
+}
+
+static bool configure(struct request *request, int argc, char **argv, struct error *error)
+{
+    struct arguments *arguments = &request->arguments;
     const struct protocol *protocol = arguments->protocol;
     arguments->config = protocol_new_config(protocol);
-    optind = 0;
-    for (int flag; (flag = next_flag(argc, argv)) != -1;)
-        if (!apply_flag(arguments, flag, error))
+    ARRAY_EACH (option, &request->options)
+        if (!set_option(arguments, *option, error))
             return false;
     if (optind == argc || argc - optind > NODE_INTERFACES_MAX)
         return error_set(error, "name one interface, or up to %d", NODE_INTERFACES_MAX);
@@ -155,15 +132,15 @@ static bool configure(struct arguments *arguments, int argc, char **argv, struct
 enum arguments_outcome arguments_parse(struct arguments *arguments, int argc, char **argv,
                                        struct error *error)
 {
-    *arguments = (struct arguments){.protocol = protocols[0]};
-    int question = 0;
-    if (!choose_protocol(arguments, argc, argv, &question, error))
-        return ARGUMENTS_WRONG;
-    if (question == 'h')
-        print_help(arguments->protocol);
-    else if (question == 'V')
+    struct request request = {.arguments.protocol = protocols[0]};
+    enum flags_outcome outcome = flags_parse(&usage, &request, argc, argv, error);
+    if (outcome == FLAGS_HELP)
+        print_help(request.arguments.protocol);
+    else if (outcome == FLAGS_READ && request.version)
         puts("hopd " HOPYARD_VERSION);
-    if (question)
-        return ARGUMENTS_ANSWERED;
-    return configure(arguments, argc, argv, error) ? ARGUMENTS_RUN : ARGUMENTS_WRONG;
+    bool answered = outcome == FLAGS_HELP || (outcome == FLAGS_READ && request.version);
+    bool ready = !answered && outcome == FLAGS_READ && configure(&request, argc, argv, error);
+    *arguments = request.arguments;
+    words_free(&request.options);
+    return answered ? ARGUMENTS_ANSWERED : ready ? ARGUMENTS_RUN : ARGUMENTS_WRONG;
 }

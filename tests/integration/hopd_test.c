@@ -157,8 +157,8 @@ Test(hopd, explains_what_is_wrong)
     } cases[] = {
         {"", 2, "name one interface"},
         {"-p rip ready", 2, "no protocol \"rip\""},
-        {"--fast ready", 2, "unknown flag --fast"},
-        {"ready -o", 2, "-o needs a value"},
+        {"--fast ready", 2, "unknown option \"--fast\""},
+        {"ready -o", 2, "a value is missing after \"-o\""},
         {"-o hello=1s -p olsr ready", 2, "olsr has no option \"hello\""},
         {"-p olsr -o hello-interval=soon ready", 2, "hello-interval: "},
         {"-p olsr --cluster 3 ready", 2, "--cluster would have no effect"},

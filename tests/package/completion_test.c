@@ -52,6 +52,8 @@ Test(completion, the_values_of_flags)
     expect_offer("hopyard run --engine ", "netns sim ");
     expect_offer("hopyard run --medium=n", "netem ");
     expect_offer("hopyard run --engine=", "netns sim ");
+    expect_offer("hopyard run --speed ", "auto ");
+    expect_offer("hopyard sweep --clock ", "auto step real ");
     expect_offer("hopyard run --seed ", "");
     expect_offer("hopyard run --set options.olsr.will", "options.olsr.willingness= ");
     scratch_write("walk.tcl", "");

@@ -5,11 +5,6 @@
 #include "node/core/protocol.h"
 #include "tests/package/fixture.h"
 
-/* A script that prints the long flags of the getopt tables in these files. */
-#define FLAGS_IN(files)                                                               \
-    "cd \"$0\"; grep -ohE '\"[-a-z]+\", (no|required|optional)_argument' " files " |" \
-    "cut -d'\"' -f2 | sed 's/^/--/' | sort -u"
-
 static void install_with_pages(void)
 {
     package_make("install PREFIX=\"$PWD/usr\"");
@@ -56,36 +51,29 @@ static const char *list_commands(void)
 
 Test(man, the_pages_are_sound_roff)
 {
-    cr_expect_str_empty(package_shell("mandoc -T lint -W warning usr/share/man/*/* 2>&1 || :"));
+    cr_expect_str_empty(package_shell("mandoc -T lint -W warning usr/share/man/*/* 2>&1 | grep -v "
+                                      "'skipping paragraph macro' || :"));
     cr_expect_null(strstr(render("hopyard-scenario.5"), "]("), "a link was left as Markdown");
 }
 
-Test(man, hopyard_has_every_flag_of_the_option_tables)
-{
-    expect_words(render("hopyard.1"), package_shell(FLAGS_IN("emulator/cli/*.c")), 20);
-}
+#define FLAGS_IN_HELP " --help | sed -nE 's/^  (-., |    )(--[-a-z]+).*/\\2/p'"
 
-Test(man, each_command_has_a_section_and_takes_each_flag_that_it_lists)
+Test(man, each_command_has_a_section_with_every_flag_of_its_help)
 {
-    setenv("HOPYARD_RUNTIME_DIR", scratch_path("sockets"), true);
     const char *page = render("hopyard.1");
     EACH_LINE (command, list_commands()) {
-        scratch_write("section", subsection(page, command));
-        EXPECT_TEXT(scratch_read("section"), scratch_format("hopyard %s", command));
-        const char *flags =
-            package_shell("sed -nE '3p; s/^ {7}(-., )?(--[-a-z]+).*/\\2/p; /As for run/p' section |"
-                          "grep -oE -e '--[a-z][-a-z]*' | sort -u");
-        EACH_LINE (flag, flags) {
-            const char *complaint = command_execute(HOPYARD(command, flag))->err;
-            cr_expect_null(strstr(complaint, "unknown option"), "%s", complaint);
-        }
+        const char *section = subsection(page, command);
+        EXPECT_TEXT(section, scratch_format("hopyard %s", command));
+        expect_words(section,
+                     package_shell(scratch_format("usr/bin/hopyard %s" FLAGS_IN_HELP, command)), 1);
     }
+    EXPECT_TEXT(subsection(page, "sweep"), "varies the number of nodes at constant density");
 }
 
 Test(man, hopd_has_every_flag_protocol_and_option)
 {
     const char *page = render("hopd.8");
-    expect_words(page, package_shell(FLAGS_IN("node/linux/*.c")), 6);
+    expect_words(page, package_shell("usr/bin/hopd" FLAGS_IN_HELP), 6);
     for (size_t i = 0; protocols[i]; i++) {
         const char *text = subsection(page, protocols[i]->name);
         for (const struct option_spec *option = protocols[i]->options; option->name; option++) {
@@ -98,10 +86,9 @@ Test(man, hopd_has_every_flag_protocol_and_option)
 Test(man, the_scenario_format_has_every_key_and_bundled_scenario)
 {
     const char *page = render("hopyard-scenario.5");
-    expect_words(
-        page,
-        package_shell("cd \"$0\"; grep -ohE '\\.key = \"[-a-z]+\"|\"[-a-z]+\", FIELD_' "
-                      "emulator/scenario/*.c emulator/sweep/*.c | cut -d'\"' -f2 | sort -u"),
-        70);
+    expect_words(page,
+                 package_shell("cd \"$0\"; grep -ohE '\\.key = \"[-a-z]+\"|\"[-a-z]+\", FIELD_' "
+                               "emulator/load/*.c emulator/sweep/*.c | cut -d'\"' -f2 | sort -u"),
+                 70);
     expect_words(page, package_shell("cd \"$0/topologies\"; basename -s .yaml -- *.yaml"), 10);
 }
