@@ -163,6 +163,9 @@ bool traffic_add(struct reader *reader, const struct scenario_traffic *traffic, 
         reader->late_flows += traffic->count;
     }
     ARRAY_PUSH(NULL, &scenario->traffic, *traffic);
+    if (!*traffic->congestion)
+        memcpy(scenario->traffic.items[scenario->traffic.count - 1].congestion,
+               TCP_CONGESTION_DEFAULT, sizeof TCP_CONGESTION_DEFAULT);
     return true;
 }
 
@@ -188,9 +191,11 @@ static bool read_transport(struct reader *reader, const struct value *value, boo
 static bool read_congestion(struct reader *reader, const struct value *value,
                             struct scenario_traffic *traffic)
 {
-    if (value && !value_require(value, VALUE_TEXT, reader->error))
+    if (!value)
+        return true;
+    if (!value_require(value, VALUE_TEXT, reader->error))
         return false;
-    const char *name = value ? value->text : TCP_CONGESTION_DEFAULT;
+    const char *name = value->text;
     size_t length = 0;
     for (; isalnum((unsigned char)name[length]) || name[length] == '_'; length++)
         if (length < sizeof traffic->congestion - 1)

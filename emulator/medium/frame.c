@@ -2,6 +2,7 @@
 
 #include <assert.h>
 
+#include "base/wire.h"
 #include "emulator/model/address.h"
 #include "emulator/model/scenario.h"
 

@@ -6,6 +6,7 @@
 
 #include "base/names.h"
 #include "base/text.h"
+#include "emulator/model/address.h"
 #include "emulator/model/radio.h"
 #include "node/core/protocol.h"
 
@@ -19,6 +20,8 @@
 enum {
     SCENARIO_NODES_MAX = 60000,
     SCENARIO_LINKS_MAX = 2000000, /* listed directions */
+    SCENARIO_NETWORKS_MAX = 256,  /* the first included */
+    SCENARIO_INTERFACES_MAX = 8,  /* of one node */
     SCENARIO_FLOWS_MAX = 100000,
     SCENARIO_TCP_FLOWS_MAX = 10000,
     SCENARIO_PACKETS_MAX = 50000000, /* offered by all flows together, on average */
@@ -90,6 +93,16 @@ struct scenario_group {
     struct mobility mobility;
 };
 
+/* What sets a node, or all of a group, apart. All zero: it is as the scenario says. */
+struct node_traits {
+    const struct protocol *protocol;
+    void **configs;                  /* one for each of protocols[], or NULL for the scenario's */
+    struct radio *radio;             /* on the first network */
+    bool no_radio;                   /* it is not on the first network */
+    ARRAY(struct address) addresses; /* beside its own. Several nodes may have the same one */
+    word_array wrap;                 /* put before its daemon's command */
+};
+
 struct scenario_node {
     char *name;
     uint32_t group;   /* or NO_GROUP */
@@ -102,6 +115,9 @@ struct scenario_node {
     /* Where pictures put a node that has no position. It has no bearing on links. */
     bool drawn;
     struct point drawn_at;
+
+    const struct node_traits *traits;          /* or NULL; see scenario_traits */
+    uint8_t networks[SCENARIO_INTERFACES_MAX]; /* the further ones that it is on, until a 0 */
 };
 
 void scenario_node_free(struct scenario_node *node);
@@ -125,6 +141,15 @@ struct scenario_contact {
     bool up;
 };
 
+/* A further radio channel, or a switched wire. See network.h. */
+struct scenario_network {
+    char *name;
+    bool is_wire;
+    struct radio radio;                /* a wire's has independent links and no range */
+    ARRAY(uint32_t) nodes;             /* rising */
+    ARRAY(struct scenario_link) links; /* of a wire: every pair, both ways */
+};
+
 enum endpoint_kind {
     ENDPOINT_NODE,
     ENDPOINT_GROUP,
@@ -140,6 +165,9 @@ struct endpoint {
 /* `count` flows. Each can be given two different ends. */
 struct scenario_traffic {
     struct endpoint from, to;
+    bool ipv6;
+    bool to_address;        /* it goes to `address`, of which `to` is the first owner */
+    struct address address; /* one of a node's further ones */
     uint32_t count;
     struct draw start;    /* drawn once for each flow */
     nanos stop;           /* NEVER for the end of the run */
@@ -156,12 +184,24 @@ enum event_kind {
     EVENT_LINK_UP,   /* ends the cut */
     EVENT_NODE_STOP, /* as a crash: no farewell, and all state is lost */
     EVENT_NODE_START,
+    EVENT_LINK_SET, /* changes what it names, for whenever the pair has a link */
+};
+
+/* A negative value leaves things as they are. */
+struct link_change {
+    double loss;
+    nanos delay;
+    nanos jitter;
+    double rate_bps;
 };
 
 struct scenario_event {
     nanos at;
     enum event_kind kind;
-    uint32_t a, b; /* `b` is NO_NODE for a node's event */
+    uint32_t a, b;                   /* `b` is NO_NODE for a node's event */
+    const char *network;             /* of a link's event: the name of one, or NULL for all */
+    struct link_change change;       /* EVENT_LINK_SET */
+    const struct protocol *protocol; /* EVENT_NODE_START: restarts it under this, unless NULL */
 };
 
 enum comparison {
@@ -240,8 +280,10 @@ struct scenario {
     uint32_t ttl; /* of the packets that the nodes' applications send */
     uint64_t seed;
     const struct protocol *protocol;
-    struct radio radio;
-    uint32_t cluster_size; /* the nodes in a derived leaf; 0 for the usual */
+    struct radio radio;                      /* of the first network */
+    ARRAY(struct scenario_network) networks; /* the further ones, numbered from 1 */
+    ARRAY(struct node_traits *) traits;      /* that nodes point to */
+    uint32_t cluster_size;                   /* the nodes in a derived leaf; 0 for the usual */
     ARRAY(struct scenario_group) groups;
     ARRAY(struct scenario_node) nodes;
     struct names node_names;
@@ -266,3 +308,23 @@ size_t scenario_count_tcp_flows(const struct scenario *scenario);
 void *scenario_config(const struct scenario *scenario, const struct protocol *protocol);
 
 uint32_t scenario_find_node(const struct scenario *scenario, const char *name); /* or NO_NODE */
+
+const struct node_traits *scenario_traits(const struct scenario *scenario, uint32_t node);
+
+/* The protocol's options at one node. */
+const void *scenario_node_config(const struct scenario *scenario, uint32_t node,
+                                 const struct protocol *protocol);
+
+/* What the node starts with, in a run of `usual`. */
+const struct protocol *scenario_node_protocol(const struct scenario *scenario, uint32_t node,
+                                              const struct protocol *usual);
+
+typedef ARRAY(const struct protocol *) protocol_array;
+
+/* Every protocol that some node has at some time in a run of `usual`. Free it with ARRAY_FREE. */
+protocol_array scenario_list_protocols(const struct scenario *scenario,
+                                       const struct protocol *usual);
+
+/* One of its mesh addresses, or a further one. */
+bool scenario_node_has_address(const struct scenario *scenario, uint32_t node,
+                               const struct address *address);

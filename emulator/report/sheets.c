@@ -2,6 +2,7 @@
 #include "emulator/report/sheets.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/text.h"
 #include "emulator/model/address.h"

@@ -62,7 +62,7 @@ static void step(void *context)
     nanos due = run->step_timer.due;
     world_advance(run->world, run->queue->now);
     update_links(run);
-    if (run->protocol->uses_clusters && due % WORLD_CLUSTER_STEP == 0)
+    if (due % WORLD_CLUSTER_STEP == 0)
         announce_clusters(run);
     RUN_EMIT(run, stepped, due);
     timer_set(run->queue, &run->step_timer, due + WORLD_STEP);

@@ -7,7 +7,7 @@
 #pragma once
 
 #include "emulator/medium/frame.h"
-#include "emulator/model/scenario.h"
+#include "emulator/model/network.h"
 #include "emulator/run/verdict.h"
 #include "emulator/world/traffic.h"
 #include "emulator/world/world.h"
@@ -52,7 +52,10 @@ struct engine_ops {
 };
 
 const struct scenario *run_scenario(const struct run *run);
-const struct protocol *run_protocol(const struct run *run);
+const struct protocol *run_protocol(const struct run *run); /* of the nodes that name none */
+/* The node's, which changes only just before `start_node`. */
+const struct protocol *run_node_protocol(const struct run *run, uint32_t node);
+const protocol_array *run_protocols(const struct run *run); /* all that nodes have or will have */
 struct world *run_world(const struct run *run);
 const char *run_folder(const struct run *run); /* of its results; needed for a daemon or a check */
 verdict_array *run_checks(struct run *run);    /* for the engine to fill */

@@ -10,6 +10,9 @@ struct run *run_new(const struct scenario *scenario, const struct protocol *prot
     run->flows = traffic_plan(scenario);
     run->nodes = memory_alloc(NULL, scenario->nodes.count * sizeof *run->nodes);
     run->transfers = memory_alloc(NULL, run->flows.count * sizeof *run->transfers);
+    run->protocols = scenario_list_protocols(scenario, protocol);
+    for (uint32_t node = 0; node < scenario->nodes.count; node++)
+        run->nodes[node].protocol = scenario_node_protocol(scenario, node, protocol);
     ARRAY_EACH (flow, &run->flows)
         run->nodes[flow->from].is_endpoint = run->nodes[flow->to].is_endpoint = true;
     return run;
@@ -25,6 +28,7 @@ void run_free(struct run *run)
     ARRAY_FREE(&run->subscriptions);
     ARRAY_FREE(&run->receivers);
     ARRAY_FREE(&run->flows);
+    ARRAY_FREE(&run->protocols);
     verdicts_free(&run->checks);
     memory_free(run->transfers);
     memory_free(run->nodes);
@@ -64,6 +68,16 @@ const struct protocol *run_protocol(const struct run *run)
     return run->protocol;
 }
 
+const struct protocol *run_node_protocol(const struct run *run, uint32_t node)
+{
+    return run->nodes[node].protocol;
+}
+
+const protocol_array *run_protocols(const struct run *run)
+{
+    return &run->protocols;
+}
+
 struct world *run_world(const struct run *run)
 {
     return run->world;
@@ -81,7 +95,7 @@ verdict_array *run_checks(struct run *run)
 
 uint32_t run_cluster(struct run *run, uint32_t node)
 {
-    if (run->protocol->uses_clusters)
+    if (run->nodes[node].protocol->uses_clusters)
         run->nodes[node].cluster = world_cluster(run->world, node);
     return run->nodes[node].cluster;
 }

@@ -4,6 +4,7 @@
 #include "emulator/run/events.h"
 
 struct run_node {
+    const struct protocol *protocol;
     uint32_t cluster; /* as last told to the node */
     bool is_endpoint;
 };
@@ -16,6 +17,7 @@ struct subscription {
 struct run {
     const struct scenario *scenario;
     const struct protocol *protocol;
+    protocol_array protocols;
     const char *folder;
     struct world *world;
     struct run_node *nodes;

@@ -104,7 +104,7 @@ void world_apply_event(struct world *world, const struct scenario_event *event)
         link_set_mark_stopped(&world->links, event->a, event->kind == EVENT_NODE_STOP);
     if (!world->clusters)
         ARRAY_PUSH(NULL, &world->history,
-                   (struct scenario_event){world->now, event->kind, event->a, event->b});
+                   (struct scenario_event){world->now, event->kind, .a = event->a, .b = event->b});
 }
 
 void world_override_link(struct world *world, uint32_t a, uint32_t b, struct link_override override)

@@ -1,4 +1,5 @@
 /* Alters a history stimulus by stimulus, as a change of one byte's place would garble all after. */
+#include "base/wire.h"
 #include "emulator/model/address.h"
 #include "tests/fuzz/history_format.h"
 #include "tests/support/recording.h"

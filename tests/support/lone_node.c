@@ -3,6 +3,7 @@
 #include <assert.h>
 #include <jansson.h>
 
+#include "base/wire.h"
 #include "emulator/model/address.h"
 #include "node/core/cluster_tree.h"
 

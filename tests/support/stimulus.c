@@ -1,5 +1,6 @@
 #include "tests/support/stimulus.h"
 
+#include "base/wire.h"
 #include "emulator/model/address.h"
 
 void history_add(struct history *history, struct stimulus stimulus)

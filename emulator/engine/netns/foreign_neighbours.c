@@ -7,6 +7,7 @@
 #include <netinet/icmp6.h>
 #include <netinet/ip6.h>
 
+#include "base/wire.h"
 #include "emulator/engine/netns/foreign.h"
 #include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/model/address.h"
@@ -61,7 +62,7 @@ static bool answer_solicitation(struct member *member, const uint8_t *frame, siz
     if (address_to_node(owner) >= member->netns->scenario->nodes.count)
         return false;
     uint8_t mac[MAC_SIZE];
-    address_to_mac(owner, mac);
+    address_to_mac(owner, 0, mac);
     add_entry(member, frame + SOLICITED_TARGET, IPV6_SIZE, mac);
     return true;
 }

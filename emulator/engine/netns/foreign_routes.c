@@ -3,6 +3,7 @@
 #include <netlink/route/route.h>
 #include <stdlib.h>
 
+#include "base/wire.h"
 #include "emulator/engine/netns/foreign.h"
 #include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/model/address.h"

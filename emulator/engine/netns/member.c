@@ -11,6 +11,7 @@
 
 #include "base/linux/sockets.h"
 #include "base/linux/stopwatch.h"
+#include "base/wire.h"
 #include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/engine/netns/netns.h"

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <netinet/tcp.h>
 #include <netlink/socket.h>
+#include <string.h>
 
 #include "base/linux/sockets.h"
 #include "emulator/engine/netns/kernel/namespaces.h"

@@ -2,6 +2,7 @@
 
 #include <assert.h>
 
+#include "base/wire.h"
 #include "emulator/model/address.h"
 
 /* As hopd's tap on the interface would. */
@@ -18,8 +19,8 @@ static void transmit(void *context, ipv4 next_hop, const uint8_t *packet, size_t
     struct sim_node *host = context;
     uint8_t bytes[FRAME_SIZE_MAX];
     assert(size <= LINK_MTU);
-    address_to_mac(next_hop, bytes);
-    address_to_mac(host->node.address, bytes + MAC_SIZE);
+    address_to_mac(next_hop, 0, bytes);
+    address_to_mac(host->node.address, 0, bytes + MAC_SIZE);
     wire_store16(bytes + 2 * MAC_SIZE, ETHERTYPE_IPV4);
     memcpy(bytes + ETHERNET_HEADER_SIZE, packet, size);
     note_seen(host, bytes, ETHERNET_HEADER_SIZE + size);

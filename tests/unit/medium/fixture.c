@@ -65,7 +65,7 @@ void rig_free(struct rig *rig)
 void rig_send(struct rig *rig, uint32_t from, uint32_t to, size_t size)
 {
     uint8_t bytes[FRAME_SIZE_MAX] = {0};
-    address_to_mac(to == FRAME_BROADCAST ? IPV4_BROADCAST : address_of_node(to), bytes);
+    address_to_mac(to == FRAME_BROADCAST ? IPV4_BROADCAST : address_of_node(to), 0, bytes);
     struct frame *frame =
         frame_new(from, rig->scenario->nodes.count, bytes, ETHERNET_HEADER_SIZE + size);
     rig->sent++;

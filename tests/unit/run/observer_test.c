@@ -12,8 +12,8 @@
 
 static json_t *summarise(const struct mesh *mesh, struct host_report host)
 {
-    return summary_build(mesh->run,
-                         &(struct run_conditions){"sim", "air", SESSION_COMPLETE, .host = host});
+    return summary_build(mesh->run, &(struct run_conditions){"sim", "air", SESSION_COMPLETE, host,
+                                                             SESSION_CLOCK_REAL});
 }
 
 static double figure(const struct mesh *mesh, const char *path)

@@ -12,6 +12,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "base/wire.h"
 #include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/model/address.h"
 
@@ -65,7 +66,7 @@ static struct nl_addr *network_address(ipv4 address)
 static struct nl_addr *link_address(ipv4 address)
 {
     uint8_t mac[MAC_SIZE];
-    address_to_mac(address, mac);
+    address_to_mac(address, 0, mac);
     return nl_addr_build(AF_LLC, mac, sizeof mac);
 }
 
@@ -189,7 +190,7 @@ bool veth_add_neighbour(struct nl_sock *node, ipv4 neighbour, struct error *erro
 {
     uint8_t bytes[sizeof neighbour], mac[MAC_SIZE];
     wire_store32(bytes, neighbour);
-    address_to_mac(neighbour, mac);
+    address_to_mac(neighbour, 0, mac);
     return veth_add_entry(node, bytes, sizeof bytes, mac, error);
 }
 

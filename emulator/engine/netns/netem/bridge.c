@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <linux/if.h>
 #include <stdio.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "emulator/engine/netns/kernel/namespaces.h"
@@ -65,7 +66,7 @@ bool bridge_add_port(struct netlink *route, size_t bridge, uint32_t port, ipv4 a
     mnl_attr_nest_end(request, settings);
 
     uint8_t mac[MAC_SIZE];
-    address_to_mac(address, mac);
+    address_to_mac(address, 0, mac);
     struct ndmsg entry = {.ndm_family = AF_BRIDGE,
                           .ndm_ifindex = index,
                           .ndm_state = NUD_NOARP,

@@ -1,0 +1,61 @@
+#include "emulator/model/network.h"
+
+#include <math.h>
+#include <string.h>
+
+uint32_t network_find(const struct scenario *scenario, const char *name)
+{
+    for (uint32_t network = 0; network < network_count(scenario); network++)
+        if (strcmp(network_name(scenario, network), name) == 0)
+            return network;
+    return NO_NETWORK;
+}
+
+bool network_has_node(const struct scenario *scenario, uint32_t network, uint32_t node)
+{
+    if (!network)
+        return !scenario_traits(scenario, node)->no_radio;
+    return memchr(scenario->nodes.items[node].networks, (int)network, SCENARIO_INTERFACES_MAX);
+}
+
+bool network_is_hit(const struct scenario *scenario, uint32_t network,
+                    const struct scenario_event *event)
+{
+    return network_has_node(scenario, network, event->a) &&
+           network_has_node(scenario, network, event->b) &&
+           (!event->network || strcmp(event->network, network_name(scenario, network)) == 0);
+}
+
+bool networks_give_feedback(const struct scenario *scenario)
+{
+    bool feedback = scenario->radio.link_feedback;
+    ARRAY_EACH (network, &scenario->networks)
+        feedback &= network->radio.link_feedback;
+    return feedback;
+}
+
+static double rate_of(const struct scenario *scenario, uint32_t network, uint32_t node)
+{
+    double rate_bps = network_node_radio(scenario, network, node)->rate_bps;
+    return rate_bps > 0 ? rate_bps : INFINITY;
+}
+
+static bool is_better(const struct scenario *scenario, uint32_t node, uint32_t a, uint32_t b)
+{
+    if (network_is_wire(scenario, a) != network_is_wire(scenario, b))
+        return network_is_wire(scenario, a);
+    return rate_of(scenario, a, node) > rate_of(scenario, b, node);
+}
+
+struct interface_list interfaces_of(const struct scenario *scenario, uint32_t node)
+{
+    struct interface_list list = {.count = network_has_node(scenario, 0, node)};
+    const uint8_t *further = scenario->nodes.items[node].networks;
+    for (size_t i = 0; list.count < SCENARIO_INTERFACES_MAX && further[i]; i++) {
+        size_t place = list.count++;
+        for (; place && is_better(scenario, node, further[i], list.networks[place - 1]); place--)
+            list.networks[place] = list.networks[place - 1];
+        list.networks[place] = further[i];
+    }
+    return list;
+}
