@@ -31,7 +31,7 @@ endif
 JOBS := $(shell nproc)
 PKG_CONFIG ?= pkg-config
 HOPD_PACKAGES := libmnl
-HOPYARD_PACKAGES := libnl-route-3.0 libpcap yaml-0.1 jansson zlib expat libmicrohttpd
+HOPYARD_PACKAGES := libnl-route-3.0 libpcap yaml-0.1 jansson zlib expat libmicrohttpd libutf8proc
 libraries = $(shell $(PKG_CONFIG) --libs $(1)) -lm -pthread
 
 # No fused multiply-add, so that a seed gives the same movement on every processor.

@@ -37,9 +37,13 @@ static const char *choose_duration(const struct reader *reader, double *seconds)
 {
     const struct import *trace = &reader->imports[IMPORT_MOBILITY];
     const struct import *traffic = &reader->imports[IMPORT_TRAFFIC];
+    if (!trace->duration_stated && reader->imports[IMPORT_CONTACTS].duration > trace->duration)
+        trace = &reader->imports[IMPORT_CONTACTS];
+    if (!trace->duration_stated && traffic->duration_stated)
+        trace = traffic;
     *seconds = nanos_to_seconds(trace->duration);
     if (trace->duration_stated && *seconds > 0 && *seconds <= SCENARIO_SECONDS_MAX)
-        return ", as the trace states";
+        return ", as the file states";
     *seconds = ceil(*seconds);
     if (*seconds > LONGEST_SECONDS) {
         *seconds = LONGEST_SECONDS;

@@ -113,10 +113,10 @@ static bool parses_with_telling_key(const struct text_file *file)
 static bool is_scenario(const struct text_file *file)
 {
     enum import_kind kind = import_recognise(file);
-    bool has_key = has_line_with_telling_key(file->text);
+    bool likely = commands_allowed_in(file->path) || has_line_with_telling_key(file->text);
     if (kind == IMPORT_NONE)
-        return has_key || commands_allowed_in(file->path) || parses_with_telling_key(file);
-    if (!has_key)
+        return likely || parses_with_telling_key(file);
+    if (!likely)
         return false;
     struct import trial;
     bool other = import_read(&trial, file, kind, &(struct import_options){0}, &(struct error){0});

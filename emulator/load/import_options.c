@@ -1,32 +1,88 @@
 /* The keys under `import` that say how its files are read. */
+#include <ctype.h>
 #include <string.h>
 
 #include "emulator/load/reader.h"
 
-#define KIND_FIELDS                          \
-    {.key = "mobility"}, {.key = "traffic"}, \
-    {                                        \
-        .key = "graph"                       \
-    }
-
+/* The kinds of file come last, as they are the keys under `encoding` too. */
 static const struct field import_fields[] = {
-    KIND_FIELDS,
-    {.key = "zero-speed"},
-    {.key = "encoding"},
-    {0},
+    {.key = "zero-speed"}, {.key = "encoding"},
+    {.key = "columns"},    {.key = "dates"},
+    {.key = "time-unit"},  {.key = "mobility"},
+    {.key = "traffic"},    {.key = "graph"},
+    {.key = "contacts"},   {0},
 };
 
-static const struct field encoding_fields[] = {KIND_FIELDS, {0}};
-
 static const char *const zero_speeds[] = {[false] = "stop", [true] = "jump", NULL};
+
+/* From DATES_DAY_FIRST on. */
+static const char *const date_orders[] = {"day-first", "month-first", NULL};
+
+/* The columns, in the order of enum import_column, and then other words for x and y in turn. */
+static const struct field column_fields[] = {
+    {.key = "time"},     {.key = "node"},  {.key = "x"},   {.key = "y"},
+    {.key = "z"},        {.key = "date"},  {.key = "fix"}, {.key = "a"},
+    {.key = "b"},        {.key = "start"}, {.key = "end"}, {.key = "longitude"},
+    {.key = "latitude"}, {.key = "lon"},   {.key = "lat"}, {0},
+};
+
+static bool read_column(struct reader *reader, struct value *value)
+{
+    struct import_options *options = &reader->scenario->source->import_options;
+    if (value->kind == VALUE_NULL)
+        return true;
+    size_t column = (size_t)(fields_find(column_fields, value->key) - column_fields);
+    bool degrees = column >= COLUMN_COUNT;
+    if (degrees)
+        column = COLUMN_X + (column - COLUMN_COUNT) % 2;
+    if (!value_require(value, VALUE_TEXT, reader->error))
+        return false;
+    if (!value->text[strspn(value->text, "0")] || strlen(value->text) >= IMPORT_HEADER_MAX)
+        return value_fail(value, reader->error,
+                          "expected a number from 1, or a header's text of under %d bytes",
+                          IMPORT_HEADER_MAX);
+    bool axis = column == COLUMN_X || column == COLUMN_Y;
+    if (axis && (*options->columns[COLUMN_X] || *options->columns[COLUMN_Y]) &&
+        (*options->columns[column] || degrees != options->degrees))
+        return value_fail(value, reader->error, "give either x and y, or longitude and latitude");
+    for (size_t other = 0; other < COLUMN_COUNT; other++)
+        if ((other < COLUMN_A) == (column < COLUMN_A) &&
+            !strcmp(options->columns[other], value->text))
+            return value_fail(value, reader->error, "this is already the column of %s",
+                              import_column_names[other]);
+    options->degrees |= degrees;
+    snprintf(options->columns[column], IMPORT_HEADER_MAX, "%s", value->text);
+    return true;
+}
+
+/* "ms", or a length such as "20s". */
+static bool read_time_unit(struct reader *reader, const struct value *value, double *seconds)
+{
+    if (!value)
+        return true;
+    if (!value_require(value, VALUE_TEXT, reader->error))
+        return false;
+    struct value one = *value;
+    if (isalpha((unsigned char)*value->text))
+        one.text = document_keep(&reader->document, text_format("1%s", value->text));
+    return field_read_quantity(&one, QUANTITY_TIME, 1e-9, 86400, seconds, reader->error);
+}
 
 bool import_options_read(struct reader *reader, const struct value *map)
 {
     struct import_options *options = &reader->scenario->source->import_options;
     if (!map)
         return true;
-    if (!fields_read(import_fields, map, NULL, reader->error))
+    const struct value *columns = value_get(map, "columns"), *dates = value_get(map, "dates");
+    if (!fields_read(import_fields, map, NULL, reader->error) ||
+        !read_time_unit(reader, value_get(map, "time-unit"), &options->time_unit_s) ||
+        (columns && !fields_read(column_fields, columns, NULL, reader->error)) ||
+        !reader_each_member(reader, columns, read_column))
         return false;
+    int order = dates ? field_read_choice(dates, date_orders, reader->error) : 0;
+    if (order < 0)
+        return false;
+    options->date_order = dates ? DATES_DAY_FIRST + order : DATES_UNKNOWN;
     const struct value *zero_speed = value_get(map, "zero-speed");
     int jumps = zero_speed ? field_read_choice(zero_speed, zero_speeds, reader->error) : false;
     options->zero_speed_jumps = jumps > 0;
@@ -50,7 +106,7 @@ bool import_options_read_encoding(struct reader *reader, const struct value *map
 {
     const struct value *name = value_get(map, "encoding");
     if (name && name->kind == VALUE_MAP) {
-        if (!fields_read(encoding_fields, name, NULL, reader->error))
+        if (!fields_read(fields_find(import_fields, "mobility"), name, NULL, reader->error))
             return false;
         name = encoding_of(map, name, kind);
     }
@@ -84,7 +140,30 @@ void import_options_write_zero_speed(const struct scenario_source *source, struc
     writer_text(writer, "zero-speed", zero_speeds[source->import_options.zero_speed_jumps]);
 }
 
+static void write_columns(const struct import_options *options, struct writer *writer)
+{
+    bool begun = false;
+    for (size_t column = 0; column < COLUMN_COUNT; column++) {
+        if (!*options->columns[column])
+            continue;
+        if (!begun)
+            writer_begin_map(writer, "columns", LAYOUT_INLINE);
+        begun = true;
+        bool degrees = options->degrees && (column == COLUMN_X || column == COLUMN_Y);
+        writer_text(writer, column_fields[degrees ? COLUMN_COUNT + column - COLUMN_X : column].key,
+                    options->columns[column]);
+    }
+    if (begun)
+        writer_end_map(writer);
+}
+
 void import_options_write(const struct scenario_source *source, struct writer *writer)
 {
+    const struct import_options *options = &source->import_options;
     write_encodings(source, writer);
+    write_columns(options, writer);
+    if (options->time_unit_s)
+        writer_quantity(writer, "time-unit", QUANTITY_TIME, options->time_unit_s);
+    if (options->date_order)
+        writer_text(writer, "dates", date_orders[options->date_order - DATES_DAY_FIRST]);
 }

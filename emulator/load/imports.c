@@ -8,6 +8,7 @@ static const char *const kind_keys[IMPORT_KINDS] = {
     [IMPORT_MOBILITY] = "mobility",
     [IMPORT_TRAFFIC] = "traffic",
     [IMPORT_GRAPH] = "graph",
+    [IMPORT_CONTACTS] = "contacts",
 };
 
 const char *imports_key(enum import_kind kind)
@@ -58,6 +59,45 @@ static void keep(struct reader *reader, struct import *import, struct text_file 
     reader->imports[import->kind] = *import;
 }
 
+/* A saved scenario lists its traffic, or names the script for it. */
+static bool wants_flows_of_script(const struct reader *reader, const struct import_options *options)
+{
+    return !options->format_1 && !value_get(reader->root, "traffic") &&
+           !value_get(value_get(reader->root, "import"), kind_keys[IMPORT_TRAFFIC]);
+}
+
+static bool read_flows_of_script(struct reader *reader, const struct text_file *script,
+                                 const struct import_options *options)
+{
+    struct import import;
+    struct text_file copy;
+    if (!import_read(&import, script, IMPORT_TRAFFIC, options, reader->error)) {
+        struct error cause = *reader->error;
+        return error_set(reader->error, "%s; --set traffic=[...] replaces the script's flows",
+                         cause.text);
+    }
+    bool copied = text_file_decode(&copy, script->path, script->text, script->size,
+                                   TEXT_FILE_SIZE_MAX, reader->error);
+    if (copied)
+        keep(reader, &import, &copy, options);
+    else
+        import_free(&import);
+    return copied;
+}
+
+/* Takes the import, and the file unless it fails. */
+static bool take(struct reader *reader, struct import *import, struct text_file *file,
+                 const struct import_options *options)
+{
+    bool valid = !import->has_flows || !wants_flows_of_script(reader, options) ||
+                 read_flows_of_script(reader, file, options);
+    if (valid)
+        keep(reader, import, file, options);
+    else
+        import_free(import);
+    return valid;
+}
+
 static bool is_saved_copy(const struct reader *reader, const struct value *path,
                           enum import_kind kind)
 {
@@ -91,10 +131,9 @@ static bool read_file(struct reader *reader, const struct value *map, enum impor
                                  reader->error))
         return value_blame(path, reader->error);
     struct import import;
-    bool valid =
-        check_name(reader, file->path) && import_read(&import, file, kind, &options, reader->error);
-    if (valid)
-        keep(reader, &import, file, &options);
+    bool valid = check_name(reader, file->path) &&
+                 import_read(&import, file, kind, &options, reader->error) &&
+                 take(reader, &import, file, &options);
     text_file_free(&own);
     return valid;
 }
@@ -112,10 +151,9 @@ static bool read_lone_file(struct reader *reader, const struct value *map)
         !check_name(reader, file->path) ||
         !import_read(&import, file, IMPORT_NONE, &options, reader->error))
         return false;
-    if (value_get(map, kind_keys[import.kind]))
-        import_free(&import);
-    else
-        keep(reader, &import, file, &options);
+    if (!value_get(map, kind_keys[import.kind]))
+        return take(reader, &import, file, &options);
+    import_free(&import);
     return true;
 }
 
@@ -149,21 +187,19 @@ bool imports_read(struct reader *reader, const struct value *value)
     if (!add_nodes(reader, IMPORT_MOBILITY))
         return false;
     source->traced_nodes = reader->scenario->nodes.count;
-    if (!add_nodes(reader, IMPORT_GRAPH))
+    if (!add_nodes(reader, IMPORT_GRAPH) || !add_nodes(reader, IMPORT_CONTACTS))
         return false;
     source->imported_nodes = reader->scenario->nodes.count;
     return true;
 }
 
-/* A pair that the scenario lists, in either direction, replaces the graph's. */
-bool imports_add_links(struct reader *reader)
+static void add_links(struct reader *reader, const struct import *import)
 {
     struct scenario *scenario = reader->scenario;
-    const struct import *graph = &reader->imports[IMPORT_GRAPH];
-    uint32_t *nodes = memory_alloc(NULL, graph->nodes.count * sizeof *nodes);
-    for (size_t i = 0; i < graph->nodes.count; i++)
-        nodes[i] = scenario_find_node(scenario, graph->nodes.items[i].name);
-    ARRAY_EACH (imported, &graph->links) {
+    uint32_t *nodes = memory_alloc(NULL, import->nodes.count * sizeof *nodes);
+    for (size_t i = 0; i < import->nodes.count; i++)
+        nodes[i] = scenario_find_node(scenario, import->nodes.items[i].name);
+    ARRAY_EACH (imported, &import->links) {
         struct scenario_link link = *imported;
         link.from = nodes[link.from];
         link.to = nodes[link.to];
@@ -171,7 +207,22 @@ bool imports_add_links(struct reader *reader)
             !map_get(&reader->listed_links, map_pair_key(link.to, link.from)))
             ARRAY_PUSH(NULL, &scenario->links, link);
     }
+    ARRAY_EACH (contact, &import->contacts)
+        ARRAY_PUSH(NULL, &scenario->contacts,
+                   (struct scenario_contact){contact->at, nodes[contact->a], nodes[contact->b],
+                                             contact->up});
     memory_free(nodes);
+}
+
+/* A pair that is listed, in either direction, is not listed again: the scenario's comes first. */
+bool imports_add_links(struct reader *reader)
+{
+    struct scenario *scenario = reader->scenario;
+    add_links(reader, &reader->imports[IMPORT_GRAPH]);
+    if (reader->imports[IMPORT_CONTACTS].contacts.count)
+        ARRAY_EACH (link, &scenario->links)
+            map_put(&reader->listed_links, map_pair_key(link->from, link->to), NULL);
+    add_links(reader, &reader->imports[IMPORT_CONTACTS]);
     return scenario->links.count <= SCENARIO_LINKS_MAX ||
            value_fail(reader->root, reader->error,
                       "more than the limit of %d links, counting each direction",

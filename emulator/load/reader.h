@@ -25,7 +25,7 @@ struct imported_file {
 struct scenario_source {
     struct imported_file files[IMPORT_KINDS];
     struct import_options import_options;
-    /* Nodes are in this order: a trace's, a graph's, the groups', the others. */
+    /* Nodes are in this order: a trace's, a graph's, the contacts', the groups', the others. */
     size_t traced_nodes;
     size_t imported_nodes;
     /* Links and traffic that are saved in the scenario itself come before imported ones. */

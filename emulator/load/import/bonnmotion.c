@@ -7,6 +7,8 @@
 
 enum {
     PARAMS_SIZE_MAX = 16 << 20,
+    LINES_SAMPLED = 1000,
+    TABLE_WAYPOINTS_MAX = 2, /* so few numbers in a row may be anything */
 };
 
 struct params {
@@ -36,21 +38,6 @@ static bool looks_numeric(struct span word)
            span_has_any(word, "0123456789") && span_end(word)[-1] != ',';
 }
 
-static bool recognise(const struct importer *importer)
-{
-    const char *text = importer->file->text;
-    size_t number = 0;
-    struct span line;
-    if (!take_data_line(&text, &number, &line))
-        return false;
-    struct span word;
-    size_t words = 0;
-    size_t numbers = 0;
-    for (; words < 4 && span_take_word(&line, &word); words++)
-        numbers += looks_numeric(word);
-    return numbers >= 3;
-}
-
 /* The file with this ending in place of its own, or NULL if there is none. */
 static char *find_sibling(const char *path, const char *ending)
 {
@@ -66,6 +53,69 @@ static char *find_sibling(const char *path, const char *ending)
         return sibling;
     memory_free(sibling);
     return NULL;
+}
+
+static bool starts_with_numbers(const char *text)
+{
+    size_t number = 0, numbers = 0;
+    struct span line, word;
+    if (!take_data_line(&text, &number, &line))
+        return false;
+    for (size_t words = 0; words < 4 && span_take_word(&line, &word); words++)
+        numbers += looks_numeric(word);
+    return numbers >= 3;
+}
+
+static bool is_marked_3d(const char *text)
+{
+    return span_starts_with(span_of(text + strspn(text, " \t\n")), "#3D");
+}
+
+/* Of "t x y", with rising times. 0 if the line is anything else. */
+static size_t count_waypoints(struct span line, double *start)
+{
+    size_t words = 0;
+    double previous = 0, time;
+    for (struct span word; span_take_word(&line, &word); words++) {
+        if (words % 3)
+            continue;
+        if (!span_to_number(word, &time) || time < previous)
+            return 0;
+        *start = words ? *start : time;
+        previous = time;
+    }
+    return words % 3 ? 0 : words / 3;
+}
+
+/* A table's rows are equally long, and long ones do not all start at one time and then rise. */
+static bool has_paths(const char *text)
+{
+    size_t number = 0, first_count = 0;
+    double first_start = 0, start = 0;
+    bool together = true;
+    for (struct span line; number < LINES_SAMPLED && take_data_line(&text, &number, &line);) {
+        size_t count = count_waypoints(line, &start);
+        if (!count) /* reading will say what is wrong with it */
+            return first_count > TABLE_WAYPOINTS_MAX && together && first_start == 0;
+        if (first_count && count != first_count)
+            return true;
+        first_start = first_count ? first_start : start;
+        first_count = count;
+        together &= start == first_start;
+    }
+    return first_count > TABLE_WAYPOINTS_MAX && together;
+}
+
+static bool recognise(const struct importer *importer)
+{
+    const struct text_file *file = importer->file;
+    if (!starts_with_numbers(file->text))
+        return false;
+    const char *name = strrchr(file->path, '/');
+    char *params = find_sibling(file->path, ".params");
+    bool named = params || strcasestr(name ? name : file->path, ".movements");
+    memory_free(params);
+    return named || is_marked_3d(file->text) || has_paths(file->text);
 }
 
 static bool read_params(struct importer *importer, struct params *params)
@@ -132,8 +182,7 @@ static bool read_paths(struct importer *importer, struct params params)
 {
     struct import *import = importer->import;
     const char *cursor = importer->file->text;
-    bool three_d =
-        params.three_d || span_starts_with(span_of(cursor + strspn(cursor, " \t\n")), "#3D");
+    bool three_d = params.three_d || is_marked_3d(cursor);
     for (struct span line; take_data_line(&cursor, &importer->line, &line);) {
         char *id = text_format("%zu", import->nodes.count);
         uint32_t node;

@@ -9,7 +9,7 @@
 #include <string.h>
 
 #include "base/quantity.h"
-#include "emulator/load/import/tcl.h"
+#include "emulator/load/import/tcl_script.h"
 
 #define NO_OBJECT UINT32_MAX
 #define INTERVAL_MIN_S 1e-6
@@ -51,6 +51,7 @@ struct object {
 
 struct script {
     struct importer *importer;
+    struct tcl_script tcl;
     ARRAY(struct object) objects;
     struct names variables;
     ARRAY(uint32_t) values; /* by variable: the object last put in it */
@@ -117,6 +118,21 @@ static enum object_kind kind_of(struct span class)
         return OBJECT_OTHER_SOURCE;
     bool tcp = span_starts_with(class, "Agent/TCP") && !span_starts_with(class, "Agent/TCPSink");
     return tcp ? OBJECT_TCP : OBJECT_AGENT;
+}
+
+static bool is_attach_source(const struct tcl_command *command)
+{
+    return span_is(command->words[3], "attach-source") || span_is(command->words[3], "attach-app");
+}
+
+bool cbrgen_has_sources(const char *text)
+{
+    struct tcl_scanner scanner = tcl_scan(text);
+    for (struct tcl_command command; tcl_next(&scanner, &command);)
+        if ((is_new(&command) && kind_of(command.words[3]) >= OBJECT_CBR) ||
+            is_attach_source(&command) || is_create_connection(&command))
+            return true;
+    return false;
 }
 
 static struct object *add_object(struct script *script, struct span name, enum object_kind kind)
@@ -193,10 +209,10 @@ static bool read_setting(struct importer *importer, const struct tcl_command *co
         importer_skip(importer, command->text);
         return true;
     }
-    double flag;
-    if (!span_to_number(text, &flag) &&
-        !read_quantity(importer, name, QUANTITY_FLAG, text, 0, 1, &flag))
-        return false;
+    double flag = 0;
+    if (!span_to_number(text, &flag) && !span_is(text, "null") && !span_is(text, "false"))
+        importer_warn(importer, "random_ is off, as ns-2 takes a word such as \"%s\" for 0",
+                      span_excerpt(text).text);
     settings->random = flag != 0;
     return true;
 }
@@ -215,6 +231,20 @@ static bool read_start_or_stop(struct importer *importer, const struct tcl_comma
     return true;
 }
 
+static bool fail_computed(struct importer *importer, const struct tcl_command *command)
+{
+    return importer_fail(importer, "Tcl is not evaluated, so write the value itself in: %s",
+                         span_excerpt(span_trim(command->text)).text);
+}
+
+/* These only label a flow in ns-2's own output. */
+static bool is_label(const struct tcl_command *command)
+{
+    struct span name = command->words[2];
+    return span_is(command->words[1], "set") &&
+           (span_is(name, "fid_") || span_is(name, "class_") || span_is(name, "type_"));
+}
+
 /* A command that starts with one of the file's objects. */
 static bool read_method(struct script *script, const struct tcl_command *command,
                         struct object *object)
@@ -222,15 +252,16 @@ static bool read_method(struct script *script, const struct tcl_command *command
     struct span method = command->words[1];
     if (span_is(method, "attach-agent"))
         return need_object(script, command->words[2], &object->agent);
+    if (is_label(command))
+        return true;
     if (object->kind == OBJECT_TCP || object->kind == OBJECT_OTHER_SOURCE)
         return true; /* Linux's TCP has its own settings, and such a source is reported whole */
-    if (object->kind == OBJECT_CBR && tcl_is_computed(command, 1))
-        return importer_fail(script->importer,
-                             "Tcl is not evaluated, so write the value itself in: %s",
-                             span_excerpt(span_trim(command->text)).text);
+    bool timed = span_is(method, "start") || span_is(method, "stop");
+    if ((object->kind == OBJECT_CBR || timed) && tcl_is_computed(command, 1))
+        return fail_computed(script->importer, command);
     if (object->kind == OBJECT_CBR && span_is(method, "set") && !command->time.length)
         return read_setting(script->importer, command, &object->settings);
-    if (object->kind != OBJECT_AGENT && (span_is(method, "start") || span_is(method, "stop")))
+    if (object->kind != OBJECT_AGENT && timed)
         return read_start_or_stop(script->importer, command, object);
     importer_skip(script->importer, command->text);
     return true;
@@ -239,6 +270,8 @@ static bool read_method(struct script *script, const struct tcl_command *command
 static bool read_attachment(struct script *script, const struct tcl_command *command)
 {
     uint32_t agent = NO_OBJECT;
+    if (tcl_is_computed(command, TCL_WORDS_MAX))
+        return fail_computed(script->importer, command);
     return need_object(script, command->words[3], &agent) &&
            tcl_node(script->importer, command->words[2], &script->objects.items[agent].node);
 }
@@ -282,8 +315,9 @@ static bool read_attached_source(struct script *script, const struct tcl_command
     return true;
 }
 
-static bool read_command(struct script *script, const struct tcl_command *command)
+static bool read_command(struct script *script, struct tcl_command *command)
 {
+    tcl_script_substitute(&script->tcl, command);
     const struct span *words = command->words;
     script->importer->line = command->line;
     if (script->objects.count > OBJECTS_MAX)
@@ -295,7 +329,7 @@ static bool read_command(struct script *script, const struct tcl_command *comman
     }
     if (is_create_connection(command))
         return read_created_connection(script, command);
-    if (span_is(words[3], "attach-source") || span_is(words[3], "attach-app"))
+    if (is_attach_source(command))
         return read_attached_source(script, command);
     struct object *object = find_object(script, words[0]);
     if (object)
@@ -306,7 +340,7 @@ static bool read_command(struct script *script, const struct tcl_command *comman
         return read_connection(script, command);
     if (kind_of(words[0]) == OBJECT_CBR && span_is(words[1], "set"))
         return read_setting(script->importer, command, &script->defaults);
-    importer_skip(script->importer, command->text);
+    tcl_script_skip(&script->tcl, script->importer, command);
     return true;
 }
 
@@ -425,11 +459,14 @@ static bool read_traffic(struct importer *importer)
         .defaults = {.size = DEFAULT_SIZE, .rate_bps = DEFAULT_RATE_BPS, .max_packets = -1},
     };
     names_init(&script.variables);
+    tcl_script_init(&script.tcl, importer->file->text);
     struct tcl_scanner scanner = tcl_scan(importer->file->text);
     bool ok = true;
     for (struct tcl_command command; ok && tcl_next(&scanner, &command);)
         ok = read_command(&script, &command);
     ok = ok && convert(&script);
+    tcl_script_finish(&script.tcl, importer);
+    tcl_script_free(&script.tcl);
     ARRAY_EACH (object, &script.objects) {
         ARRAY_FREE(&object->starts);
         ARRAY_FREE(&object->stops);

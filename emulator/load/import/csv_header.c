@@ -1,175 +1,215 @@
 #include "emulator/load/import/csv_header.h"
 
 #include <ctype.h>
-#include <string.h>
+#include <stdlib.h>
 
 enum {
     LINES_SEARCHED = 200,
     LINE_LENGTH_MAX = 16384,
-    NAME_LENGTH_MAX = 32,
+    NEEDED = 4, /* the first columns of each kind */
 };
 
-struct alias {
-    const char *name; /* in lower case, without spaces or punctuation */
-    enum csv_field field;
-    bool degrees;
-};
+const struct csv_kind csv_positions = {
+    COLUMN_TIME, COLUMN_FIX, {COLUMN_X, COLUMN_Y}, "{node: 1, time: 2, x: 3, y: 4}"};
+const struct csv_kind csv_contacts = {
+    COLUMN_A, COLUMN_END, {COLUMN_START, COLUMN_END}, "{a: 1, b: 2, start: 3, end: 4}"};
 
-/* Of two columns for one field, the one named earlier here wins. */
-static const struct alias aliases[] = {
-    {"time", FIELD_TIME, false},
-    {"t", FIELD_TIME, false},
-    {"timestamp", FIELD_TIME, false},
-    {"seconds", FIELD_TIME, false},
-    {"datetime", FIELD_TIME, false},
-    {"node", FIELD_NODE, false},
-    {"nodeid", FIELD_NODE, false},
-    {"nodename", FIELD_NODE, false},
-    {"vehicle", FIELD_NODE, false},
-    {"vehicleid", FIELD_NODE, false},
-    {"id", FIELD_NODE, false},
-    {"name", FIELD_NODE, false},
-    {"x", FIELD_X, false},
-    {"posx", FIELD_X, false},
-    {"xpos", FIELD_X, false},
-    {"longitude", FIELD_X, true},
-    {"lon", FIELD_X, true},
-    {"lng", FIELD_X, true},
-    {"y", FIELD_Y, false},
-    {"posy", FIELD_Y, false},
-    {"ypos", FIELD_Y, false},
-    {"latitude", FIELD_Y, true},
-    {"lat", FIELD_Y, true},
-    {"z", FIELD_Z, false},
-    {"posz", FIELD_Z, false},
-    {"zpos", FIELD_Z, false},
-    {"altitude", FIELD_Z, false},
-    {"alt", FIELD_Z, false},
-};
+/* A comma may mark decimals, and blanks may pad any cell. */
+static const char delimiters[] = ";\t|, ";
 
-static const char delimiters[] = ",;\t| ";
-
-static const struct alias *find_alias(struct span name)
+bool csv_has_given_columns(const struct import_options *options, const struct csv_kind *kind)
 {
-    char plain[NAME_LENGTH_MAX];
-    size_t length = 0;
-    if (name.length >= sizeof plain)
-        return NULL;
-    for (size_t i = 0; i < name.length; i++)
-        if (!strchr(" _-.#'", name.start[i]))
-            plain[length++] = name.start[i];
-    for (size_t i = 0; i < COUNT_OF(aliases); i++)
-        if (span_is((struct span){plain, length}, aliases[i].name))
-            return &aliases[i];
-    return NULL;
-}
-
-static bool is_unit(struct span word)
-{
-    static const char *const units[] = {"s", "sec", "ms", "us", "ns", "min", "h", "m", "km", "cm"};
-    for (size_t i = 0; i < COUNT_OF(units); i++)
-        if (span_is(word, units[i]))
+    for (enum import_column column = kind->first; column <= kind->last; column++)
+        if (*options->columns[column])
             return true;
     return false;
 }
 
-/* "time", "Time (ms)", "x [km]", "time_s" or "x/m". */
-static const struct alias *read_name(struct span cell, struct span *unit)
+bool csv_starts_with_digit(struct span cell)
 {
-    *unit = span_of("");
-    const struct alias *alias = find_alias(cell);
-    const char *end = span_end(cell);
-    bool bracketed = cell.length && strchr(")]", end[-1]);
-    for (const char *c = end; !alias && c > cell.start; c--) {
-        if (!strchr(bracketed ? "([" : "_ /", c[-1]))
-            continue;
-        *unit = span_trim(span_between(c, end - bracketed));
-        bool plausible = bracketed || is_unit(*unit);
-        return plausible ? find_alias(span_trim(span_between(cell.start, c - 1))) : NULL;
-    }
-    return alias;
-}
-
-/* Returns how many of the four needed columns the row names. */
-static size_t match_columns(const struct csv_row *row, struct csv_header *header)
-{
-    const struct alias *chosen[FIELD_COUNT] = {0};
-    for (size_t field = 0; field < FIELD_COUNT; field++)
-        header->columns[field] = (struct csv_column){.index = NO_COLUMN, .rival = NO_COLUMN};
-    size_t named = 0;
-    size_t first = span_is(row->cells[0], "#"); /* as in "# time node x y" */
-    for (size_t i = first; i < row->count; i++) {
-        struct span unit;
-        const struct alias *alias = read_name(row->cells[i], &unit);
-        if (!alias || (chosen[alias->field] && chosen[alias->field] < alias))
-            continue;
-        size_t index = header->rows.delimiter == ' ' ? i - first : i;
-        struct csv_column *column = &header->columns[alias->field];
-        if (chosen[alias->field] == alias) {
-            column->rival = index;
-            continue;
-        }
-        named += !chosen[alias->field] && alias->field != FIELD_Z;
-        chosen[alias->field] = alias;
-        *column = (struct csv_column){index, row->cells[i], unit, alias->degrees, NO_COLUMN};
-    }
-    return named;
-}
-
-static bool starts_with_digit(struct span cell)
-{
-    size_t sign = span_starts_with(cell, "-");
+    size_t sign = span_starts_with(cell, "\u2212") ? strlen("\u2212")
+                                                   : cell.length && strchr("+-", *cell.start);
     return cell.length > sign &&
            (isdigit((unsigned char)cell.start[sign]) || cell.start[sign] == '.');
 }
 
+static size_t given_index(const char *given)
+{
+    return *given && !given[strspn(given, "0123456789")] ? strtoul(given, NULL, 10) - 1 : NO_COLUMN;
+}
+
+static struct csv_header start_header(const struct csv_kind *kind, struct csv_scanner rows)
+{
+    struct csv_header header = {.kind = kind, .rows = rows};
+    struct csv_name none = {COLUMN_COUNT, .prefix = span_of(""), .unit = span_of("")};
+    for (size_t i = 0; i < COLUMN_COUNT; i++)
+        header.columns[i] = (struct csv_column){NO_COLUMN, span_of(""), none, NO_COLUMN, false};
+    return header;
+}
+
+static void offer(struct csv_header *header, size_t index, struct span text, struct csv_name name)
+{
+    struct csv_column *column = &header->columns[name.column];
+    if (column->index == NO_COLUMN || name.rank < column->name.rank) {
+        *column = (struct csv_column){index, text, name, column->index, false};
+    } else if (!column->tied) {
+        column->rival = index;
+        column->tied = name.rank == column->name.rank;
+    }
+}
+
+static bool is_given_as(const char *given, size_t index, struct span text)
+{
+    size_t number = given_index(given);
+    return *given && (number == NO_COLUMN ? span_is(text, given) : number == index);
+}
+
+/* What import.columns says comes before what the header does. */
+static void match_cell(const struct import_options *options, struct csv_header *header,
+                       size_t index, struct span text)
+{
+    const struct csv_kind *kind = header->kind;
+    struct csv_name name = csv_name_read(text, kind->first, kind->last);
+    bool given = false;
+    for (enum import_column column = kind->first; column <= kind->last; column++) {
+        if (is_given_as(options->columns[column], index, text)) {
+            offer(header, index, text,
+                  (struct csv_name){column, name.degrees, 0, span_of(""), name.unit});
+            given = true;
+        }
+    }
+    if (!given && name.column != COLUMN_COUNT && !*options->columns[name.column])
+        offer(header, index, text, name);
+}
+
+static void match_row(const struct import_options *options, const struct csv_row *row,
+                      struct csv_header *header)
+{
+    /* As in "# time node x y". */
+    size_t skipped = header->rows.delimiter == ' ' &&
+                     (span_is(row->cells[0], "#") || span_is(row->cells[0], "%"));
+    header->line = row->line;
+    header->column_count = row->count - skipped;
+    for (size_t i = skipped; i < row->count; i++) {
+        struct span text = row->cells[i];
+        if (i == 0 && text.length > 1 && *text.start == '#')
+            text = span_trim(span_between(text.start + 1, span_end(text)));
+        match_cell(options, header, i - skipped, text);
+    }
+}
+
+/* Of the needed columns. With `plainly`, only those whose names have no prefix. */
+static size_t count_named(const struct csv_header *header, bool plainly)
+{
+    size_t named = 0;
+    for (size_t i = 0; i < NEEDED; i++) {
+        const struct csv_column *column = &header->columns[header->kind->first + i];
+        named += column->index != NO_COLUMN && !(plainly && column->name.prefix.length);
+    }
+    return named;
+}
+
+static struct span number_cell(const struct csv_header *header, const struct csv_row *row,
+                               size_t which)
+{
+    return csv_cell(row, header->columns[header->kind->numbers[which]].index);
+}
+
+/* A date may start with its month's name, and so with a letter. */
+static bool has_number(const struct csv_header *header, const struct csv_row *row, size_t which)
+{
+    struct span cell = number_cell(header, row, which);
+    return csv_starts_with_digit(cell) ||
+           (span_has_any(cell, ":") && span_has_any(cell, "0123456789"));
+}
+
+/* Units, or rows without a position, may come first. The true header must not. */
 static bool is_followed_by_data(const struct csv_header *header)
 {
     struct csv_scanner rows = header->rows;
     struct csv_row row;
-    if (!csv_next_row(&rows, &row) || row.count < 3 || *span_trim(row.text).start == '#')
-        return false;
-    /* As under "# t x y" in a BonnMotion file. */
-    bool waypoints = rows.delimiter == ' ' && header->columns[FIELD_NODE].index == NO_COLUMN &&
-                     row.count > header->column_count;
-    return !waypoints && (starts_with_digit(csv_cell(&row, header->columns[FIELD_X].index)) ||
-                          starts_with_digit(csv_cell(&row, header->columns[FIELD_Y].index)));
+    for (size_t i = 0; i < LINES_SEARCHED && csv_next_row(&rows, &row); i++) {
+        struct csv_header next = start_header(header->kind, rows);
+        match_row(&(struct import_options){0}, &row, &next);
+        if (count_named(&next, false) >= 2 || (row.count < 2 && !span_has_any(row.text, ",;#")))
+            return false;
+        if (*row.cells[0].start == '#' ||
+            !(has_number(header, &row, 0) || has_number(header, &row, 1)))
+            continue;
+        /* As under "# t x y" in a BonnMotion file. */
+        return rows.delimiter != ' ' || row.count <= header->column_count ||
+               header->columns[COLUMN_NODE].index != NO_COLUMN;
+    }
+    return false;
 }
 
-static bool try_header(struct csv_scanner at, struct csv_header *header)
+static bool has_all_given(const struct import_options *options, const struct csv_header *header)
+{
+    for (enum import_column column = header->kind->first; column <= header->kind->last; column++)
+        if (*options->columns[column] && header->columns[column].index == NO_COLUMN)
+            return false;
+    return true;
+}
+
+static bool try_header(const struct import_options *options, const struct csv_kind *kind,
+                       struct csv_scanner at, struct csv_header *header)
 {
     struct csv_row row;
-    header->rows = at;
+    *header = start_header(kind, at);
     if (!csv_next_row(&header->rows, &row) || row.line != at.line)
         return false;
-    size_t named = match_columns(&row, header);
-    header->line = row.line;
-    header->column_count = row.count;
+    match_row(options, &row, header);
+    if (!has_all_given(options, header) || has_number(header, &row, 0) ||
+        has_number(header, &row, 1))
+        return false;
     /* A comment or a title may mention the columns too. */
-    bool sure = named == FIELD_Z && at.delimiter != ' ' && *span_trim(row.text).start != '#';
-    return sure || (named >= FIELD_Z - 1 && is_followed_by_data(header));
+    if (count_named(header, true) == NEEDED && at.delimiter != ' ' &&
+        *span_trim(row.text).start != '#' && !csv_has_given_columns(options, kind))
+        return true;
+    bool numbers = header->columns[kind->numbers[0]].index != NO_COLUMN &&
+                   header->columns[kind->numbers[1]].index != NO_COLUMN;
+    return (numbers || count_named(header, false) >= NEEDED - 1) && is_followed_by_data(header);
 }
 
-static bool try_no_header(struct csv_scanner at, struct csv_header *header)
+/* One value, and not several that another delimiter would part. */
+static bool is_one_value(const struct csv_header *header, const struct csv_row *row, size_t which)
+{
+    struct span cell = number_cell(header, row, which);
+    double value;
+    if (header->kind == &csv_contacts && span_has_any(cell, ":"))
+        return has_number(header, row, which);
+    return !span_has_any(cell, " \t") &&
+           (csv_cell_to_number(cell, '.', &value) || csv_cell_to_number(cell, ',', &value));
+}
+
+/* The ONE's movement files start with the least and most of time, x, y and perhaps z. */
+static bool is_bounds(const struct csv_row *row, struct csv_scanner after)
+{
+    struct csv_row next;
+    return after.delimiter == ' ' && (row->count == 6 || row->count == 8) &&
+           csv_next_row(&after, &next) && next.count == row->count / 2 + 1;
+}
+
+static bool try_rows(const struct csv_kind *kind, const size_t *indexes, struct csv_scanner at,
+                     struct csv_header *header)
 {
     struct csv_row row;
-    *header = (struct csv_header){.rows = at};
-    if (!csv_next_row(&at, &row) || row.count < FIELD_Z || row.count > FIELD_COUNT)
+    *header = start_header(kind, at);
+    for (enum import_column column = kind->first; column <= kind->last; column++)
+        header->columns[column].index = indexes[column];
+    size_t line = at.line;
+    if (!csv_next_row(&at, &row) || row.line != line || *row.cells[0].start == '#')
         return false;
     header->column_count = row.count;
-    for (size_t i = 0; i < FIELD_COUNT; i++) {
-        if (i < row.count && i != FIELD_NODE && !starts_with_digit(row.cells[i]))
-            return false;
-        header->columns[i] = (struct csv_column){i < row.count ? i : NO_COLUMN, span_of(""),
-                                                 span_of(""), false, NO_COLUMN};
-    }
-    /* Blanks between numbers are BonnMotion's, with decimal commas. */
-    return !span_has_any(row.cells[FIELD_X], " \t");
+    return is_one_value(header, &row, 0) && is_one_value(header, &row, 1) &&
+           (kind != &csv_positions || !is_bounds(&row, at));
 }
 
-bool csv_find_header(const char *text, struct csv_header *header)
+/* Looks for a header if there are `options`, and for a row with values if there are `indexes`. */
+static bool search(const char *text, const struct csv_kind *kind,
+                   const struct import_options *options, const size_t *indexes,
+                   struct csv_header *header)
 {
-    struct csv_scanner first_data = {0};
     size_t titles = 0;
     struct span line;
     for (size_t number = 1; number <= LINES_SEARCHED && span_take_line(&text, &line); number++) {
@@ -177,19 +217,37 @@ bool csv_find_header(const char *text, struct csv_header *header)
         if (!content.length || line.length > LINE_LENGTH_MAX)
             continue;
         for (const char *delimiter = delimiters; *delimiter; delimiter++) {
-            if (try_header((struct csv_scanner){line.start, number, *delimiter}, header)) {
+            struct csv_scanner at = {line.start, number, *delimiter};
+            if ((options && try_header(options, kind, at, header)) ||
+                (indexes && try_rows(kind, indexes, at, header))) {
                 header->titles = titles;
                 return true;
             }
         }
-        titles++;
-        if (!first_data.at && *content.start != '#' && !span_starts_with(content, "sep="))
-            first_data = (struct csv_scanner){.at = line.start, .line = number};
-    }
-    for (const char *delimiter = ";,"; first_data.at && *delimiter; delimiter++) {
-        first_data.delimiter = *delimiter;
-        if (try_no_header(first_data, header))
-            return true;
+        titles += *content.start != '#' && !span_starts_with(content, "sep=") &&
+                  strspn(content.start, delimiters) < content.length;
     }
     return false;
+}
+
+bool csv_find_header(const struct importer *importer, const struct csv_kind *kind,
+                     struct csv_header *header)
+{
+    size_t indexes[COLUMN_COUNT];
+    bool numbered = true;
+    for (size_t i = 0; i < COLUMN_COUNT; i++)
+        indexes[i] = given_index(importer->options->columns[i]);
+    for (enum import_column column = kind->first; column <= kind->last; column++)
+        numbered &= !*importer->options->columns[column] || indexes[column] != NO_COLUMN;
+    numbered &= indexes[kind->numbers[0]] != NO_COLUMN && indexes[kind->numbers[1]] != NO_COLUMN;
+    return search(importer->file->text, kind, importer->options, numbered ? indexes : NULL, header);
+}
+
+bool csv_find_rows_in_order(const char *text, const struct csv_kind *kind,
+                            struct csv_header *header)
+{
+    size_t indexes[COLUMN_COUNT];
+    for (size_t i = 0; i < COLUMN_COUNT; i++)
+        indexes[i] = i >= kind->first && i < kind->first + NEEDED ? i - kind->first : NO_COLUMN;
+    return search(text, kind, NULL, indexes, header);
 }

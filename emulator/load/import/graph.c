@@ -1,6 +1,7 @@
 /*
- * Graphs in JSON. meshnet-lab, NetJSON and meshviewer all have "nodes", and "links" with a "source"
- * and a "target". They differ in how they give a link's quality, and in what a repeated pair means.
+ * Graphs in JSON. meshnet-lab, NetJSON, meshviewer and NetworkX all have "nodes", and links with a
+ * "source" and a "target". They differ in how they give a link's quality, and in what a repeated
+ * pair means.
  */
 #include <float.h>
 #include <math.h>
@@ -8,12 +9,19 @@
 #include <string.h>
 
 #include "emulator/load/import/graph_links.h"
+#include "emulator/load/import/graph_state.h"
 #include "emulator/load/import/json_line.h"
 
 enum {
     GRAPH_SIZE_MAX = 128 << 20, /* jansson needs about ten times the text's size */
     KEY_LENGTH_MAX = 32,
+    BABEL_INFINITY = 65535,
 };
+
+/* Keys that say how good a link is, on scales that differ from file to file. */
+static const char *const measures[] = {
+    "cost", "weight", "etx",   "metric",  "quality",   "link_quality", "lq",  "nlq",
+    "pdr",  "loss",   "delay", "latency", "bandwidth", "capacity",     "rate"};
 
 struct graph {
     struct importer *importer;
@@ -21,14 +29,25 @@ struct graph {
     const json_t *at; /* the object being read, for an error's line */
     struct graph_links links;
     bool etx; /* NetJSON's costs are */
-    size_t declared, unnamed, offline, loops, dead, unused_costs;
+    bool has_metric, babel, directed;
+    struct map offline; /* nodes */
+    size_t declared, unnamed, loops, dead, down, unclear, one_way, costless, tunnels;
+    size_t unused[COUNT_OF(measures)];
     bool declared_is_linked;
+};
+
+/* What the source sends, and what the target does. */
+struct link_reading {
+    struct quality out, back;
+    bool down;
 };
 
 struct dialect {
     const char *name;
     const char *id_key;
-    bool (*read_link)(struct graph *graph, json_t *link, uint32_t source, uint32_t target);
+    enum repeat_rule rule;
+    bool (*read_link)(struct graph *graph, const json_t *link, struct link_reading *reading);
+    bool implies_back; /* the other direction may be listed by itself */
 };
 
 static bool has_key(const char *text, const char *quoted_key)
@@ -133,55 +152,97 @@ static bool read_shaping(struct graph *graph, const json_t *object, const char *
                          "bandwidth_mbit is 0; leave it out for the radio's own rate");
 }
 
-static bool read_both_ways(struct graph *graph, const json_t *link, uint32_t source,
-                           uint32_t target, enum repeat_rule rule)
+static bool read_both_ways(struct graph *graph, const json_t *link, struct link_reading *reading)
 {
-    struct quality out = QUALITY_UNKNOWN;
-    struct quality back = QUALITY_UNKNOWN;
-    if (!read_tq(graph, link, "source", &out) || !read_shaping(graph, link, "source", &out) ||
-        !read_tq(graph, link, "target", &back) || !read_shaping(graph, link, "target", &back))
-        return false;
-    graph_links_add(&graph->links, source, target, out, false, rule);
-    graph_links_add(&graph->links, target, source, back, false, rule);
-    return true;
+    return read_tq(graph, link, "source", &reading->out) &&
+           read_shaping(graph, link, "source", &reading->out) &&
+           read_tq(graph, link, "target", &reading->back) &&
+           read_shaping(graph, link, "target", &reading->back);
 }
 
-static bool read_meshnet_link(struct graph *graph, json_t *link, uint32_t source, uint32_t target)
+/* JSON has no number for it. */
+static bool is_infinite(const json_t *cost)
 {
-    graph->unused_costs += is_given(json_object_get(link, "cost"));
-    return read_both_ways(graph, link, source, target, REPEAT_LAST_WINS);
-}
-
-static bool read_meshviewer_link(struct graph *graph, json_t *link, uint32_t source,
-                                 uint32_t target)
-{
-    return read_both_ways(graph, link, source, target, REPEAT_BEST_WINS);
+    return json_is_null(cost) ||
+           (json_is_string(cost) && span_starts_with(span_of(json_string_value(cost)), "inf"));
 }
 
 /* ETX is 1 / (delivery out * delivery back). olsrd gives a cable less than 1. */
-static bool read_netjson_link(struct graph *graph, json_t *link, uint32_t source, uint32_t target)
+static bool read_netjson_link(struct graph *graph, const json_t *link, struct link_reading *reading)
 {
     double cost = 0;
+    if (graph->has_metric && is_infinite(json_object_get(link, "cost"))) {
+        reading->down = true;
+        return true;
+    }
     if (!read_number(graph, link, "cost", DBL_MAX, &cost))
         return false;
-    struct quality out = QUALITY_UNKNOWN;
     if (graph->etx && cost > 0)
-        out.loss = 1 - 1 / sqrt(MAX(cost, 1));
-    struct quality back = out;
+        reading->out.loss = reading->back.loss = 1 - 1 / sqrt(MAX(cost, 1));
+    reading->down |= graph->babel && !graph->etx && cost >= BABEL_INFINITY;
     const json_t *properties = json_object_get(link, "properties");
-    graph->dead +=
-        graph->etx && cost >= IMPORT_DEAD_ETX && !json_object_get(properties, "source_loss_pc");
-    if (!read_shaping(graph, properties, "source", &out) ||
-        !read_shaping(graph, properties, "target", &back))
-        return false;
-    graph_links_add(&graph->links, source, target, out, false, REPEAT_BEST_WINS);
-    graph_links_add(&graph->links, target, source, back, true, REPEAT_BEST_WINS);
-    return true;
+    bool measured = graph->etx && !reading->down && !json_object_get(properties, "source_loss_pc");
+    graph->dead += measured && cost >= IMPORT_DEAD_ETX;
+    graph->costless += measured && cost == 0;
+    return read_shaping(graph, properties, "source", &reading->out) &&
+           read_shaping(graph, properties, "target", &reading->back);
 }
 
-static const struct dialect meshnet_lab = {"meshnet-lab", "id", read_meshnet_link};
-static const struct dialect meshviewer = {"meshviewer", "node_id", read_meshviewer_link};
-static const struct dialect netjson = {"NetJSON", "id", read_netjson_link};
+static const struct dialect meshnet_lab = {"meshnet-lab", "id", REPEAT_LAST_WINS, read_both_ways,
+                                           false};
+static const struct dialect networkx = {"NetworkX", "id", REPEAT_BEST_WINS, read_both_ways, false};
+static const struct dialect meshviewer = {"meshviewer", "node_id", REPEAT_BEST_WINS, read_both_ways,
+                                          false};
+static const struct dialect netjson = {"NetJSON", "id", REPEAT_BEST_WINS, read_netjson_link, true};
+
+static bool is_one_way(const struct graph *graph, const json_t *link)
+{
+    const json_t *holders[] = {link, json_object_get(link, "properties")};
+    for (size_t i = 0; i < COUNT_OF(holders); i++) {
+        const json_t *directed = json_object_get(holders[i], "directed");
+        if (json_is_boolean(directed))
+            return json_is_true(directed);
+        static const char *const keys[] = {"bidirectional", "bidirect", "symmetric"};
+        for (size_t key = 0; key < COUNT_OF(keys); key++)
+            if (json_is_boolean(json_object_get(holders[i], keys[key])))
+                return json_is_false(json_object_get(holders[i], keys[key]));
+    }
+    return graph->directed;
+}
+
+static void count_unused(struct graph *graph, const json_t *link, const struct dialect *dialect)
+{
+    const json_t *properties = json_object_get(link, "properties");
+    graph->tunnels += is_text(json_object_get(link, "type"), "vpn");
+    if (dialect == &netjson && graph->etx)
+        return;
+    for (size_t i = dialect == &netjson; i < COUNT_OF(measures); i++)
+        graph->unused[i] +=
+            json_object_get(link, measures[i]) || json_object_get(properties, measures[i]);
+}
+
+static bool read_link(struct graph *graph, const json_t *link, uint32_t source, uint32_t target,
+                      const struct dialect *dialect)
+{
+    enum graph_state state = graph_state_of(link);
+    struct link_reading reading = {QUALITY_UNKNOWN, QUALITY_UNKNOWN,
+                                   state == GRAPH_DOWN || map_get(&graph->offline, source) ||
+                                       map_get(&graph->offline, target)};
+    if (!dialect->read_link(graph, link, &reading))
+        return false;
+    if (reading.down)
+        reading.out.loss = reading.back.loss = 1;
+    bool one_way = is_one_way(graph, link);
+    graph->down += reading.down;
+    graph->unclear += state == GRAPH_UNCLEAR;
+    graph->one_way += one_way;
+    count_unused(graph, link, dialect);
+    graph_links_add(&graph->links, source, target, reading.out, false, dialect->rule);
+    if (!one_way)
+        graph_links_add(&graph->links, target, source, reading.back, dialect->implies_back,
+                        dialect->rule);
+    return true;
+}
 
 static bool get_list(struct graph *graph, const json_t *object, const char *key, json_t **list)
 {
@@ -201,12 +262,15 @@ static bool read_nodes(struct graph *graph, const json_t *nodes, const struct di
     size_t before = graph->importer->import->nodes.count;
     for (size_t i = 0; i < json_array_size(nodes); i++) {
         const json_t *node = graph->at = json_array_get(nodes, i);
-        uint32_t index;
-        if (!is_given(json_object_get(node, dialect->id_key)))
+        uint32_t index = 0;
+        if (!is_given(json_object_get(node, dialect->id_key))) {
             graph->unnamed++;
-        else if (!read_id(graph, node, dialect->id_key, &index))
+            continue;
+        }
+        if (!read_id(graph, node, dialect->id_key, &index))
             return false;
-        graph->offline += json_is_false(json_object_get(node, "is_online"));
+        if (graph_state_of(node) == GRAPH_DOWN)
+            map_put(&graph->offline, index, NULL);
     }
     graph->declared += graph->importer->import->nodes.count - before;
     return true;
@@ -224,7 +288,7 @@ static bool read_links(struct graph *graph, const json_t *links, const struct di
         graph->declared_is_linked |= MIN(source, target) < graph->declared;
         if (source == target)
             graph->loops++;
-        else if (!dialect->read_link(graph, link, source, target))
+        else if (!read_link(graph, link, source, target, dialect))
             return false;
         if (graph->links.directions.count > SCENARIO_LINKS_MAX)
             return importer_fail(graph->importer, "more than the limit of %d link directions",
@@ -238,12 +302,14 @@ static bool read_lists(struct graph *graph, const json_t *object, const struct d
     json_t *nodes;
     json_t *links;
     graph->importer->import->format = dialect->name;
-    if (!get_list(graph, object, "nodes", &nodes) || !get_list(graph, object, "links", &links))
+    graph->directed = json_is_true(json_object_get(object, "directed"));
+    if (!get_list(graph, object, "nodes", &nodes) ||
+        !get_list(graph, object, json_object_get(object, "links") ? "links" : "edges", &links))
         return false;
     if (!links)
         return importer_fail(graph->importer,
-                             "there is no \"links\" list, which meshnet-lab, NetJSON "
-                             "and meshviewer graphs all have");
+                             "Not a format that Hopyard reads: a graph from meshnet-lab, NetJSON, "
+                             "meshviewer or NetworkX has a \"links\" or \"edges\" list");
     return read_nodes(graph, nodes, dialect) && read_links(graph, links, dialect);
 }
 
@@ -254,7 +320,10 @@ static bool read_network_graph(struct graph *graph, const json_t *object)
     bool etx = metric && span_starts_with(span_of(metric), "etx");
     if (!etx && (first || graph->etx))
         importer_note(graph->importer, "its metric is not ETX, so costs do not set any loss");
+    const char *protocol = json_string_value(json_object_get(object, "protocol"));
     graph->etx = etx;
+    graph->has_metric = metric;
+    graph->babel = protocol && span_starts_with(span_of(protocol), "babel");
     return read_lists(graph, object, &netjson);
 }
 
@@ -283,18 +352,24 @@ static bool read_collection(struct graph *graph)
 static bool read_root(struct graph *graph)
 {
     if (!json_is_object(graph->root))
-        return importer_fail(graph->importer, "expected an object with \"links\", not a bare list");
+        return importer_fail(graph->importer, "Not a format that Hopyard reads: a graph is an "
+                                              "object with \"links\", not a bare list");
     const json_t *type = json_object_get(graph->root, "type");
     if (is_text(type, "NetworkCollection"))
         return read_collection(graph);
     if (is_text(type, "NetworkGraph"))
         return read_network_graph(graph, graph->root);
     const json_t *first = json_array_get(json_object_get(graph->root, "nodes"), 0);
+    bool from_networkx =
+        json_object_get(graph->root, "multigraph") || json_object_get(graph->root, "edges");
     bool by_node_id = json_object_get(first, "node_id") && !json_object_get(first, "id");
-    return read_lists(graph, graph->root, by_node_id ? &meshviewer : &meshnet_lab);
+    return read_lists(graph, graph->root,
+                      by_node_id      ? &meshviewer
+                      : from_networkx ? &networkx
+                                      : &meshnet_lab);
 }
 
-static void report(const struct graph *graph)
+static void report_nodes(const struct graph *graph)
 {
     struct importer *importer = graph->importer;
     size_t undeclared = importer->import->nodes.count - graph->declared;
@@ -308,16 +383,37 @@ static void report(const struct graph *graph)
     if (graph->unnamed)
         importer_warn(importer, "skipped %zu node%s without an id", graph->unnamed,
                       plural(graph->unnamed));
-    if (graph->offline)
-        importer_note(importer, "kept %zu offline node%s", graph->offline, plural(graph->offline));
-    if (graph->loops)
-        importer_note(importer, "skipped %zu link%s from a node to itself", graph->loops,
-                      plural(graph->loops));
-    if (graph->unused_costs)
-        importer_warn(importer,
-                      "ignored the cost of %zu link%s; if this is NetJSON, its \"type\" must be "
-                      "\"NetworkGraph\"",
-                      graph->unused_costs, plural(graph->unused_costs));
+    if (graph->offline.count)
+        importer_note(importer, "kept %u offline node%s, with no links", graph->offline.count,
+                      plural(graph->offline.count));
+}
+
+static void report_links(const struct graph *graph)
+{
+    struct importer *importer = graph->importer;
+    const struct {
+        size_t count;
+        void (*say)(struct importer *importer, const char *format, ...);
+        const char *verb, *rest;
+    } remarks[] = {
+        {graph->loops, importer_note, "skipped", "from a node to itself"},
+        {graph->one_way, importer_note, "read", "as one-way, from source to target"},
+        {graph->tunnels, importer_note, "kept", "of the type vpn, as radio links"},
+        {graph->down, importer_warn, "left out",
+         "marked as down, to an offline node, or with a null or infinite cost"},
+        {graph->unclear, importer_warn, "kept", "whose state is neither up nor down"},
+        {graph->costless, importer_warn, "kept", "without a cost, with the radio's own loss"},
+    };
+    for (size_t i = 0; i < COUNT_OF(remarks); i++)
+        if (remarks[i].count)
+            remarks[i].say(importer, "%s %zu link%s %s", remarks[i].verb, remarks[i].count,
+                           plural(remarks[i].count), remarks[i].rest);
+    for (size_t i = 0; i < COUNT_OF(measures); i++)
+        if (graph->unused[i])
+            importer_warn(importer, "ignored the %s of %zu link%s; %s", measures[i],
+                          graph->unused[i], plural(graph->unused[i]),
+                          i ? "loss_pc, latency_ms and bandwidth_mbit are read"
+                            : "if this is NetJSON, its \"type\" must be \"NetworkGraph\"");
     if (graph->dead)
         importer_warn(importer, "kept %zu dead link%s (ETX %d or more), with over 98%% loss",
                       graph->dead, plural(graph->dead), IMPORT_DEAD_ETX);
@@ -351,14 +447,17 @@ static bool read_graph(struct importer *importer)
     }
     struct graph graph = {.importer = importer, .root = root, .at = root};
     graph_links_init(&graph.links);
+    map_init(&graph.offline, NULL, sizeof(bool));
     bool ok = read_root(&graph);
     if (ok) {
         graph_links_finish(&graph.links, importer);
-        report(&graph);
+        report_nodes(&graph);
+        report_links(&graph);
     } else {
         add_line_to_error(&graph);
     }
     graph_links_free(&graph.links);
+    map_free(&graph.offline);
     json_decref(root);
     return ok;
 }

@@ -46,6 +46,7 @@ void graph_links_finish(const struct graph_links *links, struct importer *import
     struct import *import = importer->import;
     size_t dead = 0;
     size_t lossy = 0;
+    size_t implied = 0;
     for (size_t i = 0; i < links->directions.count; i++) {
         const struct direction *direction = map_value_at(&links->directions, i);
         struct quality quality = direction->quality;
@@ -54,6 +55,7 @@ void graph_links_finish(const struct graph_links *links, struct importer *import
             continue;
         }
         lossy += quality.loss > 0;
+        implied += direction->implied;
         ARRAY_PUSH(
             NULL, &import->links,
             (struct scenario_link){
@@ -72,8 +74,14 @@ void graph_links_finish(const struct graph_links *links, struct importer *import
         importer_note(importer, "merged %zu repeated or parallel link direction%s", links->repeats,
                       plural(links->repeats));
     if (dead)
-        importer_note(importer, "left out %zu link direction%s with 100%% loss", dead,
+        importer_note(importer, "left out %zu link direction%s, as down or with 100%% loss", dead,
                       plural(dead));
+    /* Where most pairs are listed both ways, the others may be meant as one-way. */
+    if (implied && 4 * implied < import->links.count)
+        importer_warn(importer,
+                      "most pairs are listed in each direction, but %zu only in one: these are "
+                      "taken as two-way, unless the graph has \"directed\": true",
+                      implied);
 
     ARRAY_RESERVE(NULL, &import->layout, import->nodes.count);
     import->layout.count = import->nodes.count;

@@ -5,34 +5,44 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "emulator/load/import/importer.h"
+#include "emulator/load/import/bare_table.h"
 
 /*
- * A table is recognised by its header, which a comment in an ns-2 trace may resemble, and comes
- * before BonnMotion, whose lines its rows may resemble.
+ * The surest evidence first. A comment in an ns-2 trace may resemble a table's header, and the rows
+ * under a header may resemble BonnMotion's lines.
  */
 static const struct format *const formats[] = {
-    &graph_format,        &sumo_format,
-    &ns2_movement_format, &csv_format,
-    &bonnmotion_format,   &bonnmotion_params_format,
-    &cbrgen_format,       NULL,
+    &graph_format,
+    &sumo_format,
+    &ns2_movement_format,
+    &cbrgen_format,
+    &one_format,
+    &csv_format,
+    &contact_table_format,
+    &bonnmotion_format,
+    &bonnmotion_params_format,
+    &bare_csv_format,
+    NULL,
 };
 
+const char *const import_column_names[COLUMN_COUNT] = {"time", "node", "x", "y",     "z",  "date",
+                                                       "fix",  "a",    "b", "start", "end"};
+
 static const char *const kind_names[] = {
-    [IMPORT_NONE] = "a format that Hopyard reads",
-    [IMPORT_MOBILITY] = "a mobility trace",
-    [IMPORT_TRAFFIC] = "a traffic file",
-    [IMPORT_GRAPH] = "a graph",
+    [IMPORT_NONE] = "a format that Hopyard reads", [IMPORT_MOBILITY] = "a mobility trace",
+    [IMPORT_TRAFFIC] = "a traffic file",           [IMPORT_GRAPH] = "a graph",
+    [IMPORT_CONTACTS] = "a trace of contacts",
 };
 
 static const char *const kind_formats[] = {
-    [IMPORT_NONE] =
-        "a scenario in YAML; ns-2 movement or traffic; BonnMotion; SUMO floating-car "
-        "XML; a table of positions; or a JSON graph from meshnet-lab, NetJSON or meshviewer",
+    [IMPORT_NONE] = "a scenario in YAML; ns-2 movement, traffic or a whole script; BonnMotion; "
+                    "SUMO floating-car XML; a CSV table of positions or contacts; the ONE's CONN "
+                    "lines; or a JSON graph from meshnet-lab, NetJSON, meshviewer or NetworkX",
     [IMPORT_MOBILITY] =
         "ns-2 movement, BonnMotion, SUMO floating-car XML or a CSV of time,node,x,y",
     [IMPORT_TRAFFIC] = "ns-2 traffic as cbrgen writes it",
-    [IMPORT_GRAPH] = "meshnet-lab, NetJSON or meshviewer JSON",
+    [IMPORT_GRAPH] = "JSON from meshnet-lab, NetJSON, meshviewer or NetworkX",
+    [IMPORT_CONTACTS] = "the ONE's CONN lines, or rows of node, node, start, end",
 };
 
 static const struct format *find_format(const struct importer *importer, enum import_kind wanted)
@@ -59,11 +69,15 @@ static bool refuse_format(struct importer *importer, enum import_kind wanted)
     if (actual)
         return importer_fail(importer, "this is %s (%s), not %s", kind_names[actual->kind],
                              actual->name, kind_names[wanted]);
-    if (*importer->options->encoding)
-        return importer_fail(importer, "read as %s, this is not %s: expected %s",
-                             importer->options->encoding, kind_names[wanted], kind_formats[wanted]);
-    return importer_fail(importer, "this is not %s: expected %s", kind_names[wanted],
-                         kind_formats[wanted]);
+    if (strstr(text, "[new Simulator"))
+        return importer_fail(
+            importer, "this ns-2 script has no positions or flows that are written out; "
+                      "give the files that it sources as import.mobility and import.traffic");
+    if (wanted <= IMPORT_MOBILITY && bare_table_explain(importer))
+        return false;
+    const char *encoding = importer->options->encoding;
+    return importer_fail(importer, "Not %s%s%s. Expected %s", kind_names[wanted],
+                         *encoding ? ", if it is in " : "", encoding, kind_formats[wanted]);
 }
 
 static bool is_number(const char *id)
@@ -90,6 +104,29 @@ static int compare_names(const void *left, const void *right)
 {
     return strverscmp(((const struct scenario_node *)left)->name,
                       ((const struct scenario_node *)right)->name);
+}
+
+/* So that a node's address does not depend on the order of the lines. */
+static void sort_nodes(struct import *import)
+{
+    struct scenario_node *nodes = import->nodes.items;
+    uint32_t *places = memory_alloc(NULL, import->nodes.count * sizeof *places);
+    for (uint32_t i = 0; i < import->nodes.count; i++)
+        nodes[i].group = i; /* borrowed, to find the node again */
+    qsort(nodes, import->nodes.count, sizeof *nodes, compare_names);
+    for (uint32_t i = 0; i < import->nodes.count; i++) {
+        places[nodes[i].group] = i;
+        nodes[i].group = NO_GROUP;
+    }
+    ARRAY_EACH (link, &import->links) {
+        link->from = places[link->from];
+        link->to = places[link->to];
+    }
+    ARRAY_EACH (contact, &import->contacts) {
+        contact->a = places[contact->a];
+        contact->b = places[contact->b];
+    }
+    memory_free(places);
 }
 
 /* The name in lower case, without blanks, and with typographers' quotes and dashes made plain. */
@@ -178,9 +215,8 @@ static bool read_format(struct importer *importer, const struct format *format)
     if (!import->nodes.count)
         return importer_fail(importer, "read as %s, the file has no nodes", import->format);
     name_nodes(importer);
-    /* So that a node's address does not depend on the order of the lines. */
-    if (import->kind == IMPORT_MOBILITY)
-        qsort(import->nodes.items, import->nodes.count, sizeof *import->nodes.items, compare_names);
+    if (import->kind == IMPORT_MOBILITY || import->kind == IMPORT_CONTACTS)
+        sort_nodes(import);
     summarise(importer);
     return true;
 }
@@ -188,6 +224,9 @@ static bool read_format(struct importer *importer, const struct format *format)
 static bool read_text(struct importer *importer, enum import_kind wanted)
 {
     const struct format *format = find_format(importer, wanted);
+    /* Format 1 took any lines of numbers for BonnMotion's. */
+    if (!format && wanted == IMPORT_MOBILITY && importer->options->format_1)
+        format = &bonnmotion_format;
     bool xml = format == &sumo_format; /* which expat decodes */
     if (!xml && !importer_check_text(importer, importer->file))
         return false;
@@ -198,11 +237,14 @@ bool import_read(struct import *import, const struct text_file *file, enum impor
                  const struct import_options *options, struct error *error)
 {
     *import = (struct import){0};
-    struct importer importer = {.import = import, .file = file, .options = options, .error = error};
+    struct importer importer = {
+        .import = import, .file = file, .options = options, .wanted = wanted, .error = error};
     struct text_file copy = {0};
     names_init(&importer.ids);
+    names_init(&importer.forms);
     bool ok = importer_convert(&importer, &importer.file, &copy) && read_text(&importer, wanted);
     names_free(&importer.ids);
+    names_free(&importer.forms);
     text_file_free(&copy);
     if (!ok)
         import_free(import);
@@ -217,6 +259,7 @@ void import_free(struct import *import)
     ARRAY_FREE(&import->links);
     ARRAY_FREE(&import->layout);
     ARRAY_FREE(&import->flows);
+    ARRAY_FREE(&import->contacts);
     words_free(&import->notes);
     words_free(&import->warnings);
     memory_free(import->companion);

@@ -7,6 +7,7 @@
 enum {
     IMPORT_NAME_MAX = 4096, /* bytes */
     IMPORT_ENCODING_MAX = 40,
+    IMPORT_HEADER_MAX = 100,
     IMPORT_DEAD_ETX = 4096, /* the cost that NetJSON from olsrd gives a dead link */
 };
 
@@ -17,10 +18,39 @@ enum import_kind {
     IMPORT_MOBILITY,
     IMPORT_TRAFFIC,
     IMPORT_GRAPH,
+    IMPORT_CONTACTS,
     IMPORT_KINDS,
 };
 
+/* Those of a table of positions, then those of a table of contacts. */
+enum import_column {
+    COLUMN_TIME,
+    COLUMN_NODE,
+    COLUMN_X,
+    COLUMN_Y,
+    COLUMN_Z,
+    COLUMN_DATE,
+    COLUMN_FIX,
+    COLUMN_A,
+    COLUMN_B,
+    COLUMN_START,
+    COLUMN_END,
+    COLUMN_COUNT,
+};
+
+extern const char *const import_column_names[COLUMN_COUNT];
+
+enum date_order {
+    DATES_UNKNOWN,
+    DATES_DAY_FIRST,
+    DATES_MONTH_FIRST,
+};
+
 struct import_options {
+    double time_unit_s; /* or 0 */
+    enum date_order date_order;
+    char columns[COLUMN_COUNT][IMPORT_HEADER_MAX]; /* a header's text, a number from 1, or empty */
+    bool degrees;          /* x and y were given as longitude and latitude */
     bool zero_speed_jumps; /* ns-2's setdest at speed 0 means "jump there", as in CORE's files */
     char encoding[IMPORT_ENCODING_MAX]; /* empty for UTF-8, or for what XML declares */
     bool format_1;                      /* the file is a copy in a results folder: see format_1.h */
@@ -44,10 +74,12 @@ struct import {
     ARRAY(struct scenario_link) links; /* each direction once */
     ARRAY(struct point) layout;        /* of a graph: where to draw each node, and nothing more */
     ARRAY(struct import_flow) flows;
+    ARRAY(struct scenario_contact) contacts; /* of pairs in `links` */
 
     /* When the last thing in the file happens, or 0. With `duration_stated`, the file says so. */
     nanos duration;
     bool duration_stated;
+    bool has_flows; /* the trace is a whole script, which can be read as traffic too */
 
     /* Another file that was read, or NULL. It is found by name, so copy both under their names. */
     char *companion;

@@ -2,9 +2,10 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <utf8proc.h>
 
 #include "base/text.h"
-#include "base/utf8.h"
 #include "emulator/load/import/format_1.h"
 
 static char *locate(const struct importer *importer, const char *format, va_list arguments)
@@ -88,20 +89,43 @@ void importer_skip(struct importer *importer, struct span text)
     importer->last_skipped_line = importer->line;
 }
 
+static bool is_ascii(struct span text)
+{
+    for (size_t i = 0; i < text.length; i++)
+        if (text.start[i] & 0x80)
+            return false;
+    return true;
+}
+
+/* A letter and its accent may be saved as one character or as two. NO_NAME if it is not UTF-8. */
+static uint32_t add_form(struct importer *importer, struct span id)
+{
+    if (is_ascii(id))
+        return names_add_part(&importer->forms, id.start, id.length);
+    utf8proc_uint8_t *form;
+    if (utf8proc_map((const utf8proc_uint8_t *)id.start, (utf8proc_ssize_t)id.length, &form,
+                     UTF8PROC_STABLE | UTF8PROC_COMPOSE) < 0)
+        return NO_NAME;
+    uint32_t number = names_add(&importer->forms, (const char *)form);
+    free(form);
+    return number;
+}
+
 bool importer_node(struct importer *importer, struct span id, uint32_t *node)
 {
-    *node = names_add_part(&importer->ids, id.start, id.length);
-    if (*node < importer->import->nodes.count)
-        return true;
     if (id.length == 0)
         return importer_fail(importer, "a node's id is empty");
-    if (!utf8_is_valid(id.start, id.length)) /* after a # that began no comment */
-        return importer_fail(importer, NOT_UTF8);
     if (id.length > IMPORT_NAME_MAX)
         return importer_fail(importer, "the id \"%s\" is longer than the limit of %d bytes",
                              span_excerpt(id).text, IMPORT_NAME_MAX);
+    *node = add_form(importer, id);
+    if (*node < importer->import->nodes.count)
+        return true;
+    if (*node == NO_NAME) /* after a # that began no comment */
+        return importer_fail(importer, NOT_UTF8);
     if (*node == SCENARIO_NODES_MAX)
         return importer_fail(importer, "more than the limit of %d nodes", SCENARIO_NODES_MAX);
+    names_add_part(&importer->ids, id.start, id.length);
     ARRAY_PUSH(NULL, &importer->import->nodes,
                (struct scenario_node){.group = NO_GROUP, .cluster = NO_CLUSTER});
     return true;

@@ -13,9 +13,11 @@ struct importer {
     struct import *import;
     const struct text_file *file;
     const struct import_options *options;
+    enum import_kind wanted;
     struct error *error;
-    size_t line;      /* for messages; 0 when they are about the whole file */
-    struct names ids; /* the file's own name for each of the import's nodes */
+    size_t line;        /* for messages; 0 when they are about the whole file */
+    struct names ids;   /* the file's own name for each of the import's nodes */
+    struct names forms; /* each of those in Unicode's composed form */
 
     size_t skipped_count; /* of lines */
     size_t last_skipped_line;
@@ -33,10 +35,16 @@ struct format {
 extern const struct format graph_format;
 extern const struct format sumo_format;
 extern const struct format csv_format;
+extern const struct format bare_csv_format;
+extern const struct format one_format;
+extern const struct format contact_table_format;
 extern const struct format bonnmotion_format;
 extern const struct format bonnmotion_params_format;
 extern const struct format ns2_movement_format;
 extern const struct format cbrgen_format;
+
+/* Whether an ns-2 script makes anything that sends. */
+bool cbrgen_has_sources(const char *text);
 
 /* Each puts the file and line in front. importer_fail returns false. */
 PRINTF_LIKE(2) bool importer_fail(struct importer *importer, const char *format, ...);

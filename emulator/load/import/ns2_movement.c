@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "emulator/load/import/tcl.h"
+#include "emulator/load/import/tcl_script.h"
 #include "emulator/load/import/trace.h"
 #include "emulator/model/leg.h"
 
@@ -38,6 +38,7 @@ struct mover {
 
 struct movement {
     struct importer *importer;
+    struct tcl_script script;
     ARRAY(struct mover) movers; /* by node */
     size_t god_lines;
     size_t stops_elsewhere; /* orders at speed 0 towards another place */
@@ -155,7 +156,7 @@ static bool read_switch(struct movement *movement, const struct tcl_command *com
            add_order(movement, command, (struct order){.kind = on ? ORDER_ON : ORDER_OFF});
 }
 
-static bool read_command(struct movement *movement, const struct tcl_command *command)
+static bool read_command(struct movement *movement, struct tcl_command *command)
 {
     movement->importer->line = command->line;
     if (is_god(command)) {
@@ -165,16 +166,17 @@ static bool read_command(struct movement *movement, const struct tcl_command *co
             movement->last_time = MAX(movement->last_time, nanos_from_seconds(seconds));
         return true;
     }
-    if (!tcl_is_computed(command, 1)) {
-        if (is_setdest(command))
-            return read_setdest(movement, command);
-        if (is_set_axis(command))
-            return read_set_axis(movement, command);
-        if (is_switch(command))
-            return read_switch(movement, command);
+    bool setdest = is_setdest(command), set_axis = !setdest && is_set_axis(command);
+    if (!setdest && !set_axis && !is_switch(command)) {
+        tcl_script_skip(&movement->script, movement->importer, command);
+        return true;
     }
-    importer_skip(movement->importer, command->text);
-    return true;
+    tcl_script_substitute(&movement->script, command);
+    if (tcl_is_computed(command, 1)) {
+        importer_skip(movement->importer, command->text);
+        return true;
+    }
+    return (setdest ? read_setdest : set_axis ? read_set_axis : read_switch)(movement, command);
 }
 
 /* Ends the path at `now`, cutting short a leg that is under way. Returns where the node is. */
@@ -257,6 +259,8 @@ static void report(const struct movement *movement)
     if (movement->god_lines)
         importer_note(importer, "ignored %zu $god_ line%s", movement->god_lines,
                       plural(movement->god_lines));
+    if (movement->script.whole)
+        importer_note(importer, "it is a whole script, whose radio and routing are not read");
     if (unplaced)
         importer_warn(importer, "no starting position for %zu node%s: assumed 0, 0", unplaced,
                       plural(unplaced));
@@ -274,6 +278,7 @@ static bool read_movement(struct importer *importer)
 {
     struct movement movement = {.importer = importer, .first_finish = NEVER};
     struct tcl_scanner scanner = tcl_scan(importer->file->text);
+    tcl_script_init(&movement.script, importer->file->text);
     bool ok = true;
     for (struct tcl_command command; ok && tcl_next(&scanner, &command);)
         ok = read_command(&movement, &command);
@@ -292,6 +297,9 @@ static bool read_movement(struct importer *importer)
      */
     nanos finish = movement.first_finish == NEVER ? 0 : movement.first_finish;
     importer->import->duration = MAX(movement.last_time, finish);
+    importer->import->has_flows = movement.script.whole && cbrgen_has_sources(importer->file->text);
+    tcl_script_finish(&movement.script, importer);
+    tcl_script_free(&movement.script);
     return ok;
 }
 

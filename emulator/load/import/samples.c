@@ -1,91 +1,15 @@
 #include "emulator/load/import/samples.h"
 
-#include <ctype.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
+#include "emulator/load/import/timestamp.h"
 #include "emulator/load/import/trace.h"
 
-#define TIMESTAMP_MAX_S 8e9 /* the year 2223 */
-#define LATE_START (3600 * SECOND)
 #define EARTH_RADIUS_M 6371008.8
 #define METRES_PER_DEGREE (EARTH_RADIUS_M * M_PI / 180)
-
-static bool is_whole(struct span text, double *value)
-{
-    return strspn(text.start, "0123456789") >= text.length && span_to_number(text, value);
-}
-
-static bool read_clock(const char *text, double *seconds)
-{
-    static const double units[] = {86400, 3600, 60};
-    size_t colons = 0;
-    for (const char *c = text; *c; c++)
-        colons += *c == ':';
-    if (colons != 2 && colons != 3) /* 10:30 may be hours or minutes */
-        return false;
-    double value;
-    *seconds = 0;
-    for (size_t unit = COUNT_OF(units) - colons; unit < COUNT_OF(units); unit++) {
-        const char *colon = strchrnul(text, ':');
-        if (!is_whole(span_between(text, colon), &value) || (units[unit] == 60 && value >= 60))
-            return false;
-        *seconds += value * units[unit];
-        text = colon + 1;
-    }
-    if (!isdigit((unsigned char)*text) || !span_to_number(span_of(text), &value) || value >= 61)
-        return false;
-    *seconds += value;
-    return true;
-}
-
-/* The day's start in Unix time, and the seconds after it. Apart, they lose no precision. */
-static bool read_date(char *text, double *day, double *seconds)
-{
-    struct tm date = {0};
-    char *clock = strptime(text, "%Y-%m-%d", &date);
-    if (!clock || date.tm_year < 70 || (*clock != 'T' && *clock != ' '))
-        return false;
-    char *zone = clock + 1 + strspn(clock + 1, "0123456789:.");
-    struct tm offset = {0};
-    const char *end = *zone ? strptime(zone, " %z", &offset) : zone;
-    if (!end || *end)
-        return false;
-    *zone = '\0';
-    *day = (double)(timegm(&date) - offset.tm_gmtoff);
-    return read_clock(clock + 1, seconds);
-}
-
-bool samples_time_from_seconds(struct importer *importer, double seconds, nanos *time)
-{
-    if (!importer_check_range(importer, "the time in seconds", seconds, 0, TIMESTAMP_MAX_S))
-        return false;
-    *time = nanos_from_seconds(seconds);
-    return true;
-}
-
-bool samples_read_time(struct importer *importer, struct span text, nanos *time)
-{
-    double seconds;
-    if (!span_has_any(text, ":"))
-        return importer_number(importer, text, "the time", &seconds) &&
-               samples_time_from_seconds(importer, seconds, time);
-    struct excerpt copy = span_excerpt(text);
-    char *comma = strchr(copy.text, ',');
-    if (comma)
-        *comma = '.';
-    double day = 0;
-    if (!read_clock(copy.text, &seconds) && !read_date(copy.text, &day, &seconds))
-        return importer_fail(importer,
-                             "the time is \"%s\"; write seconds, HH:MM:SS or YYYY-MM-DD HH:MM:SS",
-                             span_excerpt(text).text);
-    if (!samples_time_from_seconds(importer, day + seconds, time))
-        return false;
-    *time = (nanos)day * SECOND + nanos_from_seconds(seconds);
-    return true;
-}
+#define SPREADSHEET_DAYS_LEAST (36526 * SECOND) /* the year 2000 */
+#define SPREADSHEET_DAYS_MOST (54789 * SECOND)  /* 2050 */
 
 bool samples_add(struct importer *importer, uint32_t node, nanos at, struct point position,
                  bool degrees)
@@ -189,8 +113,6 @@ static void shift_times(struct importer *importer, nanos start)
                     node->absences.count * sizeof(nanos));
         }
     }
-    importer_warn(importer, "its first sample is at %.13g s, which is taken as time 0",
-                  nanos_to_seconds(start));
 }
 
 bool samples_finish(struct importer *importer, bool degrees)
@@ -212,7 +134,11 @@ bool samples_finish(struct importer *importer, bool degrees)
     else if (extent > 0 && extent < 1)
         importer_warn(importer, "the whole field is %.3g m across; are x and y in degrees?",
                       extent);
-    nanos start = bounds.first >= LATE_START ? bounds.first : 0;
+    if (bounds.first > SPREADSHEET_DAYS_LEAST && bounds.last < SPREADSHEET_DAYS_MOST &&
+        bounds.last > bounds.first && bounds.last - bounds.first < SECOND)
+        importer_warn(importer, "it lasts under a second; if its times are a spreadsheet's days, "
+                                "use --set import.time-unit=24h");
+    nanos start = timestamp_choose_start(importer, bounds.first);
     if (start)
         shift_times(importer, start);
     import->duration = bounds.last - start;

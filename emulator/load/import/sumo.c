@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "base/utf8.h"
 #include "emulator/load/import/samples.h"
+#include "emulator/load/import/timestamp.h"
 #include "emulator/load/import/trace.h"
 
 enum {
@@ -61,8 +62,12 @@ static struct span attribute(const char **attributes, const char *name)
 
 static bool read_step(struct fcd *fcd, const char **attributes)
 {
+    struct span text = attribute(attributes, "time");
     nanos at;
-    if (!samples_read_time(fcd->importer, attribute(attributes, "time"), &at))
+    double seconds;
+    if (timestamp_is_spelled(text) ? !timestamp_read(fcd->importer, text, DATES_UNKNOWN, &at)
+                                   : !importer_number(fcd->importer, text, "the time", &seconds) ||
+                                         !timestamp_from_seconds(fcd->importer, seconds, &at))
         return false;
     nanos previous = fcd->steps.count ? fcd->steps.items[fcd->steps.count - 1] : -1;
     if (at < previous)
@@ -129,7 +134,8 @@ static bool read_element(struct fcd *fcd, const char *name, const char **attribu
     if (fcd->depth == 1)
         return strcmp(name, "fcd-export") == 0 ||
                importer_fail(fcd->importer,
-                             "this XML is <%s>, not the <fcd-export> that sumo --fcd-output writes",
+                             "Not a format that Hopyard reads: this XML is <%s>, not the "
+                             "<fcd-export> that sumo --fcd-output writes",
                              span_excerpt(span_of(name)).text);
     if (fcd->depth == 2) {
         fcd->in_step = strcmp(name, "timestep") == 0;

@@ -45,7 +45,7 @@ Test(import_bonnmotion, only_the_header_j_or_z_mean_3d)
 
 Test(import_bonnmotion, a_comment_that_names_the_fields_does_not_make_a_table)
 {
-    expect_position(imported_text("# t x y\n0 0 0 10 30 40\n"), "n0", 5, 15, 20);
+    expect_position(imported_text("# t x y\n0 0 0 10 30 40\n0 5 5\n"), "n0", 5, 15, 20);
     /* This may as well be one node's path as two nodes at rest. */
     expect_refusal("# t x y\n0 0 0\n10 30 40\n", "no \"node\" column");
 }
@@ -59,8 +59,19 @@ Test(import_bonnmotion, missing_nodes_are_noticed)
 Test(import_bonnmotion, bad_waypoints_are_refused_with_their_line)
 {
     expect_refusal(EITHER "0 1 2 3", "input:2: the last waypoint is incomplete");
-    expect_refusal("5 0 0 4 1 1", "input:1: the time goes back");
-    expect_refusal("0 0 0 1 NaN 1", "x is \"NaN\"");
-    expect_refusal("0,0 1,5 2,5", "write decimals with a point");
+    expect_refusal(EITHER "5 0 0 4 1 1", "input:2: the time goes back");
+    expect_refusal(EITHER "0 0 0 1 NaN 1", "x is \"NaN\"");
+    expect_refusal(EITHER "0,0 1,5 2,5", "write decimals with a point");
     expect_refusal("model=RandomWaypoint\nnn=3", "no .movements.gz");
+}
+
+Test(import_bonnmotion, short_lines_of_one_length_need_the_files_name_as_evidence)
+{
+    const char *two_nodes = "0 0 0 10 30 40\n0 5 5 10 6 6\n";
+    expect_refusal(two_nodes, "end its name in .movements");
+    expect_refusal("1 0 0 2 0 0 3 0 0\n2 0 0 3 0 0 4 0 0\n", "is ambiguous");
+    expect_position(imported_file(scratch_write("t.movements", two_nodes)), "n0", 5, 15, 20);
+    imported_options.format_1 = true;
+    imported_kind = IMPORT_MOBILITY;
+    expect_position(imported_text(two_nodes), "n0", 5, 15, 20);
 }

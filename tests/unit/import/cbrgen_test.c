@@ -107,3 +107,23 @@ Test(import_cbrgen, broken_blocks_are_refused_with_their_line)
     expect_refusal(STARTED "$cbr set rate_ fast", "not a rate");
     expect_refusal(STARTED "$cbr set interval_ $gap", "Tcl is not evaluated");
 }
+
+Test(import_cbrgen, any_word_turns_random_off_as_in_ns2)
+{
+    const struct import *file = imported_text(STARTED "$cbr set random_ true");
+    cr_expect_eq(file->flows.items[0].traffic.interval.low,
+                 file->flows.items[0].traffic.interval.high);
+    cr_expect(imported_warning(file, "random_ is off"));
+}
+
+Test(import_cbrgen, a_variable_is_read_only_if_it_never_changes)
+{
+    const struct import *file = imported_text("set gap 2\n" STARTED "$cbr set interval_ $gap");
+    cr_expect_eq(file->flows.items[0].traffic.interval.low, 2);
+    static const char *const changes[] = {"set gap 3", "incr gap", "proc p {gap} {}",
+                                          "if {$fast} {set gap 1}", "foreach gap {1 2} {}"};
+    for (size_t i = 0; i < COUNT_OF(changes); i++)
+        expect_refusal(
+            scratch_format("set gap 2\n%s\n" STARTED "$cbr set interval_ $gap", changes[i]),
+            "Tcl is not evaluated");
+}

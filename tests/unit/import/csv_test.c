@@ -1,3 +1,6 @@
+#include <stdio.h>
+
+#include "tests/support/command.h"
 #include "tests/unit/import/fixture.h"
 
 #define HEADER "time,node,x,y\n"
@@ -31,6 +34,16 @@ Test(import_csv, tables_saved_in_other_ways_give_the_same_path)
         HEADER "1700000000,1,0,0\n1700000010,1,1200.5,-2\n",
         HEADER "[min],-,(km),m\n0,1,0,0\n10s,1,1.2005,-2\n",
         "0,1,0,0\n10,1,1200.5,-2\n",
+        "Walk of 3 May\n\n0\t1\t0\t0\n10\t1\t1200.5\t-2\n",
+        "0 10 0 2000 -5 5\n0 1 0 0\n10 1 1200.5 -2\n",
+        "#Time(s), Device ID, X,Y,Z\n0, 1, 0, 0, 0\n10, 1, 1200.5, -2, NaN\n",
+        "timestep_time;vehicle_id;vehicle_x;vehicle_y\n0;1;0;0\n5;;;\n10;1;1200.5;-2\n",
+        "tagId|startTime|tagX|tagY|accelZ|logTimeMillis|ts\n1|7|0|0|9|0|0\n1|7|1200.5|-2|9|0|10\n",
+        "Elapsed Time (seconds),Robot Name,x_coord,Y Position,vel_x\n0,1,0,0,1\n10,1,1200.5,-2,1\n",
+        HEADER "1700000000123,1,0,0\n1700000010123,1,1200.5,-2\n",
+        HEADER "1700000000000000000,1,0,0\n1700000010000000000,1,1200.5,-2\n",
+        "date,time,node,x,y\n2024-02-29,23:59:55,1,0,0\n2024-03-01,00:00:05,1,1200.5,-2\n",
+        "Date,Time (UTC),node,x,y\n1/2/24,10:00:00,1,0,0\n1/2/24,10:00:10,1,1200.5,-2\n",
     };
     for (size_t i = 0; i < COUNT_OF(tables); i++) {
         const struct import *trace = imported_text(tables[i]);
@@ -84,12 +97,11 @@ Test(import_csv, a_number_that_reads_two_ways_is_refused)
     expect_refusal("time;node;x;y\n0;a;1,5;5\n1;a;2.5;5\n", "line 2 has a decimal comma");
     expect_refusal(HEADER "0,a,1,5,2,5\n", "put semicolons between the cells");
     expect_refusal(HEADER "10:30,a,1,2\n", "HH:MM:SS");
-    expect_refusal(HEADER "01/02/2024 10:30:00,a,1,2\n", "YYYY-MM-DD");
 }
 
 Test(import_csv, bad_tables_are_refused_with_their_line)
 {
-    expect_refusal("time,x,y\n0,1,2\n", "input:1: the header has no \"node\" column");
+    expect_refusal("time,x,y\n0,1,2\n", "input:1: the table has no \"node\" column");
     expect_refusal("time,node,x,y,x\n0,a,1,2,3\n", "columns 3 and 5 are both \"x\"");
     expect_refusal("time,node,x (ft),y\n0,a,1,2\n", "unknown unit");
     expect_refusal(HEADER "0,a,NaN,2\n", "input:2: x is \"NaN\"");
@@ -102,4 +114,94 @@ Test(import_csv, bad_tables_are_refused_with_their_line)
     expect_refusal(HEADER "####,a,1,2\n1,a,1,2\n", "input:2: time is \"####\"");
     expect_refusal(HEADER "0,#N/A,1,2\n", "a spreadsheet's error");
     expect_refusal(HEADER, "no nodes");
+}
+
+Test(import_csv, common_spellings_of_dates_give_the_same_ten_seconds)
+{
+    static const char *const pairs[][2] = {
+        {"12/05/2024 23:59:55", "13/05/2024 00:00:05"},
+        {"5/12/24 11:59:55 PM", "5/13/24 12:00:05 am"},
+        {"31-01-2024 23:59:55", "01-02-2024 00:00:05"},
+        {"01.02.2024 23:59:50", "02.02.2024 00:00"},
+        {"2024/02/01 23:59:50", "2024-02-02"},
+        {"1-Feb-24 11:59:55 AM", "Feb 1, 2024 12:00:05 PM"},
+        {"Thu, 01 Feb 2024 10:00:00 GMT", "1 February 2024 11:00:10 +0100"},
+        {"20240201T235955Z", "20240202000005"},
+        {"2024-02-01 10:00:00,5", "2024-02-01 11:00:10.5+01"},
+        {"05/05/2024 10:00:00", "05/05/2024 10:00:10"},
+        {"00:00.0", "00:10.0"},
+    };
+    for (size_t i = 0; i < COUNT_OF(pairs); i++) {
+        const char *text =
+            scratch_format("time;node;x;y\n%s;a;0;0\n%s;a;9;0", pairs[i][0], pairs[i][1]);
+        cr_expect_eq(imported_text(text)->duration, 10 * SECOND, "%s", text);
+    }
+}
+
+Test(import_csv, day_and_month_are_never_guessed)
+{
+    const char *table = HEADER "01/02/2024 10:30,a,1,2\n01/03/2024 10:30,a,1,2\n";
+    expect_refusal(table, "input:2: the date \"01/02/2024 10:30\" is ambiguous");
+    expect_refusal(HEADER "13/02/2024 10:30,a,1,2\n02/14/2024 10:30,a,1,2\n", "in one order");
+    expect_refusal(HEADER "2023-02-29 10:30,a,1,2\n", "input:2: the time is");
+    const char *apart = "date,time,id,x,y\n1/2/24,00:00:00,a,1,2\n1/3/24,00:00:07,a,1,2\n";
+    expect_refusal(apart, "is ambiguous");
+    imported_options.format_1 = true;
+    cr_expect_eq(imported_text(apart)->duration, 7 * SECOND);
+    imported_options.date_order = DATES_MONTH_FIRST;
+    cr_expect_eq(imported_text(table)->duration, 86400 * SECOND);
+    imported_options.date_order = DATES_DAY_FIRST;
+    cr_expect_eq(imported_text(table)->duration, 29 * (86400 * SECOND));
+}
+
+Test(import_csv, rows_without_a_fix_are_skipped_with_their_line)
+{
+    static const char *const rows[] = {"0.0,0.0,1", ",,", "NaN,NaN,1", "10,10,0"};
+    for (size_t i = 0; i < COUNT_OF(rows); i++) {
+        const struct import *trace = imported_text(
+            scratch_format("time,id,lat,lon,fix\n1,a,%s\n0,a,60,7,1\n0,b,60,7.002,1\n", rows[i]));
+        expect_position(trace, "b", 0, 111.195, 0);
+        expect_position(trace, "a", 1, 0, 0);
+        cr_expect(imported_warning(trace, "input:2: skipped 1 row"), "%s", rows[i]);
+    }
+    cr_expect_eq(imported_text("id,lat,lon\na,0,0\nb,0,0.001\n")->nodes.count, 2);
+}
+
+Test(import_csv, a_table_with_no_time_is_of_nodes_at_rest)
+{
+    expect_position(imported_text("name,x,y\nhall,0,0\nschool,120,0\n"), "school", 9, 120, 0);
+    expect_refusal("Zeit,name,x,y\n0,a,0,0\n1,a,5,0\n", "input:3: this node has a second position");
+}
+
+Test(import_csv, a_name_is_one_node_however_its_accents_are_saved)
+{
+    const struct import *trace = imported_text(HEADER "0,Zo\u00eb,0,0\n10,Zoe\u0308,100,0\n");
+    cr_expect_eq(trace->nodes.count, 1);
+    expect_position(trace, "Zo\u00eb", 5, 50, 0);
+}
+
+Test(import_csv, columns_that_could_be_meant_alike_are_not_chosen_between)
+{
+    expect_refusal("t,id,pickup_lat,pickup_lon,dropoff_lat,dropoff_lon\n0,a,1,2,3,4\n",
+                   "columns 4 and 6 are both \"x\"; choose");
+    expect_refusal("id,bus_id,t,x,y\n1,a,0,0,0\n2,a,1,0,0\n3,a,2,0,0\n", "import.columns.node=2");
+    expect_refusal("t,id,vel_x,vel_y\n0,a,1,2\n", "import.columns");
+}
+
+Test(import_csv, a_table_without_a_header_is_read_only_if_nothing_speaks_against_it)
+{
+    expect_position(imported_text("0 0 10 20\n0 1 110 20\n5 0 15 20\n5 1 115 20\n"), "n0", 5, 15,
+                    20);
+    static const char *const doubtful[] = {
+        "0 0.0 10 20\n1 0.0 110 20\n0 5.0 15 20\n", /* decimals are no ids */
+        "0 0 10 20\n0 5 15 20\n1 0 110 20\n1 5 115 20\n",
+        "0,0,10,20\n1,0,110,20\n",
+        "a,0,10,20\nb,0,110,20\n",
+        "1 2 100 160\n1 3 120 300\n2 3 200 260\n",
+        "1 2 100 160 1 0\n1 3 120 300 1 0\n",
+        "0 10 20\n1 110 20\n",
+        "Knoten;Zeit;Ost;Nord\n0;1;10;5\n0;2;10;5\n",
+    };
+    for (size_t i = 0; i < COUNT_OF(doubtful); i++)
+        expect_refusal(doubtful[i], "is ambiguous");
 }

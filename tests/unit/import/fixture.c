@@ -4,6 +4,7 @@
 #include <string.h>
 
 struct import_options imported_options;
+enum import_kind imported_kind;
 static struct import current;
 
 __attribute__((destructor)) static void free_current(void)
@@ -14,7 +15,7 @@ __attribute__((destructor)) static void free_current(void)
 static bool import_text_file(struct text_file *file, struct error *error)
 {
     import_free(&current);
-    bool ok = import_read(&current, file, IMPORT_NONE, &imported_options, error);
+    bool ok = import_read(&current, file, imported_kind, &imported_options, error);
     text_file_free(file);
     return ok;
 }

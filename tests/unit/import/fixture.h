@@ -8,6 +8,7 @@
 #define FIXTURE(name) "tests/fixtures/import/" name
 
 extern struct import_options imported_options;
+extern enum import_kind imported_kind; /* that is asked for */
 
 const struct import *imported_file(const char *path);
 const struct import *imported_text(const char *text); /* named "input" */

@@ -124,13 +124,54 @@ Test(import_graph, bad_graphs_are_refused_with_their_line)
     expect_refusal(LINK(", \"loss_pc\": NaN"), "input:2: bad JSON");
     expect_refusal("{\"a\": \"{\\\"{\", \"b\": {},\n\"links\": [\n{\"source\": 1}]}",
                    "input:3: \"target\" is missing");
-    expect_refusal("{\"edges\": [{\"source\": 1, \"target\": 2}]}", "no \"links\" list");
     expect_refusal("{\"links\": {\"source\": 1}}", "\"links\" is not a list");
     expect_refusal("// mine\n" LINK(""), "JSON has no comments");
 
     char deep[5000] = "{\"source\": ";
     memset(deep + strlen(deep), '[', 4000);
     expect_refusal(deep, "depth");
+}
+
+#define NETJSON(keys)                                                                            \
+    "{\"type\": \"NetworkGraph\", \"metric\": \"ETX\", \"links\": [{\"source\": 1, \"target\": " \
+    "2" keys "}]}"
+
+Test(import_graph, a_link_that_is_said_to_be_out_of_use_is_none)
+{
+    static const char *const graphs[] = {
+        NETJSON(", \"cost\": 1, \"properties\": {\"status\": \"down\"}"),
+        NETJSON(", \"cost\": null"),
+        NETJSON(", \"cost\": \"INFINITE\""),
+        LINK(", \"state\": \"Offline\""),
+        LINK(", \"is_active\": false"),
+        LINK(", \"disabled\": true"),
+        "{\"nodes\": [{\"node_id\": 1, \"is_online\": false}], \"links\": [{\"source\": 1, "
+        "\"target\": 2}]}",
+    };
+    for (size_t i = 0; i < COUNT_OF(graphs); i++) {
+        const struct import *graph = imported_text(graphs[i]);
+        cr_expect(graph->nodes.count == 2 && graph->links.count == 0, "%s", graphs[i]);
+        cr_expect(imported_warning(graph, "left out 1 link"), "%s", graphs[i]);
+    }
+    const struct import *up = imported_text(LINK(", \"status\": \"up\", \"is_dead\": \"no\""));
+    cr_expect(up->links.count == 2 && up->warnings.count == 0);
+}
+
+Test(import_graph, what_might_change_a_links_meaning_is_not_passed_over_in_silence)
+{
+    cr_expect(imported_warning(imported_text(NETJSON("")), "1 link without a cost"));
+    cr_expect(
+        imported_warning(imported_text(LINK(", \"status\": \"flapping\"")), "neither up nor"));
+    cr_expect(imported_warning(imported_text(LINK(", \"weight\": 3")), "ignored the weight"));
+}
+
+Test(import_graph, networkx_edges_are_one_way_if_the_graph_or_the_link_says_so)
+{
+    const char *format = "{\"directed\": %s, \"edges\": [{\"source\": \"a\", \"target\": \"b\"}]}";
+    cr_expect_eq(imported_text(scratch_format(format, "false"))->links.count, 2);
+    const struct import *graph = imported_text(scratch_format(format, "true"));
+    cr_expect(imported_link(graph, "a", "b") && !imported_link(graph, "b", "a"));
+    cr_expect_eq(imported_text(LINK(", \"bidirectional\": false"))->links.count, 1);
 }
 
 static double apart(struct point a, struct point b)

@@ -45,6 +45,11 @@ Test(import_recognition, a_file_of_another_kind_is_named)
     cr_expect_str_eq(error.text, "input: this is a mobility trace (ns-2 movement), not a graph");
     text_file_free(&file);
     expect_refusal(" \n", "the file is empty");
+    static const char *const unknown[] = {"graph [\n node [\n  id 0\n ]\n]", "<graphml/>",
+                                          "Dear all,\n", "{\"graph\": {\"id\": 1}}",
+                                          "digraph { a -> b }"};
+    for (size_t i = 0; i < COUNT_OF(unknown); i++)
+        expect_refusal(unknown[i], "Not a format that Hopyard reads");
 }
 
 Test(import_recognition, one_node_beyond_the_limit_is_refused)
@@ -53,7 +58,7 @@ Test(import_recognition, one_node_beyond_the_limit_is_refused)
     size_t size;
     FILE *stream = open_memstream(&text, &size);
     for (int node = 0; node <= SCENARIO_NODES_MAX; node++)
-        fputs("0 0 0\n", stream);
+        fputs(node ? "0 0 0\n" : "0 0 0 1 1 1\n", stream);
     fclose(stream);
     expect_refusal(text, "input:60001: more than the limit of 60000 nodes");
     free(text);
@@ -73,6 +78,8 @@ static bool is_sound(const struct import *import)
     ARRAY_EACH (flow, &import->flows)
         sound &= flow->traffic.interval.low > 0 &&
                  MAX(flow->traffic.from.index, flow->traffic.to.index) < import->nodes.count;
+    ARRAY_EACH (contact, &import->contacts)
+        sound &= contact->at >= 0 && contact->a != contact->b;
     return sound;
 }
 
@@ -101,6 +108,7 @@ Test(import_recognition, damaged_files_are_refused_or_give_sound_structures)
         FIXTURE("setdest.tcl"),      FIXTURE("switch.mob"),   FIXTURE("cbrgen.tcl"),
         FIXTURE("walk.movements"),   FIXTURE("fcd.xml"),      FIXTURE("positions.csv"),
         FIXTURE("meshnet-lab.json"), FIXTURE("netjson.json"), FIXTURE("meshviewer.json"),
+        FIXTURE("one.txt"),          FIXTURE("contacts.csv"), FIXTURE("script.tcl"),
     };
     for (size_t i = 0; i < COUNT_OF(paths); i++) {
         struct text_file clean;

@@ -174,7 +174,7 @@ static void same_expectation(const struct expectation *a, const struct expectati
 void expect_same_scenario(const struct scenario *a, const struct scenario *b)
 {
     SAME_TEXT(name), SAME(duration), SAME(seed), SAME_TEXT(protocol->name);
-    SAME(daemons.count), SAME(checks.count), SAME(cluster_size);
+    SAME(contacts.count), SAME(daemons.count), SAME(checks.count), SAME(cluster_size);
     expect_same_radio(&a->radio, &b->radio);
     SAME_ITEMS(groups, same_group);
     SAME_ITEMS(nodes, same_node);

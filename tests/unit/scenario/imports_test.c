@@ -254,3 +254,40 @@ Test(scenario_imports, a_split_graph_gets_its_flows_in_the_largest_component)
     expect_part(notes_of(scenario), "2 flows between random nodes of the largest component");
     expect_saved_alike(scenario, "results");
 }
+
+Test(scenario_imports, columns_are_named_by_number_or_by_header_and_are_saved)
+{
+    static const char *const tables[][2] = {
+        {"7 0.0 10 20\n7 10.0 30 20\n", "{node: 1, time: 2, x: 3, y: 4}"},
+        {"Wer;Wann;Ost;Nord\n7;0;10;20\n7;10;30;20\n", "{node: 1, time: 2, x: 3, y: 4}"},
+        {"Liste\nWer,t,Ost,Nord,x\n7,0,10,20,5\n7,10,30,20,5\n", "{node: wer, x: Ost, y: Nord}"},
+        {"id,tag,t (ms),x,y\n1,7,0,10,20\n2,7,10000,30,20\n", "{node: 2, time: 3}"},
+        {"7 2024-05-01 23:59:55 10 20\n7 2024-05-02 00:00:05 30 20\n",
+         "{node: 1, date: 2, time: 3, x: 4, y: 5}"},
+    };
+    const struct scenario *scenario = NULL;
+    for (size_t i = 0; i < COUNT_OF(tables); i++) {
+        scenario = load_source(scratch_write("t", tables[i][0]),
+                               ARGUMENTS(scratch_format("import.columns=%s", tables[i][1])));
+        const waypoint_array *path = &scenario->nodes.items[0].path;
+        cr_expect_str_eq(scenario->nodes.items[0].name, "n7");
+        cr_expect(path->count == 2 && path->items[1].at == 10 * SECOND &&
+                      path->items[1].position.x == 30,
+                  "%s", tables[i][0]);
+    }
+    expect_saved_alike(scenario, "results");
+    expect_part(refusal_of_source("t", ARGUMENTS("import.columns={x: Ost}")),
+                "found no table with the columns {x: Ost}");
+    expect_part(refusal_of_source("t", ARGUMENTS("import.columns={x: 0}")), "a number from 1");
+    expect_part(refusal_of_source("t", ARGUMENTS("import.columns={x: 1, y: 1}")),
+                "already the column of x");
+}
+
+Test(scenario_imports, columns_can_be_degrees)
+{
+    scratch_write("t", "60,7\n60,7.002\n");
+    const struct scenario *scenario =
+        load_source("t", ARGUMENTS("import.columns={lat: 1, lon: 2}"));
+    cr_expect_float_eq(scenario->nodes.items[1].path.items[0].position.x, 111.195, 1e-3);
+    expect_saved_alike(scenario, "results");
+}

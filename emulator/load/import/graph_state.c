@@ -1,0 +1,68 @@
+#include "emulator/load/import/graph_state.h"
+
+#include "emulator/load/import/span.h"
+
+static const char *const up_words[] = {"up",   "online", "active",    "enabled",     "connected",
+                                       "ok",   "alive",  "reachable", "established", "symmetric",
+                                       "true", "yes",    "1",         NULL};
+static const char *const down_words[] = {
+    "down", "offline",     "inactive", "disabled", "disconnected", "failed", "dead",
+    "lost", "unreachable", "planned",  "false",    "no",           "0",      NULL};
+
+static bool is_among(struct span text, const char *const *words)
+{
+    while (*words && !span_is(text, *words))
+        words++;
+    return *words;
+}
+
+static enum graph_state read_value(const json_t *value)
+{
+    if (json_is_boolean(value))
+        return json_is_true(value) ? GRAPH_UP : GRAPH_DOWN;
+    if (json_is_number(value))
+        return json_number_value(value) == 1   ? GRAPH_UP
+               : json_number_value(value) == 0 ? GRAPH_DOWN
+                                               : GRAPH_UNCLEAR;
+    struct span word = span_trim(span_of(json_is_string(value) ? json_string_value(value) : ""));
+    return is_among(word, up_words)     ? GRAPH_UP
+           : is_among(word, down_words) ? GRAPH_DOWN
+                                        : GRAPH_UNCLEAR;
+}
+
+/* Such as "status": "down", "is_online": false or "disabled": true. */
+static enum graph_state read_member(const char *key, const json_t *value)
+{
+    static const char *const state_keys[] = {"status", "state", "link_status", "link_state", NULL};
+    struct span name = span_of(key);
+    if (span_starts_with(name, "is"))
+        name = span_of(key + strlen("is") + (key[strlen("is")] == '_'));
+    if (json_is_null(value))
+        return GRAPH_UP;
+    if (is_among(name, state_keys)) /* a number may be any code */
+        return json_is_number(value) ? GRAPH_UNCLEAR : read_value(value);
+    bool negative = is_among(name, down_words);
+    if (name.length < 2 || span_is(name, "no") || span_is(name, "symmetric") ||
+        (!negative && !is_among(name, up_words)))
+        return GRAPH_UP;
+    /* A number under "lost" or "down" may count packets or bits. */
+    enum graph_state state = negative && json_is_number(value) ? GRAPH_UNCLEAR : read_value(value);
+    return state == GRAPH_UNCLEAR || !negative ? state : state == GRAPH_UP ? GRAPH_DOWN : GRAPH_UP;
+}
+
+enum graph_state graph_state_of(const json_t *object)
+{
+    json_t *holders[] = {(json_t *)object, json_object_get(object, "properties")};
+    enum graph_state found = GRAPH_UP;
+    for (size_t i = 0; i < COUNT_OF(holders); i++) {
+        const char *key;
+        json_t *value;
+        json_object_foreach (holders[i], key, value) {
+            enum graph_state state = read_member(key, value);
+            if (state == GRAPH_DOWN)
+                return GRAPH_DOWN;
+            found = MAX(found, state);
+        }
+    }
+    return found;
+}
