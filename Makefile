@@ -48,7 +48,7 @@ C_SOURCES := $(call sources,base node emulator examples tests)
 C_FILES := $(C_SOURCES) $(sort $(shell find base node emulator examples tests -name '*.h'))
 SCRIPTS := $(shell grep -rlE '^\#!.*sh$$' tools .ci)
 BUNDLES := $(BUILD)/obj/bundled_scenarios.o $(BUILD)/obj/bundled_profiles.o \
-	$(BUILD)/obj/bundled_page.o
+	$(BUILD)/obj/bundled_recipes.o $(BUILD)/obj/bundled_page.o
 ARCHIVES := $(BUILD)/libemulator.a $(BUILD)/libnode.a $(BUILD)/libbase.a
 
 .PHONY: all demo test test-web test-daemons test-cluster test-netem suites lint tidy format clean libraries $(SUITES:%=test-%)
@@ -78,6 +78,7 @@ $(BUILD)/obj/%.o: %.c Makefile | libraries
 
 $(BUILD)/bundled_scenarios.c: topologies $(sort $(wildcard topologies/*.yaml))
 $(BUILD)/bundled_profiles.c: tc-profiles $(sort $(wildcard tc-profiles/*.yaml))
+$(BUILD)/bundled_recipes.c: emulator/load/recipes $(sort $(wildcard emulator/load/recipes/*.yaml))
 $(BUILD)/bundled_page.c: emulator/report/web/page $(sort $(wildcard emulator/report/web/page/*))
 $(BUILD)/bundled_%.c: tools/embed
 	@mkdir -p $(@D)

@@ -32,10 +32,28 @@ static void add(struct listing *listing, char *purpose, const word_array *words)
     memory_free(purpose);
 }
 
+/* What is in the environment, such as LD_PRELOAD, can run as much as a command can. */
+static void add_daemon(struct listing *listing, const struct scenario_daemon *daemon)
+{
+    const char *name = daemon->protocol.name;
+    ARRAY_EACH (command, &daemon->commands)
+        add(listing, text_format("daemon %s", name), command);
+    if (daemon->environment.count)
+        add(listing, text_format("environment of %s", name), &daemon->environment);
+    if (daemon->path.count)
+        add(listing, text_format("path of %s", name), &daemon->path);
+}
+
 static void add_scenario(struct listing *listing, const struct scenario *scenario)
 {
     ARRAY_EACH (daemon, &scenario->daemons)
-        add(listing, text_format("daemon %s", daemon->protocol.name), &daemon->command);
+        if (!daemon->bundled || &daemon->protocol == scenario->protocol)
+            add_daemon(listing, daemon);
+    for (uint32_t node = 0; node < scenario->nodes.count; node++) {
+        const word_array *wrap = &scenario_traits(scenario, node)->wrap;
+        if (wrap->count)
+            add(listing, text_copy("around a daemon"), wrap);
+    }
     ARRAY_EACH (check, &scenario->checks)
         add(listing,
             text_format("check at %s in %s",

@@ -61,6 +61,11 @@ static _Noreturn void become_command(const struct letter *node, char *const *com
     signal(SIGPIPE, SIG_DFL);
     signal(SIGXFSZ, SIG_DFL);
     inside_furnish(letter_text(node, "node"), node->descriptors[HOSTS]);
+    const json_t *covers = json_object_get(node->body, "covers");
+    word_array paths = {0};
+    for (size_t i = 0; i <= json_array_size(covers); i++)
+        ARRAY_PUSH(NULL, &paths, (char *)json_string_value(json_array_get(covers, i)));
+    inside_cover(letter_text(node, "folder"), paths.items);
     inside_execute(command);
 }
 

@@ -63,7 +63,10 @@ struct session {
 
     const struct attendant *attendant; /* optional */
 
-    struct host_report host; /* filled in by the engine at the end */
+    /* Filled in by the engine at the end. */
+    struct host_report host;
+    word_array warnings;
+    bool crashed; /* its failure is a daemon's own fault, which another try would not mend */
 };
 
 static inline bool session_is_interrupted(const struct session *session)

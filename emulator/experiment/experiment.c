@@ -158,7 +158,11 @@ static bool plan_run(struct experiment *experiment, size_t index, struct error *
         return false;
     experiment->folders[index] = folder;
     run_set_folder(run, folder->path);
-    bool daemons = scenario_daemon_of(run_protocol(run)) || experiment->scenario->daemons.count;
+    bool daemons = scenario_daemon_of(run_protocol(run));
+    for (uint32_t node = 0; node < experiment->scenario->nodes.count; node++)
+        daemons |= scenario_traits(experiment->scenario, node)->wrap.count > 0;
+    ARRAY_EACH (daemon, &experiment->scenario->daemons)
+        daemons |= !daemon->bundled;
     contents_plan_run(&folder->planned, experiment->scenario,
                       (struct contents){options->lean, options->pcap,
                                         daemons && options->engine->has_kernels,
@@ -269,6 +273,11 @@ static void fix_duration(struct experiment *experiment)
     experiment->scenario->duration = MAX(run_now(run), MILLISECOND);
 }
 
+static enum outcome_kind kind_of_failure(const struct session *session)
+{
+    return session->crashed ? OUTCOME_UNMET : OUTCOME_FAILED;
+}
+
 static void conclude(struct experiment *experiment, enum session_outcome outcome,
                      const struct error *failure)
 {
@@ -285,8 +294,10 @@ static void conclude(struct experiment *experiment, enum session_outcome outcome
                         experiment->top->path);
     if (experiment->dashboard)
         dashboard_finish(experiment->dashboard, experiment->top->path);
+    ARRAY_EACH (warning, &session->warnings)
+        warn(experiment, *warning);
     if (outcome == SESSION_FAILED)
-        fail(experiment, failure);
+        account_complain(&experiment->account, kind_of_failure(session), failure->text);
     else if (outcome == SESSION_INTERRUPTED && caught_signal)
         account_complain(&experiment->account, OUTCOME_INTERRUPTED, INTERRUPTION);
     judge_session(experiment->options, session, experiment->summaries, &experiment->account);
@@ -306,7 +317,8 @@ static void conduct(struct experiment *experiment)
     else if (caught_signal)
         give_up(experiment, OUTCOME_INTERRUPTED, INTERRUPTION);
     else
-        give_up(experiment, OUTCOME_FAILED, error.text);
+        give_up(experiment, kind_of_failure(session), error.text);
+    words_free(&session->warnings);
 }
 
 static void release(struct experiment *experiment)

@@ -83,6 +83,9 @@ static void judge_run(const struct session *session, struct run *run, const json
         if (verdict->output)
             quote_last_lines(account, verdict->output);
     }
+    /* CI tells a failure from an error, and may retry the second. */
+    if (session->crashed)
+        verdicts->items[0].kind = VERDICT_FAILED;
 }
 
 void judge_session(const struct experiment_options *options, const struct session *session,

@@ -67,6 +67,30 @@ static bool describe(struct client *client, UNUSED struct error *error)
     return true;
 }
 
+/* In step time a visitor must not use up the node's process ids, so it stays with the keeper. */
+static int open_processes(const struct netns *netns, const struct member *member)
+{
+    if (member && member->home >= 0 && netns->clock == &real_clock)
+        return fcntl(member->home, F_DUPFD_CLOEXEC, 0);
+    char path[64];
+    snprintf(path, sizeof path, "/proc/%d/ns/pid_for_children", netns->keeper.pid);
+    return open(path, O_RDONLY | O_CLOEXEC);
+}
+
+static json_t *describe_inside(const struct member *member)
+{
+    word_array covers = program_list_covers(member);
+    char *folder = program_folder(member);
+    json_t *body =
+        json_pack("{ss ss* s[]}", "node", member->netns->scenario->nodes.items[member->node].name,
+                  "folder", folder, "covers");
+    ARRAY_EACH (cover, &covers)
+        json_array_append_new(json_object_get(body, "covers"), json_string(*cover));
+    memory_free(folder);
+    words_free(&covers);
+    return body;
+}
+
 /* Replies with the network namespace, the PID namespace and the list of hosts. */
 static bool admit(struct client *client, struct error *error)
 {
@@ -75,14 +99,13 @@ static bool admit(struct client *client, struct error *error)
     uint32_t node = 0;
     if (!hub && !client_find_node(client, "node", &node, error))
         return false;
-    char processes[64];
-    snprintf(processes, sizeof processes, "/proc/%d/ns/pid_for_children", netns->keeper.pid);
-    struct letter reply = {
-        json_pack("{ss}", "node", hub ? "hub" : netns->scenario->nodes.items[node].name),
-        {veth_namespace_of(hub ? netns->hub.socket
-                               : nl_socket_get_fd(netns->members[node].netlink)),
-         open(processes, O_RDONLY | O_CLOEXEC), fcntl(program_hosts(netns), F_DUPFD_CLOEXEC, 0)},
-        3};
+    const struct member *member = hub ? NULL : &netns->members[node];
+    struct letter reply = {hub ? json_pack("{ss}", "node", "hub") : describe_inside(member),
+                           {veth_namespace_of(hub ? netns->hub.socket
+                                                  : nl_socket_get_fd(netns->members[node].netlink)),
+                            open_processes(netns, member),
+                            fcntl(program_hosts(netns), F_DUPFD_CLOEXEC, 0)},
+                           3};
     if (reply.descriptors[0] < 0 || reply.descriptors[1] < 0 || reply.descriptors[2] < 0) {
         error_set(error, "cannot open the node's namespaces: %s", strerror(errno));
         letter_discard(&reply);

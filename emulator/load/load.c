@@ -256,7 +256,7 @@ static bool write_scenario(const struct scenario *scenario, const struct protoco
     traffic_write(scenario, &writer);
     events_write(scenario, &writer);
     options_write(scenario, protocol, essence, &writer);
-    daemons_write(scenario, essence ? protocol : NULL, &writer);
+    daemons_write(scenario, protocol, essence, &writer);
     checks_write(scenario, &writer);
     expectations_write(scenario, &writer);
     writer_end_map(&writer);

@@ -160,8 +160,8 @@ bool command_read(struct reader *reader, const struct value *list, word_array *w
 void command_write(const word_array *words, const char *key, struct writer *writer);
 
 bool daemons_read(struct reader *reader, const struct value *value);
-/* `only` is NULL for all. */
-void daemons_write(const struct scenario *scenario, const struct protocol *only,
+/* A recipe is written only if it is `protocol`. With `alone`, so is any daemon. */
+void daemons_write(const struct scenario *scenario, const struct protocol *protocol, bool alone,
                    struct writer *writer);
 void daemons_free(struct scenario *scenario);
 

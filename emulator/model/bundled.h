@@ -1,4 +1,4 @@
-/* The scenarios, radio profiles and web page that are built into the program. */
+/* The scenarios, radio profiles, daemons' recipes and web page that are built into the program. */
 #pragma once
 
 #include <stddef.h>
@@ -11,4 +11,5 @@ struct bundled_file {
 
 extern const struct bundled_file bundled_scenarios[];
 extern const struct bundled_file bundled_profiles[];
+extern const struct bundled_file bundled_recipes[];
 extern const struct bundled_file bundled_page[];

@@ -1,10 +1,28 @@
 #include "emulator/model/scenario.h"
 
+#include <string.h>
+
 void scenario_node_free(struct scenario_node *node)
 {
     memory_free(node->name);
     ARRAY_FREE(&node->path);
     ARRAY_FREE(&node->absences);
+}
+
+bool scenario_daemon_hides(const struct scenario_daemon *daemon, const char *path)
+{
+    ARRAY_EACH (folder, &daemon->private_folders)
+        if (strncmp(path, *folder, strlen(*folder)) == 0 && path[strlen(*folder)] == '/')
+            return true;
+    return false;
+}
+
+bool scenario_daemon_sets(const struct scenario_daemon *daemon, const char *name)
+{
+    ARRAY_EACH (setting, &daemon->environment)
+        if (strncmp(*setting, name, strlen(name)) == 0 && (*setting)[strlen(name)] == '=')
+            return true;
+    return false;
 }
 
 uint32_t scenario_find_node(const struct scenario *scenario, const char *name)

@@ -248,8 +248,15 @@ struct daemon_file {
 /* Someone else's routing daemon. Its words and files still hold placeholders such as {dir}. */
 struct scenario_daemon {
     struct protocol protocol; /* with a name, and no code */
-    word_array command;
-    ARRAY(struct daemon_file) files;
+    bool bundled;             /* it is one of the recipes, as it stands */
+    ARRAY(word_array) commands;
+    ARRAY(struct daemon_file) files; /* one with an absolute name stands in for the machine's */
+    word_array private_folders;
+    word_array environment; /* NAME=VALUE */
+    word_array path;        /* further folders with its programs */
+    char *package;          /* or NULL, as the next */
+    char *overlay;
+    nanos stop_timeout; /* negative if not given */
     bool ipv6;
     uint32_t port; /* of its own packets; 0 if not given */
 };
@@ -259,6 +266,12 @@ static inline const struct scenario_daemon *scenario_daemon_of(const struct prot
 {
     return protocol->start ? NULL : CONTAINER_OF(protocol, struct scenario_daemon, protocol);
 }
+
+/* Whether the path is within one of its private folders. */
+bool scenario_daemon_hides(const struct scenario_daemon *daemon, const char *path);
+
+/* Whether its `environment` has this variable. */
+bool scenario_daemon_sets(const struct scenario_daemon *daemon, const char *name);
 
 #define CHECK_NONZERO (-1)
 

@@ -8,7 +8,7 @@ TestSuite(programs, .init = live_prepare);
 
 static void require_program(const char *name)
 {
-    cr_assert(inside_can_find(name), "%s is missing; `make test-daemons` fetches it", name);
+    cr_assert(inside_can_find(name, NULL), "%s is missing; `make test-daemons` fetches it", name);
 }
 
 /*

@@ -94,7 +94,7 @@ Test(hold_calls, python_keeps_scenario_time_and_repeats)
         "asyncio.run(asyncio.sleep(100))\n"
         "subprocess.run(['sleep', '100'], capture_output=True)\n"
         "print(round(time.monotonic() - start, 2), random.random(), os.urandom(4), hash('a'))\n";
-    if (!inside_can_find("/usr/bin/python3"))
+    if (!inside_can_find("/usr/bin/python3", NULL))
         cr_skip_test("there is no Python");
     const char *first = held_run(ARGUMENTS("/usr/bin/python3", "-c", script), 1).command->out;
     cr_expect(strncmp(first, "300.0 ", 6) == 0, "%s", first);

@@ -87,19 +87,6 @@ Test(real_time, ipv6_neighbours_and_groups_are_all_permanent)
     live_down("lab");
 }
 
-Test(real_time, a_daemon_that_ends_or_is_missing_is_explained)
-{
-#define DAEMON(command) THREE_IN_LINE "protocol: d\ndaemons: {d: {command: " command "}}\n"
-    command_expect(run_text(DAEMON("[no-such-daemon]"), NULL, NULL), 3,
-                   "needs the program no-such-daemon");
-    cr_expect_not(scratch_exists("out"));
-    command_expect(run_text(DAEMON("[sh, -c, 'echo bad option >&2; exit 4']"), NULL, NULL), 3,
-                   "daemon.log ends with: bad option");
-    command_expect(run_text(DAEMON("[echo, '$HOME; a > b']"), NULL, NULL), 3,
-                   "ends with: $HOME; a > b");
-    command_expect(run_text(DAEMON("[true]"), NULL, NULL), 3, "foreground");
-}
-
 /* Starting a check holds the controller up, so no two start together. */
 #define CHECKED(checks) STATIC_ROUTES "duration: 2s\nchecks:\n" checks
 #define TCP_FLOW "{from: a, to: c, transport: tcp}"

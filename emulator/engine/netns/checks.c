@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
-#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -95,7 +94,10 @@ static void judge(void *context)
 static void time_out(void *context)
 {
     struct check_run *check = context;
-    syscall(SYS_pidfd_send_signal, check->process.descriptor, SIGKILL, NULL, 0);
+    struct error error;
+    if (!keeper_signal(&netns_of(check)->keeper, check->key, SIGKILL, &(struct process_state){0},
+                       &error))
+        member_fail(check->member, &error);
     check->outcome =
         text_format("it was still running after %s",
                     quantity_format(QUANTITY_TIME, nanos_to_seconds(check->spec->timeout)).text);
@@ -108,7 +110,7 @@ static bool launch(struct check_run *check, struct error *error)
         return namespaces_explain(error, "create a pipe", errno);
     fcntl(ends[0], F_SETFL, O_NONBLOCK);
     check->pipe.descriptor = ends[0];
-    struct program program = {&check->spec->command, "", ends[1], check->key};
+    struct program program = {&check->spec->command, "", ends[1], check->key, NULL};
     bool started =
         program_start(check->member, &program, &check->process.descriptor, &(pid_t){0}, error);
     close(ends[1]);
@@ -150,6 +152,9 @@ struct check_run *checks_begin(struct netns *netns)
         *check =
             (struct check_run){spec, &netns->members[spec->node], key,
                                .process = {-1, judge, check}, .pipe = {-1, read_output, check}};
+        struct error error;
+        if (!program_prepare(check->member, &error))
+            member_fail(check->member, &error);
         timer_init(&check->timer, start, check);
         timer_set(&netns->queue, &check->timer, spec->at);
     }

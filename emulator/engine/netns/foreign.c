@@ -1,9 +1,7 @@
 /* The folder, the log and the process of someone else's daemon. */
 #include "emulator/engine/netns/foreign.h"
 
-#include <dirent.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <linux/rtnetlink.h>
 #include <netlink/socket.h>
 #include <poll.h>
@@ -15,23 +13,60 @@
 #include "base/linux/sockets.h"
 #include "base/output_file.h"
 #include "base/text.h"
+#include "emulator/engine/netns/ending.h"
 #include "emulator/engine/netns/inside.h"
 #include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/program.h"
 
-enum {
-    LAST_WORDS_MAX = 300,
-};
+static bool is_missing(const char *program, const word_array *further)
+{
+    return !strchr(program, '{') && !inside_can_find(program, further);
+}
+
+static bool check_coverable(const struct scenario_daemon *daemon, const char *path,
+                            struct error *error)
+{
+    return scenario_daemon_hides(daemon, path) || access(path, F_OK) == 0 ||
+           error_set(error,
+                     "the daemon %s cannot have its own %s, which this machine lacks; add a folder "
+                     "above it to `private`",
+                     daemon->protocol.name, path);
+}
+
+static bool check_daemon(const struct scenario_daemon *daemon, struct error *error)
+{
+    const char *name = daemon->protocol.name;
+    ARRAY_EACH (command, &daemon->commands) {
+        const char *program = command->items[0];
+        if (!is_missing(program, &daemon->path) || scenario_daemon_sets(daemon, "PATH"))
+            continue;
+        return error_set(error,
+                         "the daemon %s needs the program %s, which is not installed or not "
+                         "executable%s%s",
+                         name, program, daemon->package ? "; it is in Debian's package " : "",
+                         daemon->package ? daemon->package : "");
+    }
+    ARRAY_EACH (folder, &daemon->private_folders)
+        if (!check_coverable(daemon, *folder, error))
+            return false;
+    ARRAY_EACH (file, &daemon->files)
+        if (file->name[0] == '/' && !check_coverable(daemon, file->name, error))
+            return false;
+    return true;
+}
 
 bool foreign_check_programs(const struct run *run, struct error *error)
 {
+    const struct scenario *scenario = run_scenario(run);
+    for (uint32_t node = 0; node < scenario->nodes.count; node++) {
+        const word_array *wrap = &scenario_traits(scenario, node)->wrap;
+        if (wrap->count && is_missing(wrap->items[0], NULL))
+            return error_set(error,
+                             "node %s is wrapped in %s, which is not installed or not executable",
+                             scenario->nodes.items[node].name, wrap->items[0]);
+    }
     const struct scenario_daemon *daemon = scenario_daemon_of(run_protocol(run));
-    const char *program = daemon ? daemon->command.items[0] : NULL;
-    if (program && !strchr(program, '{') && !inside_can_find(program))
-        return error_set(
-            error, "the daemon %s needs the program %s, which is not installed or not executable",
-            daemon->protocol.name, program);
-    return true;
+    return !daemon || check_daemon(daemon, error);
 }
 
 static bool create(struct member *member, struct error *error)
@@ -42,12 +77,21 @@ static bool create(struct member *member, struct error *error)
     map_init(&foreign->groups, NULL, sizeof(bool));
     struct keeper *keeper = &member->netns->keeper;
     int inside = nl_socket_get_fd(member->netlink);
-    struct sockaddr_nl changes = {.nl_family = AF_NETLINK, .nl_groups = RTMGRP_IPV4_ROUTE};
-    return keeper_admit_daemon(keeper, inside, daemon->ipv6, error) &&
+    struct sockaddr_nl changes = {.nl_family = AF_NETLINK,
+                                  .nl_groups = RTMGRP_IPV4_ROUTE | RTMGRP_IPV4_RULE};
+    return program_prepare(member, error) &&
+           keeper_admit_daemon(keeper, inside, daemon->ipv6, error) &&
            keeper_open_socket(keeper, inside, AF_NETLINK, SOCK_RAW, NETLINK_ROUTE,
                               &foreign->route_news, error) &&
            (bind(foreign->route_news, (struct sockaddr *)&changes, sizeof changes) == 0 ||
             namespaces_explain(error, "follow a node's routes", errno));
+}
+
+static void forget_commands(struct foreign *foreign)
+{
+    ARRAY_EACH (ended, &foreign->endings)
+        descriptor_close(ended);
+    ARRAY_FREE(&foreign->endings);
 }
 
 static void destroy(struct member *member)
@@ -55,112 +99,78 @@ static void destroy(struct member *member)
     if (!member->foreign)
         return;
     descriptor_close(&member->foreign->route_news);
+    forget_commands(member->foreign);
     map_free(&member->foreign->groups);
     memory_free(member->foreign);
 }
 
-/* Follows no link. What cannot be removed stays. */
-static void empty_folder(int parent, const char *name, const char *spared)
-{
-    int folder = openat(parent, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
-    DIR *entries = folder < 0 ? NULL : fdopendir(folder);
-    if (!entries)
-        return;
-    for (const struct dirent *entry; (entry = readdir(entries));) {
-        const char *file = entry->d_name;
-        if (!strcmp(file, ".") || !strcmp(file, "..") || !strcmp(file, spared) ||
-            unlinkat(folder, file, 0) == 0)
-            continue;
-        empty_folder(folder, file, "");
-        unlinkat(folder, file, AT_REMOVEDIR);
-    }
-    closedir(entries);
-}
-
+/* One with an absolute name is to stand in for the machine's. */
 static bool write_file(const struct member *member, const char *folder,
                        const struct daemon_file *spec, struct error *error)
 {
+    char *path =
+        text_format("%s/%s%s", folder, spec->name[0] == '/' ? PRIVATE_FOLDER : "", spec->name);
+    char *parent = path_folder(path), *text = program_expand(member, spec->text);
     struct output_file file;
-    if (!output_file_open(&file, folder, spec->name, error))
-        return false;
-    char *text = program_expand(member, spec->text);
-    fputs(text, file.stream);
+    bool opened = folder_create(parent, error) && output_file_open_path(&file, path, error);
+    if (opened)
+        fputs(text, file.stream);
     memory_free(text);
-    return output_file_commit(&file, error);
+    memory_free(parent);
+    memory_free(path);
+    return opened && output_file_commit(&file, error);
 }
 
-/* A restart is a crash that loses all state, so only the log outlasts it. */
-static bool prepare_folder(const struct member *member, const char *folder, struct error *error)
+static bool fill_folder(const struct member *member, const char *folder, struct error *error)
 {
-    if (!folder_create(folder, error))
-        return false;
-    empty_folder(AT_FDCWD, folder, member->slot->start_count ? DAEMON_LOG : "");
-    ARRAY_EACH (file, &member->foreign->daemon->files)
+    const struct scenario_daemon *daemon = member->foreign->daemon;
+    ARRAY_EACH (own, &daemon->private_folders) {
+        char *path = text_format("%s/" PRIVATE_FOLDER "%s", folder, *own);
+        bool created = folder_create(path, error);
+        memory_free(path);
+        if (!created)
+            return false;
+    }
+    ARRAY_EACH (file, &daemon->files)
         if (!write_file(member, folder, file, error))
             return false;
     return true;
 }
 
-static char *log_path(const struct member *member)
+/* The member's channel is the set of them all. */
+static bool start_commands(struct member *member, const char *folder, int log, struct error *error)
 {
-    char *folder = program_folder(member);
-    char *path = text_format("%s/" DAEMON_LOG, folder);
-    memory_free(folder);
-    return path;
-}
-
-static bool start_in(struct member *member, const char *folder, struct error *error)
-{
-    char *path = log_path(member);
-    struct program program = {&member->foreign->daemon->command, folder,
-                              open(path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666),
-                              member->node};
-    bool started =
-        program.output >= 0
-            ? program_start(member, &program, &member->channel.descriptor, &member->pid, error)
-            : error_set(error, "cannot write %s: %s", path, strerror(errno));
-    descriptor_close(&program.output);
-    memory_free(path);
+    struct foreign *foreign = member->foreign;
+    int all = epoll_create1(EPOLL_CLOEXEC);
+    bool started = all >= 0 || namespaces_explain(error, "create an epoll set", errno);
+    for (size_t i = 0; started && i < foreign->daemon->commands.count; i++) {
+        struct program program = {&foreign->daemon->commands.items[i], folder, log,
+                                  ending_key(member, i), foreign->daemon};
+        int ended = -1;
+        started =
+            program_start(member, &program, &ended, i ? &(pid_t){0} : &member->pid, error) &&
+            (epoll_ctl(all, EPOLL_CTL_ADD, ended, &(struct epoll_event){.events = EPOLLIN}) == 0 ||
+             namespaces_explain(error, "watch a process", errno));
+        ARRAY_PUSH(NULL, &foreign->endings, ended);
+    }
+    if (!started)
+        descriptor_close(&all);
+    member->channel.descriptor = all;
     return started;
 }
 
-/* In an emptied folder. */
 static bool launch(struct member *member, struct error *error)
 {
     member->ready = true;
     map_clear(&member->foreign->groups);
+    forget_commands(member->foreign);
     char *folder = program_folder(member);
-    bool started = prepare_folder(member, folder, error) && start_in(member, folder, error);
+    int log = program_open_log(member, error);
+    bool started = log >= 0 && fill_folder(member, folder, error) &&
+                   start_commands(member, folder, log, error);
+    descriptor_close(&log);
     memory_free(folder);
     return started;
-}
-
-/* The file's last line, with nothing in it that could steer a terminal. */
-static const char *read_last_line(const char *path, char text[LAST_WORDS_MAX + 1])
-{
-    int file = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    off_t end = lseek(file, 0, SEEK_END);
-    ssize_t size = file < 0 ? 0 : pread(file, text, LAST_WORDS_MAX, MAX(end - LAST_WORDS_MAX, 0));
-    descriptor_close(&file);
-    while (size > 0 && (unsigned char)text[size - 1] <= ' ')
-        size--;
-    text[MAX(size, 0)] = '\0';
-    for (; size > 0 && text[size - 1] != '\n'; size--)
-        if (text[size - 1] < ' ' || text[size - 1] > '~')
-            text[size - 1] = '?';
-    return text + MAX(size, 0);
-}
-
-/* Adds to the news of the daemon's end what its log last said, and where that is. */
-static void explain_end(const struct member *member, int status, struct error *error)
-{
-    struct error how = *error;
-    char *path = log_path(member), text[LAST_WORDS_MAX + 1];
-    const char *line = read_last_line(path, text);
-    error_set(error, "%s%s; %s %s%s", how.text,
-              status == 0 ? ", but a daemon must stay in the foreground" : "", path,
-              *line ? "ends with: " : "is empty", line);
-    memory_free(path);
 }
 
 static void hear(struct member *member)
@@ -176,5 +186,4 @@ const struct daemon_ops foreign_daemon = {
     .hear = hear,
     .read_routes = foreign_read_routes,
     .answer_frame = foreign_answer_frame,
-    .explain_end = explain_end,
 };

@@ -5,9 +5,10 @@
 
 struct foreign {
     const struct scenario_daemon *daemon;
-    int route_news;    /* a netlink socket that hears of each change to the node's routes */
-    nanos routes_read; /* in scenario time */
-    struct map groups; /* the multicast addresses that have a permanent neighbour entry */
+    ARRAY(int) endings; /* one for each command, readable when it has ended */
+    int route_news;     /* a netlink socket that hears of each change to the node's routes */
+    nanos routes_read;  /* in scenario time */
+    struct map groups;  /* the multicast addresses that have a permanent neighbour entry */
 };
 
 /* ---- foreign.c ---- */

@@ -3,7 +3,9 @@
 #include <string.h>
 
 #include "base/linux/processor.h"
+#include "base/linux/sockets.h"
 #include "base/text.h"
+#include "emulator/engine/netns/program.h"
 #include "emulator/engine/netns/step.h"
 #include "emulator/model/address.h"
 
@@ -19,6 +21,8 @@ static word_array command_line(const struct member *member)
     const void *config = scenario_config(member->netns->scenario, protocol);
     void *defaults = protocol_new_config(protocol);
     word_array words = {0};
+    program_add_words(member, &scenario_traits(member->netns->scenario, member->node)->wrap,
+                      &words);
     ARRAY_PUSH(NULL, &words, text_copy(member->netns->hopd));
     ARRAY_PUSH(NULL, &words, text_format("--protocol=%s", protocol->name));
     ARRAY_PUSH(NULL, &words, text_format("--slot=%u", member->node));
@@ -37,11 +41,15 @@ static word_array command_line(const struct member *member)
 
 static bool launch(struct member *member, struct error *error)
 {
+    int log = -1;
+    if (program_has_log(member) && (log = program_open_log(member, error)) < 0)
+        return false;
     word_array words = command_line(member);
     bool spawned =
-        keeper_spawn(&member->netns->keeper, member->node, nl_socket_get_fd(member->netlink),
+        keeper_spawn(&member->netns->keeper, member->node, nl_socket_get_fd(member->netlink), log,
                      words.items, &member->channel.descriptor, &member->pid, error);
     words_free(&words);
+    descriptor_close(&log);
     if (spawned)
         hosting_limit_waits(member->channel.descriptor, SESSION_PROGRESS_INTERVAL);
     return spawned;

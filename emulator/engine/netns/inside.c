@@ -13,6 +13,7 @@
 #include <unistd.h>
 
 #include "base/linux/sockets.h"
+#include "base/output_file.h"
 #include "base/text.h"
 #include "emulator/engine/netns/sole_user.h"
 #include "emulator/model/address.h"
@@ -105,17 +106,75 @@ void inside_furnish(const char *node_name, int hosts)
     sole_user_humour_programs();
 }
 
-static char *search_path(void)
+static bool is_within(const char *path, const char *folder)
 {
-    const char *path = getenv("PATH");
-    return text_format("%s:" SYSTEM_PATH, path ? path : "/usr/local/bin:/usr/bin:/bin");
+    return strncmp(path, folder, strlen(folder)) == 0 && path[strlen(folder)] == '/';
 }
 
-bool inside_can_find(const char *program)
+/* The node's folder is the working one, so it can be reached even once it is hidden. */
+static bool cover(const char *node_folder, const char *path)
+{
+    char *own = text_format(PRIVATE_FOLDER "%s", path);
+    bool covered =
+        mount(own, path, NULL, MS_BIND, NULL) == 0 &&
+        (!is_within(node_folder, path) || (folder_create(node_folder, &(struct error){0}) &&
+                                           mount(".", node_folder, NULL, MS_BIND, NULL) == 0));
+    memory_free(own);
+    return covered;
+}
+
+void inside_cover(const char *node_folder, char *const *paths)
+{
+    if (!*paths)
+        return;
+    /* Whatever inside_furnish managed, these mounts must not be the machine's. */
+    bool covered =
+        unshare(CLONE_NEWNS) == 0 && mount(NULL, "/", NULL, MS_REC | MS_SLAVE, NULL) == 0;
+    int before = open(".", O_PATH | O_CLOEXEC);
+    covered = covered && chdir(node_folder) == 0;
+    while (covered && *paths && (covered = cover(node_folder, *paths)))
+        paths++;
+    if (!covered) {
+        fprintf(stderr, "hopyard: cannot give the node its own %s: %s\n", *paths, strerror(errno));
+        _exit(EXIT_CANNOT_RUN);
+    }
+    if (fchdir(before) < 0)
+        perror("warning: cannot return to the working folder");
+    descriptor_close(&before);
+}
+
+static void append_from_each(char **path, const char *bases, const char *relative)
+{
+    char *copy = text_copy(bases);
+    for (char *rest = copy, *base; (base = strsep(&rest, ":"));) {
+        char *folder = text_format("%s/%s", base, relative);
+        if (access(folder, X_OK) == 0)
+            text_append(path, ":%s", folder);
+        memory_free(folder);
+    }
+    memory_free(copy);
+}
+
+char *inside_search_path(const word_array *further)
+{
+    const char *given = getenv("PATH");
+    char *bases = text_format("%s:" SYSTEM_PATH, given ? given : "/usr/local/bin:/usr/bin:/bin");
+    char *path = text_copy(bases);
+    for (size_t i = 0; further && i < further->count; i++) {
+        if (further->items[i][0] == '/')
+            text_append(&path, ":%s", further->items[i]);
+        else
+            append_from_each(&path, bases, further->items[i]);
+    }
+    memory_free(bases);
+    return path;
+}
+
+bool inside_can_find(const char *program, const word_array *further)
 {
     if (strchr(program, '/'))
         return access(program, X_OK) == 0;
-    char *path = search_path();
+    char *path = inside_search_path(further);
     bool found = false;
     for (char *rest = path, *folder; !found && (folder = strsep(&rest, ":"));) {
         char *file = text_format("%s/%s", folder, program);
@@ -128,7 +187,7 @@ bool inside_can_find(const char *program)
 
 _Noreturn void inside_execute(char *const *arguments)
 {
-    char *path = search_path();
+    char *path = inside_search_path(NULL);
     setenv("PATH", path, true);
     memory_free(path);
     execvp(arguments[0], arguments);

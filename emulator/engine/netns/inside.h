@@ -12,8 +12,21 @@ int inside_list_hosts(const struct scenario *scenario);
  */
 void inside_furnish(const char *node_name, int hosts);
 
-/* Whether inside_execute would find the program. */
-bool inside_can_find(const char *program);
+/* In a node's folder: what its programs find in place of some of the machine's files and folders.
+ */
+#define PRIVATE_FOLDER "private"
+
+/* After that: puts those in place, in this order. NULL ends them. On failure it exits as below. */
+void inside_cover(const char *node_folder, char *const *paths);
+
+/*
+ * PATH as inside_execute has it, and then the `further` folders, unless that is NULL. A relative
+ * one is taken from each of the others. Free it with memory_free.
+ */
+char *inside_search_path(const word_array *further);
+
+/* Whether the program is in those folders. */
+bool inside_can_find(const char *program, const word_array *further);
 
 enum {
     /* As a shell has them. */

@@ -158,23 +158,43 @@ static bool ask_to_start(struct keeper *keeper, struct keeper_message *message, 
     return true;
 }
 
-bool keeper_spawn(struct keeper *keeper, uint32_t port, int netlink, char *const *arguments,
-                  int *channel, pid_t *pid, struct error *error)
+bool keeper_spawn(struct keeper *keeper, uint32_t port, int netlink, int output,
+                  char *const *arguments, int *channel, pid_t *pid, struct error *error)
 {
-    struct keeper_message message = {
-        .verb = KEEPER_SPAWN, .port = port, .descriptors = {netlink}, .descriptor_count = 1};
+    struct keeper_message message = {.verb = KEEPER_SPAWN,
+                                     .port = port,
+                                     .descriptors = {netlink, output},
+                                     .descriptor_count = output < 0 ? 1 : 2};
     return ask_to_start(keeper, &message, arguments, channel, pid, error);
 }
 
-bool keeper_run(struct keeper *keeper, uint32_t key, const int descriptors[3], char *const *words,
-                int *ended, pid_t *pid, struct error *error)
+bool keeper_create_home(struct keeper *keeper, pid_t first_pid, int *home, struct error *error)
+{
+    struct keeper_message message = {.verb = KEEPER_CREATE_HOME, .first_pid = first_pid};
+    if (!ask(keeper, &message, error))
+        return false;
+    *home = message.descriptors[0];
+    return true;
+}
+
+bool keeper_run(struct keeper *keeper, uint32_t key, const int descriptors[KEEPER_RUN_DESCRIPTORS],
+                char *const *words, int *ended, pid_t *pid, struct error *error)
 {
     struct keeper_message message = {
-        .verb = KEEPER_RUN,
-        .port = key,
-        .descriptors = {descriptors[0], descriptors[1], descriptors[2]},
-        .descriptor_count = 3};
+        .verb = KEEPER_RUN, .port = key, .descriptor_count = KEEPER_RUN_DESCRIPTORS};
+    memcpy(message.descriptors, descriptors, KEEPER_RUN_DESCRIPTORS * sizeof *descriptors);
+    message.descriptor_count -= descriptors[KEEPER_RUN_INVITATION] < 0;
     return ask_to_start(keeper, &message, words, ended, pid, error);
+}
+
+bool keeper_signal(struct keeper *keeper, uint32_t key, int signal, struct process_state *state,
+                   struct error *error)
+{
+    struct keeper_message message = {.verb = KEEPER_SIGNAL, .port = key, .signal = signal};
+    if (!ask(keeper, &message, error))
+        return false;
+    *state = message.process;
+    return true;
 }
 
 bool keeper_admit_daemon(struct keeper *keeper, int netlink, bool ipv6, struct error *error)
@@ -191,6 +211,6 @@ bool keeper_reap(struct keeper *keeper, uint32_t port, int *status, struct error
     struct keeper_message message = {.verb = KEEPER_REAP, .port = port};
     if (!ask(keeper, &message, error))
         return false;
-    *status = message.status;
+    *status = message.process.status;
     return true;
 }

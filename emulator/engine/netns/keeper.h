@@ -36,17 +36,42 @@ bool keeper_create_node(struct keeper *keeper, uint32_t port, ipv4 address, uint
 bool keeper_open_socket(struct keeper *keeper, int inside, int domain, int type, int protocol,
                         int *socket, struct error *error);
 
-/* Runs a program in a node. `channel` is the other end of its HOSTING_CHANNEL_FD. */
-bool keeper_spawn(struct keeper *keeper, uint32_t port, int netlink, char *const *arguments,
-                  int *channel, pid_t *pid, struct error *error);
+/*
+ * Runs hopd in a node. `channel` is the other end of its HOSTING_CHANNEL_FD. Unless `output` is -1,
+ * both its streams go there.
+ */
+bool keeper_spawn(struct keeper *keeper, uint32_t port, int netlink, int output,
+                  char *const *arguments, int *channel, pid_t *pid, struct error *error);
+
+/* A PID namespace for a node's programs. The first of them gets `first_pid`, if that is above 2. */
+bool keeper_create_home(struct keeper *keeper, pid_t first_pid, int *home, struct error *error);
+
+enum keeper_run_descriptor {
+    KEEPER_RUN_NETLINK,
+    KEEPER_RUN_OUTPUT, /* for both of the program's streams */
+    KEEPER_RUN_HOSTS,
+    KEEPER_RUN_HOME,
+    KEEPER_RUN_INVITATION, /* for hold_enter; -1 on the real clock */
+    KEEPER_RUN_DESCRIPTORS,
+};
 
 /*
- * Runs someone else's program. `descriptors` are the node's netlink socket, the file for both of
- * the program's streams, and the list of hosts. `words` are the folder to work in, the node's name,
- * and then the arguments. `ended` becomes readable when the program ends.
+ * Runs someone else's program. `words` are the folder to work in, the node's name and its folder;
+ * the paths for inside_cover and then the further environment, each ended by an empty word; and the
+ * arguments. `ended` becomes readable when the program ends.
  */
-bool keeper_run(struct keeper *keeper, uint32_t key, const int descriptors[3], char *const *words,
-                int *ended, pid_t *pid, struct error *error);
+bool keeper_run(struct keeper *keeper, uint32_t key, const int descriptors[KEEPER_RUN_DESCRIPTORS],
+                char *const *words, int *ended, pid_t *pid, struct error *error);
+
+struct process_state {
+    bool ended;
+    int status;   /* then, as waitpid gives it */
+    bool lingers; /* it, or another of its process group, is still there */
+};
+
+/* Signals the process group of the program with this port or key. Signal 0 only asks. */
+bool keeper_signal(struct keeper *keeper, uint32_t key, int signal, struct process_state *state,
+                   struct error *error);
 
 /* Prepares a node for someone else's daemon. */
 bool keeper_admit_daemon(struct keeper *keeper, int netlink, bool ipv6, struct error *error);

@@ -21,6 +21,11 @@
 #include "emulator/run/engine.h"
 #include "node/hopd/hosting.h"
 
+/* Newer than RHEL 8's first headers, and the same on all architectures that are still made. */
+#ifndef SYS_pidfd_open
+#define SYS_pidfd_open 434
+#endif
+
 enum {
     /* Where a daemon's channel goes, so that no daemon can inherit this socket. */
     CONTROLLER = HOSTING_CHANNEL_FD,
@@ -114,6 +119,9 @@ static int launch(struct keeper_message *request, int channel, pid_t *pid)
     posix_spawn_file_actions_t files;
     posix_spawn_file_actions_init(&files);
     posix_spawn_file_actions_adddup2(&files, channel, HOSTING_CHANNEL_FD);
+    for (int stream = STDOUT_FILENO; request->descriptor_count > 1 && stream <= STDERR_FILENO;
+         stream++)
+        posix_spawn_file_actions_adddup2(&files, request->descriptors[1], stream);
     sigset_t all, none;
     sigfillset(&all);
     sigemptyset(&none);
@@ -123,7 +131,7 @@ static int launch(struct keeper_message *request, int channel, pid_t *pid)
     posix_spawnattr_setsigmask(&attributes, &none);
     posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGDEF | POSIX_SPAWN_SETSIGMASK);
 
-    int cause = posix_spawn(pid, request->text, &files, &attributes, arguments.items, environ);
+    int cause = posix_spawnp(pid, request->text, &files, &attributes, arguments.items, environ);
     posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&files);
     ARRAY_FREE(&arguments);
@@ -166,6 +174,32 @@ static bool run(struct estate *estate, struct keeper_message *request, struct ke
     return reply->descriptors[0] >= 0 || namespaces_explain(error, "watch a process", errno);
 }
 
+/* As the first process, the keeper inherits every orphan in the nodes. */
+static void collect_ended(struct estate *estate)
+{
+    int status;
+    for (pid_t pid; (pid = waitpid(-1, &status, WNOHANG)) > 0;)
+        MAP_EACH (struct process, process, &estate->processes)
+            if (process->pid == pid && !process->ended)
+                *process = (struct process){pid, true, status};
+}
+
+static bool signal_program(struct estate *estate, const struct keeper_message *request,
+                           struct keeper_message *reply, struct error *error)
+{
+    collect_ended(estate);
+    const struct process *process = map_get(&estate->processes, request->port);
+    if (!process)
+        return error_set(error, "a daemon's process is missing");
+    bool has_group = kill(-process->pid, request->signal) == 0;
+    /* One that has only just been started leads no group yet. */
+    if (!has_group && !process->ended)
+        kill(process->pid, request->signal);
+    reply->process =
+        (struct process_state){process->ended, process->status, has_group || !process->ended};
+    return true;
+}
+
 static bool reap(struct estate *estate, const struct keeper_message *request,
                  struct keeper_message *reply, struct error *error)
 {
@@ -175,7 +209,7 @@ static bool reap(struct estate *estate, const struct keeper_message *request,
     if (!process || (!process->ended && (kill(process->pid, SIGKILL) < 0 ||
                                          waitpid(process->pid, &process->status, 0) < 0)))
         return error_set(error, "a daemon's process is missing");
-    reply->status = process->status;
+    reply->process.status = process->status;
     map_remove(&estate->processes, request->port);
     return true;
 }
@@ -190,6 +224,11 @@ static bool carry_out(struct estate *estate, struct keeper_message *request,
         return spawn(estate, request, reply, error);
     case KEEPER_RUN:
         return run(estate, request, reply, error);
+    case KEEPER_CREATE_HOME:
+        enclose(reply, keeper_program_create_home(request, error));
+        return reply->descriptors[0] >= 0;
+    case KEEPER_SIGNAL:
+        return signal_program(estate, request, reply, error);
     case KEEPER_OPEN_SOCKET:
         return open_socket(request, reply, error);
     case KEEPER_ADMIT_DAEMON:
@@ -199,16 +238,6 @@ static bool carry_out(struct estate *estate, struct keeper_message *request,
         break;
     }
     return reap(estate, request, reply, error);
-}
-
-/* As the first process, the keeper inherits every orphan in the nodes. */
-static void collect_ended(struct estate *estate)
-{
-    int status;
-    for (pid_t pid; (pid = waitpid(-1, &status, WNOHANG)) > 0;)
-        MAP_EACH (struct process, process, &estate->processes)
-            if (process->pid == pid && !process->ended)
-                *process = (struct process){pid, true, status};
 }
 
 static void await_request(struct estate *estate, int deaths)

@@ -5,15 +5,18 @@
 
 #include "base/error.h"
 #include "base/text.h"
+#include "emulator/engine/netns/keeper.h"
 
 enum {
-    KEEPER_DESCRIPTORS_MAX = 3,
+    KEEPER_DESCRIPTORS_MAX = 5,
 };
 
 enum keeper_verb {
     KEEPER_CREATE_NODE, /* replies with the netlink socket, and the traffic socket if asked */
     KEEPER_SPAWN,       /* takes the netlink socket; replies with the channel and the process */
     KEEPER_RUN,         /* see keeper_run */
+    KEEPER_CREATE_HOME, /* replies with a PID namespace */
+    KEEPER_SIGNAL,
     KEEPER_REAP,
     KEEPER_ADMIT_DAEMON, /* takes the netlink socket */
     KEEPER_OPEN_SOCKET,  /* takes a socket; replies with another in the same namespace */
@@ -25,6 +28,8 @@ struct keeper_message {
     uint32_t port;
     ipv4 address;
     uint8_t ttl;
+    pid_t first_pid;
+    int signal;
     bool wants_traffic;
     bool wants_ipv6;
     struct {
@@ -33,7 +38,7 @@ struct keeper_message {
 
     /* In a reply. */
     bool failed;
-    int status;
+    struct process_state process;
 
     /* The kernel translates these for the receiver. */
     int descriptors[KEEPER_DESCRIPTORS_MAX];
@@ -42,7 +47,7 @@ struct keeper_message {
 
     /* A program's arguments, each ending in a zero; or why a request failed. */
     size_t text_size;
-    char text[8192];
+    char text[32768];
 };
 
 /* Both leave the cause of a failure in errno: EPIPE if the other end has gone. */

@@ -7,11 +7,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/wait.h>
 
 #include "base/linux/sockets.h"
 #include "base/linux/stopwatch.h"
 #include "base/wire.h"
+#include "emulator/engine/netns/ending.h"
 #include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/engine/netns/netns.h"
@@ -46,6 +46,7 @@ void member_init(struct member *member, struct netns *netns, uint32_t node)
         .traffic = {-1, netns->clock->read_traffic, member},
         .daemon = scenario_daemon_of(protocol) ? &foreign_daemon : &hosted_daemon,
         .channel = {-1, hear, member},
+        .home = -1,
     };
     route_table_init(&member->routes);
 }
@@ -82,6 +83,7 @@ void member_destroy(struct member *member)
     ARRAY_FREE(&member->description);
     descriptor_close(&member->channel.descriptor);
     descriptor_close(&member->traffic.descriptor);
+    descriptor_close(&member->home);
     nl_socket_free(member->netlink);
     route_table_free(&member->routes);
 }
@@ -135,21 +137,12 @@ void member_start(struct member *member)
         member, (struct grant){HOSTING_START, .value = run_cluster(netns->run, member->node)});
 }
 
-static bool reap(struct member *member, int *status)
-{
-    struct netns *netns = member->netns;
-    struct error error;
-    reactor_close(netns->reactor, &member->channel);
-    return keeper_reap(&netns->keeper, member->node, status, &error) || member_fail(member, &error);
-}
-
 void member_stop(struct member *member)
 {
     struct netns *netns = member->netns;
     struct error error;
-    int status;
     member->daemon->hear(member);
-    if (!member_is_running(member) || !reap(member, &status))
+    if (!member_is_running(member) || !ending_kill(member))
         return;
     if (!veth_take_down(member->netlink, &error))
         member_fail(member, &error);
@@ -163,22 +156,6 @@ void member_stop(struct member *member)
     if (netns->fabric->stop_port)
         netns->fabric->stop_port(member);
     netns->clock->stop(member);
-}
-
-void member_mourn(struct member *member)
-{
-    struct error error;
-    int status;
-    if (!reap(member, &status))
-        return;
-    if (WIFSIGNALED(status))
-        error_set(&error, "its daemon was killed by signal %d (%s)", WTERMSIG(status),
-                  strsignal(WTERMSIG(status)));
-    else
-        error_set(&error, "its daemon exited with status %d", WEXITSTATUS(status));
-    if (member->daemon->explain_end)
-        member->daemon->explain_end(member, status, &error);
-    member_fail(member, &error);
 }
 
 /* The new entry releases the packet that was waiting for it. */

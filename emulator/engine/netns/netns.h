@@ -34,7 +34,8 @@ struct member {
 
     const struct daemon_ops *daemon;
     struct sensor channel; /* closed while the node is stopped; readable when the daemon ends */
-    pid_t pid;
+    pid_t pid;             /* of its first command */
+    int home;              /* the PID namespace of other people's programs; -1 until one is run */
     bool ready;
     struct route_table routes; /* a mirror of the daemon's */
     struct foreign *foreign;   /* of someone else's daemon */
@@ -86,6 +87,8 @@ struct netns {
 
     bool failed;
     struct error failure; /* the first */
+    bool crashed;         /* that is a daemon's own fault */
+    bool stop_warned;
 };
 
 /* Something for a daemon to deal with: one of hosting.h's messages from a controller. */
@@ -123,7 +126,6 @@ struct daemon_ops {
     void (*read_routes)(struct member *member); /* into `routes` and its slot's table size */
     /* Whether it has dealt with a frame of the node's own, which then stays off the air. */
     bool (*answer_frame)(struct member *member, const uint8_t *bytes, size_t size);
-    void (*explain_end)(const struct member *member, int status, struct error *error);
 };
 
 /* What makes scenario time pass: step.c or real.c. */
@@ -197,7 +199,7 @@ void member_stop(struct member *member);
  */
 bool member_keep_patience(struct member *member, struct patience *patience, const char *complaint);
 
-/* Fails the run with the way in which the daemon ended. */
+/* In ending.c: fails the run with the way in which the daemon ended. */
 void member_mourn(struct member *member);
 
 /* Answers a frame of the node's that is not for the air, such as ARP, and says whether it did. */

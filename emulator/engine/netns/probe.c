@@ -71,7 +71,7 @@ static bool try_daemon(struct keeper *keeper, int netlink, char *hopd, struct er
     int channel, status;
     pid_t pid;
     char *arguments[] = {hopd, "--version", NULL};
-    if (!keeper_spawn(keeper, 0, netlink, arguments, &channel, &pid, finding))
+    if (!keeper_spawn(keeper, 0, netlink, -1, arguments, &channel, &pid, finding))
         return false;
     /* Its end of the channel closes when it exits. */
     recv(channel, &status, sizeof status, 0);

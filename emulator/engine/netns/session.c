@@ -4,6 +4,7 @@
 
 #include "base/linux/stopwatch.h"
 #include "emulator/engine/netns/checks.h"
+#include "emulator/engine/netns/ending.h"
 #include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/engine/netns/setup.h"
 #include "emulator/engine/netns/transfers.h"
@@ -102,6 +103,17 @@ static double mean_memory(const struct netns *meshes, size_t mesh_count)
     return count ? total / (double)count : NAN;
 }
 
+static void end_daemons(struct netns *meshes, size_t count)
+{
+    for (struct netns *netns = meshes; netns < meshes + count; netns++)
+        for (size_t i = 0; i < netns->member_count; i++)
+            ending_ask(&netns->members[i]);
+    nanos asked = stopwatch_now();
+    for (struct netns *netns = meshes; netns < meshes + count; netns++)
+        for (size_t i = 0; i < netns->member_count; i++)
+            ending_await(&netns->members[i], asked);
+}
+
 static enum session_outcome perform(struct race *race, struct netns *meshes, nanos *ended)
 {
     struct session *session = race->session;
@@ -120,6 +132,7 @@ static enum session_outcome perform(struct race *race, struct netns *meshes, nan
     if (attendant)
         attendant->end(attendant->context);
     session->host.memory_per_node_bytes = mean_memory(meshes, session->run_count);
+    end_daemons(meshes, session->run_count);
     return outcome;
 }
 
@@ -140,8 +153,10 @@ enum session_outcome netns_run_session(struct session *session, struct error *er
                                        : SESSION_NOT_STARTED;
     host->cpu_s = 0;
     for (size_t i = count; i-- > 0;) {
-        if (meshes[i].failed)
+        if (meshes[i].failed) {
             *error = meshes[i].failure;
+            session->crashed = meshes[i].crashed;
+        }
         if (meshes[i].failed && outcome == SESSION_COMPLETE)
             outcome = SESSION_FAILED;
         host->cpu_s += setup_demolish(&meshes[i]);

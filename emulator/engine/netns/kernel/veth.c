@@ -102,17 +102,20 @@ static int add_pair(struct nl_sock *hub, int node_namespace, uint32_t port, ipv4
     return result;
 }
 
-/* As a /32, so that the only routes are the daemon's. */
+/* As a /32, so that the only routes are the daemon's. Some daemons need a broadcast address. */
 static int add_address(struct nl_sock *node, ipv4 address)
 {
     struct rtnl_addr *request = rtnl_addr_alloc();
     struct nl_addr *local = network_address(address);
+    struct nl_addr *everyone = network_address(IPV4_BROADCAST);
     int result = -NLE_NOMEM;
-    if (request && local) {
+    if (request && local && everyone) {
         rtnl_addr_set_ifindex(request, MESH_INTERFACE_INDEX);
         rtnl_addr_set_local(request, local);
+        rtnl_addr_set_broadcast(request, everyone);
         result = rtnl_addr_add(node, request, 0);
     }
+    nl_addr_put(everyone);
     nl_addr_put(local);
     rtnl_addr_put(request);
     return result;

@@ -1,0 +1,17 @@
+# BIRD 2's implementation of Babel, with its default timers.
+package: bird2
+command: [bird, -f, -c, bird.conf]
+private: [/run, /run/bird]
+ipv6: true
+port: 6696
+files:
+  bird.conf: |
+    router id {address};
+    log stderr all;
+    protocol device {}
+    protocol direct { ipv4; interface "{interface}"; }
+    protocol kernel { ipv4 { export where source = RTS_BABEL; }; }
+    protocol babel {
+      ipv4 { import all; export all; };
+      interface "{interface}" { type wireless; };
+    }
