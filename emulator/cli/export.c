@@ -68,6 +68,8 @@ static int review_movement(const struct scenario *scenario)
     if (survey.climbs)
         terminal_say("warning", "heights change, which needs BonnMotion's \"setdest X Y Z SPEED\"; "
                                 "ns-2 itself does not read that");
+    if (survey.negative)
+        terminal_say("warning", "some coordinates are negative, and ns-2's field starts at 0, 0");
     if (survey.absences)
         terminal_say("warning", "nodes come and go, which needs \"switch ON\" and \"switch OFF\"; "
                                 "ns-2 itself does not read those");

@@ -10,6 +10,8 @@ struct movement_survey {
     size_t unplaced; /* nodes with no position */
     bool climbs;     /* a height changes */
     bool absences;
+    bool negative;       /* a coordinate may be */
+    struct point corner; /* the greatest x and y */
 };
 
 struct movement_survey export_survey_movement(const struct scenario *scenario);

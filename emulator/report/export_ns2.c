@@ -11,25 +11,48 @@
 #include "emulator/world/trajectory.h"
 
 #define STRAIGHTNESS_M 1e-4
+#define INSET_M 1e-4
 #define TIME_FORMAT "%lld.%09lld"
 #define TIME_PARTS(time) (long long)((time) / SECOND), (long long)((time) % SECOND)
 
 struct track {
     FILE *stream;
     unsigned long number;
+    struct point corner; /* of the field, opposite 0, 0 */
     struct waypoint last;
+    struct point stands; /* where the orders have put the node at `last` */
 };
+
+static void survey_point(struct movement_survey *survey, double x, double y)
+{
+    survey->negative |= x < 0 || y < 0;
+    survey->corner.x = MAX(survey->corner.x, x);
+    survey->corner.y = MAX(survey->corner.y, y);
+}
 
 struct movement_survey export_survey_movement(const struct scenario *scenario)
 {
-    struct movement_survey survey = {0};
+    struct movement_survey survey = {.corner = {1, 1, 0}};
+    ARRAY_EACH (group, &scenario->groups) {
+        const struct area *area = &group->area;
+        survey_point(&survey, area->x, area->y);
+        survey_point(&survey, area->x + area->width, area->y + area->height);
+    }
     ARRAY_EACH (node, &scenario->nodes) {
         survey.unplaced += node->group == NO_GROUP && !node->path.count;
         survey.absences |= node->absences.count > 0;
-        ARRAY_EACH (waypoint, &node->path)
+        ARRAY_EACH (waypoint, &node->path) {
             survey.climbs |= waypoint->position.z != node->path.items[0].position.z;
+            survey_point(&survey, waypoint->position.x, waypoint->position.y);
+        }
     }
     return survey;
+}
+
+/* ns-2 aborts on a destination that lies on the edge of its field. */
+static double off_the_edge(double metres, double most)
+{
+    return fabs(metres) < INSET_M ? INSET_M : MIN(metres, most - INSET_M);
 }
 
 static void begin_order(const struct track *track, nanos at)
@@ -43,10 +66,12 @@ static void write_start(struct track *track, struct point start)
     for (size_t i = 0; i < COUNT_OF(axes); i++)
         fprintf(track->stream, "$node_(%lu) set %c_ %.6f\n", track->number, "XYZ"[i], axes[i]);
     track->last = (struct waypoint){0, start};
+    track->stands = start;
 }
 
-static void write_jump(const struct track *track, struct point to)
+static void write_jump(struct track *track, struct point to)
 {
+    track->stands = to;
     const double axes[] = {to.x, to.y, to.z};
     for (size_t i = 0; i < (to.z == track->last.position.z ? 2 : 3); i++) {
         begin_order(track, track->last.at);
@@ -54,15 +79,18 @@ static void write_jump(const struct track *track, struct point to)
     }
 }
 
-static void write_setdest(const struct track *track, struct waypoint to)
+static void write_setdest(struct track *track, struct waypoint to)
 {
     const struct waypoint *from = &track->last;
+    to.position.x = off_the_edge(to.position.x, track->corner.x);
+    to.position.y = off_the_edge(to.position.y, track->corner.y);
     begin_order(track, from->at);
     fprintf(track->stream, "setdest %.6f %.6f ", to.position.x, to.position.y);
     if (to.position.z != from->position.z)
         fprintf(track->stream, "%.6f ", to.position.z);
     fprintf(track->stream, "%.15g\"\n",
-            point_distance(from->position, to.position) / nanos_to_seconds(to.at - from->at));
+            point_distance(track->stands, to.position) / nanos_to_seconds(to.at - from->at));
+    track->stands = to.position;
 }
 
 /* A wait needs no order, as a node stops when it arrives. */
@@ -162,11 +190,14 @@ void export_ns2_movement(const struct scenario *scenario, FILE *stream)
             span_excerpt(span_of(scenario->name)).text,
             quantity_format(QUANTITY_TIME, nanos_to_seconds(scenario->duration)).text,
             (unsigned long long)scenario->seed);
+    struct point corner = export_survey_movement(scenario).corner;
+    fprintf(stream, "# Its field is: load_flatgrid %.0f %.0f\n", ceil(corner.x), ceil(corner.y));
     for (uint32_t i = 0; i < scenario->nodes.count && !ferror(stream); i++) {
         const struct scenario_node *node = &scenario->nodes.items[i];
         if (node->group == NO_GROUP && !node->path.count)
             continue;
         struct track track = {.stream = stream,
+                              .corner = corner,
                               .number = numbered ? strtoul(node->name + 1, NULL, 10) : i};
         /* In quotes, so that a name that ends in a backslash cannot swallow the next line. */
         if (!numbered)

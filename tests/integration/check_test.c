@@ -126,3 +126,37 @@ Test(check, every_command_is_listed_and_none_is_run)
     cr_expect_str_eq(json_string_value(json_at(root, "commands.1.words.2")), "a\rb c");
     cr_expect_not(scratch_exists("ran"));
 }
+
+static const char *warnings_for_line(const char *protocol, int hops, const char *set)
+{
+    scratch_write(
+        "line.yaml",
+        scratch_format(
+            "groups: [{name: n, count: %d, placement: grid, area: {width: %d, height: 1}}]",
+            hops + 1, 200 * (hops + 1)));
+    return command_execute(HOPYARD("check", "line.yaml", "-p", protocol, "--set", set))->err;
+}
+
+Test(check, a_network_wider_than_the_hop_limit_is_warned_about)
+{
+    static const struct {
+        const char *protocol, *set;
+        int limit;
+    } limits[] = {{"aodv", "seed=1", 35}, {"aodv", "options.aodv.net-diameter=50", 50},
+                  {"dsr", "seed=1", 63},  {"dsr", "options.dsr.discovery-hop-limit=9", 9},
+                  {"cbrp", "seed=1", 40}, {"olsr", "ttl=8", 8}};
+    for (size_t i = 0; i < COUNT_OF(limits); i++) {
+        int limit = limits[i].limit;
+        cr_expect_str_empty(warnings_for_line(limits[i].protocol, limit, limits[i].set));
+        EXPECT_TEXT(warnings_for_line(limits[i].protocol, limit + 1, limits[i].set),
+                    scratch_format("hop limit of %d ", limit));
+    }
+}
+
+Test(check, a_lossy_graph_on_a_radio_without_retries_is_warned_about)
+{
+    scratch_write("g.json", "{\"links\": [{\"source\": 1, \"target\": 2, \"source_tq\": 0.5}]}");
+    EXPECT_TEXT(command_execute(HOPYARD("check", "g.json"))->err, "the radio has no retries");
+    cr_expect_null(
+        strstr(command_execute(HOPYARD("check", "g.json", "--set=radio=80211g"))->err, "retries"));
+}

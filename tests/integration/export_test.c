@@ -1,4 +1,5 @@
 #include <criterion/criterion.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "tests/support/command.h"
@@ -62,4 +63,58 @@ Test(export_command, what_cannot_be_exported_is_refused)
     cr_expect_eq(command_execute(HOPYARD("export", "line", "--format=ns2", "--at=1"))->status, 2);
     cr_expect_eq(command_execute(HOPYARD("export", "line", "-o", "/dev/full", "--force"))->status,
                  3);
+}
+
+/* It prints where each node is at the end. */
+static const char ns2_script[] =
+    "set ns_ [new Simulator]\n"
+    "$ns_ trace-all [open /dev/null w]\n"
+    "set topo [new Topography]\n"
+    "$topo load_flatgrid 300 200\n"
+    "create-god 7\n"
+    "$ns_ node-config -adhocRouting DumbAgent -llType LL -macType Mac/802_11 -ifqLen 1 \\\n"
+    "    -ifqType Queue/DropTail/PriQueue -antType Antenna/OmniAntenna -topoInstance $topo \\\n"
+    "    -propType Propagation/TwoRayGround -phyType Phy/WirelessPhy \\\n"
+    "    -channel [new Channel/WirelessChannel]\n"
+    "for {set i 0} {$i < 7} {incr i} { set node_($i) [$ns_ node] }\n"
+    "source moves.tcl\n"
+    "$ns_ at 200 {\n"
+    "    set out [open ends w]\n"
+    "    for {set i 0} {$i < 7} {incr i} {\n"
+    "        $node_($i) setdest 1 1 0\n"
+    "        puts $out \"[$node_($i) set X_] [$node_($i) set Y_]\"\n"
+    "    }\n"
+    "    close $out\n"
+    "    exit 0\n"
+    "}\n"
+    "$ns_ run\n";
+
+Test(export_command, ns2_loads_every_models_movement_and_ends_in_the_same_places)
+{
+    if (command_execute(ARGUMENTS("sh", "-c", "command -v ns"))->status)
+        cr_skip_test("ns-2 is not installed");
+    scratch_write("ns.tcl", ns2_script);
+    scratch_write(
+        "s.yaml",
+        "duration: 200s\n"
+        "groups: [{name: g, count: 6, area: {width: 300, height: 200}, mobility: {speed: 5..20}}]\n"
+        "nodes: [{name: edges, at: [0, 0], waypoints: [[9s, 300, 0], [20s, 300, 200], [40s, 0, "
+        "200]]}]\n");
+    static const char *const models[] = {"static", "random-waypoint", "gauss-markov",
+                                         "reference-point", "manhattan"};
+    for (size_t i = 0; i < COUNT_OF(models); i++) {
+        const char *set = scratch_format("--set=groups.g.mobility.model=%s", models[i]);
+        command_expect(command_execute(HOPYARD("export", "s.yaml", set, "-omoves.tcl", "--force")),
+                       0, "");
+        struct command *ns = command_execute(ARGUMENTS("ns", "ns.tcl"));
+        cr_assert_eq(ns->status, 0, "%s: %s", models[i], ns->err);
+        json_t *ours = scratch_parse_json(
+            command_execute(HOPYARD("check", "s.yaml", set, "--at=200", "--json"))->out);
+        char *ends = (char *)scratch_read("ends");
+        for (int value = 0; value < 2 * 7; value++) {
+            const char *path = scratch_format("node_list.%d.%c", value / 2, "xy"[value % 2]);
+            double theirs = strtod(ends, &ends);
+            cr_expect_float_eq(theirs, json_number_at(ours, path), 1e-3, "%s: %s", models[i], path);
+        }
+    }
 }

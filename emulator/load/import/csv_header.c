@@ -124,10 +124,13 @@ static bool has_number(const struct csv_header *header, const struct csv_row *ro
 }
 
 /* Units, or rows without a position, may come first. The true header must not. */
-static bool is_followed_by_data(const struct csv_header *header)
+static bool is_followed_by_data(const struct csv_header *header, struct span line)
 {
     struct csv_scanner rows = header->rows;
     struct csv_row row;
+    if (!rows.at[strspn(rows.at, "\n")]) /* reading will say that there are no rows */
+        return rows.delimiter != ' ' && count_named(header, false) >= NEEDED - 1 &&
+               !span_has_any(line, ":{");
     for (size_t i = 0; i < LINES_SEARCHED && csv_next_row(&rows, &row); i++) {
         struct csv_header next = start_header(header->kind, rows);
         match_row(&(struct import_options){0}, &row, &next);
@@ -168,7 +171,8 @@ static bool try_header(const struct import_options *options, const struct csv_ki
         return true;
     bool numbers = header->columns[kind->numbers[0]].index != NO_COLUMN &&
                    header->columns[kind->numbers[1]].index != NO_COLUMN;
-    return (numbers || count_named(header, false) >= NEEDED - 1) && is_followed_by_data(header);
+    return (numbers || count_named(header, false) >= NEEDED - 1) &&
+           is_followed_by_data(header, row.text);
 }
 
 /* One value, and not several that another delimiter would part. */

@@ -1,8 +1,10 @@
 #include "emulator/load/import/import.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <utf8proc.h>
 
 #include "base/text.h"
 #include "emulator/load/import/bare_table.h"
@@ -154,22 +156,38 @@ static char *fold_name(const char *name)
     return folded;
 }
 
+/* Also in plain letters and digits, with no full stop at its end, and a whole number as one. */
+static char *fold_further(const char *name)
+{
+    char *plain = (char *)utf8proc_NFKC_Casefold((const utf8proc_uint8_t *)name);
+    char *folded = fold_name(plain ? plain : name);
+    free(plain);
+    size_t length = strlen(folded);
+    if (length > 1 && folded[length - 1] == '.')
+        folded[length - 1] = '\0';
+    double number;
+    bool padded = strchr(folded, '+') || strstr(folded, ".0");
+    if (!padded || !span_to_number(span_of(folded), &number) || number != floor(number))
+        return folded;
+    memory_free(folded);
+    return text_format("%.0f", number);
+}
+
 static void warn_of_twins(struct importer *importer)
 {
-    const struct scenario_node *nodes = importer->import->nodes.items;
+    char *const *ids = importer->ids.texts.items;
     struct names seen;
     names_init(&seen);
     for (uint32_t node = 0; node < importer->import->nodes.count; node++) {
-        char *folded = fold_name(nodes[node].name);
+        char *folded = fold_further(ids[node]);
         uint32_t twin = names_add(&seen, folded);
         memory_free(folded);
         if (twin != node) {
             importer_warn(
                 importer,
                 "\"%s\" and \"%s\" are two nodes, though their ids differ only in spaces, "
-                "letter case or the shape of a quote or dash",
-                span_excerpt(span_of(nodes[twin].name)).text,
-                span_excerpt(span_of(nodes[node].name)).text);
+                "letter case or the form of a number or sign",
+                span_excerpt(span_of(ids[twin])).text, span_excerpt(span_of(ids[node])).text);
             break;
         }
     }

@@ -60,7 +60,8 @@ bool importer_convert(struct importer *importer, const struct text_file **file,
 bool importer_check_text(struct importer *importer, const struct text_file *file)
 {
     size_t line = text_file_find_bad_line(file);
-    return !line || error_set(importer->error, "%s:%zu: " NOT_UTF8, file->path, line);
+    return !line || error_set(importer->error, "%s:%zu: " NOT_UTF8 "%s", file->path, line,
+                              strlen(file->text) < file->size ? " (it holds NUL bytes)" : "");
 }
 
 bool importer_open_companion(struct importer *importer, struct text_file *file, size_t size_max)

@@ -9,6 +9,9 @@
 #include "emulator/load/import/timestamp.h"
 #include "emulator/load/import/trace.h"
 
+#define SPREADSHEET_DAYS_LEAST (36526 * SECOND) /* the year 2000 */
+#define SPREADSHEET_DAYS_MOST (54789 * SECOND)  /* 2050 */
+
 struct positions {
     struct table table;
     bool degrees;
@@ -144,6 +147,13 @@ static bool lacks_position(const struct table *table, const struct csv_row *row)
            (table_has(table, COLUMN_FIX) && is_any(table_cell(table, row, COLUMN_FIX), no_fixes));
 }
 
+/* Where there are times, such a row has none, and is refused for that. */
+static bool is_total(const struct table *table, const struct csv_row *row)
+{
+    static const char *const totals[] = {"total", "totals", "grand total", "sum", "average", NULL};
+    return !table_has(table, COLUMN_TIME) && is_any(table_cell(table, row, COLUMN_NODE), totals);
+}
+
 static bool skip_row(struct positions *positions, const struct csv_row *row)
 {
     if (!positions->unfixed++)
@@ -174,6 +184,10 @@ static bool read_row(void *context, const struct csv_row *row)
     struct positions *positions = context;
     struct table *table = &positions->table;
     struct point position = {0};
+    if (is_total(table, row)) {
+        importer_warn(table->importer, "skipped a row of totals");
+        return true;
+    }
     if (lacks_position(table, row))
         return skip_row(positions, row);
     if (!table_number(table, row, COLUMN_X, &position.x) ||
@@ -214,6 +228,30 @@ static bool check_ids(const struct positions *positions)
     return true;
 }
 
+/* A spreadsheet's dates are days since 1900. Seconds are seldom both in that range and so fine. */
+static bool check_not_days(const struct table *table)
+{
+    struct importer *importer = table->importer;
+    struct csv_scanner rows = table->header.rows;
+    struct csv_row row;
+    if (table->scales[COLUMN_TIME] || importer->options->format_1 || !csv_next_row(&rows, &row) ||
+        timestamp_is_spelled(table_cell(table, &row, COLUMN_TIME)))
+        return true;
+    bool fine = false;
+    ARRAY_EACH (node, &importer->import->nodes) {
+        ARRAY_EACH (sample, &node->path) {
+            if (sample->at < SPREADSHEET_DAYS_LEAST || sample->at > SPREADSHEET_DAYS_MOST)
+                return true;
+            fine |= sample->at % MILLISECOND != 0;
+        }
+    }
+    importer->line = row.line;
+    return !fine || importer_fail(importer,
+                                  "the time %s is ambiguous: for a spreadsheet's days, use --set "
+                                  "import.time-unit=24h; for seconds, import.time-unit=s",
+                                  span_excerpt(table_cell(table, &row, COLUMN_TIME)).text);
+}
+
 static bool read_positions(struct positions *positions)
 {
     struct table *table = &positions->table;
@@ -224,7 +262,8 @@ static bool read_positions(struct positions *positions)
     if (importer->options->format_1 && table_has(table, COLUMN_DATE) && has_unreadable_date(table))
         drop(&table->header.columns[COLUMN_DATE]);
     positions->near_origin = positions->degrees && has_rows_near_origin(table);
-    if (!table_each_row(table, read_row, positions) || !check_ids(positions))
+    if (!table_each_row(table, read_row, positions) || !check_ids(positions) ||
+        !check_not_days(table))
         return false;
     table_report(table);
     if (!table_has(table, COLUMN_TIME))

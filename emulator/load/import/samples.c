@@ -8,8 +8,6 @@
 
 #define EARTH_RADIUS_M 6371008.8
 #define METRES_PER_DEGREE (EARTH_RADIUS_M * M_PI / 180)
-#define SPREADSHEET_DAYS_LEAST (36526 * SECOND) /* the year 2000 */
-#define SPREADSHEET_DAYS_MOST (54789 * SECOND)  /* 2050 */
 
 bool samples_add(struct importer *importer, uint32_t node, nanos at, struct point position,
                  bool degrees)
@@ -134,10 +132,6 @@ bool samples_finish(struct importer *importer, bool degrees)
     else if (extent > 0 && extent < 1)
         importer_warn(importer, "the whole field is %.3g m across; are x and y in degrees?",
                       extent);
-    if (bounds.first > SPREADSHEET_DAYS_LEAST && bounds.last < SPREADSHEET_DAYS_MOST &&
-        bounds.last > bounds.first && bounds.last - bounds.first < SECOND)
-        importer_warn(importer, "it lasts under a second; if its times are a spreadsheet's days, "
-                                "use --set import.time-unit=24h");
     nanos start = timestamp_choose_start(importer, bounds.first);
     if (start)
         shift_times(importer, start);

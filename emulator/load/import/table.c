@@ -241,6 +241,8 @@ static bool fail_number(struct table *table, enum import_column column, struct s
 {
     struct importer *importer = table->importer;
     const char *name = import_column_names[column];
+    if (table->header.columns[column].name.degrees)
+        name = column == COLUMN_X ? "the longitude" : "the latitude";
     char own_mark = csv_decimal_mark(without_unit(cell));
     double value;
     if (!cell.length)
@@ -326,6 +328,9 @@ bool table_node(struct table *table, const struct csv_row *row, enum import_colu
     struct span cell = table_cell(table, row, column);
     if (is_spreadsheet_error(cell))
         return importer_fail(table->importer, "the node is %s, a spreadsheet's error",
+                             span_excerpt(cell).text);
+    if ((span_is(cell, "NaN") || span_is(cell, "N/A")) && !table->importer->options->format_1)
+        return importer_fail(table->importer, "the node is %s, which stands for a missing value",
                              span_excerpt(cell).text);
     if (!span_has_any(cell, "\""))
         return importer_node(table->importer, cell, node);

@@ -205,3 +205,21 @@ Test(import_csv, a_table_without_a_header_is_read_only_if_nothing_speaks_against
     for (size_t i = 0; i < COUNT_OF(doubtful); i++)
         expect_refusal(doubtful[i], "is ambiguous");
 }
+
+Test(import_csv, what_a_spreadsheet_leaves_behind_is_not_taken_at_its_word)
+{
+    const char *days = HEADER "45413.3125,a,0,0\n45413.375,a,1,0\n";
+    expect_refusal(days, "input:2: the time 45413.3125 is ambiguous");
+    cr_expect_eq(imported_text(HEADER "45413.25,a,0,0\n45414.25,a,1,0\n")->duration, SECOND);
+    cr_expect_eq(imported_text("name,x,y\na,1,1\nb,2,2\nTotal,3,3\n")->nodes.count, 2);
+    expect_refusal(HEADER "0,NaN,1,1\n", "input:2: the node is NaN");
+    expect_refusal("name,x,y\n", "no nodes");
+    static const char *const twins[] = {"10.0", "1.00E+01", "\uff11\uff10", "10."};
+    for (size_t i = 0; i < COUNT_OF(twins); i++)
+        cr_expect(
+            imported_warning(imported_text(scratch_format(HEADER "0,10,0,0\n0,%s,0,0", twins[i])),
+                             "are two nodes"),
+            "%s", twins[i]);
+    imported_options.time_unit_s = 86400;
+    cr_expect_eq(imported_text(days)->duration, 5400 * SECOND);
+}
