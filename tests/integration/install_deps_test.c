@@ -133,8 +133,9 @@ Test(install_deps, clang_gets_its_own_sanitizer_runtimes)
     EXPECT_TEXT(scratch_read("log"), " libclang-rt-dev");
 }
 
-Test(install_deps, only_the_benchmarks_bring_mininet_and_ns2)
+Test(install_deps, the_benchmarks_bring_mininet_and_ns2)
 {
+    remove_command("ns");
     mock("python3", ":");
     mock("time", ":");
     mock("unshare", ":");
