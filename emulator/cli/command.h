@@ -28,6 +28,7 @@ int command_show(int argc, char **argv);
 int command_link(int argc, char **argv);
 int command_move(int argc, char **argv);
 int command_node(int argc, char **argv);
+int command_advance(int argc, char **argv);
 int command_capture(int argc, char **argv);
 int command_down(int argc, char **argv);
 int command_check(int argc, char **argv);

@@ -23,6 +23,7 @@ static const struct subcommand {
     {"link", command_link, "cut, force or degrade a link"},
     {"move", command_move, "put a node somewhere else"},
     {"node", command_node, "stop or start a node"},
+    {"advance", command_advance, "run a paused mesh on for a while"},
     {"capture", command_capture, "write a live capture to standard output"},
     {"down", command_down, "end a mesh and write its results"},
     {"report", command_report, "set earlier runs side by side in one HTML page"},

@@ -43,7 +43,7 @@ static void print_mesh(json_t *mesh)
            json_integer_value(json_object_get(mesh, "nodes")), seconds / 3600, seconds / 60 % 60,
            seconds % 60, json_integer_value(json_object_get(mesh, "pid")));
     terminal_put_text(stdout, letter_text(&view, "results"));
-    putchar('\n');
+    puts(json_is_true(json_object_get(mesh, "paused")) ? " (paused)" : "");
 }
 
 int command_ps(int argc, char **argv)

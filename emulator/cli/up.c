@@ -17,9 +17,21 @@ struct up_options {
     const char *name;
 };
 
+static bool take_pause(void *field, const char *text, struct error *error)
+{
+    struct experiment_options *options = field;
+    double seconds = 0;
+    options->pauses =
+        quantity_parse_within(QUANTITY_TIME, text, 0, SCENARIO_SECONDS_MAX, &seconds, error);
+    options->pause_at = nanos_from_seconds(seconds);
+    return options->pauses;
+}
+
 static const struct flag flags[] = {
     {"name", 0, "NAME", "what those commands call the mesh", flag_text,
      .offset = offsetof(struct up_options, name)},
+    {"pause-at", 0, "TIME", "run in step time until then, and stand still; see advance", take_pause,
+     .offset = offsetof(struct up_options, run.experiment)},
     {"protocol", 'p', "PROTOCOL", PROTOCOL_HELP, run_options_take_protocols,
      .offset = offsetof(struct up_options, run)},
     {.table = run_flags, .offset = offsetof(struct up_options, run)},
@@ -72,6 +84,9 @@ static void announce(const struct up_options *options, const struct letter *news
             "%s is up: %" JSON_INTEGER_FORMAT " nodes running %s. End it with: hopyard down %s\n",
             options->name, json_integer_value(json_object_get(news->body, "nodes")),
             letter_text(news, "protocol"), options->name);
+    if (options->run.experiment.pauses)
+        fprintf(stderr, "It stands still at %.15gs. Run it on with: hopyard advance %s 1s\n",
+                nanos_to_seconds(options->run.experiment.pause_at), options->name);
     terminal_say("results", letter_text(news, "results"));
 }
 

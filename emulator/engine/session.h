@@ -40,6 +40,7 @@ struct attendant {
     void (*described)(void *context, struct member *member, const char *text, size_t size);
     void (*end)(void *context); /* the runs have ended, and the nodes are still there */
     void *context;
+    const bool *ending; /* it has been asked to end the session, and `progress` will say so */
 };
 
 struct session {
@@ -71,7 +72,8 @@ struct session {
 
 static inline bool session_is_interrupted(const struct session *session)
 {
-    return session->signal && *session->signal;
+    return (session->signal && *session->signal) ||
+           (session->attendant && *session->attendant->ending);
 }
 
 static inline bool session_is_paused(const struct session *session, nanos now)

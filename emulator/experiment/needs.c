@@ -39,8 +39,8 @@ static const char *find_need(const struct experiment_options *options,
 {
     if (options->medium->in_kernel)
         return "--medium netem";
-    if (options->stays_up)
-        return "a mesh that stays up";
+    if (options->stays_up && !options->pauses)
+        return "a mesh that stays up without --pause-at";
     if (find_daemon(session))
         return "someone else's daemon";
     if (scenario->checks.count)
@@ -65,8 +65,17 @@ static bool settle_clock(const struct experiment_options *options, struct scenar
     const char *need = find_need(options, scenario, session);
     if (!need && options->clock != CLOCK_CHOICE_REAL) {
         session->clock = SESSION_CLOCK_STEP;
-        return true;
+        session->pauses = options->pauses;
+        session->pause_at = options->pause_at;
+        nanos end = scenario->duration + scenario->drain;
+        return options->pause_at < end ||
+               error_set(error, "--pause-at must be before the run's end, at %gs",
+                         nanos_to_seconds(end));
     }
+    if (options->pauses)
+        return error_set(error,
+                         "%s keeps to the real clock, which cannot pause; leave out --pause-at",
+                         need ? need : "--clock real");
     if (options->clock == CLOCK_CHOICE_STEP)
         return error_set(error, "%s needs the real clock; leave out --clock step", need);
     if (options->speed > 0 && options->speed != 1)
@@ -74,7 +83,7 @@ static bool settle_clock(const struct experiment_options *options, struct scenar
                          need ? need : "--clock real");
     session->clock = SESSION_CLOCK_REAL;
     session->needs_real_time = need;
-    if (options->clock == CLOCK_CHOICE_AUTO)
+    if (options->clock == CLOCK_CHOICE_AUTO && !options->stays_up)
         ARRAY_PUSH(
             NULL, &scenario->notes,
             text_format("%s needs the real clock, so this run will not repeat exactly", need));

@@ -44,6 +44,8 @@ struct experiment_options {
     bool lean;         /* no replay, report or trace record: for the many runs of a sweep */
     bool stays_up;     /* a mesh to work inside */
     bool endless;      /* which has no duration */
+    bool pauses;       /* it stands still at `pause_at` */
+    nanos pause_at;
 };
 
 /* There is nothing in it to free. */

@@ -24,6 +24,7 @@ void client_reply(struct client *client, struct letter reply)
 void client_free(struct client *client)
 {
     struct live *live = client->live;
+    pausing_forget(client);
     if (client->tap)
         tap_close(client);
     size_t index = 0;
@@ -135,6 +136,7 @@ static bool dispatch(struct client *client, struct error *error)
         {"show", views_show},         {"link", steering_set_link},
         {"move", steering_move_node}, {"node", steering_switch_node},
         {"capture", tap_open},        {"down", go_down},
+        {"advance", pausing_advance},
     };
     for (size_t i = 0; i < COUNT_OF(requests); i++)
         if (strcmp(requests[i].verb, letter_text(&client->request, "verb")) == 0)

@@ -23,7 +23,7 @@ struct client {
 struct live {
     const char *name;
     struct registration registration;
-    int starter; /* -1 once the nodes are up */
+    int starter; /* -1 once the nodes are up, and have reached the first pause */
     bool endless;
     bool ending;
     bool json;
@@ -35,7 +35,8 @@ struct live {
     struct netns *netns; /* while the run is under way */
     struct sensor listener;
     ARRAY(struct client *) clients;
-    struct timer chores;
+    struct client *advancer; /* the one that awaits the next pause */
+    nanos next_chores;       /* in real time */
 
     bool (*progress)(void *context, nanos now, double speed); /* the session's own */
     void *progress_context;
@@ -63,6 +64,15 @@ bool client_find_node(const struct client *client, const char *key, uint32_t *no
 bool steering_set_link(struct client *client, struct error *error);
 bool steering_move_node(struct client *client, struct error *error);
 bool steering_switch_node(struct client *client, struct error *error);
+
+/* pausing.c */
+bool pausing_advance(struct client *client, struct error *error);
+
+/* Answers that request, if the mesh has paused again or has ended. */
+void pausing_review(struct live *live, bool ended);
+
+/* If the client that has gone was waiting for that, the mesh pauses where it is. */
+void pausing_forget(struct client *client);
 
 /* views.c */
 json_t *views_describe_mesh(const struct live *live);

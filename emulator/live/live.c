@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "base/linux/sockets.h"
+#include "base/linux/stopwatch.h"
 #include "emulator/live/internal.h"
 #include "emulator/report/archive.h"
 #include "emulator/report/folder/folder.h"
@@ -72,10 +73,8 @@ static bool open_log(struct live *live, const char *path, struct error *error)
     return true;
 }
 
-static void do_chores(void *context)
+static void do_chores(struct live *live)
 {
-    struct live *live = context;
-    struct timer_queue *queue = &live->netns->queue;
     if (!live->ending && !registry_holds(&live->registration)) {
         fputs("the control socket has been removed, so nobody could end this mesh; it ends now\n",
               stderr);
@@ -83,15 +82,14 @@ static void do_chores(void *context)
     }
     /* Accepting pauses while descriptors are short. */
     reactor_watch(live->netns->reactor, &live->listener, EPOLLIN);
-    timer_set(queue, &live->chores, queue->now + CHORE_INTERVAL);
+    live->next_chores = stopwatch_now() + CHORE_INTERVAL;
 }
 
-static void begin(void *context, struct netns *netns)
+static void greet_starter(struct live *live)
 {
-    struct live *live = context;
-    live->netns = netns;
-    timer_init(&live->chores, do_chores, live);
-    timer_set(&netns->queue, &live->chores, 0);
+    const struct session *session = live->netns->session;
+    if (live->starter < 0 || (session->pauses && !session_is_paused(session, run_now(live->run))))
+        return;
     struct letter news = {.body = views_describe_mesh(live)};
     descriptor_close(&live->first_streams[0]);
     descriptor_close(&live->first_streams[1]);
@@ -100,10 +98,18 @@ static void begin(void *context, struct netns *netns)
     descriptor_close(&live->starter);
 }
 
+static void begin(void *context, struct netns *netns)
+{
+    struct live *live = context;
+    live->netns = netns;
+    do_chores(live);
+    greet_starter(live);
+}
+
 static void end(void *context)
 {
     struct live *live = context;
-    timer_cancel(&live->netns->queue, &live->chores);
+    pausing_review(live, true);
     clients_dismiss(live);
     live->netns = NULL;
 }
@@ -111,12 +117,18 @@ static void end(void *context)
 static bool on_progress(void *context, nanos now, double speed)
 {
     struct live *live = context;
+    if (live->netns) {
+        if (stopwatch_now() >= live->next_chores)
+            do_chores(live);
+        greet_starter(live);
+        pausing_review(live, false);
+    }
     return live->progress(live->progress_context, now, speed) && !live->ending;
 }
 
 static enum session_outcome attend(struct live *live, struct session *session, struct error *error)
 {
-    struct attendant attendant = {begin, views_take_description, end, live};
+    struct attendant attendant = {begin, views_take_description, end, live, &live->ending};
     live->progress = session->progress;
     live->progress_context = session->context;
     session->progress = on_progress;
@@ -137,10 +149,10 @@ enum session_outcome live_run_session(struct live *live, struct session *session
     enum session_outcome outcome = SESSION_NOT_STARTED;
     if ((!live->endless || archive_new(run, error)) && open_log(live, log, error))
         outcome = attend(live, session, error);
-    if (live->first_streams[1] >= 0) {
+    if (live->first_streams[1] >= 0)
         send_streams_to(live->first_streams);
+    if (live->first_streams[1] >= 0 && outcome == SESSION_NOT_STARTED)
         unlink(log);
-    }
     if (live->clients.count) {
         const struct letter *request = &live->clients.items[0]->request;
         send_streams_to(request->descriptors);

@@ -7,7 +7,7 @@
 #include "emulator/engine/session.h"
 #include "emulator/live/registry.h"
 
-/* `starter` is a socket that is sent the mesh's description once its nodes are up. */
+/* `starter` is a socket that is sent the mesh's description once it is up, or has paused. */
 struct live *live_new(const char *name, const struct registration *registration, int starter,
                       bool endless);
 

@@ -22,10 +22,11 @@ json_t *views_describe_mesh(const struct live *live)
                               json_pack("{ss so sb}", "name", scenario->nodes.items[node].name,
                                         "address", address_json(address_of_node(node)), "running",
                                         world_is_running(run_world(run), node)));
-    return json_pack("{ss si so ss sI sf so so so}", "name", live->name, "pid", getpid(),
+    return json_pack("{ss si so ss sI sf sb so so so}", "name", live->name, "pid", getpid(),
                      "scenario", packed_text(scenario->name), "protocol", run_protocol(run)->name,
                      "nodes", (json_int_t)scenario->nodes.count, "time_s",
-                     nanos_to_seconds(run_now(run)), "duration_s",
+                     nanos_to_seconds(run_now(run)), "paused",
+                     session_is_paused(live->netns->session, run_now(run)), "duration_s",
                      live->endless ? json_null() : json_real(nanos_to_seconds(scenario->duration)),
                      "results", packed_text(live->folder), "node_list", nodes);
 }

@@ -12,7 +12,7 @@ enum {
     HELD_BYTES_MAX = 8 << 20,
     /* A socket that overflowed was full, and even a full one of the default size holds more. */
     OVERFLOW_CHECK_INTERVAL = 64,
-    CONTROL_SIZE = CMSG_SPACE(sizeof(int)) + CMSG_SPACE(sizeof(struct in_pktinfo)) +
+    CONTROL_SIZE = CMSG_SPACE(sizeof(int)) + CMSG_SPACE(sizeof(struct sockaddr_in)) +
                    CMSG_SPACE(sizeof(struct timespec)),
 };
 
@@ -33,7 +33,9 @@ bool port_open(struct port *port, struct protocol_port spec, const struct interf
         !socket_set(port->socket, SOL_SOCKET, SO_BROADCAST, 1) ||
         !socket_set(port->socket, SOL_SOCKET, SO_TIMESTAMPNS, !spec.ticked) ||
         !socket_set(port->socket, IPPROTO_IP, IP_RECVTTL, 1) ||
-        !socket_set(port->socket, IPPROTO_IP, IP_PKTINFO, 1) ||
+        /* For each broadcast, IP_PKTINFO costs the kernel another look at its routes. */
+        !socket_set(port->socket, IPPROTO_IP,
+                    interfaces->count == 1 ? IP_RECVORIGDSTADDR : IP_PKTINFO, 1) ||
         !socket_bind_to_port(port->socket, spec.number))
         return error_set(error, "cannot open UDP port %u on %s: %s%s", spec.number, name,
                          strerror(errno),
@@ -97,8 +99,10 @@ static void pass_on(struct port *port, struct mmsghdr *received, const struct la
 {
     struct msghdr *message = &received->msg_hdr;
     int ttl = 0;
-    struct in_pktinfo way = {0};
+    struct sockaddr_in addressee = {0};
     socket_control(message, IPPROTO_IP, IP_TTL, &ttl, sizeof ttl);
+    socket_control(message, IPPROTO_IP, IP_ORIGDSTADDR, &addressee, sizeof addressee);
+    struct in_pktinfo way = {port->interfaces->items[0].index, .ipi_addr = addressee.sin_addr};
     socket_control(message, IPPROTO_IP, IP_PKTINFO, &way, sizeof way);
     const struct interface *interface = interfaces_with_index(port->interfaces, way.ipi_ifindex);
     if (!interface || received->msg_len > UDP_PAYLOAD_MAX)

@@ -24,7 +24,10 @@ static void note_input(struct member *member)
 
 static void grant(struct member *member, struct grant grant)
 {
-    note_input(member);
+    if (grant.type != HOSTING_START)
+        note_input(member);
+    else if (member->daemon->tell)
+        member->slot->deadline = member->netns->queue.now;
     if (member->daemon->tell && !member->daemon->tell(member, grant))
         run_host_dropped(member->netns->run, 1, member->netns->queue.now);
 }
