@@ -14,7 +14,7 @@ import peers
 import rows
 import table
 import timing
-from hopyard import BringUp, Hopyard, Run, WeighedRun
+from hopyard import BringUp, Hopyard, MeshRun, Run, WeighedRun
 from peers import Grid, Simulation, Work
 from table import FAILED, MET, MISSED, Line
 from timing import Failed, Finished, Pace
@@ -34,14 +34,14 @@ def finished(out, status=0, err=""):
 
 class Targets(unittest.TestCase):
     def test_a_near_miss_is_not_rounded_to_the_target(self):
-        for target, value, shown in [(rows.REAL_TIME, 0.99499, "0.994"),
-                                     (rows.CORES, 0.60001, "0.601"),
+        for target, value, shown in [(rows.REAL_TIME, 0.999, "0.99×"),
+                                     (rows.NODE_MB, 1.0001, "1.01 MB"),
                                      (rows.at_least(25), 24.99, "24.9×"),
                                      (rows.at_most(2), 2.001, "2.01×")]:
             self.assertEqual((target.show(value), target.judge(value)), (shown, MISSED))
 
     def test_the_bound_itself_is_met_and_shown_as_it_is(self):
-        for target, shown in [(rows.REAL_TIME, "0.995"), (rows.CORES, "0.600")]:
+        for target, shown in [(rows.REAL_TIME, "1.00×"), (rows.NODE_MB, "1.00 MB")]:
             self.assertEqual((target.show(target.bound), target.judge(target.bound)), (shown, MET))
 
     def test_figures_have_three_digits(self):
@@ -60,16 +60,22 @@ class Targets(unittest.TestCase):
 class Rows(unittest.TestCase):
     def test_the_grid_compares_medians_of_the_outside_times(self):
         ours = [BringUp(up_s, 0.5, summary(setup_s=0.1)) for up_s in (9, 2, 1)]
-        up, gone = rows.grid_lines(ours, [Grid("2.3", 40, 30)])
+        up, gone = rows.grid_lines(ours, [Grid("2.3", 39, 30)])
         self.assertEqual((up.ours, up.other, up.ratio, up.result),
-                         ("2.00 s", "Mininet 2.3: 40.0 s", "20.0×", MISSED))
+                         ("2.00 s", "Mininet 2.3: 39.0 s", "19.5×", MISSED))
         self.assertEqual((gone.ratio, gone.result), ("60.00×", ""))
 
-    def test_cores_are_of_all_processes_for_each_second_of_the_scenario(self):
-        run = Run(200, 1, summary(speed_mean=0.5, cpu_s=70))
-        speed, cores = rows.campus_lines("", rows.CORES, [run])
-        self.assertEqual((speed.ours, speed.result), ("0.500, delivery 0.900", MISSED))
-        self.assertEqual((cores.ours, cores.result), ("0.700", MISSED))
+    def test_the_campus_must_run_at_twice_real_time(self):
+        line = rows.campus_line("", [Run(200, 1, summary(speed_mean=1.9))])
+        self.assertEqual((line.ours, line.result), ("1.90×, delivery 0.900", MISSED))
+
+    def test_a_large_run_is_judged_for_each_node(self):
+        few, many = summary(10, speed_mean=9), summary(100, speed_mean=0.5)
+        many |= {"protocol": "dart", "data": {"delivery_of_deliverable": 1}}
+        _, time, memory = rows.large_lines([MeshRun(1, 1, few, 1000)],
+                                           [MeshRun(30, 1, many, 15000)])
+        self.assertEqual((time.ratio, time.result), ("3.00×", MISSED))
+        self.assertEqual((memory.ratio, memory.result), ("1.50×", MET))
 
     def test_a_race_shows_what_both_sides_delivered(self):
         line = rows.race_line("AODV", "ns-2", rows.at_least(10), [Run(0.5, 0.1, summary())],

@@ -3,6 +3,8 @@
 import csv
 import json
 import os
+import re
+import threading
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,7 @@ from timing import Command, Failed, Finished
 
 Summary = dict[str, Any]
 
+GLANCE_S = 0.1
 SCENARIOS = Path(__file__).resolve().parent / "scenarios"
 
 
@@ -25,6 +28,11 @@ class Run:
 @dataclass(frozen=True)
 class WeighedRun(Run):
     peak_bytes: int
+
+
+@dataclass(frozen=True)
+class MeshRun(Run):
+    machine_bytes: int  # daemons, controller and kernel together
 
 
 @dataclass(frozen=True)
@@ -64,6 +72,11 @@ def read_run(finished: Finished) -> Run:
     return Run(finished.wall_s, finished.cpu_s, summary)
 
 
+def available_bytes() -> int:
+    found = re.search(r"^MemAvailable: *(\d+)", Path("/proc/meminfo").read_text(), re.MULTILINE)
+    return 1024 * int(found[1]) if found else 0
+
+
 @dataclass(frozen=True)
 class Hopyard:
     program: Path
@@ -74,6 +87,29 @@ class Hopyard:
 
     def run(self, arguments: list[str]) -> Run:
         return read_run(timing.execute(self._run_command(arguments)))
+
+    def compare(self, arguments: list[str]) -> Run:
+        """With the first run's summary, whose `host` covers them all."""
+        finished = timing.succeed([self.program, "compare", *self._run_command(arguments)[2:]])
+        return Run(finished.wall_s, finished.cpu_s, next(iter(parse_summary(finished).values())))
+
+    def run_and_weigh(self, arguments: list[str]) -> MeshRun:
+        """Much of a node is the kernel's, so this watches how far the machine's memory falls."""
+        readings = [available_bytes()]
+        over = threading.Event()
+
+        def watch() -> None:
+            while not over.wait(GLANCE_S):
+                readings.append(available_bytes())
+
+        watcher = threading.Thread(target=watch)
+        watcher.start()
+        try:
+            run = self.run(arguments)
+        finally:
+            over.set()
+            watcher.join()
+        return MeshRun(run.wall_s, run.cpu_s, run.summary, max(readings[0] - min(readings), 1))
 
     def weigh(self, arguments: list[str]) -> WeighedRun:
         """A child of this process would report Python's peak if its own were lower."""

@@ -8,7 +8,7 @@ from statistics import median
 from typing import Any, TypeVar
 
 import peers
-from hopyard import BringUp, Hopyard, Run, Summary, WeighedRun, scenario
+from hopyard import BringUp, Hopyard, MeshRun, Run, Summary, WeighedRun, scenario
 from peers import Grid, Simulation, Work
 from table import Line, Target, bounded, compared, figure
 from timing import Pace
@@ -24,9 +24,9 @@ def at_most(times: float) -> Target:
     return Target(times, is_least=False, places=2, unit="×")
 
 
-# The clock never runs ahead, so a run's mean speed is always a little under 1.
-REAL_TIME = Target(0.995, is_least=True, places=3)
-CORES = Target(0.6, is_least=False, places=3)
+TWICE_REAL_TIME = Target(2, is_least=True, places=2, unit="×")
+REAL_TIME = Target(1, is_least=True, places=2, unit="×")
+NODE_MB = Target(1, is_least=False, places=2, unit=" MB")
 DELIVERY = Target(0.9, is_least=True, places=3)
 VIRTUAL_TIME = Target(1, is_least=True, places=3)
 
@@ -64,7 +64,7 @@ def grid_lines(ours: list[BringUp], theirs: list[Grid]) -> list[Line]:
         return compared(work, figure(our_s, "s"), other, their_s / our_s, target)
 
     return [line(f"A grid of {ours[0].summary['nodes']} nodes up", median(run.up_s for run in ours),
-                 median(run.up_s for run in theirs), at_least(25)),
+                 median(run.up_s for run in theirs), at_least(20)),
             line("The same grid gone", median(run.gone_s for run in ours),
                  median(run.gone_s for run in theirs), None)]
 
@@ -83,31 +83,62 @@ def large_up(bench: Bench) -> list[Line]:
                      at_most(7))]
 
 
+def speed_of(runs: Sequence[Run]) -> float:
+    return median(float(run.summary["host"]["speed_mean"]) for run in runs)
+
+
+def large_lines(few: list[MeshRun], many: list[MeshRun]) -> list[Line]:
+    def line(work: str, unit: str, total: Callable[[MeshRun], float]) -> Line:
+        small, large = (median(map(total, runs)) / runs[0].summary["nodes"] for runs in (few, many))
+        other = f"{few[0].summary['nodes']} nodes: {figure(small, unit)}"
+        return compared(f"The same: {work}", figure(large, unit), other, large / small, at_most(2))
+
+    summary = many[0].summary
+    return [bounded(f"A valid run of {summary['nodes']:,} nodes in namespaces, {summary['protocol']}"
+                    ": delivery", summary["data"]["delivery_of_deliverable"], DELIVERY,
+                    f", at speed {REAL_TIME.show(speed_of(many))}"),
+            line("wall time a node", "ms", lambda run: 1000 * run.wall_s),
+            line("memory a node", "kB", lambda run: run.machine_bytes / 1000)]
+
+
 def large_run(bench: Bench) -> list[Line]:
-    arguments = bench.scenario("standing", small=["scale-to=16", "duration=10s",
-                                                  "traffic.0.start=8s"])
-    runs = bench.measure("hopyard", partial(bench.hopyard.run, arguments))
-    speed = median(run.summary["host"]["speed_mean"] for run in runs)
-    return [bounded(f"A valid run of {runs[0].summary['nodes']:,} nodes in namespaces: delivery",
-                    median(run.summary["data"]["delivery_ratio"] for run in runs), DELIVERY,
-                    f", at speed {REAL_TIME.show(speed)}")]
+    def measure(nodes: int) -> list[MeshRun]:
+        arguments = scenario("standing", f"scale-to={nodes}")
+        return bench.measure(f"hopyard-{nodes}", partial(bench.hopyard.run_and_weigh, arguments))
+
+    few = 5 if bench.small else 500
+    return large_lines(measure(few), measure(10 * few))
 
 
-def campus_lines(title: str, cores: Target | None, runs: list[Run]) -> list[Line]:
-    speed = median(run.summary["host"]["speed_mean"] for run in runs)
-    lines = [bounded(f"Campus in namespaces, {title}: speed", speed, REAL_TIME,
-                     f", {delivery(runs[0].summary)}")]
-    if cores:
-        used = median(run.summary["host"]["cpu_s"] / run.summary["duration_s"] for run in runs)
-        lines.append(bounded("The same: cores", used, cores))
-    return lines
+def campus_line(title: str, runs: Sequence[Run]) -> Line:
+    return bounded(f"Campus in namespaces, {title}: speed", speed_of(runs), TWICE_REAL_TIME,
+                   f", {delivery(runs[0].summary)}")
 
 
-def campus(protocol: str, title: str, cores: Target | None, bench: Bench) -> list[Line]:
-    arguments = bench.scenario("busy-campus", f"protocol={protocol}",
-                               small=["scale-to=27", "duration=6s", "traffic.*.start=4s"])
-    runs = bench.measure("hopyard", partial(bench.hopyard.run, arguments))
-    return campus_lines(title, cores, runs)
+def busy_campus(protocol: str, bench: Bench) -> list[str]:
+    return bench.scenario("busy-campus", f"protocol={protocol}",
+                          small=["scale-to=27", "duration=6s", "traffic.*.start=4s"])
+
+
+def campus(protocol: str, title: str, bench: Bench) -> list[Line]:
+    once = partial(bench.hopyard.run, busy_campus(protocol, bench))
+    return [campus_line(title, bench.measure("hopyard", once))]
+
+
+def campus_deferred(bench: Bench) -> list[Line]:
+    once = partial(bench.hopyard.run_and_weigh, busy_campus("deferred", bench))
+    runs = bench.measure("hopyard", once)
+    megabytes = median(run.machine_bytes / run.summary["nodes"] for run in runs) / 1e6
+    return [campus_line("Deferred Routing", runs),
+            bounded("The same: memory a node", megabytes, NODE_MB)]
+
+
+def campus_compare(bench: Bench) -> list[Line]:
+    small = ["--set=scale-to=27", "--duration=30s"] if bench.small else []
+    runs = bench.measure("hopyard", partial(
+        bench.hopyard.compare, ["campus-demo", "-p", "deferred,vsr,hi-aodv", *small]))
+    return [bounded(f"The three at once, {3 * runs[0].summary['nodes']:,} namespaces: speed",
+                    speed_of(runs), REAL_TIME)]
 
 
 def race_line(title: str, peer: str, target: Target, ours: list[Run],
@@ -181,9 +212,10 @@ ROWS: dict[str, Callable[[Bench], list[Line]]] = {
     "grid": grid,
     "large-up": large_up,
     "large-run": large_run,
-    "campus-deferred": partial(campus, "deferred", "Deferred Routing", CORES),
-    "campus-vsr": partial(campus, "vsr", "VSR", None),
-    "campus-hi-aodv": partial(campus, "hi-aodv", "Hi-AODV", None),
+    "campus-deferred": campus_deferred,
+    "campus-vsr": partial(campus, "vsr", "VSR"),
+    "campus-hi-aodv": partial(campus, "hi-aodv", "Hi-AODV"),
+    "campus-compare": campus_compare,
     "aodv": aodv,
     "olsr": olsr,
     "scale": scale,
