@@ -242,7 +242,7 @@ static bool on_progress(void *context, nanos now, double speed)
     return !caught_signal;
 }
 
-static void write_results(struct experiment *experiment)
+static void write_results(struct experiment *experiment, bool sound)
 {
     struct error error;
     for (size_t i = 0; i < experiment->session.run_count; i++) {
@@ -250,8 +250,11 @@ static void write_results(struct experiment *experiment)
         experiment->summaries[i] = summary_build(run, &experiment->conditions);
         /* First, so that they cannot take the space that was set aside for the figures. */
         close_records(experiment, i);
-        if (!folder_write_run(experiment->folders[i], run, experiment->summaries[i], &error))
+        verdict_array verdicts = judge_tests(run, experiment->summaries[i], sound);
+        if (!folder_write_run(experiment->folders[i], run, experiment->summaries[i], &verdicts,
+                              &error))
             fail(experiment, &error);
+        verdicts_free(&verdicts);
     }
     if (experiment->options->comparison &&
         !folder_write_comparison(experiment->top, experiment->summaries,
@@ -287,7 +290,8 @@ static void conclude(struct experiment *experiment, enum session_outcome outcome
         fix_duration(experiment);
     experiment->conditions.outcome = outcome;
     experiment->conditions.host = session->host;
-    write_results(experiment);
+    bool interrupted = outcome == SESSION_INTERRUPTED && caught_signal;
+    write_results(experiment, outcome != SESSION_FAILED && !interrupted);
     folder_seal(experiment->top, MESH_LOG);
     if (client->results)
         client->results(client->context, experiment->summaries, session->run_count,
@@ -298,7 +302,7 @@ static void conclude(struct experiment *experiment, enum session_outcome outcome
         warn(experiment, *warning);
     if (outcome == SESSION_FAILED)
         account_complain(&experiment->account, kind_of_failure(session), failure->text);
-    else if (outcome == SESSION_INTERRUPTED && caught_signal)
+    else if (interrupted)
         account_complain(&experiment->account, OUTCOME_INTERRUPTED, INTERRUPTION);
     judge_session(experiment->options, session, experiment->summaries, &experiment->account);
 }

@@ -41,11 +41,16 @@ static bool check_valid(const struct session *session, struct run *run, const js
                      summary_number(summary, "host.lag_ms_p99"), find_remedy(session));
 }
 
-/* What an unsound run did proves nothing, either way. */
-static void skip_all(verdict_array *verdicts)
+verdict_array judge_tests(struct run *run, const json_t *summary, bool sound)
 {
-    for (size_t i = 1; i < verdicts->count; i++)
-        verdicts->items[i].kind = VERDICT_SKIPPED;
+    verdict_array verdicts = {0};
+    expect_judge(run, summary, &verdicts);
+    ARRAY_EACH (check, run_checks(run))
+        verdicts_add(&verdicts, *check);
+    if (!sound || summary_number(summary, "host.valid") != 1)
+        ARRAY_EACH (verdict, &verdicts)
+            verdict->kind = VERDICT_SKIPPED;
+    return verdicts;
 }
 
 static void quote_last_lines(const struct account *account, const char *output)
@@ -70,11 +75,10 @@ static void judge_run(const struct session *session, struct run *run, const json
     verdicts_add(verdicts, (struct verdict){trouble ? VERDICT_ERROR : VERDICT_PASSED, SOUNDNESS,
                                             .message = trouble,
                                             .seconds = summary_number(summary, "host.wall_s")});
-    expect_judge(run, summary, verdicts);
-    ARRAY_EACH (check, run_checks(run))
-        verdicts_add(verdicts, *check);
-    if (trouble)
-        skip_all(verdicts);
+    verdict_array tests = judge_tests(run, summary, !trouble);
+    ARRAY_EACH (test, &tests)
+        verdicts_add(verdicts, *test);
+    verdicts_free(&tests);
     ARRAY_EACH (verdict, verdicts) {
         if (verdict->kind != VERDICT_FAILED)
             continue;

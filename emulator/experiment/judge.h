@@ -12,6 +12,9 @@
 bool judge_unfinished(const struct experiment_options *options, const char *why,
                       struct error *error);
 
+/* An ended run's expectations and checks. An unsound or invalid run proves nothing, either way. */
+verdict_array judge_tests(struct run *run, const json_t *summary, bool sound);
+
 /* Of ended runs. If the account already has a complaint, nothing is checked. */
 void judge_session(const struct experiment_options *options, const struct session *session,
                    json_t *const *summaries, struct account *account);

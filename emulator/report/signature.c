@@ -23,6 +23,7 @@ static const struct {
     {"flows.csv", "flow,from,to,*start_s,stop_s,*"},
     {"nodes.csv", "node,address,*data_sent,data_received,*"},
     {"timeline.csv", "time_s,sent,delivered,in_flight,*"},
+    {"verdicts.json", "[[]\n  {\n    \"name\": *,\n    \"result\": *"},
     {"compare.csv", "format,version,scenario,protocol,*"},
     {"report.html",
      "<!doctype html>\n*<title>Hopyard</title>\n<link rel=\"icon\" href=\"data:,\">*"},

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { connect, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -45,6 +46,30 @@ export async function serve(test, ...words) {
   return { address, child, ended };
 }
 
+/** A tunnel to a dashboard, which can be cut, mended and led elsewhere. */
+export async function tunnel(test, address) {
+  const sockets = new Set();
+  const state = {
+    target: address,
+    cut() {
+      state.target = null;
+      for (const socket of sockets) socket.destroy();
+    },
+  };
+  const server = createServer((near) => {
+    if (!state.target) return near.destroy();
+    const far = connect(new URL(state.target).port, "127.0.0.1");
+    for (const socket of [near, far]) sockets.add(socket.on("error", () => near.destroy()));
+    near.pipe(far).pipe(near);
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  test.after(() => {
+    state.cut();
+    server.close();
+  });
+  return Object.assign(state, { address: `http://127.0.0.1:${server.address().port}/` });
+}
+
 export function launchBrowser() {
   const candidates = process.env.PATH.split(delimiter)
     .flatMap((folder) => ["chromium", "chromium-browser"].map((name) => join(folder, name)));
@@ -53,16 +78,16 @@ export function launchBrowser() {
   return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
 }
 
-/** Visits a page, which must log no error and load nothing from anywhere else. */
-export async function visit(browser, address, use) {
-  const page = await browser.newPage({ viewport: { width: 1300, height: 900 }, colorScheme: "light" });
+/** Visits a page, which must log no error but those that are `excused`, and load nothing from anywhere else. */
+export async function visit(browser, address, use, { excused = /^$/, ...device } = {}) {
+  const page = await browser.newPage({ viewport: { width: 1300, height: 900 }, colorScheme: "light", ...device });
   const faults = [];
-  page.on("console", (message) => ["error", "warning"].includes(message.type()) && faults.push(message.text()));
+  page.on("console", (message) => ["error", "warning"].includes(message.type()) && !excused.test(message.text()) && faults.push(message.text()));
   page.on("pageerror", (error) => faults.push(error.message));
   page.on("request", (request) => request.url().startsWith(address) || faults.push(request.url()));
   try {
     await page.goto(address);
-    await page.waitForSelector(".card");
+    await page.waitForSelector(".card:visible");
     await use(page);
     assert.deepEqual(faults, []);
   } finally {
@@ -82,6 +107,23 @@ export async function seek(page, seconds) {
 export async function texts(page, selector) {
   await drawn(page);
   return page.locator(selector).allTextContents();
+}
+
+export const shownTime = async (page) => parseFloat((await texts(page, ".time"))[0]);
+
+/** Where a node is drawn in the first field, in pixels, by the name that the pointer finds there. */
+export async function placeOf(page, name) {
+  await drawn(page);
+  return page.locator(".field").first().evaluate((canvas, wanted) => {
+    const { left, top, width, height } = canvas.getBoundingClientRect();
+    const hits = [];
+    for (let x = 0; x < width; x += 8) for (let y = 0; y < height; y += 8) {
+      canvas.dispatchEvent(new PointerEvent("pointermove", { clientX: left + x, clientY: top + y }));
+      if (canvas.title === wanted) hits.push({ x, y });
+    }
+    const mean = (axis) => hits.reduce((sum, hit) => sum + hit[axis], 0) / hits.length;
+    return { x: mean("x"), y: mean("y") };
+  }, name);
 }
 
 /** The selected node's routes in one panel, as {"via b": "c, d"}. */

@@ -6,6 +6,7 @@
 #include "emulator/load/load.h"
 #include "emulator/observe/trail.h"
 #include "emulator/report/signature.h"
+#include "emulator/report/verdict_file.h"
 #include "emulator/report/web/replay_file.h"
 #include "emulator/report/web/report.h"
 
@@ -39,6 +40,8 @@ void contents_plan_run(struct manifest *plan, const struct scenario *scenario,
         PLAN(plan, MESH_LOG);
     if (contents.pcap)
         PLAN(plan, "pcap/air.pcapng");
+    if (!scenario || scenario->expectations.count || scenario->checks.count)
+        PLAN(plan, VERDICT_FILE);
     if (!scenario)
         return;
     if (contents.pcap)

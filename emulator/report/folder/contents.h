@@ -23,6 +23,6 @@ void contents_guess(struct manifest *manifest, const char *folder);
  * recorder gets no replay and no report.
  */
 bool folder_write_run(struct result_folder *folder, const struct run *run, const json_t *summary,
-                      struct error *error);
+                      const verdict_array *verdicts, struct error *error);
 bool folder_write_comparison(struct result_folder *folder, json_t *const *summaries, size_t count,
                              struct error *error);

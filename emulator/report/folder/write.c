@@ -6,6 +6,7 @@
 #include "emulator/observe/replay/recorder.h"
 #include "emulator/report/archive.h"
 #include "emulator/report/sheets.h"
+#include "emulator/report/verdict_file.h"
 #include "emulator/report/web/replay_file.h"
 #include "emulator/report/web/report.h"
 
@@ -54,7 +55,7 @@ static bool has_room_for_scenario(struct result_folder *folder, const struct sce
 }
 
 bool folder_write_run(struct result_folder *folder, const struct run *run, const json_t *summary,
-                      struct error *error)
+                      const verdict_array *verdicts, struct error *error)
 {
     struct error later;
     const char *path = folder->path;
@@ -67,6 +68,9 @@ bool folder_write_run(struct result_folder *folder, const struct run *run, const
           write_sheet(path, "nodes.csv", sheet_write_nodes, run, ok ? error : &later);
     ok &= folder_is_free(folder, "timeline.csv", ok ? error : &later) &&
           write_timeline(path, run, ok ? error : &later);
+    if (verdicts->count)
+        ok &= folder_is_free(folder, VERDICT_FILE, ok ? error : &later) &&
+              verdict_file_write(path, verdicts, ok ? error : &later);
     /* After the figures, as it copies imported files of any size. */
     ok &= has_room_for_scenario(folder, run_scenario(run), ok ? error : &later) &&
           scenario_save(run_scenario(run), run_protocol(run), path, ok ? error : &later);

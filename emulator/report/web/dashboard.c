@@ -27,6 +27,7 @@ struct dashboard {
     struct watcher *watchers;
     nanos next_catch_up;
     nanos next_allowed[SERVER_DOCUMENT_COUNT];
+    nanos rests[SERVER_DOCUMENT_COUNT]; /* the last */
 };
 
 struct dashboard *dashboard_open(const struct session *session,
@@ -68,13 +69,15 @@ static json_t *prepare(struct dashboard *dashboard, enum server_document which,
         struct watcher *watcher = &dashboard->watchers[i];
         json_array_append_new(runs,
                               which == SERVER_HISTORY
-                                  ? watcher_export_history(watcher, &conditions)
+                                  ? watcher_export_history(watcher, &conditions, now)
                                   : watcher_export_now(watcher, &conditions, packet_window(speed),
                                                        demand->nodes, demand->node_count));
     }
     nanos duration = run_scenario(session->runs[0])->duration;
     bool endless = duration >= SCENARIO_SECONDS_MAX * SECOND;
-    return json_pack("{ss s{sf so sf sf} so}", "version", HOPYARD_VERSION, "live", "time_s",
+    return json_pack("{ss s{sf sf sf so sf sf} so}", "version", HOPYARD_VERSION, "live", "id",
+                     nanos_to_seconds(session->started), "refresh_s",
+                     nanos_to_seconds(dashboard->rests[SERVER_NOW]), "time_s",
                      nanos_to_seconds(now), "end_s",
                      endless ? json_null() : json_real(nanos_to_seconds(duration)), "speed", speed,
                      "fixed_speed", session->speed, "runs", runs);
@@ -86,7 +89,10 @@ bool dashboard_update(struct dashboard *dashboard, nanos now, double speed, stru
         return true;
     if (!dashboard->started) {
         dashboard->started = true;
-        if (!server_start(dashboard->server, error))
+        word_array folders = {0};
+        for (size_t i = 0; i < dashboard->session->run_count; i++)
+            ARRAY_PUSH(NULL, &folders, text_copy(run_folder(dashboard->session->runs[i])));
+        if (!server_start(dashboard->server, folders, error))
             return false;
     }
     nanos real = stopwatch_now();
@@ -102,6 +108,7 @@ bool dashboard_update(struct dashboard *dashboard, nanos now, double speed, stru
         nanos before = stopwatch_read(CLOCK_THREAD_CPUTIME_ID);
         json_t *document = prepare(dashboard, which, &demand, now, speed);
         nanos rest = THRIFT * (stopwatch_read(CLOCK_THREAD_CPUTIME_ID) - before);
+        dashboard->rests[which] = rest;
         server_publish(dashboard->server, which, document, LIFETIME + rest);
         dashboard->next_allowed[which] = real + MAX(rest, REFRESH_INTERVAL);
     }

@@ -10,7 +10,10 @@
 #include "emulator/load/import/text_file.h"
 #include "emulator/observe/replay/packed.h"
 #include "emulator/observe/replay/series.h"
+#include "emulator/observe/trail.h"
 #include "emulator/report/summary.h"
+#include "emulator/report/verdict_file.h"
+#include "emulator/report/web/losses.h"
 #include "emulator/report/web/page.h"
 #include "emulator/report/web/replay_file.h"
 
@@ -35,20 +38,47 @@ static bool check_summary(const json_t *summary, const char *path, struct error 
            error_set(error, "%s is not the summary of a run", path);
 }
 
-static json_t *read_summary(const char *path, struct error *error)
+static json_t *read_json(const char *path, size_t size_max, struct error *error)
 {
     struct text_file file;
-    if (!text_file_read(&file, path, SMALL_FILE_MAX, error))
+    if (!text_file_read(&file, path, size_max, error))
         return NULL;
     json_error_t fault;
-    json_t *summary = json_loadb(file.text, file.size, 0, &fault);
+    json_t *value = json_loadb(file.text, file.size, 0, &fault);
     text_file_free(&file);
-    if (!summary)
+    if (!value)
         error_set(error, "%s:%d: %s", path, fault.line, fault.text);
-    else if (check_summary(summary, path, error))
+    return value;
+}
+
+static json_t *read_summary(const char *path, struct error *error)
+{
+    json_t *summary = read_json(path, SMALL_FILE_MAX, error);
+    if (!summary || check_summary(summary, path, error))
         return summary;
     json_decref(summary);
     return NULL;
+}
+
+static json_t *read_verdicts(const char *path, struct error *error)
+{
+    json_t *verdicts = read_json(path, REPLAYS_BYTES_MAX, error);
+    bool sound = json_is_array(verdicts);
+    for (size_t i = 0; i < json_array_size(verdicts); i++)
+        sound &= json_is_object(json_array_get(verdicts, i));
+    if (!verdicts || sound)
+        return verdicts;
+    json_decref(verdicts);
+    error_set(error, "%s is not a list of verdicts", path);
+    return NULL;
+}
+
+static json_t *read_losses(const char *path, struct error *error)
+{
+    char *folder = text_format("%.*s", (int)(strrchr(path, '/') - path), path);
+    json_t *losses = losses_read(folder, error);
+    memory_free(folder);
+    return losses;
 }
 
 static json_t *read_series(const char *path, struct error *error)
@@ -93,7 +123,8 @@ static size_t replay_bytes(const json_t *runs)
 {
     size_t bytes = 0;
     for (size_t i = 0; i < json_array_size(runs); i++)
-        bytes += json_string_length(json_object_get(json_array_get(runs, i), "replay"));
+        bytes += json_string_length(json_object_get(json_array_get(runs, i), "replay")) +
+                 json_string_length(json_object_get(json_array_get(runs, i), "losses"));
     return bytes;
 }
 
@@ -109,10 +140,13 @@ static bool add_run(json_t *report, const char *folder, struct error *error)
         json_pack("{so so s[]}", "folder", packed_text(folder), "summary", summary, "notes");
     add_optional(run, "series", folder, "timeline.csv", read_series);
     add_optional(run, "scenario", folder, "scenario.yaml", read_scenario);
-    if (replay_bytes(runs) < REPLAYS_BYTES_MAX)
+    add_optional(run, "verdicts", folder, VERDICT_FILE, read_verdicts);
+    if (replay_bytes(runs) < REPLAYS_BYTES_MAX) {
         add_optional(run, "replay", folder, REPLAY_FILE, replay_file_read);
-    else
-        add_note(run, "its replay is left out, to keep the report small");
+        add_optional(run, "losses", folder, TRAIL_FILE, read_losses);
+    } else {
+        add_note(run, "its replay and its losses are left out, to keep the report small");
+    }
     json_array_append_new(runs, run);
     return true;
 }

@@ -12,6 +12,7 @@
 #include "base/linux/sockets.h"
 #include "base/linux/stopwatch.h"
 #include "base/memory.h"
+#include "emulator/report/web/losses.h"
 #include "emulator/report/web/page.h"
 
 enum {
@@ -39,6 +40,8 @@ struct server {
     int socket; /* -1 once the daemon has it */
     unsigned port;
     struct MHD_Daemon *daemon;
+
+    word_array folders; /* of the runs */
 
     /* The thread's own. Connections share them, so a slow reader costs no copy. */
     struct MHD_Response *page;
@@ -141,6 +144,20 @@ static enum MHD_Result send_page(struct server *server, struct MHD_Connection *c
     return send_response(connection, MHD_HTTP_OK, server->page);
 }
 
+static enum MHD_Result send_losses(const struct server *server, struct MHD_Connection *connection)
+{
+    json_t *books = json_array();
+    ARRAY_EACH (folder, &server->folders) {
+        json_t *book = losses_read(*folder, &(struct error){0});
+        json_array_append_new(books, book ? book : json_null());
+    }
+    struct MHD_Response *response = new_response(json_dumps(books, 0), "application/json");
+    enum MHD_Result result = send_response(connection, MHD_HTTP_OK, response);
+    release_response(response);
+    json_decref(books);
+    return result;
+}
+
 /* It takes its own place, or else that of the request that ends first. */
 static void want_node(struct server *server, uint32_t node, nanos now)
 {
@@ -155,12 +172,13 @@ static enum MHD_Result send_document(struct server *server, struct MHD_Connectio
                                      enum server_document which)
 {
     const char *node = MHD_lookup_connection_value(connection, MHD_GET_ARGUMENT_KIND, "node");
+    bool fresh = MHD_lookup_connection_value(connection, MHD_GET_ARGUMENT_KIND, "fresh");
     nanos now = stopwatch_now();
     pthread_mutex_lock(&server->lock);
     struct publication latest = server->publications[which];
     bool stale = now - latest.published_at > latest.lifetime;
     server->publications[which].document = NULL;
-    server->publications[which].wanted |= stale || which == SERVER_NOW;
+    server->publications[which].wanted |= stale || fresh || which == SERVER_NOW;
     server->last_active = now;
     if (node)
         want_node(server, (uint32_t)strtoul(node, NULL, 10), now);
@@ -215,11 +233,14 @@ static enum MHD_Result answer(void *context, struct MHD_Connection *connection, 
         return send_document(server, connection, SERVER_NOW);
     if (strcmp(path, "/history") == 0)
         return send_document(server, connection, SERVER_HISTORY);
+    if (strcmp(path, "/losses") == 0)
+        return send_losses(server, connection);
     return send_text(connection, MHD_HTTP_NOT_FOUND, "There is no such page.\n");
 }
 
-bool server_start(struct server *server, struct error *error)
+bool server_start(struct server *server, word_array folders, struct error *error)
 {
+    server->folders = folders;
     sigset_t all, before;
     sigfillset(&all);
     pthread_sigmask(SIG_BLOCK, &all, &before); /* the thread inherits it */
@@ -269,6 +290,7 @@ void server_close(struct server *server)
         release_response(server->responses[i]);
         json_decref(server->publications[i].document);
     }
+    words_free(&server->folders);
     pthread_mutex_destroy(&server->lock);
     memory_free(server);
 }

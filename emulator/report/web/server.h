@@ -1,12 +1,14 @@
 /*
  * The dashboard's HTTP server: on loopback only, read-only, and in a thread of its own. It never
- * touches a run. It hands out the documents last published, and notes what was asked for.
+ * touches a run. It hands out the documents last published, notes what was asked for, and reads
+ * lost packets from the runs' folders.
  */
 #pragma once
 
 #include <jansson.h>
 
 #include "base/error.h"
+#include "base/text.h"
 
 enum {
     SERVER_USUAL_PORT = -1, /* 8040, or any if that is taken */
@@ -32,8 +34,11 @@ struct server;
 struct server *server_open(int port, struct error *error);
 unsigned server_port(const struct server *server);
 
-/* Starts the thread, which takes no signals. Call it once the process has finished forking. */
-bool server_start(struct server *server, struct error *error);
+/*
+ * Starts the thread, which takes no signals. Call it once the process has finished forking. It
+ * takes over the runs' `folders`.
+ */
+bool server_start(struct server *server, word_array folders, struct error *error);
 
 /*
  * Takes over `document`, no part of which may change afterwards. Once it is `lifetime` old, a

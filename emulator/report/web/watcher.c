@@ -102,13 +102,17 @@ json_t *watcher_export_now(struct watcher *watcher, const struct run_conditions 
 }
 
 json_t *watcher_export_history(const struct watcher *watcher,
-                               const struct run_conditions *conditions)
+                               const struct run_conditions *conditions, nanos now)
 {
     const struct run *run = watcher->run;
     struct journeys lost = journeys_copy(&watcher->lost);
     journeys_add_lost(&lost, ledger_of(run), watcher->settled_packets, ledger_end(ledger_of(run)));
     json_t *history = export_figures(watcher, conditions);
-    json_object_set_new(history, "replay", recorder_export(recorder_of(run), &lost));
+    json_t *replay = recorder_export(recorder_of(run), &lost);
+    json_t *present = scene_picture(&recorder_of(run)->scene);
+    json_object_set_new(present, "time_s", json_real(nanos_to_seconds(MAX(now, run_now(run)))));
+    json_array_append_new(json_object_get(replay, "pictures"), present);
+    json_object_set_new(history, "replay", replay);
     journeys_free(&lost);
     return history;
 }

@@ -31,6 +31,6 @@ void watcher_catch_up(struct watcher *watcher, nanos window);
 json_t *watcher_export_now(struct watcher *watcher, const struct run_conditions *conditions,
                            nanos window, const uint32_t *nodes, size_t node_count);
 
-/* The figures and the replay so far. */
+/* The figures and the replay so far, which ends with a picture of `now`. */
 json_t *watcher_export_history(const struct watcher *watcher,
-                               const struct run_conditions *conditions);
+                               const struct run_conditions *conditions, nanos now);

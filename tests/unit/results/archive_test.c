@@ -85,7 +85,7 @@ Test(archive, a_timeline_whose_oldest_rows_cannot_be_read_is_left_out)
     close(unreadable);
     json_t *summary = summarise(mesh);
     struct result_folder *folder = folder_open(scratch_folder(), NULL, &error);
-    cr_expect_not(folder_write_run(folder, mesh->run, summary, &error));
+    cr_expect_not(folder_write_run(folder, mesh->run, summary, &(verdict_array){0}, &error));
     folder_release(folder, false);
     cr_expect(strstr(error.text, "timeline.csv is left out"), "%s", error.text);
     cr_expect_neq(access(scratch_path("timeline.csv"), F_OK), 0);

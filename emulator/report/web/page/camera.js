@@ -1,9 +1,10 @@
 // What part of the field is in view. One camera serves all the fields, so that they move together.
+import { recall, remember } from "page/memory.js";
 
 const ZOOM_MAX = 200;
 const EXTENT_MIN = 100;
 
-/** @typedef {import("page/replay.js").Bounds} Bounds */
+/** @typedef {import("page/bounds.js").Bounds} Bounds */
 
 /**
  * From centimetres, with y upward, to pixels.
@@ -33,6 +34,12 @@ export class Camera {
   /** The middle of the view, from -0.5 to 0.5 of the field. */
   x = 0;
   y = 0;
+
+  /** @param {string} subject under which the view is remembered */
+  constructor(subject) {
+    this.key = `view of ${subject}`;
+    Object.assign(this, recall(this.key));
+  }
 
   /**
    * @param {Bounds} bounds
@@ -78,5 +85,6 @@ export class Camera {
     const most = 0.5 - 0.5 / this.zoom;
     this.x = Math.min(Math.max(this.x, -most), most);
     this.y = Math.min(Math.max(this.y, -most), most);
+    remember(this.key, this.zoom > 1 ? { zoom: this.zoom, x: this.x, y: this.y } : null);
   }
 }

@@ -19,6 +19,7 @@ const PIXELS_PER_POINT = 5;
  * @property {import("page/format.js").Format} format
  * @property {(values: number[]) => import("page/axis.js").Axis} axis
  * @property {string} empty
+ * @property {boolean} [dips] where packets were lost
  */
 
 /** @type {Measure[]} */
@@ -29,6 +30,7 @@ const MEASURES = [
     value: (bin) => 100 * bin.delivered / bin.sent,
     format: (value) => share(value / 100),
     axis: percentAxis,
+    dips: true,
     empty: "No packet has been sent.",
   },
   {
@@ -49,18 +51,25 @@ const MEASURES = [
   },
 ];
 
-/** @param {Run[]} runs */
-export function chartsOverTime(runs) {
-  return MEASURES.map(({ title, unit, value, format, axis, empty }) => new LineChart(title, unit, (width) => {
+/**
+ * @param {Run[]} runs
+ * @param {(run: Run, from: number, to: number, atLoss: boolean) => void} visit
+ */
+export function chartsOverTime(runs, visit) {
+  return MEASURES.map(({ title, unit, value, format, axis, empty, dips = false }) => new LineChart(title, unit, (width) => {
+    const binned = runs.map((run) => bins(run, duration(runs) * PIXELS_PER_POINT / width));
     /** @type {import("page/line_chart.js").Line[]} */
-    const lines = runs.filter((run) => run.series)
-      .map((run) => ({ run, points: bins(run, duration(runs) * PIXELS_PER_POINT / width).map((bin) => [bin.middle, value(bin)]) }));
+    const lines = runs.filter((run) => run.series).map((run) => ({ run, points: binned[run.index].map((bin) => [bin.middle, value(bin)]) }));
     return {
       lines,
       x: linearAxis(duration(runs), width / PIXELS_PER_TICK, false),
       y: axis(lines.flatMap(({ points }) => points.map(([, y]) => y))),
       xTitle: "time, in s",
       read: ([x, y]) => `${format(y)} at ${plain(x)} s`,
+      choose: ({ index }, point) => {
+        const { start, span } = binned[index][point];
+        visit(runs[index], start, start + span, dips);
+      },
       empty: lines.length ? empty : "There is no timeline.",
     };
   }));

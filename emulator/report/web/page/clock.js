@@ -30,8 +30,9 @@ export class Clock {
     this.changed();
   }
 
-  /** Plays or pauses. */
+  /** Plays or pauses. A live run is paused at its latest report, of which everything is known. */
   toggle() {
+    if (this.following) this.time = this.end;
     this.playing = !this.playing && !this.following;
     this.following = false;
     if (this.playing && !this.live && this.time >= this.end) this.time = 0;

@@ -2,7 +2,7 @@
 import { drawArrows, drawLabel, drawPairs, drawShape, fill, freshPen, outline, roleShape, stroke } from "page/brush.js";
 import { plain } from "page/format.js";
 import { LinkLayer } from "page/link_layer.js";
-import { drawFates, drawPaths, NO_PACKETS, packetsOf } from "page/packets.js";
+import { drawFates, drawLoss, drawPaths, NO_PACKETS, packetsOf } from "page/packets.js";
 import { ABSENT, STOPPED } from "page/picture.js";
 import { drawClusters, drawLeans } from "page/structure.js";
 import { colour, font } from "page/theme.js";
@@ -31,11 +31,16 @@ import { colour, font } from "page/theme.js";
  * @property {{x: Float64Array, y: Float64Array}} points NaN for an absent node
  * @property {number[]} inView nodes
  * @property {number} size of a node
+ * @property {number[]} far the nodes that are drawn at the edge, since they were moved far beyond it
  * @property {string} tint
+ * @property {ReturnType<Replay["routesAt"]>} routes of the selected node
+ * @property {import("page/losses.js").Loss | null} loss
  * @property {number} selected or -1
  * @property {number} time
  * @property {number} moment
  */
+
+/** @typedef {Pick<Shot, "tint" | "routes" | "loss">} Own what one field has for itself */
 
 const NAMED_MAX = 30;
 
@@ -78,12 +83,12 @@ function nameRooms(shot) {
 }
 
 /** @param {Shot} shot */
-function drawSelection({ pen, picture, points, replay, selected, time, tint }) {
+function drawSelection({ pen, picture, points, routes, selected, tint }) {
   /** @type {(others: number[]) => number[]} */
   const spokes = (others) => others.flatMap((other) => [selected, other]);
   const neighbours = picture.neighbours(selected);
   drawPairs(pen, points, spokes(neighbours), { colour: colour("soft"), width: 1, alpha: neighbours.length > 30 ? 0.22 : 0.6 });
-  const hops = [...replay.routesAt(selected, time).hops ?? []];
+  const hops = [...routes.hops ?? []];
   const relays = new Set(hops.filter(([to, next]) => to !== next).map(([, next]) => next));
   drawArrows(pen, points, spokes([...relays]), { colour: tint, width: 1.8 });
 }
@@ -159,10 +164,10 @@ export class Field {
   /**
    * @param {Replay} replay
    * @param {View} view
-   * @param {string} tint
+   * @param {Own} own
    */
-  draw(replay, view, tint) {
-    const shot = this.#frame(replay, view, tint);
+  draw(replay, view, own) {
+    const shot = this.#frame(replay, view, own);
     const { pen, picture, points } = shot;
     drawRooms(shot);
     if (view.layers.links) this.#links.draw(shot);
@@ -176,11 +181,13 @@ export class Field {
     if (shot.selected >= 0) drawSelection(shot);
     drawNodes(shot, view.layers.structure);
     drawFates(shot, packets);
+    drawLoss(shot);
     pen.font = `${shot.size > 4 ? 13 : 11}px ${font()}`;
     pen.textBaseline = "middle";
     nameNodes(shot);
     pen.font = `11px ${font()}`;
     nameRooms(shot);
+    for (const node of shot.far) drawLabel(pen, "far off", points.x[node], points.y[node] - 2 * shot.size - 8, colour("soft"));
     drawScale(shot);
     return { shot, sampled: packets.sampled };
   }
@@ -188,14 +195,14 @@ export class Field {
   /**
    * @param {Replay} replay
    * @param {View} view
-   * @param {string} tint
+   * @param {Own} own
    * @returns {Shot}
    */
-  #frame(replay, { camera, time, moment, selected }, tint) {
+  #frame(replay, { camera, time, moment, selected }, own) {
     const canvas = { width: this.canvas.clientWidth, height: this.canvas.clientHeight };
     const { names } = replay.scene;
-    const { picture, x, y } = replay.at(time);
-    const projection = camera.project(replay.bounds, canvas, names.length <= NAMED_MAX ? 32 : 20);
+    const { picture, x, y, bounds, far } = replay.at(time);
+    const projection = camera.project(bounds, canvas, names.length <= NAMED_MAX ? 32 : 20);
     const points = {
       x: x.map((value, node) => picture.states[node] & ABSENT ? NaN : projection.x(value)),
       y: y.map(projection.y),
@@ -205,7 +212,7 @@ export class Field {
     const spacing = Math.sqrt(Math.max(projection.width, 150) * Math.max(projection.height, 150) / names.length);
     return {
       pen: freshPen(this.canvas, canvas),
-      canvas, replay, picture, projection, points, inView, tint, time, moment,
+      canvas, replay, picture, projection, points, inView, far, time, moment, ...own,
       size: Math.min(Math.max(0.44 * Math.sqrt(spacing), 1.2), 6),
       selected: selected === null ? -1 : names.indexOf(selected),
     };

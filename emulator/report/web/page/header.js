@@ -1,7 +1,8 @@
 // The page's heading, and the notices that a reader must not miss.
 import { html, part, setText } from "page/dom.js";
-import { count, factor, known, milliseconds, plain, several } from "page/format.js";
+import { count, factor, instant, known, milliseconds, plain, several } from "page/format.js";
 import { figure } from "page/model.js";
+import { describeVerdicts, verdictNotices } from "page/verdicts.js";
 
 /** @typedef {import("page/model.js").Run} Run */
 /** @typedef {import("page/model.js").Live} Live */
@@ -42,7 +43,7 @@ function about(runs, live) {
  */
 function noticesOf(run, live) {
   /** @type {Notice[]} */
-  const notices = run.notes.map((text) => ({ title: "Incomplete", text: `${text}.` }));
+  const notices = [...verdictNotices(run), ...run.notes.map((text) => ({ title: "Incomplete", text: `${text}.` }))];
   const speed = live?.speed ?? figure(run, "host.speed_mean");
   if (figure(run, "host.valid") === 0) {
     const lost = known(count, figure(run, "host.dropped_frames"));
@@ -87,6 +88,20 @@ export function showNotices(list) {
     part("notices").replaceChildren(...fresh);
 }
 
+/** @type {Record<import("page/live.js").Health, (live: Live) => {state: string, notice?: Notice}>} */
+const HEALTH = {
+  live: ({ speed }) => ({ state: `● Live at ${factor(speed)}` }),
+  standing: ({ time_s }) => ({ state: `Standing still at ${instant(time_s)}` }),
+  silent: ({ time_s }) => ({
+    state: "Not answering",
+    notice: { title: "The run does not answer", text: `It is stopped or stuck, and was last heard from at ${instant(time_s)}.` },
+  }),
+  disconnected: () => ({
+    state: "Disconnected",
+    notice: { title: "No connection", text: "The page keeps trying. If the run has ended, its result folder has report.html." },
+  }),
+};
+
 export class Header {
   #title = html("h1", {}, "Hopyard");
   #about = html("p", { class: "about" });
@@ -117,11 +132,13 @@ export class Header {
   /**
    * @param {Run[]} runs
    * @param {Live | undefined} live
+   * @param {import("page/live.js").Health} health
    */
-  show(runs, live) {
+  show(runs, live, health = "live") {
     this.showTitle(distinct(runs, ({ scenario }) => scenario ?? "Unnamed").join(", "), about(runs, live));
-    this.showState(live ? `● Live at ${factor(live.speed)}` : "Hopyard report");
-    if (live && live.time_s >= WARM_UP) this.#slowest = Math.min(this.#slowest, live.speed);
-    showNotices(mergeNotices(runs, live && { ...live, speed: this.#slowest }));
+    const { state, notice } = live ? HEALTH[health](live) : { state: describeVerdicts(runs) || "Hopyard report", notice: undefined };
+    this.showState(state);
+    if (live?.speed && health === "live" && live.time_s >= WARM_UP) this.#slowest = Math.min(this.#slowest, live.speed);
+    showNotices([...notice ? [notice] : [], ...mergeNotices(runs, live && { ...live, speed: this.#slowest })]);
   }
 }

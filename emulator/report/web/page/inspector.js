@@ -1,23 +1,21 @@
 // The selected node in one run: its place in the structure, its losses and its routes.
 import { button, html, setText } from "page/dom.js";
-import { count, instant, several, words } from "page/format.js";
+import { count, instant, plain, several, words } from "page/format.js";
 import { LOSS_MOMENTS } from "page/packets.js";
 import { ABSENT, STOPPED } from "page/picture.js";
-import { journeysWithin } from "page/replay.js";
+import { addressesOf, journeysWithin } from "page/replay.js";
 
 /** @typedef {import("page/field.js").Shot} Shot */
 
 const UNFOLDED_LETTERS_MAX = 26;
 
-/** @param {number} node */
-const address = (node) => `10.0.${(node + 1) >> 8}.${(node + 1) & 255}`;
-
 /** @param {Shot} shot */
-function describe({ picture, replay: { scene }, selected }) {
+function describe({ picture, replay: { scene }, selected, far }) {
   const cluster = picture.clusters[selected];
-  if (picture.states[selected] & STOPPED) return [address(selected), "stopped"];
+  if (picture.states[selected] & STOPPED) return [...addressesOf(scene, selected), "stopped"];
   return [
-    address(selected),
+    ...addressesOf(scene, selected),
+    far.includes(selected) ? `far off, at ${plain(picture.x[selected] / 100)} m, ${plain(picture.y[selected] / 100)} m` : "",
     picture.states[selected] & ABSENT ? "off the field" : "",
     scene.roles[picture.roles[selected]],
     cluster > 0 ? `cluster ${cluster - 1}` : cluster < 0 ? `cluster of ${scene.names[-1 - cluster]}` : "",
@@ -88,7 +86,7 @@ export class Inspector {
     const { replay, selected } = shot;
     this.element.hidden = selected < 0;
     if (selected < 0) return;
-    const { time_s, hops } = replay.routesAt(selected, shot.time);
+    const { time_s, hops } = shot.routes;
     setText(this.#name, replay.scene.names[selected]);
     setText(this.#facts, describe(shot).join(" · "));
     setText(this.#leans, describeLeans(shot));

@@ -1,4 +1,4 @@
-// A line for each run, with the values under the pointer.
+// A line for each run, with the values under the pointer or the keyboard's cursor.
 import { Chart, drawKey, drawNothing, text, textWidth } from "page/chart.js";
 import { html, svg } from "page/dom.js";
 import { plain } from "page/format.js";
@@ -25,8 +25,11 @@ import { colour } from "page/theme.js";
  * @property {Axis} y
  * @property {string} xTitle
  * @property {(point: Point) => string} read as words
+ * @property {(run: Line["run"], point: number) => void} [choose]
  * @property {string} empty what to say if there are no points
  */
+
+/** @typedef {{line: number, point: number, x: number, y: number}} Spot a point, in pixels */
 
 const TOP = 48;
 const HEIGHT = 140;
@@ -36,9 +39,11 @@ const NAME_LETTERS_MAX = 24;
 
 export class LineChart {
   #cursor = html("div", { class: "mark", hidden: "", style: `top: ${TOP}px; height: ${HEIGHT}px` });
-  #readout = html("div", { class: "readout", hidden: "" });
-  /** @type {{plot: Plot, x: Scale} | null} */
+  #readout = html("div", { class: "readout", hidden: "", "aria-live": "polite" });
+  /** @type {{plot: Plot, x: Scale, y: Scale} | null} */
   #shown = null;
+  /** @type {Spot | undefined} where the keyboard is */
+  #spot;
   /** @type {number | null} */
   #marked = null;
 
@@ -53,9 +58,18 @@ export class LineChart {
       this.chart.unit = plotted.y.logarithmic ? unit.replace(/;|$/, ", log scale$&") : unit;
       return this.#paint(plotted, width);
     });
-    this.chart.holder.append(this.#cursor, this.#readout);
-    this.chart.holder.addEventListener("pointermove", (event) => this.#read(event));
-    this.chart.holder.addEventListener("pointerleave", () => this.#readout.hidden = true);
+    const { holder } = this.chart;
+    holder.append(this.#cursor, this.#readout);
+    Object.assign(holder, { tabIndex: 0, role: "application", ariaLabel: `${title}. The arrow keys read its points, and Enter goes to one.` });
+    holder.addEventListener("pointermove", (event) => this.#read(this.#spotUnder(event)));
+    holder.addEventListener("click", (event) => this.#choose(this.#spotUnder(event)));
+    holder.addEventListener("keydown", (event) => this.#press(event));
+    // The keyboard starts at the deepest dip.
+    holder.addEventListener("focus", () => {
+      this.#spot = this.#cheapest(({ y }) => -y);
+      if (holder.matches(":focus-visible")) this.#read(this.#spot);
+    });
+    for (const type of ["pointerleave", "blur"]) holder.addEventListener(type, () => this.#readout.hidden = true);
   }
 
   /** @param {number | null} value on the x axis */
@@ -77,7 +91,8 @@ export class LineChart {
     const x = (value) => left + plot.x.share(value) * (width - left - RIGHT);
     /** @type {Scale} */
     const y = (value) => TOP + HEIGHT * (1 - plot.y.share(value));
-    this.#shown = { plot, x };
+    this.#shown = { plot, x, y };
+    this.chart.holder.style.cursor = plot.choose ? "pointer" : "";
     this.mark(this.#marked);
 
     const xTitle = plot.x.logarithmic ? `${plot.xTitle}, log scale` : plot.xTitle;
@@ -97,15 +112,46 @@ export class LineChart {
     return { parts, bottom: key.bottom };
   }
 
-  /** @param {PointerEvent} event */
-  #read(event) {
-    if (!this.#shown) return;
+  /** @param {(spot: Spot) => number} cost Infinity rules one out */
+  #cheapest(cost) {
+    const shown = this.#shown;
+    const spots = shown?.plot.lines.flatMap(({ points }, line) =>
+      points.flatMap(([x, y], point) => Number.isFinite(y) ? [{ line, point, x: shown.x(x), y: shown.y(y) }] : [])) ?? [];
+    return spots.filter((spot) => cost(spot) < Infinity).sort((a, b) => cost(a) - cost(b)).at(0);
+  }
+
+  /** @param {MouseEvent} event */
+  #spotUnder({ clientX, clientY }) {
+    const { left, top } = this.chart.holder.getBoundingClientRect();
+    return this.#cheapest(({ x, y }) => Math.abs(x - clientX + left) + Math.abs(y - clientY + top) / 5);
+  }
+
+  /** @param {Spot | undefined} spot */
+  #choose(spot) {
+    if (spot) this.#shown?.plot.choose?.(this.#shown.plot.lines[spot.line].run, spot.point);
+  }
+
+  /** @param {KeyboardEvent} event */
+  #press(event) {
+    const from = this.#spot;
+    const [right, down] = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key] ?? [];
+    if (event.key === "Enter") this.#choose(from);
+    if (!from || right === undefined || event.altKey) return;
+    event.preventDefault();
+    this.#spot = this.#cheapest(({ line, point, x }) =>
+      line === from.line + down && (down || (point - from.point) * right > 0) ? Math.abs(x - from.x) : Infinity) ?? from;
+    this.#read(this.#spot);
+  }
+
+  /** @param {Spot | undefined} spot */
+  #read(spot) {
+    if (!this.#shown || !spot) return;
     const { plot, x } = this.#shown;
     const box = this.chart.holder.getBoundingClientRect();
-    const at = event.clientX - box.left;
-    const rows = plot.lines.flatMap(({ run, points }) => {
+    const at = spot.x;
+    const rows = plot.lines.flatMap(({ run, points }, line) => {
       const [nearest] = points.filter(([, y]) => Number.isFinite(y)).sort(([a], [b]) => Math.abs(x(a) - at) - Math.abs(x(b) - at));
-      return nearest ? [html("div", {}, swatch(run.index), `${run.label}: ${plot.read(nearest)}`)] : [];
+      return nearest ? [html("div", { class: plot.choose && line === spot.line ? "near" : "" }, swatch(run.index), `${run.label}: ${plot.read(nearest)}`)] : [];
     });
     this.#readout.replaceChildren(...rows);
     this.#readout.hidden = false;

@@ -2,29 +2,68 @@
 import { parse } from "page/packed.js";
 
 /** @typedef {import("page/model.js").PackedDocument} PackedDocument */
+/** @typedef {"live" | "standing" | "silent" | "disconnected"} Health */
 
 export const POLL_MS = 500;
 const RETRY_MS = 150;
+const RECONNECT_MS = 1000;
+const PATIENCE_MS = 20000;
+/** Beyond the time that the run says it takes between two answers. */
+const QUIET_MS_MAX = 2500;
 const NOT_READY = 202;
 
 /** @param {number} ms */
 export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 /**
+ * Null if it is still being prepared.
  * @param {string} path
- * @returns {Promise<PackedDocument>}
  */
-async function ask(path) {
-  for (;;) {
-    const response = await fetch(path);
-    if (!response.ok) throw new Error(`the server answered ${response.status}`);
-    const text = await response.text();
-    if (response.status !== NOT_READY) return parse(text);
-    await pause(RETRY_MS);
-  }
+export async function askOnce(path) {
+  const response = await fetch(path, { signal: AbortSignal.timeout(PATIENCE_MS) });
+  if (!response.ok) throw new Error(`the server answered ${response.status}`);
+  const text = await response.text();
+  return response.status === NOT_READY ? null : parse(text);
 }
 
-export const askHistory = () => ask("history");
+/** It never gives up, since a tunnel may come back. */
+export class Connection {
+  #failed = false;
+  #heardAt = performance.now();
+  #movedAt = performance.now();
+  /** @type {import("page/model.js").Live | undefined} */
+  #last;
 
-/** @param {number} node whose routes are wanted, or -1 */
-export const askNow = (node) => ask(node < 0 ? "now" : `now?node=${node}`);
+  /** @returns {Health} */
+  get health() {
+    const limit = performance.now() - QUIET_MS_MAX - 1000 * (this.#last?.refresh_s ?? 0);
+    if (this.#failed) return "disconnected";
+    return this.#heardAt < limit ? "silent" : this.#movedAt < limit ? "standing" : "live";
+  }
+
+  /** @param {boolean} fresh whether the one that the server has is too old */
+  askHistory(fresh) {
+    return this.#ask(fresh ? "history?fresh=1" : "history");
+  }
+
+  /** @param {number} node whose routes are wanted, or -1 */
+  async askNow(node) {
+    const now = await this.#ask(node < 0 ? "now" : `now?node=${node}`);
+    this.#heardAt = performance.now();
+    if (now.live?.time_s !== this.#last?.time_s) this.#movedAt = this.#heardAt;
+    this.#last = now.live;
+    return now;
+  }
+
+  /**
+   * @param {string} path
+   * @returns {Promise<PackedDocument>}
+   */
+  async #ask(path) {
+    for (;; await pause(this.#failed ? RECONNECT_MS : RETRY_MS)) {
+      const answer = await askOnce(path).catch(() => undefined);
+      this.#failed = answer === undefined;
+      if (answer) return answer;
+    }
+  }
+}

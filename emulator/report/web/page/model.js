@@ -4,7 +4,7 @@ import { Replay } from "page/replay.js";
 
 /** @typedef {Record<string, any>} Summary as in summary.json */
 /** @typedef {{step_s: number, bins: string}} PackedSeries */
-/** @typedef {{time_s: number, end_s: number | null, speed: number, fixed_speed: number}} Live */
+/** @typedef {{id: number, time_s: number, end_s: number | null, speed: number, fixed_speed: number, refresh_s: number}} Live */
 
 /**
  * @typedef {object} PackedRun
@@ -14,6 +14,8 @@ import { Replay } from "page/replay.js";
  * @property {string} [folder]
  * @property {string | null} [scenario] its text
  * @property {string[]} [notes]
+ * @property {string | null} [losses] deflated
+ * @property {import("page/verdicts.js").Verdict[] | null} [verdicts]
  */
 
 /** @typedef {{version: string, live?: Live, runs: PackedRun[]}} PackedDocument */
@@ -29,6 +31,8 @@ import { Replay } from "page/replay.js";
  * @property {string} folder
  * @property {string | null} scenario
  * @property {string[]} notes
+ * @property {import("page/losses.js").LossBook | null} losses
+ * @property {import("page/verdicts.js").Verdict[] | null} verdicts
  */
 
 /**
@@ -58,7 +62,7 @@ export function bins(run, least) {
   const list = [];
   for (let first = 0, start = 0; first < codes.length; first += 4 * joined, start += step) {
     const span = Math.min(step, duration([run]) - start);
-    const bin = { middle: start + span / 2, span, sent: 0, delivered: 0, delaySumMs: 0, controlBytes: 0 };
+    const bin = { start, middle: start + span / 2, span, sent: 0, delivered: 0, delaySumMs: 0, controlBytes: 0 };
     for (let at = first; at < Math.min(first + 4 * joined, codes.length); at += 4) {
       const [sent, delivered, meanDelayNs, controlBytes] = codes.slice(at, at + 4);
       bin.sent += sent;
@@ -92,6 +96,9 @@ function labels(runs) {
   return candidates.find((names) => new Set(names).size === runs.length) ?? protocols;
 }
 
+/** @param {PackedRun["losses"]} losses */
+export const inflateLosses = (losses) => losses ? inflate(losses, "deflate") : null;
+
 /**
  * @param {PackedDocument} packed
  * @returns {Promise<Run[]>}
@@ -99,7 +106,7 @@ function labels(runs) {
 export function loadRuns(packed) {
   const names = labels(packed.runs);
   return Promise.all(packed.runs.map(async (run, index) => {
-    const replay = typeof run.replay === "string" ? await inflate(run.replay) : run.replay;
+    const replay = typeof run.replay === "string" ? await inflate(run.replay, "gzip") : run.replay;
     return {
       index,
       label: names[index],
@@ -110,6 +117,8 @@ export function loadRuns(packed) {
       folder: run.folder ?? "",
       scenario: run.scenario ?? null,
       notes: run.notes ?? [],
+      losses: await inflateLosses(run.losses),
+      verdicts: run.verdicts ?? null,
     };
   }));
 }

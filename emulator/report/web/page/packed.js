@@ -23,14 +23,15 @@ export function unpack(text) {
 }
 
 /**
- * @param {string} base64 of gzipped JSON
+ * @param {string} base64 of compressed JSON
+ * @param {CompressionFormat} format
  * @returns {Promise<any>}
  */
-export function inflate(base64) {
+export function inflate(base64, format) {
   const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream(format));
   return new Response(stream).json();
 }
 

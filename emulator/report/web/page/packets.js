@@ -1,6 +1,6 @@
 // Draws the paths that packets took, and where they died. A real journey is over in milliseconds, so
 // each is stretched over a moment that the eye can follow, from the time when it was sent.
-import { drawShape, stroke } from "page/brush.js";
+import { drawArrows, drawShape, stroke } from "page/brush.js";
 import { journeysWithin } from "page/replay.js";
 import { colour } from "page/theme.js";
 
@@ -96,4 +96,15 @@ export function drawFates(shot, { travelling, lost }) {
     if (!arrived) drawShape(pen, "packet", x, y, Math.min(0.4 * size + 1.7, 3.5), tint);
   for (const { arrived, age, x, y } of lost.map((journey) => progress(shot, journey)))
     if (arrived) drawShape(pen, "cross", x, y, Math.min(size + 1.5, 5), tint, Math.min(LOSS_MOMENTS - age, 1));
+}
+
+/**
+ * The packet whose story is shown, at about the time when it was lost.
+ * @param {Shot} shot
+ */
+export function drawLoss({ pen, points, replay, loss, time, moment, size, tint }) {
+  if (!loss || Math.abs(time - Math.min(loss.lost_s, replay.end)) > moment) return;
+  const node = replay.scene.names.findIndex((name) => name === loss.node);
+  drawArrows(pen, points, loss.story?.hops ?? [], { colour: colour("loss"), width: 2.4 });
+  drawShape(pen, "cross", points.x[node], points.y[node], size + 3, tint);
 }

@@ -22,8 +22,11 @@ export class Panel {
   #canvas = html("canvas", { class: "field", tabindex: 0, role: "application" });
   #field = new Field(this.#canvas);
   #legend = new Legend();
+  #veil = html("p", { class: "veil", hidden: "" }, "Fetching this moment…");
   /** @type {import("page/field.js").Shot | undefined} */
   shot;
+  /** @type {import("page/losses.js").Loss | null} the one whose story is shown */
+  loss = null;
 
   /**
    * @param {import("page/model.js").Run} run
@@ -42,7 +45,7 @@ export class Panel {
         html("dl", { class: "figures" }, ...FIGURES.map(([name], i) =>
           html("div", {}, html("dt", { class: "small" }, name), this.figures[i].element)))),
       run.replay
-        ? html("div", { class: "body" }, html("div", { class: "view" }, this.#canvas, this.#legend.element), this.inspector.element)
+        ? html("div", { class: "body" }, html("div", { class: "view" }, this.#canvas, this.#legend.element), this.inspector.element, this.#veil)
         : html("p", { class: "soft" }, "This run has no replay."));
     this.#canvas.ariaLabel = `The mesh under ${run.label}. ${KEYS}`;
     steer(this.#canvas, () => this.shot, controls);
@@ -55,11 +58,17 @@ export class Panel {
    */
   draw(view, following) {
     for (const figure of this.figures) figure.refresh();
-    const replay = following || this.run.tail?.covers(view.time) ? this.run.tail : this.run.replay;
-    if (!replay || this.element.hidden) return;
-    const { width, height } = extent(replay.bounds);
+    const { tail, replay: history } = this.run;
+    if (!history || this.element.hidden) return;
+    const replay = tail && (following ? view.time <= tail.end : view.time === tail.end) ? tail : history;
+    this.#veil.hidden = !tail || view.time <= replay.end;
+    const { width, height } = extent(replay.at(view.time).bounds);
     this.#canvas.style.setProperty("--shape", (width / (height + width / 25)).toFixed(2));
-    const { shot, sampled } = this.#field.draw(replay, view, runColour(this.run.index));
+    const node = replay.scene.names.findIndex((name) => name === view.selected);
+    // A paused page has the present routes only of the node that was selected at the time.
+    const present = replay.routesAt(node, view.time);
+    const routes = present.hops || following || view.time > history.end ? present : history.routesAt(node, view.time);
+    const { shot, sampled } = this.#field.draw(replay, view, { tint: runColour(this.run.index), routes, loss: this.loss });
     this.shot = shot;
     this.#legend.show(shot, view.layers, sampled);
     this.inspector.show(shot);

@@ -17,6 +17,7 @@ const ONE_WAY = 2;
  * @property {string} roles
  * @property {string} clusters
  * @property {string} leans
+ * @property {string} [jumps]
  */
 
 /**
@@ -65,6 +66,7 @@ export class Picture {
     this.x = x;
     this.y = y;
     this.states = unpack(packed.states);
+    this.jumps = unpack(packed.jumps ?? "");
     this.cuts = unpack(packed.cuts);
     this.roles = unpack(packed.roles);
     this.clusters = unpack(packed.clusters);

@@ -11,11 +11,13 @@ function quote(word) {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
+/** @param {string} path */
+export const quotePath = (path) => quote(path.startsWith("-") ? `./${path}` : path);
+
 /** @param {Run} run */
 function commandOf({ folder, summary: { engine, medium } }) {
-  const file = `${folder.startsWith("-") ? "./" : ""}${folder}/scenario.yaml`;
-  return ["hopyard", "run", file, "--engine", engine, ...medium === "air" ? [] : ["--medium", medium]]
-    .map((word) => quote(String(word))).join(" ");
+  const options = ["--engine", engine, ...medium === "air" ? [] : ["--medium", medium]];
+  return `hopyard run ${quotePath(`${folder}/scenario.yaml`)} ${options.map((word) => quote(String(word))).join(" ")}`;
 }
 
 /**

@@ -1,13 +1,13 @@
 // A run's recording, by time: its pictures, its routes and its packets' journeys.
+import { enclose, frame } from "page/bounds.js";
 import { unpack } from "page/packed.js";
 import { ABSENT, Picture, unpackPlaces } from "page/picture.js";
 
 /** @typedef {import("page/picture.js").PackedPicture} PackedPicture */
 /** @typedef {{name: string, x: number, y: number, width: number, height: number}} Room in metres */
-/** @typedef {{names: string[], rooms: Room[], roles: string[], reach_cm: number}} Scene */
+/** @typedef {{names: string[], rooms: Room[], roles: string[], reach_cm: number, addresses?: Record<number, string[]>}} Scene */
 /** @typedef {{one_in: number, list: string}} PackedJourneys */
 /** @typedef {{time_s: number, tables: string}} PackedRoutes */
-/** @typedef {{left: number, right: number, bottom: number, top: number}} Bounds in centimetres */
 
 /**
  * @typedef {object} PackedReplay
@@ -101,6 +101,12 @@ function unpackTable(tables, node) {
   return null;
 }
 
+/**
+ * @param {Scene} scene
+ * @param {number} node
+ */
+export const addressesOf = (scene, node) => [`10.0.${(node + 1) >> 8}.${(node + 1) & 255}`, ...scene.addresses?.[node] ?? []];
+
 export class Replay {
   live = false;
 
@@ -121,11 +127,11 @@ export class Replay {
     this.delivered = unpackJourneys(packed.delivered, this.causes);
     this.lost = unpackJourneys(packed.lost, this.causes);
 
-    /** @type {Bounds} of all that is ever shown */
+    /** Of the rooms, and of wherever the nodes go by themselves. */
     this.bounds = { left: Infinity, right: -Infinity, bottom: Infinity, top: -Infinity };
     for (const { x, y, width, height } of this.scene.rooms) {
-      this.#include(100 * x, 100 * y);
-      this.#include(100 * (x + width), 100 * (y + height));
+      enclose(this.bounds, 100 * x, 100 * y);
+      enclose(this.bounds, 100 * (x + width), 100 * (y + height));
     }
     for (const picture of this.pictures) this.#includeNodes(picture);
   }
@@ -134,11 +140,9 @@ export class Replay {
    * Follows a live run, keeping only its last moments.
    * @param {number} time_s
    * @param {Update} update
-   * @param {boolean} frozen while the reader has paused: only the routes are taken
    */
-  follow(time_s, update, frozen) {
+  follow(time_s, update) {
     this.routes = [{ time_s, tables: update.tables }];
-    if (frozen) return;
     this.pictures = [...this.live ? this.pictures.slice(-UPDATES_KEPT) : [], { ...update.picture, time_s }];
     this.live = true;
     this.delivered = unpackJourneys(update.delivered, this.causes);
@@ -146,16 +150,13 @@ export class Replay {
     this.#includeNodes(update.picture);
   }
 
-  /**
-   * Whether `time` is among the moments that were followed. Earlier ones have other routes and packets.
-   * @param {number} time
-   */
-  covers(time) {
-    return this.live && time >= this.pictures[0].time_s && time <= this.pictures[this.pictures.length - 1].time_s;
+  /** The time of the last picture. */
+  get end() {
+    return this.pictures[this.pictures.length - 1].time_s;
   }
 
   /**
-   * The last picture up to `time`, with the nodes moved on towards the next.
+   * The last picture up to `time`, with the nodes moved on towards the next, but for those that jump.
    * @param {number} time
    */
   at(time) {
@@ -166,21 +167,20 @@ export class Replay {
     const share = span > 0 ? Math.max(time - picture.packed.time_s, 0) / span : 0;
     /** @type {(from: Float64Array, to: Float64Array) => Float64Array} */
     const between = (from, to) =>
-      from.map((value, node) => next.states[node] & ABSENT ? value : value + share * (to[node] - value));
+      from.map((value, node) => next.states[node] & ABSENT || next.jumps[node] !== picture.jumps[node] ? value : value + share * (to[node] - value));
     next.reuseLinks(picture);
-    return { picture, x: between(picture.x, next.x), y: between(picture.y, next.y) };
+    return { picture, ...frame(this.bounds, picture, between(picture.x, next.x), between(picture.y, next.y)) };
   }
 
   /**
-   * A node's routes in the record that is nearest to `time`.
+   * A node's routes in the last record up to `time`.
    * @param {number} node
    * @param {number} time
    */
   routesAt(node, time) {
-    const { time_s, tables } = this.routes.reduce((best, still) =>
-      Math.abs(still.time_s - time) < Math.abs(best.time_s - time) ? still : best);
+    const { time_s, tables } = this.routes[Math.max(countUntil(this.routes, time) - 1, 0)];
     if (this.#lastTable?.tables !== tables || this.#lastTable.node !== node)
-      this.#lastTable = { tables, node, hops: unpackTable(tables, node) };
+      this.#lastTable = { tables, node, hops: node < 0 ? null : unpackTable(tables, node) };
     return { time_s, hops: this.#lastTable.hops };
   }
 
@@ -193,20 +193,12 @@ export class Replay {
     return picture;
   }
 
-  /** @type {(x: number, y: number) => void} */
-  #include(x, y) {
-    const bounds = this.bounds;
-    bounds.left = Math.min(bounds.left, x);
-    bounds.right = Math.max(bounds.right, x);
-    bounds.bottom = Math.min(bounds.bottom, y);
-    bounds.top = Math.max(bounds.top, y);
-  }
-
   /** @param {PackedPicture} picture */
   #includeNodes(picture) {
     const { x, y } = unpackPlaces(picture.places);
+    const jumps = unpack(picture.jumps ?? "");
     unpack(picture.states).forEach((state, node) => {
-      if (!(state & ABSENT)) this.#include(x[node], y[node]);
+      if (!(state & ABSENT) && !jumps[node]) enclose(this.bounds, x[node], y[node]);
     });
   }
 }

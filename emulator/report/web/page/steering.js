@@ -75,6 +75,37 @@ function press(key, shot, controls) {
 }
 
 /**
+ * Zooms so that one point of the canvas stays where it is.
+ * @param {Controls} controls
+ * @param {Shot} shot
+ * @param {number} factor
+ * @param {{x: number, y: number}} point
+ */
+function zoomAbout({ camera, redraw }, { canvas, projection }, factor, { x, y }) {
+  const before = camera.zoom;
+  camera.magnify(factor);
+  const shift = 1 - before / camera.zoom;
+  camera.pan(shift * (x - canvas.width / 2), shift * (y - canvas.height / 2), projection);
+  redraw();
+}
+
+/**
+ * The middle and the spread of two fingers, or null.
+ * @param {TouchEvent} event
+ * @param {HTMLCanvasElement} canvas
+ */
+function pinchOf({ touches }, canvas) {
+  if (touches.length !== 2) return null;
+  const [a, b] = [touches[0], touches[1]];
+  const { left, top } = canvas.getBoundingClientRect();
+  return {
+    x: (a.clientX + b.clientX) / 2 - left,
+    y: (a.clientY + b.clientY) / 2 - top,
+    spread: Math.max(Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY), 1),
+  };
+}
+
+/**
  * @param {HTMLCanvasElement} canvas
  * @param {() => Shot | undefined} lastShot
  * @param {Controls} controls
@@ -93,6 +124,18 @@ export function steer(canvas, lastShot, controls) {
   }
 
   let dragged = 0;
+  /** @type {ReturnType<typeof pinchOf>} */
+  let pinch = null;
+  for (const type of /** @type {const} */ (["touchstart", "touchend", "touchcancel"])) listen(type, (event) => pinch = pinchOf(event, canvas));
+  // One finger scrolls the page, unless there is something to pan to.
+  listen("touchmove", (event, shot) => {
+    const before = pinch;
+    pinch = pinchOf(event, canvas);
+    if (event.cancelable && (pinch || controls.camera.zoom > 1)) event.preventDefault();
+    if (!pinch || !before) return;
+    controls.camera.pan(before.x - pinch.x, before.y - pinch.y, shot.projection);
+    zoomAbout(controls, shot, pinch.spread / before.spread, pinch);
+  });
   listen("pointerdown", (event) => {
     dragged = 0;
     canvas.setPointerCapture(event.pointerId);
@@ -101,7 +144,7 @@ export function steer(canvas, lastShot, controls) {
     const node = nodeUnder(shot, event);
     canvas.title = shot.replay.scene.names[node] ?? "";
     canvas.style.cursor = node >= 0 ? "pointer" : controls.camera.zoom > 1 ? "grab" : "";
-    if (!canvas.hasPointerCapture(event.pointerId)) return;
+    if (pinch || !canvas.hasPointerCapture(event.pointerId)) return;
     dragged += Math.hypot(event.movementX, event.movementY);
     controls.camera.pan(-event.movementX, -event.movementY, shot.projection);
     controls.redraw();
@@ -109,16 +152,11 @@ export function steer(canvas, lastShot, controls) {
   listen("click", (event, shot) => {
     if (dragged < DRAG_PX) controls.select(shot.replay.scene.names[nodeUnder(shot, event)] ?? null);
   });
-  // A plain wheel scrolls the page. A pinch arrives as a wheel with Control.
-  listen("wheel", (event, { canvas: size, projection }) => {
+  // A plain wheel scrolls the page. A pinch on a touchpad arrives as a wheel with Control.
+  listen("wheel", (event, shot) => {
     if (!event.ctrlKey) return;
     event.preventDefault();
-    const { camera } = controls;
-    const before = camera.zoom;
-    camera.magnify(Math.exp(-Math.min(Math.max(event.deltaY, -25), 25) / 100));
-    const shift = 1 - before / camera.zoom;
-    camera.pan(shift * (event.offsetX - size.width / 2), shift * (event.offsetY - size.height / 2), projection);
-    controls.redraw();
+    zoomAbout(controls, shot, Math.exp(-Math.min(Math.max(event.deltaY, -25), 25) / 100), { x: event.offsetX, y: event.offsetY });
   });
   listen("keydown", (event, shot) => {
     if (!event.ctrlKey && !event.metaKey && !event.altKey && press(event.key, shot, controls)) event.preventDefault();

@@ -1,5 +1,6 @@
 // Light or dark: the system's choice, until the reader makes one.
 import { button } from "page/dom.js";
+import { recall, remember } from "page/memory.js";
 
 const system = matchMedia("(prefers-color-scheme: dark)");
 const root = document.documentElement;
@@ -21,7 +22,11 @@ export const font = () => getComputedStyle(document.body).fontFamily;
  * @param {() => void} redraw
  */
 export function themeButton(redraw) {
-  const element = button("", () => choose(root.dataset.theme !== "dark"), { id: "theme" });
+  const element = button("", () => {
+    const dark = root.dataset.theme !== "dark";
+    remember("dark", dark === system.matches ? null : dark);
+    choose(dark);
+  }, { id: "theme" });
   /** @param {boolean} dark */
   function choose(dark) {
     root.dataset.theme = dark ? "dark" : "light";
@@ -29,7 +34,7 @@ export function themeButton(redraw) {
     colours.clear();
     redraw();
   }
-  system.addEventListener("change", () => choose(system.matches));
-  choose(system.matches);
+  system.addEventListener("change", () => choose(recall("dark") ?? system.matches));
+  choose(recall("dark") ?? system.matches);
   return element;
 }

@@ -1,0 +1,110 @@
+// The dashboard of a run that is under way, when the reader pauses or the run cannot be reached.
+import assert from "node:assert/strict";
+import { after, before, describe, it } from "node:test";
+
+import { launchBrowser, routesIn, seek, serve, shownTime, texts, tunnel, visit, write } from "./support.js";
+
+/** The link between c and d is down in every second stretch of 20 s. */
+const FLAPPING = `
+extends: line
+protocol: olsr
+duration: 3600s
+events: [${Array.from({ length: 170 }, (_, i) => `{at: ${20 * (i + 1)}s, link-${i % 2 ? "up" : "down"}: [c, d]}`)}]
+traffic: [{from: a, to: e, start: 10s, interval: 1s}]
+`;
+
+describe("a live page", () => {
+  let browser;
+  const start = (test, ...words) => serve(test, "run", "flapping.yaml", "--engine=sim", "--speed=8", ...words);
+  const state = (page, text) => page.locator("#state").getByText(text).waitFor();
+
+  /** Waits for the page to hear that the run has passed a time. */
+  const passing = (page, seconds) => page.waitForResponse(async (response) =>
+    response.url().includes("/now") && response.status() === 200 && (await response.json()).live.time_s > seconds, { timeout: 60000 });
+
+  before(async () => {
+    browser = await launchBrowser();
+    write("flapping.yaml", FLAPPING);
+  });
+  after(() => browser.close());
+
+  it("pauses the selected node's routes with the rest", async (test) => visit(browser, (await start(test)).address, async (page) => {
+    await page.fill("#finder", "c");
+    await page.getByText("via d").waitFor({ timeout: 60000 });
+    await page.getByRole("button", { name: "Pause" }).click();
+    const paused = [await shownTime(page), await texts(page, ".inspector p"), await routesIn(page)];
+    assert.ok(paused[1].some((text) => text.endsWith(`routes at ${paused[0].toFixed(1)} s`)), String(paused));
+    await passing(page, paused[0] + 40);
+    assert.deepEqual([await shownTime(page), await texts(page, ".inspector p"), await routesIn(page)], paused);
+  }));
+
+  it("shows the picture of the slider's time up to its very end", async (test) => visit(browser, (await start(test)).address, async (page) => {
+    await page.getByRole("button", { name: "Pause" }).click();
+    await page.fill("#finder", "c");
+    for (let round = 0, time = 0; round < 4; round++) {
+      await passing(page, time + 20);
+      await page.waitForFunction((last) => Number(document.querySelector("#time").max) > last + 0.1, time);
+      await page.press("#time", "End");
+      await page.locator(".veil").waitFor({ state: "hidden" });
+      time = await shownTime(page);
+      const recorded = Number(/routes? at ([\d.]+) s/.exec(await page.textContent(".inspector"))[1]);
+      assert.ok(time - recorded <= 4.1, `routes of ${recorded} s at ${time} s`);
+      if (Math.abs(time % 20 - 10) < 9.8) assert.equal((await texts(page, ".legend li")).includes("1 cut"), time % 40 > 20, `${time} s`);
+    }
+  }));
+
+  it("shows no picture of a moment that it has not fetched", async (test) => visit(browser, (await start(test)).address, async (page) => {
+    const opened = await shownTime(page);
+    await page.waitForFunction((time) => parseFloat(document.querySelector(".time").textContent) > time + 12, opened);
+    let release;
+    const held = new Promise((resolve) => release = resolve);
+    await page.route("**/history*", (route) => held.then(() => route.continue()));
+    await seek(page, Math.round(opened + 8));
+    assert.deepEqual(await texts(page, ".veil:visible"), ["Fetching this moment…"]);
+    release();
+    await page.locator(".veil").waitFor({ state: "hidden" });
+  }));
+
+  it("outlasts a connection that drops and returns, even to another run", async (test) => {
+    const [run, other] = await Promise.all([start(test), start(test, "--set=name=Other")]);
+    const way = await tunnel(test, run.address);
+    await visit(browser, way.address, async (page) => {
+      await state(page, "Live");
+      way.cut();
+      await state(page, "Disconnected");
+      assert.deepEqual(await texts(page, ".notice strong"), ["No connection. "]);
+      const lost = await shownTime(page);
+      way.target = run.address;
+      await state(page, "Live");
+      await page.waitForFunction((time) => parseFloat(document.querySelector(".time").textContent) > time + 10, lost);
+      assert.deepEqual(await texts(page, ".notice"), []);
+
+      way.cut();
+      way.target = other.address;
+      await page.getByRole("heading", { name: "Other" }).waitFor();
+      other.child.kill("SIGINT");
+      await page.getByText("Cut short").waitFor();
+    }, { excused: /Failed to load resource/ });
+  });
+
+  it("does not call a frozen run live", async (test) => {
+    const run = await start(test);
+    await visit(browser, run.address, async (page) => {
+      await state(page, "Live");
+      run.child.kill("SIGSTOP");
+      await state(page, "Not answering");
+      run.child.kill("SIGCONT");
+      await state(page, "Live");
+    });
+  });
+
+  it("lists the losses so far, and tells one's story", async (test) => visit(browser, (await start(test)).address, async (page) => {
+    await passing(page, 24);
+    await page.click("#losses > summary");
+    await page.getByRole("group", { name: "Lost packets" }).getByRole("button").first().click();
+    await page.locator(".veil").waitFor({ state: "hidden" });
+    assert.match(await page.textContent(".story pre"), /Lost at c, sending to d/);
+    assert.equal(await shownTime(page), 20);
+    assert.deepEqual(await texts(page, ".inspector h3"), ["c"]);
+  }));
+});
