@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "emulator/engine/node_folder.h"
+#include "emulator/observe/counters.h"
 #include "emulator/report/expect.h"
 #include "emulator/report/junit.h"
 
@@ -64,10 +66,35 @@ static void quote_last_lines(const struct account *account, const char *output)
     memory_free(copy);
 }
 
+static void warn_of_silence(const struct run *run, const struct account *account)
+{
+    const struct scenario *scenario = run_scenario(run);
+    uint32_t first = 0, count = 0;
+    for (uint32_t node = 0; node < scenario->nodes.count; node++)
+        if (scenario_daemon_of(run_node_protocol(run, node)) &&
+            world_is_running(run_world(run), node) &&
+            !counters_of(run)->nodes[node].control_tx.packets && !count++)
+            first = node;
+    if (!count)
+        return;
+    const struct scenario_daemon *daemon = scenario_daemon_of(run_node_protocol(run, first));
+    char *text = text_format("the daemon %s sent nothing", daemon->protocol.name);
+    if (daemon->port)
+        text_append(&text, " on port %u", daemon->port);
+    text_append(&text, " in node %s", scenario->nodes.items[first].name);
+    if (count > 1)
+        text_append(&text, " and %u more", count - 1);
+    text_append(&text, "; see " DAEMON_LOG " under %s/" NODES_FOLDER, run_folder(run));
+    account_say(account, "warning", text);
+    memory_free(text);
+}
+
 static void judge_run(const struct session *session, struct run *run, const json_t *summary,
                       const char *trouble, verdict_array *verdicts, struct account *account)
 {
     struct error error;
+    if (!trouble)
+        warn_of_silence(run, account);
     if (!trouble && !check_valid(session, run, summary, &error)) {
         trouble = error.text;
         account_complain(account, OUTCOME_INVALID, trouble);

@@ -91,6 +91,14 @@ void daemon_repair(struct daemon *daemon)
         daemon->failed = !daemon_reconcile(daemon, &daemon->failure);
 }
 
+void daemon_begin_watching(struct daemon *daemon)
+{
+    if (daemon->changes.socket || daemon->failed)
+        return;
+    daemon->failed = !daemon_listen_for_changes(daemon, &daemon->failure);
+    daemon_repair(daemon);
+}
+
 static bool route_matters(const struct daemon *daemon, const struct nlmsghdr *message)
 {
     const struct rtmsg *route = mnl_nlmsg_get_payload(message);
@@ -138,6 +146,8 @@ static int visit_change(const struct nlmsghdr *message, void *context)
 void daemon_read_changes(struct daemon *daemon)
 {
     struct reading reading = {.daemon = daemon};
+    if (!daemon->changes.socket)
+        return;
     if (!netlink_read_notifications(&daemon->changes, visit_change, &reading) || reading.disturbed)
         daemon_repair(daemon);
 }

@@ -49,7 +49,7 @@ struct daemon {
     struct error failure;
 
     struct netlink netlink;
-    struct netlink changes; /* without a controller */
+    struct netlink changes;
 };
 
 /* Runs until it is told to stop, and returns false if it could not. It reports its own errors. */
@@ -68,10 +68,11 @@ void daemon_report_overflow(struct daemon *daemon, uint32_t count, nanos since);
 /* ---- changes.c ---- */
 
 /*
- * Only without a controller, which sends HOSTING_REPAIR instead: for every route that changes in
- * any namespace, the kernel walks past all the machine's listeners.
+ * Under a controller this waits for HOSTING_WATCH: for every route that changes in any namespace,
+ * the kernel walks past all the machine's listeners.
  */
 bool daemon_listen_for_changes(struct daemon *daemon, struct error *error);
+void daemon_begin_watching(struct daemon *daemon);
 void daemon_read_changes(struct daemon *daemon);
 
 /* Makes the kernel's rules and settings what they should be, and puts all routes in the batch. */

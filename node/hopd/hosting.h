@@ -71,7 +71,7 @@ enum hosting_message_type {
     HOSTING_WAKE,        /* step clock: read those if `value` says so, and run the timers */
     HOSTING_LINK_FAILED, /* the packet in `bytes` did not reach the neighbour `value` */
     HOSTING_DESCRIBE,
-    HOSTING_REPAIR, /* someone may have changed the node's interfaces, addresses or routes */
+    HOSTING_WATCH, /* from now on, others may change the node's interfaces, addresses or routes */
 };
 
 struct hosting_header {

@@ -85,8 +85,8 @@ void input_obey(struct daemon *daemon, const struct hosting_message *message, si
     case HOSTING_DESCRIBE:
         describe(daemon);
         break;
-    case HOSTING_REPAIR:
-        daemon_repair(daemon);
+    case HOSTING_WATCH:
+        daemon_begin_watching(daemon);
         break;
     default:
         break;

@@ -141,8 +141,6 @@ static void list_sources(const struct daemon *daemon, struct pollfd sources[SOUR
     input_list_sources(daemon, sources);
     sources[SOURCE_CHANNEL].fd = daemon->uplink.channel;
     sources[SOURCE_SIGNALS].fd = daemon->signals;
-    if (!hosted)
-        sources[SOURCE_CHANGES].fd = mnl_socket_get_fd(daemon->changes.socket);
     if (daemon->next_tick == NEVER)
         sources[SOURCE_TAP].fd = daemon->tap;
     for (size_t i = 0; i < daemon->port_count; i++)
@@ -155,6 +153,8 @@ static void await_work(struct daemon *daemon, struct pollfd sources[SOURCE_COUNT
     nanos deadline = next_deadline(daemon), wait = deadline - scenario_now(daemon);
     struct timespec timeout = timespec_of(MAX(wait, 0));
     daemon->uplink.slot->deadline = deadline;
+    if (daemon->changes.socket)
+        sources[SOURCE_CHANGES].fd = mnl_socket_get_fd(daemon->changes.socket);
     ppoll(sources, SOURCE_COUNT, deadline < daemon->uplink.memory->end ? &timeout : NULL, NULL);
 }
 

@@ -23,6 +23,7 @@ static void work(struct daemon *daemon, const struct hosting_message *grant, siz
                  struct pollfd sources[SOURCE_COUNT])
 {
     node_set_time(&daemon->node, grant->header.time);
+    daemon_read_changes(daemon);
     switch (grant->header.type) {
     case HOSTING_INPUT:
         read_input(daemon, sources);

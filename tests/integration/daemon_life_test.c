@@ -67,6 +67,14 @@ Test(daemon_life, how_a_daemon_takes_its_end_is_reported)
                    "signal 6 (Aborted) as it was being stopped");
 }
 
+Test(daemon_life, a_daemon_that_sends_nothing_gets_a_warning)
+{
+    command_expect(
+        run_text(DAEMON("port: 77, command: [bash, -c, 'ip route add default dev mesh0;"
+                        "test {name} = a && echo >/dev/udp/10.0.0.2/77; exec sleep 9']")),
+        0, "the daemon d sent nothing on port 77 in node b and 1 more");
+}
+
 /* The results are within /tmp, which the node must still reach. */
 #define OWN_PLACES                                                                            \
     DAEMON("private: [/tmp, /tmp/deep], env: {WHO: '{name}'}, files: {/etc/group: 'g:x:0:'}," \

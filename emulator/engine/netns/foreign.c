@@ -16,6 +16,7 @@
 #include "emulator/engine/netns/ending.h"
 #include "emulator/engine/netns/inside.h"
 #include "emulator/engine/netns/kernel/namespaces.h"
+#include "emulator/engine/netns/placeholders.h"
 #include "emulator/engine/netns/program.h"
 
 static bool is_missing(const char *program, const word_array *further)
@@ -110,7 +111,9 @@ static bool write_file(const struct member *member, const char *folder,
 {
     char *path =
         text_format("%s/%s%s", folder, spec->name[0] == '/' ? PRIVATE_FOLDER : "", spec->name);
-    char *parent = path_folder(path), *text = program_expand(member, spec->text);
+    char *parent = path_folder(path),
+         *text = placeholders_fill_file(
+             &(struct placeholders){member->netns->scenario, member->node, folder}, spec->text);
     struct output_file file;
     bool opened = folder_create(parent, error) && output_file_open_path(&file, path, error);
     if (opened)

@@ -190,6 +190,10 @@ _Noreturn void inside_execute(char *const *arguments)
     char *path = inside_search_path(NULL);
     setenv("PATH", path, true);
     memory_free(path);
+    if (!*arguments) {
+        fputs("hopyard: no word of the command is left for this node\n", stderr);
+        _exit(EXIT_NOT_FOUND);
+    }
     execvp(arguments[0], arguments);
     /* Otherwise a folder in PATH that is closed to this user would be given as the cause. */
     if (errno == EACCES && !strchr(arguments[0], '/'))

@@ -12,9 +12,8 @@
 #include "base/text.h"
 #include "emulator/engine/netns/inside.h"
 #include "emulator/engine/netns/kernel/namespaces.h"
-#include "emulator/engine/netns/kernel/veth.h"
+#include "emulator/engine/netns/placeholders.h"
 #include "emulator/engine/node_folder.h"
-#include "emulator/model/address.h"
 
 static const char *name_of(const struct member *member)
 {
@@ -99,23 +98,11 @@ word_array program_list_covers(const struct member *member)
 
 void program_add_words(const struct member *member, const word_array *words, word_array *command)
 {
-    ARRAY_EACH (word, words)
-        ARRAY_PUSH(NULL, command, program_expand(member, *word));
-}
-
-char *program_expand(const struct member *member, const char *text)
-{
-    char index[16];
-    snprintf(index, sizeof index, "%u", member->node);
-    struct ipv4_text address = ipv4_format(address_of_node(member->node));
     char *folder = program_folder(member);
-    const struct replacement replacements[] = {
-        {"{name}", name_of(member)}, {"{address}", address.text},     {"{index}", index},
-        {"{dir}", folder},           {"{interface}", MESH_INTERFACE},
-    };
-    char *expanded = text_replace(text, replacements, COUNT_OF(replacements));
+    struct placeholders node = {member->netns->scenario, member->node, folder};
+    ARRAY_EACH (word, words)
+        placeholders_fill_word(&node, *word, command);
     memory_free(folder);
-    return expanded;
 }
 
 int program_hosts(struct netns *netns)

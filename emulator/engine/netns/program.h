@@ -16,11 +16,8 @@ int program_open_log(const struct member *member, struct error *error);
 /* The paths that are the node's own, for inside_cover. Free them with words_free. */
 word_array program_list_covers(const struct member *member);
 
-/* Appends the words, each expanded as below. */
+/* Appends the words, with their placeholders filled in. */
 void program_add_words(const struct member *member, const word_array *words, word_array *command);
-
-/* The text with {name}, {address}, {index}, {interface} and {dir} replaced. Free it likewise. */
-char *program_expand(const struct member *member, const char *text);
 
 /* The session's inside_list_hosts, which it goes on owning. */
 int program_hosts(struct netns *netns);

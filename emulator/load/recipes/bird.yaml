@@ -9,9 +9,12 @@ files:
     router id {address};
     log stderr all;
     protocol device {}
-    protocol direct { ipv4; interface "{interface}"; }
+    protocol direct { ipv4; ipv6; }
     protocol kernel { ipv4 { export where source = RTS_BABEL; }; }
+    protocol kernel { ipv6 { export where source = RTS_BABEL; }; }
     protocol babel {
       ipv4 { import all; export all; };
-      interface "{interface}" { type wireless; };
+      ipv6 { import all; export all; };
+      interface "{radios}" { type wireless; };
+      interface "{wires}" { type wired; };
     }

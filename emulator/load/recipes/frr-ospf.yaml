@@ -1,4 +1,4 @@
-# FRR's OSPFv2, with each radio as a point-to-multipoint network, and OLSR's timers for neighbours.
+# FRR's OSPFv2, with each interface as a point-to-multipoint network, and OLSR's timers for neighbours.
 package: frr
 path: [../lib/frr, ../libexec/frr]
 commands:
@@ -11,12 +11,13 @@ files:
     root:x:0:
     frrvty:x:0:root
   ospfd.conf: |
-    interface {interface}
+    interface {interfaces}
      ip ospf area 0
      ip ospf network point-to-multipoint
      ip ospf hello-interval 2
      ip ospf dead-interval 6
     router ospf
      ospf router-id {address}
+     redistribute connected
      timers throttle lsa all 1000
      timers lsa min-arrival 100

@@ -20,6 +20,7 @@ enum {
     CELLS_PER_PORT = 16,
     CELLS_MIN = 4096,
     CELLS_MAX = 65536,
+    VLAN_TAG_SIZE = 4,
     SEND_BATCH = 128,
     MARKER_PAUSE_US = 20,
     MARKER_PAUSES_MAX = 10000,
@@ -31,8 +32,10 @@ bool hub_open(struct hub *hub, size_t port_count, struct error *error)
     hub->capacity = blocks * CELLS_PER_BLOCK;
     struct tpacket_req ring = {BLOCK_SIZE, blocks, CELL_SIZE, hub->capacity};
     struct sockaddr_ll every_port = {.sll_family = AF_PACKET, .sll_protocol = htons(ETH_P_ALL)};
+    socket_enlarge(hub->socket);
     /* Bypassing the queue also keeps the socket from hearing what it writes. */
-    if (!socket_set(hub->socket, SOL_PACKET, PACKET_QDISC_BYPASS, 1) ||
+    if (!socket_set(hub->socket, SOL_PACKET, PACKET_COPY_THRESH, 1) ||
+        !socket_set(hub->socket, SOL_PACKET, PACKET_QDISC_BYPASS, 1) ||
         !socket_set(hub->socket, SOL_PACKET, PACKET_VERSION, TPACKET_V2) ||
         setsockopt(hub->socket, SOL_PACKET, PACKET_RX_RING, &ring, sizeof ring) < 0 ||
         bind(hub->socket, (struct sockaddr *)&every_port, sizeof every_port) < 0)
@@ -50,6 +53,7 @@ void hub_close(struct hub *hub)
     if (hub->ring)
         munmap(hub->ring, hub->capacity * CELL_SIZE);
     hub->ring = NULL;
+    ARRAY_FREE(&hub->whole);
     descriptor_close(&hub->socket);
 }
 
@@ -75,15 +79,45 @@ static bool look(const struct hub *hub, size_t ahead, struct hub_frame *frame)
     return true;
 }
 
-bool hub_peek(const struct hub *hub, struct hub_frame *frame)
+/* A frame that is too large for its cell waits in the socket too. A VLAN tag is kept apart. */
+static void reassemble(struct hub *hub, const struct tpacket2_hdr *cell)
 {
-    return look(hub, 0, frame);
+    uint8_t *bytes = ARRAY_RESERVE(NULL, &hub->whole, cell->tp_len + VLAN_TAG_SIZE);
+    size_t size = cell->tp_len;
+    if (cell->tp_snaplen == size)
+        memcpy(bytes, (const uint8_t *)cell + cell->tp_mac, size);
+    else if (!(cell->tp_status & TP_STATUS_COPY) ||
+             recv(hub->socket, bytes, size, MSG_DONTWAIT) != (ssize_t)size)
+        return;
+    if (cell->tp_status & TP_STATUS_VLAN_VALID) {
+        uint8_t *tag = bytes + 2 * ETH_ALEN;
+        memmove(tag + VLAN_TAG_SIZE, tag, size - 2 * ETH_ALEN);
+        wire_store16(tag, cell->tp_vlan_tpid);
+        wire_store16(tag + 2, cell->tp_vlan_tci);
+        size += VLAN_TAG_SIZE;
+    }
+    hub->whole.count = size;
+}
+
+bool hub_peek(struct hub *hub, struct hub_frame *frame)
+{
+    if (!look(hub, 0, frame))
+        return false;
+    const struct tpacket2_hdr *cell = cell_at(hub, 0);
+    if (cell->tp_snaplen == cell->tp_len && !(cell->tp_status & TP_STATUS_VLAN_VALID))
+        return true;
+    if (!hub->whole.count)
+        reassemble(hub, cell);
+    frame->bytes = hub->whole.items;
+    frame->size = hub->whole.count;
+    return true;
 }
 
 void hub_release(struct hub *hub)
 {
     __atomic_store_n(&cell_at(hub, 0)->tp_status, TP_STATUS_KERNEL, __ATOMIC_RELEASE);
     hub->next = (hub->next + 1) % hub->capacity;
+    hub->whole.count = 0;
 }
 
 static struct sockaddr_ll way_out(int index, uint16_t type)

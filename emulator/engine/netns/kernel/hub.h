@@ -3,6 +3,7 @@
 
 #include <time.h>
 
+#include "base/array.h"
 #include "base/error.h"
 #include "emulator/medium/frame.h"
 
@@ -11,7 +12,8 @@ struct hub {
     uint8_t *ring; /* shared with the kernel, so that looking for frames costs no system call */
     size_t capacity;
     size_t next;
-    uint64_t markers; /* sent so far */
+    uint64_t markers;     /* sent so far */
+    ARRAY(uint8_t) whole; /* the oldest unread frame, if it is not as it was sent in the ring */
 };
 
 struct hub_frame {
@@ -19,7 +21,7 @@ struct hub_frame {
     bool outgoing;         /* a bridge sent it to the port's node */
     struct timespec stamp; /* when the kernel saw it */
     const uint8_t *bytes;
-    size_t size;
+    size_t size; /* 0 if there was no room for it */
 };
 
 /* Starts to listen on `hub->socket`. */
@@ -27,7 +29,7 @@ bool hub_open(struct hub *hub, size_t port_count, struct error *error);
 void hub_close(struct hub *hub);
 
 /* The oldest unread frame, which stays valid until hub_release. False if there is none. */
-bool hub_peek(const struct hub *hub, struct hub_frame *frame);
+bool hub_peek(struct hub *hub, struct hub_frame *frame);
 void hub_release(struct hub *hub);
 
 /* Writes frames to a port, and returns how many were lost. */
