@@ -41,6 +41,10 @@ static const struct unit units[] = {
     {QUANTITY_BYTES, false, "MiB", 1 << 20, 1},
     {QUANTITY_BYTES, false, "GiB", 1 << 30, 1},
     {QUANTITY_DECIBELS, true, "dB", 1, 1},
+    {QUANTITY_POWER, true, "dBm", 1, 1},
+    {QUANTITY_FREQUENCY, true, "GHz", 1e9, 1},
+    {QUANTITY_FREQUENCY, true, "MHz", 1e6, 1},
+    {QUANTITY_FREQUENCY, false, "Hz", 1, 1},
 };
 
 static const char *const expected[] = {
@@ -54,6 +58,8 @@ static const char *const expected[] = {
     [QUANTITY_SHARE] = "a share, such as 10% or 0.1",
     [QUANTITY_BYTES] = "a whole number of bytes",
     [QUANTITY_DECIBELS] = "a level, such as 4dB",
+    [QUANTITY_POWER] = "a power in dBm, such as 16dBm (which is 40 mW)",
+    [QUANTITY_FREQUENCY] = "a frequency, such as 868MHz or 2.4GHz",
 };
 
 static bool listed(const char *names, const char *word, size_t length)

@@ -14,6 +14,8 @@ enum quantity {
     QUANTITY_SHARE,    /* a fraction, or a percentage */
     QUANTITY_BYTES,
     QUANTITY_DECIBELS,
+    QUANTITY_POWER,     /* dBm */
+    QUANTITY_FREQUENCY, /* hertz */
 };
 
 /*

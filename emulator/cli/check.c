@@ -121,9 +121,10 @@ static void print_radio(const struct radio *radio)
         [PROPAGATION_DISC] = "a disc",
         [PROPAGATION_TABLE] = "loss by distance",
         [PROPAGATION_LOG_DISTANCE] = "log-distance path loss",
+        [PROPAGATION_POWER] = "signal and noise",
     };
     printf("  radio       %s, range %s", propagations[radio->propagation],
-           quantity_format(QUANTITY_DISTANCE, radio->range_m).text);
+           quantity_format(QUANTITY_DISTANCE, round(radio->range_m * 100) / 100).text);
     if (radio->loss > 0)
         printf(", loss %s", quantity_format(QUANTITY_SHARE, radio->loss).text);
     if (radio->delay > 0)

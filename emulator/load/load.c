@@ -25,6 +25,7 @@ static const struct field scenario_fields[] = {
     {.key = "seed"},
     {.key = "protocol"},
     {.key = "radio", .type = FIELD_SECTION},
+    {.key = "walls", .type = FIELD_SECTION},
     {.key = "groups", .type = FIELD_SECTION},
     {.key = "scale-to"},
     {.key = "cluster-size"},
@@ -117,6 +118,7 @@ static bool read_network(struct reader *reader)
     const struct value *root = reader->root;
     return imports_read(reader, value_get(root, "import")) && assume_nodes(reader) &&
            scale_read(reader, value_get(root, "scale-to")) &&
+           walls_read(reader, value_get(root, "walls")) &&
            groups_read(reader, value_get(root, "groups")) &&
            nodes_read(reader, value_get(root, "nodes")) && nodes_check(reader) &&
            read_cluster_size(reader, value_get(root, "cluster-size")) &&
@@ -218,6 +220,7 @@ void scenario_free(struct scenario *scenario)
     ARRAY_FREE(&scenario->groups);
     ARRAY_FREE(&scenario->nodes);
     ARRAY_FREE(&scenario->links);
+    ARRAY_FREE(&scenario->walls);
     ARRAY_FREE(&scenario->traffic);
     ARRAY_FREE(&scenario->events);
     ARRAY_FREE(&scenario->expectations);
@@ -247,6 +250,7 @@ static bool write_scenario(const struct scenario *scenario, const struct protoco
         writer_text(&writer, "seed", seed);
     writer_text(&writer, "protocol", protocol->name);
     radio_write(&scenario->radio, &writer);
+    walls_write(scenario, &writer);
     imports_write(scenario, &writer);
     groups_write(scenario, &writer);
     if (scenario->cluster_size)

@@ -2,7 +2,6 @@
 #include <math.h>
 
 #include "emulator/load/reader.h"
-#include "emulator/world/propagation.h"
 #include "node/core/cluster_tree.h"
 
 enum {
@@ -60,7 +59,7 @@ static bool check_leaves(struct reader *reader)
 /* Counts nodes by squares so small that any two in one square hear each other. */
 static double pairs_within_squares(const struct scenario *scenario)
 {
-    double side = fmax(propagation_reach(&scenario->radio) / M_SQRT2, 1e-3), pairs = 0;
+    double side = fmax(radio_reach(&scenario->radio) / M_SQRT2, 1e-3), pairs = 0;
     struct map squares;
     map_init(&squares, NULL, sizeof(uint32_t));
     ARRAY_EACH (node, &scenario->nodes) {

@@ -10,6 +10,7 @@ static const struct field radio_fields[] = {
     {"loss", FIELD_DOUBLE, QUANTITY_SHARE, RADIO(loss), 0, 1},
     {.key = "loss-by-distance"},
     {.key = "path-loss"},
+    {.key = "phy"},
     {.key = "burst-loss"},
     {"duplicate", FIELD_DOUBLE, QUANTITY_SHARE, RADIO(duplicate), 0, 1},
     {"reorder", FIELD_DOUBLE, QUANTITY_SHARE, RADIO(reorder), 0, 1},
@@ -174,12 +175,53 @@ static bool check_rate(struct reader *reader, const struct value *map, const cha
 struct culprits {
     const struct value *rate;
     const struct value *window;
+    const struct value *broadcast_rate;
+    const struct value *power; /* or the range, if that decides it */
+    bool by_range;
 };
 
 static void note_culprit(const struct value **culprit, const struct value *map, const char *key)
 {
     if (value_get(map, key))
         *culprit = value_get(map, key);
+}
+
+/* A range sets the power, unless it was meant for a profile without a phy. */
+static bool read_phy(struct reader *reader, const struct value *map, struct culprits *culprits)
+{
+    struct radio *radio = &reader->scenario->radio;
+    const struct value *phy = value_get(map, "phy"), *range = value_get(map, "range");
+    const struct value *power = value_get(phy, "tx-power");
+    if (is_on(phy) &&
+        (is_on(value_get(map, "loss-by-distance")) || is_on(value_get(map, "path-loss"))))
+        return value_fail(phy, reader->error,
+                          "cannot be combined with loss-by-distance or path-loss");
+    if (power && range)
+        reader_warn(reader, range->place, "range is ignored: it follows from phy.tx-power");
+    if (power || range || (is_on(phy) && radio->propagation != PROPAGATION_POWER)) {
+        culprits->by_range = range && !power;
+        culprits->power = power ? power : range ? range : phy;
+    }
+    if (is_on(phy))
+        radio->propagation = PROPAGATION_POWER;
+    else if (phy && radio->propagation == PROPAGATION_POWER)
+        radio->propagation = PROPAGATION_DISC;
+    return !phy || (phy->kind == VALUE_MAP
+                        ? phy_read(reader, phy, &radio->phy)
+                        : read_part(reader, phy, &(struct field){.key = "tx-power"}, NULL));
+}
+
+static bool finish_phy(struct reader *reader, const struct culprits *culprits)
+{
+    struct radio *radio = &reader->scenario->radio;
+    double broadcast_bps = radio->channel.broadcast_rate_bps;
+    if (radio->rate_bps == 0)
+        return value_fail(culprits->rate, reader->error,
+                          "a phy needs a rate; give one, or start from profile: 80211g-indoor");
+    return phy_check_rate(reader, culprits->rate, radio, radio->rate_bps) &&
+           (broadcast_bps == 0 ||
+            phy_check_rate(reader, culprits->broadcast_rate, radio, broadcast_bps)) &&
+           phy_settle_range(reader, culprits->power, radio, culprits->by_range);
 }
 
 static bool read_layer(struct reader *reader, const struct value *map, unsigned depth,
@@ -201,9 +243,11 @@ static bool read_layer(struct reader *reader, const struct value *map, unsigned 
         radio->shared_channel = is_on(channel);
     note_culprit(&culprits->rate, map, "channel");
     note_culprit(&culprits->rate, map, "rate");
+    note_culprit(&culprits->broadcast_rate, channel, "broadcast-rate");
     note_culprit(&culprits->window, channel, "cw-min");
     note_culprit(&culprits->window, channel, "cw-max");
     return fields_read(radio_fields, map, radio, reader->error) && read_propagation(reader, map) &&
+           read_phy(reader, map, culprits) &&
            read_burst_loss(reader, value_get(map, "burst-loss")) &&
            read_part(reader, channel, channel_fields, &radio->channel) &&
            read_rts_threshold(reader, value_get(channel, "rts-threshold")) &&
@@ -218,6 +262,8 @@ static void clear_unused_parts(struct radio *radio)
         ARRAY_FREE(&radio->loss_table);
     if (radio->propagation != PROPAGATION_LOG_DISTANCE)
         radio->path_loss_exponent = radio->shadowing_db = 0;
+    if (radio->propagation != PROPAGATION_POWER)
+        radio->phy = (struct radio_phy){0};
     if (radio->burst.enter == 0)
         radio->burst = (struct burst_loss){0};
     if (!radio->shared_channel)
@@ -227,8 +273,9 @@ static void clear_unused_parts(struct radio *radio)
 bool radio_read(struct reader *reader, const struct value *value)
 {
     struct radio *radio = &reader->scenario->radio;
-    struct culprits culprits = {value, value};
+    struct culprits culprits = {.rate = value, .window = value};
     *radio = defaults;
+    radio->phy = phy_defaults;
     if (value && !read_layer(reader, value, 0, &culprits))
         return false;
     clear_unused_parts(radio);
@@ -238,7 +285,7 @@ bool radio_read(struct reader *reader, const struct value *value)
     if (radio->channel.cw_min > radio->channel.cw_max)
         return value_fail(culprits.window, reader->error, "cw-min (%u) is above cw-max (%u)",
                           radio->channel.cw_min, radio->channel.cw_max);
-    return true;
+    return radio->propagation != PROPAGATION_POWER || finish_phy(reader, &culprits);
 }
 
 static void write_part(const char *key, bool on, const struct field *table, const void *source,
@@ -270,7 +317,12 @@ static void write_channel(const struct radio *radio, struct writer *writer)
 void radio_write(const struct radio *radio, struct writer *writer)
 {
     writer_begin_map(writer, "radio", LAYOUT_BLOCK);
-    fields_write(radio_fields, radio, writer);
+    struct radio given = *radio;
+    if (radio->propagation == PROPAGATION_POWER)
+        given.range_m = 0;
+    fields_write(radio_fields, &given, writer);
+    if (radio->propagation == PROPAGATION_POWER)
+        phy_write(&radio->phy, writer);
     if (radio->propagation == PROPAGATION_TABLE) {
         writer_begin_list(writer, "loss-by-distance", LAYOUT_INLINE);
         ARRAY_EACH (point, &radio->loss_table) {

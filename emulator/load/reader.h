@@ -78,6 +78,18 @@ bool reader_compose(struct reader *reader, const struct scenario_request *reques
 bool radio_read(struct reader *reader, const struct value *value);
 void radio_write(const struct radio *radio, struct writer *writer);
 
+extern const struct radio_phy phy_defaults;
+bool phy_read(struct reader *reader, const struct value *map, struct radio_phy *phy);
+bool phy_check_rate(struct reader *reader, const struct value *culprit, const struct radio *radio,
+                    double rate_bps);
+/* Works out the range from the power, or `by_range` the other way round. */
+bool phy_settle_range(struct reader *reader, const struct value *culprit, struct radio *radio,
+                      bool by_range);
+void phy_write(const struct radio_phy *phy, struct writer *writer);
+
+bool walls_read(struct reader *reader, const struct value *value);
+void walls_write(const struct scenario *scenario, struct writer *writer);
+
 /* Reads the files, and adds the nodes of a trace and a graph. */
 bool imports_read(struct reader *reader, const struct value *value);
 bool imports_add_links(struct reader *reader);

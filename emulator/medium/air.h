@@ -17,6 +17,10 @@ struct fate {
     uint32_t heard;    /* by its addressee, or for a broadcast by this many nodes */
     uint32_t missed[DROP_REASON_COUNT]; /* the same, by cause; a unicast's last attempt decides */
     uint32_t duplicates;                /* further copies that those who heard it get */
+
+    /* With a phy, of the last attempt; otherwise 0. */
+    double rate_bps;
+    double signal_mw; /* at a unicast's addressee */
 };
 
 struct air_listener {

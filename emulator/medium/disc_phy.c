@@ -9,7 +9,7 @@
 #include "emulator/medium/phy.h"
 
 struct lock {
-    const struct signal *signal; /* after a collision, the one that ends last */
+    struct signal *signal; /* after a collision, the one that ends last */
     bool damaged;
 };
 
@@ -20,7 +20,8 @@ struct disc_phy {
     struct lock *locks;
 };
 
-static struct phy_rates rates(const struct phy *phy, uint32_t from, uint32_t to)
+static struct phy_rates rates(const struct phy *phy, uint32_t from, uint32_t to,
+                              UNUSED uint32_t failures)
 {
     const struct air *air = CONTAINER_OF(phy, struct disc_phy, phy)->air;
     const struct channel_timing *timing = &air->radio->channel;
@@ -43,36 +44,42 @@ static bool drowns(const struct disc_phy *disc, uint32_t node, const struct sign
                    const struct signal *weak)
 {
     const struct world *world = disc->air->world;
-    return world_gain(world, strong->sender, node) >
-           disc->capture_ratio * world_gain(world, weak->sender, node);
+    return world_gain(world, strong->name.sender, node) >
+           disc->capture_ratio * world_gain(world, weak->name.sender, node);
 }
 
-static void overlap(const struct disc_phy *disc, uint32_t node, const struct signal *second)
+static void overlap(const struct disc_phy *disc, uint32_t node, struct signal *second)
 {
     struct lock *lock = &disc->locks[node];
-    const struct signal *first = lock->signal;
-    bool may_capture = disc->capture_ratio > 0 && first->sender != node && second->sender != node;
-    if (may_capture && drowns(disc, node, first, second))
+    struct signal *first = lock->signal;
+    bool may_capture =
+        disc->capture_ratio > 0 && first->name.sender != node && second->name.sender != node;
+    if (may_capture && drowns(disc, node, first, second)) {
+        signal_note_spoiler(second, node, &first->name);
         return;
-    bool same_slot = second->began - first->began <= disc->air->radio->channel.slot / 2;
-    if (may_capture && same_slot && !lock->damaged && drowns(disc, node, second, first))
+    }
+    signal_note_spoiler(first, node, &second->name);
+    bool same_slot = second->name.began - first->name.began <= disc->air->radio->channel.slot / 2;
+    if (may_capture && same_slot && !lock->damaged && drowns(disc, node, second, first)) {
         lock->signal = second;
-    else
-        *lock = (struct lock){signal_end(second) >= signal_end(first) ? second : first, true};
+        return;
+    }
+    signal_note_spoiler(second, node, &first->name);
+    *lock = (struct lock){signal_end(second) >= signal_end(first) ? second : first, true};
 }
 
 static void list_receptions(const struct world *world, struct signal *signal)
 {
-    struct world_links links = world_links_from(world, signal->sender);
-    struct world_nodes fringe = world_fringe(world, signal->sender);
+    struct world_links links = world_links_from(world, signal->name.sender);
+    struct world_nodes fringe = world_fringe(world, signal->name.sender);
     size_t count = 1 + fringe.count + links.count;
     struct reception *next = ARRAY_RESERVE(NULL, &signal->receptions, count);
     signal->receptions.count = count;
-    *next++ = (struct reception){{.to = signal->sender}, RECEPTION_DECODED};
+    *next++ = (struct reception){.link.to = signal->name.sender, .outcome = RECEPTION_DECODED};
     for (size_t i = 0; i < fringe.count; i++)
-        *next++ = (struct reception){{.to = fringe.items[i]}, RECEPTION_TOO_WEAK};
+        *next++ = (struct reception){.link.to = fringe.items[i], .outcome = RECEPTION_TOO_WEAK};
     for (size_t i = 0; i < links.count; i++)
-        *next++ = (struct reception){links.items[i], RECEPTION_DECODED};
+        *next++ = (struct reception){.link = links.items[i], .outcome = RECEPTION_DECODED};
 }
 
 static void begin(struct phy *phy, struct signal *signal)

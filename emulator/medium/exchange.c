@@ -13,7 +13,6 @@ struct transmission {
     struct timer timer;
     struct mac *mac;
     struct signal signal;
-    uint32_t addressee;
     uint64_t turn; /* of the station whose frame this is, or answers */
     void (*end)(void *transmission);
     double answer_bps;
@@ -24,8 +23,8 @@ struct transmission {
 
 /* ---- Signals ---- */
 
-static struct transmission *transmission_new(struct mac *mac, uint32_t sender, uint32_t addressee,
-                                             size_t bytes, double rate_bps)
+static struct transmission *transmission_new(struct mac *mac, struct signal_name name, size_t bytes,
+                                             double rate_bps)
 {
     struct transmission *transmission;
     if (mac->spare.count) {
@@ -36,10 +35,11 @@ static struct transmission *transmission_new(struct mac *mac, uint32_t sender, u
     }
     *transmission = (struct transmission){
         .mac = mac,
-        .signal = {.sender = sender,
+        .signal = {.name = name,
+                   .bytes = bytes,
+                   .rate_bps = rate_bps,
                    .airtime = mac->phy->airtime(mac->phy, bytes, rate_bps),
                    .receptions = transmission->signal.receptions},
-        .addressee = addressee,
     };
     return transmission;
 }
@@ -49,7 +49,7 @@ static void transmission_begin(void *context)
     struct transmission *transmission = context;
     struct mac *mac = transmission->mac;
     struct signal *signal = &transmission->signal;
-    signal->began = mac_now(mac);
+    signal->name.began = mac_now(mac);
     mac->phy->begin(mac->phy, signal);
     ARRAY_EACH (reception, &signal->receptions) {
         uint32_t node = reception->link.to;
@@ -68,9 +68,12 @@ static void hear_end(const struct transmission *transmission, const struct recep
     uint32_t node = reception->link.to;
     struct ear *ear = &mac->ears[node];
     nanos until = mac_now(mac);
+    if (reception->unsensed)
+        return;
     if (reception->outcome != RECEPTION_DECODED) {
-        until += transmission->ack_wait;
-    } else if (node == transmission->addressee || node == transmission->signal.sender) {
+        until += reception->unlocked ? 0 : transmission->ack_wait;
+    } else if (node == transmission->signal.name.addressee ||
+               node == transmission->signal.name.sender) {
         until += transmission->answer_wait;
     } else {
         until += transmission->reserves;
@@ -96,17 +99,23 @@ static void hand_over(struct mac *mac, struct hop hop, struct fate *fate)
 static struct fate transmission_finish(struct transmission *transmission, bool carry)
 {
     struct mac *mac = transmission->mac;
-    struct fate fate = {0};
+    bool has_power = mac->air->radio->propagation == PROPAGATION_POWER;
+    struct fate fate = {.rate_bps = has_power ? transmission->signal.rate_bps : 0};
     mac->phy->end(mac->phy, &transmission->signal);
     ARRAY_EACH (reception, &transmission->signal.receptions) {
         hear_end(transmission, reception);
-        struct hop hop = {transmission->signal.sender, reception->link};
-        bool addressed =
-            transmission->addressee == FRAME_BROADCAST || transmission->addressee == hop.link.to;
-        if (!addressed || hop.link.to == hop.from || reception->outcome == RECEPTION_TOO_WEAK)
+        struct hop hop = {transmission->signal.name.sender, reception->link};
+        bool addressed = transmission->signal.name.addressee == FRAME_BROADCAST ||
+                         transmission->signal.name.addressee == hop.link.to;
+        if (!addressed || hop.link.to == hop.from)
             continue;
-        enum drop_reason reason = DROP_COLLISION;
-        if (reception->outcome == RECEPTION_COLLIDED || hop_loses_frame(mac->air, hop, &reason)) {
+        if (transmission->signal.name.addressee != FRAME_BROADCAST)
+            fate.signal_mw = reception->mw;
+        if (reception->outcome == RECEPTION_TOO_WEAK)
+            continue;
+        enum drop_reason reason =
+            reception->outcome == RECEPTION_COLLIDED ? DROP_COLLISION : DROP_LINK_LOSS;
+        if (reception->outcome != RECEPTION_DECODED || hop_loses_frame(mac->air, hop, &reason)) {
             fate.missed[reason]++;
         } else {
             fate.heard++;
@@ -138,7 +147,9 @@ void exchange_free_all(struct mac *mac)
 static struct phy_rates rates_of(const struct station *station)
 {
     struct phy *phy = station->mac->phy;
-    return phy->rates(phy, station->node, station->frames.items[0]->addressee);
+    return phy->rates(phy, station->node, station->frames.items[0]->addressee,
+                      station_needs_rts(station) ? station->long_failures
+                                                 : station->short_failures);
 }
 
 static size_t data_bytes(const struct station *station)
@@ -151,24 +162,26 @@ static nanos sifs_and_airtime(struct mac *mac, size_t bytes, double rate_bps)
     return mac->timing->sifs + mac->phy->airtime(mac->phy, bytes, rate_bps);
 }
 
-static struct transmission *ask(struct station *station, size_t bytes, double rate_bps,
-                                struct phy_rates rates)
+static struct transmission *ask(struct station *station, enum signal_kind kind, size_t bytes,
+                                double rate_bps, struct phy_rates rates)
 {
     struct mac *mac = station->mac;
-    struct transmission *question =
-        transmission_new(mac, station->node, station->frames.items[0]->addressee, bytes, rate_bps);
+    const struct frame *frame = station->frames.items[0];
+    struct signal_name name = {0, station->node, frame->addressee, kind, frame->packet};
+    struct transmission *question = transmission_new(mac, name, bytes, rate_bps);
     question->turn = station->turn;
     question->ack_wait = sifs_and_airtime(mac, ANSWER_BYTES, rates.ack_bps);
     mac->ears[station->node].state = STATION_SENDING;
     return question;
 }
 
-static void note_miss(struct station *station, struct fate fate)
+static void note_miss(struct station *station, const struct transmission *missed, struct fate fate)
 {
-    station->last_miss = fate.missed[DROP_COLLISION]   ? DROP_COLLISION
-                         : fate.missed[DROP_LINK_LOSS] ? DROP_LINK_LOSS
-                         : fate.missed[DROP_CORRUPTED] ? DROP_CORRUPTED
-                                                       : DROP_OUT_OF_RANGE;
+    if (fate.missed[DROP_COLLISION])
+        station->frames.items[0]->collided_with = missed->signal.spoiler;
+    else if (!fate.missed[DROP_LINK_LOSS] && !fate.missed[DROP_CORRUPTED])
+        fate.missed[DROP_OUT_OF_RANGE] = 1;
+    station->last_miss = fate;
 }
 
 static void await_answer(struct station *station, const struct transmission *question,
@@ -180,11 +193,13 @@ static void await_answer(struct station *station, const struct transmission *que
               mac_now(mac) + question->answer_wait + mac->timing->slot);
 }
 
-static void answer(const struct transmission *question, void (*end)(void *context))
+static void answer(const struct transmission *question, enum signal_kind kind,
+                   void (*end)(void *context))
 {
     struct mac *mac = question->mac;
-    struct transmission *reply = transmission_new(mac, question->addressee, question->signal.sender,
-                                                  ANSWER_BYTES, question->answer_bps);
+    const struct signal_name *asked = &question->signal.name;
+    struct signal_name name = {0, asked->addressee, asked->sender, kind, asked->packet};
+    struct transmission *reply = transmission_new(mac, name, ANSWER_BYTES, question->answer_bps);
     reply->turn = question->turn;
     reply->end = end;
     reply->reserves = question->reserves - question->answer_wait;
@@ -198,7 +213,7 @@ static void answer(const struct transmission *question, void (*end)(void *contex
 static void end_ack(void *context)
 {
     struct transmission *ack = context;
-    struct station *station = &ack->mac->stations[ack->addressee];
+    struct station *station = &ack->mac->stations[ack->signal.name.addressee];
     if (transmission_finish(ack, false).heard && station->turn == ack->turn)
         station_take_next_frame(station);
     transmission_release(ack);
@@ -206,17 +221,17 @@ static void end_ack(void *context)
 
 static void follow_data(struct station *station, const struct transmission *data, struct fate fate)
 {
-    if (data->addressee == FRAME_BROADCAST) {
+    if (data->signal.name.addressee == FRAME_BROADCAST) {
         station_settle(station, fate);
         station_take_next_frame(station);
         return;
     }
     await_answer(station, data, STATION_AWAITING_ACK);
     if (!fate.heard) {
-        note_miss(station, fate);
+        note_miss(station, data, fate);
         return;
     }
-    answer(data, end_ack);
+    answer(data, SIGNAL_ACK, end_ack);
     if (!station->settled)
         station_settle(station, fate);
 }
@@ -224,7 +239,7 @@ static void follow_data(struct station *station, const struct transmission *data
 static void end_data(void *context)
 {
     struct transmission *data = context;
-    struct station *station = &data->mac->stations[data->signal.sender];
+    struct station *station = &data->mac->stations[data->signal.name.sender];
     bool current = station->turn == data->turn;
     struct fate fate = transmission_finish(data, current && !station->settled);
     if (current)
@@ -235,10 +250,15 @@ static void end_data(void *context)
 void exchange_send_data(struct station *station)
 {
     struct phy_rates rates = rates_of(station);
-    struct transmission *data = ask(station, data_bytes(station), rates.data_bps, rates);
+    enum frame_kind kind = station->frames.items[0]->kind;
+    enum signal_kind signal_kind = kind == FRAME_DATA      ? SIGNAL_DATA
+                                   : kind == FRAME_CONTROL ? SIGNAL_CONTROL
+                                                           : SIGNAL_OTHER;
+    struct transmission *data =
+        ask(station, signal_kind, data_bytes(station), rates.data_bps, rates);
     data->end = end_data;
     data->answer_bps = rates.ack_bps;
-    if (data->addressee != FRAME_BROADCAST)
+    if (data->signal.name.addressee != FRAME_BROADCAST)
         data->reserves = data->answer_wait = data->ack_wait;
     transmission_begin(data);
 }
@@ -249,14 +269,14 @@ static void end_cts(void *context)
 {
     struct transmission *cts = context;
     struct mac *mac = cts->mac;
-    struct station *station = &mac->stations[cts->addressee];
+    struct station *station = &mac->stations[cts->signal.name.addressee];
     struct fate fate = transmission_finish(cts, false);
     if (station->turn == cts->turn && fate.heard) {
         station->short_failures = 0;
         mac->ears[station->node].state = STATION_CLEARED;
         timer_set(mac->air->queue, &station->timer, mac_now(mac) + mac->timing->sifs);
     } else if (station->turn == cts->turn) {
-        note_miss(station, fate);
+        note_miss(station, cts, fate);
     }
     transmission_release(cts);
 }
@@ -272,17 +292,17 @@ static void follow_rts(struct station *station, const struct transmission *rts, 
 {
     await_answer(station, rts, STATION_AWAITING_CTS);
     if (!fate.heard)
-        note_miss(station, fate);
-    else if (may_clear(rts->mac, rts->addressee))
-        answer(rts, end_cts);
+        note_miss(station, rts, fate);
+    else if (may_clear(rts->mac, rts->signal.name.addressee))
+        answer(rts, SIGNAL_CTS, end_cts);
     else
-        station->last_miss = DROP_COLLISION;
+        station->last_miss = (struct fate){.missed[DROP_COLLISION] = 1};
 }
 
 static void end_rts(void *context)
 {
     struct transmission *rts = context;
-    struct station *station = &rts->mac->stations[rts->signal.sender];
+    struct station *station = &rts->mac->stations[rts->signal.name.sender];
     struct fate fate = transmission_finish(rts, false);
     if (station->turn == rts->turn)
         follow_rts(station, rts, fate);
@@ -293,7 +313,7 @@ void exchange_send_rts(struct station *station)
 {
     struct mac *mac = station->mac;
     struct phy_rates rates = rates_of(station);
-    struct transmission *rts = ask(station, RTS_BYTES, rates.rts_bps, rates);
+    struct transmission *rts = ask(station, SIGNAL_RTS, RTS_BYTES, rates.rts_bps, rates);
     rts->end = end_rts;
     rts->answer_bps = rates.rts_bps;
     rts->answer_wait = sifs_and_airtime(mac, ANSWER_BYTES, rates.rts_bps);

@@ -18,6 +18,26 @@ enum frame_kind {
     FRAME_DATA,
 };
 
+enum signal_kind {
+    SIGNAL_NONE,
+    SIGNAL_DATA, /* a frame of each frame_kind */
+    SIGNAL_CONTROL,
+    SIGNAL_OTHER,
+    SIGNAL_ACK,
+    SIGNAL_RTS,
+    SIGNAL_CTS,
+    SIGNAL_KIND_COUNT,
+};
+
+/* Tells one transmission on a shared channel from all others. */
+struct signal_name {
+    nanos began;
+    uint32_t sender;
+    uint32_t addressee;
+    enum signal_kind kind;
+    uint32_t packet; /* the data packet that its exchange is for, or NO_PACKET */
+};
+
 struct frame {
     uint32_t references;
     uint32_t sender;
@@ -31,6 +51,9 @@ struct frame {
     uint32_t visit;    /* that packet's stay at the sender */
     nanos sent_at;     /* when it was handed to the radio */
     uint32_t attempts; /* once its fate is settled */
+
+    /* The shared channel's notes, for a unicast. */
+    struct signal_name collided_with; /* at the last attempt that collided; or SIGNAL_NONE */
 
     size_t size;
     uint8_t bytes[];

@@ -77,7 +77,7 @@ static void retry_or_give_up(struct station *station, bool after_cts)
     }
     struct frame *frame = station->frames.items[0];
     if (!station->settled)
-        air_settle_lost(mac->air, frame, station->attempts, station->last_miss);
+        station_settle(station, station->last_miss);
     transit_report_failure(mac->air, frame);
     station_take_next_frame(station);
 }
@@ -100,7 +100,8 @@ struct mac *mac_new(struct air *air)
     struct mac *mac = memory_alloc(NULL, sizeof *mac);
     mac->air = air;
     mac->timing = &air->radio->channel;
-    mac->phy = disc_phy_new(air);
+    mac->phy =
+        air->radio->propagation == PROPAGATION_POWER ? power_phy_new(air) : disc_phy_new(air);
     mac->ears = memory_alloc(NULL, air->node_count * sizeof *mac->ears);
     mac->stations = memory_alloc(NULL, air->node_count * sizeof *mac->stations);
     for (uint32_t node = 0; node < air->node_count; node++) {

@@ -36,7 +36,7 @@ struct station {
     uint32_t window;
     uint32_t slots_left;
     bool settled; /* the addressee has it, and further attempts only seek the acknowledgement */
-    enum drop_reason last_miss;
+    struct fate last_miss;
 };
 
 struct mac {

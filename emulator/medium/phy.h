@@ -9,6 +9,7 @@
 enum reception_outcome {
     RECEPTION_DECODED,
     RECEPTION_COLLIDED, /* it would have been decoded, but for another signal */
+    RECEPTION_GARBLED,  /* by noise or a fade, on a link that exists */
     RECEPTION_TOO_WEAK,
 };
 
@@ -16,19 +17,31 @@ enum reception_outcome {
 struct reception {
     struct world_link link;
     enum reception_outcome outcome; /* final once the signal has ended */
+    bool unsensed;                  /* the station did not sense the air as busy at its end */
+    bool unlocked;                  /* it did not take it for a frame */
+    float mw;                       /* 0 for a radio with no power */
 };
 
 /* One transmission. It must not move while it is on the air. */
 struct signal {
-    uint32_t sender;
-    nanos began;
+    struct signal_name name;
+    size_t bytes;
+    double rate_bps;
     nanos airtime;
     ARRAY(struct reception) receptions; /* at each station that notices it, the sender first */
+    struct signal_name spoiler;         /* what it collided with at its addressee */
 };
 
 static inline nanos signal_end(const struct signal *signal)
 {
-    return signal->began + signal->airtime;
+    return signal->name.began + signal->airtime;
+}
+
+static inline void signal_note_spoiler(struct signal *signal, uint32_t node,
+                                       const struct signal_name *spoiler)
+{
+    if (node == signal->name.addressee && signal->spoiler.kind == SIGNAL_NONE)
+        signal->spoiler = *spoiler;
 }
 
 struct phy_rates {
@@ -40,8 +53,8 @@ struct phy_rates {
 struct phy {
     uint32_t *busy; /* for each station: not 0 while it senses the air as busy */
 
-    /* `to` is a frame's addressee. */
-    struct phy_rates (*rates)(const struct phy *phy, uint32_t from, uint32_t to);
+    /* `to` is a frame's addressee, and `failures` how often its data has gone unacknowledged. */
+    struct phy_rates (*rates)(const struct phy *phy, uint32_t from, uint32_t to, uint32_t failures);
     nanos (*airtime)(const struct phy *phy, size_t bytes, double rate_bps);
     /* Puts the signal on the air, and lists its receptions. */
     void (*begin)(struct phy *phy, struct signal *signal);
@@ -51,3 +64,4 @@ struct phy {
 };
 
 struct phy *disc_phy_new(struct air *air);
+struct phy *power_phy_new(struct air *air);

@@ -150,6 +150,12 @@ struct scenario_network {
     ARRAY(struct scenario_link) links; /* of a wire: every pair, both ways */
 };
 
+/* It is as high as any node. */
+struct wall {
+    struct point from, to;
+    double loss_db;
+};
+
 enum endpoint_kind {
     ENDPOINT_NODE,
     ENDPOINT_GROUP,
@@ -301,6 +307,7 @@ struct scenario {
     ARRAY(struct scenario_node) nodes;
     struct names node_names;
     ARRAY(struct scenario_link) links;
+    ARRAY(struct wall) walls;
     ARRAY(struct scenario_contact) contacts; /* in time order */
     ARRAY(struct scenario_traffic) traffic;
     ARRAY(struct scenario_event) events; /* in time order */

@@ -36,9 +36,9 @@ static bool read_label(enum quantity kind, const char *label, double *value)
 /* Null unless all the labels are quantities of one kind. */
 static json_t *export_values(const word_array *labels)
 {
-    static const enum quantity kinds[] = {QUANTITY_NUMBER, QUANTITY_DISTANCE, QUANTITY_TIME,
-                                          QUANTITY_SPEED,  QUANTITY_RATE,     QUANTITY_SHARE,
-                                          QUANTITY_BYTES,  QUANTITY_DECIBELS};
+    static const enum quantity kinds[] = {
+        QUANTITY_NUMBER, QUANTITY_DISTANCE, QUANTITY_TIME,     QUANTITY_SPEED, QUANTITY_RATE,
+        QUANTITY_SHARE,  QUANTITY_BYTES,    QUANTITY_DECIBELS, QUANTITY_POWER, QUANTITY_FREQUENCY};
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
         json_t *values = json_array();
         double value;

@@ -65,9 +65,18 @@ struct world_nodes fringe_of(struct fringe *fringe, uint32_t node)
         list->version = version;
         list->nodes.count = 0;
         ARRAY_EACH (other, &fringe->wide.nodes[node].near)
-            if (!proximity_is_near(&links->proximity, node, *other) &&
+            if (!link_set_is_within(links, node, *other, links->proximity.reach) &&
+                (!links->has_walls ||
+                 link_set_is_within(links, node, *other, fringe->wide.reach)) &&
                 !(has_listed && link_set_find(links, node, *other)))
                 ARRAY_PUSH(NULL, &list->nodes, *other);
     }
     return (struct world_nodes){list->nodes.items, list->nodes.count};
+}
+
+struct world_nodes fringe_vicinity(struct fringe *fringe, uint32_t node)
+{
+    follow_positions(fringe);
+    const node_array *near = &fringe->wide.nodes[node].near;
+    return (struct world_nodes){near->items, near->count};
 }

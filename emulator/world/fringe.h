@@ -10,3 +10,6 @@ struct fringe *fringe_new(const struct link_set *links, double factor);
 void fringe_free(struct fringe *fringe);
 
 struct world_nodes fringe_of(struct fringe *fringe, uint32_t node);
+
+/* All within the wider distance, whatever the walls, and those within reach too. */
+struct world_nodes fringe_vicinity(struct fringe *fringe, uint32_t node);

@@ -1,7 +1,5 @@
 #include "emulator/world/link_set.h"
 
-#include "emulator/world/propagation.h"
-
 #include <stdlib.h>
 #include <string.h>
 
@@ -39,11 +37,15 @@ static float loss_below_one(double loss)
     return fminf((float)loss, 1 - 0x1p-24f);
 }
 
-static float loss_by_distance(const struct link_set *links, uint32_t from, uint32_t to)
+static struct world_link link_by_distance(const struct link_set *links, uint32_t from, uint32_t to)
 {
-    const struct point *positions = links->proximity.positions;
-    return loss_below_one(
-        propagation_loss(links->radio, point_distance(positions[from], positions[to])));
+    struct grade grade = gains_grade(links->gains, from, to);
+    return (struct world_link){to, loss_below_one(grade.loss), NULL, (float)grade.rate_bps};
+}
+
+bool link_set_is_within(const struct link_set *links, uint32_t from, uint32_t to, double reach)
+{
+    return gains_distance_squared(links->gains, from, to) <= reach * reach;
 }
 
 static const struct scenario_link *find_listed(const struct link_set *links, uint32_t from,
@@ -71,12 +73,13 @@ static bool decide_by_scenario(const struct link_set *links, uint32_t from, uint
     const struct scenario_link *listed = find_listed(links, from, to);
     if (listed) {
         double loss = listed->loss < 0 ? links->radio->loss : listed->loss;
-        *link = (struct world_link){to, loss_below_one(loss), listed};
+        *link = (struct world_link){to, loss_below_one(loss), listed, 0};
         return loss < 1 && !map_get(&links->apart, unordered_key(from, to));
     }
-    if (find_listed(links, to, from) || !proximity_is_near(&links->proximity, from, to))
+    if (find_listed(links, to, from) || !proximity_is_near(&links->proximity, from, to) ||
+        !link_set_is_within(links, from, to, links->proximity.reach))
         return false;
-    *link = (struct world_link){to, loss_by_distance(links, from, to), NULL};
+    *link = link_by_distance(links, from, to);
     return links->radio->loss < 1;
 }
 
@@ -94,18 +97,39 @@ static bool decide(const struct link_set *links, uint32_t from, uint32_t to,
     double loss = override->link.loss;
     if (loss < 0)
         loss = override->forced ? links->radio->loss : link->loss;
-    *link = (struct world_link){to, loss_below_one(loss), &override->link};
+    *link = (struct world_link){to, loss_below_one(loss), &override->link,
+                                override->forced ? 0 : link->rate_bps};
     return loss < 1;
 }
 
-static bool loss_follows_distance(const struct link_set *links, uint32_t from,
-                                  const struct world_link *link)
+static bool follows_distance(const struct link_set *links, uint32_t from, uint32_t to)
 {
-    if (!link->listed)
+    if (!links->nodes[from].listed_peers.count)
         return true;
-    const struct overridden_link *override = find_override(links, from, link->to);
-    return override && !override->forced && override->link.loss < 0 &&
-           !find_listed(links, from, link->to);
+    const struct overridden_link *override = find_override(links, from, to);
+    return !(override && override->forced) && !find_listed(links, from, to) &&
+           !find_listed(links, to, from);
+}
+
+static void regrade(const struct link_set *links, uint32_t from, struct world_link *link)
+{
+    struct world_link fresh = link_by_distance(links, from, link->to);
+    link->rate_bps = fresh.rate_bps;
+    if (!link->listed || link->listed->loss < 0)
+        link->loss = fresh.loss;
+}
+
+double link_set_gain(const struct link_set *links, uint32_t from, uint32_t to)
+{
+    if (links->radio->propagation == PROPAGATION_POWER) {
+        if (links->nodes[to].stopped || links->nodes[from].stopped ||
+            (links->cuts.count && map_get(&links->cuts, unordered_key(from, to))))
+            return 0;
+        if (!follows_distance(links, from, to))
+            return link_set_find(links, from, to) ? gains_listed(links->gains) : 0;
+    }
+    const struct proximity_node *nodes = links->proximity.nodes;
+    return nodes[from].present && nodes[to].present ? gains_mean(links->gains, from, to) : NAN;
 }
 
 /* Returns 1 if it added the link, -1 if it removed it, and otherwise 0. */
@@ -140,6 +164,13 @@ static void settle_pair(void *context, uint32_t a, uint32_t b)
         links->pair_count--;
     links->changes += change != 0;
     links->version += change != 0;
+}
+
+static void follow_walls(struct link_set *links, uint32_t a, uint32_t b)
+{
+    bool linked = link_set_find(links, a, b);
+    if (linked != link_set_is_within(links, a, b, links->proximity.reach))
+        settle_pair(links, a, b);
 }
 
 /* In the order that adds to, or takes from, the end of the node's list: a hub's can be long. */
@@ -191,8 +222,9 @@ void link_set_init(struct link_set *links, const struct scenario *scenario)
     ARRAY_EACH (contact, &scenario->contacts)
         map_put(&links->apart, unordered_key(contact->a, contact->b), NULL);
     map_init(&links->overrides, NULL, sizeof(struct overridden_link *));
-    proximity_init(&links->proximity, links->count, propagation_reach(links->radio), settle_pair,
-                   links);
+    proximity_init(&links->proximity, links->count, radio_reach(links->radio), settle_pair, links);
+    links->gains = gains_new(scenario, links->radio, &links->proximity);
+    links->has_walls = scenario->walls.count > 0;
     add_listed(links, scenario);
 }
 
@@ -209,7 +241,24 @@ void link_set_free(struct link_set *links)
     MAP_EACH (struct overridden_link *, override, &links->overrides)
         memory_free(*override);
     map_free(&links->overrides);
+    gains_free(links->gains);
     proximity_free(&links->proximity);
+}
+
+void link_set_follow_positions(struct link_set *links)
+{
+    struct proximity *proximity = &links->proximity;
+    uint64_t since = proximity->updated_version;
+    proximity_update(proximity);
+    if (!links->has_walls || proximity->version == since)
+        return;
+    for (uint32_t node = 0; node < links->count; node++) {
+        uint64_t moved = proximity->nodes[node].moved;
+        if (moved > since)
+            ARRAY_EACH (other, &proximity->nodes[node].near)
+                if (proximity->nodes[*other].moved < moved)
+                    follow_walls(links, node, *other);
+    }
 }
 
 void link_set_mark_cut(struct link_set *links, uint32_t a, uint32_t b, bool cut)
@@ -282,8 +331,8 @@ struct world_links link_set_from(const struct link_set *links, uint32_t node)
     if (links->radio->propagation != PROPAGATION_DISC &&
         state->graded_version != links->proximity.version) {
         ARRAY_EACH (link, &state->out)
-            if (loss_follows_distance(links, node, link))
-                link->loss = loss_by_distance(links, node, link->to);
+            if (!link->listed || follows_distance(links, node, link->to))
+                regrade(links, node, link);
         state->graded_version = links->proximity.version;
     }
     return (struct world_links){state->out.items, state->out.count};

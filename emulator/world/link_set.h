@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/map.h"
-#include "emulator/world/proximity.h"
+#include "emulator/world/gain.h"
 #include "emulator/world/world.h"
 
 struct link_set_node {
@@ -14,7 +14,9 @@ struct link_set_node {
 
 struct link_set {
     const struct radio *radio;
-    struct proximity proximity; /* place nodes here, and update it */
+    struct proximity proximity; /* place nodes here, then call link_set_follow_positions */
+    struct gains *gains;
+    bool has_walls;
     uint32_t count;
     struct link_set_node *nodes;
     struct map listed;    /* (from, to) -> const struct scenario_link * */
@@ -30,6 +32,7 @@ struct link_set {
 void link_set_init(struct link_set *links, const struct scenario *scenario);
 void link_set_free(struct link_set *links);
 
+void link_set_follow_positions(struct link_set *links);
 void link_set_mark_cut(struct link_set *links, uint32_t a, uint32_t b, bool cut);
 void link_set_follow_contact(struct link_set *links, const struct scenario_contact *contact);
 void link_set_override(struct link_set *links, uint32_t a, uint32_t b,
@@ -37,6 +40,11 @@ void link_set_override(struct link_set *links, uint32_t a, uint32_t b,
 void link_set_mark_stopped(struct link_set *links, uint32_t node, bool stopped);
 
 struct world_links link_set_from(const struct link_set *links, uint32_t node);
+
+/* Whether a signal between two nodes on the field is as strong as one over `reach` in the open. */
+bool link_set_is_within(const struct link_set *links, uint32_t from, uint32_t to, double reach);
+
+double link_set_gain(const struct link_set *links, uint32_t from, uint32_t to);
 
 /* Its loss may be out of date. */
 const struct world_link *link_set_find(const struct link_set *links, uint32_t from, uint32_t to);

@@ -45,12 +45,12 @@ void proximity_place(struct proximity *proximity, uint32_t node, const struct po
     if (state->present != (position != NULL)) {
         state->present = position != NULL;
         proximity->survey_due = true;
-        proximity->version++;
+        state->moved = ++proximity->version;
     }
     if (!position || point_distance_squared(*position, proximity->positions[node]) == 0)
         return;
     proximity->positions[node] = *position;
-    proximity->version++;
+    state->moved = ++proximity->version;
     double leeway = proximity->margin / 2;
     if (point_distance_squared(*position, state->surveyed) >= leeway * leeway)
         proximity->survey_due = true;

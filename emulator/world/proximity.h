@@ -14,6 +14,7 @@ typedef ARRAY(uint32_t) node_array;
 struct proximity_node {
     node_array near; /* in no order */
     struct point surveyed;
+    uint64_t moved; /* the version that its last move made */
     bool present;
     bool moves;
     uint32_t next_in_cell;

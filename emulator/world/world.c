@@ -2,9 +2,9 @@
 
 #include <math.h>
 
+#include "emulator/model/decibel.h"
 #include "emulator/world/clusters.h"
 #include "emulator/world/fringe.h"
-#include "emulator/world/propagation.h"
 #include "emulator/world/trajectory.h"
 #include "emulator/world/warnings.h"
 
@@ -54,10 +54,10 @@ struct world *world_new(const struct scenario *scenario)
         }
         place(world, node);
     }
-    proximity_update(&world->links.proximity);
+    link_set_follow_positions(&world->links);
     follow_contacts(world);
-    if (scenario->radio.channel.sense_factor > 1)
-        world->fringe = fringe_new(&world->links, scenario->radio.channel.sense_factor);
+    if (radio_sense_factor(&scenario->radio) > 1)
+        world->fringe = fringe_new(&world->links, radio_sense_factor(&scenario->radio));
     world->initial_changes = world->links.changes;
     return world;
 }
@@ -82,7 +82,7 @@ static void step_to(struct world *world, nanos time)
     world->stepped = time;
     ARRAY_EACH (node, &world->movers)
         place(world, *node);
-    proximity_update(&world->links.proximity);
+    link_set_follow_positions(&world->links);
     follow_contacts(world);
     if (world->clusters && clusters_due)
         clusters_follow(world->clusters, &world->paths);
@@ -119,7 +119,7 @@ void world_move_node(struct world *world, uint32_t node, struct point position)
     proximity->nodes[node].moves = true;
     proximity->survey_due = true;
     place(world, node);
-    proximity_update(proximity);
+    link_set_follow_positions(&world->links);
 }
 
 bool world_is_running(const struct world *world, uint32_t node)
@@ -148,13 +148,26 @@ struct world_nodes world_fringe(const struct world *world, uint32_t node)
     return world->fringe ? fringe_of(world->fringe, node) : (struct world_nodes){0};
 }
 
+struct world_nodes world_vicinity(const struct world *world, uint32_t node)
+{
+    return fringe_vicinity(world->fringe, node);
+}
+
 double world_gain(const struct world *world, uint32_t from, uint32_t to)
 {
-    const struct proximity *proximity = &world->links.proximity;
-    if (!proximity->nodes[from].present || !proximity->nodes[to].present)
-        return NAN;
-    return propagation_gain(world->links.radio, point_distance_squared(proximity->positions[from],
-                                                                       proximity->positions[to]));
+    return link_set_gain(&world->links, from, to);
+}
+
+double world_fading(const struct world *world, uint32_t from, uint32_t to, nanos time)
+{
+    return gains_fading(world->links.gains, from, to, time);
+}
+
+double world_signal_dbm(const struct world *world, uint32_t from, uint32_t to)
+{
+    const struct radio *radio = world->links.radio;
+    double gain = radio->propagation == PROPAGATION_POWER ? world_gain(world, from, to) : 0;
+    return gain > 0 ? radio->phy.tx_power_dbm + db_from_ratio(gain) : NAN;
 }
 
 const struct map *world_cuts(const struct world *world)

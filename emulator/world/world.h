@@ -18,12 +18,15 @@ struct world_link {
     uint32_t to;
     float loss;                         /* below 1 */
     const struct scenario_link *listed; /* NULL for a link that comes from distance alone */
+    float rate_bps;                     /* what its signal allows; 0: the radio's */
 };
 
 /* What is listed for a link comes before the radio's own. A rate of 0 is unlimited. */
 static inline double world_link_rate_bps(const struct world_link *link, const struct radio *radio)
 {
-    return link->listed && link->listed->rate_bps >= 0 ? link->listed->rate_bps : radio->rate_bps;
+    if (link->listed && link->listed->rate_bps >= 0)
+        return link->listed->rate_bps;
+    return link->rate_bps > 0 ? link->rate_bps : radio->rate_bps;
 }
 
 static inline nanos world_link_delay(const struct world_link *link, const struct radio *radio)
@@ -84,8 +87,18 @@ struct world_nodes {
 /* Who senses the signals of `node` from beyond its reach, by the radio's `sense_factor`. */
 struct world_nodes world_fringe(const struct world *world, uint32_t node);
 
-/* The share of a sender's power that reaches a node at the last step; NAN without positions. */
+/* With a phy and a channel: all whom a signal of `node` may be strong enough to make wait. */
+struct world_nodes world_vicinity(const struct world *world, uint32_t node);
+
+/* The mean share of a sender's power that reaches a node at the last step; NAN without positions.
+ */
 double world_gain(const struct world *world, uint32_t from, uint32_t to);
+
+/* What fading multiplies that by, for a frame that begins at this time. */
+double world_fading(const struct world *world, uint32_t from, uint32_t to, nanos time);
+
+/* The mean signal; NAN if there is none, or the radio has no phy. */
+double world_signal_dbm(const struct world *world, uint32_t from, uint32_t to);
 
 /* The pairs that are cut, each as the map_pair_key of its lower and its higher node. */
 const struct map *world_cuts(const struct world *world);

@@ -4,7 +4,6 @@
 
 #include "emulator/load/import/layout.h"
 #include "emulator/model/address.h"
-#include "emulator/world/propagation.h"
 
 #define CENTIMETRES_MAX 1e15
 
@@ -73,7 +72,7 @@ void scene_init(struct scene *scene, struct run *run)
     *scene = (struct scene){
         .run = run,
         .spots = memory_alloc(NULL, run_scenario(run)->nodes.count * sizeof *scene->spots),
-        .reach_cm = centimetres(propagation_reach(&run_scenario(run)->radio)),
+        .reach_cm = centimetres(radio_reach(&run_scenario(run)->radio)),
     };
     draw_unplaced(scene);
 }

@@ -47,7 +47,7 @@ bool shape_is_needed(const struct scenario *scenario)
     bool needed = radio->propagation != PROPAGATION_DISC ||
                   shape_of_link(radio, &(struct world_link){.loss = (float)radio->loss}).limit;
     ARRAY_EACH (listed, &scenario->links) {
-        struct world_link link = {listed->to, (float)fmax(listed->loss, 0), listed};
+        struct world_link link = {listed->to, (float)fmax(listed->loss, 0), listed, 0};
         needed |= listed->loss < 1 && shape_of_link(radio, &link).limit;
     }
     return needed;
