@@ -32,13 +32,13 @@ JOBS := $(shell nproc)
 PKG_CONFIG ?= pkg-config
 HOPD_PACKAGES := libmnl
 HOPYARD_PACKAGES := libnl-route-3.0 libpcap yaml-0.1 jansson zlib expat libmicrohttpd libutf8proc
-libraries = $(shell $(PKG_CONFIG) --libs $(1)) -lm -pthread
+libraries = $(shell $(PKG_CONFIG) --libs $(1)) -lm -ldl -pthread
 
 # No fused multiply-add, so that a seed gives the same movement on every processor.
 PROJECT_FLAGS := -std=gnu17 -D_GNU_SOURCE -I. -ffp-contract=off \
 	-Wall -Wextra -Wshadow -Wstrict-prototypes $(WERROR) \
 	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(HOPD_PACKAGES) $(HOPYARD_PACKAGES) 2>/dev/null))
-LINK = $(CC) $(CFLAGS) $(SANITIZERS) $(QUICK_START) $(LDFLAGS) -Wl,--as-needed -o $@
+LINK = $(CC) $(CFLAGS) $(SANITIZERS) $(QUICK_START) $(LDFLAGS) -rdynamic -Wl,--as-needed -o $@
 
 sources = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(call sources,$(1)))
@@ -49,6 +49,8 @@ C_FILES := $(C_SOURCES) $(sort $(shell find base node emulator examples tests -n
 SCRIPTS := $(shell grep -rlE '^\#!.*sh$$' tools .ci)
 BUNDLES := $(BUILD)/obj/bundled_scenarios.o $(BUILD)/obj/bundled_profiles.o \
 	$(BUILD)/obj/bundled_recipes.o $(BUILD)/obj/bundled_page.o
+# A protocol in a shared object may call any of these, whether or not the program does.
+INTERFACE := $(call objects,base node/core node/lib)
 ARCHIVES := $(BUILD)/libemulator.a $(BUILD)/libnode.a $(BUILD)/libbase.a
 
 .PHONY: all demo test test-web test-daemons test-cluster test-netem suites lint tidy format clean libraries $(SUITES:%=test-%)
@@ -99,10 +101,10 @@ $(ARCHIVES):
 	@rm -f $@
 	$(AR) qcs $@ $^
 
-$(BUILD)/hopd: $(BUILD)/obj/node/hopd/main.o $(BUILD)/libnode.a $(BUILD)/libbase.a
+$(BUILD)/hopd: $(BUILD)/obj/node/hopd/main.o $(INTERFACE) $(BUILD)/libnode.a $(BUILD)/libbase.a
 	$(LINK) $^ $(call libraries,$(HOPD_PACKAGES))
 
-$(BUILD)/hopyard: $(BUILD)/obj/emulator/cli/main.o $(ARCHIVES)
+$(BUILD)/hopyard: $(BUILD)/obj/emulator/cli/main.o $(INTERFACE) $(ARCHIVES)
 	$(LINK) $^ $(call libraries,$(HOPD_PACKAGES) $(HOPYARD_PACKAGES))
 
 $(BUILD)/libsupport.a: $(call objects,tests/support)
@@ -111,7 +113,7 @@ $(BUILD)/libsupport.a: $(call objects,tests/support)
 
 # Nothing refers to these, so the linker would not take them from the archive.
 TEST_HOOKS := $(BUILD)/obj/tests/support/skips.o $(BUILD)/obj/tests/support/leaks.o
-$(BUILD)/test-%: $$(call objects,tests/$$*) $(TEST_HOOKS) $(BUILD)/libsupport.a $(ARCHIVES)
+$(BUILD)/test-%: $$(call objects,tests/$$*) $(TEST_HOOKS) $(INTERFACE) $(BUILD)/libsupport.a $(ARCHIVES)
 	$(LINK) $(filter %.o,$^) $(filter %.a,$^) \
 		$(call libraries,$(HOPD_PACKAGES) $(HOPYARD_PACKAGES) criterion)
 

@@ -3,6 +3,8 @@
 PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin
 override HOLD_FOLDER = $(shell dirname "$(BINDIR)")/lib/hopyard
+INCLUDEDIR ?= $(PREFIX)/include
+PKGCONFIGDIR ?= $(PREFIX)/lib/pkgconfig
 DATADIR ?= $(PREFIX)/share
 MANDIR ?= $(DATADIR)/man
 DOCDIR ?= $(DATADIR)/doc/hopyard
@@ -11,13 +13,18 @@ SYSTEMD_UNITS ?= $(PREFIX)/lib/systemd/system
 WIRESHARK_PLUGINS ?= $(PREFIX)/lib/wireshark/plugins
 
 SCRIPTS += packaging/completion.bash $(shell grep -rlE '^\#!.*sh$$' packaging)
-MANUAL := README.md $(sort $(shell find docs topologies tc-profiles -type f))
+MANUAL := README.md $(sort $(shell find docs examples topologies tc-profiles -type f))
+HEADERS := $(sort $(wildcard base/*.h) $(shell find node/core node/lib -name '*.h'))
 MAN_PAGES := man1/hopyard.1 man5/hopyard-scenario.5 man8/hopd.8
 
 # $(call fill,COMMAND,TARGET) installs what the command prints. A failure leaves TARGET as it was.
 fill = text=$$($(1)) && printf '%s\n' "$$text" | install -D -m 644 /dev/stdin "$(DESTDIR)$(2)"
-with_bindir = BINDIR="$(BINDIR)" awk '{ at = index($$0, "@BINDIR@") } \
-	at { $$0 = substr($$0, 1, at - 1) ENVIRON["BINDIR"] substr($$0, at + 8) } 1' $(1)
+with_paths = BINDIR="$(BINDIR)" INCLUDEDIR="$(INCLUDEDIR)" VERSION=$$($(BUILD)/hopd --version | cut -d' ' -f2) \
+	awk -F@ '$$2 ~ /^(BINDIR|INCLUDEDIR|VERSION)$$/ { $$0 = $$1 ENVIRON[$$2] substr($$0, length($$1 $$2) + 3) } 1' $(1)
+
+# $(call install_tree,FILES,FOLDER) keeps the files' own folders.
+install_tree = $(foreach folder,$(sort $(dir $(1))),install -D -m 644 -t "$(DESTDIR)$(2)/$(folder)" \
+	$(foreach file,$(1),$(if $(filter $(folder),$(dir $(file))),$(file))) &&) true
 
 .PHONY: install uninstall deb test-package
 
@@ -32,10 +39,11 @@ install: all
 	@for page in $(MAN_PAGES); do \
 		command -v lowdown >/dev/null || { echo "no man pages without lowdown" >&2; break; }; \
 		$(call fill,packaging/man/generate $(BUILD) "$${page#*/}",$(MANDIR)/$$page) || exit; done
-	@$(call fill,$(call with_bindir,packaging/hopd@.service.in),$(SYSTEMD_UNITS)/hopd@.service)
-	@$(call fill,$(call with_bindir,packaging/apparmor.in),$(DATADIR)/hopyard/apparmor/hopyard)
-	@$(foreach folder,$(sort $(dir $(MANUAL))),install -D -m 644 -t "$(DESTDIR)$(DOCDIR)/$(folder)" \
-		$(foreach file,$(MANUAL),$(if $(filter $(folder),$(dir $(file))),$(file))) &&) true
+	@$(call fill,$(call with_paths,packaging/hopd@.service.in),$(SYSTEMD_UNITS)/hopd@.service)
+	@$(call fill,$(call with_paths,packaging/apparmor.in),$(DATADIR)/hopyard/apparmor/hopyard)
+	@$(call fill,$(call with_paths,packaging/hopyard.pc.in),$(PKGCONFIGDIR)/hopyard.pc)
+	@$(call install_tree,$(HEADERS),$(INCLUDEDIR)/hopyard)
+	@$(call install_tree,$(MANUAL),$(DOCDIR))
 
 uninstall:
 	rm -f "$(DESTDIR)$(BINDIR)/hopyard" "$(DESTDIR)$(BINDIR)/hopd" \
@@ -44,7 +52,9 @@ uninstall:
 		"$(DESTDIR)$(COMPLETIONS)/hopyard" "$(DESTDIR)$(COMPLETIONS)/hopd" \
 		"$(DESTDIR)$(DATADIR)/hopyard/apparmor/hopyard" $(MAN_PAGES:%="$(DESTDIR)$(MANDIR)/%")
 	@rm -f $(foreach file,$(MANUAL),"$(DESTDIR)$(DOCDIR)/$(file)")
-	@for folder in "$(DESTDIR)$(DOCDIR)" "$(DESTDIR)$(DATADIR)/hopyard" "$(DESTDIR)$(HOLD_FOLDER)"; do \
+	@rm -f $(HEADERS:%="$(DESTDIR)$(INCLUDEDIR)/hopyard/%") "$(DESTDIR)$(PKGCONFIGDIR)/hopyard.pc"
+	@for folder in "$(DESTDIR)$(INCLUDEDIR)/hopyard" \
+		"$(DESTDIR)$(DOCDIR)" "$(DESTDIR)$(DATADIR)/hopyard" "$(DESTDIR)$(HOLD_FOLDER)"; do \
 		[ ! -d "$$folder" ] || find "$$folder" -type d -empty -delete; done
 
 # A build of its own, with Debian's hardening flags.
@@ -59,6 +69,6 @@ deb:
 
 test-package:
 	@tools/install-deps build test deb package
-	@$(MAKE) -s -j$(JOBS) all $(BUILD)/test-package
+	@$(MAKE) -s -j$(JOBS) all $(BUILD)/test-package $(BUILD)/test-conformance
 	@$(MAKE) -s deb
 	HOPYARD_BUILD=$(abspath $(BUILD)) $(BUILD)/test-package $(if $(FILTER),--filter '$(FILTER)') $(TEST_FLAGS)

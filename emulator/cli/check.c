@@ -12,16 +12,19 @@
 #include "emulator/model/bundled.h"
 #include "emulator/world/traffic.h"
 #include "emulator/world/trajectory.h"
+#include "node/core/plugin.h"
 
 struct check_options {
     struct preview preview;
     bool json;
 };
 
-static bool take_protocol(void *sets, const char *name, UNUSED struct error *error)
+static bool take_protocol(void *sets, const char *word, struct error *error)
 {
-    ARRAY_PUSH(NULL, (word_array *)sets, text_format("protocol=%s", name));
-    return true;
+    const char *name = plugin_resolve(word, error);
+    if (name)
+        ARRAY_PUSH(NULL, (word_array *)sets, text_format("protocol=%s", name));
+    return name;
 }
 
 static const struct flag flags[] = {

@@ -15,7 +15,7 @@ enum exit_status {
 #define SCENARIO_HELP \
     "SCENARIO is a scenario file, a bundled scenario's name, or a movement trace or graph file.\n"
 
-#define PROTOCOL_HELP "one that hopyard protocols lists, or a daemon of the scenario's"
+#define PROTOCOL_HELP "one that hopyard protocols lists, a daemon of the scenario's, or ./FILE.so"
 
 int command_run(int argc, char **argv);
 int command_compare(int argc, char **argv);

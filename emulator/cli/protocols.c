@@ -4,6 +4,7 @@
 
 #include "emulator/cli/command.h"
 #include "emulator/load/load.h"
+#include "node/core/plugin.h"
 
 static const struct usage usage = {
     "hopyard protocols [NAME] [--json]",
@@ -64,8 +65,8 @@ int command_protocols(int argc, char **argv)
     if (!command_parse(&usage, &json, argc, argv, &status))
         return status;
     struct error error;
-    const struct protocol *only =
-        optind < argc ? scenario_find_protocol(argv[optind], &error) : NULL;
+    const char *name = optind < argc ? plugin_resolve(argv[optind], &error) : NULL;
+    const struct protocol *only = name ? scenario_find_protocol(name, &error) : NULL;
     if (optind < argc && !only)
         return command_fail(EXIT_BAD_INPUT, "%s", error.text);
 

@@ -4,9 +4,13 @@
 #include <string.h>
 
 #include "emulator/report/web/server.h"
+#include "node/core/plugin.h"
 
-static bool add_protocol(struct run_options *options, const char *name, struct error *error)
+static bool add_protocol(struct run_options *options, const char *word, struct error *error)
 {
+    const char *name = plugin_resolve(word, error);
+    if (!name)
+        return false;
     if (!*name)
         return error_set(error, "it needs a protocol's name; see hopyard protocols");
     if (words_have(&options->experiment.protocols, name))

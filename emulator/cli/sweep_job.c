@@ -33,10 +33,16 @@ static int do_and_judge(const struct experiment_options *options)
                             "cannot read %s: a job runs in the sweep's folder, and needs all of "
                             "its " SNAPSHOT_FOLDER "/",
                             options->scenario);
-    struct work work = {options, ".", options->folder, options->scenario, options->sets.items[0]};
+    plugin_array plugins = program_list_plugins(NULL);
+    char *build = program_build(&plugins);
+    struct work work = {options, ".", options->folder, options->scenario, options->sets.items[0],
+                        build};
     int stopped_by;
     struct error error;
-    if (!worker_do(&work, &stopped_by, &error))
+    bool recorded = worker_do(&work, &stopped_by, &error);
+    memory_free(build);
+    ARRAY_FREE(&plugins);
+    if (!recorded)
         return command_fail(EXIT_HOST_FAILED, "%s", error.text);
     if (stopped_by)
         return EXIT_SIGNAL_BASE + stopped_by;

@@ -1,4 +1,5 @@
 #include "emulator/cli/sweep_options.h"
+#include "node/core/plugin.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -9,13 +10,20 @@ enum {
     JOBS_MAX = 4096,
 };
 
-static bool take_names(void *names, const char *list, UNUSED struct error *error)
+static bool take_names(void *names, const char *list, struct error *error)
 {
     char *copy = text_copy(list);
-    for (char *rest = copy, *name; (name = strsep(&rest, ","));)
-        ARRAY_PUSH(NULL, (word_array *)names, text_copy(name + strspn(name, " ")));
+    const char *name = "";
+    for (char *rest = copy, *word; name && (word = strsep(&rest, ","));)
+        if ((name = plugin_resolve(word + strspn(word, " "), error)))
+            ARRAY_PUSH(NULL, (word_array *)names, text_copy(name));
     memory_free(copy);
-    return true;
+    return name;
+}
+
+static bool take_plugin(UNUSED void *options, const char *path, struct error *error)
+{
+    return plugin_resolve(path, error);
 }
 
 static bool take_jobs(void *field, const char *text, struct error *error)
@@ -43,7 +51,7 @@ static const struct flag job_flags[] = {
 };
 
 static const struct flag sweep_flags[] = {
-    {"protocol", 'p', "PROTOCOL,...", "protocols, or variants that the sweep: block names",
+    {"protocol", 'p', "PROTOCOL,...", "as for compare, or variants that the sweep: block names",
      run_options_take_protocols, .offset = FIELD(run)},
     {"seeds", 0, "LIST", "such as 1..30 or 1,2,7..9 (default: 1..10)", flag_text,
      .offset = FIELD(seeds)},
@@ -89,6 +97,7 @@ const struct usage sweep_job_usage = {
     "Does one run of the sweep in the working folder, unless it has been done. The files that\n"
     "hopyard sweep --emit writes call this.\n",
     (const struct flag[]){
+        {"protocol", 'p', "FILE", "a protocol to load; may be repeated", .take = take_plugin},
         {"output", 'o', "DIR", "the run's folder", flag_text,
          .offset = FIELD(run.experiment.folder)},
         {.table = job_flags},

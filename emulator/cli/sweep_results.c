@@ -8,7 +8,6 @@
 #include "emulator/cli/terminal.h"
 #include "emulator/report/junit.h"
 #include "emulator/report/web/report.h"
-#include "emulator/sweep/program.h"
 #include "emulator/sweep/report.h"
 #include "emulator/sweep/tables.h"
 
@@ -76,7 +75,7 @@ static bool write_junit(const struct sweep *sweep, const char *path, struct erro
 
 static void warn_of_builds(const struct sweep *sweep)
 {
-    size_t others = sweep_count_other_builds(sweep, program_build());
+    size_t others = sweep_count_other_builds(sweep);
     if (others)
         fprintf(stderr,
                 "warning: another build of Hopyard made %zu of the runs; runs.csv says which, "

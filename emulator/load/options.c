@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "emulator/load/reader.h"
+#include "node/core/plugin.h"
 
 const struct protocol *options_find_protocol(struct nearest *nearest, struct error *error)
 {
@@ -12,7 +13,8 @@ const struct protocol *options_find_protocol(struct nearest *nearest, struct err
     for (size_t i = 0; protocols[i]; i++)
         nearest_offer(nearest, protocols[i]->name);
     error_set(error, "no protocol is named \"%.60s\"; %s", nearest->word,
-              nearest_hint(nearest).text);
+              plugin_is_path(nearest->word) ? "only -p on the command line can load a file"
+                                            : nearest_hint(nearest).text);
     return NULL;
 }
 

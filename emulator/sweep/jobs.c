@@ -52,6 +52,8 @@ bool jobs_write_list(const struct jobs *jobs, struct error *error)
         struct identity identity = sweep_identity(jobs->sweep, *run);
         put_word(file.stream, "sh " JOBS_LAUNCHER " ", identity.snapshot);
         put_word(file.stream, " -o ", (*run)->name);
+        ARRAY_EACH (plugin, &jobs->sweep->snapshots.items[(*run)->snapshot].plugins)
+            fprintf(file.stream, " -p " SNAPSHOT_PLUGIN, (*plugin)->digest);
         fprintf(file.stream, " --seed %" PRIu64 " --engine %s --medium %s\n", (*run)->seed,
                 identity.engine, identity.medium);
     }

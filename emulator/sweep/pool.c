@@ -91,9 +91,12 @@ static void become_worker(const struct pool *pool, const struct sweep_run *run,
                           struct error *failure)
 {
     const struct sweep *sweep = pool->sweep;
-    struct work work = {sweep->options, sweep->folder, run->name,
+    struct work work = {sweep->options,
+                        sweep->folder,
+                        run->name,
                         sweep_identity(sweep, run).snapshot,
-                        text_format("seed=%" PRIu64, run->seed)};
+                        text_format("seed=%" PRIu64, run->seed),
+                        sweep_build(sweep, run)};
     close(pool->lock);
     struct error error;
     if (!worker_do(&work, &(int){0}, &error))

@@ -1,10 +1,11 @@
 #include "emulator/sweep/program.h"
 
+#include <inttypes.h>
 #include <link.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "base/base.h"
+#include "base/text.h"
 
 static char build[2 * 32 + 1] = HOPYARD_VERSION;
 
@@ -37,8 +38,30 @@ static int read_object(struct dl_phdr_info *object, UNUSED size_t size, UNUSED v
     return 1; /* the program comes before its libraries */
 }
 
-const char *program_build(void)
+static bool names_protocol(const char *scenario, const char *name)
+{
+    char *key = text_format("protocol: %s", name);
+    const char *at = scenario;
+    while ((at = strstr(at, key)) && !strchr("\n,}", at[strlen(key)]))
+        at++;
+    memory_free(key);
+    return at;
+}
+
+plugin_array program_list_plugins(const char *scenario)
+{
+    plugin_array plugins = {0};
+    for (size_t i = 0; protocols[i]; i++)
+        if (plugin_of(protocols[i]) && (!scenario || names_protocol(scenario, protocols[i]->name)))
+            ARRAY_PUSH(NULL, &plugins, plugin_of(protocols[i]));
+    return plugins;
+}
+
+char *program_build(const plugin_array *plugins)
 {
     dl_iterate_phdr(read_object, NULL);
-    return build;
+    char *text = text_copy(build);
+    ARRAY_EACH (plugin, plugins)
+        text_append(&text, "+%016" PRIx64, (*plugin)->digest);
+    return text;
 }

@@ -2,5 +2,15 @@
  */
 #pragma once
 
-/* The linker's build ID in hexadecimal, as `file` shows it; the version if the linker gave none. */
-const char *program_build(void);
+#include "node/core/plugin.h"
+
+typedef ARRAY(const struct plugin *) plugin_array;
+
+/* Those that are loaded, and that this scenario's text names; all of them if it is NULL. */
+plugin_array program_list_plugins(const char *scenario);
+
+/*
+ * The linker's build ID in hexadecimal, as `file` shows it, or the version if the linker gave none;
+ * then a + and a digest for each plugin. Free it with memory_free.
+ */
+char *program_build(const plugin_array *plugins);

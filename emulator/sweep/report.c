@@ -173,14 +173,6 @@ static json_t *export_statuses(const struct sweep *sweep)
     return statuses;
 }
 
-static bool mixes_builds(const struct sweep *sweep)
-{
-    ARRAY_EACH (run, &sweep->runs)
-        if (run->record.status != RUN_MISSING)
-            return sweep_count_other_builds(sweep, run->record.build) > 0;
-    return false;
-}
-
 void sweep_report_write(FILE *stream, const struct figures *figures)
 {
     const struct sweep *sweep = figures->sweep;
@@ -192,9 +184,9 @@ void sweep_report_write(FILE *stream, const struct figures *figures)
         "{s{so ss ss si si so so so so sb so so so}}", "sweep", "title", packed_text(sweep->title),
         "engine", sweep->engine, "medium", sweep->medium, "seeds", (int)plan->seeds.count, "slices",
         (int)count_slices(plan), "variants", variants, "axes", export_axes(plan), "headlines",
-        export_headlines(), "statuses", export_statuses(sweep), "mixes_builds", mixes_builds(sweep),
-        "means", export_means(figures), "differences", export_differences(figures), "troubles",
-        export_troubles(sweep));
+        export_headlines(), "statuses", export_statuses(sweep), "mixes_builds",
+        sweep_mixes_builds(sweep), "means", export_means(figures), "differences",
+        export_differences(figures), "troubles", export_troubles(sweep));
     page_write(stream, document);
     json_decref(document);
 }

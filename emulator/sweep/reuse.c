@@ -4,7 +4,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "emulator/sweep/program.h"
 #include "emulator/sweep/worker.h"
 
 static bool is_named(const struct variant *variant, const char *name)
@@ -20,9 +19,10 @@ static bool is_redone(const struct variant *variant, const struct reuse_rules *r
     return rules->redo_all;
 }
 
-static bool is_of_another_build(const struct record *record, const struct reuse_rules *rules)
+static bool is_of_this_build(const struct sweep *sweep, const struct sweep_run *run,
+                             const struct record *record)
 {
-    return !rules->other_builds && strcmp(record->build, program_build()) != 0;
+    return strcmp(record->build, sweep_build(sweep, run)) == 0;
 }
 
 /* A failure of another scenario, engine or build says nothing of this one, and is no loss. */
@@ -31,7 +31,8 @@ static bool is_stale_failure(const struct sweep *sweep, const struct sweep_run *
 {
     struct identity now = sweep_identity(sweep, run);
     return !run_status_is_sound(record->status) && !rules->only_opens &&
-           (!identity_equal(&record->identity, &now) || is_of_another_build(record, rules));
+           (!identity_equal(&record->identity, &now) ||
+            !(rules->other_builds || is_of_this_build(sweep, run, record)));
 }
 
 static bool is_replaced(const struct sweep *sweep, const struct sweep_run *run,
@@ -95,12 +96,11 @@ static bool check_same(struct survey *survey, const struct sweep_run *run, const
     if (!run_status_is_sound(record->status))
         return true;
     const struct reuse_rules *rules = survey->rules;
-    bool own_build = strcmp(record->build, program_build()) == 0;
+    bool own_build = is_of_this_build(survey->sweep, run, record);
     if (check_identity(survey, run, folder, &record->identity, error))
-        return rules->only_opens || !is_of_another_build(record, rules) ||
-               error_set(error,
-                         "another build of Hopyard made %s/%s; --reuse-builds counts such runs",
-                         folder, run->name);
+        return rules->only_opens || own_build || rules->other_builds ||
+               error_set(error, "another build made %s/%s; --reuse-builds counts such runs", folder,
+                         run->name);
     error_prefix(error, "%s/%s is not the run asked for now", folder, run->name);
     if (own_build || !rules->only_opens)
         return false;

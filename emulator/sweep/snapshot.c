@@ -1,6 +1,5 @@
 #include "emulator/sweep/snapshot.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -53,8 +52,11 @@ bool snapshots_add(snapshot_array *snapshots, struct scenario *scenario, struct 
     for (size_t i = 0; snapshot.importer && i < snapshots->count; i++)
         if (snapshots->items[i].imports == snapshot.imports)
             snapshot.importer = NULL;
-    if (made)
+    if (made) {
+        snapshot.plugins = program_list_plugins(snapshot.text);
+        snapshot.build = program_build(&snapshot.plugins);
         ARRAY_PUSH(NULL, snapshots, snapshot);
+    }
     if (!made || !snapshot.importer)
         scenario_free(scenario);
     return made;
@@ -81,9 +83,9 @@ static bool check_unchanged(const char *path, const char *bytes, size_t size, bo
     return unchanged || refuse_foreign_file(path, error);
 }
 
-static bool save_imports(const struct scenario *scenario, const char *folder, struct error *error)
+/* It frees them. */
+static bool save_copies(import_copy_array copies, const char *folder, struct error *error)
 {
-    import_copy_array copies = scenario_list_imports(scenario);
     bool ok = folder_create(folder, error);
     ARRAY_EACH (copy, &copies) {
         char *path = text_format("%s/%s", folder, copy->name);
@@ -95,12 +97,24 @@ static bool save_imports(const struct scenario *scenario, const char *folder, st
     return ok;
 }
 
+static import_copy_array list_plugins(const struct snapshot *snapshot)
+{
+    import_copy_array copies = {0};
+    ARRAY_EACH (plugin, &snapshot->plugins)
+        ARRAY_PUSH(NULL, &copies,
+                   (struct import_copy){text_format(SNAPSHOT_PLUGIN, (*plugin)->digest),
+                                        (*plugin)->bytes.items, (*plugin)->bytes.count});
+    return copies;
+}
+
 static bool save(const struct snapshot *snapshot, const char *folder, struct error *error)
 {
     char *shared = text_format("%s/" IMPORTS_FORMAT, folder, snapshot->imports);
     char *path = text_format("%s/%s", folder, snapshot->path);
     struct output_file file;
-    bool opened = (!snapshot->importer || save_imports(snapshot->importer, shared, error)) &&
+    bool opened = (!snapshot->importer ||
+                   save_copies(scenario_list_imports(snapshot->importer), shared, error)) &&
+                  save_copies(list_plugins(snapshot), folder, error) &&
                   check_unchanged(path, snapshot->text, snapshot->essence_size, true, error) &&
                   output_file_open_path(&file, path, error);
     if (opened)
@@ -123,6 +137,8 @@ void snapshots_free(snapshot_array *snapshots)
     ARRAY_EACH (snapshot, snapshots) {
         memory_free(snapshot->path);
         memory_free(snapshot->text);
+        memory_free(snapshot->build);
+        ARRAY_FREE(&snapshot->plugins);
         scenario_free(snapshot->importer);
     }
     ARRAY_FREE(snapshots);

@@ -5,13 +5,19 @@
  */
 #pragma once
 
+#include <inttypes.h>
+
 #include "emulator/model/scenario.h"
+#include "emulator/sweep/program.h"
 
 #define SNAPSHOT_FOLDER "inputs"
+#define SNAPSHOT_PLUGIN SNAPSHOT_FOLDER "/%016" PRIx64 ".so"
 
 struct snapshot {
     char *path; /* in the sweep's folder */
     char *text;
+    plugin_array plugins;      /* that its runs need */
+    char *build;               /* that does them */
     size_t essence_size;       /* of the text, up to the name */
     uint64_t imports;          /* the digest */
     struct scenario *importer; /* kept by the first snapshot with these imports, to copy them */

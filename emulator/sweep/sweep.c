@@ -208,12 +208,29 @@ size_t sweep_count_pairs(const struct sweep *sweep, size_t variant, size_t basel
     return pairs;
 }
 
-size_t sweep_count_other_builds(const struct sweep *sweep, const char *build)
+size_t sweep_count_other_builds(const struct sweep *sweep)
 {
     size_t others = 0;
     ARRAY_EACH (run, &sweep->runs)
-        others += run->record.status != RUN_MISSING && strcmp(run->record.build, build) != 0;
+        others += run->record.status != RUN_MISSING &&
+                  strcmp(run->record.build, sweep_build(sweep, run)) != 0;
     return others;
+}
+
+/* Variants may differ in their plugins, whose digests follow a plus. */
+bool sweep_mixes_builds(const struct sweep *sweep)
+{
+    const struct sweep_run *last = NULL;
+    ARRAY_EACH (run, &sweep->runs) {
+        if (run->record.status == RUN_MISSING)
+            continue;
+        const char *build = run->record.build, *before = last ? last->record.build : build;
+        size_t length = last && last->variant == run->variant ? SIZE_MAX : strcspn(build, "+");
+        if (strncmp(build, before, length) != 0 || !*build != !*before)
+            return true;
+        last = run;
+    }
+    return false;
 }
 
 sweep_run_array sweep_list_pending(const struct sweep *sweep)

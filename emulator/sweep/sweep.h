@@ -52,6 +52,12 @@ static inline struct sweep_run *sweep_runs_at(const struct sweep *sweep, size_t 
 
 struct identity sweep_identity(const struct sweep *sweep, const struct sweep_run *run);
 
+/* What would make the run now. */
+static inline const char *sweep_build(const struct sweep *sweep, const struct sweep_run *run)
+{
+    return sweep->snapshots.items[run->snapshot].build;
+}
+
 /* Free these two with memory_free. */
 char *sweep_run_folder(const struct sweep *sweep, const struct sweep_run *run);
 char *sweep_run_describe(const struct sweep *sweep, const struct sweep_run *run);
@@ -73,7 +79,8 @@ static inline size_t status_counts_sound(const struct status_counts *counts)
 size_t sweep_count_pairs(const struct sweep *sweep, size_t variant, size_t baseline, size_t point);
 
 /* The runs, sound or not, that any build but this one made. */
-size_t sweep_count_other_builds(const struct sweep *sweep, const char *build);
+size_t sweep_count_other_builds(const struct sweep *sweep);
+bool sweep_mixes_builds(const struct sweep *sweep);
 
 typedef ARRAY(struct sweep_run *) sweep_run_array;
 

@@ -18,7 +18,6 @@
 #include "emulator/experiment/experiment.h"
 #include "emulator/report/folder/contents.h"
 #include "emulator/report/signature.h"
-#include "emulator/sweep/program.h"
 
 void worker_block_signals(sigset_t *awaited, sigset_t *before)
 {
@@ -208,7 +207,7 @@ static bool record_end(const struct work *work, const char *folder, const struct
         .killed = number == SIGKILL || number == SIGTERM || number == SIGINT || number == SIGHUP,
         .identity = identify(work),
         .message = outcome->why.text,
-        .build = program_build(),
+        .build = work->build,
         .wall_s = nanos_to_seconds(took),
     };
     return record_write(&record, folder, error);

@@ -15,6 +15,7 @@ struct work {
     const char *name;     /* the run's folder, within that */
     const char *snapshot; /* likewise */
     const char *seed;     /* as a setting: "seed=1" */
+    const char *build;
 };
 
 /*

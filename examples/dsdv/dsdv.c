@@ -1,5 +1,5 @@
 /* The whole protocol: its two messages, its two tables and its descriptor. */
-#include "examples/dsdv/dsdv.h"
+#include "dsdv.h"
 
 #include "base/wire.h"
 #include "node/core/node.h"

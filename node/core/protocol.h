@@ -138,8 +138,8 @@ struct protocol {
     void (*describe)(const void *instance, struct description *description);
 };
 
-/* Every protocol, the default first. NULL ends the list. */
-extern const struct protocol *const protocols[];
+/* Every protocol, the default first. NULL ends the list. Only plugin.c adds to it. */
+extern const struct protocol *protocols[];
 
 const struct protocol *protocol_find(const char *name);
 

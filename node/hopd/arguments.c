@@ -8,6 +8,7 @@
 #include "base/flags.h"
 #include "base/text.h"
 #include "node/core/cluster_tree.h"
+#include "node/core/plugin.h"
 
 /* A protocol's options may come before its name. */
 struct request {
@@ -54,9 +55,12 @@ static bool set_option(struct arguments *arguments, const char *text, struct err
            error_prefix(error, "%s", name);
 }
 
-static bool take_protocol(void *field, const char *name, struct error *error)
+static bool take_protocol(void *field, const char *word, struct error *error)
 {
     const struct protocol **protocol = field;
+    const char *name = plugin_resolve(word, error);
+    if (!name)
+        return false;
     *protocol = protocol_find(name);
     return *protocol || error_set(error, "there is no protocol \"%s\"", name);
 }
@@ -76,8 +80,8 @@ static bool take_slot(void *field, const char *text, struct error *error)
 #define FIELD(member) offsetof(struct request, member)
 
 static const struct flag flags[] = {
-    {"protocol", 'p', "PROTOCOL", "the protocol to run (default: the first below)", take_protocol,
-     .offset = FIELD(arguments.protocol)},
+    {"protocol", 'p', "PROTOCOL", "one of those below (default: the first), or ./FILE.so",
+     take_protocol, .offset = FIELD(arguments.protocol)},
     {"option", 'o', "NAME=VALUE", "one of the protocol's options; may be repeated", flag_append,
      .offset = FIELD(options)},
     {"cluster", 'c', "ID", "this node's cluster, for a protocol that is told it", take_cluster,

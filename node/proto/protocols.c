@@ -1,5 +1,5 @@
 /* The list of protocols. */
-#include "node/core/protocol.h"
+#include "node/core/plugin.h"
 #include "node/proto/aodv/aodv.h"
 #include "node/proto/c_olsr/c_olsr.h"
 #include "node/proto/cbrp/cbrp.h"
@@ -16,7 +16,7 @@
 #include "node/proto/tora/tora.h"
 #include "node/proto/vsr/vsr.h"
 
-const struct protocol *const protocols[] = {
+const struct protocol *protocols[PROTOCOLS_MAX + 1] = {
     &deferred_protocol, &vsr_protocol,    &hi_aodv_protocol, &hi_dsr_protocol,
     &hi_tora_protocol,  &hclsr_protocol,  &dart_protocol,    &olsr_protocol,
     &aodv_protocol,     &dsr_protocol,    &tora_protocol,    &c_olsr_protocol,

@@ -4,7 +4,21 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "node/core/protocol.h"
+#include "node/core/plugin.h"
+
+static const char *only;
+
+/* In every process, since each test has its own. */
+__attribute__((constructor)) static void choose_subject(void)
+{
+    const char *word = getenv("PROTOCOL");
+    struct error error = {"no protocol has that name"};
+    only = word && *word ? plugin_resolve(word, &error) : NULL;
+    if (word && *word && !(only && protocol_find(only))) {
+        fprintf(stderr, "PROTOCOL: %s\n", error.text);
+        exit(2);
+    }
+}
 
 static void free_subjects(struct criterion_test_params *parameters)
 {
@@ -13,7 +27,6 @@ static void free_subjects(struct criterion_test_params *parameters)
 
 struct criterion_test_params conformance_subjects(void)
 {
-    const char *only = getenv("PROTOCOL");
     size_t listed = 0;
     while (protocols[listed])
         listed++;

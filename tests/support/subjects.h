@@ -1,4 +1,5 @@
-/* Tests that run once for each protocol, or only for PROTOCOL in the environment. */
+/* Tests that run once for each protocol, or only for PROTOCOL in the environment: a name or
+ * FILE.so. */
 #pragma once
 
 #include <criterion/criterion.h>

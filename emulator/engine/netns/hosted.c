@@ -10,12 +10,13 @@
 #include "emulator/model/address.h"
 
 #include "emulator/engine/netns/kernel/veth.h"
+#include "node/core/plugin.h"
 
 enum {
     READS_MAX = 4096, /* one busy node must not keep the controller from the others */
 };
 
-static word_array command_line(const struct member *member)
+static word_array command_line(const struct member *member, const char *choice)
 {
     const struct protocol *protocol = member->protocol;
     const void *config = scenario_config(member->netns->scenario, protocol);
@@ -24,7 +25,7 @@ static word_array command_line(const struct member *member)
     program_add_words(member, &scenario_traits(member->netns->scenario, member->node)->wrap,
                       &words);
     ARRAY_PUSH(NULL, &words, text_copy(member->netns->hopd));
-    ARRAY_PUSH(NULL, &words, text_format("--protocol=%s", protocol->name));
+    ARRAY_PUSH(NULL, &words, text_format("--protocol=%s", choice));
     ARRAY_PUSH(NULL, &words, text_format("--slot=%u", member->node));
     ARRAY_PUSH(NULL, &words,
                text_format("--prefix=%s/%d", ipv4_format(MESH_PREFIX).text, MESH_PREFIX_LENGTH));
@@ -41,10 +42,11 @@ static word_array command_line(const struct member *member)
 
 static bool launch(struct member *member, struct error *error)
 {
+    const char *choice = plugin_refer(member->protocol, error);
     int log = -1;
-    if (program_has_log(member) && (log = program_open_log(member, error)) < 0)
+    if (!choice || (program_has_log(member) && (log = program_open_log(member, error)) < 0))
         return false;
-    word_array words = command_line(member);
+    word_array words = command_line(member, choice);
     bool spawned =
         keeper_spawn(&member->netns->keeper, member->node, nl_socket_get_fd(member->netlink), log,
                      words.items, &member->channel.descriptor, &member->pid, error);

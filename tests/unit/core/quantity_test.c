@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "base/rng.h"
-#include "node/core/protocol.h"
+#include "node/core/plugin.h"
 
 struct sample {
     enum quantity kind;
@@ -66,21 +66,8 @@ Test(quantity, formatted_values_read_back_exactly)
 Test(protocols, every_descriptor_fits_the_hosts_limits_and_accepts_its_own_defaults)
 {
     for (size_t i = 0; protocols[i]; i++) {
-        const struct protocol *protocol = protocols[i];
-        size_t counters = 0;
-        size_t types = 0;
-        while (protocol->counters[counters].name)
-            counters++;
-        while (protocol->message_types[types])
-            types++;
-        cr_assert_leq(counters, PROTOCOL_COUNTERS_MAX, "%s", protocol->name);
-        cr_assert_leq(types, PROTOCOL_MESSAGE_TYPES_MAX, "%s", protocol->name);
-        cr_assert_leq(protocol->header_size, PROTOCOL_HEADER_MAX, "%s", protocol->name);
-        cr_assert_eq(protocol_find(protocol->name), protocol);
-        void *config = protocol_new_config(protocol);
         struct error error;
-        cr_assert(!protocol->check_config || protocol->check_config(config, &error), "%s",
-                  error.text);
-        memory_free(config);
+        cr_assert(protocol_check(protocols[i], &error), "%s: %s", protocols[i]->name, error.text);
+        cr_assert_eq(protocol_find(protocols[i]->name), protocols[i]);
     }
 }
