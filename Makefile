@@ -187,7 +187,7 @@ lint: node_modules/.package-lock.json
 	luacheck --quiet tools/wireshark examples
 	node_modules/.bin/eslint emulator/report/web/page tests/web
 	node_modules/.bin/tsc
-	flake8 tools tests
+	flake8 tools tests examples
 	for tool in $(PYTHON_TOOLS); do mypy --strict --cache-dir build/mypy $$tool || exit 1; done
 	@$(MAKE) -s -k -j$(JOBS) tidy BUILD=build/lint WERROR=-Werror
 

@@ -1,6 +1,6 @@
 # The tools that measure Hopyard.
 
-PYTHON_TOOLS := tools/reproduce tools/bench
+PYTHON_TOOLS := tools/reproduce tools/bench examples/python
 
 .PHONY: reproduce reproduce-short bench bench-small lint-ns3 test-tools
 

@@ -68,6 +68,7 @@ struct session {
     struct host_report host;
     word_array warnings;
     bool crashed; /* its failure is a daemon's own fault, which another try would not mend */
+    bool escaped; /* it failed because a program cannot be held in step time */
 };
 
 static inline bool session_is_interrupted(const struct session *session)

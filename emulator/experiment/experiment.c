@@ -96,6 +96,14 @@ static bool check_expectations(const struct experiment *experiment, const struct
     return known;
 }
 
+static struct run *new_run(const struct experiment *experiment, const struct protocol *protocol)
+{
+    struct run *run = observe(run_new(experiment->scenario, protocol));
+    if (!experiment->options->lean)
+        recorder_new(run);
+    return run;
+}
+
 static bool prepare_runs(struct experiment *experiment, struct error *error)
 {
     const struct experiment_options *options = experiment->options;
@@ -115,9 +123,7 @@ static bool prepare_runs(struct experiment *experiment, struct error *error)
                 : experiment->scenario->protocol;
         if (!protocol)
             return false;
-        session->runs[session->run_count++] = observe(run_new(experiment->scenario, protocol));
-        if (!options->lean)
-            recorder_new(session->runs[i]);
+        session->runs[session->run_count++] = new_run(experiment, protocol);
         if (!scenario_check_protocol(experiment->scenario, protocol, error) ||
             !check_expectations(experiment, session->runs[i], error))
             return false;
@@ -307,15 +313,48 @@ static void conclude(struct experiment *experiment, enum session_outcome outcome
     judge_session(experiment->options, session, experiment->summaries, &experiment->account);
 }
 
-static void conduct(struct experiment *experiment)
+static enum session_outcome run_session(struct experiment *experiment, struct error *error)
 {
     const struct experiment_client *client = experiment->client;
+    fflush(NULL); /* the engine may fork */
+    return client->attend ? client->attend(client->context, &experiment->session, error)
+                          : experiment->options->engine->run_session(&experiment->session, error);
+}
+
+/* Replaces runs that have begun with ones that have not, in the same folders. */
+static bool renew_runs(struct experiment *experiment, struct error *error)
+{
+    struct session *session = &experiment->session;
+    struct dashboard *dashboard = experiment->dashboard;
+    int port = dashboard ? (int)dashboard_port(dashboard) : 0;
+    dashboard_close(dashboard);
+    words_free(&session->warnings);
+    folder_free_reserve(experiment->top);
+    for (size_t i = 0; i < session->run_count; i++) {
+        const struct protocol *protocol = run_protocol(session->runs[i]);
+        close_records(experiment, i);
+        folder_free_reserve(experiment->folders[i]);
+        run_free(session->runs[i]);
+        session->runs[i] = new_run(experiment, protocol);
+        run_set_folder(session->runs[i], experiment->folders[i]->path);
+    }
+    experiment->conditions.clock = session->clock;
+    experiment->dashboard =
+        port ? dashboard_open(session, &experiment->conditions, port, error) : NULL;
+    return (!port || experiment->dashboard) && open_records(experiment, error);
+}
+
+static void conduct(struct experiment *experiment)
+{
     struct session *session = &experiment->session;
     struct error error;
-    fflush(NULL); /* the engine may fork */
-    enum session_outcome outcome = client->attend
-                                       ? client->attend(client->context, session, &error)
-                                       : experiment->options->engine->run_session(session, &error);
+    enum session_outcome outcome = run_session(experiment, &error);
+    if (session->escaped && !caught_signal &&
+        needs_fall_back(experiment->options, session, &error)) {
+        account_say(&experiment->account, "note", error.text);
+        outcome =
+            renew_runs(experiment, &error) ? run_session(experiment, &error) : SESSION_NOT_STARTED;
+    }
     if (outcome != SESSION_NOT_STARTED)
         conclude(experiment, outcome, &error);
     else if (caught_signal)

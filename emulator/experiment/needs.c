@@ -35,16 +35,12 @@ static bool settle_without_kernels(struct scenario *scenario, const struct sessi
 }
 
 static const char *find_need(const struct experiment_options *options,
-                             const struct scenario *scenario, const struct session *session)
+                             const struct scenario *scenario)
 {
     if (options->medium->in_kernel)
         return "--medium netem";
     if (options->stays_up && !options->pauses)
         return "a mesh that stays up without --pause-at";
-    if (find_daemon(session))
-        return "someone else's daemon";
-    if (scenario->checks.count)
-        return "a scenario with checks";
     return scenario_count_tcp_flows(scenario) ? "a TCP flow" : NULL;
 }
 
@@ -62,7 +58,7 @@ static bool settle_medium(const struct medium_kind *medium, struct scenario *sce
 static bool settle_clock(const struct experiment_options *options, struct scenario *scenario,
                          struct session *session, struct error *error)
 {
-    const char *need = find_need(options, scenario, session);
+    const char *need = find_need(options, scenario);
     if (!need && options->clock != CLOCK_CHOICE_REAL) {
         session->clock = SESSION_CLOCK_STEP;
         session->pauses = options->pauses;
@@ -103,4 +99,20 @@ bool needs_settle(const struct experiment_options *options, struct scenario *sce
     return settle_medium(options->medium, scenario, error) &&
            (options->engine->has_kernels ? settle_clock(options, scenario, session, error)
                                          : settle_without_kernels(scenario, session, error));
+}
+
+bool needs_fall_back(const struct experiment_options *options, struct session *session,
+                     struct error *why)
+{
+    struct error cause = *why;
+    if (options->clock != CLOCK_CHOICE_AUTO || options->stays_up)
+        return error_set(why, "%s, so it needs the real clock; leave out %s", cause.text,
+                         session->pauses ? "--pause-at" : "--clock step");
+    session->clock = SESSION_CLOCK_REAL;
+    session->needs_real_time = true;
+    session->escaped = false;
+    session->speed = 0;
+    error_set(why, "%s, so the run starts again on the real clock, and will not repeat exactly",
+              cause.text);
+    return true;
 }

@@ -9,3 +9,10 @@
  */
 bool needs_settle(const struct experiment_options *options, struct scenario *scenario,
                   struct session *session, struct error *error);
+
+/*
+ * For a session from which a program has escaped: whether it is now set to start again on the real
+ * clock. Either way, it adds what follows to `why`.
+ */
+bool needs_fall_back(const struct experiment_options *options, struct session *session,
+                     struct error *why);

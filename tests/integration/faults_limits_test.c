@@ -112,7 +112,7 @@ Test(faults_limits, a_check_that_gets_no_process_is_the_hosts_failure_not_the_ne
 {
     lab_require_root();
     lab_prepare_for_user(BRIEF "checks: [{at: 0s, node: b, exec: [true]}]");
-    fault_expect_end(start_with_processes(6), 3, "node b (olsr): cannot start a process");
+    fault_expect_end(start_with_processes(6), 3, "a limit on processes was reached");
     cr_expect_eq(json_number_at(fault_read_figures("out"), "host.valid"), 0);
 }
 

@@ -91,10 +91,9 @@ Test(real_time, ipv6_neighbours_and_groups_are_all_permanent)
 #define CHECKED(checks) STATIC_ROUTES "duration: 2s\nchecks:\n" checks
 #define TCP_FLOW "{from: a, to: c, transport: tcp}"
 
-Test(real_time, virtual_time_and_other_speeds_are_refused)
+Test(real_time, virtual_time_is_refused)
 {
     command_expect(run_text(STATIC_ROUTES, "--engine", "sim"), 2, "--engine sim cannot run");
-    command_expect(run_text(STATIC_ROUTES, "--speed", "2"), 2, "--speed 1");
     command_expect(
         run_text(THREE_IN_LINE "checks: [{at: 1s, node: a, exec: [true]}]", "--engine", "sim"), 2,
         "s.yaml:3: --engine sim has no nodes");

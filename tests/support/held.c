@@ -2,6 +2,7 @@
 
 #include <criterion/criterion.h>
 #include <sched.h>
+#include <signal.h>
 #include <unistd.h>
 
 #include "emulator/engine/netns/kernel/namespaces.h"
@@ -24,11 +25,10 @@ struct held held_start(const char *const *arguments, uint64_t seed, nanos patien
 {
     lab_require_namespaces();
     struct held held = {0};
-    struct hold_settings settings = {seed, built_program("libhopyard-hold.so"),
-                                     .patience = patience};
+    struct hold_settings settings = {seed, built_program("libhopyard-hold.so"), NULL, NULL};
     held.hold = hold_create(&settings, &held.error);
     cr_assert(held.hold, "%s", held.error.text);
-    invitation = hold_invite(held.hold, KEY, 0, &held.error);
+    invitation = hold_invite(held.hold, (struct hold_terms){KEY, 0, patience}, &held.error);
     cr_assert_geq(invitation, 0, "%s", held.error.text);
     held.command = command_spawn(arguments, enter);
     close(invitation);
@@ -38,12 +38,13 @@ struct held held_start(const char *const *arguments, uint64_t seed, nanos patien
 
 struct held held_finish(struct held held)
 {
-    while (held.end == HOLD_RESTED && hold_is_running(held.hold, KEY)) {
+    while (held.end == HOLD_RESTED && hold_count(held.hold, KEY).running) {
         held.now = hold_deadline(held.hold);
         cr_assert_neq(held.now, NEVER, "it waits for ever");
         held.end = hold_serve(held.hold, held.now, &held.error);
     }
-    hold_kill(held.hold, KEY);
+    if (held.end != HOLD_RESTED)
+        kill(-held.command->pid, SIGKILL);
     hold_destroy(held.hold);
     held.hold = NULL;
     command_wait(held.command);

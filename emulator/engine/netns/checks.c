@@ -9,10 +9,12 @@
 #include "base/array_shift.h"
 #include "base/linux/sockets.h"
 #include "base/text.h"
+#include "emulator/engine/netns/holding.h"
 #include "emulator/engine/netns/inside.h"
 #include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/program.h"
 #include "emulator/engine/netns/reactor.h"
+#include "emulator/engine/netns/step.h"
 
 enum {
     OUTPUT_KEPT = 65536, /* the last bytes; also what a pipe holds */
@@ -36,6 +38,11 @@ static struct netns *netns_of(const struct check_run *check)
     return check->member->netns;
 }
 
+static bool is_running(const struct check_run *check)
+{
+    return check->process.descriptor >= 0;
+}
+
 static void read_output(void *context)
 {
     struct check_run *check = context;
@@ -56,6 +63,7 @@ static int collect(struct check_run *check)
     int status = SIGKILL;
     if (!keeper_reap(&netns->keeper, check->key, &status, &error))
         member_fail(check->member, &error);
+    holding_retire(check->member, check->key);
     if (check->pipe.descriptor >= 0)
         read_output(check);
     reactor_close(netns->reactor, &check->process);
@@ -90,17 +98,47 @@ static void judge(void *context)
         text_format("it exited with status %d%s", code, said ? "" : " without printing that");
 }
 
-/* The session does not wait for the command to go: `judge` collects it. */
+/* The real clock does not wait for the command to go: `judge` collects it. */
 static void time_out(void *context)
 {
     struct check_run *check = context;
-    struct error error;
-    if (!keeper_signal(&netns_of(check)->keeper, check->key, SIGKILL, &(struct process_state){0},
-                       &error))
-        member_fail(check->member, &error);
     check->outcome =
         text_format("it was still running after %s",
                     quantity_format(QUANTITY_TIME, nanos_to_seconds(check->spec->timeout)).text);
+    struct error error;
+    if (check->member->holding) {
+        collect(check);
+        step_attend(check->member);
+    } else if (!keeper_signal(&netns_of(check)->keeper, check->key, SIGKILL,
+                              &(struct process_state){0}, &error)) {
+        member_fail(check->member, &error);
+    }
+}
+
+bool checks_cut_short(struct netns *netns, uint32_t key, const char *reason)
+{
+    struct check_run *check = &netns->checks[key - netns->member_count];
+    if (!is_running(check))
+        return false;
+    check->outcome = text_copy(reason);
+    collect(check);
+    return true;
+}
+
+void checks_follow(struct member *member)
+{
+    struct netns *netns = member->netns;
+    for (size_t i = 0; i < netns->scenario->checks.count; i++) {
+        struct check_run *check = &netns->checks[i];
+        if (check->member != member || !is_running(check))
+            continue;
+        if (check->pipe.descriptor >= 0)
+            read_output(check);
+        if (!hold_count(member->holding->hold, check->key).ended)
+            continue;
+        holding_await_news(member, check->process.descriptor);
+        judge(check);
+    }
 }
 
 static bool launch(struct check_run *check, struct error *error)
@@ -110,7 +148,12 @@ static bool launch(struct check_run *check, struct error *error)
         return namespaces_explain(error, "create a pipe", errno);
     fcntl(ends[0], F_SETFL, O_NONBLOCK);
     check->pipe.descriptor = ends[0];
-    struct program program = {&check->spec->command, "", ends[1], check->key, NULL};
+    struct program program = {&check->spec->command,
+                              "",
+                              ends[1],
+                              check->key,
+                              NULL,
+                              MAX(check->spec->timeout, DAEMON_PATIENCE)};
     bool started =
         program_start(check->member, &program, &check->process.descriptor, &(pid_t){0}, error);
     close(ends[1]);
@@ -118,8 +161,9 @@ static bool launch(struct check_run *check, struct error *error)
         descriptor_close(&check->pipe.descriptor);
         return false;
     }
-    if (reactor_watch(reactor, &check->pipe, EPOLLIN) &&
-        reactor_watch(reactor, &check->process, EPOLLIN))
+    /* One that is held is followed in step with the run, and not as the reactor hears of it. */
+    if (check->member->holding || (reactor_watch(reactor, &check->pipe, EPOLLIN) &&
+                                   reactor_watch(reactor, &check->process, EPOLLIN)))
         return true;
     namespaces_explain(error, "watch a command", errno);
     collect(check);
@@ -138,6 +182,8 @@ static void start(void *context)
     }
     timer_init(&check->timer, time_out, check);
     timer_set(&netns_of(check)->queue, &check->timer, check->spec->at + check->spec->timeout);
+    if (check->member->holding)
+        step_attend(check->member);
 }
 
 struct check_run *checks_begin(struct netns *netns)
@@ -194,7 +240,7 @@ void checks_end(struct netns *netns, struct check_run *checks)
 {
     for (size_t i = 0; i < netns->scenario->checks.count; i++) {
         struct check_run *check = &checks[i];
-        bool running = check->process.descriptor >= 0;
+        bool running = is_running(check);
         if (running)
             collect(check);
         timer_cancel(&netns->queue, &check->timer);

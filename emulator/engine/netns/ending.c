@@ -8,6 +8,7 @@
 
 #include "base/linux/sockets.h"
 #include "base/linux/stopwatch.h"
+#include "emulator/engine/netns/holding.h"
 #include "emulator/engine/netns/inside.h"
 #include "emulator/engine/netns/program.h"
 
@@ -44,6 +45,7 @@ static bool reap(struct member *member, size_t wanted, int *status)
     struct netns *netns = member->netns;
     struct error error;
     reactor_close(netns->reactor, &member->channel);
+    holding_retire(member, member->node);
     for (size_t i = 0; i < command_count(member); i++)
         if (!keeper_reap(&netns->keeper, ending_key(member, i), i == wanted ? status : &(int){0},
                          &error))
@@ -194,13 +196,17 @@ void ending_await(struct member *member, nanos asked)
         return;
     const struct scenario_daemon *daemon = daemon_of(member);
     nanos grace = daemon && daemon->stop_timeout >= 0 ? daemon->stop_timeout : STOP_TIMEOUT_DEFAULT;
+    bool held = daemon && member->holding;
+    if (held)
+        holding_dismiss(member, grace);
     for (size_t i = 0; i < command_count(member); i++) {
         struct process_state state;
-        while ((state = signal_command(member, i, 0)).lingers && stopwatch_now() - asked < grace)
+        while ((state = signal_command(member, i, 0)).lingers && !held &&
+               stopwatch_now() - asked < grace)
             usleep(PAUSE_US);
         if (state.ended)
             judge_exit(member, i, state.status);
-        if (state.lingers && grace)
+        if (state.lingers && grace && !member->netns->escaped)
             warn(member, "its daemon was killed, as it outlasted its stop-timeout");
     }
     ending_kill(member);

@@ -19,6 +19,9 @@
 #include "emulator/engine/netns/placeholders.h"
 #include "emulator/engine/netns/program.h"
 
+/* valgrind makes a program tens of times slower. */
+#define WRAPPED_PATIENCE (30 * DAEMON_PATIENCE)
+
 static bool is_missing(const char *program, const word_array *further)
 {
     return !strchr(program, '{') && !inside_can_find(program, further);
@@ -144,11 +147,17 @@ static bool fill_folder(const struct member *member, const char *folder, struct 
 static bool start_commands(struct member *member, const char *folder, int log, struct error *error)
 {
     struct foreign *foreign = member->foreign;
+    bool wrapped = scenario_traits(member->netns->scenario, member->node)->wrap.count;
+    nanos patience = wrapped ? WRAPPED_PATIENCE : DAEMON_PATIENCE;
     int all = epoll_create1(EPOLL_CLOEXEC);
     bool started = all >= 0 || namespaces_explain(error, "create an epoll set", errno);
     for (size_t i = 0; started && i < foreign->daemon->commands.count; i++) {
-        struct program program = {&foreign->daemon->commands.items[i], folder, log,
-                                  ending_key(member, i), foreign->daemon};
+        struct program program = {&foreign->daemon->commands.items[i],
+                                  folder,
+                                  log,
+                                  ending_key(member, i),
+                                  foreign->daemon,
+                                  patience};
         int ended = -1;
         started =
             program_start(member, &program, &ended, i ? &(pid_t){0} : &member->pid, error) &&

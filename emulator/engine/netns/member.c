@@ -12,6 +12,7 @@
 #include "base/linux/stopwatch.h"
 #include "base/wire.h"
 #include "emulator/engine/netns/ending.h"
+#include "emulator/engine/netns/holding.h"
 #include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/engine/netns/netns.h"
@@ -78,6 +79,7 @@ bool member_create(struct member *member)
 
 void member_destroy(struct member *member)
 {
+    holding_destroy(member);
     if (member->daemon->destroy)
         member->daemon->destroy(member);
     ARRAY_FREE(&member->description);

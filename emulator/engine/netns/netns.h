@@ -43,9 +43,11 @@ struct member {
 
     /* On the step clock. */
     struct waking waking;
-    nanos deadline;     /* the daemon's, as of its last rest */
-    uint32_t data_seen; /* frames, since the daemon last emptied its sockets */
-    int processor;      /* to which the daemon is tied, or -1 */
+    nanos deadline;          /* the daemon's, as of its last rest */
+    uint32_t data_seen;      /* frames, since the daemon last emptied its sockets */
+    int processor;           /* to which the daemon is tied, or -1 */
+    struct holding *holding; /* once someone else's program has been started in it */
+    uint32_t fragmented;     /* datagrams */
 
     /* On the real clock. */
     nanos overdue_since; /* the scenario time that it is stuck at */
@@ -79,6 +81,9 @@ struct netns {
     /* On the step clock. */
     int processor;         /* to which the run's thread is tied */
     uint32_t frames_taken; /* from the node that is being served */
+    char *library;         /* the preloaded one, once a program needs it */
+    bool screens;          /* see screen.h */
+    const struct frame *delivering;
 
     /* On the real clock. */
     size_t arrival_count; /* on the queue */
@@ -88,6 +93,7 @@ struct netns {
     bool failed;
     struct error failure; /* the first */
     bool crashed;         /* that is a daemon's own fault */
+    bool escaped;         /* that is a program which cannot be held */
     bool stop_warned;
 };
 
@@ -118,7 +124,7 @@ struct daemon_ops {
     bool (*tell)(struct member *member, struct grant grant);
     /*
      * On the step clock: lets it work at the queue's present time. Returns when it is at rest, with
-     * `deadline` set, and with what it sent collected by step_collect.
+     * `deadline` set, and with what it sent collected by step_collect. NULL for one that is held.
      */
     void (*serve)(struct member *member, struct grant grant);
 

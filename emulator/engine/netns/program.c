@@ -8,12 +8,20 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/linux/sockets.h"
 #include "base/output_file.h"
 #include "base/text.h"
+#include "emulator/engine/netns/holding.h"
 #include "emulator/engine/netns/inside.h"
 #include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/placeholders.h"
 #include "emulator/engine/node_folder.h"
+
+/* Below the smallest usual kernel.pid_max, with room for children. */
+enum {
+    FIRST_PID_MIN = 400,
+    FIRST_PID_CHOICES = 30000,
+};
 
 static const char *name_of(const struct member *member)
 {
@@ -114,7 +122,11 @@ int program_hosts(struct netns *netns)
 
 bool program_prepare(struct member *member, struct error *error)
 {
-    return member->home >= 0 || keeper_create_home(&member->netns->keeper, 0, &member->home, error);
+    /* Many a daemon seeds its jitter with its process id. */
+    struct rng chance = rng_stream(member->netns->scenario->seed, "process ids", member->node);
+    pid_t first = FIRST_PID_MIN + (pid_t)rng_below(&chance, FIRST_PID_CHOICES);
+    return member->home >= 0 ||
+           keeper_create_home(&member->netns->keeper, first, &member->home, error);
 }
 
 static void add_environment(const struct member *member, const struct scenario_daemon *daemon,
@@ -162,11 +174,14 @@ bool program_start(struct member *member, const struct program *program, int *en
         [KEEPER_RUN_OUTPUT] = program->output,
         [KEEPER_RUN_HOSTS] = netns->hosts,
         [KEEPER_RUN_HOME] = member->home,
-        [KEEPER_RUN_INVITATION] = -1,
     };
+    if (!holding_invite(member, program->daemon ? member->node : program->key, program->patience,
+                        &descriptors[KEEPER_RUN_INVITATION], error))
+        return false;
     word_array words = list_words(member, program);
     bool started =
         keeper_run(&netns->keeper, program->key, descriptors, words.items, ended, pid, error);
+    descriptor_close(&descriptors[KEEPER_RUN_INVITATION]);
     words_free(&words);
     return started;
 }

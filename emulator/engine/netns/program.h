@@ -32,6 +32,7 @@ struct program {
     int output;                           /* for both its streams */
     uint32_t key;                         /* for keeper_reap */
     const struct scenario_daemon *daemon; /* whose command it is, or NULL */
+    nanos patience;                       /* see holding_invite */
 };
 
 /* `ended` becomes readable when the program ends. */

@@ -153,9 +153,10 @@ enum session_outcome netns_run_session(struct session *session, struct error *er
                                        : SESSION_NOT_STARTED;
     host->cpu_s = 0;
     for (size_t i = count; i-- > 0;) {
-        if (meshes[i].failed) {
+        if (meshes[i].failed && !session->escaped) {
             *error = meshes[i].failure;
             session->crashed = meshes[i].crashed;
+            session->escaped = meshes[i].escaped;
         }
         if (meshes[i].failed && outcome == SESSION_COMPLETE)
             outcome = SESSION_FAILED;

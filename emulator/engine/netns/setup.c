@@ -187,5 +187,6 @@ double setup_demolish(struct netns *netns)
         munmap(netns->memory, netns->memory_size);
     memory_free(netns->members);
     memory_free(netns->hopd);
+    memory_free(netns->library);
     return processor_time;
 }

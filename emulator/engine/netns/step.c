@@ -9,21 +9,30 @@
 #include "emulator/engine/netns/step.h"
 
 #include <sys/socket.h>
+#include <unistd.h>
 
 #include "base/linux/processor.h"
 #include "base/linux/stopwatch.h"
+#include "emulator/engine/netns/holding.h"
 #include "emulator/engine/netns/kernel/veth.h"
+#include "emulator/engine/netns/screen.h"
 #include "emulator/engine/race.h"
 #include "emulator/model/address.h"
 
 /* How long the run's thread keeps to one processor, in real time, before it looks for a better. */
 #define SITTING (25 * MILLISECOND)
+#define VISITOR_PAUSE (10 * MILLISECOND)
 
 enum {
     /* A frame passes the kernel's backlog on its way in, and what answers it on its way out. */
     BACKLOG_PASSES = 2,
     DATA_UNREAD_MAX = 64, /* frames, far fewer than a socket holds */
 };
+
+static bool passes_screen(struct member *sender, const struct hub_frame *frame)
+{
+    return !sender->netns->screens || screen_pass(sender, (uint8_t *)frame->bytes, frame->size);
+}
 
 /* Takes the hub's next frame, if there is one. */
 static bool take_frame(struct netns *netns, const struct member *served)
@@ -32,7 +41,8 @@ static bool take_frame(struct netns *netns, const struct member *served)
     if (!hub_peek(&netns->hub, &frame))
         return false;
     struct member *sender = frame.port < netns->member_count ? &netns->members[frame.port] : NULL;
-    if (sender && member_is_running(sender) && !member_answer_frame(sender, &frame)) {
+    if (sender && member_is_running(sender) && passes_screen(sender, &frame) &&
+        !member_answer_frame(sender, &frame)) {
         netns->frames_taken += sender == served;
         sender->data_seen += waking_see(&sender->waking, sender->protocol, frame.bytes, frame.size);
         run_transmit(netns->run, sender->node, frame.bytes, frame.size);
@@ -74,15 +84,24 @@ bool step_read_traffic(struct member *member)
 
 static void serve(struct member *member, struct grant grant)
 {
-    if (member->netns->failed || !member_is_running(member))
+    if (member->netns->failed || !member_is_running(member) || !member->daemon->serve)
         return;
     member->netns->frames_taken = 0;
     member->daemon->serve(member, grant);
 }
 
-/* Ends every dealing with a node. */
+static void follow_kernel(struct member *member)
+{
+    collect_afresh(member, STEP_ALL_FRAMES);
+    serve(member, (struct grant){.type = HOSTING_INPUT});
+    step_read_traffic(member);
+}
+
+/* Ends every dealing with a node. Its held programs look for input only when they are served. */
 static void leave(struct member *member)
 {
+    while (holding_serve(member))
+        follow_kernel(member);
     if (member->data_seen >= DATA_UNREAD_MAX) {
         member->data_seen = 0;
         serve(member, (struct grant){.type = HOSTING_CHATTER});
@@ -93,10 +112,30 @@ static void leave(struct member *member)
 
 void step_visit(struct member *member)
 {
-    collect_afresh(member, STEP_ALL_FRAMES);
-    serve(member, (struct grant){.type = HOSTING_INPUT});
-    step_read_traffic(member);
+    follow_kernel(member);
     leave(member);
+}
+
+void step_attend(struct member *member)
+{
+    leave(member);
+}
+
+/* A visitor that has had one answer is likely to ask again at once. */
+static void receive_visitors(struct member *member)
+{
+    nanos start = stopwatch_now();
+    for (nanos real = start, last = 0; real - start < SESSION_PROGRESS_INTERVAL;
+         real = stopwatch_now()) {
+        if (holding_visit(member)) {
+            follow_kernel(member);
+            last = real;
+        } else if (real - last < VISITOR_PAUSE) {
+            usleep(VISITOR_PAUSE / MICROSECOND / 10);
+        } else {
+            return;
+        }
+    }
 }
 
 /* Returns how many frames of the chatter, from `first` on, fit in the node's socket together. */
@@ -165,6 +204,7 @@ static void follow_data(struct member *member, const struct frame *frame)
 static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, size_t count)
 {
     struct netns *netns = engine;
+    netns->delivering = frame;
     for (size_t i = 0; i < count && !netns->failed; i++) {
         struct member *member = &netns->members[nodes[i]];
         const struct protocol_port *port = frame_port(frame, member->protocol);
@@ -186,6 +226,7 @@ static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, si
             step_visit(member);
         }
     }
+    netns->delivering = NULL;
 }
 
 static void send_payload(void *engine, uint32_t from, uint32_t to, const uint8_t *payload,
@@ -217,6 +258,7 @@ static void stop(struct member *member)
 static void begin(struct netns *netns)
 {
     struct processor_seat seat;
+    netns->screens |= netns->scenario->checks.count;
     netns->processor = processor_take_seat(&seat);
     for (size_t i = 0; i < netns->member_count; i++) {
         struct error error;
@@ -233,6 +275,8 @@ static void advance(struct netns *netns, nanos until, nanos limit)
         struct processor_seat seat;
         netns->processor = processor_take_seat(&seat);
         reactor_serve(netns->reactor);
+        for (size_t i = 0; i < netns->member_count && !until; i++)
+            receive_visitors(&netns->members[i]);
         /* Sent by a program that a user has put in a node. */
         for (size_t i = 0; i < netns->hub.capacity && take_frame(netns, NULL); i++)
             continue;

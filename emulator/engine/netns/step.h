@@ -16,3 +16,6 @@ bool step_read_traffic(struct member *member);
 
 /* After any other program has used the node's kernel: lets its daemon deal with what followed. */
 void step_visit(struct member *member);
+
+/* Lets the programs that are held in the node work, and its daemon deal with what followed. */
+void step_attend(struct member *member);

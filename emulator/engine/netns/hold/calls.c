@@ -60,7 +60,7 @@ void calls_give_turn(struct hold *hold, struct task *task)
         return;
     }
     hold->holder = hold->last_holder = task->id;
-    hold->culprit = hold->commands.items[task->command].key;
+    hold->culprit = hold->commands.items[task->command].terms;
     task->ready = task->stirred = false;
     task->deadline = NEVER;
 }

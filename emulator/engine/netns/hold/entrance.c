@@ -12,6 +12,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/linux/processor.h"
 #include "base/linux/sockets.h"
 #include "base/text.h"
 #include "emulator/engine/netns/hold/filter.h"
@@ -147,7 +148,7 @@ void hold_enter(int invitation)
 
 /* ---- The controller's side ---- */
 
-int hold_invite(struct hold *hold, uint32_t key, nanos start, struct error *error)
+int hold_invite(struct hold *hold, struct hold_terms terms, struct error *error)
 {
     int ends[2] = {-1, -1};
     int library = open(hold->settings.library, O_RDONLY | O_CLOEXEC);
@@ -155,8 +156,8 @@ int hold_invite(struct hold *hold, uint32_t key, nanos start, struct error *erro
                 socket_set(ends[0], SOL_SOCKET, SO_PASSCRED, 1) &&
                 send_letter(ends[0], hold->settings.library, &library, 1);
     if (sent) {
-        struct held_command command = {key, start, ends[0],
-                                       -1,  -1,    .device = {rng_next(&hold->seeds)}};
+        struct held_command command = {terms, false, ends[0],
+                                       -1,    -1,    .device = {rng_next(&hold->seeds)}};
         ARRAY_PUSH(NULL, &hold->commands, command);
     } else {
         error_set(error, "cannot pass on %s: %s", hold->settings.library, strerror(errno));
@@ -187,7 +188,7 @@ bool entrance_admit(struct hold *hold, struct held_command *command)
     command->wants_random = true;
     ioctl(command->listener, SET_LISTENER_FLAGS, WAKE_AT_ONCE);
     hold->last_holder = letter.sender;
-    hold->culprit = command->key;
+    processor_tie(letter.sender, hold->processor);
     tasks_provide(hold, letter.sender, command - hold->commands.items);
     return true;
 }

@@ -2,7 +2,6 @@
 #include <errno.h>
 #include <libgen.h>
 #include <limits.h>
-#include <signal.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -41,7 +40,7 @@ struct hold *hold_create(const struct hold_settings *settings, struct error *err
         return NULL;
     }
     struct hold *hold = memory_alloc(NULL, sizeof *hold);
-    *hold = (struct hold){*settings, file, page, .seeds = {settings->seed}};
+    *hold = (struct hold){*settings, file, page, .processor = -1, .seeds = {settings->seed}};
     page->layout = HOLD_LAYOUT;
     page->random.state = rng_next(&hold->seeds);
     page->next_port = (uint16_t)rng_next(&hold->seeds);
@@ -70,7 +69,7 @@ nanos hold_deadline(const struct hold *hold)
     nanos deadline = NEVER;
     ARRAY_EACH (command, &hold->commands)
         if (command->invitation >= 0)
-            deadline = MIN(deadline, command->start);
+            deadline = MIN(deadline, command->terms.start);
     /* One that is overdue has been stopped, and cannot use it. */
     ARRAY_EACH (task, &hold->tasks)
         if (task->deadline > hold->now)
@@ -83,32 +82,50 @@ bool hold_has_worked(const struct hold *hold)
     return hold->worked;
 }
 
-bool hold_is_running(const struct hold *hold, uint32_t key)
+bool hold_is_empty(const struct hold *hold)
 {
+    return !hold->tasks.count && hold_deadline(hold) == NEVER;
+}
+
+static bool has_key(const struct held_command *command, uint32_t key)
+{
+    return command->terms.key == key && !command->retired;
+}
+
+static bool is_running(const struct hold *hold, const struct held_command *command)
+{
+    ARRAY_EACH (task, &hold->tasks)
+        if (task->process == command->process)
+            return true;
+    return command->invitation >= 0;
+}
+
+struct hold_census hold_count(const struct hold *hold, uint32_t key)
+{
+    struct hold_census census = {0};
     ARRAY_EACH (command, &hold->commands)
-        if (command->key == key && command->invitation >= 0)
-            return true;
-    ARRAY_EACH (task, &hold->tasks) {
-        const struct held_command *command = &hold->commands.items[task->command];
-        if (command->key == key && command->process == task->process)
-            return true;
-    }
-    return false;
+        if (has_key(command, key))
+            ++*(is_running(hold, command) ? &census.running : &census.ended);
+    return census;
 }
 
 uint32_t hold_culprit(const struct hold *hold)
 {
-    return hold->culprit;
+    return hold->culprit.key;
 }
 
-void hold_kill(struct hold *hold, uint32_t key)
+void hold_doubt(struct hold *hold)
 {
-    ARRAY_EACH (command, &hold->commands)
-        if (command->key == key)
+    hold->doubt = true;
+}
+
+void hold_retire(struct hold *hold, uint32_t key)
+{
+    ARRAY_EACH (command, &hold->commands) {
+        if (has_key(command, key)) {
             descriptor_close(&command->invitation);
-    tasks_discover(hold);
-    ARRAY_EACH (task, &hold->tasks)
-        if (hold->commands.items[task->command].key == key && task->process > 0)
-            kill(task->process, SIGKILL);
+            command->retired = true;
+        }
+    }
     hold->doubt = true;
 }

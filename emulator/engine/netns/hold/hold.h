@@ -12,8 +12,6 @@ struct hold;
 struct hold_settings {
     uint64_t seed; /* of this node's random bytes */
     const char *library;
-    /* How much processor time the programs may use in one instant, or how long they may freeze. */
-    nanos patience;
     /* Asked now and then during a long wait. May be NULL. */
     bool (*goes_on)(void *context);
     void *context;
@@ -34,11 +32,16 @@ struct hold *hold_create(const struct hold_settings *settings, struct error *err
 /* Takes NULL. A program that is left ends when it next waits. */
 void hold_destroy(struct hold *hold);
 
-/*
- * Prepares for a command that will start running at `start`. `key` is the caller's name for it.
- * Returns the descriptor for its hold_enter, which the caller closes; or -1.
- */
-int hold_invite(struct hold *hold, uint32_t key, nanos start, struct error *error);
+struct hold_terms {
+    uint32_t key; /* the caller's name for it, which several may share */
+    nanos start;
+    /* How much processor time it may use in one instant, and for how long it may freeze. */
+    nanos patience;
+};
+
+/* Prepares for a command. Returns the descriptor for its hold_enter, for the caller to close; or
+ * -1. */
+int hold_invite(struct hold *hold, struct hold_terms terms, struct error *error);
 
 /*
  * For the command's process, just before its exec, which then waits for its start. It needs the
@@ -46,7 +49,10 @@ int hold_invite(struct hold *hold, uint32_t key, nanos start, struct error *erro
  */
 void hold_enter(int invitation);
 
-/* Lets the programs do all that they can at this time. All but HOLD_RESTED set `error`. */
+/*
+ * Lets the programs do all that they can at this time, on the caller's processor. All but
+ * HOLD_RESTED set `error`.
+ */
 enum hold_end hold_serve(struct hold *hold, nanos now, struct error *error);
 
 /*
@@ -61,11 +67,19 @@ nanos hold_deadline(const struct hold *hold);
 /* Whether any of them did anything in the last serve. */
 bool hold_has_worked(const struct hold *hold);
 
-/* Whether the process of a command with this key has yet to end, as of the last serve. */
-bool hold_is_running(const struct hold *hold, uint32_t key);
+/* Whether it has nothing to serve. */
+bool hold_is_empty(const struct hold *hold);
+
+/* How many commands with this key have yet to end, and how many have, as of the last serve. */
+struct hold_census {
+    size_t running, ended;
+} hold_count(const struct hold *hold, uint32_t key);
 
 /* The key of the command that had the last turn, which is the one to blame for HOLD_RESTLESS. */
 uint32_t hold_culprit(const struct hold *hold);
 
-/* Kills the commands with this key, and all that they have started. The next serve sees them go. */
-void hold_kill(struct hold *hold, uint32_t key);
+/* After a signal from outside, which may have ended a program. */
+void hold_doubt(struct hold *hold);
+
+/* For commands that have been killed or have ended: frees their key. What they left stays held. */
+void hold_retire(struct hold *hold, uint32_t key);

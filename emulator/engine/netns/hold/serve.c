@@ -3,6 +3,7 @@
 #include <poll.h>
 #include <unistd.h>
 
+#include "base/linux/processor.h"
 #include "base/linux/stopwatch.h"
 #include "base/quantity.h"
 #include "emulator/engine/netns/hold/proc.h"
@@ -19,9 +20,8 @@
 
 static bool blame(struct hold *hold, const char *deed)
 {
-    return HOLD_STOP(
-        hold, HOLD_RESTLESS, "%s %s for %s", proc_name(hold->last_holder).text, deed,
-        quantity_format(QUANTITY_TIME, nanos_to_seconds(hold->settings.patience)).text);
+    return HOLD_STOP(hold, HOLD_RESTLESS, "%s %s for %s", proc_name(hold->last_holder).text, deed,
+                     quantity_format(QUANTITY_TIME, nanos_to_seconds(hold->culprit.patience)).text);
 }
 
 /* Counted in work and in rounds, so that neither a busy host nor a suspended controller counts. */
@@ -38,7 +38,7 @@ static bool keep_vigil(struct hold *hold)
     vigil->frozen_for = work != vigil->work || hold->debugged ? 0 : vigil->frozen_for + ROUND;
     vigil->work = work;
     vigil->next_round = real + ROUND;
-    if (MAX(vigil->worked_for, vigil->frozen_for) < hold->settings.patience)
+    if (MAX(vigil->worked_for, vigil->frozen_for) < hold->culprit.patience)
         return true;
     ARRAY_EACH (task, &hold->tasks)
         if (!escapes_check_library(hold, task))
@@ -140,14 +140,26 @@ static bool give_turns(struct hold *hold)
 
 static bool admit(struct hold *hold, struct held_command *command)
 {
+    hold->culprit = command->terms;
     while (poll(&(struct pollfd){command->invitation, POLLIN, 0}, 1, ROUND / MILLISECOND) <= 0)
         if (!keep_vigil(hold))
             return false;
     return entrance_admit(hold, command) && give_turns(hold);
 }
 
+static void follow_processor(struct hold *hold)
+{
+    int processor = sched_getcpu();
+    if (processor == hold->processor)
+        return;
+    hold->processor = processor;
+    ARRAY_EACH (task, &hold->tasks)
+        processor_tie(task->id, processor);
+}
+
 static enum hold_end run_instant(struct hold *hold, struct error *error)
 {
+    follow_processor(hold);
     hold->error = error;
     hold->end = HOLD_RESTED;
     hold->vigil = (struct vigil){stopwatch_now() + ROUND, .work = -1};
@@ -155,7 +167,7 @@ static enum hold_end run_instant(struct hold *hold, struct error *error)
     hold->worked = false;
     bool going = give_turns(hold);
     ARRAY_EACH (command, &hold->commands)
-        if (going && command->invitation >= 0 && command->start <= hold->now)
+        if (going && command->invitation >= 0 && command->terms.start <= hold->now)
             going = admit(hold, command);
     return hold->end;
 }

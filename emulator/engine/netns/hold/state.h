@@ -10,8 +10,8 @@
 
 /* A program that was invited, with all that it starts. They share a seccomp filter. */
 struct held_command {
-    uint32_t key;
-    nanos start;
+    struct hold_terms terms;
+    bool retired;
     int invitation; /* until it has entered */
     int listener;   /* of the filter, until they have all gone */
     int random;     /* the pipe that they have for /dev/urandom */
@@ -51,7 +51,8 @@ struct hold {
 
     pid_t holder;      /* of the turn, or 0 */
     pid_t last_holder; /* likewise, but it stays */
-    uint32_t culprit;
+    struct hold_terms culprit;
+    int processor;  /* to which the tasks are tied, or -1 */
     bool doubt;     /* even a parked task may have been killed, stopped or continued */
     bool stops_own; /* a program has sent SIGSTOP, so a stopped task may be meant to be */
     bool debugged;  /* a debugger from outside has stopped a task */

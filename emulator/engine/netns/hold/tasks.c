@@ -187,6 +187,15 @@ bool tasks_rest(struct hold *hold)
     return (finding == NONE_HAS_RUN && count == hold->tasks.count) || survey(hold) == NONE_HAS_RUN;
 }
 
+/* Whether it is the first of its process, and so stands for it. */
+static bool is_eldest(const struct hold *hold, const struct task *task)
+{
+    for (const struct task *elder = hold->tasks.items; elder < task; elder++)
+        if (elder->process == task->process)
+            return false;
+    return task->process > 0;
+}
+
 static uint64_t ticks_of(pid_t process)
 {
     char text[1024];
@@ -204,7 +213,7 @@ nanos tasks_work(const struct hold *hold)
 {
     uint64_t ticks = 0;
     ARRAY_EACH (task, &hold->tasks)
-        if (task->id == task->process)
+        if (is_eldest(hold, task))
             ticks += ticks_of(task->process);
     return (nanos)ticks * (SECOND / sysconf(_SC_CLK_TCK));
 }

@@ -157,7 +157,8 @@ bool namespaces_make_router(int ttl, struct error *error)
     int folder = open("/proc/sys/net/ipv4", O_PATH | O_CLOEXEC);
     bool made = (folder >= 0 && write_relay_settings(folder, "all") &&
                  write_relay_settings(folder, "default") &&
-                 sysctl_write_at(folder, "ip_default_ttl", ttl)) ||
+                 sysctl_write_at(folder, "ip_default_ttl", ttl) &&
+                 sysctl_write_at(folder, "icmp_ratemask", 0)) ||
                 namespaces_explain(error, "make a new namespace a router", errno);
     /* Otherwise, moving a nexthop object announces each route that uses it. Old kernels lack it. */
     sysctl_write_at(folder, "nexthop_compat_mode", 0);
@@ -165,8 +166,20 @@ bool namespaces_make_router(int ttl, struct error *error)
     return made;
 }
 
+/* As far as this kernel has the settings. */
+static void forgo_chance(bool ipv6)
+{
+    sysctl_write("net/ipv4/fib_multipath_hash_seed", 1);
+    if (!ipv6)
+        return;
+    sysctl_write("net/ipv6/auto_flowlabels", 0);
+    /* The types of ICMP that are rationed by real time: only a reserved one. */
+    sysctl_write("net/ipv6/icmp/ratemask", UINT8_MAX);
+}
+
 bool namespaces_admit_daemon(bool ipv6, struct error *error)
 {
+    forgo_chance(ipv6);
     /* So that its routes can be read whole, even if it uses nexthop objects. */
     sysctl_write("net/ipv4/nexthop_compat_mode", 1);
     /* The address is unique by construction, so it need not wait to be tested. */

@@ -1,0 +1,39 @@
+/* Other people's programs in a node, on the step clock. On the real clock all this does nothing. */
+#pragma once
+
+#include "emulator/engine/netns/hold/hold.h"
+#include "emulator/engine/netns/netns.h"
+
+struct holding {
+    struct hold *hold;
+    struct timer timer;
+    bool dismissed;
+};
+
+/*
+ * For a command that is about to be started, and will run from the node's next serve. All a
+ * daemon's commands have its node as their key. It may compute for `patience` in one instant.
+ * `invitation` is for hold_enter, or -1.
+ */
+bool holding_invite(struct member *member, uint32_t key, nanos patience, int *invitation,
+                    struct error *error);
+
+/* Lets the node's programs work at the queue's present time, and says whether they did. */
+bool holding_serve(struct member *member);
+
+/* Lets them answer visitors, such as birdc, while time stands still; and says the same. */
+bool holding_visit(struct member *member);
+
+/* For a command that has ended: waits until the descriptor says so too, by becoming readable. */
+void holding_await_news(struct member *member, int descriptor);
+
+/* The commands with this key have been reaped. */
+void holding_retire(struct member *member, uint32_t key);
+
+/* After the run, for a daemon that has been asked to end: gives it a time of its own for that. */
+void holding_dismiss(struct member *member, nanos grace);
+
+void holding_destroy(struct member *member);
+
+/* Fails the run, which could start again on the real clock. Returns false. */
+bool holding_give_up(struct member *member, const char *reason);
