@@ -27,6 +27,7 @@ static const struct row data_rows[] = {
     {"delay, 95th percentile", "data.delay_ms.p95", FIGURE_MILLISECONDS, false},
     {"hops", "data.hops_mean", FIGURE_REAL, false},
     {"stretch", "data.stretch_mean", FIGURE_REAL, false},
+    {"longest outage", "data.outage_s_max", FIGURE_SECONDS, true},
     {"looped", "data.loops", FIGURE_COUNT, true},
     {"duplicates", "data.duplicates", FIGURE_COUNT, true},
     {"still in flight", "data.in_flight", FIGURE_COUNT, true},

@@ -24,7 +24,7 @@ static struct glance glance_at(const struct run *run)
         figure_format(FIGURE_SHARE, tally_ratio(ledger->delivered, ledger_end(ledger))),
         figure_format(FIGURE_MILLISECONDS,
                       tally_ratio(1000 * ledger->delay_sum_s, ledger->delivered)),
-        figure_format(FIGURE_REAL, tally_ratio(ledger->hops_sum, ledger->delivered)),
+        figure_format(FIGURE_REAL, tally_ratio(ledger->hops_sum, ledger->followed)),
         figure_format(FIGURE_BYTES, counters_of(run)->totals.control_tx.bytes),
     };
 }

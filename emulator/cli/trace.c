@@ -9,7 +9,7 @@
 
 struct trace_options {
     uint32_t flow, packet;
-    bool json;
+    bool json, csv;
 };
 
 static bool take_number(void *number, const char *text, struct error *error)
@@ -26,12 +26,14 @@ static const struct flag flags[] = {
      .offset = offsetof(struct trace_options, flow)},
     {"packet", 0, "N", "one of its packets, in the order sent, counting from 0", take_number,
      .offset = offsetof(struct trace_options, packet)},
+    {"csv", 0, NULL, "print a row for each packet, of all flows or of one", flag_switch,
+     .offset = offsetof(struct trace_options, csv)},
     {.table = json_flags, .offset = offsetof(struct trace_options, json)},
     {0},
 };
 
 static const struct usage usage = {
-    "hopyard trace DIR --flow N [--packet N] [--json]",
+    "hopyard trace DIR [--flow N [--packet N]] [--json | --csv]",
     "Tells one packet's story from a result folder: each hop, retry and wait, and where and why\n"
     "it was lost. Without --packet, lists the flow's lost packets by cause.\n",
     flags,
@@ -39,15 +41,18 @@ static const struct usage usage = {
     1,
     .wanted = "give one result folder"};
 
-static int trace(const char *folder, uint32_t flow, uint32_t packet, bool json)
+static int trace(const char *folder, const struct trace_options *options)
 {
     struct inquiry inquiry;
     struct error error;
     int status = EXIT_OK;
-    if (inquiry_make(&inquiry, folder, flow, packet, &error)) {
+    if (inquiry_make(&inquiry, folder, options->flow, options->packet, &error)) {
         if (!inquiry_is_complete(&inquiry, &error))
             terminal_say("warning", error.text);
-        (json ? trace_print_json : trace_print_text)(stdout, &inquiry);
+        if (options->csv)
+            trace_print_csv(stdout, &inquiry);
+        else
+            (options->json ? trace_print_json : trace_print_text)(stdout, &inquiry);
     } else {
         status = command_fail(EXIT_BAD_INPUT, "%s", error.text);
     }
@@ -57,14 +62,16 @@ static int trace(const char *folder, uint32_t flow, uint32_t packet, bool json)
 
 int command_trace(int argc, char **argv)
 {
-    struct trace_options options = {NOT_GIVEN, NOT_GIVEN, false};
+    struct trace_options options = {.flow = EVERY_FLOW, .packet = NOT_GIVEN};
     int status;
     if (!command_parse(&usage, &options, argc, argv, &status))
         return status;
     if (!*argv[optind])
         return command_fail(EXIT_BAD_INPUT, "%s", usage.wanted);
-    if (options.flow == NOT_GIVEN)
+    if (options.csv && options.json)
+        return command_fail(EXIT_BAD_INPUT, "give --csv or --json, not both");
+    if (options.flow == EVERY_FLOW && (!options.csv || options.packet != NOT_GIVEN))
         return command_fail(EXIT_BAD_INPUT,
                             "give --flow N; the folder's flows.csv lists the flows");
-    return trace(argv[optind], options.flow, options.packet, options.json);
+    return trace(argv[optind], &options);
 }

@@ -5,3 +5,4 @@
 
 void trace_print_text(FILE *stream, const struct inquiry *inquiry);
 void trace_print_json(FILE *stream, const struct inquiry *inquiry);
+void trace_print_csv(FILE *stream, const struct inquiry *inquiry);

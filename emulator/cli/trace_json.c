@@ -37,7 +37,7 @@ static void put_ending(json_t *object, const struct inquiry *inquiry, size_t num
     put(object, "outcome", json_string(outcomes[ending->outcome]));
     if (ending->outcome == PACKET_DELIVERED) {
         put(object, "delay_ms", milliseconds(ending->delivered_at - ending->sent_at));
-        put(object, "hops", json_integer(ending->hops));
+        put(object, "hops", ending->hops ? json_integer(ending->hops) : json_null());
     } else if (ending->outcome == PACKET_DROPPED) {
         put(object, "cause", json_string(drop_reason_name(ending->reason)));
         put(object, "node", name_of(inquiry, ending->node));
@@ -53,6 +53,7 @@ static void put_hop(json_t *object, const struct inquiry *inquiry, const struct 
     };
     bool over = hop->kind != STEP_TRANSMITTED;
     put(object, "to", name_of(inquiry, hop->peer));
+    put(object, "network", json_string(inquiry_network(inquiry, hop->network)));
     put(object, "result", json_string(results[hop->kind]));
     put(object, "retransmission", json_integer(hop->retransmission));
     put(object, "retries", over ? json_integer(story_entry_retries(hop)) : json_null());
@@ -68,6 +69,17 @@ static const char *event_of(const struct story_entry *entry)
     return entry->kind == STEP_SENT ? "sent" : "dropped";
 }
 
+static json_t *list_routes(const struct inquiry *inquiry, const struct trail_routes *routes)
+{
+    json_t *list = routes->count > TRAIL_ROUTES_LISTED ? json_null() : json_array();
+    for (size_t i = 0; i < routes->listed; i++)
+        json_array_append_new(
+            list, json_pack("{so so}", "destination", name_of(inquiry, routes->list[i].destination),
+                            "next_hop", name_of(inquiry, routes->list[i].next_hop)));
+    return json_pack("{so si so so}", "time_s", seconds(routes->time), "count", routes->count,
+                     "next_hop", name_of(inquiry, routes->next_hop), "list", list);
+}
+
 static void put_story(json_t *root, const struct inquiry *inquiry)
 {
     put_ending(root, inquiry, inquiry->packet);
@@ -79,7 +91,8 @@ static void put_story(json_t *root, const struct inquiry *inquiry)
         put(step, "time_s", seconds(entry->time));
         put(step, "event", json_string(event_of(entry)));
         put(step, "node", name_of(inquiry, entry->node));
-        put(step, "waited_ms", milliseconds(entry->waited));
+        put(step, "waited_ms",
+            entry->waited == STORY_UNKNOWN ? json_null() : milliseconds(entry->waited));
         if (story_entry_is_hop(entry))
             put_hop(step, inquiry, entry);
         if (story_entry_is_loss(entry))
@@ -87,6 +100,10 @@ static void put_story(json_t *root, const struct inquiry *inquiry)
         json_array_append_new(steps, step);
     }
     put(root, "steps", steps);
+    if (inquiry->endings.items[inquiry->packet].outcome == PACKET_DROPPED)
+        put(root, "routes",
+            inquiry->story.routes.known ? list_routes(inquiry, &inquiry->story.routes)
+                                        : json_null());
 }
 
 static void put_losses(json_t *root, const struct inquiry *inquiry)

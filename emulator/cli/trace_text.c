@@ -97,10 +97,10 @@ static void put_story(FILE *stream, const struct inquiry *inquiry)
 {
     const struct ending *ending = &inquiry->endings.items[inquiry->packet];
     story_put(stream, inquiry, ending, &inquiry->story);
-    if (ending->outcome != PACKET_DROPPED)
+    char *command = ending->outcome == PACKET_DROPPED ? story_stop_command(inquiry, ending) : NULL;
+    if (!command)
         return;
-    char *command = story_stop_command(inquiry, ending);
-    fputs("To stop the mesh just before that: ", stream);
+    fputs("\nTo stop the mesh just before the loss: ", stream);
     terminal_put_text(stream, command);
     fputc('\n', stream);
     memory_free(command);

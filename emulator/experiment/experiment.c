@@ -237,6 +237,7 @@ static bool on_progress(void *context, nanos now, double speed)
 {
     struct experiment *experiment = context;
     struct error error;
+    now = MIN(now, experiment->scenario->duration);
     if (experiment->dashboard && !dashboard_update(experiment->dashboard, now, speed, &error))
         warn(experiment, error.text);
     for (size_t i = 0; i < experiment->session.run_count; i++)

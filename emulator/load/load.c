@@ -10,6 +10,8 @@
 #include "base/utf8.h"
 #include "emulator/load/reader.h"
 
+#define USUAL_DRAIN (5 * SECOND)
+
 enum {
     CLUSTER_SIZE_LEAST = 4,
     CLUSTER_SIZE_MOST = 100000,
@@ -21,6 +23,7 @@ static const struct field scenario_fields[] = {
     {.key = "name"},
     {"duration", FIELD_NANOS, QUANTITY_TIME, offsetof(struct scenario, duration), 1e-3,
      SCENARIO_SECONDS_MAX},
+    {"drain", FIELD_NANOS, QUANTITY_TIME, offsetof(struct scenario, drain), 0, DELAY_SECONDS_MAX},
     {"ttl", FIELD_UINT32, QUANTITY_INTEGER, offsetof(struct scenario, ttl), 1, UINT8_MAX},
     {.key = "seed"},
     {.key = "protocol"},
@@ -158,7 +161,7 @@ struct scenario *scenario_load(const struct scenario_request *request, struct er
 {
     struct scenario *scenario = memory_alloc(NULL, sizeof *scenario);
     scenario->source = memory_alloc(NULL, sizeof *scenario->source);
-    scenario->ttl = IP_DEFAULT_TTL;
+    scenario->drain = USUAL_DRAIN;
     names_init(&scenario->node_names);
     struct reader reader = {.scenario = scenario, .error = error, .endless = request->endless};
     names_init(&reader.group_names);

@@ -1,5 +1,11 @@
 #include "emulator/medium/internal.h"
 
+enum {
+    /* Of one packet. In a routing loop, copies of copies would multiply without bound. */
+    DUPLICATES_MAX = 32,
+    DUPLICATED_REMEMBERED = 1 << 16,
+};
+
 struct air *air_new(const struct scenario *scenario, const struct world *world,
                     struct timer_queue *queue, const struct air_listener *listener, void *context)
 {
@@ -15,6 +21,7 @@ struct air *air_new(const struct scenario *scenario, const struct world *world,
     };
     for (size_t node = 0; node < air->node_count; node++)
         air->rngs[node] = rng_stream(scenario->seed, "radio", node);
+    map_init(&air->duplicated, NULL, sizeof(uint32_t));
     map_init(&air->bursts, NULL, sizeof(bool));
     if (air->radio->shared_channel)
         air->mac = mac_new(air);
@@ -30,6 +37,7 @@ void air_free(struct air *air)
     else
         links_free(air);
     transit_free_all(air);
+    map_free(&air->duplicated);
     map_free(&air->bursts);
     memory_free(air->rngs);
     memory_free(air);
@@ -57,6 +65,16 @@ void air_settle_lost(struct air *air, struct frame *frame, uint32_t attempts,
     struct fate fate = {.attempts = attempts};
     fate.missed[reason] = 1;
     air->listener->settled(air->context, frame, &fate);
+}
+
+bool hop_duplicates_frame(struct air *air, struct hop hop, const struct frame *frame)
+{
+    if (!hop_draw(air, hop, air->radio->duplicate))
+        return false;
+    if (air->duplicated.count == DUPLICATED_REMEMBERED)
+        map_clear(&air->duplicated);
+    return !frame->identity ||
+           (*(uint32_t *)map_put(&air->duplicated, frame->identity, NULL))++ < DUPLICATES_MAX;
 }
 
 bool burst_loses_frame(struct air *air, struct hop hop)

@@ -88,7 +88,7 @@ static void hear_end(const struct transmission *transmission, const struct recep
 static void hand_over(struct mac *mac, struct hop hop, struct fate *fate)
 {
     transit_add(mac->air, hop, mac_now(mac));
-    if (hop_draw(mac->air, hop, mac->air->radio->duplicate)) {
+    if (hop_duplicates_frame(mac->air, hop, mac->stations[hop.from].frames.items[0])) {
         transit_add(mac->air, hop, mac_now(mac));
         fate->duplicates++;
     }

@@ -9,6 +9,7 @@
 enum {
     ETHERNET_HEADER_SIZE = 14,
     ETHERTYPE_IPV4 = 0x0800,
+    ETHERTYPE_IPV6 = 0x86dd,
     FRAME_SIZE_MAX = ETHERNET_HEADER_SIZE + LINK_MTU,
 };
 
@@ -40,10 +41,13 @@ struct signal_name {
 
 struct frame {
     uint32_t references;
+    uint32_t network;
     uint32_t sender;
     uint32_t addressee; /* a node, FRAME_BROADCAST, or NO_NODE when it is no node's address */
     bool is_ip;
     struct ip_packet ip; /* if `is_ip` */
+
+    uint64_t identity; /* the same at each hop of a forwarded packet; 0 if not needed */
 
     /* The observer's notes. */
     enum frame_kind kind;
@@ -79,6 +83,17 @@ static inline const uint8_t *frame_packet(const struct frame *frame)
 static inline size_t frame_packet_size(const struct frame *frame)
 {
     return frame->size - ETHERNET_HEADER_SIZE;
+}
+
+/* Of either family. */
+static inline bool frame_has_ip(const struct frame *frame)
+{
+    return frame->is_ip || (frame->bytes[12] << 8 | frame->bytes[13]) == ETHERTYPE_IPV6;
+}
+
+static inline uint8_t frame_ttl(const struct frame *frame) /* of one that has IP */
+{
+    return frame->is_ip ? frame->ip.ttl : frame_packet(frame)[7];
 }
 
 /* The port on which the protocol receives the frame, or NULL if it is the kernel's. */

@@ -23,6 +23,7 @@ struct air {
     ARRAY(struct transit *) transits; /* frames and reports that are waiting out a delay */
     struct map backlogs;              /* independent links: (from, to) -> struct backlog */
     struct map bursts;                /* the (from, to) that are in the bad state */
+    struct map duplicated;            /* a frame's identity -> uint32_t: how often */
     struct mac *mac;                  /* NULL with independent links */
 };
 
@@ -36,6 +37,8 @@ static inline bool hop_draw(struct air *air, struct hop hop, double chance)
 {
     return chance > 0 && rng_unit(&air->rngs[hop.from]) < chance;
 }
+
+bool hop_duplicates_frame(struct air *air, struct hop hop, const struct frame *frame);
 
 /* Whether the link's Gilbert-Elliott state loses a frame. The state then takes a step. */
 bool burst_loses_frame(struct air *air, struct hop hop);

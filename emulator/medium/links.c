@@ -72,7 +72,7 @@ static void carry(struct air *air, const struct frame *frame, const struct world
     enum drop_reason reason, second_reason;
     bool first = carry_copy(air, hop, frame, &reason);
     bool second =
-        hop_draw(air, hop, air->radio->duplicate) && carry_copy(air, hop, frame, &second_reason);
+        hop_duplicates_frame(air, hop, frame) && carry_copy(air, hop, frame, &second_reason);
     if (first || second)
         fate->heard++;
     else
@@ -102,6 +102,7 @@ void links_send(struct air *air, struct frame *frame)
         struct world_links links = world_links_from(air->world, frame->sender);
         for (size_t i = 0; i < links.count; i++)
             carry(air, frame, &links.items[i], &fate);
+        fate.attempts = !links.count || fate.missed[DROP_QUEUE_FULL] < links.count;
     } else {
         send_unicast(air, frame, &fate);
     }

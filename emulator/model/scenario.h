@@ -296,7 +296,7 @@ struct scenario {
     char *name;
     nanos duration;
     nanos drain;  /* after `duration`, how long packets under way may still arrive */
-    uint32_t ttl; /* of the packets that the nodes' applications send */
+    uint32_t ttl; /* of the packets that the nodes' applications send; 0: see run_ttl */
     uint64_t seed;
     const struct protocol *protocol;
     struct radio radio;                      /* of the first network */

@@ -174,10 +174,17 @@ static bool take_room(struct capture *capture, nanos now, size_t size)
     return false;
 }
 
+/* The drain adds only the scenario's packets, so that the files agree with the counts. */
+static bool is_wanted(const struct capture *capture, const struct frame *frame)
+{
+    return (frame->kind == FRAME_DATA || !run_is_closed(capture->run)) &&
+           sieve_matches(&capture->sieve, frame);
+}
+
 static void write_at_node(struct capture *capture, uint32_t node, const struct frame *frame)
 {
     nanos now = run_now(capture->run);
-    if (!capture->nodes[node] || !sieve_matches(&capture->sieve, frame) ||
+    if (!capture->nodes[node] || !is_wanted(capture, frame) ||
         !take_room(capture, now, PCAP_RECORD_HEADER_SIZE + frame->size))
         return;
     struct pcap_pkthdr header = {
@@ -250,7 +257,7 @@ static void frame_settled(void *context, const struct frame *frame, const struct
     nanos now = run_now(capture->run);
     const struct sieve *sieve = &capture->sieve;
     bool chosen = sieve_has_node(sieve, frame->sender) || sieve_has_node(sieve, frame->addressee);
-    if (!chosen || !sieve_matches(sieve, frame))
+    if (!chosen || !is_wanted(capture, frame))
         return;
     struct fate_text comment = capture_describe(capture->scenario, frame, fate);
     if (!take_room(capture, now, pcapng_packet_size(frame->size, comment.text)))

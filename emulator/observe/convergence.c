@@ -139,6 +139,7 @@ static void stepped(void *context, UNUSED nanos due)
     struct run *run = convergence->run;
     uint32_t count = run_scenario(run)->nodes.count;
     if (run_protocol(run)->forwarding != FORWARD_BY_TABLE || convergence->time != NEVER ||
+        run_is_closed(run) ||
         world_component_count(run_world(run)) >= count) /* no node has anyone to reach yet */
         return;
     struct walker walker = {run, convergence->destinations, count,

@@ -37,8 +37,8 @@ static void frame_sent(void *context, struct frame *frame, const struct inspecti
 {
     struct counters *counters = context;
     struct totals *totals = &counters->totals;
-    totals->radio.sent++;
-    counters->nodes[frame->sender].data_tx += frame->kind == FRAME_DATA;
+    if (counters->closed)
+        return;
     if (inspection && inspection->inner)
         totals->header_bytes += frame->ip.size - inspection->inner_size;
     if (frame->kind != FRAME_CONTROL)
@@ -50,9 +50,14 @@ static void frame_sent(void *context, struct frame *frame, const struct inspecti
         count_messages(totals->by_type, run_protocol(counters->run), frame, inspection);
 }
 
-static void frame_settled(void *context, UNUSED const struct frame *frame, const struct fate *fate)
+static void frame_settled(void *context, const struct frame *frame, const struct fate *fate)
 {
-    struct radio_record *radio = &((struct counters *)context)->totals.radio;
+    struct counters *counters = context;
+    struct radio_record *radio = &counters->totals.radio;
+    if (counters->closed)
+        return;
+    radio->sent += fate->attempts > 0;
+    counters->nodes[frame->sender].data_tx += fate->attempts && frame->kind == FRAME_DATA;
     radio->retries += MAX(fate->attempts, 1) - 1;
     for (size_t cause = 0; cause < DROP_REASON_COUNT; cause++)
         radio->missed[cause] += fate->missed[cause];
@@ -62,6 +67,8 @@ static void frame_heard(void *context, const struct frame *frame, const uint32_t
                         size_t count)
 {
     struct counters *counters = context;
+    if (counters->closed)
+        return;
     counters->totals.radio.received += count;
     if (frame->kind != FRAME_CONTROL)
         return;
@@ -74,7 +81,7 @@ static void frame_heard(void *context, const struct frame *frame, const uint32_t
 static void frame_missed(void *context, UNUSED const struct frame *frame)
 {
     struct counters *counters = context;
-    counters->totals.radio.missed[DROP_OUT_OF_RANGE]++;
+    counters->totals.radio.missed[DROP_NEXT_HOP_STOPPED] += !counters->closed;
 }
 
 static void host_dropped(void *context, uint64_t count, UNUSED const struct frame *frame,
@@ -124,8 +131,9 @@ static void sample(struct counters *counters)
 
 static void stepped(void *context, nanos due)
 {
-    if (due % SECOND == 0)
-        sample(context);
+    struct counters *counters = context;
+    if (due % SECOND == 0 && !counters->closed)
+        sample(counters);
 }
 
 /* ---- Totals ---- */
@@ -134,6 +142,8 @@ struct totals counters_so_far(const struct counters *counters)
 {
     const struct run *run = counters->run;
     struct totals totals = counters->totals;
+    if (counters->closed)
+        return totals;
     totals.time = run_now(run);
     totals.link_changes = world_link_changes(run_world(run));
     for (uint32_t node = 0; node < run_scenario(run)->nodes.count; node++) {
@@ -192,11 +202,13 @@ static void began(void *context, struct timer_queue *queue)
     await_edge(counters, 0);
 }
 
-static void ending(void *context)
+static void closing(void *context)
 {
     struct counters *counters = context;
     if (counters->sampled_at != run_now(counters->run))
         sample(counters);
+    counters->totals = counters_so_far(counters);
+    counters->closed = true;
     timer_cancel(counters->queue, &counters->mark_timer);
 }
 
@@ -212,7 +224,7 @@ static void release(void *context)
 static const struct run_listener listener = {
     .began = began,
     .stepped = stepped,
-    .ending = ending,
+    .closing = closing,
     .release = release,
     .frame_sent = frame_sent,
     .frame_settled = frame_settled,

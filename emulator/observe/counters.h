@@ -22,12 +22,13 @@ struct second_record {
 
 struct counters {
     struct run *run;
-    struct totals totals; /* but for `time`, `counts` and `link_changes`: see counters_so_far */
+    struct totals totals; /* as yet without `time`, `counts` and `link_changes` */
     uint64_t host_dropped;
     struct node_record *nodes;
     ARRAY(struct second_record) seconds; /* from `first_second` on */
     size_t first_second;
     nanos sampled_at;
+    bool closed; /* `totals` is whole and final */
 
     struct timer_queue *queue;
     struct timer mark_timer;

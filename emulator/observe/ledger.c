@@ -3,13 +3,6 @@
 #include "base/array_shift.h"
 #include "base/wire.h"
 
-struct holding {
-    nanos since;
-    uint32_t node;
-    uint16_t copies; /* that have arrived there since, and have not been discarded */
-    bool host_suspected;
-};
-
 void ledger_init(struct ledger *ledger)
 {
     *ledger = (struct ledger){.free_visit = NO_VISIT, .unread_since = NEVER};
@@ -125,7 +118,9 @@ void ledger_transmit(struct ledger *ledger, struct frame *frame)
 {
     struct packet *packet = ledger_packet(ledger, frame->packet);
     packet->on_air++;
+    ledger->on_air++;
     frame->visit = latest_visit(ledger, packet, frame->sender);
+    packet->strayed |= frame->visit == NO_VISIT;
     leave_node(ledger, frame->packet, frame->sender);
     tell(ledger,
          (struct ledger_step){STEP_TRANSMITTED, frame->packet, frame->addressee, .frame = frame});
@@ -149,6 +144,7 @@ void ledger_lose(struct ledger *ledger, const struct frame *frame, enum drop_rea
 {
     struct packet *packet = ledger_packet(ledger, frame->packet);
     packet->on_air--;
+    ledger->on_air--;
     bool decisive = note_drop(ledger, packet, frame->sender, frame->visit, reason);
     tell(ledger,
          (struct ledger_step){STEP_LOST, frame->packet, frame->addressee, frame, reason, decisive});
@@ -175,6 +171,7 @@ void ledger_arrive(struct ledger *ledger, const struct frame *frame, uint32_t no
     struct packet *packet = ledger_packet(ledger, frame->packet);
     enum step_kind kind = judge_arrival(ledger, frame, node);
     packet->on_air--;
+    ledger->on_air--;
     packet->looped |= kind == STEP_RETURNED;
     struct holding *holding = holding_at(ledger, frame->packet, node);
     if (kind != STEP_COPIED)
@@ -187,6 +184,7 @@ void ledger_arrive(struct ledger *ledger, const struct frame *frame, uint32_t no
 void ledger_recount_on_air(struct ledger *ledger, const struct frame *frame, int change)
 {
     ledger_packet(ledger, frame->packet)->on_air += change;
+    ledger->on_air += change;
     if (ledger_outcome(ledger, frame->packet) == PACKET_DROPPED)
         tell(ledger, (struct ledger_step){STEP_RECOUNTED, .packet = frame->packet});
 }
@@ -212,7 +210,9 @@ void ledger_deliver(struct ledger *ledger, uint32_t id, uint32_t node, nanos now
         return;
     }
     packet->delivered_at = now;
-    packet->hops = hops_at(ledger, latest_visit(ledger, packet, node));
+    packet->dropped_at = node;
+    packet->hops = packet->strayed ? 0 : hops_at(ledger, latest_visit(ledger, packet, node));
+    ledger->followed += packet_was_followed(packet);
     ledger->delivered++;
     ledger->hops_sum += packet->hops;
     ledger->delay_sum_s += nanos_to_seconds(now - packet->sent_at);
@@ -246,18 +246,10 @@ void ledger_drop_held(struct ledger *ledger, uint32_t node, enum drop_reason rea
             ledger_drop(ledger, map_key_of(&ledger->held, holding), node, reason);
 }
 
-void ledger_suspect_host(struct ledger *ledger, nanos since)
+void ledger_vanish(struct ledger *ledger, uint32_t id, enum drop_reason reason)
 {
-    MAP_EACH (struct holding, holding, &ledger->held)
-        holding->host_suspected |= holding->since >= since;
-}
-
-void ledger_close_vanished(struct ledger *ledger, nanos before, bool kernel_only)
-{
-    MAP_EACH (struct holding, holding, &ledger->held)
-        if (holding->since < before && (kernel_only || holding->host_suspected))
-            drop(ledger, STEP_VANISHED, map_key_of(&ledger->held, holding), holding->node,
-                 holding->host_suspected ? DROP_HOST : DROP_NO_ROUTE);
+    const struct holding *holding = map_get(&ledger->held, id);
+    drop(ledger, STEP_VANISHED, id, holding->node, reason);
 }
 
 enum packet_outcome ledger_outcome(const struct ledger *ledger, uint32_t id)

@@ -25,14 +25,21 @@ struct packet {
     nanos delivered_at; /* NEVER until then */
     uint32_t flow;
     uint32_t visits;     /* the latest, which leads to the others; NO_VISIT once delivered */
-    uint32_t dropped_at; /* a node, or NO_NODE */
+    uint32_t dropped_at; /* a node, or NO_NODE; once delivered, where that was */
     uint32_t on_air;     /* copies */
     uint16_t size;
     uint16_t hops;     /* travelled by the copy that was delivered, or else dropped */
     uint16_t shortest; /* hops in the true graph when it was sent; 0 if there was no path */
     uint8_t reason;    /* enum drop_reason */
     bool looped;       /* it came back to a node that it had passed */
+    bool strayed;      /* it came out of a node that it was not seen to enter */
 };
+
+/* For a delivered packet: false if some of its way was out of sight, as in a tunnel. */
+static inline bool packet_was_followed(const struct packet *packet)
+{
+    return packet->hops > 0;
+}
 
 /* One stay of a packet at a node. */
 struct visit {
@@ -40,6 +47,14 @@ struct visit {
     uint32_t came_from; /* a visit, or NO_VISIT at the source */
     uint32_t earlier;   /* the packet's previous visit on any branch; links the free list too */
     uint32_t hops;
+};
+
+/* A packet that has entered a node, and has not come out. */
+struct holding {
+    nanos since;
+    uint32_t node;
+    uint16_t copies; /* that have arrived there since, and have not been discarded */
+    bool host_suspected;
 };
 
 struct ledger_flow {
@@ -88,8 +103,11 @@ struct ledger {
     nanos unread_since; /* a live view has yet to count the records from then on; or NEVER */
     struct map held;    /* packet -> struct holding */
 
+    uint64_t on_air; /* copies, of all packets */
+
     /* Running totals over delivered packets, for progress. */
     uint64_t delivered;
+    uint64_t followed; /* those whose hops are known */
     uint64_t hops_sum;
     double delay_sum_s;
 };
@@ -132,14 +150,8 @@ void ledger_drop(struct ledger *ledger, uint32_t id, uint32_t node, enum drop_re
 /* Drops all that the node holds. */
 void ledger_drop_held(struct ledger *ledger, uint32_t node, enum drop_reason reason);
 
-/* Notes that the host may have lost any packet that has entered a node since then. */
-void ledger_suspect_host(struct ledger *ledger, nanos since);
-
-/*
- * Closes the packets that entered a node before `before` and have not come out: those that the host
- * may have lost, and with `kernel_only`, when no daemon can be holding them, all the others too.
- */
-void ledger_close_vanished(struct ledger *ledger, nanos before, bool kernel_only);
+/* Gives up a packet that a node holds, although the node has said nothing. */
+void ledger_vanish(struct ledger *ledger, uint32_t id, enum drop_reason reason);
 
 enum packet_outcome ledger_outcome(const struct ledger *ledger, uint32_t id);
 

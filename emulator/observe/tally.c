@@ -14,8 +14,10 @@ static void add_delivered(struct tally *tally, const struct packet *packet)
     tally->delivered_bytes += packet->size;
     tally->hops_sum += packet->hops;
     tally->delay_sum_ms += delay_ms(packet);
-    if (packet->shortest) {
-        tally->deliverable_delivered++;
+    tally->hops_count += packet_was_followed(packet);
+    tally->deliverable_delivered += packet->shortest > 0;
+    if (packet->shortest && packet_was_followed(packet)) {
+        tally->stretch_count++;
         tally->stretch_sum += (double)packet->hops / packet->shortest;
     }
 }

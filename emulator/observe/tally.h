@@ -11,11 +11,13 @@ struct tally {
     uint64_t dropped;
     uint64_t drops[DROP_REASON_COUNT];
     uint64_t loops;
-    uint64_t deliverable;           /* sent while a true path existed */
-    uint64_t deliverable_delivered; /* the packets that stretch is defined for */
+    uint64_t deliverable; /* sent while a true path existed */
+    uint64_t deliverable_delivered;
     uint64_t delivered_bytes;
     uint64_t hops_sum;
+    uint64_t hops_count; /* the delivered packets that could be followed */
     double stretch_sum;
+    uint64_t stretch_count;
     double delay_sum_ms;
 };
 

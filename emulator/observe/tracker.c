@@ -1,13 +1,16 @@
 #include "emulator/observe/tracker.h"
 
-#include "emulator/model/address.h"
+#include "emulator/model/udp.h"
 
 /* A kernel forwards at once; this allows for the wait for a neighbour's address. */
 #define KERNEL_PATIENCE (200 * MILLISECOND)
+/* No protocol holds a packet for this long. */
+#define DAEMON_HOLD_MAX (60 * SECOND)
 
 struct tracker {
     struct run *run;
     struct ledger ledger;
+    nanos retries_until; /* a protocol may yet send again what a radio lost */
 };
 
 static const struct flow *flow_of(const struct tracker *tracker, uint32_t id)
@@ -18,16 +21,17 @@ static const struct flow *flow_of(const struct tracker *tracker, uint32_t id)
 /* Which of the scenario's packets this is, or NO_PACKET. */
 static uint32_t identify(const struct tracker *tracker, const uint8_t *bytes, size_t size)
 {
-    struct ip_packet ip;
-    if (!ip_parse(bytes, size, &ip) || ip.destination_port != TRAFFIC_PORT)
+    struct udp_packet udp;
+    if (!udp_parse(bytes, size, &udp) || udp.destination_port != TRAFFIC_PORT ||
+        !run_owns_payload(tracker->run, &udp.source, udp.source_port, udp.payload,
+                          udp.payload_size))
         return NO_PACKET;
-    uint32_t id = ledger_identify(&tracker->ledger, ip.payload, ip.payload_size);
-    if (id == NO_PACKET)
-        return NO_PACKET;
-    const struct flow *flow = flow_of(tracker, id);
-    bool ends_match =
-        ip.source == address_of_node(flow->from) && ip.destination == address_of_node(flow->to);
-    return ends_match ? id : NO_PACKET;
+    return ledger_identify(&tracker->ledger, udp.payload, udp.payload_size);
+}
+
+static bool is_destination(const struct tracker *tracker, uint32_t id, uint32_t node)
+{
+    return flow_ends_at(run_scenario(tracker->run), flow_of(tracker, id), node);
 }
 
 static void packet_offered(void *context, const struct offered_packet *offer)
@@ -42,7 +46,7 @@ static void frame_sent(void *context, struct frame *frame, const struct inspecti
     struct tracker *tracker = context;
     if (inspection && inspection->inner)
         frame->packet = identify(tracker, inspection->inner, inspection->inner_size);
-    else if (!inspection && frame->is_ip)
+    else if (!inspection && frame_has_ip(frame))
         frame->packet = identify(tracker, frame_packet(frame), frame_packet_size(frame));
     if (frame->packet == NO_PACKET)
         return;
@@ -65,6 +69,13 @@ static enum drop_reason cause_of(const struct fate *fate)
     return DROP_OUT_OF_RANGE;
 }
 
+static void lose(struct tracker *tracker, const struct frame *frame, enum drop_reason reason)
+{
+    ledger_lose(&tracker->ledger, frame, reason);
+    if (run_node_protocol(tracker->run, frame->sender)->forwarding != FORWARD_BY_TABLE)
+        tracker->retries_until = run_now(tracker->run) + DAEMON_HOLD_MAX;
+}
+
 static void frame_settled(void *context, const struct frame *frame, const struct fate *fate)
 {
     struct tracker *tracker = context;
@@ -73,13 +84,14 @@ static void frame_settled(void *context, const struct frame *frame, const struct
     if (fate->heard)
         copies_changed(tracker, frame, (int)(fate->heard + fate->duplicates) - 1);
     else
-        ledger_lose(&tracker->ledger, frame, cause_of(fate));
+        lose(tracker, frame, cause_of(fate));
 }
 
-static bool ttl_runs_out(const struct run *run, const struct frame *frame, uint32_t node)
+static bool ttl_runs_out(const struct tracker *tracker, const struct frame *frame, uint32_t node)
 {
-    return run_protocol(run)->forwarding != FORWARD_BY_HEADER && frame->ip.ttl <= 1 &&
-           frame->ip.destination != address_of_node(node);
+    return frame_ttl(frame) <= 1 &&
+           run_node_protocol(tracker->run, node)->forwarding != FORWARD_BY_HEADER &&
+           !is_destination(tracker, frame->packet, node);
 }
 
 static void frame_heard(void *context, const struct frame *frame, const uint32_t *nodes,
@@ -88,7 +100,7 @@ static void frame_heard(void *context, const struct frame *frame, const uint32_t
     struct tracker *tracker = context;
     for (size_t i = 0; frame->kind == FRAME_DATA && i < count; i++) {
         ledger_arrive(&tracker->ledger, frame, nodes[i], run_now(tracker->run));
-        if (ttl_runs_out(tracker->run, frame, nodes[i]))
+        if (ttl_runs_out(tracker, frame, nodes[i]))
             ledger_drop(&tracker->ledger, frame->packet, nodes[i], DROP_TTL);
     }
 }
@@ -97,14 +109,14 @@ static void frame_missed(void *context, const struct frame *frame)
 {
     struct tracker *tracker = context;
     if (frame->kind == FRAME_DATA)
-        ledger_lose(&tracker->ledger, frame, DROP_OUT_OF_RANGE);
+        lose(tracker, frame, DROP_NEXT_HOP_STOPPED);
 }
 
 static void payload_received(void *context, uint32_t node, const uint8_t *payload, size_t size)
 {
     struct tracker *tracker = context;
     uint32_t id = ledger_identify(&tracker->ledger, payload, size);
-    if (id != NO_PACKET && flow_of(tracker, id)->to == node &&
+    if (id != NO_PACKET && is_destination(tracker, id, node) &&
         ledger_packet(&tracker->ledger, id)->size == size)
         ledger_deliver(&tracker->ledger, id, node, run_now(tracker->run));
 }
@@ -128,26 +140,49 @@ static void packet_dropped(void *context, uint32_t node, const uint8_t *packet, 
     drop(context, identify(context, packet, size), node, reason);
 }
 
+static bool only_forwards(const struct tracker *tracker, uint32_t node)
+{
+    return run_node_protocol(tracker->run, node)->forwarding == FORWARD_BY_TABLE;
+}
+
 static void host_dropped(void *context, UNUSED uint64_t count, const struct frame *frame,
                          nanos since)
 {
     struct tracker *tracker = context;
     if (frame && frame->addressee < run_scenario(tracker->run)->nodes.count)
         drop(tracker, frame->packet, frame->addressee, DROP_HOST);
-    if (since != NEVER)
-        ledger_suspect_host(&tracker->ledger, since);
+    if (since == NEVER)
+        return;
+    /* A daemon may have held a packet for long before the host lost it on its way out. */
+    MAP_EACH (struct holding, holding, &tracker->ledger.held)
+        holding->host_suspected |=
+            holding->since >= since || !only_forwards(tracker, holding->node);
 }
 
+/* Closes the packets that entered a node, and can no longer be there. */
 static void close_vanished(struct tracker *tracker, nanos patience)
 {
-    ledger_close_vanished(&tracker->ledger, run_now(tracker->run) - patience,
-                          run_protocol(tracker->run)->forwarding == FORWARD_BY_TABLE);
+    struct ledger *ledger = &tracker->ledger;
+    MAP_EACH (struct holding, holding, &ledger->held) {
+        uint32_t id = map_key_of(&ledger->held, holding);
+        nanos held = run_now(tracker->run) - holding->since;
+        if (held <= patience)
+            continue;
+        if (holding->host_suspected)
+            ledger_vanish(ledger, id, DROP_HOST);
+        else if (only_forwards(tracker, holding->node))
+            ledger_vanish(ledger, id,
+                          is_destination(tracker, id, holding->node) ? DROP_UNSEEN : DROP_NO_ROUTE);
+        else if (held > DAEMON_HOLD_MAX)
+            ledger_vanish(ledger, id, DROP_UNSEEN);
+    }
 }
 
 static void stepped(void *context, nanos due)
 {
-    if (due % SECOND == 0)
-        close_vanished(context, KERNEL_PATIENCE);
+    struct tracker *tracker = context;
+    if (due % SECOND == 0 || run_is_closed(tracker->run))
+        close_vanished(tracker, KERNEL_PATIENCE);
 }
 
 static void node_stopped(void *context, uint32_t node)
@@ -155,6 +190,13 @@ static void node_stopped(void *context, uint32_t node)
     struct tracker *tracker = context;
     close_vanished(tracker, 0);
     ledger_drop_held(&tracker->ledger, node, DROP_NODE_DOWN);
+}
+
+static bool awaits_packets(void *context)
+{
+    struct tracker *tracker = context;
+    return tracker->ledger.on_air || tracker->ledger.held.count ||
+           run_now(tracker->run) < tracker->retries_until;
 }
 
 static void ending(void *context)
@@ -172,6 +214,7 @@ static void release(void *context)
 static const struct run_listener listener = {
     .stepped = stepped,
     .node_stopped = node_stopped,
+    .awaits_packets = awaits_packets,
     .ending = ending,
     .release = release,
     .frame_sent = frame_sent,

@@ -2,9 +2,11 @@
  * trace.bin: every step that the ledger saw a data packet take, in the order of time.
  *
  * Numbers are unsigned LEB128, and a text is its length and its bytes. The file starts with
- * TRAIL_MAGIC, TRAIL_FORMAT, the protocol, the engine, the protocol's `enum forwarding`, and three
- * counted lists: the names of the causes of loss, the names of the nodes, and the two ends of each
- * flow. A record is a head, the nanoseconds since the record before, and the fields of its kind.
+ * TRAIL_MAGIC, TRAIL_FORMAT, the protocol, the engine, the protocol's `enum forwarding`, and four
+ * counted lists: the names of the causes of loss, the names of the nodes, the two ends of each
+ * flow, and the names of the networks. Format 1 lacks those, TRAIL_NETWORK and TRAIL_ROUTES.
+ *
+ * A record is a head, the nanoseconds since the record before, and the fields of its kind.
  *
  * Each head repeats the ledger's judgement of the packet after that step. A reader keeps the latest
  * and judges nothing itself, so it cannot disagree with the summary.
@@ -15,11 +17,18 @@
 
 #define TRAIL_FILE "trace.bin"
 #define TRAIL_MAGIC "HOPTRACE"
-#define TRAIL_FORMAT 1
+#define TRAIL_FORMAT 2
 #define TRAIL_BYTES_MAX 256000000
 
-/* A head's low bits are an `enum step_kind`, or one of the marks, which have no fields. */
+/* A head's low bits are an `enum step_kind`, or one of these. A mark has no fields. */
 enum {
+    /*
+     * The table of a node that has lost a packet: TRAIL_AGE, the node, the number of its routes,
+     * and its next hop for that packet, as a peer. Then one more than a count, and that many pairs
+     * of destination and next hop; or 0 if they are as they last were. A large table lists none.
+     */
+    TRAIL_ROUTES = 12,
+    TRAIL_ROUTES_LISTED = 64,
     TRAIL_MARK_FULL = 13, /* no packet sent from now on is in the file */
     TRAIL_MARK_CUT = 14,  /* nor any further step of the earlier ones */
     TRAIL_MARK_END = 15,  /* the run is over */
@@ -37,7 +46,8 @@ enum trail_field {
     TRAIL_REASON,
     TRAIL_FLOW,
     TRAIL_SIZE,
-    TRAIL_HOPS, /* the fewest possible when sent, or those travelled when delivered */
+    TRAIL_HOPS, /* the fewest possible when sent, or those travelled when delivered; 0 if unknown */
+    TRAIL_NETWORK,
     TRAIL_FIELD_COUNT,
 };
 
@@ -52,7 +62,7 @@ static inline bool trail_has_field(enum step_kind kind, enum trail_field field)
     };
     static const unsigned fields[STEP_KIND_COUNT] = {
         [STEP_SENT] = 1 << TRAIL_NODE | 1 << TRAIL_FLOW | 1 << TRAIL_SIZE | 1 << TRAIL_HOPS,
-        [STEP_TRANSMITTED] = PLACE | 1 << TRAIL_PEER,
+        [STEP_TRANSMITTED] = PLACE | 1 << TRAIL_PEER | 1 << TRAIL_NETWORK,
         [STEP_ARRIVED] = HOP,
         [STEP_RETURNED] = HOP,
         [STEP_COPIED] = HOP,

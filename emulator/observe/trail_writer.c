@@ -4,14 +4,22 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/rng.h"
 #include "base/text.h"
+#include "base/wire.h"
 
 enum {
     NUMBER_SIZE_MAX = 10,
     RECORD_SIZE_MAX = (2 + TRAIL_FIELD_COUNT) * NUMBER_SIZE_MAX,
     /* One more step, and the marks. */
     CLOSING_ROOM = 2 * RECORD_SIZE_MAX,
+    ROUTES_SIZE_MAX = (7 + 2 * TRAIL_ROUTES_LISTED) * NUMBER_SIZE_MAX,
     BUFFER_SIZE = 1 << 16,
+};
+
+struct loss {
+    uint32_t packet, node;
+    ipv4 destination;
 };
 
 struct trail_writer {
@@ -26,6 +34,10 @@ struct trail_writer {
     nanos time;       /* of the last record */
     nanos full_at;    /* or NEVER */
     bool cut;
+    struct timer_queue *queue;
+    struct timer routes_timer;
+    ARRAY(struct loss) losses; /* whose routes are yet to be written */
+    struct map listed;         /* node -> uint64_t: a hash of its routes as last listed */
     char buffer[BUFFER_SIZE];
 };
 
@@ -74,6 +86,9 @@ static void put_header(struct trail_writer *trail, const char *engine)
         put_number(trail, flow->from);
         put_number(trail, flow->to);
     }
+    put_number(trail, network_count(run_scenario(run)));
+    for (uint32_t network = 0; network < network_count(run_scenario(run)); network++)
+        put_text(trail, network_name(run_scenario(run), network));
 }
 
 static void put_head(struct trail_writer *trail, unsigned head)
@@ -96,6 +111,7 @@ static void put_step(struct trail_writer *trail, const struct ledger_step *step)
         [TRAIL_PEER] = (uint32_t)(step->node + TRAIL_PEER_BIAS),
         [TRAIL_TOOK] = step->frame ? trail->time - step->frame->sent_at : 0,
         [TRAIL_ATTEMPTS] = step->frame ? step->frame->attempts : 0,
+        [TRAIL_NETWORK] = step->frame ? step->frame->network : 0,
         [TRAIL_REASON] = step->reason,
         [TRAIL_FLOW] = packet->flow,
         [TRAIL_SIZE] = packet->size,
@@ -105,6 +121,85 @@ static void put_step(struct trail_writer *trail, const struct ledger_step *step)
         if (trail_has_field(step->kind, field))
             put_number(trail, fields[field]);
 }
+
+static uint32_t next_hop(const struct trail_writer *trail, const struct route_table *table, ipv4 to)
+{
+    uint32_t node = address_to_node(route_table_lookup(table, to));
+    return node < run_scenario(trail->run)->nodes.count ? node : NO_NODE;
+}
+
+static void list_routes(struct trail_writer *trail, uint32_t node, const struct route_table *table)
+{
+    uint32_t pairs[TRAIL_ROUTES_LISTED][2], count = 0;
+    uint64_t hash = 1;
+    for (size_t i = 0; table->routes.count <= TRAIL_ROUTES_LISTED && i < table->routes.count; i++) {
+        ipv4 destination = (ipv4)table->routes.keys[i];
+        pairs[count][0] = address_to_node(destination);
+        pairs[count][1] = next_hop(trail, table, destination);
+        if (pairs[count][0] < run_scenario(trail->run)->nodes.count && pairs[count][1] != NO_NODE) {
+            hash += rng_next(&(struct rng){map_pair_key(pairs[count][0], pairs[count][1])});
+            count++;
+        }
+    }
+    uint64_t *last = map_put(&trail->listed, node, NULL);
+    bool is_news = *last != hash;
+    *last = hash;
+    put_number(trail, is_news ? count + 1 : 0);
+    for (size_t i = 0; is_news && i < count; i++) {
+        put_number(trail, pairs[i][0]);
+        put_number(trail, pairs[i][1]);
+    }
+}
+
+/* Once the nodes have dealt with the losses: only then do both engines show the same tables. */
+static void put_routes(void *context)
+{
+    struct trail_writer *trail = context;
+    ARRAY_EACH (loss, &trail->losses) {
+        if (trail->full_at != NEVER ||
+            trail->bytes + ROUTES_SIZE_MAX + CLOSING_ROOM > trail->bytes_max)
+            break;
+        const struct route_table *table = run_node_routes(trail->run, loss->node);
+        put_head(trail, TRAIL_ROUTES);
+        put_number(trail, trail->packets - 1 - loss->packet);
+        put_number(trail, loss->node);
+        put_number(trail, table->routes.count);
+        put_number(trail, (uint32_t)(next_hop(trail, table, loss->destination) + TRAIL_PEER_BIAS));
+        list_routes(trail, loss->node, table);
+    }
+    trail->losses.count = 0;
+}
+
+/* Only IPv4 tables are read. */
+static void note_loss(struct trail_writer *trail, const struct ledger_step *step)
+{
+    uint32_t node = step->frame ? step->frame->sender : step->node;
+    struct address to =
+        flow_destination(run_flow(trail->run, ledger_packet(trail->ledger, step->packet)->flow));
+    if (!trail->queue || to.is_ipv6 || step->reason == DROP_NODE_DOWN ||
+        run_node_protocol(trail->run, node)->forwarding == FORWARD_BY_HEADER)
+        return;
+    ARRAY_PUSH(NULL, &trail->losses, (struct loss){step->packet, node, wire_load32(to.bytes)});
+    if (!timer_is_set(&trail->routes_timer))
+        timer_set(trail->queue, &trail->routes_timer, trail->queue->now);
+}
+
+static void began(void *context, struct timer_queue *queue)
+{
+    struct trail_writer *trail = context;
+    trail->queue = queue;
+    timer_init(&trail->routes_timer, put_routes, trail);
+}
+
+static void ending(void *context)
+{
+    struct trail_writer *trail = context;
+    if (trail->queue)
+        timer_cancel(trail->queue, &trail->routes_timer);
+    trail->queue = NULL;
+}
+
+static const struct run_listener listener = {.began = began, .ending = ending};
 
 static void note_step(void *context, const struct ledger_step *step)
 {
@@ -123,6 +218,8 @@ static void note_step(void *context, const struct ledger_step *step)
         put_head(trail, TRAIL_MARK_CUT);
     else
         put_step(trail, step);
+    if (step->decisive && step->kind != STEP_DELIVERED)
+        note_loss(trail, step);
 }
 
 struct trail_writer *trail_open(struct run *run, const char *engine, const char *folder,
@@ -145,6 +242,8 @@ struct trail_writer *trail_open(struct run *run, const char *engine, const char 
     setvbuf(stream, trail->buffer, _IOFBF, sizeof trail->buffer);
     put_header(trail, engine);
     trail_flush(trail);
+    map_init(&trail->listed, NULL, sizeof(uint64_t));
+    run_subscribe(run, &listener, trail);
     ledger_listen(trail->ledger, (struct ledger_listener){note_step, trail});
     return trail;
 }
@@ -170,6 +269,9 @@ bool trail_close(struct trail_writer *trail, struct error *error)
     bool whole = !trail->failure ||
                  error_set(error, "%s is incomplete: %s", trail->path, strerror(trail->failure));
     ledger_stop_listening(trail->ledger, trail);
+    run_unsubscribe(trail->run, trail);
+    ARRAY_FREE(&trail->losses);
+    map_free(&trail->listed);
     memory_free(trail->path);
     memory_free(trail);
     return whole;

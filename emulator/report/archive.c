@@ -14,6 +14,7 @@ static void release(void *context)
     struct archive *archive = context;
     fclose(archive->timeline);
     map_free(&archive->flows);
+    map_free(&archive->outages);
     map_free(&archive->drops);
     memory_free(archive);
 }
@@ -23,6 +24,7 @@ static void add_packet(struct archive *archive, const struct ledger *ledger, uin
     const struct packet *packet = ledger_packet(ledger, id);
     tally_add(&archive->data, ledger, id);
     tally_add(map_put(&archive->flows, packet->flow, NULL), ledger, id);
+    outage_add(map_put(&archive->outages, packet->flow, NULL), ledger, id);
     if (ledger_outcome(ledger, id) == PACKET_DROPPED && packet->dropped_at != NO_NODE)
         ++*(uint64_t *)map_put(&archive->drops, packet->dropped_at, NULL);
 }
@@ -88,6 +90,7 @@ struct archive *archive_new(struct run *run, struct error *error)
     *archive =
         (struct archive){run, ARCHIVE_PACKETS_MAX, ARCHIVE_SECONDS_MAX, .timeline = timeline};
     map_init(&archive->flows, NULL, sizeof(struct tally));
+    map_init(&archive->outages, NULL, sizeof(struct outage));
     map_init(&archive->drops, NULL, sizeof(uint64_t));
     run_subscribe(run, &listener, archive);
     return archive;
@@ -102,6 +105,12 @@ struct tally archive_flow(const struct archive *archive, uint32_t flow)
 {
     const struct tally *tally = archive ? map_get(&archive->flows, flow) : NULL;
     return tally ? *tally : (struct tally){0};
+}
+
+struct outage archive_outage(const struct archive *archive, uint32_t flow)
+{
+    const struct outage *outage = archive ? map_get(&archive->outages, flow) : NULL;
+    return outage ? *outage : (struct outage){0};
 }
 
 uint64_t archive_drops(const struct archive *archive, uint32_t node)

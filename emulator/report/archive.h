@@ -8,6 +8,7 @@
 #include <stdio.h>
 
 #include "emulator/observe/observer.h"
+#include "emulator/observe/outage.h"
 #include "emulator/observe/tally.h"
 
 /* No protocol holds a packet for this long, so what became of an older one is final. */
@@ -25,8 +26,9 @@ struct archive {
     size_t seconds_max;
 
     struct tally data;
-    struct map flows; /* flow -> struct tally */
-    struct map drops; /* node -> uint64_t */
+    struct map flows;   /* flow -> struct tally */
+    struct map outages; /* flow -> struct outage */
+    struct map drops;   /* node -> uint64_t */
     uint64_t link_changes;
     FILE *timeline; /* without its heading */
 };
@@ -37,6 +39,7 @@ struct archive *archive_of(const struct run *run); /* or NULL */
 
 /* These take NULL for an empty archive. */
 struct tally archive_flow(const struct archive *archive, uint32_t flow);
+struct outage archive_outage(const struct archive *archive, uint32_t flow);
 uint64_t archive_drops(const struct archive *archive, uint32_t node);
 
 /* Whether the file has failed in no write or read. */

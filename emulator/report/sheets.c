@@ -20,8 +20,8 @@ static void put_tally(struct csv *csv, const struct tally *tally)
     csv_number(csv, "deliverable_ratio", tally_ratio(tally->deliverable, tally->sent));
     csv_number(csv, "delivered_bytes", tally->delivered_bytes);
     csv_number(csv, "delay_ms_mean", tally_ratio(tally->delay_sum_ms, tally->delivered));
-    csv_number(csv, "hops_mean", tally_ratio(tally->hops_sum, tally->delivered));
-    csv_number(csv, "stretch_mean", tally_ratio(tally->stretch_sum, tally->deliverable_delivered));
+    csv_number(csv, "hops_mean", tally_ratio(tally->hops_sum, tally->hops_count));
+    csv_number(csv, "stretch_mean", tally_ratio(tally->stretch_sum, tally->stretch_count));
     csv_number(csv, "loops", tally->loops);
 }
 
@@ -62,6 +62,13 @@ static void put_flow(struct csv *csv, const struct run *run, size_t index, const
     put_drops(csv, &tally);
     csv->blank = false;
     put_goodput(csv, flow, goodput_of_flow(run, index));
+    csv_text(csv, "tcp_congestion", flow_is_tcp(flow) ? flow->spec->congestion : "");
+    csv_number(csv, "outage_s_max",
+               tally.sent ? outage_of_flow(run, index, &SCOPE_WHOLE_RUN,
+                                           archive_outage(archive_of(run), index))
+                          : NAN);
+    struct address destination = flow_destination(flow);
+    csv_text(csv, "to_address", address_format(&destination, false).text);
     csv_end_row(csv);
 }
 
@@ -120,7 +127,8 @@ void sheet_write_nodes(FILE *stream, const struct run *run)
         const struct flow *flow = run_flow(run, packet->flow);
         enum packet_outcome outcome = ledger_outcome(ledger_of(run), id);
         data[flow->from].sent++;
-        data[flow->to].received += outcome == PACKET_DELIVERED;
+        if (outcome == PACKET_DELIVERED)
+            data[packet->dropped_at].received++;
         if (outcome == PACKET_DROPPED && packet->dropped_at != NO_NODE)
             data[packet->dropped_at].dropped++;
     }

@@ -35,11 +35,25 @@ static void put_ratio(json_t *object, const char *key, double part, double whole
     put_real(object, key, tally_ratio(part, whole));
 }
 
-static void put_percentiles(json_t *delay, const struct run *run, const struct scope *scope,
-                            uint64_t delivered)
+static double longest_outage(const struct run *run, const struct scope *scope)
 {
+    const struct archive *archive = scope_has_window(scope) ? NULL : archive_of(run);
+    double longest = 0;
+    for (uint32_t flow = 0; flow < run_flow_count(run); flow++)
+        if (scope->flow == EVERY_FLOW || scope->flow == flow)
+            longest =
+                fmax(longest, outage_of_flow(run, flow, scope, archive_outage(archive, flow)));
+    return longest;
+}
+
+/* The figures that need a pass over the packets. */
+static void put_data_details(json_t *data, const struct run *run, const struct scope *scope,
+                             const struct tally *tally)
+{
+    json_t *delay = json_object_get(data, "delay_ms");
+    put_real(data, "outage_s_max", tally->sent ? longest_outage(run, scope) : NAN);
     double percentiles[3];
-    tally_delay_percentiles(ledger_of(run), scope, delivered, (double[]){0.5, 0.95, 0.99},
+    tally_delay_percentiles(ledger_of(run), scope, tally->delivered, (double[]){0.5, 0.95, 0.99},
                             percentiles, 3);
     put_real(delay, "p50", percentiles[0]);
     put_real(delay, "p95", percentiles[1]);
@@ -66,14 +80,35 @@ static void put_data(json_t *data, const struct run *run, const struct scope *sc
     put_ratio(data, "deliverable_ratio", tally.deliverable, tally.sent);
     put_ratio(data, "delivery_of_deliverable", tally.deliverable_delivered, tally.deliverable);
     put_ratio(put_object(data, "delay_ms"), "mean", tally.delay_sum_ms, tally.delivered);
-    put_ratio(data, "hops_mean", tally.hops_sum, tally.delivered);
-    put_ratio(data, "stretch_mean", tally.stretch_sum, tally.deliverable_delivered);
+    put_ratio(data, "hops_mean", tally.hops_sum, tally.hops_count);
+    put_ratio(data, "stretch_mean", tally.stretch_sum, tally.stretch_count);
     put_count(data, "loops", tally.loops);
 }
 
 static void put_known_count(json_t *object, const char *key, double count)
 {
     put(object, key, isnan(count) ? json_null() : json_integer((json_int_t)count));
+}
+
+/* Each that the flows use, with commas between; null without TCP. */
+static json_t *list_congestion(const struct run *run)
+{
+    json_t *names = json_object();
+    char *list = NULL;
+    for (uint32_t index = 0; index < run_flow_count(run); index++) {
+        const struct flow *flow = run_flow(run, index);
+        if (!flow_is_tcp(flow) || json_object_get(names, flow->spec->congestion))
+            continue;
+        put(names, flow->spec->congestion, json_true());
+        if (list)
+            text_append(&list, ",%s", flow->spec->congestion);
+        else
+            list = text_copy(flow->spec->congestion);
+    }
+    json_t *text = list ? json_string(list) : json_null();
+    memory_free(list);
+    json_decref(names);
+    return text;
 }
 
 static void put_tcp(json_t *tcp, size_t flows, struct goodput goodput)
@@ -136,8 +171,9 @@ static json_t *list_not_modelled(const struct run_conditions *conditions)
 
 static void put_radio(json_t *radio, const struct radio_record *record, bool netem)
 {
-    static const enum drop_reason causes[] = {DROP_OUT_OF_RANGE, DROP_LINK_LOSS,  DROP_CORRUPTED,
-                                              DROP_COLLISION,    DROP_QUEUE_FULL, DROP_NODE_DOWN};
+    static const enum drop_reason causes[] = {
+        DROP_OUT_OF_RANGE, DROP_LINK_LOSS, DROP_CORRUPTED, DROP_COLLISION,
+        DROP_QUEUE_FULL,   DROP_NODE_DOWN, DROP_LINK_CUT,  DROP_NEXT_HOP_STOPPED};
     put_count(radio, "tx_frames", record->sent);
     put_count(radio, "rx_frames", record->received);
     put_count(radio, "retries", record->retries);
@@ -193,14 +229,15 @@ static json_t *build(const struct run *run, const struct run_conditions *conditi
     put_count(summary, "seed", run_scenario(run)->seed);
     put_count(summary, "nodes", run_scenario(run)->nodes.count);
     put_real(summary, "duration_s", nanos_to_seconds(totals.time));
+    put_count(summary, "ttl", run_ttl(run));
     put(summary, "complete", json_boolean(conditions->outcome == SESSION_COMPLETE));
     put_data(put_object(summary, "data"), run, &SCOPE_WHOLE_RUN, *tally);
     put_tcp(put_object(summary, "tcp"), scenario_count_tcp_flows(run_scenario(run)),
             goodput_of_run(run));
+    put(summary_find(summary, "tcp"), "congestion", list_congestion(run));
     put_control(put_object(summary, "control"), run, &totals);
     if (whole) {
-        put_percentiles(summary_find(summary, "data.delay_ms"), run, &SCOPE_WHOLE_RUN,
-                        tally->delivered);
+        put_data_details(summary_find(summary, "data"), run, &SCOPE_WHOLE_RUN, tally);
         json_t *routing = put_object(summary, "routing");
         put_real(routing, "convergence_s",
                  convergence_time(run) == NEVER ? NAN : nanos_to_seconds(convergence_time(run)));
@@ -235,7 +272,7 @@ static void put_data_part(json_t *part, const struct run *run, const struct scop
         return;
     tally_add_scope(&tally, ledger_of(run), scope);
     put_data(put_object(part, "data"), run, scope, tally);
-    put_percentiles(summary_find(part, "data.delay_ms"), run, scope, tally.delivered);
+    put_data_details(summary_find(part, "data"), run, scope, &tally);
 }
 
 json_t *summary_build_part(const struct run *run, const json_t *summary, const struct scope *scope)

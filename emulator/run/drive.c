@@ -32,7 +32,7 @@ void run_apply_event(struct run *run, const struct scenario_event *event)
 
 void run_apply_due_events(struct run *run)
 {
-    for (; run->next_event < run->scenario->events.count; run->next_event++) {
+    for (; !run->closed && run->next_event < run->scenario->events.count; run->next_event++) {
         const struct scenario_event *event = &run->scenario->events.items[run->next_event];
         if (event->at > run->queue->now) {
             timer_set(run->queue, &run->event_timer, event->at);
@@ -56,6 +56,24 @@ static void announce_clusters(struct run *run)
     }
 }
 
+static void end_drain_if_idle(struct run *run)
+{
+    ARRAY_EACH (subscriber, &run->subscriptions)
+        if (subscriber->listener->awaits_packets &&
+            subscriber->listener->awaits_packets(subscriber->context))
+            return;
+    run->deadline = MIN(run->deadline, run->queue->now);
+}
+
+static void close_books(void *context)
+{
+    struct run *run = context;
+    world_advance(run->world, run->queue->now);
+    run->closed = true;
+    RUN_EMIT(run, closing);
+    end_drain_if_idle(run);
+}
+
 static void step(void *context)
 {
     struct run *run = context;
@@ -65,6 +83,8 @@ static void step(void *context)
     if (due % WORLD_CLUSTER_STEP == 0)
         announce_clusters(run);
     RUN_EMIT(run, stepped, due);
+    if (run->closed)
+        end_drain_if_idle(run);
     timer_set(run->queue, &run->step_timer, due + WORLD_STEP);
 }
 
@@ -76,6 +96,9 @@ void run_begin(struct run *run, struct timer_queue *queue, const struct engine_o
     run->engine = engine;
     if (!ops->update_links)
         run->air = air_new(run->scenario, run->world, queue, &run_air_listener, run);
+    /* Set first, so that it comes before all else at its time. */
+    timer_init(&run->closing_timer, close_books, run);
+    timer_set(queue, &run->closing_timer, run->scenario->duration);
     timer_init(&run->step_timer, step, run);
     timer_set(queue, &run->step_timer, WORLD_STEP);
     timer_init(&run->event_timer, on_event_due, run);
@@ -87,10 +110,12 @@ void run_begin(struct run *run, struct timer_queue *queue, const struct engine_o
 void run_end(struct run *run)
 {
     run->ended_at = run->queue->now;
-    world_advance(run->world, run->ended_at);
+    if (!run->closed)
+        close_books(run);
     RUN_EMIT(run, ending);
     if (run->air)
         air_free(run->air);
+    timer_cancel(run->queue, &run->closing_timer);
     timer_cancel(run->queue, &run->step_timer);
     timer_cancel(run->queue, &run->event_timer);
     run_end_flows(run);

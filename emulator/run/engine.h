@@ -56,6 +56,7 @@ const struct protocol *run_protocol(const struct run *run); /* of the nodes that
 /* The node's, which changes only just before `start_node`. */
 const struct protocol *run_node_protocol(const struct run *run, uint32_t node);
 const protocol_array *run_protocols(const struct run *run); /* all that nodes have or will have */
+uint8_t run_ttl(const struct run *run);                     /* for the nodes' applications */
 struct world *run_world(const struct run *run);
 const char *run_folder(const struct run *run); /* of its results; needed for a daemon or a check */
 verdict_array *run_checks(struct run *run);    /* for the engine to fill */
@@ -94,7 +95,11 @@ void run_tap_sent(struct run *run, struct frame *frame);
 void run_tap_heard(struct run *run, struct frame *frame, uint32_t node);
 void run_tap_settled(struct run *run, struct frame *frame, const struct fate *fate);
 
-/* A payload reached TRAFFIC_PORT on the node. */
+/* Whether a flow sent this payload to TRAFFIC_PORT, and not some other program in a node. */
+bool run_owns_payload(const struct run *run, const struct address *source, uint16_t source_port,
+                      const uint8_t *payload, size_t size);
+
+/* Such a payload reached the node. */
 void run_receive_payload(struct run *run, uint32_t node, const uint8_t *payload, size_t size);
 
 /*

@@ -19,8 +19,11 @@ struct run_listener {
     void (*stepped)(void *context, nanos due); /* at each multiple of WORLD_STEP */
     void (*changed)(void *context);            /* the world, by an event or by hand */
     void (*node_stopped)(void *context, uint32_t node);
-    void (*ending)(void *context);  /* the last moment at which the engine answers */
-    void (*release)(void *context); /* the run is being freed */
+    /* `duration` is over, or the run is cut short. From now on only packets' fates count. */
+    void (*closing)(void *context);
+    bool (*awaits_packets)(void *context); /* asked after that: the drain lasts while one does */
+    void (*ending)(void *context);         /* the last moment at which the engine answers */
+    void (*release)(void *context);        /* the run is being freed */
 
     /*
      * A frame is sent, and is settled once; it then reaches nodes, or misses one that has stopped.

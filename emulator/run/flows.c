@@ -80,6 +80,18 @@ void run_end_flows(struct run *run)
         flow->stop = MIN(flow->stop, run->queue->now);
 }
 
+/* The port is taken at a flow's source, but free elsewhere. An overlay has addresses of its own. */
+bool run_owns_payload(const struct run *run, const struct address *source, uint16_t source_port,
+                      const uint8_t *payload, size_t size)
+{
+    if (source_port != TRAFFIC_PORT || size < TRAFFIC_SIZE_MIN ||
+        wire_load32(payload) >= run->flows.count)
+        return false;
+    uint32_t sender = address_mesh_node(source);
+    return sender >= run->scenario->nodes.count ||
+           sender == run->flows.items[wire_load32(payload)].from;
+}
+
 void run_receive_payload(struct run *run, uint32_t node, const uint8_t *payload, size_t size)
 {
     RUN_EMIT(run, payload_received, node, payload, size);

@@ -3,10 +3,10 @@
 #include <netinet/in.h>
 
 #include "base/wire.h"
+#include "emulator/model/udp.h"
 #include "emulator/run/state.h"
 
 enum {
-    IPV6_HEADER_SIZE = 40,
     IPV6_NEXT_HEADER = 6,
     NOT_IP = -1,
 };

@@ -1,5 +1,6 @@
 /* Takes each frame from its sender, through the medium, to its receivers. */
 #include <string.h>
+#include <zlib.h>
 
 #include "emulator/run/state.h"
 
@@ -16,6 +17,17 @@ static void restore_inner(const struct frame *frame, struct inspection *inspecti
     inspection->inner_size += header_size;
 }
 
+/* A hash of an IP packet from its addresses on, which no hop changes. */
+static void note_identity(const struct run *run, struct frame *frame, const uint8_t *packet,
+                          size_t size)
+{
+    if (network_node_radio(run->scenario, frame->network, frame->sender)->duplicate > 0 &&
+        size >= IP_HEADER_SIZE) {
+        size_t start = packet[0] >> 4 == 6 ? 8 : 12;
+        frame->identity = (uint64_t)crc32(0, packet + start, (unsigned)(size - start)) << 32 | size;
+    }
+}
+
 static void send_datagram(struct run *run, struct frame *frame)
 {
     struct inspection inspection = {0};
@@ -24,7 +36,9 @@ static void send_datagram(struct run *run, struct frame *frame)
     uint8_t restored[LINK_MTU];
     if (inspection.inner_protocol)
         restore_inner(frame, &inspection, restored);
-    if (!inspection.inner)
+    if (inspection.inner)
+        note_identity(run, frame, inspection.inner, inspection.inner_size);
+    else
         frame->kind = FRAME_CONTROL;
     RUN_EMIT(run, frame_sent, frame, &inspection);
 }
@@ -38,6 +52,8 @@ void run_tap_sent(struct run *run, struct frame *frame)
     }
     if (run_is_foreign_control(run, frame))
         frame->kind = FRAME_CONTROL;
+    else if (frame->addressee != FRAME_BROADCAST)
+        note_identity(run, frame, frame_packet(frame), frame_packet_size(frame));
     RUN_EMIT(run, frame_sent, frame, NULL);
 }
 
@@ -49,11 +65,27 @@ void run_transmit(struct run *run, uint32_t node, const uint8_t *bytes, size_t s
     frame_release(frame);
 }
 
+/* A medium knows only that there was no link. */
+static enum drop_reason explain_silence(const struct run *run, const struct frame *frame)
+{
+    if (frame->addressee >= run->scenario->nodes.count)
+        return DROP_OUT_OF_RANGE;
+    if (!world_is_running(run->world, frame->addressee))
+        return DROP_NEXT_HOP_STOPPED;
+    return world_is_cut(run->world, frame->network, frame->sender, frame->addressee)
+               ? DROP_LINK_CUT
+               : DROP_OUT_OF_RANGE;
+}
+
 static void settled(void *context, struct frame *frame, const struct fate *fate)
 {
     struct run *run = context;
+    struct fate explained = *fate;
+    explained.missed[DROP_OUT_OF_RANGE] = 0;
+    if (fate->missed[DROP_OUT_OF_RANGE])
+        explained.missed[explain_silence(run, frame)] += fate->missed[DROP_OUT_OF_RANGE];
     frame->attempts = fate->attempts;
-    RUN_EMIT(run, frame_settled, frame, fate);
+    RUN_EMIT(run, frame_settled, frame, &explained);
 }
 
 static void arrived(void *context, struct frame *frame, const uint32_t *nodes, size_t count)

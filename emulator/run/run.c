@@ -7,6 +7,8 @@ struct run *run_new(const struct scenario *scenario, const struct protocol *prot
     run->scenario = scenario;
     run->protocol = protocol;
     run->world = world_new(scenario);
+    run->ttl = run_choose_ttl(scenario, run->world);
+    run->deadline = scenario->duration + scenario->drain;
     run->flows = traffic_plan(scenario);
     run->nodes = memory_alloc(NULL, scenario->nodes.count * sizeof *run->nodes);
     run->transfers = memory_alloc(NULL, run->flows.count * sizeof *run->transfers);
@@ -78,6 +80,11 @@ const protocol_array *run_protocols(const struct run *run)
     return &run->protocols;
 }
 
+uint8_t run_ttl(const struct run *run)
+{
+    return run->ttl;
+}
+
 struct world *run_world(const struct run *run)
 {
     return run->world;
@@ -95,7 +102,7 @@ verdict_array *run_checks(struct run *run)
 
 uint32_t run_cluster(struct run *run, uint32_t node)
 {
-    if (run->nodes[node].protocol->uses_clusters)
+    if (run->nodes[node].protocol->uses_clusters && !run->closed)
         run->nodes[node].cluster = world_cluster(run->world, node);
     return run->nodes[node].cluster;
 }
@@ -122,7 +129,7 @@ struct transfer_record *run_transfer(const struct run *run, size_t flow)
 
 nanos run_deadline(const struct run *run)
 {
-    return run->scenario->duration + run->scenario->drain;
+    return run->deadline;
 }
 
 void run_set_folder(struct run *run, const char *folder)
@@ -133,6 +140,11 @@ void run_set_folder(struct run *run, const char *folder)
 bool run_is_under_way(const struct run *run)
 {
     return run->queue;
+}
+
+bool run_is_closed(const struct run *run)
+{
+    return run->closed;
 }
 
 nanos run_now(const struct run *run)

@@ -15,6 +15,9 @@ void run_set_folder(struct run *run, const char *folder);
 /* Between run_begin and run_end. */
 bool run_is_under_way(const struct run *run);
 
+/* In the drain, and after the end. */
+bool run_is_closed(const struct run *run);
+
 /* The present, or the time at which it ended. */
 nanos run_now(const struct run *run);
 

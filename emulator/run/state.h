@@ -25,6 +25,9 @@ struct run {
     struct transfer_record *transfers; /* by flow */
     verdict_array checks;
     ARRAY(struct subscription) subscriptions;
+    uint8_t ttl;
+    bool closed; /* `duration` is over */
+    nanos deadline;
     nanos ended_at;
 
     /* Between run_begin and run_end. */
@@ -34,6 +37,7 @@ struct run {
     struct air *air; /* NULL if the engine carries frames itself */
     struct timer step_timer;
     struct timer event_timer;
+    struct timer closing_timer;
     size_t next_event;
     ARRAY(struct flow_timer) flow_timers;
     uint32_t packets_sent;
@@ -59,3 +63,6 @@ void run_end_flows(struct run *run);
 
 /* drive.c */
 void run_apply_due_events(struct run *run);
+
+/* ttl.c */
+uint8_t run_choose_ttl(const struct scenario *scenario, struct world *world);

@@ -57,6 +57,20 @@ int paths_hops(struct paths *paths, uint32_t from, uint32_t to)
     return *hops;
 }
 
+/* The node that a search reaches last lies near one end of its component's longest path. */
+uint32_t paths_span(struct paths *paths)
+{
+    struct search *first = &paths->flood, second;
+    uint32_t span = 0;
+    search_reset(first, NULL);
+    search_init(&second, paths->links);
+    for (uint32_t node = 0; node < paths->links->count; node++)
+        if (search_flood(first, node) && search_flood(&second, first->order[first->reached - 1]))
+            span = MAX(span, second.hops[second.order[second.reached - 1]]);
+    search_free(&second);
+    return span;
+}
+
 const uint32_t *paths_components(struct paths *paths)
 {
     if (paths->component_count && paths->components_version == paths->links->version)

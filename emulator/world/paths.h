@@ -21,5 +21,7 @@ void paths_free(struct paths *paths);
 
 int paths_hops(struct paths *paths, uint32_t from, uint32_t to); /* or -1 */
 
+uint32_t paths_span(struct paths *paths); /* see world_span */
+
 /* Each node's component, numbered from 0 in the order of their first nodes. Sets the count. */
 const uint32_t *paths_components(struct paths *paths);

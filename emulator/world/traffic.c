@@ -157,3 +157,15 @@ void flow_advance(struct flow *flow)
     bool spent = flow->number == flow->spec->max_packets || flow->number == UINT32_MAX;
     flow->due = !spent && interval < flow->stop - flow->due ? flow->due + interval : NEVER;
 }
+
+struct address flow_destination(const struct flow *flow)
+{
+    const struct scenario_traffic *spec = flow->spec;
+    return spec && spec->to_address ? spec->address : address_in_mesh(flow->to, spec && spec->ipv6);
+}
+
+bool flow_ends_at(const struct scenario *scenario, const struct flow *flow, uint32_t node)
+{
+    return node == flow->to || (flow->spec && flow->spec->to_address &&
+                                scenario_node_has_address(scenario, node, &flow->spec->address));
+}

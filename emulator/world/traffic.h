@@ -24,6 +24,11 @@ static inline bool flow_is_tcp(const struct flow *flow)
     return flow->spec && flow->spec->tcp;
 }
 
+struct address flow_destination(const struct flow *flow);
+
+/* `to`, or any other node that has the address to which the flow goes. */
+bool flow_ends_at(const struct scenario *scenario, const struct flow *flow, uint32_t node);
+
 typedef ARRAY(struct flow) flow_array;
 
 /* Every flow, in the scenario's order, each at its first packet. Free it with ARRAY_FREE. */

@@ -175,6 +175,16 @@ const struct map *world_cuts(const struct world *world)
     return &world->links.cuts;
 }
 
+bool world_is_cut(const struct world *world, UNUSED uint32_t network, uint32_t a, uint32_t b)
+{
+    return map_get(&world->links.cuts, map_pair_key(MIN(a, b), MAX(a, b)));
+}
+
+uint32_t world_span(struct world *world)
+{
+    return paths_span(&world->paths);
+}
+
 size_t world_link_count(const struct world *world)
 {
     return world->links.pair_count;

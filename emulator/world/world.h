@@ -103,6 +103,8 @@ double world_signal_dbm(const struct world *world, uint32_t from, uint32_t to);
 /* The pairs that are cut, each as the map_pair_key of its lower and its higher node. */
 const struct map *world_cuts(const struct world *world);
 
+bool world_is_cut(const struct world *world, uint32_t network, uint32_t a, uint32_t b);
+
 /* Unordered pairs with a link in either direction. */
 size_t world_link_count(const struct world *world);
 
@@ -115,6 +117,9 @@ uint64_t world_link_changes(const struct world *world);
 
 /* The fewest hops over links that work both ways, or -1 if there is no such path. */
 int world_hops(struct world *world, uint32_t from, uint32_t to);
+
+/* The most hops that any pair needs, or at least half of that. */
+uint32_t world_span(struct world *world);
 
 /* Equal for two nodes exactly when world_hops finds a path between them. */
 uint32_t world_component(struct world *world, uint32_t node);

@@ -16,6 +16,9 @@ const char *drop_reason_name(enum drop_reason reason)
         [DROP_HOST] = "host",
         [DROP_CORRUPTED] = "corrupted",
         [DROP_DUPLICATE] = "duplicate",
+        [DROP_LINK_CUT] = "link_cut",
+        [DROP_NEXT_HOP_STOPPED] = "next_hop_stopped",
+        [DROP_UNSEEN] = "unseen",
     };
     return names[reason];
 }

@@ -17,11 +17,11 @@ TestSuite(live, .init = live_prepare);
 #define ADDRESS_OF_F "10.0.0.6"
 #define FAR_APART PATIENT_OLSR "nodes: [{name: a, at: [0, 0]}, {name: b, at: [900, 0]}]\n"
 
-/* Linux sends with a TTL of 255 here, and each relay takes one off. */
+/* Linux sends with a TTL of 64 here, and each relay takes one off. */
 static bool replies_over(int hops)
 {
     return strstr(LIVE("exec", "lab", "a", "--", "ping", "-c", "1", "-W", "0.3", "f")->out,
-                  scratch_format("from f (" ADDRESS_OF_F "): icmp_seq=1 ttl=%d ", 256 - hops));
+                  scratch_format("from f (" ADDRESS_OF_F "): icmp_seq=1 ttl=%d ", 65 - hops));
 }
 
 static pid_t daemon_of(pid_t mesh, unsigned node)

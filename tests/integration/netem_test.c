@@ -56,7 +56,7 @@ Test(netem, links_that_are_only_present_or_absent_need_no_netem, .init = lab_pre
         lab_excuse_busy_host();
     cr_assert_eq(run->status, 0, "%s", run->err);
     cr_expect_eq(lab_cell("out/flows.csv", 0, "delivered"), 10);
-    cr_expect_eq(lab_cell("out/flows.csv", 1, "drop_out_of_range"), 10);
+    cr_expect_eq(lab_cell("out/flows.csv", 1, "drop_link_cut"), 10);
     cr_expect_eq(json_number_at(summary, "data.hops_mean"), 2);
     cr_expect_eq(json_number_at(summary, "host.dropped_frames"), 0);
     cr_expect_gt(json_number_at(summary, "host.link_update_ms_max"), 0);

@@ -59,7 +59,7 @@ Test(netns_air, ping_meets_the_delay_and_arp_stays_off_the_air)
     AWAIT(lab_has_route(b, address_of_node(0)) && lab_has_route(b, address_of_node(2)));
     AWAIT(lab_has_route(a, address_of_node(2)) && lab_has_route(c, address_of_node(0)));
     const char *reply = lab_shell(a, "ping -n -c1 -w30 10.0.0.3");
-    cr_expect(strstr(reply, "ttl=254"), "%s", reply);
+    cr_expect(strstr(reply, "ttl=63"), "%s", reply);
     cr_expect_geq(strtod(strstr(reply, "time=") + strlen("time="), NULL), 4 * 25 - 1, "%s", reply);
 
     /* Entries of any other kind count against a limit that all namespaces share. */
@@ -90,7 +90,7 @@ Test(netns_air, a_route_heals_after_its_relay_walks_away)
                 "          {from: a, to: b, start: 1.7s, stop: 1.9s, interval: 50ms},\n"
                 "          {from: a, to: b, start: 3.4s, stop: 3.9s, interval: 50ms}]\n");
     cr_expect_eq(lab_cell("out/flows.csv", 0, "delivered"), 10);
-    cr_expect_eq(lab_cell("out/flows.csv", 1, "drop_out_of_range"), 4);
+    cr_expect_eq(lab_cell("out/flows.csv", 1, "drop_link_cut"), 4);
     cr_expect_eq(lab_cell("out/flows.csv", 2, "delivered"), 10);
     cr_expect_eq(lab_cell("out/nodes.csv", 3, "data_tx_frames"), 10);
     cr_expect_eq(json_number_at(summary, "data.hops_mean"), 2);

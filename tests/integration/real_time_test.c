@@ -110,7 +110,7 @@ Test(real_time, checks_that_hold_leave_the_status_at_0)
 {
     summary_of(CHECKED(
         "- {at: 0.2s, node: a, exec: [sh, -c, 'until ping -c1 -W0.2 c; do sleep 0.1; done'],\n"
-        "   output: ttl=254}\n"
+        "   output: ttl=63}\n"
         "- {at: 0s, node: b, exec: [sh, -c, 'test {address} = 10.0.0.2 && exit 3'], status: 3}\n"
         "- {at: 0.1s, node: c, exec: [false], status: nonzero, name: it fails}\n"));
     EXPECT_TEXT(scratch_read("junit.xml"), "name=\"it fails\"");

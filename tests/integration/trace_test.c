@@ -53,19 +53,25 @@ static void expect_losses_of_the_cut_link(void)
 {
     cr_expect_str_eq(text_at(story("0", "0"), "outcome"), "delivered");
     json_t *first = story("0", "1");
-    cr_expect_str_eq(ending(first), "out_of_range at b to c");
+    cr_expect_str_eq(ending(first), "link_cut at b to c");
     cr_expect_str_eq(text_at(first, "steps.1.result"), "arrived");
     cr_expect_eq(json_number_at(first, "steps.2.retries"), 6);
     cr_expect_str_eq(ending(story("0", "14")), "no_route at a to -");
 }
 
-Test(trace, out_of_range_and_then_no_route)
+Test(trace, a_cut_link_and_then_no_route)
 {
     simulate(cut_link);
     expect_losses_of_the_cut_link();
     const char *text = TRACE("--flow=0", "--packet=1")->out;
     EXPECT_TEXT(text, "     1.600000 s  a > b  arrived in ");
-    EXPECT_TEXT(text, " ms, 6 link-layer retries\n\nLost at b, sending to c: out_of_range (");
+    EXPECT_TEXT(text, " ms, 6 link-layer retries\n\nLost at b, sending to c: link_cut (");
+    EXPECT_TEXT(text, " s: 2, one to c via c\n  a via a\n  c via c\n");
+    EXPECT_TEXT(TRACE("--flow=0", "--packet=14")->out, "none to c\n  b via b\n");
+    EXPECT_TEXT(TRACE("--csv")->out,
+                "flow,packet,from,to,sent_s,size,fate,delay_ms,hops,last_node,deliverable\n"
+                "0,0,a,c,1.5,512,delivered,");
+    EXPECT_TEXT(TRACE("--csv")->out, ",2,c,true\n0,1,a,c,1.6,512,link_cut,,,b,false\n");
     double handed = json_number_at(story("0", "1"), "steps.2.time_s");
     const char *stop = strstr(text, "hopyard up out/scenario.yaml --name lost --pause-at ");
     cr_assert(stop, "%s", text);
@@ -127,8 +133,8 @@ Test(trace, a_loop_in_the_kernels_ends_with_the_ttl)
     while (strcmp(text_at(json_array_get(lost, number), "cause"), "no_route") == 0)
         number++;
     json_t *packet = story("0", scratch_format("%zu", number));
-    cr_expect_str_eq(ending(packet), "ttl at b to -", "the 255th hop is from a to b");
-    cr_expect_eq(json_array_size(json_at(packet, "steps")), 1 + 255 + 1);
+    cr_expect_str_eq(ending(packet), "ttl at a to -", "the 64th hop is from b to a");
+    cr_expect_eq(json_array_size(json_at(packet, "steps")), 1 + 64 + 1);
     cr_expect_str_eq(text_at(packet, "steps.2.result"), "looped");
 }
 
@@ -150,7 +156,7 @@ Test(trace, a_protocols_retransmission_follows_the_loss_that_caused_it)
              "events: [{at: 30.99s, link-down: [b, c]}, {at: 31.01s, link-up: [b, c]}]\n");
     json_t *packet = story("0", "1");
     cr_expect_str_eq(text_at(packet, "outcome"), "delivered");
-    cr_expect_str_eq(text_at(packet, "steps.2.cause"), "out_of_range");
+    cr_expect_str_eq(text_at(packet, "steps.2.cause"), "link_cut");
     cr_expect_eq(json_number_at(packet, "steps.3.retransmission"), 1);
     EXPECT_TEXT(TRACE("--flow=0", "--packet=1")->out, "b > c  retransmission 1, after ");
 }
@@ -215,8 +221,8 @@ Test(trace, what_cannot_be_traced_is_explained)
     command_expect(TRACE("--flow=-1"), 2, "--flow: ");
     command_expect(TRACE("--flow=1"), 2, "the flows are 0 to 0");
     command_expect(TRACE("--flow=0", "--packet=15"), 2, "its packets are 0 to 14");
-    scratch_write("out/trace.bin", "HOPTRACE\x02");
-    command_expect(TRACE("--flow=0"), 2, "has format 2");
+    scratch_write("out/trace.bin", "HOPTRACE\x03");
+    command_expect(TRACE("--flow=0"), 2, "has format 3");
     unlink(scratch_path("out/trace.bin"));
     command_expect(TRACE("--flow=0"), 2, "out has no trace.bin");
     scratch_write("out/compare.csv", "");

@@ -133,8 +133,9 @@ Test(netem_links, events_cut_a_link_and_stop_a_node_with_frames_on_the_way_to_it
               "          {from: a, to: b, start: 3.85s, stop: 3.95s, interval: 10ms},\n"
               "          {from: a, to: b, start: 6s, stop: 6.1s, interval: 10ms},\n"
               "          {from: a, to: b, start: 6.85s, stop: 6.95s, interval: 10ms}]\n");
-    static const char *const outcomes[] = {"delivered",         "drop_out_of_range", "delivered",
-                                           "drop_out_of_range", "delivered",         "in_flight"};
+    static const char *const outcomes[] = {"delivered", "drop_link_cut",
+                                           "delivered", "drop_next_hop_stopped",
+                                           "delivered", "delivered"};
     for (unsigned flow = 0; flow < COUNT_OF(outcomes); flow++)
         cr_expect_eq(bench_flow(flow, outcomes[flow]), 10, "%s", scratch_read("out/flows.csv"));
 }

@@ -50,6 +50,7 @@ struct mesh *mesh_new(const struct mesh_setup *setup)
     mesh->ledger = ledger_of(mesh->run);
     mesh->counters = counters_of(mesh->run);
     mesh->sim = sim_new(mesh->run, &mesh->queue, setup->first_sequence);
+    timer_cancel(&mesh->queue, &mesh->run->closing_timer);
     mesh->ops = sim_ops;
     mesh->ops.deliver = deliver_filtered;
     mesh->run->ops = &mesh->ops;
@@ -164,6 +165,8 @@ struct tally mesh_tally(const struct mesh *mesh, uint32_t first_id)
     struct tally tally = {0};
     for (uint32_t id = first_id; id < mesh->ledger->packets.count; id++)
         tally_add(&tally, mesh->ledger, id);
+    /* In virtual time nothing is out of sight, so these were held for ever. */
+    tally.in_flight += tally.drops[DROP_UNSEEN];
     return tally;
 }
 

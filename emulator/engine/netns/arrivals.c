@@ -108,14 +108,11 @@ void arrivals_read_traffic(struct member *member, bool just_handed)
     nanos first = netns->queue.now;
     for (; count < READS_MAX; count++) {
         uint8_t payload[UDP_PAYLOAD_MAX];
-        _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(struct timespec))];
-        struct iovec body = {payload, sizeof payload};
-        struct msghdr message = {NULL, 0, &body, 1, control, sizeof control, 0};
-        ssize_t size = recvmsg(member->traffic.descriptor, &message, 0);
+        nanos arrival;
+        ssize_t size = member_read_payload(member, payload, &arrival);
         if (size < 0)
             break;
-        nanos time = just_handed ? netns->queue.now
-                                 : hosting_time_at(netns->memory, socket_arrival(&message));
+        nanos time = just_handed ? netns->queue.now : hosting_time_at(netns->memory, arrival);
         first = MIN(first, time);
         schedule(member, ARRIVAL_PAYLOAD, time, payload, (size_t)size);
     }

@@ -19,6 +19,7 @@
 #include "emulator/model/address.h"
 
 enum {
+    STRAY_DATAGRAMS_MAX = 4096, /* that are passed over at once */
     ARP_TARGET_OFFSET = ETHERNET_HEADER_SIZE + 24,
 };
 
@@ -67,7 +68,7 @@ bool member_create(struct member *member)
     int *traffic = run_is_endpoint(netns->run, member->node) ? &member->traffic.descriptor : NULL;
     bool created =
         keeper_create_node(&netns->keeper, member->node, address_of_node(member->node),
-                           netns->scenario->ttl, &netlink, traffic, &error) &&
+                           run_ttl(netns->run), &netlink, traffic, &error) &&
         (member->netlink = veth_adopt_socket(netlink, &error)) &&
         (!traffic || !member->traffic.ready || watch(member, &member->traffic, EPOLLIN, &error)) &&
         (!member->daemon->create || member->daemon->create(member, &error)) &&
@@ -208,6 +209,26 @@ bool member_send_payload(struct member *member, uint32_t to, const uint8_t *payl
     run_drop_payload(member->netns->run, member->node, payload, size,
                      errno == ENETUNREACH ? DROP_NO_ROUTE : DROP_HOST);
     return false;
+}
+
+ssize_t member_read_payload(struct member *member, uint8_t payload[UDP_PAYLOAD_MAX], nanos *arrival)
+{
+    for (size_t i = 0; i < STRAY_DATAGRAMS_MAX && member->traffic.descriptor >= 0; i++) {
+        struct sockaddr_in peer;
+        _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(struct timespec))];
+        struct iovec body = {payload, UDP_PAYLOAD_MAX};
+        struct msghdr message = {&peer, sizeof peer, &body, 1, control, sizeof control, 0};
+        ssize_t size = recvmsg(member->traffic.descriptor, &message, 0);
+        if (size < 0)
+            break;
+        struct address source = address_from_bytes(false, &peer.sin_addr);
+        if (arrival)
+            *arrival = socket_arrival(&message);
+        if (run_owns_payload(member->netns->run, &source, ntohs(peer.sin_port), payload,
+                             (size_t)size))
+            return size;
+    }
+    return -1;
 }
 
 double member_memory(const struct member *member)

@@ -214,6 +214,13 @@ bool member_answer_frame(struct member *member, const struct hub_frame *frame);
 /* Sends a payload from the node's application. False, with the run told, if it got no further. */
 bool member_send_payload(struct member *member, uint32_t to, const uint8_t *payload, size_t size);
 
+/*
+ * The size of the next payload that a flow has sent the node, or -1 if none waits. `arrival` is
+ * optional, and in real time.
+ */
+ssize_t member_read_payload(struct member *member, uint8_t payload[UDP_PAYLOAD_MAX],
+                            nanos *arrival);
+
 /* The daemon's proportional set size in bytes, or NAN. */
 double member_memory(const struct member *member);
 

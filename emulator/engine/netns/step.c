@@ -75,9 +75,7 @@ bool step_read_traffic(struct member *member)
 {
     uint8_t payload[UDP_PAYLOAD_MAX];
     bool any = false;
-    for (ssize_t size; member->traffic.descriptor >= 0 &&
-                       (size = recv(member->traffic.descriptor, payload, sizeof payload, 0)) >= 0;
-         any = true)
+    for (ssize_t size; (size = member_read_payload(member, payload, NULL)) >= 0; any = true)
         run_receive_payload(member->netns->run, member->node, payload, (size_t)size);
     return any;
 }

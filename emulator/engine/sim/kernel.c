@@ -86,7 +86,7 @@ void kernel_send(struct sim_node *host, ipv4 destination, const uint8_t *payload
     uint8_t packet[LINK_MTU];
     struct datagram datagram = {.peer = destination,
                                 .port = TRAFFIC_PORT,
-                                .ttl = run_scenario(host->sim->run)->ttl,
+                                .ttl = run_ttl(host->sim->run),
                                 .bytes = payload,
                                 .size = size};
     route(host, destination, packet, build_udp(host, &datagram, packet));

@@ -55,6 +55,8 @@ static void stepped(void *context, UNUSED nanos due)
 {
     struct recorder *recorder = context;
     nanos now = run_now(recorder->run);
+    if (run_is_closed(recorder->run))
+        return;
     if (reel_is_due(&recorder->pictures, now, recorder->eventful))
         record_picture(recorder);
     if (reel_is_due(&recorder->routes, now, false))
@@ -73,7 +75,7 @@ static void changed(void *context)
     scene_forget_links(&recorder->scene);
 }
 
-static void ending(void *context)
+static void closing(void *context)
 {
     struct recorder *recorder = context;
     record_picture(recorder);
@@ -95,7 +97,7 @@ static void note_step(void *context, const struct ledger_step *step)
 }
 
 static const struct run_listener listener = {
-    .began = began, .stepped = stepped, .changed = changed, .ending = ending, .release = release};
+    .began = began, .stepped = stepped, .changed = changed, .closing = closing, .release = release};
 
 struct recorder *recorder_new(struct run *run)
 {

@@ -1,8 +1,19 @@
 #include "emulator/report/story/inquiry.h"
 
+#include <string.h>
+
+#include "emulator/report/summary.h"
+
 static void update(struct ending *ending, const struct trail_step *step)
 {
+    if (step->routes)
+        return;
     ending->outcome = step->outcome;
+    if (ending->outcome == PACKET_IN_FLIGHT &&
+        (step->kind == STEP_ARRIVED || step->kind == STEP_RETURNED))
+        ending->last_node = step->peer;
+    else if (step->decisive || step->kind == STEP_SENT)
+        ending->last_node = step->node;
     if (step->decisive && step->kind == STEP_DELIVERED) {
         ending->delivered_at = step->time;
         ending->hops = step->hops;
@@ -23,9 +34,10 @@ static void follow_flows(struct inquiry *inquiry)
     struct map indices; /* from the trail's packets to one flow's */
     map_init(&indices, NULL, sizeof(uint32_t));
     for (struct trail_step step; trail_reader_next(&inquiry->trail, &step);) {
-        if (step.kind == STEP_SENT && step.flow == inquiry->flow)
+        bool is_sent = !step.routes && step.kind == STEP_SENT;
+        if (is_sent && step.flow == inquiry->flow)
             *(uint32_t *)map_put(&indices, step.packet, NULL) = inquiry->endings.count;
-        if (step.kind == STEP_SENT && (all || step.flow == inquiry->flow))
+        if (is_sent && (all || step.flow == inquiry->flow))
             ARRAY_PUSH(NULL, &inquiry->endings,
                        (struct ending){.flow = step.flow,
                                        .number = sent[step.flow]++,
@@ -57,6 +69,19 @@ static bool check_packet(const struct inquiry *inquiry, struct error *error)
     return error_prefix(error, "there is no packet %u of flow %u", inquiry->packet, inquiry->flow);
 }
 
+/* Before there was a step clock, namespaces always kept real time. */
+static void read_summary(struct inquiry *inquiry)
+{
+    char *path = text_format("%s/summary.json", inquiry->folder);
+    json_t *summary = json_load_file(path, 0, NULL);
+    const char *clock = json_string_value(summary_find(summary, "host.clock"));
+    inquiry->real_time =
+        strcmp(clock ? clock : inquiry->trail.engine, clock ? "real" : "netns") == 0;
+    inquiry->duration_s = summary_number(summary, "duration_s");
+    json_decref(summary);
+    memory_free(path);
+}
+
 bool inquiry_make(struct inquiry *inquiry, const char *folder, uint32_t flow, uint32_t packet,
                   struct error *error)
 {
@@ -64,6 +89,7 @@ bool inquiry_make(struct inquiry *inquiry, const char *folder, uint32_t flow, ui
     story_init(&inquiry->story);
     if (!trail_reader_open(&inquiry->trail, folder, error))
         return false;
+    read_summary(inquiry);
     size_t flows = inquiry->trail.flows.count;
     if (flow != EVERY_FLOW && !flows)
         return error_set(error, "the run in %s had no traffic to trace", folder);
@@ -116,6 +142,12 @@ const char *inquiry_name(const struct inquiry *inquiry, uint32_t node)
     if (node < inquiry->trail.nodes.count)
         return inquiry->trail.nodes.items[node];
     return node == FRAME_BROADCAST ? "all" : "nobody";
+}
+
+const char *inquiry_network(const struct inquiry *inquiry, uint32_t network)
+{
+    const word_array *names = &inquiry->trail.networks;
+    return network < names->count ? names->items[network] : FIRST_NETWORK_NAME;
 }
 
 bool inquiry_is_complete(const struct inquiry *inquiry, struct error *gap)

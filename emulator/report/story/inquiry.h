@@ -11,8 +11,9 @@ struct ending {
     nanos stirred_at; /* its latest step */
     nanos delivered_at;
     uint32_t size;
-    uint32_t shortest; /* 0 if there was no path */
-    uint32_t hops;     /* if delivered */
+    uint32_t shortest;  /* 0 if there was no path */
+    uint32_t hops;      /* if delivered; 0 if its way could not be followed */
+    uint32_t last_node; /* where it was delivered or lost, or last arrived */
     enum packet_outcome outcome;
 
     /* If dropped. */
@@ -25,6 +26,8 @@ struct ending {
 struct inquiry {
     struct trail_reader trail;
     const char *folder;           /* borrowed */
+    bool real_time;               /* the run kept it, so it is known not to repeat */
+    double duration_s;            /* NAN until the run has ended */
     uint32_t flow;                /* or EVERY_FLOW */
     ARRAY(struct ending) endings; /* in the order sent */
     uint32_t packet;              /* a number, or NO_PACKET */
@@ -47,6 +50,8 @@ size_t inquiry_count_drops(const struct inquiry *inquiry, enum drop_reason reaso
 
 /* Also "all" for FRAME_BROADCAST, and "nobody" for NO_NODE. */
 const char *inquiry_name(const struct inquiry *inquiry, uint32_t node);
+
+const char *inquiry_network(const struct inquiry *inquiry, uint32_t network);
 
 /* Whether the record holds the whole run. If not, `gap` says what it lacks. */
 bool inquiry_is_complete(const struct inquiry *inquiry, struct error *gap);

@@ -27,20 +27,32 @@ static void enter(struct story *story, uint32_t node, nanos time, bool is_copy)
         story->holder = node;
 }
 
+/* A packet that turns up elsewhere was not lost where it went out of sight. */
+static void retract_vanishing(struct story *story)
+{
+    ARRAY_EACH (entry, &story->entries)
+        if (entry->kind == STEP_VANISHED)
+            entry->reason = DROP_UNSEEN;
+}
+
 static void leave(struct story *story, const struct trail_step *step)
 {
-    struct stay *stay = map_put(&story->stays, step->node, NULL);
+    bool unannounced; /* the packet was not seen to get there */
+    struct stay *stay = map_put(&story->stays, step->node, &unannounced);
     bool dropped = trail_has_field(step->kind, TRAIL_REASON);
     /* The observer infers some losses that the node then reports as well. */
     if (dropped && stay->dropped && stay->reason == step->reason)
         return;
+    if (unannounced)
+        retract_vanishing(story);
     struct story_entry entry = {step->kind,
                                 step->time,
                                 step->node,
-                                .waited = step->time - stay->since,
+                                .waited = unannounced ? STORY_UNKNOWN : step->time - stay->since,
                                 .reason = step->reason,
                                 .decisive = step->decisive,
                                 .peer = step->peer,
+                                .network = step->network,
                                 .retransmission = stay->sends};
     /* The observer needs a while to be sure, but a kernel drops a packet at once. */
     if (step->kind == STEP_VANISHED) {
@@ -87,6 +99,11 @@ static void end_hop(struct story *story, const struct trail_step *step)
 
 void story_add(struct story *story, const struct trail_step *step)
 {
+    if (step->routes) {
+        story->routes = *step->routes;
+        return;
+    }
+    story->routes.known &= !step->decisive;
     if (step->kind == STEP_SENT) {
         ARRAY_PUSH(NULL, &story->entries,
                    (struct story_entry){STEP_SENT, step->time, .node = step->node});

@@ -27,7 +27,13 @@ const char *story_explain(enum drop_reason reason)
     case DROP_DUPLICATE:
         return "the protocol took it for a copy of one that it had passed on";
     case DROP_OUT_OF_RANGE:
-        return "the next hop could not hear the sender, or was stopped";
+        return "the next hop could not hear the sender";
+    case DROP_LINK_CUT:
+        return "the link to the next hop was cut";
+    case DROP_NEXT_HOP_STOPPED:
+        return "the next hop was stopped";
+    case DROP_UNSEEN:
+        return "it went no way that can be followed, as into a tunnel or a firewall";
     case DROP_LINK_LOSS:
         return "the link's random loss";
     case DROP_CORRUPTED:
@@ -87,7 +93,7 @@ void story_put_scene(FILE *stream, const struct inquiry *inquiry, const struct e
 
 static void put_wait(FILE *stream, const struct inquiry *inquiry, const struct story_entry *entry)
 {
-    bool virtual = strcmp(inquiry->trail.engine, "sim") == 0;
+    bool virtual = !inquiry->real_time;
     bool seeks = inquiry->trail.forwarding != FORWARD_BY_TABLE && entry->kind != STEP_DELIVERED;
     if (entry->retransmission && story_entry_is_hop(entry))
         fprintf(stream, "retransmission %u, after %s; ", entry->retransmission,
@@ -99,7 +105,7 @@ static void put_wait(FILE *stream, const struct inquiry *inquiry, const struct s
                 seeks ? " for a route" : "", seeks && !virtual ? " or for the daemon" : "");
 }
 
-static void put_hop(FILE *stream, const struct story_entry *hop)
+static void put_hop(FILE *stream, const struct inquiry *inquiry, const struct story_entry *hop)
 {
     if (hop->kind == STEP_TRANSMITTED)
         fputs("still queued or on the air", stream);
@@ -107,6 +113,10 @@ static void put_hop(FILE *stream, const struct story_entry *hop)
         fprintf(stream, "lost (%s)", drop_reason_name(hop->reason));
     else
         fputs(hop->kind == STEP_COPIED ? "a further copy arrived" : "arrived", stream);
+    if (inquiry->trail.networks.count > 1) {
+        fputs(" on ", stream);
+        put_text(stream, inquiry->trail.networks.items[hop->network]);
+    }
     if (hop->took)
         fprintf(stream, " in %s", format_span(hop->took).text);
     if (story_entry_retries(hop))
@@ -133,7 +143,7 @@ static void put_entry(FILE *stream, const struct inquiry *inquiry, const struct 
     fprintf(stream, "%*s  ", (int)(width - MIN(width, place_width(inquiry, entry))), "");
     put_wait(stream, inquiry, entry);
     if (story_entry_is_hop(entry))
-        put_hop(stream, entry);
+        put_hop(stream, inquiry, entry);
     else if (story_entry_is_loss(entry))
         fprintf(stream, "%s (%s)", entry->kind == STEP_VANISHED ? "never came out" : "dropped",
                 drop_reason_name(entry->reason));
@@ -147,7 +157,10 @@ static void put_entry(FILE *stream, const struct inquiry *inquiry, const struct 
 static void put_ending(FILE *stream, const struct inquiry *inquiry, const struct ending *ending,
                        uint32_t holder)
 {
-    if (ending->outcome == PACKET_DELIVERED) {
+    if (ending->outcome == PACKET_DELIVERED && !ending->hops) {
+        fprintf(stream, "Delivered in %s, by a way that could not be followed\n",
+                format_span(ending->delivered_at - ending->sent_at).text);
+    } else if (ending->outcome == PACKET_DELIVERED) {
         fprintf(stream, "Delivered in %s, over %u hop%s\n",
                 format_span(ending->delivered_at - ending->sent_at).text, ending->hops,
                 plural(ending->hops));
@@ -160,6 +173,24 @@ static void put_ending(FILE *stream, const struct inquiry *inquiry, const struct
         fputs("Still in flight at the end", stream);
         if (holder != NO_NODE)
             put_name(stream, ", held by ", inquiry, holder);
+        fputc('\n', stream);
+    }
+}
+
+static void put_routes(FILE *stream, const struct inquiry *inquiry, const struct ending *ending,
+                       const struct trail_routes *routes)
+{
+    put_name(stream, "\nRoutes of ", inquiry, routes->node);
+    fprintf(stream, " at %.6f s: %u, ", nanos_to_seconds(routes->time), routes->count);
+    put_name(stream, routes->next_hop == NO_NODE ? "none to " : "one to ", inquiry,
+             inquiry->trail.flows.items[ending->flow].to);
+    if (routes->next_hop != NO_NODE)
+        put_name(stream, " via ", inquiry, routes->next_hop);
+    fputc('\n', stream);
+    for (const struct trail_route *route = routes->list; route < routes->list + routes->listed;
+         route++) {
+        put_name(stream, "  ", inquiry, route->destination);
+        put_name(stream, " via ", inquiry, route->next_hop);
         fputc('\n', stream);
     }
 }
@@ -181,16 +212,23 @@ void story_put(FILE *stream, const struct inquiry *inquiry, const struct ending 
         put_entry(stream, inquiry, entry, width);
     fputc('\n', stream);
     put_ending(stream, inquiry, ending, story->holder);
+    if (ending->outcome == PACKET_DROPPED && story->routes.known)
+        put_routes(stream, inquiry, ending, &story->routes);
 }
 
 char *story_stop_command(const struct inquiry *inquiry, const struct ending *ending)
 {
+    if (inquiry->real_time)
+        return NULL;
     char *path =
         text_format("%s%s/scenario.yaml", *inquiry->folder == '-' ? "./" : "", inquiry->folder);
     char *quoted = readable_quote(path);
     nanos before = MAX(ending->lost_at - MICROSECOND, 0) / MICROSECOND * MICROSECOND;
     char *command =
         text_format("hopyard up %s --name lost --pause-at %.6fs", quoted, nanos_to_seconds(before));
+    /* A mesh that has no end would have no drain. */
+    if (nanos_to_seconds(before) >= inquiry->duration_s)
+        text_append(&command, " --duration %.9gs", inquiry->duration_s);
     memory_free(quoted);
     memory_free(path);
     return command;

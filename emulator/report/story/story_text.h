@@ -12,5 +12,8 @@ void story_put_scene(FILE *stream, const struct inquiry *inquiry, const struct e
 
 const char *story_explain(enum drop_reason reason);
 
-/* The command that stops the mesh just before a packet is lost. Free it with memory_free. */
+/*
+ * The command that stops the mesh just before a packet is lost. Free it with memory_free.
+ * NULL for a run on the real clock, which does not repeat.
+ */
 char *story_stop_command(const struct inquiry *inquiry, const struct ending *ending);

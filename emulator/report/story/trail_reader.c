@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -64,6 +65,9 @@ static void get_lists(struct trail_reader *reader)
         uint32_t to = get_index(reader, reader->nodes.count);
         ARRAY_PUSH(NULL, &reader->flows, (struct trail_flow){from, to});
     }
+    for (size_t left = reader->format > 1 ? get_number(reader, SCENARIO_NETWORKS_MAX) : 0; left;
+         left--)
+        ARRAY_PUSH(NULL, &reader->networks, get_text(reader));
 }
 
 static bool get_header(struct trail_reader *reader, struct error *error)
@@ -72,9 +76,10 @@ static bool get_header(struct trail_reader *reader, struct error *error)
     if (!fread(magic, strlen(TRAIL_MAGIC), 1, reader->stream) || strcmp(magic, TRAIL_MAGIC) != 0)
         return error_set(error, "%s is not a record of packets", reader->path);
     uint64_t format = get_number(reader, UINT32_MAX);
-    if (!reader->failed && format != TRAIL_FORMAT)
-        return error_set(error, "%s has format %" PRIu64 ", and this version reads only format %d",
+    if (!reader->failed && (format < 1 || format > TRAIL_FORMAT))
+        return error_set(error, "%s has format %" PRIu64 ", and this version reads up to format %d",
                          reader->path, format, TRAIL_FORMAT);
+    reader->format = format;
     reader->protocol = get_text(reader);
     reader->engine = get_text(reader);
     reader->forwarding = get_number(reader, FORWARD_BY_HEADER);
@@ -109,6 +114,7 @@ bool trail_reader_open(struct trail_reader *reader, const char *folder, struct e
 {
     *reader = (struct trail_reader){
         .full_at = NEVER, .cut_at = NEVER, .path = text_format("%s/" TRAIL_FILE, folder)};
+    map_init(&reader->tables, NULL, sizeof(struct trail_routes));
     reader->stream = fopen(reader->path, "re");
     return reader->stream ? get_header(reader, error) : explain_absence(folder, errno, error);
 }
@@ -118,6 +124,8 @@ void trail_reader_close(struct trail_reader *reader)
     if (reader->stream)
         fclose(reader->stream);
     words_free(&reader->nodes);
+    words_free(&reader->networks);
+    map_free(&reader->tables);
     ARRAY_FREE(&reader->flows);
     ARRAY_FREE(&reader->reasons);
     memory_free(reader->protocol);
@@ -137,10 +145,11 @@ static void get_fields(struct trail_reader *reader, struct trail_step *step)
         [TRAIL_FLOW] = reader->flows.count,
         [TRAIL_SIZE] = UINT32_MAX,
         [TRAIL_HOPS] = UINT32_MAX,
+        [TRAIL_NETWORK] = reader->networks.count,
     };
     uint64_t fields[TRAIL_FIELD_COUNT] = {[TRAIL_PEER] = (uint32_t)(NO_NODE + TRAIL_PEER_BIAS)};
     for (size_t field = 0; field < TRAIL_FIELD_COUNT; field++)
-        if (trail_has_field(step->kind, field))
+        if (trail_has_field(step->kind, field) && (field < TRAIL_NETWORK || reader->format > 1))
             fields[field] = get_index(reader, counts[field]);
     if (!reader->failed && trail_has_field(step->kind, TRAIL_REASON))
         step->reason = reader->reasons.items[fields[TRAIL_REASON]];
@@ -154,6 +163,33 @@ static void get_fields(struct trail_reader *reader, struct trail_step *step)
     step->flow = fields[TRAIL_FLOW];
     step->size = fields[TRAIL_SIZE];
     step->hops = fields[TRAIL_HOPS];
+    step->network = fields[TRAIL_NETWORK];
+}
+
+static int compare_routes(const void *a, const void *b)
+{
+    const struct trail_route *left = a, *right = b;
+    return (left->destination > right->destination) - (left->destination < right->destination);
+}
+
+static void get_routes(struct trail_reader *reader, struct trail_step *step)
+{
+    uint32_t packet = reader->packets - 1 - get_index(reader, reader->packets);
+    uint32_t node = get_index(reader, reader->nodes.count);
+    struct trail_routes *routes = map_put(&reader->tables, node, NULL);
+    routes->known = true;
+    routes->time = reader->time;
+    routes->node = node;
+    routes->count = get_number(reader, UINT32_MAX);
+    routes->next_hop = get_index(reader, reader->nodes.count + TRAIL_PEER_BIAS) - TRAIL_PEER_BIAS;
+    size_t news = get_number(reader, TRAIL_ROUTES_LISTED + 1);
+    routes->listed = news ? news - 1 : routes->listed;
+    for (size_t i = 0; i + 1 < news; i++) {
+        routes->list[i].destination = get_index(reader, reader->nodes.count);
+        routes->list[i].next_hop = get_index(reader, reader->nodes.count);
+    }
+    qsort(routes->list, routes->listed, sizeof *routes->list, compare_routes);
+    *step = (struct trail_step){routes, .time = reader->time, .packet = packet};
 }
 
 /* Returns whether the record is a step. */
@@ -163,6 +199,10 @@ static bool get_record(struct trail_reader *reader, struct trail_step *step)
     reader->time += (nanos)get_number(reader, TIME_MAX - reader->time);
     if (reader->failed)
         return false;
+    if (head == TRAIL_ROUTES) {
+        get_routes(reader, step);
+        return !reader->failed;
+    }
     if (head == TRAIL_MARK_FULL) {
         reader->full_at = reader->time;
     } else if (head == TRAIL_MARK_CUT) {
@@ -170,7 +210,7 @@ static bool get_record(struct trail_reader *reader, struct trail_step *step)
     } else if (head == TRAIL_MARK_END) {
         reader->ended = true;
     } else {
-        *step = (struct trail_step){head & TRAIL_KIND_MASK, head >> TRAIL_OUTCOME_SHIFT & 3,
+        *step = (struct trail_step){NULL, head & TRAIL_KIND_MASK, head >> TRAIL_OUTCOME_SHIFT & 3,
                                     head & TRAIL_DECISIVE, .time = reader->time};
         reader->failed = step->kind >= STEP_KIND_COUNT || step->outcome > PACKET_DROPPED;
         if (!reader->failed)

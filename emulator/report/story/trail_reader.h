@@ -10,7 +10,23 @@ struct trail_flow {
     uint32_t from, to;
 };
 
+struct trail_route {
+    uint32_t destination, next_hop;
+};
+
+/* A node's table, just after it lost a packet. */
+struct trail_routes {
+    bool known;
+    nanos time;
+    uint32_t node;
+    uint32_t count;
+    uint32_t next_hop; /* for that packet, or NO_NODE */
+    uint32_t listed;
+    struct trail_route list[TRAIL_ROUTES_LISTED]; /* by rising destination */
+};
+
 struct trail_step {
+    const struct trail_routes *routes; /* if not NULL, the record holds only this and `packet` */
     enum step_kind kind;
     enum packet_outcome outcome; /* from this step on */
     bool decisive;               /* as in struct ledger_step */
@@ -24,6 +40,7 @@ struct trail_step {
     uint32_t flow;
     uint32_t size;
     uint32_t hops;
+    uint32_t network;
 };
 
 struct trail_reader {
@@ -32,6 +49,7 @@ struct trail_reader {
     enum forwarding forwarding;
     word_array nodes;
     ARRAY(struct trail_flow) flows;
+    word_array networks;
 
     /* As far as it has been read. */
     nanos time;
@@ -39,6 +57,8 @@ struct trail_reader {
     nanos cut_at;  /* likewise */
     bool ended;
 
+    unsigned format;
+    struct map tables; /* node -> struct trail_routes */
     char *path;
     FILE *stream;
     ARRAY(enum drop_reason) reasons;

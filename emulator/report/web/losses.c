@@ -65,7 +65,7 @@ static void choose_entries(struct book *book)
 /* Frees the text. */
 static json_t *take_text(char *text)
 {
-    json_t *string = packed_text(text);
+    json_t *string = text ? packed_text(text) : json_null();
     memory_free(text);
     return string;
 }

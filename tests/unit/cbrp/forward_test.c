@@ -108,7 +108,7 @@ Test(cbrp_forward, three_unacknowledged_transmissions_start_a_repair)
 Test(cbrp_forward, with_neither_acks_nor_feedback_one_missed_hello_starts_a_detour)
 {
     break_route((struct mesh_setup){.sets = {NO_ACKS}});
-    cr_expect_eq(cbrp_ping('a', 'e', 2600 * MILLISECOND)->reason, DROP_OUT_OF_RANGE);
+    cr_expect_eq(cbrp_ping('a', 'e', 2600 * MILLISECOND)->reason, DROP_LINK_CUT);
     cbrp_ping('a', 'e', 2 * SECOND);
     cr_expect_str_eq(cbrp_trail(CBRP_DATA), round_c);
     cr_expect_str_empty(cbrp_trail(CBRP_ERROR));

@@ -45,7 +45,7 @@ Test(dsr_discovery, the_route_of_section_3_1_is_recorded_returned_and_followed)
     cr_expect(dsr_bench_same(&route, ROUTE(0, 1, 2, 3, 4)));
     cr_expect(dsr_bench_same(&dsr_bench_nth(KIND_REPLY, 4, 0)->packet.path, ROUTE(4, 3, 2, 1, 0)));
     const struct dsr_packet *last_hop = &dsr_bench_nth(KIND_DATA, 3, 0)->packet;
-    cr_expect(dsr_bench_same(&last_hop->path, route) && last_hop->ttl == IP_DEFAULT_TTL - 3);
+    cr_expect(dsr_bench_same(&last_hop->path, route) && last_hop->ttl == 64 - 3);
     cr_expect_eq(mesh->counters->totals.header_bytes, 4 * (4 + 4 + 3 * 4));
 }
 

@@ -101,23 +101,15 @@ Test(ledger, coming_back_to_a_node_is_a_loop_and_adds_hops)
     cr_assert_eq(tally().hops_sum, 4);
 }
 
-Test(ledger, a_packet_that_a_kernel_never_forwards_had_no_route)
+Test(ledger, a_packet_that_went_out_of_sight_has_no_hops)
 {
     hop(0, 1);
-    ledger_close_vanished(&ledger, SECOND, true);
-    ledger_close_vanished(&ledger, 2 * SECOND, false);
-    cr_assert_eq(tally().in_flight, 1);
-    ledger_suspect_host(&ledger, SECOND + 1);
-    ledger_close_vanished(&ledger, 2 * SECOND, true);
-    cr_assert_eq(tally().drops[DROP_NO_ROUTE], 1);
-}
-
-Test(ledger, a_packet_that_vanishes_while_the_host_loses_frames_is_put_down_to_the_host)
-{
-    hop(0, 1);
-    ledger_suspect_host(&ledger, SECOND);
-    ledger_close_vanished(&ledger, 2 * SECOND, true);
-    cr_assert_eq(tally().drops[DROP_HOST], 1);
+    ledger_vanish(&ledger, id, DROP_NO_ROUTE);
+    hop(2, 3);
+    ledger_deliver(&ledger, id, 3, 2 * SECOND);
+    cr_assert_eq(tally().delivered, 1);
+    cr_assert_eq(tally().hops_count, 0);
+    cr_assert_eq(tally().stretch_count, 0);
 }
 
 Test(ledger, percentiles_are_nearest_ranks)

@@ -62,15 +62,17 @@ Test(observer, each_loss_has_its_node_and_cause)
     assert_lost(mesh, mesh_send(mesh, 0, 3, 100), 2, DROP_NO_ROUTE);
 
     node_set_route(mesh_node(mesh, 2), address_of_node(3), address_of_node(1));
-    assert_lost(mesh, mesh_send(mesh, 0, 3, 100), 1, DROP_TTL);
+    assert_lost(mesh, mesh_send(mesh, 0, 3, 100), 2, DROP_TTL);
     cr_assert_eq(figure(mesh, "data.loops"), 1);
 
     mesh_cut(mesh, 1, 2);
-    assert_lost(mesh, mesh_send(mesh, 0, 3, 100), 1, DROP_OUT_OF_RANGE);
+    assert_lost(mesh, mesh_send(mesh, 0, 3, 100), 1, DROP_LINK_CUT);
+    mesh_stop(mesh, 2);
+    assert_lost(mesh, mesh_send(mesh, 0, 3, 100), 1, DROP_NEXT_HOP_STOPPED);
 
     mesh_stop(mesh, 0);
     assert_lost(mesh, mesh_send(mesh, 0, 1, 100), 0, DROP_NODE_DOWN);
-    cr_assert_eq(figure(mesh, "data.deliverable_ratio"), 0.5);
+    cr_assert_eq(figure(mesh, "data.deliverable_ratio"), 0.4);
     cr_assert_eq(figure(mesh, "data.delivery_of_deliverable"), 0);
     mesh_free(mesh);
 }
@@ -154,5 +156,42 @@ Test(observer, a_run_is_invalid_past_the_limits_on_lag_and_on_the_hosts_losses)
     cr_assert(is_valid(mesh, 0));
     run_host_dropped(mesh->run, 1, 0);
     cr_assert_not(is_valid(mesh, 0));
+    mesh_free(mesh);
+}
+
+/* As when a node's kernel takes in a packet, and nothing comes of it. */
+static uint32_t strand(struct mesh *mesh, uint32_t to, uint32_t at)
+{
+    uint32_t flow = ledger_packet(mesh->ledger, mesh_send(mesh, 0, to, 100))->flow;
+    return ledger_send(mesh->ledger, flow, at, mesh->queue.now, 1, 100);
+}
+
+Test(observer, a_packet_that_never_comes_out_of_a_node_is_given_a_cause)
+{
+    struct mesh *mesh = settled_chain(NULL);
+    uint32_t at_relay = strand(mesh, 3, 1), at_end = strand(mesh, 3, 3);
+    mesh_run(mesh, MILLISECOND);
+    uint32_t suspect = strand(mesh, 3, 2);
+    run_host_dropped(mesh->run, 1, mesh->queue.now);
+    mesh_run(mesh, SECOND);
+    assert_lost(mesh, at_relay, 1, DROP_NO_ROUTE);
+    assert_lost(mesh, at_end, 3, DROP_UNSEEN);
+    assert_lost(mesh, suspect, 2, DROP_HOST);
+    mesh_free(mesh);
+}
+
+Test(observer, a_daemon_may_hold_a_packet_for_a_minute_unless_the_host_loses_frames)
+{
+    struct mesh *mesh = MESH(.protocol = "aodv", .yaml = CHAIN);
+    uint32_t held = strand(mesh, 3, 1);
+    mesh_run(mesh, 59 * SECOND);
+    cr_assert_eq(ledger_outcome(mesh->ledger, held), PACKET_IN_FLIGHT);
+    mesh_run(mesh, 2 * SECOND);
+    assert_lost(mesh, held, 1, DROP_UNSEEN);
+    held = strand(mesh, 3, 1);
+    mesh_run(mesh, 10 * SECOND);
+    run_host_dropped(mesh->run, 1, mesh->queue.now);
+    mesh_run(mesh, SECOND);
+    assert_lost(mesh, held, 1, DROP_HOST);
     mesh_free(mesh);
 }

@@ -197,7 +197,7 @@ Test(scenario_save, the_profile_and_the_defaults_are_written_out)
     cr_expect_null(strstr(text, "profile"));
     expect_part(text, "slot: 9us");
     expect_part(text, "link-feedback: false");
-    expect_part(text, "duration: 120s\nttl: 255\nseed: 1\n");
+    expect_part(text, "duration: 120s\ndrain: 5s\nseed: 1\n");
     expect_part(text, "{from: any, to: any, count: 1, start: 0s, size: 512, interval: 1s}");
 }
 

@@ -83,7 +83,7 @@ Test(trail, a_full_record_keeps_whole_stories_of_the_earliest_packets)
 static struct mesh *make_loop(void)
 {
     struct mesh *mesh =
-        MESH("olsr", .yaml = "nodes: [a, b, c]\nlinks: [{between: [a, b]}]\n"
+        MESH("olsr", .yaml = "ttl: 255\nnodes: [a, b, c]\nlinks: [{between: [a, b]}]\n"
                              "traffic: [{from: a, to: c, start: 1ms, max-packets: 1}]\n");
     node_set_route(mesh_node(mesh, 0), address_of_node(2), address_of_node(1));
     node_set_route(mesh_node(mesh, 1), address_of_node(2), address_of_node(0));

@@ -17,7 +17,7 @@ import { Story } from "page/story.js";
  * @property {number} sent_s
  * @property {number} lost_s
  * @property {number} weight how many it stands for, of its cause, flow and node
- * @property {{text: string, command: string, hops: number[]}} [story]
+ * @property {{text: string, command: string | null, hops: number[]}} [story]
  */
 
 /** @typedef {{list: Loss[], flows: string[], folder: string, gap: string | null}} LossBook */

@@ -27,7 +27,7 @@ export class Story {
     this.element.replaceChildren(
       html("div", { class: "title" }, html("h3", {}, title), button("Close", this.close, { class: "quiet" })),
       ...story
-        ? [html("pre", { tabindex: 0 }, story.text), ...commandFor("To stop the mesh just before it was lost:", story.command)]
+        ? [html("pre", { tabindex: 0 }, story.text), ...(story.command ? commandFor("To stop the mesh just before it was lost:", story.command) : [])]
         : commandFor("The page has no room for every story. This tells it, and how to stop there:", `hopyard trace ${quotePath(book.folder)} --flow ${flow} --packet ${packet}`));
   }
 }
