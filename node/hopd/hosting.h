@@ -52,6 +52,8 @@ static inline nanos hosting_time_at(const struct hosting_memory *memory, nanos r
 
 enum hosting_message_type {
     /* From the daemon. */
+    HOSTING_BORN,   /* in the nursery: `value` is its process id, as the keeper knows it */
+    HOSTING_UNBORN, /* `value` is an errno */
     HOSTING_READY,
     HOSTING_FAILED,      /* `bytes` says why; the daemon then exits */
     HOSTING_ROUTES,      /* `changes` */

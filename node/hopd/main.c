@@ -1,6 +1,8 @@
 #include <stdio.h>
+#include <string.h>
 
 #include "node/hopd/daemon.h"
+#include "node/hopd/nursery.h"
 
 /* As hopyard's. */
 enum {
@@ -10,6 +12,8 @@ enum {
 
 int main(int argc, char **argv)
 {
+    if (argc > 1 && strcmp(argv[1], NURSERY_FLAG) == 0)
+        argv = nursery_serve(&argc, argv);
     struct arguments arguments;
     struct error error;
     int status = 0;

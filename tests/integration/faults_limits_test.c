@@ -101,18 +101,18 @@ static struct command *start_with_processes(unsigned limit)
                          become_user_with_few_processes);
 }
 
-Test(faults_limits, a_run_needs_a_process_for_each_node_and_three_more)
+Test(faults_limits, a_run_needs_a_process_for_each_node_and_four_more)
 {
     lab_require_root();
     lab_prepare_for_user(BRIEF);
-    cr_expect_eq(find_enough(start_with_processes, 1, "ulimit -u"), 6);
+    cr_expect_eq(find_enough(start_with_processes, 1, "ulimit -u"), 7);
 }
 
 Test(faults_limits, a_check_that_gets_no_process_is_the_hosts_failure_not_the_networks)
 {
     lab_require_root();
     lab_prepare_for_user(BRIEF "checks: [{at: 0s, node: b, exec: [true]}]");
-    fault_expect_end(start_with_processes(6), 3, "a limit on processes was reached");
+    fault_expect_end(start_with_processes(7), 3, "a limit on processes was reached");
     cr_expect_eq(json_number_at(fault_read_figures("out"), "host.valid"), 0);
 }
 

@@ -7,8 +7,8 @@
 #include "tests/support/fault.h"
 #include "tests/support/live.h"
 
-#define ALL_FILES                                                                \
-    "flows.csv nodes.csv replay.json.gz report.html scenario.yaml summary.json " \
+#define ALL_FILES                                                                               \
+    ".hopyard-files flows.csv nodes.csv replay.json.gz report.html scenario.yaml summary.json " \
     "timeline.csv trace.bin "
 #define KEEPER_KILLED "the process that keeps the namespaces was killed"
 
@@ -84,7 +84,7 @@ Test(faults_process, a_killed_controller_leaves_no_process_and_a_record_that_can
 {
     for (enum stage stage = STAGE_SET_UP; stage <= STAGE_TEAR_DOWN; stage++) {
         fault_expect_end(kill_at(stage, CONTROLLER), -SIGKILL, "");
-        cr_expect_str_eq(fault_list("out"), "trace.bin ");
+        cr_expect_str_eq(fault_list("out"), ".hopyard-files trace.bin ");
     }
     struct command *trace = command_execute(HOPYARD("trace", "out", "--flow=0", "--json"));
     EXPECT_TEXT(trace->err, "the record stops at");
@@ -94,7 +94,7 @@ Test(faults_process, a_killed_controller_leaves_no_process_and_a_record_that_can
 Test(faults_process, a_controller_killed_while_it_writes_leaves_only_whole_files)
 {
     fault_expect_end(kill_at(STAGE_WRITING, CONTROLLER), -SIGKILL, "");
-    cr_expect_str_eq(fault_list("out"), "summary.json trace.bin ");
+    cr_expect_str_eq(fault_list("out"), ".hopyard-files summary.json trace.bin ");
     cr_expect_eq(json_number_at(scratch_read_json("out/summary.json"), "data.delivered"), 10);
 }
 
@@ -176,14 +176,13 @@ Test(faults_process, a_daemon_killed_or_frozen_during_tear_down_changes_nothing)
     expect_whole_run(run);
 }
 
-/* Installs a hopyard whose second daemon runs this line of shell before it starts. */
-static void delay_second_daemon(const char *line)
+/* Installs a hopyard whose hopd runs this line of shell before it starts. */
+static void delay_hopd(const char *line)
 {
     scratch_write("lab.yaml", TEN_PACKETS);
     command_execute(ARGUMENTS("install", built_program("hopyard"), "."));
     const char *script =
-        scratch_format("#!/bin/sh\ncase \"$*\" in *--slot=1*) %s ;; esac\nexec '%s' \"$@\"\n", line,
-                       built_program("hopd"));
+        scratch_format("#!/bin/sh\n%s\nexec '%s' \"$@\"\n", line, built_program("hopd"));
     cr_assert_eq(chmod(scratch_write("hopd", script), 0755), 0);
 }
 
@@ -194,23 +193,25 @@ static struct command *run_copy(void)
 
 Test(faults_process, a_daemon_killed_as_it_starts_is_named)
 {
-    delay_second_daemon("kill -KILL $$");
-    fault_expect_end(run_copy(), 3, "node b (olsr): its daemon was killed by signal 9");
+    delay_hopd("kill -KILL $$");
+    fault_expect_end(run_copy(), 3,
+                     "node a (olsr): the process that starts the daemons was killed");
     cr_expect_not(scratch_exists("out"));
 }
 
 Test(faults_process, a_daemon_frozen_as_it_starts_is_named)
 {
-    delay_second_daemon("kill -STOP $$");
-    fault_expect_end(run_copy(), 3, "node b (olsr): its daemon has not started");
+    delay_hopd("kill -STOP $$");
+    fault_expect_end(run_copy(), 3, "node a (olsr): its daemon has not started");
     cr_expect_not(scratch_exists("out"));
 }
 
 Test(faults_process, an_interruption_does_not_wait_for_a_daemon_that_will_not_start)
 {
-    delay_second_daemon("kill -STOP $$");
+    delay_hopd("kill -STOP $$");
     struct command *run = run_copy();
-    lab_daemon(run, 2);
+    AWAIT(lab_find_child(lab_find_child(lab_find_child(run->pid, NULL, NULL), NULL, NULL), NULL,
+                         NULL));
     kill(run->pid, SIGTERM);
     fault_expect_end(run, 128 + SIGTERM, "");
     cr_expect_not(scratch_exists("out"));
@@ -219,7 +220,7 @@ Test(faults_process, an_interruption_does_not_wait_for_a_daemon_that_will_not_st
 Test(faults_process, a_mesh_killed_as_it_starts_is_reported_and_frees_its_name)
 {
     live_prepare();
-    delay_second_daemon("kill -STOP $$");
+    delay_hopd("kill -STOP $$");
     struct command *up =
         command_spawn(ARGUMENTS("./hopyard", "up", "lab.yaml", "--name=lab", "-o", "out"), NULL);
     AWAIT(scratch_exists("out/mesh.log"));

@@ -18,7 +18,7 @@ static const struct landmark {
     unsigned long call;
     unsigned earlier;
 } landmarks[] = {
-    [STAGE_SET_UP] = {SYS_sendmsg, 2},
+    [STAGE_SET_UP] = {SYS_sendmsg, 4},
     [STAGE_RUN] = {SYS_sendmmsg, 0},
     [STAGE_TEAR_DOWN] = {SYS_shutdown, 0},
     [STAGE_WRITING] = {SYS_linkat, 2},

@@ -9,7 +9,9 @@
 #include "emulator/engine/netns/step.h"
 #include "emulator/model/address.h"
 
+#include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/kernel/veth.h"
+#include "emulator/engine/netns/nursery.h"
 #include "node/core/plugin.h"
 
 enum {
@@ -44,12 +46,15 @@ static bool launch(struct member *member, struct error *error)
 {
     const char *choice = plugin_refer(member->protocol, error);
     int log = -1;
+    member->pid = 0;
     if (!choice || (program_has_log(member) && (log = program_open_log(member, error)) < 0))
         return false;
     word_array words = command_line(member, choice);
-    bool spawned =
-        keeper_spawn(&member->netns->keeper, member->node, nl_socket_get_fd(member->netlink), log,
-                     words.items, &member->channel.descriptor, &member->pid, error);
+    /* A tool around hopd has to start it itself. */
+    bool spawned = log < 0 ? nursery_order(member, words.items, error)
+                           : keeper_spawn(&member->netns->keeper, member->node,
+                                          nl_socket_get_fd(member->netlink), log, words.items,
+                                          &member->channel.descriptor, &member->pid, error);
     words_free(&words);
     descriptor_close(&log);
     if (spawned)
@@ -76,6 +81,15 @@ static void take_message(struct member *member, const struct hosting_message *me
     const struct hosting_header *header = &message->header;
     struct error error;
     switch (header->type) {
+    case HOSTING_BORN:
+        if (!keeper_adopt(&member->netns->keeper, member->node, (pid_t)header->value, &member->pid,
+                          &error))
+            member_fail(member, &error);
+        break;
+    case HOSTING_UNBORN:
+        namespaces_explain(&error, "start a daemon", (int)header->value);
+        member_fail(member, &error);
+        break;
     case HOSTING_READY:
         member->ready = true;
         break;
@@ -111,8 +125,10 @@ static enum hosting_receipt receive(struct member *member, struct hosting_messag
         hosting_receive(member->channel.descriptor, message, &size, flags);
     if (receipt == HOSTING_RECEIVED)
         take_message(member, message, size);
-    else if (receipt == HOSTING_CLOSED)
+    else if (receipt == HOSTING_CLOSED && member->pid)
         member_mourn(member);
+    else if (receipt == HOSTING_CLOSED)
+        member_fail(member, &(struct error){NURSERY_GONE});
     return receipt;
 }
 

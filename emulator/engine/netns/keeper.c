@@ -17,6 +17,7 @@
 enum {
     ROUND_MS = 100,
     PATIENCE_ROUNDS = 300,
+    NODES_WORTH_WORKING_AHEAD = 16,
 };
 
 static bool explain_silence(struct error *error)
@@ -63,7 +64,7 @@ static bool ask(struct keeper *keeper, struct keeper_message *message, struct er
 bool keeper_start(struct keeper *keeper, int memory, int *hub, struct error *error)
 {
     int ends[2];
-    *keeper = (struct keeper){.socket = -1};
+    *keeper = (struct keeper){.socket = -1, .nursery = -1};
     if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) < 0)
         return namespaces_explain(error, "create a socket pair", errno);
     socket_set(ends[0], SOL_SOCKET, SO_PASSCRED, 1);
@@ -77,7 +78,7 @@ bool keeper_start(struct keeper *keeper, int memory, int *hub, struct error *err
         close(ends[0]);
         return namespaces_explain(error, "start a process", cause);
     }
-    *keeper = (struct keeper){.pid = pid, .socket = ends[0]};
+    *keeper = (struct keeper){.pid = pid, .socket = ends[0], .nursery = -1};
     struct keeper_message greeting = {0};
     if (!await_reply(keeper, &greeting, error))
         return false;
@@ -99,6 +100,7 @@ double keeper_stop(struct keeper *keeper)
     if (!await_keeper(keeper))
         kill(keeper->pid, SIGKILL);
     descriptor_close(&keeper->socket);
+    descriptor_close(&keeper->nursery);
     struct rusage usage = {0};
     int status = -1;
     for (bool gone = false; !gone;) {
@@ -109,6 +111,12 @@ double keeper_stop(struct keeper *keeper)
     }
     keeper->pid = 0;
     return status ? NAN : nanos_to_seconds(nanos_of(usage.ru_utime) + nanos_of(usage.ru_stime));
+}
+
+bool keeper_expect_nodes(struct keeper *keeper, uint32_t count, uint8_t ttl, struct error *error)
+{
+    struct keeper_message message = {.verb = KEEPER_EXPECT_NODES, .count = count, .ttl = ttl};
+    return count < NODES_WORTH_WORKING_AHEAD || ask(keeper, &message, error);
 }
 
 bool keeper_create_node(struct keeper *keeper, uint32_t port, ipv4 address, uint8_t ttl,
@@ -204,6 +212,15 @@ bool keeper_admit_daemon(struct keeper *keeper, int netlink, bool ipv6, struct e
                                      .descriptors = {netlink},
                                      .descriptor_count = 1};
     return ask(keeper, &message, error);
+}
+
+bool keeper_adopt(struct keeper *keeper, uint32_t port, pid_t inside, pid_t *pid,
+                  struct error *error)
+{
+    struct keeper_message message = {.verb = KEEPER_ADOPT, .port = port, .child = inside};
+    bool adopted = ask(keeper, &message, error);
+    *pid = message.pid;
+    return adopted;
 }
 
 bool keeper_reap(struct keeper *keeper, uint32_t port, int *status, struct error *error)

@@ -14,6 +14,7 @@ struct keeper {
     pid_t pid; /* of its parent, which stays outside; 0 when it is not running */
     int socket;
     pid_t speaker; /* its own, once it has spoken */
+    int nursery;   /* the channel of that child of its: see nursery.h. -1 until it is needed */
 };
 
 /* Every daemon inherits `memory`. `hub` is an unbound packet socket in the hub's namespace. */
@@ -24,6 +25,9 @@ bool keeper_start(struct keeper *keeper, int memory, int *hub, struct error *err
  * the keeper was killed, as the count goes with it.
  */
 double keeper_stop(struct keeper *keeper);
+
+/* Says how many nodes are about to be created, so that it can work ahead. */
+bool keeper_expect_nodes(struct keeper *keeper, uint32_t count, uint8_t ttl, struct error *error);
 
 /*
  * Creates a node. Its namespace lasts as long as `netlink`, a socket in it. Unless `traffic` is
@@ -42,6 +46,10 @@ bool keeper_open_socket(struct keeper *keeper, int inside, int domain, int type,
  */
 bool keeper_spawn(struct keeper *keeper, uint32_t port, int netlink, int output,
                   char *const *arguments, int *channel, pid_t *pid, struct error *error);
+
+/* Enters a child that the nursery has given the keeper, and finds its id outside. */
+bool keeper_adopt(struct keeper *keeper, uint32_t port, pid_t inside, pid_t *pid,
+                  struct error *error);
 
 /* A PID namespace for a node's programs. The first of them gets `first_pid`, if that is above 2. */
 bool keeper_create_home(struct keeper *keeper, pid_t first_pid, int *home, struct error *error);

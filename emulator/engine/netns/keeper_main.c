@@ -16,6 +16,7 @@
 #include "base/linux/sockets.h"
 #include "emulator/engine/netns/keeper_program.h"
 #include "emulator/engine/netns/keeper_protocol.h"
+#include "emulator/engine/netns/keeper_stock.h"
 #include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/run/engine.h"
@@ -29,7 +30,6 @@
 enum {
     /* Where a daemon's channel goes, so that no daemon can inherit this socket. */
     CONTROLLER = HOSTING_CHANNEL_FD,
-    NODES_BETWEEN_TIDYING = 32,
 };
 
 struct process {
@@ -40,7 +40,8 @@ struct process {
 
 struct estate {
     struct nl_sock *hub;
-    bool owns_proc;
+    struct stock stock;
+    int last_status;      /* of any child that has ended */
     struct map processes; /* port or key -> struct process */
 };
 
@@ -76,22 +77,6 @@ static bool open_traffic(struct keeper_message *reply, struct error *error)
     return true;
 }
 
-static bool create_node(struct estate *estate, const struct keeper_message *request,
-                        struct keeper_message *reply, struct error *error)
-{
-    if (estate->owns_proc && (request->port + 1) % NODES_BETWEEN_TIDYING == 0)
-        namespaces_tidy_proc();
-    if (!namespaces_new_network(error) || !namespaces_make_router(request->ttl, error))
-        return false;
-    struct nl_sock *node = veth_open_socket(error);
-    if (!node)
-        return false;
-    bool created = veth_create(estate->hub, node, request->port, request->address, error);
-    enclose(reply, fcntl(nl_socket_get_fd(node), F_DUPFD_CLOEXEC, 0));
-    nl_socket_free(node);
-    return created && (!request->wants_traffic || open_traffic(reply, error));
-}
-
 static bool enter_node(int netlink, struct error *error)
 {
     int namespace = veth_namespace_of(netlink);
@@ -99,6 +84,20 @@ static bool enter_node(int netlink, struct error *error)
                    namespaces_explain(error, "enter a network namespace", errno);
     descriptor_close(&namespace);
     return entered;
+}
+
+static bool create_node(struct estate *estate, const struct keeper_message *request,
+                        struct keeper_message *reply, struct error *error)
+{
+    int inside = stock_take(&estate->stock, request->ttl, error);
+    if (inside < 0)
+        return false;
+    enclose(reply, inside);
+    struct nl_sock *node = veth_adopt_socket(fcntl(inside, F_DUPFD_CLOEXEC, 0), error);
+    bool created = node && veth_create(estate->hub, node, request->port, request->address, error);
+    nl_socket_free(node);
+    return created &&
+           (!request->wants_traffic || (enter_node(inside, error) && open_traffic(reply, error)));
 }
 
 static bool open_socket(const struct keeper_message *request, struct keeper_message *reply,
@@ -178,7 +177,7 @@ static bool run(struct estate *estate, struct keeper_message *request, struct ke
 static void collect_ended(struct estate *estate)
 {
     int status;
-    for (pid_t pid; (pid = waitpid(-1, &status, WNOHANG)) > 0;)
+    for (pid_t pid; (pid = waitpid(-1, &status, WNOHANG)) > 0; estate->last_status = status)
         MAP_EACH (struct process, process, &estate->processes)
             if (process->pid == pid && !process->ended)
                 *process = (struct process){pid, true, status};
@@ -214,6 +213,16 @@ static bool reap(struct estate *estate, const struct keeper_message *request,
     return true;
 }
 
+static bool adopt(struct estate *estate, const struct keeper_message *request,
+                  struct keeper_message *reply)
+{
+    bool collected = kill(request->child, 0) < 0;
+    *(struct process *)map_put(&estate->processes, request->port, NULL) =
+        (struct process){request->child, collected, estate->last_status};
+    reply->pid = collected ? 0 : request->child;
+    return true;
+}
+
 static bool carry_out(struct estate *estate, struct keeper_message *request,
                       struct keeper_message *reply, struct error *error)
 {
@@ -222,6 +231,10 @@ static bool carry_out(struct estate *estate, struct keeper_message *request,
         return create_node(estate, request, reply, error);
     case KEEPER_SPAWN:
         return spawn(estate, request, reply, error);
+    case KEEPER_EXPECT_NODES:
+        return stock_order(&estate->stock, request->count, request->ttl, error);
+    case KEEPER_ADOPT:
+        return adopt(estate, request, reply);
     case KEEPER_RUN:
         return run(estate, request, reply, error);
     case KEEPER_CREATE_HOME:
@@ -268,7 +281,7 @@ static void serve(struct estate *estate)
 
 static bool open_hub(struct estate *estate, struct keeper_message *greeting, struct error *error)
 {
-    estate->owns_proc = namespaces_mount_proc();
+    estate->stock.owns_proc = namespaces_mount_proc();
     if (!namespaces_make_hub(error))
         return false;
     estate->hub = veth_open_socket(error);
@@ -293,12 +306,10 @@ static _Noreturn void keep(void)
         serve(&estate);
 
     /* Leaving would kill them too, but their processor time would not be counted. */
-    MAP_EACH (struct process, process, &estate.processes)
-        if (!process->ended)
-            kill(process->pid, SIGKILL);
-    MAP_EACH (struct process, process, &estate.processes)
-        if (!process->ended)
-            waitpid(process->pid, NULL, 0);
+    if (getpid() == 1)
+        kill(-1, SIGKILL);
+    while (wait(NULL) > 0)
+        continue;
     _exit(0);
 }
 

@@ -17,6 +17,8 @@ enum keeper_verb {
     KEEPER_RUN,         /* see keeper_run */
     KEEPER_CREATE_HOME, /* replies with a PID namespace */
     KEEPER_SIGNAL,
+    KEEPER_EXPECT_NODES,
+    KEEPER_ADOPT,
     KEEPER_REAP,
     KEEPER_ADMIT_DAEMON, /* takes the netlink socket */
     KEEPER_OPEN_SOCKET,  /* takes a socket; replies with another in the same namespace */
@@ -26,6 +28,8 @@ struct keeper_message {
     /* In a request. */
     enum keeper_verb verb;
     uint32_t port;
+    uint32_t count;
+    pid_t child;
     ipv4 address;
     uint8_t ttl;
     pid_t first_pid;

@@ -123,12 +123,14 @@ bool setup_begin(struct netns *netns)
 {
     struct error error;
     int file = memfd_create("hopyard", MFD_CLOEXEC);
-    bool built = share_memory(netns, file, &error) &&
-                 keeper_start(&netns->keeper, file, &netns->hub.socket, &error) &&
-                 hub_open(&netns->hub, netns->member_count * netns->fabric->sightings, &error) &&
-                 ((netns->reactor = epoll_create1(EPOLL_CLOEXEC)) >= 0 ||
-                  namespaces_explain(&error, "create an epoll set", errno)) &&
-                 netns->fabric->open(netns, &error);
+    bool built =
+        share_memory(netns, file, &error) &&
+        keeper_start(&netns->keeper, file, &netns->hub.socket, &error) &&
+        keeper_expect_nodes(&netns->keeper, netns->member_count, netns->scenario->ttl, &error) &&
+        hub_open(&netns->hub, netns->member_count * netns->fabric->sightings, &error) &&
+        ((netns->reactor = epoll_create1(EPOLL_CLOEXEC)) >= 0 ||
+         namespaces_explain(&error, "create an epoll set", errno)) &&
+        netns->fabric->open(netns, &error);
     descriptor_close(&file);
     return built || netns_fail(netns, &error);
 }
