@@ -1,7 +1,7 @@
 # make            builds hopyard, hopd and what they need in build/, and installs nothing
 # make install    installs them and the manual under PREFIX (and DESTDIR); make uninstall undoes it
 # make deb        builds a Debian package in build/, without root
-# make demo       sets up, then compares three protocols on the campus, in about a minute
+# make demo       sets up, then compares three protocols on the campus, and repeats one run
 # make reproduce  runs the papers' experiments into docs/reproduction.md; reproduce-short is quick
 # make bench      sets up, then measures Hopyard beside Mininet, ns-2 and ns-3; bench-small tries it
 # make test       sets up, then runs every test, plain and under ASan and UBSan
@@ -170,8 +170,7 @@ test-netem:
 demo:
 	@tools/install-deps build
 	@$(MAKE) -s -j$(JOBS) all
-	$(BUILD)/hopyard compare campus-demo -p deferred,vsr,hi-aodv --duration 25s \
-		--set 'traffic.*.start=13s..14s'
+	@tools/demo $(BUILD)/hopyard
 
 # The object file stands for the source's headers.
 $(BUILD)/tidy/%.ok: %.c $(BUILD)/obj/%.o .clang-tidy
