@@ -139,6 +139,11 @@ static struct span split_unit(struct span *cell)
     return span_of("");
 }
 
+static bool is_id(enum import_column column)
+{
+    return column == COLUMN_NODE || column == COLUMN_A || column == COLUMN_B;
+}
+
 struct csv_name csv_name_read(struct span cell, enum import_column first, enum import_column last)
 {
     struct csv_name whole = find_alias(cell, first, last);
@@ -146,8 +151,12 @@ struct csv_name csv_name_read(struct span cell, enum import_column first, enum i
         return whole;
     struct span stem = cell, unit = split_unit(&stem);
     struct csv_name name = read_prefixed(stem, first, last);
-    if (name.column == COLUMN_COUNT)
+    /* Only a number has a unit: "vehicle_pos" is no vehicle. */
+    if (name.column == COLUMN_COUNT || (stem.length < cell.length && is_id(name.column) &&
+                                        isalnum((unsigned char)span_end(cell)[-1])))
         name = read_prefixed(cell, first, last);
+    name.rank +=
+        stem.length < cell.length && name.rank < RANK_PER_PREFIX; /* "time" before "time_utc" */
     if (unit.length)
         name.unit = unit;
     return name;

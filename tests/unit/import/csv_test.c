@@ -37,7 +37,9 @@ Test(import_csv, tables_saved_in_other_ways_give_the_same_path)
         "Walk of 3 May\n\n0\t1\t0\t0\n10\t1\t1200.5\t-2\n",
         "0 10 0 2000 -5 5\n0 1 0 0\n10 1 1200.5 -2\n",
         "#Time(s), Device ID, X,Y,Z\n0, 1, 0, 0, 0\n10, 1, 1200.5, -2, NaN\n",
-        "timestep_time;vehicle_id;vehicle_x;vehicle_y\n0;1;0;0\n5;;;\n10;1;1200.5;-2\n",
+        "timestep_time;vehicle_id;vehicle_pos;vehicle_x;vehicle_y\n0;1;3;0;0\n5;;;;\n10;1;4;1200.5;"
+        "-2\n",
+        "time_utc,time,node,x,y\n7,0,1,0,0\n7,10,1,1200.5,-2\n",
         "tagId|startTime|tagX|tagY|accelZ|logTimeMillis|ts\n1|7|0|0|9|0|0\n1|7|1200.5|-2|9|0|10\n",
         "Elapsed Time (seconds),Robot Name,x_coord,Y Position,vel_x\n0,1,0,0,1\n10,1,1200.5,-2,1\n",
         HEADER "1700000000123,1,0,0\n1700000010123,1,1200.5,-2\n",
