@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "base/map.h"
+#include "emulator/cli/check_advice.h"
 #include "emulator/cli/check_commands.h"
 #include "emulator/cli/preview.h"
 #include "emulator/cli/run_options.h"
@@ -198,6 +199,7 @@ static void describe(struct preview *preview, bool json)
     review_expectations(scenario);
     preview_build_world(preview);
     world_warn(preview->world, scenario->protocol->uses_clusters, add_warning, scenario);
+    check_advise(scenario, preview->world);
     json_t *commands = check_list_commands(preview);
     preview_remark(preview);
     (json ? print_json : print_description)(preview, commands);

@@ -98,6 +98,8 @@ struct protocol {
     bool (*check_config)(const void *config, struct error *error);
     /* Needed with a ticked port or `packet_seen`. 0 hands everything over at once. */
     nanos (*tick)(const void *config);
+    /* Optional: the most hops that a route can have, so that `hopyard check` can warn. */
+    unsigned (*hop_limit)(const void *config);
 
     /* Reads any bytes, with no instance. */
     void (*inspect)(const struct datagram *datagram, struct inspection *inspection);

@@ -199,6 +199,11 @@ static nanos tick(const void *options)
     return MIN(config->hello_interval / 4, timeout / 8);
 }
 
+static unsigned hop_limit(const void *config)
+{
+    return (unsigned)((const struct aodv_config *)config)->router.net_diameter;
+}
+
 const struct protocol aodv_protocol = {
     .name = "aodv",
     .summary = "Ad hoc On-Demand Distance Vector routing (RFC 3561)",
@@ -208,6 +213,7 @@ const struct protocol aodv_protocol = {
     .counters = counters,
     .options = aodv_options,
     .config_size = sizeof(struct aodv_config),
+    .hop_limit = hop_limit,
     .check_config = aodv_check_config,
     .tick = tick,
     .inspect = inspect,

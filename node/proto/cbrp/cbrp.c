@@ -191,6 +191,11 @@ static void route_packet(void *instance, const uint8_t *packet, size_t size)
     cbrp_data_send(instance, packet, size, 0);
 }
 
+static unsigned hop_limit(UNUSED const void *config)
+{
+    return CBRP_ROUTE_MAX - 1;
+}
+
 const struct protocol cbrp_protocol = {
     .name = "cbrp",
     .summary = "Cluster Based Routing Protocol: source routes, found over heads and gateways",
@@ -201,6 +206,7 @@ const struct protocol cbrp_protocol = {
     .counters = counters,
     .options = options,
     .config_size = sizeof(struct cbrp_config),
+    .hop_limit = hop_limit,
     .check_config = check_config,
     .tick = tick,
     .inspect = cbrp_inspect,

@@ -173,6 +173,11 @@ static void describe(const void *instance, struct description *description)
     describe_number(description, "unacknowledged_packets", dsr->unconfirmed.count);
 }
 
+static unsigned hop_limit(const void *config)
+{
+    return MIN((unsigned)((const struct dsr_config *)config)->router.hop_limit, DSR_ROUTE_MAX - 1);
+}
+
 const struct protocol dsr_protocol = {
     .name = "dsr",
     .summary = "Dynamic Source Routing (RFC 4728): routes found on demand, carried in each packet",
@@ -185,6 +190,7 @@ const struct protocol dsr_protocol = {
     .counters = counters,
     .options = dsr_options,
     .config_size = sizeof(struct dsr_config),
+    .hop_limit = hop_limit,
     .check_config = check_config,
     .inspect = inspect,
     .start = start,
