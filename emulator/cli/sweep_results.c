@@ -10,6 +10,7 @@
 #include "emulator/report/web/report.h"
 #include "emulator/sweep/report.h"
 #include "emulator/sweep/tables.h"
+#include "emulator/report/readable.h"
 
 static const struct {
     const char *name;
@@ -83,6 +84,35 @@ static void warn_of_builds(const struct sweep *sweep)
                 others);
 }
 
+static void add_word(char **command, const char *before, char *word)
+{
+    char *quoted = readable_quote(word);
+    text_append(command, "%s%s", before, quoted);
+    memory_free(quoted);
+    memory_free(word);
+}
+
+/* From the sweep's inputs, since a run that crashed has saved no scenario. */
+static void tell_how_to_repeat(const struct sweep *sweep, const struct sweep_run *run)
+{
+    const struct identity *identity = &run->record.identity;
+    char *command = text_copy("hopyard run"), *which = sweep_run_describe(sweep, run);
+    add_word(&command, " ", text_format("%s/%s", sweep->folder, identity->snapshot));
+    text_append(&command, " --seed %" PRIu64, run->seed);
+    add_word(&command, " --engine ", text_copy(identity->engine));
+    if (strcmp(identity->medium, options_default().medium->name) != 0)
+        add_word(&command, " --medium ", text_copy(identity->medium));
+    if (identity->real_clock)
+        text_append(&command, " --clock real");
+    ARRAY_EACH (plugin, &sweep->snapshots.items[run->snapshot].plugins)
+        if (strcmp((*plugin)->protocol->name, sweep->plan.variants.items[run->variant].protocol->text) == 0)
+            add_word(&command, " -p ", text_format("%s/" SNAPSHOT_PLUGIN, sweep->folder, (*plugin)->digest));
+    text_append(&which, ": %s", command);
+    terminal_say("to repeat", which);
+    memory_free(which);
+    memory_free(command);
+}
+
 static int judge(const struct sweep *sweep)
 {
     size_t total = sweep->runs.count;
@@ -119,6 +149,9 @@ int sweep_results_publish(const struct sweep *sweep, struct result_folder *folde
     (options->json ? sweep_table_print_json : sweep_table_print)(stdout, &figures);
     fflush(stdout);
     warn_of_builds(sweep);
+    ARRAY_EACH (run, &sweep->runs)
+        if (run->record.status != RUN_OK && run->record.status != RUN_MISSING)
+            tell_how_to_repeat(sweep, run);
     figures_free(&figures);
     terminal_say("results", sweep->folder);
     int status = judge(sweep);

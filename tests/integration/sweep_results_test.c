@@ -192,6 +192,20 @@ Test(sweep_results, a_run_that_the_host_cannot_keep_up_with_is_invalid)
     cr_expect_str_empty(sweeps_cell(means, 0, "nodes.mean"));
 }
 
+Test(sweep_results, each_failed_run_comes_with_the_command_that_repeats_it)
+{
+    const char *script =
+        "PATH=$HOPYARD_BUILD:$PATH\n"
+        "hopyard sweep s.yaml -o 'my out' --set 'expect=[seed != 2]' -polsr 2>&1 |\n"
+        "    sed -n 's/^to repeat: olsr at scale-to=[69], seed 2: //p' >commands\n"
+        "eval \"$(tail -1 commands) -o again\" 2>/dev/null >&2 || echo $?";
+    cr_expect_str_eq(sweeps_shell(script), "1\n");
+    cr_expect_eq(lines_in(scratch_read("commands")), 2);
+    cr_expect(json_equal(
+        json_at(scratch_read_json("again/summary.json"), "data"),
+        json_at(scratch_read_json("my out/runs/olsr/scale-to=9/seed-2/summary.json"), "data")));
+}
+
 Test(sweep_results, real_daemons_can_be_swept)
 {
     lab_require_namespaces();
