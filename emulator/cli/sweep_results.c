@@ -7,10 +7,10 @@
 #include "emulator/cli/sweep_table.h"
 #include "emulator/cli/terminal.h"
 #include "emulator/report/junit.h"
+#include "emulator/report/readable.h"
 #include "emulator/report/web/report.h"
 #include "emulator/sweep/report.h"
 #include "emulator/sweep/tables.h"
-#include "emulator/report/readable.h"
 
 static const struct {
     const char *name;
@@ -105,8 +105,10 @@ static void tell_how_to_repeat(const struct sweep *sweep, const struct sweep_run
     if (identity->real_clock)
         text_append(&command, " --clock real");
     ARRAY_EACH (plugin, &sweep->snapshots.items[run->snapshot].plugins)
-        if (strcmp((*plugin)->protocol->name, sweep->plan.variants.items[run->variant].protocol->text) == 0)
-            add_word(&command, " -p ", text_format("%s/" SNAPSHOT_PLUGIN, sweep->folder, (*plugin)->digest));
+        if (strcmp((*plugin)->protocol->name,
+                   sweep->plan.variants.items[run->variant].protocol->text) == 0)
+            add_word(&command, " -p ",
+                     text_format("%s/" SNAPSHOT_PLUGIN, sweep->folder, (*plugin)->digest));
     text_append(&which, ": %s", command);
     terminal_say("to repeat", which);
     memory_free(which);

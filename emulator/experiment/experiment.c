@@ -164,15 +164,9 @@ static bool plan_run(struct experiment *experiment, size_t index, struct error *
         return false;
     experiment->folders[index] = folder;
     run_set_folder(run, folder->path);
-    bool daemons = scenario_daemon_of(run_protocol(run));
-    for (uint32_t node = 0; node < experiment->scenario->nodes.count; node++)
-        daemons |= scenario_traits(experiment->scenario, node)->wrap.count > 0;
-    ARRAY_EACH (daemon, &experiment->scenario->daemons)
-        daemons |= !daemon->bundled;
-    contents_plan_run(&folder->planned, experiment->scenario,
-                      (struct contents){options->lean, options->pcap,
-                                        daemons && options->engine->has_kernels,
-                                        options->stays_up});
+    contents_plan_run(
+        &folder->planned, experiment->scenario,
+        (struct contents){options->lean, options->pcap, options->stays_up, run_protocol(run)});
     return true;
 }
 

@@ -30,11 +30,11 @@ static const char *name_of(const struct member *member)
 
 char *program_folder(const struct member *member)
 {
-    char *stem = text_file_stem(name_of(member), member->node);
-    char *relative = text_format("%s/" NODES_FOLDER "/%s", run_folder(member->netns->run), stem);
+    char *name = node_folder_name(member->netns->scenario, member->node);
+    char *relative = text_format("%s/%s", run_folder(member->netns->run), name);
     char *path = text_absolute_path(relative);
     memory_free(relative);
-    memory_free(stem);
+    memory_free(name);
     return path;
 }
 

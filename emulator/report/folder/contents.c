@@ -18,16 +18,30 @@ static void plan_each(struct manifest *plan, const char *const *names)
         manifest_set(plan, *names, (struct entry){ENTRY_OPEN, 0});
 }
 
-static void plan_nodes(struct manifest *plan, const struct scenario *scenario, const char *before,
-                       const char *after)
+static void plan_captures(struct manifest *plan, const struct scenario *scenario)
 {
     for (size_t node = 0; node < scenario->nodes.count; node++) {
         char *stem = text_file_stem(scenario->nodes.items[node].name, node);
-        char *name = text_format("%s%s%s", before, stem, after);
+        char *name = text_format("pcap/%s.pcap", stem);
         PLAN(plan, name);
         memory_free(name);
         memory_free(stem);
     }
+}
+
+static void plan_node_folders(struct manifest *plan, const struct scenario *scenario,
+                              const struct protocol *protocol)
+{
+    bool *used = node_folders_in_use(scenario, protocol);
+    for (uint32_t node = 0; node < scenario->nodes.count; node++) {
+        if (!used[node])
+            continue;
+        char *name = node_folder_name(scenario, node);
+        text_append(&name, "/");
+        PLAN(plan, name);
+        memory_free(name);
+    }
+    memory_free(used);
 }
 
 void contents_plan_run(struct manifest *plan, const struct scenario *scenario,
@@ -45,9 +59,8 @@ void contents_plan_run(struct manifest *plan, const struct scenario *scenario,
     if (!scenario)
         return;
     if (contents.pcap)
-        plan_nodes(plan, scenario, "pcap/", ".pcap");
-    if (contents.daemons)
-        plan_nodes(plan, scenario, NODES_FOLDER "/", "/");
+        plan_captures(plan, scenario);
+    plan_node_folders(plan, scenario, contents.protocol);
     import_copy_array copies = scenario_list_imports(scenario);
     ARRAY_EACH (copy, &copies)
         PLAN(plan, copy->name);
@@ -79,8 +92,7 @@ static void guess_run(struct manifest *manifest, const char *folder, const char 
     char *path = find_own(folder, "scenario.yaml");
     struct scenario *scenario =
         path ? scenario_load(&(struct scenario_request){.source = path}, &(struct error){0}) : NULL;
-    struct contents contents = {.pcap = true,
-                                .daemons = scenario && scenario_daemon_of(scenario->protocol)};
+    struct contents contents = {.pcap = true, .protocol = scenario ? scenario->protocol : NULL};
     contents_plan_run(manifest, scenario, contents);
     scenario_free(scenario);
     memory_free(path);

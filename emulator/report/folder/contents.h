@@ -6,8 +6,8 @@
 struct contents {
     bool lean; /* no replay, report or trace record */
     bool pcap;
-    bool daemons; /* nodes have folders */
     bool mesh_log;
+    const struct protocol *protocol; /* of the run; needed with a scenario */
 };
 
 /* Without a scenario, it plans only the files that every run has. */
