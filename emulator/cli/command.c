@@ -27,8 +27,11 @@ int command_fail(int status, const char *format, ...)
 int command_status(const struct outcome *outcome)
 {
     static const int statuses[] = {
-        [OUTCOME_PASSED] = EXIT_OK,          [OUTCOME_UNMET] = EXIT_EXPECTATION_FAILED,
-        [OUTCOME_REFUSED] = EXIT_BAD_INPUT,  [OUTCOME_INVALID] = EXIT_HOST_FAILED,
+        [OUTCOME_PASSED] = EXIT_OK,
+        [OUTCOME_CRASHED] = EXIT_EXPECTATION_FAILED,
+        [OUTCOME_UNMET] = EXIT_EXPECTATION_FAILED,
+        [OUTCOME_REFUSED] = EXIT_BAD_INPUT,
+        [OUTCOME_INVALID] = EXIT_HOST_FAILED,
         [OUTCOME_FAILED] = EXIT_HOST_FAILED,
     };
     return outcome->kind == OUTCOME_INTERRUPTED ? EXIT_SIGNAL_BASE + outcome->signal

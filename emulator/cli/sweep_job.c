@@ -47,9 +47,9 @@ static int do_and_judge(const struct experiment_options *options)
     if (stopped_by)
         return EXIT_SIGNAL_BASE + stopped_by;
     struct record record = record_read(options->folder);
-    int status = record.status == RUN_OK      ? EXIT_OK
-                 : record.status == RUN_UNMET ? EXIT_EXPECTATION_FAILED
-                                              : EXIT_HOST_FAILED;
+    int status = record.status == RUN_OK                        ? EXIT_OK
+                 : record.status == RUN_UNMET || record.crashed ? EXIT_EXPECTATION_FAILED
+                                                                : EXIT_HOST_FAILED;
     if (status != EXIT_OK)
         command_fail(status, "%s: %s", options->folder, record.message);
     record_free(&record);

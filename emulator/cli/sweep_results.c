@@ -63,8 +63,8 @@ static bool write_junit(const struct sweep *sweep, const char *path, struct erro
         const char *message = record->status == RUN_MISSING ? "it was not run" : record->message;
         suites[run->variant].protocol = sweep->plan.variants.items[run->variant].name;
         verdicts_add(&suites[run->variant].verdicts,
-                     (struct verdict){kinds[record->status], name, *message ? message : NULL,
-                                      .seconds = record->wall_s});
+                     (struct verdict){record->crashed ? VERDICT_FAILED : kinds[record->status],
+                                      name, *message ? message : NULL, .seconds = record->wall_s});
         memory_free(name);
     }
     bool saved = junit_save(path, sweep->title, suites, count, error);
@@ -120,6 +120,9 @@ static int judge(const struct sweep *sweep)
     size_t total = sweep->runs.count;
     struct status_counts counts = sweep_count(sweep->runs.items, total);
     size_t unsound = counts.of[RUN_FAILED] + counts.of[RUN_INVALID];
+    size_t crashed = 0;
+    ARRAY_EACH (run, &sweep->runs)
+        crashed += run->record.crashed;
     int status = EXIT_OK;
     if (counts.of[RUN_UNMET])
         status = command_fail(EXIT_EXPECTATION_FAILED,
@@ -127,7 +130,7 @@ static int judge(const struct sweep *sweep)
                               "see runs.csv",
                               counts.of[RUN_UNMET], total);
     if (unsound)
-        status = command_fail(EXIT_HOST_FAILED,
+        status = command_fail(crashed == unsound ? EXIT_EXPECTATION_FAILED : EXIT_HOST_FAILED,
                               "%zu of %zu runs failed or are invalid, and are in no mean; runs.csv "
                               "says why, and --retry does them again",
                               unsound, total);

@@ -279,7 +279,7 @@ static void fix_duration(struct experiment *experiment)
 
 static enum outcome_kind kind_of_failure(const struct session *session)
 {
-    return session->crashed ? OUTCOME_UNMET : OUTCOME_FAILED;
+    return session->crashed ? OUTCOME_CRASHED : OUTCOME_FAILED;
 }
 
 static void conclude(struct experiment *experiment, enum session_outcome outcome,

@@ -6,12 +6,12 @@
 /* From the best to the worst. */
 enum outcome_kind {
     OUTCOME_PASSED,
-    OUTCOME_UNMET,   /* an expectation or a check failed, or a daemon crashed */
+    OUTCOME_UNMET,   /* an expectation or a check failed */
+    OUTCOME_CRASHED, /* a daemon did, by its own fault */
     OUTCOME_REFUSED, /* the input is bad, and nothing was started */
     OUTCOME_INTERRUPTED,
     OUTCOME_INVALID, /* the host did not keep up */
-    OUTCOME_FAILED,  /* the host cannot run it, a daemon was killed, or a file could not be written
-                      */
+    OUTCOME_FAILED,  /* the host cannot run it, a daemon was killed, or writing failed */
 };
 
 /* It holds no pointer, so that it can be handed to another process. */

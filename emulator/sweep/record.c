@@ -41,13 +41,14 @@ struct record record_read(const char *folder)
 {
     struct record record = {.build = "", .storage = load(folder, RECORD_FILE)};
     const char *status = "";
-    int killed = false, real_clock = false;
-    bool whole =
-        json_unpack(record.storage, "{ss sb ss ss ss ss sF s?s s?b}", "status", &status, "killed",
-                    &killed, "input", &record.identity.snapshot, "engine", &record.identity.engine,
-                    "medium", &record.identity.medium, "message", &record.message, "wall_s",
-                    &record.wall_s, "build", &record.build, "real_clock", &real_clock) == 0;
+    int killed = false, real_clock = false, crashed = false;
+    bool whole = json_unpack(record.storage, "{ss sb ss ss ss ss sF s?s s?b s?b}", "status",
+                             &status, "killed", &killed, "input", &record.identity.snapshot,
+                             "engine", &record.identity.engine, "medium", &record.identity.medium,
+                             "message", &record.message, "wall_s", &record.wall_s, "build",
+                             &record.build, "real_clock", &real_clock, "crashed", &crashed) == 0;
     record.killed = killed;
+    record.crashed = crashed;
     record.identity.real_clock = real_clock;
     for (enum run_status known = 0; whole && known < RUN_STATUS_COUNT; known++)
         if (strcmp(status, status_names[known]) == 0)
@@ -67,11 +68,11 @@ void record_free(struct record *record)
 bool record_write(const struct record *record, const char *folder, struct error *error)
 {
     json_t *json =
-        json_pack("{ss sb so ss ss so sf ss sb}", "status", status_names[record->status], "killed",
-                  record->killed, "input", packed_text(record->identity.snapshot), "engine",
-                  record->identity.engine, "medium", record->identity.medium, "message",
+        json_pack("{ss sb so ss ss so sf ss sb sb}", "status", status_names[record->status],
+                  "killed", record->killed, "input", packed_text(record->identity.snapshot),
+                  "engine", record->identity.engine, "medium", record->identity.medium, "message",
                   packed_text(record->message), "wall_s", record->wall_s, "build", record->build,
-                  "real_clock", record->identity.real_clock);
+                  "real_clock", record->identity.real_clock, "crashed", record->crashed);
     bool saved = summary_save(json, folder, RECORD_FILE, error);
     json_decref(json);
     return saved;

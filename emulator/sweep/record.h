@@ -37,7 +37,8 @@ struct identity {
 
 struct record {
     enum run_status status;
-    bool killed; /* from outside, which says nothing about the run: it is tried again */
+    bool killed;  /* from outside, which says nothing about the run: it is tried again */
+    bool crashed; /* it failed by a daemon's own fault, and not the host's */
     struct identity identity;
     const char *message; /* empty for RUN_OK */
     const char *build;   /* the program_build that made it; empty if it was not recorded */

@@ -200,11 +200,13 @@ static bool record_end(const struct work *work, const char *folder, const struct
         [OUTCOME_PASSED] = RUN_OK,       [OUTCOME_UNMET] = RUN_UNMET,
         [OUTCOME_REFUSED] = RUN_FAILED,  [OUTCOME_INTERRUPTED] = RUN_FAILED,
         [OUTCOME_INVALID] = RUN_INVALID, [OUTCOME_FAILED] = RUN_FAILED,
+        [OUTCOME_CRASHED] = RUN_FAILED,
     };
     int number = outcome->kind == OUTCOME_INTERRUPTED ? outcome->signal : 0;
     struct record record = {
         .status = statuses[outcome->kind],
         .killed = number == SIGKILL || number == SIGTERM || number == SIGINT || number == SIGHUP,
+        .crashed = outcome->kind == OUTCOME_CRASHED,
         .identity = identify(work),
         .message = outcome->why.text,
         .build = work->build,
@@ -274,7 +276,7 @@ static bool supervise(const struct work *work, const char *folder, int log, int 
     bool ok = child > 0 || error_set(error, "cannot start a run: %s", strerror(errno));
     if (ok)
         settle_outcome(outcome, await_run(child, &awaited, stopped_by));
-    if (ok && work->options->lean && outcome->kind <= OUTCOME_UNMET && !*stopped_by)
+    if (ok && work->options->lean && outcome->kind <= OUTCOME_CRASHED && !*stopped_by)
         share_imports(work, folder);
     if (ok && !*stopped_by)
         ok = record_end(work, folder, outcome, stopwatch_now() - began, error);

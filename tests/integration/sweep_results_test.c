@@ -164,7 +164,7 @@ Test(sweep_results, a_failed_run_is_shown_and_never_averaged_in)
     const char *vary = scratch_format("--vary=daemons.d.command.3=/,%s", scratch_path("mended"));
     const char *const *sweep =
         HOPYARD("sweep", "d.yaml", "-pd", "--seed=1", vary, "-o", "out", "--retry");
-    sweeps_expect(3, command_execute(sweep));
+    sweeps_expect(1, command_execute(sweep));
     json_t *runs = sweeps_read_csv("out/runs.csv"), *means = sweeps_read_csv("out/sweep.csv");
     cr_expect_str_eq(sweeps_cell(runs, 1, "status"), "failed");
     cr_expect_str_not_empty(sweeps_cell(runs, 1, "message"));
@@ -174,7 +174,7 @@ Test(sweep_results, a_failed_run_is_shown_and_never_averaged_in)
     cr_expect(strstr(scratch_read("out/report.html"), "\"failed\":1,"));
 
     scratch_write("mended", "");
-    sweeps_expect(3, SWEEP("d.yaml", "-pd", "--seed=1", vary, "-o", "out"));
+    sweeps_expect(1, SWEEP("d.yaml", "-pd", "--seed=1", vary, "-o", "out"));
     cr_expect_str_eq(sweeps_cell(sweeps_read_csv("out/runs.csv"), 1, "status"), "failed");
     command_execute(sweep);
     cr_expect_str_neq(sweeps_cell(sweeps_read_csv("out/runs.csv"), 1, "status"), "failed");
