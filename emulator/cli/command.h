@@ -35,6 +35,7 @@ int command_check(int argc, char **argv);
 int command_export(int argc, char **argv);
 int command_report(int argc, char **argv);
 int command_trace(int argc, char **argv);
+int command_log(int argc, char **argv);
 int command_protocols(int argc, char **argv);
 int command_doctor(int argc, char **argv);
 

@@ -28,6 +28,7 @@ static const struct subcommand {
     {"down", command_down, "end a mesh and write its results"},
     {"report", command_report, "set earlier runs side by side in one HTML page"},
     {"trace", command_trace, "tell what became of one packet, or of a flow's lost ones"},
+    {"log", command_log, "print a run's events, checks and daemons' lines by scenario time"},
     {"check", command_check, "read a scenario, describe it and warn of likely mistakes"},
     {"export", command_export, "write the movement as an ns-2 trace, or the graph as NetJSON"},
     {"doctor", command_doctor, "try what this host can run, and explain how to get the rest"},

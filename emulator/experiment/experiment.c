@@ -14,6 +14,7 @@
 #include "emulator/observe/trail_writer.h"
 #include "emulator/report/expect.h"
 #include "emulator/report/folder/contents.h"
+#include "emulator/report/journal.h"
 #include "emulator/report/web/dashboard.h"
 
 #define INTERRUPTION "the run was interrupted"
@@ -29,6 +30,7 @@ struct experiment {
     struct result_folder **folders; /* of each run: the top, or a part of it */
     struct trail_writer **trails;
     struct capture **captures;
+    struct journal **journals;
     json_t **summaries;
     struct dashboard *dashboard; /* or NULL */
 };
@@ -115,6 +117,7 @@ static bool prepare_runs(struct experiment *experiment, struct error *error)
     experiment->folders = memory_alloc(NULL, count * sizeof *experiment->folders);
     experiment->trails = memory_alloc(NULL, count * sizeof *experiment->trails);
     experiment->captures = memory_alloc(NULL, count * sizeof *experiment->captures);
+    experiment->journals = memory_alloc(NULL, count * sizeof *experiment->journals);
     experiment->summaries = memory_alloc(NULL, count * sizeof *experiment->summaries);
     for (size_t i = 0; i < count; i++) {
         const struct protocol *protocol =
@@ -197,6 +200,10 @@ static bool open_records(struct experiment *experiment, struct error *error)
         const char *folder = experiment->folders[i]->path;
         if (!folder_reserve(experiment->folders[i], run, error))
             return false;
+        experiment->journals[i] =
+            journal_open(run, experiment->session.clock == SESSION_CLOCK_REAL, error);
+        if (!experiment->journals[i])
+            return false;
         if (!options->lean)
             experiment->trails[i] =
                 trail_open(run, options->engine->name, folder, TRAIL_BYTES_MAX, error);
@@ -223,6 +230,9 @@ static void close_records(struct experiment *experiment, size_t index)
         warn(experiment, error.text);
     if (capture && !capture_close(capture, &error))
         fail(experiment, &error);
+    if (experiment->journals[index] && !journal_close(experiment->journals[index], &error))
+        fail(experiment, &error);
+    experiment->journals[index] = NULL;
     experiment->trails[index] = NULL;
     experiment->captures[index] = NULL;
 }
@@ -234,9 +244,11 @@ static bool on_progress(void *context, nanos now, double speed)
     now = MIN(now, experiment->scenario->duration);
     if (experiment->dashboard && !dashboard_update(experiment->dashboard, now, speed, &error))
         warn(experiment, error.text);
-    for (size_t i = 0; i < experiment->session.run_count; i++)
+    for (size_t i = 0; i < experiment->session.run_count; i++) {
+        journal_flush(experiment->journals[i]);
         if (experiment->trails[i])
             trail_flush(experiment->trails[i]);
+    }
     const struct experiment_client *client = experiment->client;
     if (client->progress && !caught_signal)
         client->progress(client->context, &experiment->session, now, speed);
@@ -375,6 +387,7 @@ static void release(struct experiment *experiment)
     memory_free(experiment->folders);
     memory_free(experiment->trails);
     memory_free(experiment->captures);
+    memory_free(experiment->journals);
     memory_free(experiment->summaries);
     if (experiment->scenario)
         scenario_free(experiment->scenario);

@@ -29,6 +29,7 @@ static const struct {
      "<!doctype html>\n*<title>Hopyard</title>\n<link rel=\"icon\" href=\"data:,\">*"},
     {"report.html", "<!doctype html>\n*</title>\n<style>\n/? Scripts read these colours too.*"},
     {"replay.json.gz", "{\"format\":*,\"scene\":{*"},
+    {"journal.tsv", "time_s\tnode\tpeer\tsource\ttext\n*"},
     {"trace.bin", "HOPTRACE*"},
     {"pcap/air.pcapng", "\n\r\r\n\x1c...M<+\x1a\x01...\xff\xff\xff\xff\xff\xff\xff\xff\x1c...\x01.."
                         ". ...\x01.......\t*"},

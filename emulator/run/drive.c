@@ -13,8 +13,14 @@ void run_note_change(struct run *run)
     update_links(run);
 }
 
+void run_note_work(struct run *run, uint32_t node)
+{
+    RUN_EMIT(run, node_worked, node);
+}
+
 void run_apply_event(struct run *run, const struct scenario_event *event)
 {
+    RUN_EMIT(run, applying, event);
     world_advance(run->world, run->queue->now);
     bool was_running = world_is_running(run->world, event->a);
     world_apply_event(run->world, event);

@@ -122,3 +122,6 @@ void run_host_dropped_frame(struct run *run, const struct frame *frame);
  * vanished in that time is put down to the host.
  */
 void run_host_dropped(struct run *run, uint64_t count, nanos since);
+
+/* In step time: the node's daemon has rested, and may have written to its log. */
+void run_note_work(struct run *run, uint32_t node);

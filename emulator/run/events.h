@@ -18,6 +18,8 @@ struct run_listener {
     void (*began)(void *context, struct timer_queue *queue);
     void (*stepped)(void *context, nanos due); /* at each multiple of WORLD_STEP */
     void (*changed)(void *context);            /* the world, by an event or by hand */
+    void (*applying)(void *context, const struct scenario_event *event);
+    void (*node_worked)(void *context, uint32_t node); /* see run_note_work */
     void (*node_stopped)(void *context, uint32_t node);
     /* `duration` is over, or the run is cut short. From now on only packets' fates count. */
     void (*closing)(void *context);

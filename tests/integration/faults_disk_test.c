@@ -106,7 +106,7 @@ Test(faults_disk, a_disk_that_others_fill_costs_only_the_report)
     fault_expect_end(run, 3, "cannot write disk/out/report.html: " NO_SPACE);
     cr_expect_eq(json_number_at(fault_read_figures("disk/out"), "data.delivered"), 10);
     cr_expect_str_eq(fault_list("disk/out"),
-                     ".hopyard-files flows.csv nodes.csv replay.json.gz scenario.yaml "
+                     ".hopyard-files flows.csv journal.tsv nodes.csv replay.json.gz scenario.yaml "
                      "summary.json timeline.csv trace.bin ");
     cr_expect_eq(command_execute(HOPYARD("report", "disk/out"))->status, 0);
 }

@@ -110,9 +110,9 @@ Test(sweep_results, flows_assumed_for_a_graph_follow_each_seed)
 Test(sweep_results, costly_files_are_kept_only_on_request)
 {
     sweeps_expect(0, SWEEP("s.yaml", "--seed=1", "-o", "out"));
-    cr_expect_str_eq(
-        sweeps_shell("cd " FIRST_RUN "; echo *"),
-        "flows.csv log.txt nodes.csv run.json scenario.yaml summary.json timeline.csv\n");
+    cr_expect_str_eq(sweeps_shell("cd " FIRST_RUN "; echo *"),
+                     "flows.csv journal.tsv log.txt nodes.csv run.json scenario.yaml summary.json "
+                     "timeline.csv\n");
     sweeps_expect(0, SWEEP("s.yaml", "--seed=1", "-o", "all", "--keep-all"));
     const char *kept = "all/runs/olsr/scale-to=6/seed-1";
     cr_expect(scratch_exists(scratch_format("%s/report.html", kept)));

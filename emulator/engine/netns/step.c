@@ -106,6 +106,7 @@ static void leave(struct member *member)
     }
     if (member_is_running(member))
         waking_plan(&member->waking, member->deadline);
+    run_note_work(member->netns->run, member->node);
 }
 
 void step_visit(struct member *member)

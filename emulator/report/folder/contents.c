@@ -5,6 +5,7 @@
 #include "emulator/engine/node_folder.h"
 #include "emulator/load/load.h"
 #include "emulator/observe/trail.h"
+#include "emulator/report/journal.h"
 #include "emulator/report/signature.h"
 #include "emulator/report/verdict_file.h"
 #include "emulator/report/web/replay_file.h"
@@ -47,7 +48,8 @@ static void plan_node_folders(struct manifest *plan, const struct scenario *scen
 void contents_plan_run(struct manifest *plan, const struct scenario *scenario,
                        struct contents contents)
 {
-    PLAN(plan, "summary.json", "flows.csv", "nodes.csv", "timeline.csv", "scenario.yaml");
+    PLAN(plan, "summary.json", "flows.csv", "nodes.csv", "timeline.csv", "scenario.yaml",
+         JOURNAL_FILE);
     if (!contents.lean)
         PLAN(plan, REPLAY_FILE, REPORT_FILE, TRAIL_FILE);
     if (contents.mesh_log)
