@@ -12,7 +12,7 @@
 # make test-package  sets up, then tests the package, make install, man pages and completion
 # make test-tools sets up, then tests the tools behind make reproduce and make bench
 # make fuzz       sets up, then fuzzes each protocol and parser for FUZZ_SECONDS; FUZZ=NAME picks one
-# make lint       checks layout, warnings and scripts
+# make lint       checks layout, layers, warnings and scripts
 #
 # SANITIZE=1 builds into build/sanitize. One suite: make test-unit FILTER='olsr*/*'
 
@@ -182,6 +182,7 @@ tidy: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(call sources,$(or $(ONLY),base node em
 
 lint: node_modules/.package-lock.json
 	@clang-format --dry-run --Werror $(C_FILES)
+	tools/check-layers
 	shellcheck $(SCRIPTS)
 	luacheck --quiet tools/wireshark examples
 	node_modules/.bin/eslint emulator/report/web/page tests/web
