@@ -294,6 +294,14 @@ static enum outcome_kind kind_of_failure(const struct session *session)
     return session->crashed ? OUTCOME_CRASHED : OUTCOME_FAILED;
 }
 
+/* With what was done to a live mesh by hand, so that the saved scenario repeats it. */
+static void fix_events(struct experiment *experiment)
+{
+    event_array events = run_list_events(experiment->session.runs[0]);
+    ARRAY_FREE(&experiment->scenario->events);
+    experiment->scenario->events = events;
+}
+
 static void conclude(struct experiment *experiment, enum session_outcome outcome,
                      const struct error *failure)
 {
@@ -301,6 +309,7 @@ static void conclude(struct experiment *experiment, enum session_outcome outcome
     const struct session *session = &experiment->session;
     if (experiment->options->endless)
         fix_duration(experiment);
+    fix_events(experiment);
     experiment->conditions.outcome = outcome;
     experiment->conditions.host = session->host;
     bool interrupted = outcome == SESSION_INTERRUPTED && caught_signal;

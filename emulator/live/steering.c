@@ -1,4 +1,4 @@
-/* Changes to a live mesh. Each is written to the log, since scenario.yaml does not hold them. */
+/* Changes to a live mesh. Each is an event, which the saved scenario then holds. */
 #include <stdio.h>
 #include <string.h>
 
@@ -13,7 +13,6 @@ static double number_or(const struct client *client, const char *key, double oth
 static bool confirm(struct client *client)
 {
     struct run *run = client->live->run;
-    run_note_change(run);
     fprintf(stderr, "%.3f s: ", nanos_to_seconds(run_now(run)));
     json_dumpf(client->request.body, stderr, JSON_REAL_PRECISION(12));
     fputc('\n', stderr);
@@ -37,10 +36,13 @@ bool steering_set_link(struct client *client, struct error *error)
     struct netem *netem = client->live->netns->netem;
     if (netem && (override.loss > 0 || override.delay > 0) && !netem_can_shape(netem, error))
         return false;
-    world_advance(run_world(run), event.at);
     if (event.kind == EVENT_LINK_UP)
-        world_override_link(run_world(run), event.a, event.b, override);
-    run_apply_event(run, &event);
+        run_apply_event(run, &(struct scenario_event){event.at, EVENT_LINK, event.a, event.b,
+                                                      .override = override});
+    bool cut = map_get(world_cuts(run_world(run)),
+                       map_pair_key(MIN(event.a, event.b), MAX(event.a, event.b)));
+    if (cut == (event.kind == EVENT_LINK_UP))
+        run_apply_event(run, &event);
     return confirm(client);
 }
 
@@ -55,12 +57,9 @@ bool steering_move_node(struct client *client, struct error *error)
         return error_set(error,
                          "%.100s has no position, only links; change those with hopyard link",
                          spec->name);
-    struct point position = {0};
-    world_advance(run_world(run), run_now(run));
-    world_position(run_world(run), node, &position);
-    world_move_node(
-        run_world(run), node,
-        (struct point){number_or(client, "x", 0), number_or(client, "y", 0), position.z});
+    run_apply_event(run, &(struct scenario_event){run_now(run), EVENT_MOVE, node, NO_NODE,
+                                                  .x = number_or(client, "x", 0),
+                                                  .y = number_or(client, "y", 0)});
     return confirm(client);
 }
 
@@ -72,7 +71,8 @@ bool steering_switch_node(struct client *client, struct error *error)
                                    .b = NO_NODE};
     if (!client_find_node(client, "node", &event.a, error))
         return false;
-    run_apply_event(live->run, &event);
+    if (stop == world_is_running(run_world(live->run), event.a))
+        run_apply_event(live->run, &event);
     /* A session that has failed ends, and that is what the client learns. */
     return live->netns->failed || confirm(client);
 }

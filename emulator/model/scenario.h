@@ -190,25 +190,28 @@ enum event_kind {
     EVENT_LINK_UP,   /* ends the cut */
     EVENT_NODE_STOP, /* as a crash: no farewell, and all state is lost */
     EVENT_NODE_START,
-    EVENT_LINK_SET, /* changes what it names, for whenever the pair has a link */
+    EVENT_LINK, /* replaces the pair's override */
+    EVENT_MOVE, /* puts the node elsewhere at once, at the same height, and for good */
 };
 
-/* A negative value leaves things as they are. */
-struct link_change {
+/* A negative value leaves the scenario's own. A cut or a stopped node still leaves no link. */
+struct link_override {
+    bool forced; /* it is linked both ways, whatever the scenario and the distance say */
     double loss;
     nanos delay;
-    nanos jitter;
-    double rate_bps;
 };
 
 struct scenario_event {
     nanos at;
     enum event_kind kind;
-    uint32_t a, b;                   /* `b` is NO_NODE for a node's event */
+    uint32_t a, b; /* `b` is NO_NODE for a node's event */
+    struct link_override override;
+    double x, y;
     const char *network;             /* of a link's event: the name of one, or NULL for all */
-    struct link_change change;       /* EVENT_LINK_SET */
     const struct protocol *protocol; /* EVENT_NODE_START: restarts it under this, unless NULL */
 };
+
+typedef ARRAY(struct scenario_event) event_array;
 
 enum comparison {
     COMPARE_LESS,
@@ -310,7 +313,7 @@ struct scenario {
     ARRAY(struct wall) walls;
     ARRAY(struct scenario_contact) contacts; /* in time order */
     ARRAY(struct scenario_traffic) traffic;
-    ARRAY(struct scenario_event) events; /* in time order */
+    event_array events; /* in time order */
     ARRAY(struct expectation) expectations;
     ARRAY(struct scenario_daemon) daemons;
     ARRAY(struct scenario_check) checks;

@@ -7,7 +7,7 @@ static void update_links(struct run *run)
         run->ops->update_links(run->engine);
 }
 
-void run_note_change(struct run *run)
+static void note_change(struct run *run)
 {
     RUN_EMIT(run, changed);
     update_links(run);
@@ -24,16 +24,27 @@ void run_apply_event(struct run *run, const struct scenario_event *event)
     world_advance(run->world, run->queue->now);
     bool was_running = world_is_running(run->world, event->a);
     world_apply_event(run->world, event);
+    ARRAY_PUSH(NULL, &run->applied, *event);
     if (event->kind == EVENT_NODE_START && !was_running)
         run->ops->start_node(run->engine, event->a);
     /* So a node has links only while its interface is up. */
-    run_note_change(run);
+    note_change(run);
     if (event->kind == EVENT_NODE_STOP && was_running) {
         run->ops->stop_node(run->engine, event->a);
         if (run->air)
             air_stop_node(run->air, event->a);
         RUN_EMIT(run, node_stopped, event->a);
     }
+}
+
+event_array run_list_events(const struct run *run)
+{
+    event_array events = {0};
+    ARRAY_EACH (event, &run->applied)
+        ARRAY_PUSH(NULL, &events, *event);
+    for (size_t i = run->next_event; i < run->scenario->events.count; i++)
+        ARRAY_PUSH(NULL, &events, run->scenario->events.items[i]);
+    return events;
 }
 
 void run_apply_due_events(struct run *run)

@@ -29,6 +29,7 @@ void run_free(struct run *run)
     }
     ARRAY_FREE(&run->subscriptions);
     ARRAY_FREE(&run->receivers);
+    ARRAY_FREE(&run->applied);
     ARRAY_FREE(&run->flows);
     ARRAY_FREE(&run->protocols);
     verdicts_free(&run->checks);

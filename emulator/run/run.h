@@ -32,8 +32,8 @@ uint32_t run_told_cluster(const struct run *run, uint32_t node);
 
 void run_apply_event(struct run *run, const struct scenario_event *event);
 
-/* After the world was changed in any other way. */
-void run_note_change(struct run *run);
+/* Those applied, in order, and then the rest of the scenario's: what repeats the run. */
+event_array run_list_events(const struct run *run);
 
 /* Sends the flow's next packet now. */
 void run_send_packet(struct run *run, uint32_t flow);

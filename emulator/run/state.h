@@ -39,6 +39,7 @@ struct run {
     struct timer event_timer;
     struct timer closing_timer;
     size_t next_event;
+    event_array applied; /* the scenario's, and those from outside */
     ARRAY(struct flow_timer) flow_timers;
     uint32_t packets_sent;
     ARRAY(uint32_t) receivers; /* scratch */

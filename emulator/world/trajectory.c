@@ -93,12 +93,12 @@ static bool position_on_path(struct trajectory *trajectory, nanos time, struct p
 void trajectory_pin(struct trajectory *trajectory, struct point position)
 {
     trajectory->leg = leg_origin(position);
-    trajectory->pinned = true;
+    trajectory->jumps++;
 }
 
 bool trajectory_position(struct trajectory *trajectory, nanos time, struct point *position)
 {
-    if (trajectory->pinned) {
+    if (trajectory->jumps) {
         *position = trajectory->leg.to;
         return true;
     }

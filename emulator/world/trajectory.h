@@ -13,7 +13,7 @@ struct trajectory {
     struct leg leg;
     struct rng rng;
     size_t absences_passed;
-    bool pinned; /* at the end of `leg` */
+    uint32_t jumps; /* how often it was pinned; it then stays at the end of `leg` */
 
     union {
         size_t next_waypoint;

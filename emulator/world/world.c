@@ -96,30 +96,37 @@ void world_advance(struct world *world, nanos now)
         step_to(world, changes ? world->stepped + WORLD_STEP : now - now % WORLD_STEP);
 }
 
-void world_apply_event(struct world *world, const struct scenario_event *event)
-{
-    if (event->kind == EVENT_LINK_DOWN || event->kind == EVENT_LINK_UP)
-        link_set_mark_cut(&world->links, event->a, event->b, event->kind == EVENT_LINK_DOWN);
-    else
-        link_set_mark_stopped(&world->links, event->a, event->kind == EVENT_NODE_STOP);
-    if (!world->clusters)
-        ARRAY_PUSH(NULL, &world->history,
-                   (struct scenario_event){world->now, event->kind, .a = event->a, .b = event->b});
-}
-
-void world_override_link(struct world *world, uint32_t a, uint32_t b, struct link_override override)
-{
-    link_set_override(&world->links, a, b, override);
-}
-
-void world_move_node(struct world *world, uint32_t node, struct point position)
+static void move_node(struct world *world, uint32_t node, double x, double y)
 {
     struct proximity *proximity = &world->links.proximity;
-    trajectory_pin(&world->trajectories[node], position);
+    struct point position = {0};
+    world_position(world, node, &position);
+    trajectory_pin(&world->trajectories[node], (struct point){x, y, position.z});
     proximity->nodes[node].moves = true;
     proximity->survey_due = true;
     place(world, node);
     link_set_follow_positions(&world->links);
+}
+
+void world_apply_event(struct world *world, const struct scenario_event *event)
+{
+    if (event->kind == EVENT_MOVE)
+        move_node(world, event->a, event->x, event->y);
+    else if (event->kind == EVENT_LINK)
+        link_set_override(&world->links, event->a, event->b, event->override);
+    else if (event->kind == EVENT_LINK_DOWN || event->kind == EVENT_LINK_UP)
+        link_set_mark_cut(&world->links, event->a, event->b, event->kind == EVENT_LINK_DOWN);
+    else
+        link_set_mark_stopped(&world->links, event->a, event->kind == EVENT_NODE_STOP);
+    struct scenario_event applied = *event;
+    applied.at = world->now;
+    if (!world->clusters)
+        ARRAY_PUSH(NULL, &world->history, applied);
+}
+
+uint32_t world_jumps(const struct world *world, uint32_t node)
+{
+    return world->trajectories[node].jumps;
 }
 
 bool world_is_running(const struct world *world, uint32_t node)

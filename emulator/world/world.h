@@ -56,19 +56,8 @@ void world_advance(struct world *world, nanos now);
 /* A stopped node has no links. Repeating an event changes nothing. */
 void world_apply_event(struct world *world, const struct scenario_event *event);
 
-/* What has been done to a pair by hand. A negative value leaves the scenario's own. */
-struct link_override {
-    bool forced; /* it is linked both ways, whatever the scenario and the distance say */
-    double loss;
-    nanos delay;
-};
-
-/* Replaces the pair's last override. A cut or a stopped node still leaves it without a link. */
-void world_override_link(struct world *world, uint32_t a, uint32_t b,
-                         struct link_override override);
-
-/* Puts the node there at once, and for good. */
-void world_move_node(struct world *world, uint32_t node, struct point position);
+/* How often an event has moved the node. */
+uint32_t world_jumps(const struct world *world, uint32_t node);
 
 bool world_is_running(const struct world *world, uint32_t node);
 

@@ -250,3 +250,32 @@ Test(live, down_judges_the_expectations_of_flows_that_outlast_the_scenario)
     EXPECT_TEXT(down->err, "data.delivered > 0");
     cr_expect_null(strstr(down->err, "data.sent"));
 }
+
+Test(live, the_saved_scenario_repeats_what_was_done_by_hand)
+{
+    live_up("lab",
+            "nodes: [{name: a, at: [0, 0]}, {name: b, at: [200, 0]}, {name: c, at: [400, 0, 3]}]\n"
+            "events: [{at: 0, link-down: [a, b]}, {at: 1h, node-stop: a}]\n");
+    LIVE_OK("link", "lab", "b", "a", "auto", "--loss=10%");
+    LIVE_OK("link", "lab", "a", "c", "up", "--delay=20ms");
+    LIVE_OK("move", "lab", "c", "5km", "-7");
+    LIVE_OK("node", "lab", "b", "start");
+    LIVE_OK("node", "lab", "b", "stop");
+    json_t *summary = live_down("lab");
+    static const char *const events[] = {"link-down: [a, b]}",
+                                         "link: [b, a], loss: 0.1}",
+                                         "link-up: [b, a]}",
+                                         "link: [a, c], delay: 20ms, forced: true}",
+                                         "move: c, to: [5000, -7]}",
+                                         "node-stop: b}",
+                                         "node-stop: a}"};
+    const char *saved = strstr(scratch_read("lab/scenario.yaml"), "events:");
+    for (size_t i = 0; i < COUNT_OF(events); i++) {
+        saved = strchr(saved + 1, '{');
+        cr_assert_eq(strstr(saved, events[i]), strchr(saved, ',') + 2, "%s", saved);
+    }
+    json_t *again =
+        scratch_parse_json(LIVE_OK("run", "lab/scenario.yaml", "--engine=sim", "--json"));
+    cr_expect(json_equal(json_at(again, "links"), json_at(summary, "links")));
+    cr_expect_eq(json_number_at(again, "links.changes"), 5);
+}

@@ -37,7 +37,11 @@ Test(scenario_mistakes, an_unknown_name_is_answered_with_the_nearest)
         {GROUP("") "\ntraffic: [{from: g-2}]", "s.yaml:2: from: no node or group is named \"g-2\""},
         {AB "traffic: [{to: same_group}]", "did you mean \"same-group\"?"},
         {AB "links: [{between: [a, B]}]", "between: no node is named \"B\"; did you mean \"b\"?"},
-        {AB "events: [{at: 1, explode: a}]", "(of link-down, link-up, node-stop, node-start, at)"},
+        {AB "events: [{at: 1, explode: a}]",
+         "(of link-down, link-up, node-stop, node-start, link, move, at, "},
+        {AB "events: [{at: 1, link-down: [a, b], loss: 5%}]", "loss: it goes only with link"},
+        {"nodes: [a, {name: b, at: [0, 0]}]\nevents: [{at: 1, move: a, to: [0, 5]}]",
+         "a has no position"},
         {GROUP("") "\nevents: [{at: 1, node-stop: g}]", "\"g\" is a group; name one node"});
     expect_part(refusal_of_source("two_rooms", NULL), "did you mean \"two-rooms\"?");
     expect_part(refusal_of_source("absent/s.yaml", NULL), "No such file");
