@@ -47,7 +47,8 @@ static void add_daemon(struct listing *listing, const struct scenario_daemon *da
 static void add_scenario(struct listing *listing, const struct scenario *scenario)
 {
     ARRAY_EACH (daemon, &scenario->daemons)
-        if (!daemon->bundled || &daemon->protocol == scenario->protocol)
+        if (!daemon->bundled ||
+            scenario_runs_protocol(scenario, scenario->protocol, &daemon->protocol))
             add_daemon(listing, daemon);
     for (uint32_t node = 0; node < scenario->nodes.count; node++) {
         const word_array *wrap = &scenario_traits(scenario, node)->wrap;

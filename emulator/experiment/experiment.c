@@ -70,6 +70,14 @@ static void fail(struct experiment *experiment, const struct error *error)
     account_complain(&experiment->account, OUTCOME_FAILED, error->text);
 }
 
+static bool uses_clusters(const struct run *run)
+{
+    bool any = false;
+    ARRAY_EACH (protocol, run_protocols(run))
+        any |= (*protocol)->uses_clusters;
+    return any;
+}
+
 static void announce(struct experiment *experiment)
 {
     ARRAY_EACH (note, &experiment->scenario->notes)
@@ -78,9 +86,9 @@ static void announce(struct experiment *experiment)
         warn(experiment, *warning);
     struct run *judge = experiment->session.runs[0];
     for (size_t i = 0; i < experiment->session.run_count; i++)
-        if (run_protocol(experiment->session.runs[i])->uses_clusters)
+        if (uses_clusters(experiment->session.runs[i]))
             judge = experiment->session.runs[i];
-    world_warn(run_world(judge), run_protocol(judge)->uses_clusters, warn, experiment);
+    world_warn(run_world(judge), uses_clusters(judge), warn, experiment);
     if (!experiment->dashboard)
         return;
     char address[32];

@@ -20,6 +20,17 @@ static bool confirm(struct client *client)
     return true;
 }
 
+/* Whether the event would cut a link that is whole, or mend one that is cut. */
+static bool changes_a_cut(const struct run *run, const struct scenario_event *event)
+{
+    for (uint32_t network = 0; network < network_count(run_scenario(run)); network++)
+        if (network_is_hit(run_scenario(run), network, event) &&
+            world_is_cut(run_world(run), network, event->a, event->b) ==
+                (event->kind == EVENT_LINK_UP))
+            return true;
+    return false;
+}
+
 bool steering_set_link(struct client *client, struct error *error)
 {
     struct run *run = client->live->run;
@@ -31,17 +42,23 @@ bool steering_set_link(struct client *client, struct error *error)
         return false;
     if (event.a == event.b)
         return error_set(error, "a link needs two different nodes");
-    struct link_override override = {strcmp(state, "up") == 0, number_or(client, "loss", -1),
-                                     nanos_from_seconds(number_or(client, "delay_s", -1))};
+    const char *network = json_string_value(json_object_get(client->request.body, "network"));
+    if (!network_aim(run_scenario(run), &event, network, error))
+        return false;
+    struct scenario_event change = event;
+    change.kind = EVENT_LINK;
+    change.override =
+        (struct link_override){strcmp(state, "up") == 0, number_or(client, "loss", -1),
+                               nanos_from_seconds(number_or(client, "delay_s", -1)), -1,
+                               number_or(client, "rate_bps", -1)};
     struct netem *netem = client->live->netns->netem;
-    if (netem && (override.loss > 0 || override.delay > 0) && !netem_can_shape(netem, error))
+    bool shapes =
+        change.override.loss > 0 || change.override.delay > 0 || change.override.rate_bps > 0;
+    if (netem && shapes && !netem_can_shape(netem, error))
         return false;
     if (event.kind == EVENT_LINK_UP)
-        run_apply_event(run, &(struct scenario_event){event.at, EVENT_LINK, event.a, event.b,
-                                                      .override = override});
-    bool cut = map_get(world_cuts(run_world(run)),
-                       map_pair_key(MIN(event.a, event.b), MAX(event.a, event.b)));
-    if (cut == (event.kind == EVENT_LINK_UP))
+        run_apply_event(run, &change);
+    if (changes_a_cut(run, &event))
         run_apply_event(run, &event);
     return confirm(client);
 }

@@ -5,9 +5,9 @@
 #include "emulator/load/import/span.h"
 #include "emulator/load/reader.h"
 
-/* "radio: 80211g" is short for "radio: {profile: 80211g}", and so on. */
-static void expand(struct document *document, struct value *value, const char *key)
+void reader_expand(struct reader *reader, struct value *value, const char *key)
 {
+    struct document *document = &reader->document;
     if (!value || value->kind != VALUE_TEXT)
         return;
     struct value *text = document_copy(document, value);
@@ -15,16 +15,16 @@ static void expand(struct document *document, struct value *value, const char *k
     value_put(value, key, text);
 }
 
-static void expand_short_forms(struct document *document, const struct value *root)
+static void expand_short_forms(struct reader *reader, const struct value *root)
 {
     const struct value *groups = value_get(root, "groups"), *nodes = value_get(root, "nodes");
-    expand(document, value_get(root, "radio"), "profile");
+    reader_expand(reader, value_get(root, "radio"), "profile");
     if (groups && groups->kind == VALUE_LIST)
         ARRAY_EACH (group, &groups->items)
-            expand(document, value_get(*group, "mobility"), "model");
+            reader_expand(reader, value_get(*group, "mobility"), "model");
     if (nodes && nodes->kind == VALUE_LIST)
         ARRAY_EACH (node, &nodes->items)
-            expand(document, *node, "name");
+            reader_expand(reader, *node, "name");
 }
 
 /* Before anything else, since a newer format's keys would only be reported as unknown. */
@@ -44,7 +44,7 @@ static struct value *resolve(struct reader *reader, struct value *root, unsigned
 {
     if (!root || !check_format(reader, root))
         return NULL;
-    expand_short_forms(&reader->document, root);
+    expand_short_forms(reader, root);
     const struct value *name = value_take(root, "extends");
     if (!name)
         return root;
@@ -149,14 +149,14 @@ bool reader_compose(struct reader *reader, const struct scenario_request *reques
     for (size_t i = 0; i < request->set_count; i++) {
         if (!document_override(&reader->document, reader->root, request->sets[i], reader->error))
             return false;
-        expand_short_forms(&reader->document, reader->root);
+        expand_short_forms(reader, reader->root);
     }
     for (size_t i = 0; i < request->change_count; i++) {
         const struct scenario_change *change = &request->changes[i];
         if (!document_assign(&reader->document, reader->root, change->path, change->value,
                              reader->error))
             return false;
-        expand_short_forms(&reader->document, reader->root);
+        expand_short_forms(reader, reader->root);
     }
     const struct value *extends = value_get(reader->root, "extends");
     if (extends)

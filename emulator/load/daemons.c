@@ -263,7 +263,8 @@ void daemons_write(const struct scenario *scenario, const struct protocol *proto
 {
     bool begun = false;
     ARRAY_EACH (daemon, &scenario->daemons) {
-        if ((alone || daemon->bundled) && protocol != &daemon->protocol)
+        if ((alone || daemon->bundled) &&
+            !scenario_runs_protocol(scenario, protocol, &daemon->protocol))
             continue;
         if (!begun)
             writer_begin_map(writer, "daemons", LAYOUT_BLOCK);

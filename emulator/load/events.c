@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "emulator/load/reader.h"
+#include "emulator/model/network.h"
 
 #define EVENT(member) offsetof(struct scenario_event, member)
 
@@ -16,6 +17,10 @@ static const struct field event_fields[] = {
     {"at", FIELD_NANOS, QUANTITY_TIME, EVENT(at), 0, SCENARIO_SECONDS_MAX},
     {"loss", FIELD_DOUBLE, QUANTITY_SHARE, EVENT(override.loss), 0, 1},
     {"delay", FIELD_NANOS, QUANTITY_TIME, EVENT(override.delay), 0, DELAY_SECONDS_MAX},
+    {"jitter", FIELD_NANOS, QUANTITY_TIME, EVENT(override.jitter), 0, DELAY_SECONDS_MAX},
+    {"rate", FIELD_DOUBLE, QUANTITY_RATE, EVENT(override.rate_bps), 1, RATE_MAX},
+    {.key = "network"},
+    {.key = "protocol"},
     {.key = "forced"},
     {.key = "to"},
     {0},
@@ -25,8 +30,9 @@ static const struct field event_fields[] = {
 static const struct {
     const char *key;
     enum event_kind kind;
-} details[] = {
-    {"loss", EVENT_LINK}, {"delay", EVENT_LINK}, {"forced", EVENT_LINK}, {"to", EVENT_MOVE}};
+} details[] = {{"loss", EVENT_LINK}, {"delay", EVENT_LINK},          {"jitter", EVENT_LINK},
+               {"rate", EVENT_LINK}, {"protocol", EVENT_NODE_START}, {"forced", EVENT_LINK},
+               {"to", EVENT_MOVE}};
 
 struct listed_event {
     struct scenario_event event;
@@ -47,6 +53,17 @@ static bool read_move(struct reader *reader, const struct value *value,
                                &event->y, reader->error);
 }
 
+static bool read_network(struct reader *reader, const struct value *value,
+                         struct scenario_event *event)
+{
+    const struct value *name = value_get(value, "network");
+    if (event->b == NO_NODE)
+        return !name || value_fail(name, reader->error, "it goes only with a link's event");
+    return (!name || value_require(name, VALUE_TEXT, reader->error)) &&
+           (network_aim(reader->scenario, event, name ? name->text : NULL, reader->error) ||
+            value_blame(name ? name : value, reader->error));
+}
+
 static bool read_details(struct reader *reader, const struct value *value,
                          struct scenario_event *event)
 {
@@ -59,12 +76,15 @@ static bool read_details(struct reader *reader, const struct value *value,
     if (forced && !field_read_quantity(forced, QUANTITY_FLAG, 0, 1, &flag, reader->error))
         return false;
     event->override.forced = flag != 0;
-    return event->kind != EVENT_MOVE || read_move(reader, value, event);
+    return read_network(reader, value, event) &&
+           options_read_protocol(reader, value_get(value, "protocol"), &event->protocol) &&
+           (event->kind != EVENT_MOVE || read_move(reader, value, event));
 }
 
 static bool read_event(struct reader *reader, struct value *value)
 {
-    struct scenario_event event = {.b = NO_NODE, .override = {.loss = -1, .delay = -1}};
+    struct scenario_event event = {.b = NO_NODE,
+                                   .override = {.loss = -1, .delay = -1, .jitter = -1}};
     if (!fields_read(event_fields, value, &event, reader->error) ||
         !field_require(value, "at", reader->error))
         return false;
@@ -119,13 +139,13 @@ static void warn_of_idle_events(struct reader *reader, const struct value *list,
         bool *down =
             map_put(&is_down, map_pair_key(MIN(event->a, event->b), MAX(event->a, event->b)), NULL);
         bool goes_down = event->kind == EVENT_LINK_DOWN || event->kind == EVENT_NODE_STOP;
-        if (!goes_down && !*down && !warned) {
+        if (!goes_down && !*down && !warned && !event->protocol) {
             reader_warn(reader, place, "%s has no effect: it only undoes an earlier %s",
                         event_fields[event->kind].key,
                         event->kind == EVENT_LINK_UP ? "link-down" : "node-stop");
             warned = true;
         }
-        *down = goes_down;
+        *down = goes_down || (*down && event->network);
     }
     map_free(&is_down);
 }
@@ -165,6 +185,10 @@ static void write_event(const struct scenario *scenario, const struct scenario_e
     }
     if (event->kind == EVENT_LINK)
         fields_write(fields_find(event_fields, "loss"), event, writer);
+    if (event->network)
+        writer_text(writer, "network", event->network);
+    if (event->protocol)
+        writer_text(writer, "protocol", event->protocol->name);
     if (event->override.forced)
         writer_text(writer, "forced", "true");
     if (event->kind == EVENT_MOVE) {

@@ -4,11 +4,12 @@
 #include <string.h>
 
 #include "emulator/load/reader.h"
+#include "emulator/model/udp.h"
 
 #define TRAFFIC(member) offsetof(struct scenario_traffic, member)
 
 #define COMMON_FIELDS                                                                     \
-    {.key = "from"}, {.key = "to"}, {.key = "transport"},                                 \
+    {.key = "from"}, {.key = "to"}, {.key = "transport"}, {.key = "family"},              \
         {"count", FIELD_UINT32, QUANTITY_INTEGER, TRAFFIC(count), 0, SCENARIO_FLOWS_MAX}, \
         {"start", FIELD_DRAW, QUANTITY_TIME, TRAFFIC(start), 0, SCENARIO_SECONDS_MAX},    \
     {                                                                                     \
@@ -71,6 +72,58 @@ static bool read_endpoint(struct reader *reader, const struct value *value,
     return true;
 }
 
+/* A name comes first, since a graph's nodes may be named by their addresses. */
+static bool read_destination(struct reader *reader, const struct value *value,
+                             struct scenario_traffic *traffic)
+{
+    const struct scenario *scenario = reader->scenario;
+    if (!value || value->kind != VALUE_TEXT ||
+        scenario_find_node(scenario, value->text) != NO_NODE ||
+        !address_parse(value->text, &traffic->address))
+        return read_endpoint(reader, value, &traffic->to);
+    uint32_t owner = 0;
+    while (owner < scenario->nodes.count &&
+           !scenario_node_has_address(scenario, owner, &traffic->address))
+        owner++;
+    traffic->to = (struct endpoint){ENDPOINT_NODE, owner};
+    traffic->to_address = address_mesh_node(&traffic->address) != owner;
+    traffic->ipv6 = traffic->address.is_ipv6;
+    return owner < scenario->nodes.count ||
+           value_fail(value, reader->error,
+                      "no node has the address %.60s; give it to one under addresses", value->text);
+}
+
+static bool read_family(struct reader *reader, const struct value *value,
+                        struct scenario_traffic *traffic)
+{
+    int choice =
+        value ? field_read_choice(value, (const char *[]){"ipv4", "ipv6", NULL}, reader->error)
+              : traffic->ipv6;
+    if (choice < 0)
+        return false;
+    if (traffic->address.length && choice != traffic->ipv6)
+        return value_fail(value, reader->error, "the flow goes to an address of the other family");
+    traffic->ipv6 = choice;
+    return true;
+}
+
+static bool may_be_end(const struct scenario *scenario, struct endpoint end, uint32_t node)
+{
+    if (end.kind == ENDPOINT_NODE)
+        return node == end.index;
+    return end.kind != ENDPOINT_GROUP || scenario->nodes.items[node].group == end.index;
+}
+
+static bool has_source_without_address(const struct scenario *scenario,
+                                       const struct scenario_traffic *traffic)
+{
+    for (uint32_t node = 0; node < scenario->nodes.count; node++)
+        if (may_be_end(scenario, traffic->from, node) &&
+            !scenario_node_has_address(scenario, node, &traffic->address))
+            return true;
+    return false;
+}
+
 /* The one node that an end can be, or NO_NODE if it has a choice. */
 static uint32_t only_node(const struct scenario *scenario, struct endpoint end)
 {
@@ -106,6 +159,9 @@ static bool check_ends(struct reader *reader, const struct value *value,
                value_fail(value, reader->error,
                           "a flow needs two different ends, but its source is in no group with "
                           "another node");
+    if (traffic->to_address && !has_source_without_address(scenario, traffic))
+        return value_fail(value, reader->error,
+                          "a flow needs two different ends, but its source has that address");
     uint32_t from = only_node(scenario, traffic->from);
     if (from != NO_NODE && from == only_node(scenario, traffic->to))
         return value_fail(value, reader->error,
@@ -216,7 +272,8 @@ static bool read_traffic(struct reader *reader, struct value *value)
     if (!read_transport(reader, value, &traffic.tcp) ||
         !fields_read(traffic.tcp ? tcp_fields : udp_fields, value, &traffic, reader->error) ||
         !read_endpoint(reader, value_get(value, "from"), &traffic.from) ||
-        !read_endpoint(reader, value_get(value, "to"), &traffic.to) ||
+        !read_destination(reader, value_get(value, "to"), &traffic) ||
+        !read_family(reader, value_get(value, "family"), &traffic) ||
         !read_congestion(reader, value_get(value, "congestion"), &traffic) ||
         !check_ends(reader, value, &traffic))
         return false;
@@ -224,7 +281,16 @@ static bool read_traffic(struct reader *reader, struct value *value)
         return value_fail(value_get(value, "stop"), reader->error, "must be after the start, %s",
                           quantity_format(QUANTITY_TIME, earliest(&traffic.start)).text);
     const struct value *size = value_get(value, "size");
-    return traffic_add(reader, &traffic, value->place, (size ? size : value)->place);
+    const int room = UDP_PAYLOAD_MAX + IP_HEADER_SIZE - IPV6_HEADER_SIZE;
+    if (traffic.ipv6 && !traffic.size.exponential && traffic.size.high > room)
+        return value_fail(size, reader->error, "with IPv6 the most that fits in one packet is %d",
+                          room);
+    if (!traffic_add(reader, &traffic, value->place, (size ? size : value)->place))
+        return false;
+    if (traffic.ipv6 || traffic.to_address)
+        reader->scenario->traffic.items[reader->scenario->traffic.count - 1].place =
+            text_copy(place_format(value->place).text);
+    return true;
 }
 
 bool traffic_read(struct reader *reader, const struct value *value)
@@ -244,14 +310,62 @@ void traffic_warn(struct reader *reader)
             quantity_format(QUANTITY_TIME, nanos_to_seconds(reader->scenario->duration)).text);
 }
 
-bool scenario_check_protocol(const struct scenario *scenario, const struct protocol *protocol,
-                             struct error *error)
+static bool check_size(const struct scenario *scenario, const struct protocol *protocol,
+                       struct error *error)
 {
     const struct scenario_source *source = scenario->source;
     size_t room = protocol_mtu(protocol) - IP_HEADER_SIZE - UDP_HEADER_SIZE;
     return source->largest_size <= room ||
            error_set(error, "%s: size: %u bytes do not fit in one packet; with %s the most is %zu",
                      source->largest_size_place.text, source->largest_size, protocol->name, room);
+}
+
+static bool check_end(const struct scenario *scenario, const struct scenario_traffic *traffic,
+                      uint32_t node, const struct protocol *protocol, struct error *error)
+{
+    const struct scenario_daemon *daemon = scenario_daemon_of(protocol);
+    bool is_end =
+        may_be_end(scenario, traffic->from, node) || may_be_end(scenario, traffic->to, node) ||
+        (traffic->to_address && scenario_node_has_address(scenario, node, &traffic->address));
+    if (is_end && traffic->ipv6 && !(daemon && daemon->ipv6))
+        return error_set(
+            error, "%s: %s does not route IPv6; babeld and bird do, and any daemon with ipv6: true",
+            traffic->place, protocol->name);
+    if (is_end && traffic->to_address && !daemon)
+        return error_set(
+            error,
+            "%s: %s routes only to the nodes' own addresses, and not to %s; try babeld or bird",
+            traffic->place, protocol->name, address_format(&traffic->address, false).text);
+    return true;
+}
+
+static bool check_carriers(const struct scenario *scenario, const struct scenario_traffic *traffic,
+                           const struct protocol *usual, struct error *error)
+{
+    for (uint32_t node = 0; node < scenario->nodes.count; node++)
+        if (!check_end(scenario, traffic, node, scenario_node_protocol(scenario, node, usual),
+                       error))
+            return false;
+    ARRAY_EACH (event, &scenario->events)
+        if (event->protocol && !check_end(scenario, traffic, event->a, event->protocol, error))
+            return false;
+    return true;
+}
+
+bool scenario_check_protocol(const struct scenario *scenario, const struct protocol *protocol,
+                             struct error *error)
+{
+    protocol_array all = scenario_list_protocols(scenario, protocol);
+    bool fits = all.count <= SCENARIO_PROTOCOLS_MAX ||
+                error_set(error, "the nodes have more than the limit of %d protocols",
+                          SCENARIO_PROTOCOLS_MAX);
+    ARRAY_EACH (each, &all)
+        fits = fits && check_size(scenario, *each, error);
+    ARRAY_FREE(&all);
+    ARRAY_EACH (traffic, &scenario->traffic)
+        fits = fits && (!traffic->place || !traffic->count ||
+                        check_carriers(scenario, traffic, protocol, error));
+    return fits;
 }
 
 static const char *endpoint_name(const struct scenario *scenario, struct endpoint end)
@@ -272,7 +386,11 @@ void traffic_write(const struct scenario *scenario, struct writer *writer)
         const struct scenario_traffic *traffic = &scenario->traffic.items[i];
         writer_begin_map(writer, NULL, LAYOUT_INLINE);
         writer_text(writer, "from", endpoint_name(scenario, traffic->from));
-        writer_text(writer, "to", endpoint_name(scenario, traffic->to));
+        writer_text(writer, "to",
+                    traffic->to_address ? address_format(&traffic->address, false).text
+                                        : endpoint_name(scenario, traffic->to));
+        if (traffic->ipv6)
+            writer_text(writer, "family", "ipv6");
         if (traffic->tcp) {
             writer_text(writer, "transport", "tcp");
             writer_text(writer, "congestion", traffic->congestion);

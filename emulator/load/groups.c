@@ -12,6 +12,7 @@ enum {
 struct entry {
     uint32_t count;
     uint32_t cluster;
+    const struct node_traits *traits;
 };
 
 static const struct field group_fields[] = {
@@ -20,6 +21,7 @@ static const struct field group_fields[] = {
     {.key = "area"},
     {.key = "placement"},
     {.key = "mobility"},
+    TRAIT_FIELDS,
     {"cluster", FIELD_UINT32, QUANTITY_INTEGER, offsetof(struct entry, cluster), 0, CLUSTER_MAX},
     {0},
 };
@@ -80,12 +82,15 @@ static bool read_placement(struct reader *reader, const struct value *value,
     return true;
 }
 
-static bool add_members(struct reader *reader, uint32_t index, uint32_t cluster, struct place place)
+static bool add_members(struct reader *reader, uint32_t index, const struct entry *entry,
+                        struct place place)
 {
     const struct scenario_group *group = &reader->scenario->groups.items[index];
     for (uint32_t i = 0; i < group->count; i++) {
-        struct scenario_node node = {
-            .name = text_format("%s-%u", group->name, i), .group = index, .cluster = cluster};
+        struct scenario_node node = {.name = text_format("%s-%u", group->name, i),
+                                     .group = index,
+                                     .cluster = entry->cluster,
+                                     .traits = entry->traits};
         if (!nodes_add(reader, node, place))
             return false;
     }
@@ -115,7 +120,8 @@ static bool read_group(struct reader *reader, struct value *value)
     return read_area(reader, value_get(value, "area"), group) &&
            read_placement(reader, value_get(value, "placement"), group) &&
            mobility_read(reader, value_get(value, "mobility"), group) &&
-           add_members(reader, index, entry.cluster, (cluster ? cluster : value)->place);
+           traits_read(reader, value, &entry.traits) &&
+           add_members(reader, index, &entry, (cluster ? cluster : value)->place);
 }
 
 bool groups_read(struct reader *reader, const struct value *value)
@@ -129,7 +135,8 @@ void groups_write(const struct scenario *scenario, struct writer *writer)
         return;
     writer_begin_list(writer, "groups", LAYOUT_BLOCK);
     ARRAY_EACH (group, &scenario->groups) {
-        struct entry entry = {group->count, scenario->nodes.items[group->first].cluster};
+        struct entry entry = {group->count, scenario->nodes.items[group->first].cluster,
+                              scenario->nodes.items[group->first].traits};
         writer_begin_map(writer, NULL, LAYOUT_BLOCK);
         writer_text(writer, "name", group->name);
         fields_write(group_fields, &entry, writer);
@@ -138,6 +145,7 @@ void groups_write(const struct scenario *scenario, struct writer *writer)
         writer_end_map(writer);
         writer_text(writer, "placement", placements[group->placement]);
         mobility_write(&group->mobility, writer);
+        traits_write(scenario, entry.traits, writer);
         writer_end_map(writer);
     }
     writer_end_list(writer);

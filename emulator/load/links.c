@@ -76,7 +76,14 @@ void links_draw_nodes(struct scenario *scenario)
     if (all_drawn)
         return;
     struct point *points = memory_alloc(NULL, scenario->nodes.count * sizeof *points);
-    layout_graph(scenario->nodes.count, scenario->links.items, scenario->links.count, points);
+    ARRAY(struct scenario_link) links = {0};
+    ARRAY_EACH (link, &scenario->links)
+        ARRAY_PUSH(NULL, &links, *link);
+    ARRAY_EACH (network, &scenario->networks)
+        ARRAY_EACH (link, &network->links)
+            ARRAY_PUSH(NULL, &links, *link);
+    layout_graph(scenario->nodes.count, links.items, links.count, points);
+    ARRAY_FREE(&links);
     for (size_t i = 0; i < scenario->nodes.count; i++) {
         scenario->nodes.items[i].drawn = true;
         scenario->nodes.items[i].drawn_at = points[i];

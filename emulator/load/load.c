@@ -29,6 +29,7 @@ static const struct field scenario_fields[] = {
     {.key = "protocol"},
     {.key = "radio", .type = FIELD_SECTION},
     {.key = "walls", .type = FIELD_SECTION},
+    {.key = "networks", .type = FIELD_SECTION},
     {.key = "groups", .type = FIELD_SECTION},
     {.key = "scale-to"},
     {.key = "cluster-size"},
@@ -77,17 +78,15 @@ static bool read_seed(struct reader *reader, const struct value *value)
     return true;
 }
 
-static bool read_protocol(struct reader *reader, const struct value *value)
+/* If none is named, and every node has its own, the run goes by the first node's. */
+static void settle_protocol(struct reader *reader)
 {
-    reader->scenario->protocol = protocols[0];
-    if (!value)
-        return true;
-    if (!value_require(value, VALUE_TEXT, reader->error))
-        return false;
-    reader->scenario->protocol =
-        scenario_choose_protocol(reader->scenario, value->text, reader->error);
-    return reader->scenario->protocol ||
-           error_prefix(reader->error, "%s", place_format(value->place).text);
+    struct scenario *scenario = reader->scenario;
+    for (uint32_t node = 0; node < scenario->nodes.count; node++)
+        if (!scenario_traits(scenario, node)->protocol)
+            return;
+    if (!value_get(reader->root, "protocol"))
+        scenario->protocol = scenario_traits(scenario, 0)->protocol;
 }
 
 static bool read_settings(struct reader *reader, const char *source)
@@ -97,9 +96,10 @@ static bool read_settings(struct reader *reader, const char *source)
            daemons_read(reader, value_get(root, "daemons")) &&
            read_name(reader, value_get(root, "name"), source) &&
            read_seed(reader, value_get(root, "seed")) &&
-           read_protocol(reader, value_get(root, "protocol")) &&
-           options_read(reader, value_get(root, "options")) &&
-           radio_read(reader, value_get(root, "radio")) &&
+           options_read_protocol(reader, value_get(root, "protocol"),
+                                 &reader->scenario->protocol) &&
+           options_read(reader, value_get(root, "options"), &reader->scenario->configs) &&
+           radio_read(reader, NULL, value_get(root, "radio"), &reader->scenario->radio) &&
            expectations_read(reader, value_get(root, "expect"));
 }
 
@@ -125,13 +125,15 @@ static bool read_network(struct reader *reader)
            groups_read(reader, value_get(root, "groups")) &&
            nodes_read(reader, value_get(root, "nodes")) && nodes_check(reader) &&
            read_cluster_size(reader, value_get(root, "cluster-size")) &&
-           links_read(reader, value_get(root, "links")) && imports_add_links(reader);
+           links_read(reader, value_get(root, "links")) && imports_add_links(reader) &&
+           networks_read(reader, value_get(root, "networks")) && nodes_check_density(reader);
 }
 
 static bool read_activity(struct reader *reader)
 {
     const struct value *root = reader->root;
     struct scenario *scenario = reader->scenario;
+    settle_protocol(reader);
     assume_duration(reader);
     if (!assume_traffic(reader))
         return false;
@@ -140,8 +142,8 @@ static bool read_activity(struct reader *reader)
     if (!traffic_read(reader, value_get(root, "traffic")) || !imports_add_traffic(reader))
         return false;
     traffic_warn(reader);
-    return scenario_check_protocol(scenario, scenario->protocol, reader->error) &&
-           events_read(reader, value_get(root, "events")) &&
+    return events_read(reader, value_get(root, "events")) &&
+           scenario_check_protocol(scenario, scenario->protocol, reader->error) &&
            checks_read(reader, value_get(root, "checks"));
 }
 
@@ -161,6 +163,7 @@ struct scenario *scenario_load(const struct scenario_request *request, struct er
 {
     struct scenario *scenario = memory_alloc(NULL, sizeof *scenario);
     scenario->source = memory_alloc(NULL, sizeof *scenario->source);
+    scenario->protocol = protocols[0];
     scenario->drain = USUAL_DRAIN;
     names_init(&scenario->node_names);
     struct reader reader = {.scenario = scenario, .error = error, .endless = request->endless};
@@ -214,8 +217,10 @@ void scenario_free(struct scenario *scenario)
         memory_free(expectation->place);
         memory_free(expectation->figure);
     }
-    for (size_t i = 0; scenario->configs && protocols[i]; i++)
-        memory_free(scenario->configs[i]);
+    ARRAY_EACH (traffic, &scenario->traffic)
+        memory_free(traffic->place);
+    traits_free(scenario);
+    networks_free(scenario);
     names_free(&scenario->node_names);
     daemons_free(scenario);
     checks_free(scenario);
@@ -231,7 +236,7 @@ void scenario_free(struct scenario *scenario)
     words_free(&scenario->notes);
     ARRAY_FREE(&scenario->contacts);
     words_free(&scenario->warnings);
-    memory_free(scenario->configs);
+    options_free(scenario->configs);
     memory_free(scenario->name);
     free_source(scenario->source);
     memory_free(scenario);
@@ -259,6 +264,7 @@ static bool write_scenario(const struct scenario *scenario, const struct protoco
     if (scenario->cluster_size)
         writer_quantity(&writer, "cluster-size", QUANTITY_INTEGER, scenario->cluster_size);
     nodes_write(scenario, &writer);
+    networks_write(scenario, &writer);
     links_write(scenario, &writer);
     traffic_write(scenario, &writer);
     events_write(scenario, &writer);

@@ -13,6 +13,7 @@ static const struct field node_fields[] = {
     {.key = "name"},
     {.key = "at"},
     {.key = "waypoints"},
+    TRAIT_FIELDS,
     {"cluster", FIELD_UINT32, QUANTITY_INTEGER, offsetof(struct scenario_node, cluster), 0,
      CLUSTER_MAX},
     {0},
@@ -169,7 +170,7 @@ static bool read_node(struct reader *reader, struct value *value)
         reader->node_places.items[index] = value_get(value, "cluster")->place;
     struct scenario_node *node = &reader->scenario->nodes.items[index];
     node->cluster = given.cluster;
-    return read_path(reader, value, &node->path);
+    return read_path(reader, value, &node->path) && traits_read(reader, value, &node->traits);
 }
 
 bool nodes_read(struct reader *reader, const struct value *value)
@@ -207,8 +208,8 @@ void nodes_write(const struct scenario *scenario, struct writer *writer)
     for (size_t i = 0; i < scenario->nodes.count; i++) {
         const struct scenario_node *node = &scenario->nodes.items[i];
         bool placed_here = i >= scenario->source->traced_nodes && node->path.count > 0;
-        bool only_imported =
-            i < scenario->source->imported_nodes && !placed_here && node->cluster == NO_CLUSTER;
+        bool only_imported = i < scenario->source->imported_nodes && !placed_here &&
+                             node->cluster == NO_CLUSTER && !node->traits;
         if (node->group != NO_GROUP || only_imported)
             continue;
         if (!begun)
@@ -219,6 +220,7 @@ void nodes_write(const struct scenario *scenario, struct writer *writer)
         if (placed_here)
             write_path(&node->path, writer);
         fields_write(node_fields, node, writer);
+        traits_write(scenario, node->traits, writer);
         writer_end_map(writer);
     }
     if (begun)

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "emulator/load/reader.h"
+#include "emulator/model/network.h"
 #include "node/core/cluster_tree.h"
 
 enum {
@@ -57,13 +58,18 @@ static bool check_leaves(struct reader *reader)
 }
 
 /* Counts nodes by squares so small that any two in one square hear each other. */
-static double pairs_within_squares(const struct scenario *scenario)
+static double pairs_within_squares(const struct scenario *scenario, uint32_t network)
 {
-    double side = fmax(radio_reach(&scenario->radio) / M_SQRT2, 1e-3), pairs = 0;
+    double reach = 0;
+    for (uint32_t node = 0; node < scenario->nodes.count; node++)
+        reach = fmax(reach, radio_reach(network_node_radio(scenario, network, node)));
+    double side = fmax(reach / M_SQRT2, 1e-3), pairs = 0;
     struct map squares;
     map_init(&squares, NULL, sizeof(uint32_t));
     ARRAY_EACH (node, &scenario->nodes) {
         struct point at;
+        if (!network_has_node(scenario, network, node - scenario->nodes.items))
+            continue;
         if (node->group != NO_GROUP) {
             const struct area *area = &scenario->groups.items[node->group].area;
             double rank = (double)(node - scenario->nodes.items);
@@ -88,10 +94,18 @@ bool nodes_check(struct reader *reader)
     if (scenario->nodes.count == 0)
         return value_fail(reader->root, reader->error,
                           "the scenario has no nodes; give it nodes, groups or an import");
-    if (pairs_within_squares(scenario) > PAIRS_IN_RANGE_MAX)
-        return place_fail(reader->node_places.items[scenario->nodes.count - 1], reader->error,
-                          "more than the limit of %d pairs of nodes are within range; spread the "
-                          "nodes out, or shorten radio.range",
-                          PAIRS_IN_RANGE_MAX);
     return check_all_or_none(reader) && check_leaves(reader);
+}
+
+bool nodes_check_density(struct reader *reader)
+{
+    const struct scenario *scenario = reader->scenario;
+    double pairs = 0;
+    for (uint32_t network = 0; network < network_count(scenario); network++)
+        pairs += network_is_wire(scenario, network) ? 0 : pairs_within_squares(scenario, network);
+    return pairs <= PAIRS_IN_RANGE_MAX ||
+           place_fail(reader->node_places.items[scenario->nodes.count - 1], reader->error,
+                      "more than the limit of %d pairs of nodes are within range; spread the "
+                      "nodes out, or shorten radio.range",
+                      PAIRS_IN_RANGE_MAX);
 }

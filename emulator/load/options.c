@@ -48,7 +48,10 @@ static bool read_protocol(struct reader *reader, struct value *value)
         return error_prefix(error, "%s", place_format(value->place).text);
     if (value->kind != VALUE_NULL && !value_require(value, VALUE_MAP, error))
         return false;
-    void *config = scenario_config(reader->scenario, protocol);
+    size_t index = 0;
+    while (protocols[index] != protocol)
+        index++;
+    void *config = reader->configs[index];
     struct place place = value->place;
     ARRAY_EACH (option, &value->items) {
         if (!read_option(protocol, config, *option, error))
@@ -60,26 +63,45 @@ static bool read_protocol(struct reader *reader, struct value *value)
            error_prefix(error, "%s: %s", place_format(place).text, protocol->name);
 }
 
-bool options_read(struct reader *reader, const struct value *value)
+bool options_read(struct reader *reader, const struct value *value, void ***configs)
 {
     size_t count = 0;
     while (protocols[count])
         count++;
-    reader->scenario->configs = memory_alloc(NULL, count * sizeof(void *));
+    void *const *base = reader->scenario->configs;
+    *configs = reader->configs = memory_alloc(NULL, count * sizeof(void *));
     for (size_t i = 0; i < count; i++)
-        reader->scenario->configs[i] = protocol_new_config(protocols[i]);
+        reader->configs[i] = base ? memory_copy(NULL, base[i], protocols[i]->config_size)
+                                  : protocol_new_config(protocols[i]);
     return reader_each_member(reader, value, read_protocol);
 }
 
-/* With `all` false, only the options that differ from their defaults. */
-static void write_protocol(const struct protocol *protocol, const void *config, bool all,
+void options_free(void **configs)
+{
+    for (size_t i = 0; configs && protocols[i]; i++)
+        memory_free(configs[i]);
+    memory_free(configs);
+}
+
+bool options_read_protocol(struct reader *reader, const struct value *name,
+                           const struct protocol **protocol)
+{
+    if (!name)
+        return true;
+    if (!value_require(name, VALUE_TEXT, reader->error))
+        return false;
+    *protocol = scenario_choose_protocol(reader->scenario, name->text, reader->error);
+    return *protocol || error_prefix(reader->error, "%s", place_format(name->place).text);
+}
+
+/* Only the options that differ from `base`, unless that is NULL. */
+static void write_protocol(const struct protocol *protocol, const void *config, const void *base,
                            struct writer *writer)
 {
-    void *defaults = protocol_new_config(protocol);
     bool begun = false;
     for (const struct option_spec *option = protocol->options; option->name; option++) {
         struct quantity_text value = option_format(option, config);
-        if (!all && strcmp(value.text, option_format(option, defaults).text) == 0)
+        if (base && strcmp(value.text, option_format(option, base).text) == 0)
             continue;
         if (!begun)
             writer_begin_map(writer, protocol->name, LAYOUT_BLOCK);
@@ -88,15 +110,26 @@ static void write_protocol(const struct protocol *protocol, const void *config, 
     }
     if (begun)
         writer_end_map(writer);
-    memory_free(defaults);
 }
 
 void options_write(const struct scenario *scenario, const struct protocol *protocol, bool alone,
                    struct writer *writer)
 {
     writer_begin_map(writer, "options", LAYOUT_BLOCK);
+    for (size_t i = 0; protocols[i]; i++) {
+        bool runs = scenario_runs_protocol(scenario, protocol, protocols[i]);
+        void *defaults = protocol_new_config(protocols[i]);
+        if (runs || !alone)
+            write_protocol(protocols[i], scenario->configs[i], runs ? NULL : defaults, writer);
+        memory_free(defaults);
+    }
+    writer_end_map(writer);
+}
+
+void options_write_own(const struct scenario *scenario, void *const *configs, struct writer *writer)
+{
+    writer_begin_map(writer, "options", LAYOUT_INLINE);
     for (size_t i = 0; protocols[i]; i++)
-        if (!alone || protocols[i] == protocol)
-            write_protocol(protocols[i], scenario->configs[i], protocols[i] == protocol, writer);
+        write_protocol(protocols[i], configs[i], scenario->configs[i], writer);
     writer_end_map(writer);
 }

@@ -99,7 +99,7 @@ static bool read_part(struct reader *reader, const struct value *value, const st
 
 static bool read_loss_point(struct reader *reader, struct value *value)
 {
-    struct radio *radio = &reader->scenario->radio;
+    struct radio *radio = reader->radio;
     struct error *error = reader->error;
     struct loss_point point;
     if (!field_require_tuple(value, 2, 2, "[SHARE OF THE RANGE, LOSS], such as [80%, 25%]",
@@ -117,7 +117,7 @@ static bool read_loss_point(struct reader *reader, struct value *value)
 
 static bool read_propagation(struct reader *reader, const struct value *map)
 {
-    struct radio *radio = &reader->scenario->radio;
+    struct radio *radio = reader->radio;
     const struct value *table = value_get(map, "loss-by-distance");
     const struct value *path_loss = value_get(map, "path-loss");
     if (is_on(table) && is_on(path_loss))
@@ -138,7 +138,7 @@ static bool read_propagation(struct reader *reader, const struct value *map)
 
 static bool read_burst_loss(struct reader *reader, const struct value *value)
 {
-    struct radio *radio = &reader->scenario->radio;
+    struct radio *radio = reader->radio;
     if (!is_on(value)) {
         radio->burst.enter = value ? 0 : radio->burst.enter;
         return true;
@@ -151,7 +151,7 @@ static bool read_burst_loss(struct reader *reader, const struct value *value)
 
 static bool read_rts_threshold(struct reader *reader, const struct value *value)
 {
-    struct channel_timing *channel = &reader->scenario->radio.channel;
+    struct channel_timing *channel = &reader->radio->channel;
     double bytes = 0;
     if (!value)
         return true;
@@ -189,7 +189,7 @@ static void note_culprit(const struct value **culprit, const struct value *map, 
 /* A range sets the power, unless it was meant for a profile without a phy. */
 static bool read_phy(struct reader *reader, const struct value *map, struct culprits *culprits)
 {
-    struct radio *radio = &reader->scenario->radio;
+    struct radio *radio = reader->radio;
     const struct value *phy = value_get(map, "phy"), *range = value_get(map, "range");
     const struct value *power = value_get(phy, "tx-power");
     if (is_on(phy) &&
@@ -213,7 +213,7 @@ static bool read_phy(struct reader *reader, const struct value *map, struct culp
 
 static bool finish_phy(struct reader *reader, const struct culprits *culprits)
 {
-    struct radio *radio = &reader->scenario->radio;
+    struct radio *radio = reader->radio;
     double broadcast_bps = radio->channel.broadcast_rate_bps;
     if (radio->rate_bps == 0)
         return value_fail(culprits->rate, reader->error,
@@ -227,7 +227,7 @@ static bool finish_phy(struct reader *reader, const struct culprits *culprits)
 static bool read_layer(struct reader *reader, const struct value *map, unsigned depth,
                        struct culprits *culprits)
 {
-    struct radio *radio = &reader->scenario->radio;
+    struct radio *radio = reader->radio;
     const struct value *name = value_get(map, "profile");
     if (name && depth == DOCUMENT_CHAIN_MAX)
         return value_fail(name, reader->error,
@@ -270,13 +270,15 @@ static void clear_unused_parts(struct radio *radio)
         radio->channel = (struct channel_timing){0};
 }
 
-bool radio_read(struct reader *reader, const struct value *value)
+bool radio_read(struct reader *reader, const struct value *base, const struct value *value,
+                struct radio *radio)
 {
-    struct radio *radio = &reader->scenario->radio;
+    reader->radio = radio;
     struct culprits culprits = {.rate = value, .window = value};
     *radio = defaults;
     radio->phy = phy_defaults;
-    if (value && !read_layer(reader, value, 0, &culprits))
+    if ((base && !read_layer(reader, base, 0, &culprits)) ||
+        (value && !read_layer(reader, value, 0, &culprits)))
         return false;
     clear_unused_parts(radio);
     if (radio->shared_channel && radio->rate_bps == 0)

@@ -41,6 +41,8 @@ struct reader {
     struct document document;
     struct value *root;
     struct error *error;
+    struct radio *radio; /* that is being read */
+    void **configs;      /* likewise */
 
     /* Set when a trace, graph or traffic file is given in place of a scenario. */
     const char *lone_path;
@@ -72,10 +74,15 @@ typedef bool read_item(struct reader *reader, struct value *item);
 bool reader_each(struct reader *reader, const struct value *list, read_item *read);
 bool reader_each_member(struct reader *reader, const struct value *map, read_item *read);
 
+/* "radio: 80211g" is short for "radio: {profile: 80211g}", and so on. */
+void reader_expand(struct reader *reader, struct value *value, const char *key);
+
 /* Sets `root`. */
 bool reader_compose(struct reader *reader, const struct scenario_request *request);
 
-bool radio_read(struct reader *reader, const struct value *value);
+/* `value` changes what `base` says. Either may be NULL. */
+bool radio_read(struct reader *reader, const struct value *base, const struct value *value,
+                struct radio *radio);
 void radio_write(const struct radio *radio, struct writer *writer);
 
 extern const struct radio_phy phy_defaults;
@@ -136,6 +143,23 @@ bool nodes_resolve_pair(struct reader *reader, const struct value *pair, uint32_
 
 /* Checks on all the nodes together. */
 bool nodes_check(struct reader *reader);
+bool nodes_check_density(struct reader *reader); /* once the networks are known */
+
+/* The keys that set a node or a group apart. `traits` is NULL if `map` has none of them. */
+#define TRAIT_FIELDS                                                                  \
+    {.key = "protocol"}, {.key = "options", .type = FIELD_SECTION}, {.key = "radio"}, \
+        {.key = "addresses"},                                                         \
+    {                                                                                 \
+        .key = "wrap"                                                                 \
+    }
+bool traits_read(struct reader *reader, const struct value *map, const struct node_traits **traits);
+void traits_write(const struct scenario *scenario, const struct node_traits *traits,
+                  struct writer *writer);
+void traits_free(struct scenario *scenario);
+
+bool networks_read(struct reader *reader, const struct value *value);
+void networks_write(const struct scenario *scenario, struct writer *writer);
+void networks_free(struct scenario *scenario);
 
 bool links_read(struct reader *reader, const struct value *value);
 /* If no node has a position, lays them all out by their links. */
@@ -157,7 +181,13 @@ void events_write(const struct scenario *scenario, struct writer *writer);
 /* The protocol named `nearest->word`, or an error with the nearest of those and the ones offered.
  */
 const struct protocol *options_find_protocol(struct nearest *nearest, struct error *error);
-bool options_read(struct reader *reader, const struct value *value);
+bool options_read_protocol(struct reader *reader, const struct value *name,
+                           const struct protocol **protocol);
+/* Makes a configuration for each protocol, from the scenario's if it has them yet. */
+bool options_read(struct reader *reader, const struct value *value, void ***configs);
+void options_free(void **configs);
+void options_write_own(const struct scenario *scenario, void *const *configs,
+                       struct writer *writer);
 /* With `alone`, the other protocols' options are left out. */
 void options_write(const struct scenario *scenario, const struct protocol *protocol, bool alone,
                    struct writer *writer);

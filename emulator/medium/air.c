@@ -6,12 +6,15 @@ enum {
     DUPLICATED_REMEMBERED = 1 << 16,
 };
 
-struct air *air_new(const struct scenario *scenario, const struct world *world,
+struct air *air_new(const struct scenario *scenario, uint32_t network, const struct world *world,
                     struct timer_queue *queue, const struct air_listener *listener, void *context)
 {
     struct air *air = memory_alloc(NULL, sizeof *air);
     *air = (struct air){
-        .radio = &scenario->radio,
+        .scenario = scenario,
+        .network = network,
+        .radio = network_radio(scenario, network),
+        .gives_feedback = networks_give_feedback(scenario),
         .world = world,
         .queue = queue,
         .listener = listener,
@@ -20,7 +23,7 @@ struct air *air_new(const struct scenario *scenario, const struct world *world,
         .rngs = memory_alloc(NULL, scenario->nodes.count * sizeof *air->rngs),
     };
     for (size_t node = 0; node < air->node_count; node++)
-        air->rngs[node] = rng_stream(scenario->seed, "radio", node);
+        air->rngs[node] = rng_stream(scenario->seed, "radio", map_pair_key(network, node));
     map_init(&air->duplicated, NULL, sizeof(uint32_t));
     map_init(&air->bursts, NULL, sizeof(bool));
     if (air->radio->shared_channel)
@@ -69,7 +72,7 @@ void air_settle_lost(struct air *air, struct frame *frame, uint32_t attempts,
 
 bool hop_duplicates_frame(struct air *air, struct hop hop, const struct frame *frame)
 {
-    if (!hop_draw(air, hop, air->radio->duplicate))
+    if (!hop_draw(air, hop, air_radio_of(air, hop.from)->duplicate))
         return false;
     if (air->duplicated.count == DUPLICATED_REMEMBERED)
         map_clear(&air->duplicated);
@@ -79,7 +82,7 @@ bool hop_duplicates_frame(struct air *air, struct hop hop, const struct frame *f
 
 bool burst_loses_frame(struct air *air, struct hop hop)
 {
-    const struct burst_loss *burst = &air->radio->burst;
+    const struct burst_loss *burst = &air_radio_of(air, hop.from)->burst;
     uint64_t key = map_pair_key(hop.from, hop.link.to);
     if (!map_get(&air->bursts, key)) {
         if (hop_draw(air, hop, burst->enter))

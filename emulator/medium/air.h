@@ -1,6 +1,6 @@
 /*
- * The air medium: decides who hears each frame, and when. Both engines use it. A radio either has
- * independent links (links.c) or one shared channel (mac.c); either way a frame that gets
+ * One network's medium: decides who hears each frame, and when. Both engines use it. A radio either
+ * has independent links (links.c) or one shared channel (mac.c); either way a frame that gets
  * through then waits out its link's delay (transit.c).
  */
 #pragma once
@@ -34,7 +34,7 @@ struct air_listener {
 
 struct air;
 
-struct air *air_new(const struct scenario *scenario, const struct world *world,
+struct air *air_new(const struct scenario *scenario, uint32_t network, const struct world *world,
                     struct timer_queue *queue, const struct air_listener *listener, void *context);
 
 /* Settles the frames that are still waiting, and cancels every timer. */

@@ -24,10 +24,11 @@ static struct phy_rates rates(const struct phy *phy, uint32_t from, uint32_t to,
                               UNUSED uint32_t failures)
 {
     const struct air *air = CONTAINER_OF(phy, struct disc_phy, phy)->air;
+    const struct radio *radio = air_radio_of(air, from);
     const struct channel_timing *timing = &air->radio->channel;
     const struct world_link *link =
-        to < air->node_count ? world_find_link(air->world, from, to) : NULL;
-    double data_bps = link ? world_link_rate_bps(link, air->radio) : air->radio->rate_bps;
+        to < air->node_count ? world_find_link_on(air->world, air->network, from, to) : NULL;
+    double data_bps = link ? world_link_rate_bps(link, radio) : radio->rate_bps;
     if (to == FRAME_BROADCAST && timing->broadcast_rate_bps > 0)
         data_bps = timing->broadcast_rate_bps;
     double ack_bps = timing->ack_rate_bps > 0 ? timing->ack_rate_bps : data_bps;
@@ -44,8 +45,8 @@ static bool drowns(const struct disc_phy *disc, uint32_t node, const struct sign
                    const struct signal *weak)
 {
     const struct world *world = disc->air->world;
-    return world_gain(world, strong->name.sender, node) >
-           disc->capture_ratio * world_gain(world, weak->name.sender, node);
+    return world_gain(world, disc->air->network, strong->name.sender, node) >
+           disc->capture_ratio * world_gain(world, disc->air->network, weak->name.sender, node);
 }
 
 static void overlap(const struct disc_phy *disc, uint32_t node, struct signal *second)
@@ -68,10 +69,10 @@ static void overlap(const struct disc_phy *disc, uint32_t node, struct signal *s
     *lock = (struct lock){signal_end(second) >= signal_end(first) ? second : first, true};
 }
 
-static void list_receptions(const struct world *world, struct signal *signal)
+static void list_receptions(const struct air *air, struct signal *signal)
 {
-    struct world_links links = world_links_from(world, signal->name.sender);
-    struct world_nodes fringe = world_fringe(world, signal->name.sender);
+    struct world_links links = world_links_on(air->world, air->network, signal->name.sender);
+    struct world_nodes fringe = world_fringe(air->world, air->network, signal->name.sender);
     size_t count = 1 + fringe.count + links.count;
     struct reception *next = ARRAY_RESERVE(NULL, &signal->receptions, count);
     signal->receptions.count = count;
@@ -85,7 +86,7 @@ static void list_receptions(const struct world *world, struct signal *signal)
 static void begin(struct phy *phy, struct signal *signal)
 {
     struct disc_phy *disc = CONTAINER_OF(phy, struct disc_phy, phy);
-    list_receptions(disc->air->world, signal);
+    list_receptions(disc->air, signal);
     ARRAY_EACH (reception, &signal->receptions) {
         uint32_t node = reception->link.to;
         phy->busy[node]++;

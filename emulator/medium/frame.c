@@ -14,12 +14,14 @@ static uint32_t find_addressee(const uint8_t *bytes, size_t node_count)
     return address_to_node(address) < node_count ? address_to_node(address) : NO_NODE;
 }
 
-struct frame *frame_new(uint32_t sender, size_t node_count, const uint8_t *bytes, size_t size)
+struct frame *frame_new(uint32_t sender, uint32_t network, size_t node_count, const uint8_t *bytes,
+                        size_t size)
 {
     assert(size >= ETHERNET_HEADER_SIZE);
     struct frame *frame = memory_resize(NULL, NULL, sizeof *frame + size);
     *frame = (struct frame){
         .references = 1,
+        .network = network,
         .sender = sender,
         .addressee = find_addressee(bytes, node_count),
         .packet = NO_PACKET,

@@ -64,7 +64,8 @@ struct frame {
 };
 
 /* Copies and parses at least ETHERNET_HEADER_SIZE bytes. The caller holds the one reference. */
-struct frame *frame_new(uint32_t sender, size_t node_count, const uint8_t *bytes, size_t size);
+struct frame *frame_new(uint32_t sender, uint32_t network, size_t node_count, const uint8_t *bytes,
+                        size_t size);
 
 static inline struct frame *frame_hold(struct frame *frame)
 {

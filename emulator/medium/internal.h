@@ -11,7 +11,10 @@ struct arrival {
 };
 
 struct air {
-    const struct radio *radio;
+    const struct scenario *scenario;
+    uint32_t network;
+    const struct radio *radio; /* the network's */
+    bool gives_feedback;
     const struct world *world;
     struct timer_queue *queue;
     const struct air_listener *listener;
@@ -26,6 +29,11 @@ struct air {
     struct map duplicated;            /* a frame's identity -> uint32_t: how often */
     struct mac *mac;                  /* NULL with independent links */
 };
+
+static inline const struct radio *air_radio_of(const struct air *air, uint32_t sender)
+{
+    return network_node_radio(air->scenario, air->network, sender);
+}
 
 /* A copy of a link that stays valid while the world moves on. */
 struct hop {
@@ -45,10 +53,10 @@ bool burst_loses_frame(struct air *air, struct hop hop);
 
 static inline bool hop_loses_frame(struct air *air, struct hop hop, enum drop_reason *reason)
 {
-    bool lost = (air->radio->burst.enter > 0 && burst_loses_frame(air, hop)) ||
+    bool lost = (air_radio_of(air, hop.from)->burst.enter > 0 && burst_loses_frame(air, hop)) ||
                 hop_draw(air, hop, hop.link.loss);
     *reason = lost ? DROP_LINK_LOSS : DROP_CORRUPTED;
-    return lost || hop_draw(air, hop, air->radio->corrupt);
+    return lost || hop_draw(air, hop, air_radio_of(air, hop.from)->corrupt);
 }
 
 static inline nanos time_to_send(size_t bytes, double rate_bps)

@@ -39,13 +39,13 @@ static void forget_sent(struct backlog *backlog, nanos now)
 static nanos enqueue(struct air *air, struct hop hop, const struct frame *frame)
 {
     nanos now = air->queue->now;
-    double rate_bps = world_link_rate_bps(&hop.link, air->radio);
+    double rate_bps = world_link_rate_bps(&hop.link, air_radio_of(air, hop.from));
     if (rate_bps <= 0)
         return now;
     struct backlog *backlog = map_put(&air->backlogs, map_pair_key(hop.from, hop.link.to), NULL);
     forget_sent(backlog, now);
     size_t waiting = backlog->finishes.count;
-    if (waiting >= air->radio->queue_frames)
+    if (waiting >= air_radio_of(air, hop.from)->queue_frames)
         return NEVER;
     nanos finish = (waiting ? backlog->finishes.items[waiting - 1] : now) +
                    time_to_send(frame->size, rate_bps);
@@ -83,8 +83,9 @@ static void carry(struct air *air, const struct frame *frame, const struct world
 static void send_unicast(struct air *air, struct frame *frame, struct fate *fate)
 {
     const struct world_link *link =
-        frame->addressee == NO_NODE ? NULL
-                                    : world_find_link(air->world, frame->sender, frame->addressee);
+        frame->addressee == NO_NODE
+            ? NULL
+            : world_find_link_on(air->world, air->network, frame->sender, frame->addressee);
     if (link)
         carry(air, frame, link, fate);
     else
@@ -99,7 +100,7 @@ void links_send(struct air *air, struct frame *frame)
 {
     struct fate fate = {.attempts = 1};
     if (frame->addressee == FRAME_BROADCAST) {
-        struct world_links links = world_links_from(air->world, frame->sender);
+        struct world_links links = world_links_on(air->world, air->network, frame->sender);
         for (size_t i = 0; i < links.count; i++)
             carry(air, frame, &links.items[i], &fate);
         fate.attempts = !links.count || fate.missed[DROP_QUEUE_FULL] < links.count;

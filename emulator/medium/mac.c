@@ -115,7 +115,7 @@ struct mac *mac_new(struct air *air)
 void mac_send(struct mac *mac, struct frame *frame)
 {
     struct station *station = &mac->stations[frame->sender];
-    if (station->frames.count >= mac->air->radio->queue_frames) {
+    if (station->frames.count >= air_radio_of(mac->air, frame->sender)->queue_frames) {
         air_settle_lost(mac->air, frame, 0, DROP_QUEUE_FULL);
         return;
     }

@@ -57,7 +57,7 @@ static const struct modulation *unicast_modulation(const struct power_phy *power
 {
     const struct air *air = power->air;
     const struct world_link *link =
-        to < air->node_count ? world_find_link(air->world, from, to) : NULL;
+        to < air->node_count ? world_find_link_on(air->world, air->network, from, to) : NULL;
     bool adapts = air->radio->phy.adapts_rate;
     double unlinked_bps = adapts ? 0 : air->radio->rate_bps;
     const struct modulation *modulation = modulation_at_most(
@@ -126,15 +126,16 @@ static void reach(struct power_phy *power, struct signal *signal, struct world_l
 {
     const struct air *air = power->air;
     struct receiver *receiver = &power->receivers[link.to];
-    double mw = power->tx_mw * world_gain(air->world, signal->name.sender, link.to);
+    double mw = power->tx_mw * world_gain(air->world, air->network, signal->name.sender, link.to);
     if (!(mw * power->fade_max >= power->notice_mw))
         return;
-    mw *= world_fading(air->world, signal->name.sender, link.to, signal->name.began);
+    mw *= world_fading(air->world, air->network, signal->name.sender, link.to, signal->name.began);
     if (mw < power->notice_mw && !linked)
         return;
     /* A link's own loss stands for the errors that are drawn here. */
-    link.loss =
-        (float)(link.listed && link.listed->loss >= 0 ? link.listed->loss : air->radio->loss);
+    link.loss = (float)(link.listed && link.listed->loss >= 0
+                            ? link.listed->loss
+                            : air_radio_of(air, signal->name.sender)->loss);
     signal->receptions.items[signal->receptions.count++] = (struct reception){
         .link = link, .outcome = linked ? RECEPTION_GARBLED : RECEPTION_TOO_WEAK, .mw = (float)mw};
     receiver->listed_for = power->signal_count;
@@ -148,8 +149,8 @@ static void begin(struct phy *phy, struct signal *signal)
 {
     struct power_phy *power = power_of(phy);
     uint32_t sender = signal->name.sender;
-    struct world_links links = world_links_from(power->air->world, sender);
-    struct world_nodes vicinity = world_vicinity(power->air->world, sender);
+    struct world_links links = world_links_on(power->air->world, power->air->network, sender);
+    struct world_nodes vicinity = world_vicinity(power->air->world, power->air->network, sender);
     ARRAY_PUSH(NULL, &power->echoes, (struct echo){signal->name, signal_end(signal)});
     *ARRAY_RESERVE(NULL, &signal->receptions, 1 + links.count + vicinity.count) =
         (struct reception){.link.to = sender, .outcome = RECEPTION_DECODED};
@@ -198,8 +199,8 @@ static const struct echo *weigh_overlaps(struct power_phy *power, uint32_t node)
         const struct signal_name *name = &power->overlaps.items[i].name;
         double mw = power->tx_mw;
         if (name->sender != node)
-            mw *= world_gain(world, name->sender, node) *
-                  world_fading(world, name->sender, node, name->began);
+            mw *= world_gain(world, power->air->network, name->sender, node) *
+                  world_fading(world, power->air->network, name->sender, node, name->began);
         power->overlaps_mw.items[i] = mw > 0 ? mw : 0;
         if (mw > most) {
             most = mw;

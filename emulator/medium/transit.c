@@ -45,9 +45,9 @@ static struct transit *launch(struct air *air, struct frame *frame, size_t count
 
 void transit_add(struct air *air, struct hop hop, nanos sent)
 {
-    nanos delay = world_link_delay(&hop.link, air->radio);
-    nanos jitter = world_link_jitter(&hop.link, air->radio);
-    if (hop_draw(air, hop, air->radio->reorder))
+    nanos delay = world_link_delay(&hop.link, air_radio_of(air, hop.from));
+    nanos jitter = world_link_jitter(&hop.link, air_radio_of(air, hop.from));
+    if (hop_draw(air, hop, air_radio_of(air, hop.from)->reorder))
         delay = 0;
     else if (jitter)
         delay += (nanos)rng_between(&air->rngs[hop.from], (double)-jitter, (double)jitter);
@@ -70,7 +70,7 @@ void transit_dispatch(struct air *air, struct frame *frame)
 
 void transit_report_failure(struct air *air, struct frame *frame)
 {
-    if (air->radio->link_feedback)
+    if (air->gives_feedback)
         launch(air, frame, 0, air->queue->now);
 }
 

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/nearest.h"
+
 uint32_t network_find(const struct scenario *scenario, const char *name)
 {
     for (uint32_t network = 0; network < network_count(scenario); network++)
@@ -24,6 +26,27 @@ bool network_is_hit(const struct scenario *scenario, uint32_t network,
     return network_has_node(scenario, network, event->a) &&
            network_has_node(scenario, network, event->b) &&
            (!event->network || strcmp(event->network, network_name(scenario, network)) == 0);
+}
+
+bool network_aim(const struct scenario *scenario, struct scenario_event *event, const char *name,
+                 struct error *error)
+{
+    struct nearest nearest = {.word = name ? name : ""};
+    event->network = NULL;
+    for (uint32_t network = 0; network < network_count(scenario); network++) {
+        nearest_offer(&nearest, network_name(scenario, network));
+        if (name && strcmp(name, network_name(scenario, network)) == 0)
+            event->network = network_name(scenario, network);
+    }
+    if (name && !event->network)
+        return error_set(error, "no network is named \"%.60s\"; %s", name,
+                         nearest_hint(&nearest).text);
+    for (uint32_t network = 0; network < network_count(scenario); network++)
+        if (network_is_hit(scenario, network, event))
+            return true;
+    return error_set(error, "%.100s and %.100s are not both on %s",
+                     scenario->nodes.items[event->a].name, scenario->nodes.items[event->b].name,
+                     name ? name : "any network");
 }
 
 bool networks_give_feedback(const struct scenario *scenario)

@@ -45,6 +45,10 @@ bool network_has_node(const struct scenario *scenario, uint32_t network, uint32_
 bool network_is_hit(const struct scenario *scenario, uint32_t network,
                     const struct scenario_event *event);
 
+/* Sets the `network` of a link's event. Refuses a name, or NULL for all, that would hit none. */
+bool network_aim(const struct scenario *scenario, struct scenario_event *event, const char *name,
+                 struct error *error);
+
 /* Protocols are told of failed unicasts only if every radio can tell. */
 bool networks_give_feedback(const struct scenario *scenario);
 

@@ -92,6 +92,17 @@ protocol_array scenario_list_protocols(const struct scenario *scenario,
     return list;
 }
 
+bool scenario_runs_protocol(const struct scenario *scenario, const struct protocol *usual,
+                            const struct protocol *protocol)
+{
+    bool runs = protocol == usual;
+    ARRAY_EACH (traits, &scenario->traits)
+        runs |= (*traits)->protocol == protocol;
+    ARRAY_EACH (event, &scenario->events)
+        runs |= event->protocol == protocol;
+    return runs;
+}
+
 bool scenario_node_has_address(const struct scenario *scenario, uint32_t node,
                                const struct address *address)
 {

@@ -22,6 +22,7 @@ enum {
     SCENARIO_LINKS_MAX = 2000000, /* listed directions */
     SCENARIO_NETWORKS_MAX = 256,  /* the first included */
     SCENARIO_INTERFACES_MAX = 8,  /* of one node */
+    SCENARIO_PROTOCOLS_MAX = 32,  /* in one run */
     SCENARIO_FLOWS_MAX = 100000,
     SCENARIO_TCP_FLOWS_MAX = 10000,
     SCENARIO_PACKETS_MAX = 50000000, /* offered by all flows together, on average */
@@ -171,6 +172,7 @@ struct endpoint {
 /* `count` flows. Each can be given two different ends. */
 struct scenario_traffic {
     struct endpoint from, to;
+    char *place; /* "FILE:LINE" of one that not every protocol can carry; else NULL */
     bool ipv6;
     bool to_address;        /* it goes to `address`, of which `to` is the first owner */
     struct address address; /* one of a node's further ones */
@@ -199,6 +201,8 @@ struct link_override {
     bool forced; /* it is linked both ways, whatever the scenario and the distance say */
     double loss;
     nanos delay;
+    nanos jitter;
+    double rate_bps; /* here 0 does, too */
 };
 
 struct scenario_event {
@@ -347,6 +351,10 @@ typedef ARRAY(const struct protocol *) protocol_array;
 /* Every protocol that some node has at some time in a run of `usual`. Free it with ARRAY_FREE. */
 protocol_array scenario_list_protocols(const struct scenario *scenario,
                                        const struct protocol *usual);
+
+/* Whether it is `usual`, or a node or an event names it. */
+bool scenario_runs_protocol(const struct scenario *scenario, const struct protocol *usual,
+                            const struct protocol *protocol);
 
 /* One of its mesh addresses, or a further one. */
 bool scenario_node_has_address(const struct scenario *scenario, uint32_t node,

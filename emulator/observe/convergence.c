@@ -133,13 +133,20 @@ static bool all_lead_to(struct walker *walker, uint32_t destination)
     return true;
 }
 
+static bool all_keep_tables(const struct run *run)
+{
+    ARRAY_EACH (protocol, run_protocols(run))
+        if ((*protocol)->forwarding != FORWARD_BY_TABLE)
+            return false;
+    return true;
+}
+
 static void stepped(void *context, UNUSED nanos due)
 {
     struct convergence *convergence = context;
     struct run *run = convergence->run;
     uint32_t count = run_scenario(run)->nodes.count;
-    if (run_protocol(run)->forwarding != FORWARD_BY_TABLE || convergence->time != NEVER ||
-        run_is_closed(run) ||
+    if (!all_keep_tables(run) || convergence->time != NEVER || run_is_closed(run) ||
         world_component_count(run_world(run)) >= count) /* no node has anyone to reach yet */
         return;
     struct walker walker = {run, convergence->destinations, count,

@@ -46,8 +46,13 @@ static void frame_sent(void *context, struct frame *frame, const struct inspecti
     add_frame(&totals->control_tx, frame);
     add_frame(&counters->nodes[frame->sender].control_tx, frame);
     add_frame(&second_at(counters, frame->sent_at)->control_tx, frame);
-    if (inspection)
-        count_messages(totals->by_type, run_protocol(counters->run), frame, inspection);
+    const struct protocol *protocol = run_node_protocol(counters->run, frame->sender);
+    const protocol_array *all = run_protocols(counters->run);
+    for (size_t i = 0; i < all->count; i++)
+        if (all->items[i] == protocol)
+            add_frame(&totals->by_protocol[i], frame);
+    if (inspection && protocol == run_protocol(counters->run))
+        count_messages(totals->by_type, protocol, frame, inspection);
 }
 
 static void frame_settled(void *context, const struct frame *frame, const struct fate *fate)
@@ -111,17 +116,18 @@ static void sample(struct counters *counters)
     uint64_t levels[PROTOCOL_COUNTERS_MAX] = {0};
     for (uint32_t node = 0; node < run_scenario(run)->nodes.count; node++) {
         struct node_record *record = &counters->nodes[node];
+        const struct protocol *own = run_node_protocol(run, node);
         record->stats = *run_node_stats(run, node);
         if (!world_is_running(run_world(run), node)) {
-            node_stats_clear_levels(&record->stats, protocol);
+            node_stats_clear_levels(&record->stats, own);
             continue;
         }
         add_sample(&record->table_size, record->stats.table_size);
         add_sample(&second->table_size, record->stats.table_size);
         add_sample(&counters->totals.table_size, record->stats.table_size);
-        if (!scenario_daemon_of(protocol))
+        if (!scenario_daemon_of(own))
             add_sample(&counters->totals.memory_bytes, record->stats.memory_bytes);
-        for (size_t i = 0; protocol->counters[i].name; i++)
+        for (size_t i = 0; own == protocol && protocol->counters[i].name; i++)
             levels[i] += record->stats.counters[i];
     }
     for (size_t i = 0; protocol->counters[i].name; i++)
@@ -138,6 +144,23 @@ static void stepped(void *context, nanos due)
 
 /* ---- Totals ---- */
 
+static void add_counts(struct totals *totals, const struct run *run, uint32_t node)
+{
+    const struct protocol *protocol = run_protocol(run);
+    if (run_node_protocol(run, node) != protocol || !protocol->counters[0].name)
+        return;
+    const struct node_stats *stats = run_node_stats(run, node);
+    for (size_t i = 0; protocol->counters[i].name; i++)
+        totals->counts[i] += stats->counters[i];
+}
+
+static void protocol_leaving(void *context, uint32_t node)
+{
+    struct counters *counters = context;
+    if (!counters->closed)
+        add_counts(&counters->totals, counters->run, node);
+}
+
 struct totals counters_so_far(const struct counters *counters)
 {
     const struct run *run = counters->run;
@@ -146,12 +169,8 @@ struct totals counters_so_far(const struct counters *counters)
         return totals;
     totals.time = run_now(run);
     totals.link_changes = world_link_changes(run_world(run));
-    for (uint32_t node = 0; node < run_scenario(run)->nodes.count; node++) {
-        const struct node_stats *stats =
-            run_is_under_way(run) ? run_node_stats(run, node) : &counters->nodes[node].stats;
-        for (size_t i = 0; run_protocol(run)->counters[i].name; i++)
-            totals.counts[i] += stats->counters[i];
-    }
+    for (uint32_t node = 0; run_is_under_way(run) && node < run_scenario(run)->nodes.count; node++)
+        add_counts(&totals, run, node);
     return totals;
 }
 
@@ -224,6 +243,7 @@ static void release(void *context)
 static const struct run_listener listener = {
     .began = began,
     .stepped = stepped,
+    .protocol_leaving = protocol_leaving,
     .closing = closing,
     .release = release,
     .frame_sent = frame_sent,

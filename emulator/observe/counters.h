@@ -22,7 +22,7 @@ struct second_record {
 
 struct counters {
     struct run *run;
-    struct totals totals; /* as yet without `time`, `counts` and `link_changes` */
+    struct totals totals; /* as yet without `time`, `link_changes` and running nodes' `counts` */
     uint64_t host_dropped;
     struct node_record *nodes;
     ARRAY(struct second_record) seconds; /* from `first_second` on */

@@ -4,8 +4,8 @@
  */
 #pragma once
 
+#include "emulator/model/scenario.h"
 #include "node/core/drop.h"
-#include "node/core/protocol.h"
 
 struct volume {
     uint64_t packets;
@@ -30,8 +30,10 @@ struct totals {
     nanos time;
     struct volume control_tx;
     struct volume control_rx;
-    struct volume by_type[PROTOCOL_MESSAGE_TYPES_MAX];
+    struct volume by_protocol[SCENARIO_PROTOCOLS_MAX]; /* as in run_protocols */
     uint64_t header_bytes;
+    /* These three are of the nodes that have run_protocol. */
+    struct volume by_type[PROTOCOL_MESSAGE_TYPES_MAX];
     uint64_t counts[PROTOCOL_COUNTERS_MAX];
     struct average levels[PROTOCOL_COUNTERS_MAX];
     struct average table_size;

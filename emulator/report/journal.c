@@ -110,9 +110,9 @@ static void add_quantity(char **text, const char *key, enum quantity kind, doubl
 static void on_event(void *context, const struct scenario_event *event)
 {
     static const char *const actions[] = {
-        [EVENT_LINK_DOWN] = "link-down",   [EVENT_LINK_UP] = "link-up",
-        [EVENT_LINK_SET] = "link",         [EVENT_NODE_STOP] = "node-stop",
-        [EVENT_NODE_START] = "node-start",
+        [EVENT_LINK_DOWN] = "link-down", [EVENT_LINK_UP] = "link-up",
+        [EVENT_LINK] = "link",           [EVENT_MOVE] = "move",
+        [EVENT_NODE_STOP] = "node-stop", [EVENT_NODE_START] = "node-start",
     };
     struct journal *journal = context;
     char *text = text_copy(actions[event->kind]);
@@ -120,12 +120,15 @@ static void on_event(void *context, const struct scenario_event *event)
         text_append(&text, ", network %s", event->network);
     if (event->protocol)
         text_append(&text, ", protocol %s", event->protocol->name);
-    if (event->kind == EVENT_LINK_SET) {
-        add_quantity(&text, "loss", QUANTITY_SHARE, event->change.loss);
-        add_quantity(&text, "delay", QUANTITY_TIME, nanos_to_seconds(event->change.delay));
-        add_quantity(&text, "jitter", QUANTITY_TIME, nanos_to_seconds(event->change.jitter));
-        add_quantity(&text, "rate", QUANTITY_RATE, event->change.rate_bps);
+    if (event->kind == EVENT_LINK) {
+        add_quantity(&text, "loss", QUANTITY_SHARE, event->override.loss);
+        add_quantity(&text, "delay", QUANTITY_TIME, nanos_to_seconds(event->override.delay));
+        add_quantity(&text, "jitter", QUANTITY_TIME, nanos_to_seconds(event->override.jitter));
+        add_quantity(&text, "rate", QUANTITY_RATE,
+                     event->override.rate_bps > 0 ? event->override.rate_bps : -1);
     }
+    if (event->kind == EVENT_MOVE)
+        text_append(&text, " to %g, %g", event->x, event->y);
     if (event->b == NO_NODE)
         follow(journal, journal->log_of[event->a], true);
     add_row(journal, run_now(journal->run), (uint32_t[]){event->a, event->b}, "event", text,

@@ -90,10 +90,10 @@ static void put_node(struct csv *csv, const struct run *run, uint32_t node,
                      const struct node_data *data)
 {
     const struct node_record *record = &counters_of(run)->nodes[node];
+    const struct protocol *protocol = run_node_protocol(run, node);
     csv_text(csv, "node", run_scenario(run)->nodes.items[node].name);
     csv_text(csv, "address", ipv4_format(address_of_node(node)).text);
-    csv_number(csv, "cluster",
-               run_protocol(run)->uses_clusters ? (double)run_told_cluster(run, node) : NAN);
+    csv_number(csv, "cluster", protocol->uses_clusters ? (double)run_told_cluster(run, node) : NAN);
     csv_number(csv, "data_sent", data->sent);
     csv_number(csv, "data_received", data->received);
     csv_number(csv, "data_dropped", data->dropped + archive_drops(archive_of(run), node));
@@ -105,10 +105,12 @@ static void put_node(struct csv *csv, const struct run *run, uint32_t node,
     csv_number(csv, "table_size_mean",
                tally_ratio(record->table_size.sum, record->table_size.count));
     csv_number(csv, "memory_bytes",
-               scenario_daemon_of(run_protocol(run)) ? NAN : (double)record->stats.memory_bytes);
+               scenario_daemon_of(protocol) ? NAN : (double)record->stats.memory_bytes);
+    csv_text(csv, "protocol", protocol->name);
     for (size_t i = 0; run_protocol(run)->counters[i].name; i++) {
         char *column = text_format("counter_%s", run_protocol(run)->counters[i].name);
-        csv_number(csv, column, record->stats.counters[i]);
+        csv_number(csv, column,
+                   protocol == run_protocol(run) ? (double)record->stats.counters[i] : NAN);
         memory_free(column);
     }
     csv_end_row(csv);
@@ -202,7 +204,8 @@ static void put_list(struct csv *csv, const char *column, const json_t *texts)
 
 static void put_figures(struct csv *csv, const char *path, json_t *value)
 {
-    if (strcmp(path, "control.by_type") == 0 || strcmp(path, "routing.counters") == 0)
+    if (strcmp(path, "control.by_type") == 0 || strcmp(path, "control.by_protocol") == 0 ||
+        strcmp(path, "routing.counters") == 0)
         return;
     if (json_is_object(value)) {
         for (void *at = json_object_iter(value); at; at = json_object_iter_next(value, at)) {

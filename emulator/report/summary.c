@@ -129,6 +129,12 @@ static void put_control(json_t *control, const struct run *run, const struct tot
     put_count(control, "header_bytes", totals->header_bytes);
     put_ratio(control, "packets_per_node_s", totals->control_tx.packets, node_seconds);
     put_ratio(control, "bytes_per_node_s", totals->control_tx.bytes, node_seconds);
+    json_t *by_protocol = put_object(control, "by_protocol");
+    for (size_t i = 0; i < run_protocols(run)->count; i++) {
+        json_t *entry = put_object(by_protocol, run_protocols(run)->items[i]->name);
+        put_count(entry, "tx_packets", totals->by_protocol[i].packets);
+        put_count(entry, "tx_bytes", totals->by_protocol[i].bytes);
+    }
     json_t *by_type = scenario_daemon_of(run_protocol(run)) ? json_null() : json_object();
     put(control, "by_type", by_type);
     for (size_t type = 0; run_protocol(run)->message_types[type]; type++) {

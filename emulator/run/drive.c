@@ -18,23 +18,34 @@ void run_note_work(struct run *run, uint32_t node)
     RUN_EMIT(run, node_worked, node);
 }
 
-void run_apply_event(struct run *run, const struct scenario_event *event)
+static void apply(struct run *run, const struct scenario_event *event)
 {
     RUN_EMIT(run, applying, event);
     world_advance(run->world, run->queue->now);
     bool was_running = world_is_running(run->world, event->a);
     world_apply_event(run->world, event);
-    ARRAY_PUSH(NULL, &run->applied, *event);
     if (event->kind == EVENT_NODE_START && !was_running)
         run->ops->start_node(run->engine, event->a);
     /* So a node has links only while its interface is up. */
     note_change(run);
     if (event->kind == EVENT_NODE_STOP && was_running) {
         run->ops->stop_node(run->engine, event->a);
-        if (run->air)
-            air_stop_node(run->air, event->a);
+        ARRAY_EACH (air, &run->media)
+            air_stop_node(*air, event->a);
         RUN_EMIT(run, node_stopped, event->a);
     }
+}
+
+void run_apply_event(struct run *run, const struct scenario_event *event)
+{
+    ARRAY_PUSH(NULL, &run->applied, *event);
+    if (event->protocol) {
+        apply(run, &(struct scenario_event){event->at, EVENT_NODE_STOP, event->a, .b = NO_NODE});
+        if (event->protocol != run->nodes[event->a].protocol)
+            RUN_EMIT(run, protocol_leaving, event->a);
+        run->nodes[event->a].protocol = event->protocol;
+    }
+    apply(run, event);
 }
 
 event_array run_list_events(const struct run *run)
@@ -111,8 +122,10 @@ void run_begin(struct run *run, struct timer_queue *queue, const struct engine_o
     run->queue = queue;
     run->ops = ops;
     run->engine = engine;
-    if (!ops->update_links)
-        run->air = air_new(run->scenario, run->world, queue, &run_air_listener, run);
+    for (uint32_t network = 0; !ops->update_links && network < network_count(run->scenario);
+         network++)
+        ARRAY_PUSH(NULL, &run->media,
+                   air_new(run->scenario, network, run->world, queue, &run_air_listener, run));
     /* Set first, so that it comes before all else at its time. */
     timer_init(&run->closing_timer, close_books, run);
     timer_set(queue, &run->closing_timer, run->scenario->duration);
@@ -130,13 +143,13 @@ void run_end(struct run *run)
     if (!run->closed)
         close_books(run);
     RUN_EMIT(run, ending);
-    if (run->air)
-        air_free(run->air);
+    ARRAY_EACH (air, &run->media)
+        air_free(*air);
+    ARRAY_FREE(&run->media);
     timer_cancel(run->queue, &run->closing_timer);
     timer_cancel(run->queue, &run->step_timer);
     timer_cancel(run->queue, &run->event_timer);
     run_end_flows(run);
-    run->air = NULL;
     run->queue = NULL;
     run->ops = NULL;
 }

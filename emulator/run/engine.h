@@ -33,8 +33,8 @@ struct engine_ops {
     void (*deliver)(void *engine, struct frame *frame, const uint32_t *nodes, size_t count);
     /* Link feedback: tells the frame's sender that this unicast failed. */
     void (*link_failed)(void *engine, struct frame *frame);
-    /* Sends a UDP payload from an application on `from` to TRAFFIC_PORT on `to`. */
-    void (*send)(void *engine, uint32_t from, uint32_t to, const uint8_t *payload, size_t size);
+    /* Sends a UDP payload from the flow's source to TRAFFIC_PORT at flow_destination. */
+    void (*send)(void *engine, const struct flow *flow, const uint8_t *payload, size_t size);
     /* Neither is called for a node that is already in that state. */
     void (*stop_node)(void *engine, uint32_t node);
     void (*start_node)(void *engine, uint32_t node);
@@ -53,7 +53,7 @@ struct engine_ops {
 
 const struct scenario *run_scenario(const struct run *run);
 const struct protocol *run_protocol(const struct run *run); /* of the nodes that name none */
-/* The node's, which changes only just before `start_node`. */
+/* The node's, which changes only just before `start_node`. Its stats then start anew. */
 const struct protocol *run_node_protocol(const struct run *run, uint32_t node);
 const protocol_array *run_protocols(const struct run *run); /* all that nodes have or will have */
 uint8_t run_ttl(const struct run *run);                     /* for the nodes' applications */
@@ -84,8 +84,9 @@ nanos run_deadline(const struct run *run);
  */
 void run_end(struct run *run);
 
-/* A node put an Ethernet frame on its interface. It is never delivered within this call. */
-void run_transmit(struct run *run, uint32_t node, const uint8_t *bytes, size_t size);
+/* A node put an Ethernet frame on an interface. It is never delivered within this call. */
+void run_transmit(struct run *run, uint32_t node, uint32_t network, const uint8_t *bytes,
+                  size_t size);
 
 /*
  * The same for a frame that the engine carries: it was sent, each copy was heard, and lastly its

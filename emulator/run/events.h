@@ -21,6 +21,7 @@ struct run_listener {
     void (*applying)(void *context, const struct scenario_event *event);
     void (*node_worked)(void *context, uint32_t node); /* see run_note_work */
     void (*node_stopped)(void *context, uint32_t node);
+    void (*protocol_leaving)(void *context, uint32_t node); /* it is to restart under another */
     /* `duration` is over, or the run is cut short. From now on only packets' fates count. */
     void (*closing)(void *context);
     bool (*awaits_packets)(void *context); /* asked after that: the drain lasts while one does */

@@ -19,6 +19,20 @@ static nanos time_of_sending(struct run *run)
     return MAX(MIN(now, run->scenario->duration - 1), run->queue->now);
 }
 
+static int fewest_hops(struct run *run, const struct flow *flow)
+{
+    int fewest = world_hops(run->world, flow->from, flow->to);
+    if (!flow->spec || !flow->spec->to_address)
+        return fewest;
+    for (uint32_t node = flow->to + 1; node < run->scenario->nodes.count; node++) {
+        int hops =
+            flow_ends_at(run->scenario, flow, node) ? world_hops(run->world, flow->from, node) : -1;
+        if (hops >= 0 && (fewest < 0 || hops < fewest))
+            fewest = hops;
+    }
+    return fewest;
+}
+
 void run_send_packet(struct run *run, uint32_t index)
 {
     const struct flow *flow = &run->flows.items[index];
@@ -28,11 +42,11 @@ void run_send_packet(struct run *run, uint32_t index)
     wire_store32(payload + 4, flow->number);
     world_advance(run->world, run->queue->now);
     struct offered_packet offer = {index, flow->from, time_of_sending(run), flow->size,
-                                   world_hops(run->world, flow->from, flow->to)};
+                                   fewest_hops(run, flow)};
     run->packets_sent++;
     RUN_EMIT(run, packet_offered, &offer);
     if (world_is_running(run->world, flow->from))
-        run->ops->send(run->engine, flow->from, flow->to, payload, flow->size);
+        run->ops->send(run->engine, flow, payload, flow->size);
     else
         run_drop_payload(run, flow->from, payload, flow->size, DROP_NODE_DOWN);
 }

@@ -48,7 +48,7 @@ static bool uses_ports(struct transport transport, unsigned first, size_t count)
 
 bool run_is_foreign_control(const struct run *run, const struct frame *frame)
 {
-    const struct scenario_daemon *daemon = scenario_daemon_of(run->protocol);
+    const struct scenario_daemon *daemon = scenario_daemon_of(run->nodes[frame->sender].protocol);
     if (!daemon)
         return false;
     struct transport transport = find_transport(frame);

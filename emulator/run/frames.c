@@ -32,7 +32,7 @@ static void send_datagram(struct run *run, struct frame *frame)
 {
     struct inspection inspection = {0};
     struct datagram datagram = frame_datagram(frame);
-    run->protocol->inspect(&datagram, &inspection);
+    run->nodes[frame->sender].protocol->inspect(&datagram, &inspection);
     uint8_t restored[LINK_MTU];
     if (inspection.inner_protocol)
         restore_inner(frame, &inspection, restored);
@@ -46,7 +46,7 @@ static void send_datagram(struct run *run, struct frame *frame)
 void run_tap_sent(struct run *run, struct frame *frame)
 {
     frame->sent_at = run->queue->now;
-    if (frame_port(frame, run->protocol)) {
+    if (frame_port(frame, run->nodes[frame->sender].protocol)) {
         send_datagram(run, frame);
         return;
     }
@@ -57,11 +57,12 @@ void run_tap_sent(struct run *run, struct frame *frame)
     RUN_EMIT(run, frame_sent, frame, NULL);
 }
 
-void run_transmit(struct run *run, uint32_t node, const uint8_t *bytes, size_t size)
+void run_transmit(struct run *run, uint32_t node, uint32_t network, const uint8_t *bytes,
+                  size_t size)
 {
-    struct frame *frame = frame_new(node, run->scenario->nodes.count, bytes, size);
+    struct frame *frame = frame_new(node, network, run->scenario->nodes.count, bytes, size);
     run_tap_sent(run, frame);
-    air_send(run->air, frame);
+    air_send(run->media.items[network], frame);
     frame_release(frame);
 }
 
@@ -108,8 +109,8 @@ static void arrived(void *context, struct frame *frame, const uint32_t *nodes, s
 static void failed(void *context, struct frame *frame)
 {
     struct run *run = context;
-    if (run->protocol->link_failed && frame->is_ip && frame->addressee != NO_NODE &&
-        world_is_running(run->world, frame->sender))
+    if (run->nodes[frame->sender].protocol->link_failed && frame->is_ip &&
+        frame->addressee != NO_NODE && world_is_running(run->world, frame->sender))
         run->ops->link_failed(run->engine, frame);
 }
 

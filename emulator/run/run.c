@@ -17,6 +17,10 @@ struct run *run_new(const struct scenario *scenario, const struct protocol *prot
         run->nodes[node].protocol = scenario_node_protocol(scenario, node, protocol);
     ARRAY_EACH (flow, &run->flows)
         run->nodes[flow->from].is_endpoint = run->nodes[flow->to].is_endpoint = true;
+    ARRAY_EACH (traffic, &scenario->traffic)
+        for (uint32_t node = 0; traffic->to_address && node < scenario->nodes.count; node++)
+            run->nodes[node].is_endpoint |=
+                scenario_node_has_address(scenario, node, &traffic->address);
     return run;
 }
 

@@ -34,7 +34,7 @@ struct run {
     struct timer_queue *queue;
     const struct engine_ops *ops;
     void *engine;
-    struct air *air; /* NULL if the engine carries frames itself */
+    ARRAY(struct air *) media; /* by network; none if the engine carries frames itself */
     struct timer step_timer;
     struct timer event_timer;
     struct timer closing_timer;

@@ -7,6 +7,7 @@ struct fringe_list {
 
 struct fringe {
     const struct link_set *links;
+    double factor;
     struct proximity wide;
     uint64_t placed_version;
     struct fringe_list *lists;
@@ -20,6 +21,7 @@ struct fringe *fringe_new(const struct link_set *links, double factor)
 {
     struct fringe *fringe = memory_alloc(NULL, sizeof *fringe);
     fringe->links = links;
+    fringe->factor = factor;
     fringe->lists = memory_alloc(NULL, links->count * sizeof *fringe->lists);
     proximity_init(&fringe->wide, links->count, links->proximity.reach * factor, ignore_change,
                    NULL);
@@ -61,13 +63,15 @@ struct world_nodes fringe_of(struct fringe *fringe, uint32_t node)
     uint64_t version = links->version + links->proximity.version;
     if (list->version != version) {
         bool has_listed = links->nodes[node].listed_peers.count > 0;
+        double reach = links->nodes[node].reach;
         follow_positions(fringe);
         list->version = version;
         list->nodes.count = 0;
         ARRAY_EACH (other, &fringe->wide.nodes[node].near)
-            if (!link_set_is_within(links, node, *other, links->proximity.reach) &&
-                (!links->has_walls ||
-                 link_set_is_within(links, node, *other, fringe->wide.reach)) &&
+            if (!link_set_is_within(links, node, *other, reach) &&
+                (!(links->has_walls || links->is_uneven) ||
+                 link_set_is_within(links, node, *other,
+                                    reach * fringe->factor * (1 + ROUNDING_SHARE))) &&
                 !(has_listed && link_set_find(links, node, *other)))
                 ARRAY_PUSH(NULL, &list->nodes, *other);
     }

@@ -31,14 +31,14 @@ struct gains {
 };
 
 struct gains *gains_new(const struct scenario *scenario, const struct radio *radio,
-                        const struct proximity *proximity)
+                        uint32_t network, const struct proximity *proximity)
 {
     struct gains *gains = memory_alloc(NULL, sizeof *gains);
     *gains = (struct gains){
         .radio = radio,
         .proximity = proximity,
         .walls = walls_new(scenario),
-        .fading_key = rng_stream(scenario->seed, "fading", 0).state,
+        .fading_key = rng_stream(scenario->seed, "fading", network).state,
         .tables = radio->propagation == PROPAGATION_POWER ? phy_tables_new(radio) : NULL,
     };
     if (gains->walls || gains->tables) {
@@ -113,9 +113,8 @@ double gains_fading(const struct gains *gains, uint32_t a, uint32_t b, nanos tim
     return gains->tables->fades[rng_next(&(struct rng){pair + period}) % FADE_COUNT];
 }
 
-struct grade gains_grade(struct gains *gains, uint32_t from, uint32_t to)
+struct grade gains_grade(struct gains *gains, const struct radio *radio, uint32_t from, uint32_t to)
 {
-    const struct radio *radio = gains->radio;
     if (!gains->tables)
         return propagation_grade(radio, sqrt(gains_distance_squared(gains, from, to)));
     double gain = fmax(gains_mean(gains, from, to), 1e-30);

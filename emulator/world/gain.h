@@ -8,7 +8,7 @@ struct gains;
 
 /* It follows the positions in `proximity`, which must outlive it. */
 struct gains *gains_new(const struct scenario *scenario, const struct radio *radio,
-                        const struct proximity *proximity);
+                        uint32_t network, const struct proximity *proximity);
 void gains_free(struct gains *gains);
 
 /* The square of the open distance that weakens a signal as much: infinite if a wall blocks it. */
@@ -23,5 +23,6 @@ double gains_listed(const struct gains *gains);
 /* What fading multiplies the mean by at this time. It is the same both ways. */
 double gains_fading(const struct gains *gains, uint32_t a, uint32_t b, nanos time);
 
-/* The loss, and with a `phy` the rate, of a link between nodes that are within reach. */
-struct grade gains_grade(struct gains *gains, uint32_t from, uint32_t to);
+/* The loss, and with a `phy` the rate, of a link within reach. `radio` is the sender's. */
+struct grade gains_grade(struct gains *gains, const struct radio *radio, uint32_t from,
+                         uint32_t to);

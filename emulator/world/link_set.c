@@ -37,9 +37,14 @@ static float loss_below_one(double loss)
     return fminf((float)loss, 1 - 0x1p-24f);
 }
 
+static const struct radio *radio_of(const struct link_set *links, uint32_t node)
+{
+    return network_node_radio(links->scenario, links->network, node);
+}
+
 static struct world_link link_by_distance(const struct link_set *links, uint32_t from, uint32_t to)
 {
-    struct grade grade = gains_grade(links->gains, from, to);
+    struct grade grade = gains_grade(links->gains, radio_of(links, from), from, to);
     return (struct world_link){to, loss_below_one(grade.loss), NULL, (float)grade.rate_bps};
 }
 
@@ -72,21 +77,46 @@ static bool decide_by_scenario(const struct link_set *links, uint32_t from, uint
 {
     const struct scenario_link *listed = find_listed(links, from, to);
     if (listed) {
-        double loss = listed->loss < 0 ? links->radio->loss : listed->loss;
+        double loss = listed->loss < 0 ? radio_of(links, from)->loss : listed->loss;
         *link = (struct world_link){to, loss_below_one(loss), listed, 0};
         return loss < 1 && !map_get(&links->apart, unordered_key(from, to));
     }
     if (find_listed(links, to, from) || !proximity_is_near(&links->proximity, from, to) ||
-        !link_set_is_within(links, from, to, links->proximity.reach))
+        !link_set_is_within(links, from, to, links->nodes[from].reach))
         return false;
     *link = link_by_distance(links, from, to);
-    return links->radio->loss < 1;
+    return radio_of(links, from)->loss < 1;
+}
+
+/* Two links that work one way each, on different networks, do not make one that works both ways. */
+static bool decide_by_parts(const struct link_set *links, uint32_t from, uint32_t to,
+                            struct world_link *link)
+{
+    const struct world_link *one_way = NULL;
+    bool answered = false;
+    struct interface_list interfaces = interfaces_of(links->scenario, from);
+    for (size_t i = 0; i < interfaces.count; i++) {
+        const struct link_set *part = &links->parts[interfaces.networks[i]];
+        const struct world_link *there = link_set_find(part, from, to);
+        bool back = link_set_find(part, to, from);
+        if (there && back) {
+            *link = *there;
+            return true;
+        }
+        one_way = one_way ? one_way : there;
+        answered |= back;
+    }
+    if (one_way)
+        *link = *one_way;
+    return one_way && (!answered || from < to);
 }
 
 /* Whether this direction should have a link now, and if so, what it is. */
 static bool decide(const struct link_set *links, uint32_t from, uint32_t to,
                    struct world_link *link)
 {
+    if (links->parts)
+        return decide_by_parts(links, from, to, link);
     if (links->nodes[from].stopped || links->nodes[to].stopped ||
         map_get(&links->cuts, unordered_key(from, to)))
         return false;
@@ -96,7 +126,7 @@ static bool decide(const struct link_set *links, uint32_t from, uint32_t to,
         return linked;
     double loss = override->link.loss;
     if (loss < 0)
-        loss = override->forced ? links->radio->loss : link->loss;
+        loss = override->forced ? radio_of(links, from)->loss : link->loss;
     *link = (struct world_link){to, loss_below_one(loss), &override->link,
                                 override->forced ? 0 : link->rate_bps};
     return loss < 1;
@@ -132,44 +162,53 @@ double link_set_gain(const struct link_set *links, uint32_t from, uint32_t to)
     return nodes[from].present && nodes[to].present ? gains_mean(links->gains, from, to) : NAN;
 }
 
-/* Returns 1 if it added the link, -1 if it removed it, and otherwise 0. */
-static int settle_direction(struct link_set *links, uint32_t from, uint32_t to)
+struct settlement {
+    bool was, is;
+};
+
+static struct settlement settle_direction(struct link_set *links, uint32_t from, uint32_t to)
 {
     struct world_link link;
-    bool wanted = decide(links, from, to, &link);
     __auto_type out = &links->nodes[from].out;
     size_t index = locate(&links->nodes[from], to);
-    if (wanted == (index < out->count && out->items[index].to == to))
-        return 0;
-    if (!wanted) {
+    struct settlement linked = {index < out->count && out->items[index].to == to,
+                                decide(links, from, to, &link)};
+    if (linked.was && !linked.is) {
         out->count--;
         memmove(&out->items[index], &out->items[index + 1], (out->count - index) * sizeof link);
-        return -1;
+    } else if (linked.is && !linked.was) {
+        ARRAY_RESERVE(NULL, out, out->count + 1);
+        memmove(&out->items[index + 1], &out->items[index], (out->count - index) * sizeof link);
+        out->items[index] = link;
+        out->count++;
     }
-    ARRAY_RESERVE(NULL, out, out->count + 1);
-    memmove(&out->items[index + 1], &out->items[index], (out->count - index) * sizeof link);
-    out->items[index] = link;
-    out->count++;
-    return 1;
+    return linked;
 }
 
-/* The directions that a pair can have always come and go together. */
 static void settle_pair(void *context, uint32_t a, uint32_t b)
 {
     struct link_set *links = context;
-    int change = settle_direction(links, a, b) + settle_direction(links, b, a);
-    if (change > 0)
-        links->pair_count++;
-    else if (change < 0)
-        links->pair_count--;
-    links->changes += change != 0;
-    links->version += change != 0;
+    struct settlement there = settle_direction(links, a, b), back = settle_direction(links, b, a);
+    if (there.was == there.is && back.was == back.is)
+        return;
+    bool was = there.was || back.was, is = there.is || back.is;
+    links->pair_count = links->pair_count + is - was;
+    links->changes += is != was;
+    links->version++;
+    if (links->whole)
+        settle_pair(links->whole, a, b);
 }
 
-static void follow_walls(struct link_set *links, uint32_t a, uint32_t b)
+static bool is_settled(const struct link_set *links, uint32_t from, uint32_t to)
 {
-    bool linked = link_set_find(links, a, b);
-    if (linked != link_set_is_within(links, a, b, links->proximity.reach))
+    bool linked = link_set_find(links, from, to);
+    return linked == link_set_is_within(links, from, to, links->nodes[from].reach);
+}
+
+/* Being near is not enough where there are walls, or ranges differ. */
+static void follow_near_pair(struct link_set *links, uint32_t a, uint32_t b)
+{
+    if (!is_settled(links, a, b) || (links->is_uneven && !is_settled(links, b, a)))
         settle_pair(links, a, b);
 }
 
@@ -190,9 +229,20 @@ static int compare_nodes(const void *a, const void *b)
     return (left > right) - (left < right);
 }
 
-static void add_listed(struct link_set *links, const struct scenario *scenario)
+/* The scenario's own are for every radio network that has both ends. */
+void link_set_add_listed(struct link_set *links)
 {
-    ARRAY_EACH (link, &scenario->links) {
+    const struct scenario *scenario = links->scenario;
+    const struct scenario_link *listed = scenario->links.items;
+    size_t count = scenario->links.count;
+    if (network_is_wire(scenario, links->network)) {
+        listed = scenario->networks.items[links->network - 1].links.items;
+        count = scenario->networks.items[links->network - 1].links.count;
+    }
+    for (size_t i = 0; i < count; i++) {
+        const struct scenario_link *link = &listed[i];
+        if (links->nodes[link->from].outside || links->nodes[link->to].outside)
+            continue;
         if (!find_listed(links, link->to, link->from)) {
             ARRAY_PUSH(NULL, &links->nodes[link->from].listed_peers, link->to);
             ARRAY_PUSH(NULL, &links->nodes[link->to].listed_peers, link->from);
@@ -209,23 +259,44 @@ static void add_listed(struct link_set *links, const struct scenario *scenario)
     }
 }
 
-void link_set_init(struct link_set *links, const struct scenario *scenario)
+void link_set_init(struct link_set *links, const struct scenario *scenario, uint32_t network)
 {
     *links = (struct link_set){
-        .radio = &scenario->radio,
+        .scenario = scenario,
+        .network = network,
+        .radio = network_radio(scenario, network),
         .count = scenario->nodes.count,
         .nodes = memory_alloc(NULL, scenario->nodes.count * sizeof *links->nodes),
     };
     map_init(&links->listed, NULL, sizeof(const struct scenario_link *));
     map_init(&links->cuts, NULL, sizeof(bool));
     map_init(&links->apart, NULL, sizeof(bool));
+    map_init(&links->overrides, NULL, sizeof(struct overridden_link *));
+    double reach = 0;
+    for (uint32_t node = 0; node < links->count; node++) {
+        links->nodes[node].outside = !network_has_node(scenario, network, node);
+        double own = radio_reach(radio_of(links, node));
+        links->nodes[node].reach = own * (1 + ROUNDING_SHARE);
+        links->is_uneven |= radio_of(links, node) != links->radio;
+        reach = MAX(reach, own);
+    }
+    proximity_init(&links->proximity, links->count, reach, settle_pair, links);
+    if (network_is_wire(scenario, network))
+        return;
+    links->gains = gains_new(scenario, links->radio, network, &links->proximity);
+    links->has_walls = scenario->walls.count > 0;
     ARRAY_EACH (contact, &scenario->contacts)
         map_put(&links->apart, unordered_key(contact->a, contact->b), NULL);
-    map_init(&links->overrides, NULL, sizeof(struct overridden_link *));
-    proximity_init(&links->proximity, links->count, radio_reach(links->radio), settle_pair, links);
-    links->gains = gains_new(scenario, links->radio, &links->proximity);
-    links->has_walls = scenario->walls.count > 0;
-    add_listed(links, scenario);
+}
+
+/* Every node is placed in it, for those who ask where nodes are. */
+void link_set_join(struct link_set *whole, const struct scenario *scenario, struct link_set *parts)
+{
+    link_set_init(whole, scenario, 0);
+    whole->parts = parts;
+    whole->is_uneven = true;
+    for (uint32_t network = 0; network < network_count(scenario); network++)
+        parts[network].whole = whole;
 }
 
 void link_set_free(struct link_set *links)
@@ -241,7 +312,8 @@ void link_set_free(struct link_set *links)
     MAP_EACH (struct overridden_link *, override, &links->overrides)
         memory_free(*override);
     map_free(&links->overrides);
-    gains_free(links->gains);
+    if (links->gains)
+        gains_free(links->gains);
     proximity_free(&links->proximity);
 }
 
@@ -250,14 +322,14 @@ void link_set_follow_positions(struct link_set *links)
     struct proximity *proximity = &links->proximity;
     uint64_t since = proximity->updated_version;
     proximity_update(proximity);
-    if (!links->has_walls || proximity->version == since)
+    if (links->parts || !(links->has_walls || links->is_uneven) || proximity->version == since)
         return;
     for (uint32_t node = 0; node < links->count; node++) {
         uint64_t moved = proximity->nodes[node].moved;
         if (moved > since)
             ARRAY_EACH (other, &proximity->nodes[node].near)
                 if (proximity->nodes[*other].moved < moved)
-                    follow_walls(links, node, *other);
+                    follow_near_pair(links, node, *other);
     }
 }
 
@@ -274,6 +346,8 @@ void link_set_mark_cut(struct link_set *links, uint32_t a, uint32_t b, bool cut)
 
 void link_set_follow_contact(struct link_set *links, const struct scenario_contact *contact)
 {
+    if (network_is_wire(links->scenario, links->network))
+        return;
     if (contact->up)
         map_remove(&links->apart, unordered_key(contact->a, contact->b));
     else
@@ -296,6 +370,10 @@ static void override_direction(struct link_set *links, uint32_t from, uint32_t t
         link.loss = override.loss;
     if (override.delay >= 0)
         link.delay = override.delay;
+    if (override.jitter >= 0)
+        link.jitter = override.jitter;
+    if (override.rate_bps > 0)
+        link.rate_bps = override.rate_bps;
     **entry = (struct overridden_link){link, override.forced};
 }
 
@@ -304,7 +382,7 @@ static bool pair_is_linked(const struct link_set *links, uint32_t a, uint32_t b)
     return link_set_find(links, a, b) || link_set_find(links, b, a);
 }
 
-/* The pair is cut meanwhile, so that its directions still come and go together. */
+/* The pair is cut meanwhile, so that its links are made anew. */
 void link_set_override(struct link_set *links, uint32_t a, uint32_t b,
                        struct link_override override)
 {
@@ -328,7 +406,7 @@ void link_set_mark_stopped(struct link_set *links, uint32_t node, bool stopped)
 struct world_links link_set_from(const struct link_set *links, uint32_t node)
 {
     struct link_set_node *state = &links->nodes[node];
-    if (links->radio->propagation != PROPAGATION_DISC &&
+    if (links->radio->propagation != PROPAGATION_DISC && !links->parts &&
         state->graded_version != links->proximity.version) {
         ARRAY_EACH (link, &state->out)
             if (!link->listed || follows_distance(links, node, link->to))

@@ -1,4 +1,7 @@
-/* The true graph: pairs within reach and listed links, less cuts and stopped nodes. */
+/*
+ * The true graph of one network: pairs within reach and listed links, less cuts and stopped nodes.
+ * Or that of several together.
+ */
 #pragma once
 
 #include "base/map.h"
@@ -9,14 +12,21 @@ struct link_set_node {
     ARRAY(struct world_link) out; /* by rising `to`; losses are up to date only in link_set_from */
     node_array listed_peers;      /* in either direction, rising; then those forced by hand */
     uint64_t graded_version;      /* of the positions that the losses come from */
+    double reach;
     bool stopped;
+    bool outside; /* it has no interface on this network */
 };
 
 struct link_set {
-    const struct radio *radio;
-    struct proximity proximity; /* place nodes here, then call link_set_follow_positions */
+    const struct scenario *scenario;
+    uint32_t network;
+    const struct radio *radio;    /* the network's; a sender may have its own */
+    const struct link_set *parts; /* if it joins several: one for each network */
+    struct link_set *whole;       /* if it is one of those */
+    struct proximity proximity;   /* place nodes here, then call link_set_follow_positions */
     struct gains *gains;
     bool has_walls;
+    bool is_uneven; /* distance alone may make a link that works one way */
     uint32_t count;
     struct link_set_node *nodes;
     struct map listed;    /* (from, to) -> const struct scenario_link * */
@@ -28,10 +38,13 @@ struct link_set {
     uint64_t version; /* rises whenever a direction comes or goes */
 };
 
-/* Holds only the listed links until nodes are placed. It must not move afterwards. */
-void link_set_init(struct link_set *links, const struct scenario *scenario);
+/* It must not move afterwards. */
+void link_set_init(struct link_set *links, const struct scenario *scenario, uint32_t network);
+/* Follows the parts, which have no links yet. Its own links' qualities are not kept up to date. */
+void link_set_join(struct link_set *whole, const struct scenario *scenario, struct link_set *parts);
 void link_set_free(struct link_set *links);
 
+void link_set_add_listed(struct link_set *links); /* once, before all else */
 void link_set_follow_positions(struct link_set *links);
 void link_set_mark_cut(struct link_set *links, uint32_t a, uint32_t b, bool cut);
 void link_set_follow_contact(struct link_set *links, const struct scenario_contact *contact);
@@ -52,5 +65,5 @@ const struct world_link *link_set_find(const struct link_set *links, uint32_t fr
 static inline bool link_set_is_two_way(const struct link_set *links, uint32_t from,
                                        const struct world_link *link)
 {
-    return !link->listed || link_set_find(links, link->to, from);
+    return (!link->listed && !links->is_uneven) || link_set_find(links, link->to, from);
 }

@@ -4,8 +4,6 @@
 
 /* Wider means fewer surveys, and more pairs to watch between them. */
 #define MARGIN_SHARE 0.2
-/* Nodes spaced exactly one reach apart are linked, whatever rounding did to their coordinates. */
-#define ROUNDING_SHARE 1e-9
 #define MARGIN_MIN_M 1e-3
 #define CELL_INDEX_MAX 1e15
 

@@ -9,6 +9,9 @@
 
 #include "emulator/model/leg.h"
 
+/* Nodes spaced exactly one reach apart are linked, whatever rounding did to their coordinates. */
+#define ROUNDING_SHARE 1e-9
+
 typedef ARRAY(uint32_t) node_array;
 
 struct proximity_node {

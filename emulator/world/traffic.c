@@ -57,7 +57,9 @@ static void dealer_find_sources(struct dealer *dealer)
 {
     struct span from = endpoint_span(dealer->scenario, dealer->spec->from, NO_NODE);
     for (uint32_t node = from.first; span_holds(from, node); node++)
-        if (count_others(endpoint_span(dealer->scenario, dealer->spec->to, node), node))
+        if (count_others(endpoint_span(dealer->scenario, dealer->spec->to, node), node) &&
+            !(dealer->spec->to_address &&
+              scenario_node_has_address(dealer->scenario, node, &dealer->spec->address)))
             ARRAY_PUSH(NULL, &dealer->sources, node);
 }
 

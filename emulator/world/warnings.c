@@ -47,9 +47,9 @@ static struct census take_census(const struct warner *warner)
             continue;
         census.nodes++;
         census.parts += sizes[components[node]]++ == 0;
-        census.alone_on_field += links->proximity.nodes[node].present &&
-                                 !links->proximity.nodes[node].near.count &&
-                                 !links->nodes[node].listed_peers.count;
+        census.alone_on_field +=
+            links->proximity.nodes[node].present && !links->proximity.nodes[node].near.count &&
+            !links->nodes[node].listed_peers.count && !links->nodes[node].out.count;
     }
     for (uint32_t node = 0; node < links->count; node++) {
         if (takes_part(warner, node) && sizes[components[node]] > census.largest_size) {

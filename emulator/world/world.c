@@ -15,8 +15,9 @@ struct world {
     struct trajectory *trajectories;
     node_array movers;
     size_t next_contact;
-    struct link_set links;
-    struct fringe *fringe; /* NULL if nothing is sensed beyond the reach */
+    ARRAY(struct link_set) sets; /* by network; then, if there are several, one for them all */
+    struct link_set *links;      /* the last of those */
+    struct fringe **fringes;     /* by network; NULL if nothing is sensed beyond the reach */
     uint64_t initial_changes;
     struct paths paths;
 
@@ -28,15 +29,51 @@ static void place(struct world *world, uint32_t node)
 {
     struct point position;
     bool present = trajectory_position(&world->trajectories[node], world->stepped, &position);
-    proximity_place(&world->links.proximity, node, present ? &position : NULL);
+    ARRAY_EACH (links, &world->sets)
+        if (links->parts || (links->gains && !links->nodes[node].outside))
+            proximity_place(&links->proximity, node, present ? &position : NULL);
+}
+
+static void mark_as_moving(struct world *world, uint32_t node)
+{
+    ARRAY_EACH (links, &world->sets)
+        links->proximity.nodes[node].moves = links->proximity.survey_due = true;
+}
+
+static void follow_positions(struct world *world)
+{
+    ARRAY_EACH (links, &world->sets)
+        link_set_follow_positions(links);
+}
+
+static void make_link_sets(struct world *world)
+{
+    uint32_t count = network_count(world->scenario);
+    world->sets.count = count + (count > 1);
+    struct link_set *sets = world->sets.items =
+        memory_alloc(NULL, world->sets.count * sizeof *sets);
+    world->links = &sets[world->sets.count - 1];
+    world->fringes = memory_alloc(NULL, count * sizeof *world->fringes);
+    for (uint32_t network = 0; network < count; network++) {
+        link_set_init(&sets[network], world->scenario, network);
+        if (radio_sense_factor(sets[network].radio) > 1)
+            world->fringes[network] =
+                fringe_new(&sets[network], radio_sense_factor(sets[network].radio));
+    }
+    if (count > 1)
+        link_set_join(world->links, world->scenario, sets);
+    for (uint32_t network = 0; network < count; network++)
+        link_set_add_listed(&sets[network]);
 }
 
 static void follow_contacts(struct world *world)
 {
     const struct scenario_contact *contacts = world->scenario->contacts.items;
-    while (world->next_contact < world->scenario->contacts.count &&
-           contacts[world->next_contact].at <= world->stepped)
-        link_set_follow_contact(&world->links, &contacts[world->next_contact++]);
+    for (; world->next_contact < world->scenario->contacts.count &&
+           contacts[world->next_contact].at <= world->stepped;
+         world->next_contact++)
+        for (uint32_t network = 0; network < network_count(world->scenario); network++)
+            link_set_follow_contact(&world->sets.items[network], &contacts[world->next_contact]);
 }
 
 struct world *world_new(const struct scenario *scenario)
@@ -44,21 +81,19 @@ struct world *world_new(const struct scenario *scenario)
     struct world *world = memory_alloc(NULL, sizeof *world);
     world->scenario = scenario;
     world->trajectories = memory_alloc(NULL, scenario->nodes.count * sizeof *world->trajectories);
-    link_set_init(&world->links, scenario);
-    paths_init(&world->paths, &world->links);
+    make_link_sets(world);
+    paths_init(&world->paths, world->links);
     for (uint32_t node = 0; node < scenario->nodes.count; node++) {
         trajectory_init(&world->trajectories[node], scenario, node);
         if (trajectory_changes(&world->trajectories[node])) {
-            world->links.proximity.nodes[node].moves = true;
+            mark_as_moving(world, node);
             ARRAY_PUSH(NULL, &world->movers, node);
         }
         place(world, node);
     }
-    link_set_follow_positions(&world->links);
+    follow_positions(world);
     follow_contacts(world);
-    if (radio_sense_factor(&scenario->radio) > 1)
-        world->fringe = fringe_new(&world->links, radio_sense_factor(&scenario->radio));
-    world->initial_changes = world->links.changes;
+    world->initial_changes = world_link_changes(world);
     return world;
 }
 
@@ -67,9 +102,13 @@ void world_free(struct world *world)
     if (!world)
         return;
     clusters_free(world->clusters);
-    fringe_free(world->fringe);
+    for (uint32_t network = 0; network < network_count(world->scenario); network++)
+        fringe_free(world->fringes[network]);
+    memory_free(world->fringes);
     paths_free(&world->paths);
-    link_set_free(&world->links);
+    ARRAY_EACH (links, &world->sets)
+        link_set_free(links);
+    ARRAY_FREE(&world->sets);
     ARRAY_FREE(&world->movers);
     ARRAY_FREE(&world->history);
     memory_free(world->trajectories);
@@ -82,7 +121,7 @@ static void step_to(struct world *world, nanos time)
     world->stepped = time;
     ARRAY_EACH (node, &world->movers)
         place(world, *node);
-    link_set_follow_positions(&world->links);
+    follow_positions(world);
     follow_contacts(world);
     if (world->clusters && clusters_due)
         clusters_follow(world->clusters, &world->paths);
@@ -98,26 +137,35 @@ void world_advance(struct world *world, nanos now)
 
 static void move_node(struct world *world, uint32_t node, double x, double y)
 {
-    struct proximity *proximity = &world->links.proximity;
     struct point position = {0};
     world_position(world, node, &position);
     trajectory_pin(&world->trajectories[node], (struct point){x, y, position.z});
-    proximity->nodes[node].moves = true;
-    proximity->survey_due = true;
+    mark_as_moving(world, node);
     place(world, node);
-    link_set_follow_positions(&world->links);
+    follow_positions(world);
+}
+
+static void change_link(struct link_set *links, const struct scenario_event *event)
+{
+    if (links->parts || !network_is_hit(links->scenario, links->network, event))
+        return;
+    if (event->kind == EVENT_LINK)
+        link_set_override(links, event->a, event->b, event->override);
+    else
+        link_set_mark_cut(links, event->a, event->b, event->kind == EVENT_LINK_DOWN);
 }
 
 void world_apply_event(struct world *world, const struct scenario_event *event)
 {
     if (event->kind == EVENT_MOVE)
         move_node(world, event->a, event->x, event->y);
-    else if (event->kind == EVENT_LINK)
-        link_set_override(&world->links, event->a, event->b, event->override);
-    else if (event->kind == EVENT_LINK_DOWN || event->kind == EVENT_LINK_UP)
-        link_set_mark_cut(&world->links, event->a, event->b, event->kind == EVENT_LINK_DOWN);
     else
-        link_set_mark_stopped(&world->links, event->a, event->kind == EVENT_NODE_STOP);
+        ARRAY_EACH (links, &world->sets) {
+            if (event->kind == EVENT_NODE_STOP || event->kind == EVENT_NODE_START)
+                link_set_mark_stopped(links, event->a, event->kind == EVENT_NODE_STOP);
+            else
+                change_link(links, event);
+        }
     struct scenario_event applied = *event;
     applied.at = world->now;
     if (!world->clusters)
@@ -131,7 +179,7 @@ uint32_t world_jumps(const struct world *world, uint32_t node)
 
 bool world_is_running(const struct world *world, uint32_t node)
 {
-    return !world->links.nodes[node].stopped;
+    return !world->links->nodes[node].stopped;
 }
 
 bool world_position(struct world *world, uint32_t node, struct point *position)
@@ -141,50 +189,65 @@ bool world_position(struct world *world, uint32_t node, struct point *position)
 
 struct world_links world_links_from(const struct world *world, uint32_t node)
 {
-    return link_set_from(&world->links, node);
+    return link_set_from(world->links, node);
 }
 
 const struct world_link *world_find_link(const struct world *world, uint32_t from, uint32_t to)
 {
-    link_set_from(&world->links, from); /* brings its losses up to date */
-    return link_set_find(&world->links, from, to);
+    link_set_from(world->links, from); /* brings its losses up to date */
+    return link_set_find(world->links, from, to);
 }
 
-struct world_nodes world_fringe(const struct world *world, uint32_t node)
+struct world_links world_links_on(const struct world *world, uint32_t network, uint32_t node)
 {
-    return world->fringe ? fringe_of(world->fringe, node) : (struct world_nodes){0};
+    return link_set_from(&world->sets.items[network], node);
 }
 
-struct world_nodes world_vicinity(const struct world *world, uint32_t node)
+const struct world_link *world_find_link_on(const struct world *world, uint32_t network,
+                                            uint32_t from, uint32_t to)
 {
-    return fringe_vicinity(world->fringe, node);
+    world_links_on(world, network, from);
+    return link_set_find(&world->sets.items[network], from, to);
 }
 
-double world_gain(const struct world *world, uint32_t from, uint32_t to)
+struct world_nodes world_fringe(const struct world *world, uint32_t network, uint32_t node)
 {
-    return link_set_gain(&world->links, from, to);
+    struct fringe *fringe = world->fringes[network];
+    return fringe ? fringe_of(fringe, node) : (struct world_nodes){0};
 }
 
-double world_fading(const struct world *world, uint32_t from, uint32_t to, nanos time)
+struct world_nodes world_vicinity(const struct world *world, uint32_t network, uint32_t node)
 {
-    return gains_fading(world->links.gains, from, to, time);
+    return fringe_vicinity(world->fringes[network], node);
 }
 
-double world_signal_dbm(const struct world *world, uint32_t from, uint32_t to)
+double world_gain(const struct world *world, uint32_t network, uint32_t from, uint32_t to)
 {
-    const struct radio *radio = world->links.radio;
-    double gain = radio->propagation == PROPAGATION_POWER ? world_gain(world, from, to) : 0;
+    return link_set_gain(&world->sets.items[network], from, to);
+}
+
+double world_fading(const struct world *world, uint32_t network, uint32_t from, uint32_t to,
+                    nanos time)
+{
+    return gains_fading(world->sets.items[network].gains, from, to, time);
+}
+
+double world_signal_dbm(const struct world *world, uint32_t network, uint32_t from, uint32_t to)
+{
+    const struct radio *radio = network_node_radio(world->scenario, network, from);
+    double gain =
+        radio->propagation == PROPAGATION_POWER ? world_gain(world, network, from, to) : 0;
     return gain > 0 ? radio->phy.tx_power_dbm + db_from_ratio(gain) : NAN;
 }
 
-const struct map *world_cuts(const struct world *world)
+const struct map *world_cuts(const struct world *world, uint32_t network)
 {
-    return &world->links.cuts;
+    return &world->sets.items[network].cuts;
 }
 
-bool world_is_cut(const struct world *world, UNUSED uint32_t network, uint32_t a, uint32_t b)
+bool world_is_cut(const struct world *world, uint32_t network, uint32_t a, uint32_t b)
 {
-    return map_get(&world->links.cuts, map_pair_key(MIN(a, b), MAX(a, b)));
+    return map_get(world_cuts(world, network), map_pair_key(MIN(a, b), MAX(a, b)));
 }
 
 uint32_t world_span(struct world *world)
@@ -194,12 +257,15 @@ uint32_t world_span(struct world *world)
 
 size_t world_link_count(const struct world *world)
 {
-    return world->links.pair_count;
+    return world->links->pair_count;
 }
 
 uint64_t world_link_changes(const struct world *world)
 {
-    return world->links.changes - world->initial_changes;
+    uint64_t changes = 0;
+    for (uint32_t network = 0; network < network_count(world->scenario); network++)
+        changes += world->sets.items[network].changes;
+    return changes - world->initial_changes;
 }
 
 int world_hops(struct world *world, uint32_t from, uint32_t to)
@@ -251,8 +317,8 @@ void world_warn(struct world *world, bool clusters, void (*warn)(void *context, 
     warn_about_network(&warner);
     if (!clusters)
         return;
-    uint32_t *leaves = memory_alloc(NULL, world->links.count * sizeof *leaves);
-    for (uint32_t node = 0; node < world->links.count; node++)
+    uint32_t *leaves = memory_alloc(NULL, world->links->count * sizeof *leaves);
+    for (uint32_t node = 0; node < world->links->count; node++)
         leaves[node] = world_cluster(world, node);
     warn_about_subtrees(&warner, leaves);
     memory_free(leaves);

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "base/map.h"
-#include "emulator/model/scenario.h"
+#include "emulator/model/network.h"
 
 /* Links follow positions and contacts at every multiple of this. */
 #define WORLD_STEP (100 * MILLISECOND)
@@ -64,9 +64,13 @@ bool world_is_running(const struct world *world, uint32_t node);
 /* At the exact time of the last world_advance. False for a node that has none, or is absent. */
 bool world_position(struct world *world, uint32_t node, struct point *position);
 
-/* Who hears `node`. */
+/* Who hears `node` on any network. If there are several, ask one of them for a link's quality. */
 struct world_links world_links_from(const struct world *world, uint32_t node);
 const struct world_link *world_find_link(const struct world *world, uint32_t from, uint32_t to);
+
+struct world_links world_links_on(const struct world *world, uint32_t network, uint32_t node);
+const struct world_link *world_find_link_on(const struct world *world, uint32_t network,
+                                            uint32_t from, uint32_t to);
 
 struct world_nodes {
     const uint32_t *items; /* valid until the world next changes */
@@ -74,23 +78,24 @@ struct world_nodes {
 };
 
 /* Who senses the signals of `node` from beyond its reach, by the radio's `sense_factor`. */
-struct world_nodes world_fringe(const struct world *world, uint32_t node);
+struct world_nodes world_fringe(const struct world *world, uint32_t network, uint32_t node);
 
 /* With a phy and a channel: all whom a signal of `node` may be strong enough to make wait. */
-struct world_nodes world_vicinity(const struct world *world, uint32_t node);
+struct world_nodes world_vicinity(const struct world *world, uint32_t network, uint32_t node);
 
 /* The mean share of a sender's power that reaches a node at the last step; NAN without positions.
  */
-double world_gain(const struct world *world, uint32_t from, uint32_t to);
+double world_gain(const struct world *world, uint32_t network, uint32_t from, uint32_t to);
 
 /* What fading multiplies that by, for a frame that begins at this time. */
-double world_fading(const struct world *world, uint32_t from, uint32_t to, nanos time);
+double world_fading(const struct world *world, uint32_t network, uint32_t from, uint32_t to,
+                    nanos time);
 
 /* The mean signal; NAN if there is none, or the radio has no phy. */
-double world_signal_dbm(const struct world *world, uint32_t from, uint32_t to);
+double world_signal_dbm(const struct world *world, uint32_t network, uint32_t from, uint32_t to);
 
 /* The pairs that are cut, each as the map_pair_key of its lower and its higher node. */
-const struct map *world_cuts(const struct world *world);
+const struct map *world_cuts(const struct world *world, uint32_t network);
 
 bool world_is_cut(const struct world *world, uint32_t network, uint32_t a, uint32_t b);
 
@@ -98,9 +103,9 @@ bool world_is_cut(const struct world *world, uint32_t network, uint32_t a, uint3
 size_t world_link_count(const struct world *world);
 
 /*
- * How often a pair has gained or lost its link since time 0, whatever the cause. A cut counts one
- * if the pair had a link, a stop one for each of the node's pairs, and their ends likewise. A pair
- * that crosses the range while it is cut or stopped counts nothing.
+ * How often a pair has gained or lost a link on a network since time 0, whatever the cause. A cut
+ * counts one if the pair had a link, a stop one for each of the node's pairs, and their ends
+ * likewise. A pair that crosses the range while it is cut or stopped counts nothing.
  */
 uint64_t world_link_changes(const struct world *world);
 

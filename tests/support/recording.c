@@ -120,7 +120,6 @@ struct recording recording_make(const struct protocol *protocol, bool link_feedb
     struct sim *sim = sim_new(run, &queue, 0);
     struct protocol overheard = overhear(protocol);
     listener = (__typeof__(listener)){protocol, sim, &recording, {0}};
-    sim->protocol = &overheard;
     for (size_t i = 0; i < RECORDING_NODES; i++) {
         struct node *node = &sim->nodes[i].node;
         node->protocol = &overheard;

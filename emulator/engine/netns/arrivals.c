@@ -42,7 +42,7 @@ static void arrive(void *context)
     bool posthumous = arrival->start_count != arrival->member->slot->start_count ||
                       !member_is_running(arrival->member);
     if (!posthumous && arrival->kind == ARRIVAL_FRAME)
-        run_transmit(run, node, arrival->bytes, arrival->size);
+        run_transmit(run, node, 0, arrival->bytes, arrival->size);
     else if (!posthumous && arrival->kind == ARRIVAL_PAYLOAD)
         run_receive_payload(run, node, arrival->bytes, arrival->size);
     else if (!posthumous)

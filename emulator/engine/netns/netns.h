@@ -142,7 +142,7 @@ struct clock_ops {
 
     void (*grant)(struct member *member, struct grant grant);
     void (*deliver)(void *netns, struct frame *frame, const uint32_t *nodes, size_t count);
-    void (*send)(void *netns, uint32_t from, uint32_t to, const uint8_t *payload, size_t size);
+    void (*send)(void *netns, const struct flow *flow, const uint8_t *payload, size_t size);
     void (*stop)(struct member *member); /* its daemon has been stopped */
 
     /* hopd has reported a HOSTING_DROP. */

@@ -71,9 +71,9 @@ static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, si
     }
 }
 
-static void send_payload(void *engine, uint32_t from, uint32_t to, const uint8_t *payload,
-                         size_t size)
+static void send_payload(void *engine, const struct flow *flow, const uint8_t *payload, size_t size)
 {
+    uint32_t from = flow->from, to = flow->to;
     struct netns *netns = engine;
     struct member *member = &netns->members[from];
     if (member->protocol->forwarding != FORWARD_BY_TABLE &&

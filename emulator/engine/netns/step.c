@@ -45,7 +45,7 @@ static bool take_frame(struct netns *netns, const struct member *served)
         !member_answer_frame(sender, &frame)) {
         netns->frames_taken += sender == served;
         sender->data_seen += waking_see(&sender->waking, sender->protocol, frame.bytes, frame.size);
-        run_transmit(netns->run, sender->node, frame.bytes, frame.size);
+        run_transmit(netns->run, sender->node, 0, frame.bytes, frame.size);
     }
     hub_release(&netns->hub);
     return true;
@@ -228,9 +228,9 @@ static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, si
     netns->delivering = NULL;
 }
 
-static void send_payload(void *engine, uint32_t from, uint32_t to, const uint8_t *payload,
-                         size_t size)
+static void send_payload(void *engine, const struct flow *flow, const uint8_t *payload, size_t size)
 {
+    uint32_t from = flow->from, to = flow->to;
     struct netns *netns = engine;
     struct member *member = &netns->members[from];
     if (netns->failed || !member_send_payload(member, to, payload, size))

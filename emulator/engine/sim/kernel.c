@@ -9,22 +9,29 @@
 static void note_seen(struct sim_node *host, const uint8_t *frame, size_t size)
 {
     const uint8_t *addresses = frame + ETHERNET_HEADER_SIZE + 12;
-    if (waking_see(&host->waking, host->sim->protocol, frame, size))
+    if (waking_see(&host->waking, host->node.protocol, frame, size))
         map_put(&host->seen, map_pair_key(wire_load32(addresses), wire_load32(addresses + 4)),
                 NULL);
 }
 
-static void transmit(void *context, ipv4 next_hop, const uint8_t *packet, size_t size)
+static void transmit(struct sim_node *host, unsigned interface, ipv4 next_hop,
+                     const uint8_t *packet, size_t size)
 {
-    struct sim_node *host = context;
+    uint32_t network = host->interfaces.networks[interface];
     uint8_t bytes[FRAME_SIZE_MAX];
     assert(size <= LINK_MTU);
-    address_to_mac(next_hop, 0, bytes);
-    address_to_mac(host->node.address, 0, bytes + MAC_SIZE);
+    address_to_mac(next_hop, network, bytes);
+    address_to_mac(host->node.address, network, bytes + MAC_SIZE);
     wire_store16(bytes + 2 * MAC_SIZE, ETHERTYPE_IPV4);
     memcpy(bytes + ETHERNET_HEADER_SIZE, packet, size);
     note_seen(host, bytes, ETHERNET_HEADER_SIZE + size);
-    run_transmit(host->sim->run, host->index, bytes, ETHERNET_HEADER_SIZE + size);
+    run_transmit(host->sim->run, host->index, network, bytes, ETHERNET_HEADER_SIZE + size);
+}
+
+static void forward(void *context, ipv4 next_hop, const uint8_t *packet, size_t size)
+{
+    struct sim_node *host = context;
+    transmit(host, node_interface_to(&host->node, next_hop), next_hop, packet, size);
 }
 
 static size_t build_udp(const struct sim_node *host, const struct datagram *datagram,
@@ -43,9 +50,10 @@ static void send_datagram(void *context, const struct datagram *datagram)
 {
     uint8_t packet[LINK_MTU];
     if (datagram->port == PORT_RAW)
-        transmit(context, datagram->peer, datagram->bytes, datagram->size);
+        transmit(context, datagram->interface, datagram->peer, datagram->bytes, datagram->size);
     else
-        transmit(context, datagram->peer, packet, build_udp(context, datagram, packet));
+        transmit(context, datagram->interface, datagram->peer, packet,
+                 build_udp(context, datagram, packet));
 }
 
 static void deliver(void *context, const uint8_t *packet, size_t size)
@@ -64,17 +72,17 @@ static void drop(void *context, const uint8_t *packet, size_t size, enum drop_re
 
 const struct node_host kernel_host = {
     .send = send_datagram,
-    .forward = transmit,
+    .forward = forward,
     .deliver = deliver,
     .drop = drop,
 };
 
 static void route(struct sim_node *host, ipv4 destination, const uint8_t *packet, size_t size)
 {
-    const struct protocol *protocol = host->sim->protocol;
+    const struct protocol *protocol = host->node.protocol;
     ipv4 next_hop = route_table_lookup(&host->node.routes, destination);
     if (next_hop)
-        transmit(host, next_hop, packet, size);
+        forward(host, next_hop, packet, size);
     else if (protocol->forwarding == FORWARD_BY_TABLE)
         drop(host, packet, size, DROP_NO_ROUTE);
     else
@@ -93,14 +101,21 @@ void kernel_send(struct sim_node *host, ipv4 destination, const uint8_t *payload
     sim_leave(host);
 }
 
+static bool is_own(const struct sim_node *host, ipv4 destination)
+{
+    struct address address = address_from_ipv4(destination);
+    return scenario_node_has_address(run_scenario(host->sim->run), host->index, &address);
+}
+
 void kernel_receive(struct sim_node *host, const struct frame *frame)
 {
     const struct ip_packet *ip = &frame->ip;
     note_seen(host, frame->bytes, frame->size);
     uint8_t packet[LINK_MTU];
-    if (ip->destination == host->node.address)
+    if (is_own(host, ip->destination))
         deliver(host, frame_packet(frame), ip->size);
-    else if (ip_decrement_ttl(
+    else if (frame->addressee != FRAME_BROADCAST &&
+             ip_decrement_ttl(
                  memcpy(packet, frame_packet(frame), ip->size))) /* or the run sees it die */
         route(host, ip->destination, packet, ip->size);
     sim_leave(host);

@@ -1,10 +1,18 @@
 /* The part of a simulated node that stands in for hopd: starting, stopping, ticks and timers. */
+#include "base/wire.h"
 #include "emulator/engine/sim/kernel.h"
 #include "emulator/model/address.h"
 
 void sim_leave(struct sim_node *host)
 {
     waking_plan(&host->waking, node_next_timer(&host->node));
+}
+
+static void receive(struct sim_node *host, const struct frame *frame)
+{
+    struct datagram datagram = frame_datagram(frame);
+    datagram.interface = interface_list_find(&host->interfaces, frame->network);
+    node_receive(&host->node, &datagram);
 }
 
 static void wake(void *context)
@@ -15,10 +23,8 @@ static void wake(void *context)
         memory_prefetch(*frame, sizeof **frame);
     ARRAY_EACH (frame, &host->waking.chatter)
         memory_prefetch((*frame)->bytes, (*frame)->size);
-    ARRAY_EACH (frame, &host->waking.chatter) {
-        struct datagram datagram = frame_datagram(*frame);
-        node_receive(node, &datagram);
-    }
+    ARRAY_EACH (frame, &host->waking.chatter)
+        receive(host, *frame);
     waking_clear(&host->waking);
     node_report_seen(node, &host->seen);
     node_run_timers(node);
@@ -30,14 +36,17 @@ static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, si
     struct sim *sim = engine;
     if (!frame->is_ip)
         return;
-    const struct protocol_port *port = frame_port(frame, sim->protocol);
-    struct datagram datagram = frame_datagram(frame);
+    const struct protocol *protocol = NULL;
+    const struct protocol_port *port = NULL;
     for (size_t i = 0; i < count; i++) {
         struct sim_node *host = &sim->nodes[nodes[i]];
+        if (host->node.protocol != protocol)
+            port = frame_port(frame, protocol = host->node.protocol);
         if (!port) {
             kernel_receive(host, frame);
         } else if (!waking_hold(&host->waking, port, frame)) {
-            node_receive(sim_enter(host), &datagram);
+            sim_enter(host);
+            receive(host, frame);
             sim_leave(host);
         }
     }
@@ -47,16 +56,15 @@ static void link_failed(void *engine, struct frame *frame)
 {
     struct sim *sim = engine;
     struct sim_node *host = &sim->nodes[frame->sender];
-    sim->protocol->link_failed(sim_enter(host)->instance, address_of_node(frame->addressee),
-                               frame_packet(frame), frame->ip.size);
+    node_link_failed(sim_enter(host), interface_list_find(&host->interfaces, frame->network),
+                     address_of_node(frame->addressee), frame_packet(frame), frame->ip.size);
     sim_leave(host);
 }
 
-static void send_payload(void *engine, uint32_t from, uint32_t to, const uint8_t *payload,
-                         size_t size)
+static void send_payload(void *engine, const struct flow *flow, const uint8_t *payload, size_t size)
 {
     struct sim *sim = engine;
-    kernel_send(&sim->nodes[from], address_of_node(to), payload, size);
+    kernel_send(&sim->nodes[flow->from], wire_load32(flow_destination(flow).bytes), payload, size);
 }
 
 static void stop_node(void *engine, uint32_t index)
@@ -66,7 +74,7 @@ static void stop_node(void *engine, uint32_t index)
     waking_cancel(&host->waking);
     map_free(&host->seen);
     node_stop(&host->node);
-    node_stats_clear_levels(&host->stats, sim->protocol);
+    node_stats_clear_levels(&host->stats, host->node.protocol);
 }
 
 static void start_node(void *engine, uint32_t index)
@@ -74,17 +82,21 @@ static void start_node(void *engine, uint32_t index)
     struct sim *sim = engine;
     struct sim_node *host = &sim->nodes[index];
     const struct scenario *scenario = run_scenario(sim->run);
+    const struct protocol *protocol = run_node_protocol(sim->run, index);
+    if (protocol != host->node.protocol)
+        host->stats = (struct node_stats){0};
     host->node = (struct node){
         .address = address_of_node(index),
         .cluster = run_cluster(sim->run, index),
-        .link_feedback = scenario->radio.link_feedback,
-        .protocol = sim->protocol,
-        .config = scenario_config(scenario, sim->protocol),
+        .link_feedback = networks_give_feedback(scenario),
+        .protocol = protocol,
+        .config = scenario_node_config(scenario, index, protocol),
         .host = &kernel_host,
         .host_context = host,
         .stats = &host->stats,
+        .interface_count = host->interfaces.count,
     };
-    waking_init(&host->waking, sim->queue, protocol_tick(sim->protocol, host->node.config),
+    waking_init(&host->waking, sim->queue, protocol_tick(protocol, host->node.config),
                 host->node.address, wake, host);
     node_seed(&host->node, scenario->seed, host->starts++);
     if (sim->first_sequence)
@@ -126,11 +138,9 @@ const struct engine_ops sim_ops = {
 struct sim *sim_new(struct run *run, struct timer_queue *queue, uint32_t first_sequence)
 {
     const struct scenario *scenario = run_scenario(run);
-    const struct protocol *protocol = run_protocol(run);
     struct sim *sim = memory_alloc(NULL, sizeof *sim);
     *sim = (struct sim){
         .run = run,
-        .protocol = protocol,
         .queue = queue,
         .first_sequence = first_sequence,
         .nodes = memory_alloc(NULL, scenario->nodes.count * sizeof *sim->nodes),
@@ -141,6 +151,7 @@ struct sim *sim_new(struct run *run, struct timer_queue *queue, uint32_t first_s
         struct sim_node *host = &sim->nodes[index];
         host->sim = sim;
         host->index = index;
+        host->interfaces = interfaces_of(scenario, index);
         map_init(&host->seen, NULL, 1);
         start_node(sim, index);
     }

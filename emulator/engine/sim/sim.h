@@ -12,13 +12,13 @@ struct sim_node {
     struct sim *sim;
     uint32_t index;
     uint32_t starts;
+    struct interface_list interfaces;
     struct waking waking;
     struct map seen; /* (source, destination) of the data since the last tick */
 };
 
 struct sim {
     struct run *run;
-    const struct protocol *protocol;
     struct timer_queue *queue;
     uint32_t first_sequence; /* if not 0, where the nodes' sequence numbers start */
     struct sim_node *nodes;

@@ -156,7 +156,7 @@ static void put_links(struct scene *scene, json_t *still)
     scene->link_changes = world_link_changes(world);
     json_object_set(still, "links", scene->links);
 
-    const struct map *pairs = world_cuts(world);
+    const struct map *pairs = world_cuts(world, 0);
     struct packed cuts = {0};
     for (size_t i = 0; i < pairs->count; i++) {
         packed_put(&cuts, (uint32_t)(pairs->keys[i] >> 32));
@@ -193,7 +193,8 @@ static void put_structure(const struct scene *scene, json_t *still)
     for (uint32_t node = 0; node < count; node++) {
         /* A copy, and checked, because a daemon may be writing it. */
         struct outline outline = {0};
-        if (role_count && world_is_running(run_world(run), node))
+        if (role_count && run_node_protocol(run, node) == run_protocol(run) &&
+            world_is_running(run_world(run), node))
             outline = run_node_stats(run, node)->outline;
         packed_put(&roles, outline.role < role_count ? outline.role : 0);
         packed_put(&clusters, cluster_code(&outline, count));

@@ -41,11 +41,13 @@ static void put_exception(struct survey *survey, uint32_t a, uint32_t b, enum li
 static void find_unexpected(struct survey *survey, uint32_t node)
 {
     const struct world *world = run_world(survey->scene->run);
+    const struct scenario *scenario = run_scenario(survey->scene->run);
+    bool is_even = !scenario->traits.count && !scenario->networks.count;
     struct world_links links = world_links_from(world, node);
     for (size_t i = 0; i < links.count; i++) {
         const struct world_link *link = &links.items[i];
         survey->hears[link->to] = node + 1;
-        if (link->listed && !world_find_link(world, link->to, node))
+        if ((link->listed || !is_even) && !world_find_link(world, link->to, node))
             put_exception(survey, node, link->to, LINK_ONE_WAY);
         else if (node < link->to && !seem_linked(survey->scene, node, link->to))
             put_exception(survey, node, link->to, LINK_BOTH_WAYS);

@@ -44,7 +44,7 @@ struct rig *rig_new(const char *yaml)
         scenario_load(&(struct scenario_request){.source = "rig.yaml", .text = yaml}, &error);
     cr_assert(rig->scenario, "%s", error.text);
     rig->world = world_new(rig->scenario);
-    rig->air = air_new(rig->scenario, rig->world, &rig->queue, &listener, rig);
+    rig->air = air_new(rig->scenario, 0, rig->world, &rig->queue, &listener, rig);
     for (size_t node = 0; node < RIG_NODES_MAX; node++)
         rig->nodes[node].relay_to = NO_NODE;
     rig_run(rig, SECOND);
@@ -67,7 +67,7 @@ void rig_send(struct rig *rig, uint32_t from, uint32_t to, size_t size)
     uint8_t bytes[FRAME_SIZE_MAX] = {0};
     address_to_mac(to == FRAME_BROADCAST ? IPV4_BROADCAST : address_of_node(to), 0, bytes);
     struct frame *frame =
-        frame_new(from, rig->scenario->nodes.count, bytes, ETHERNET_HEADER_SIZE + size);
+        frame_new(from, 0, rig->scenario->nodes.count, bytes, ETHERNET_HEADER_SIZE + size);
     rig->sent++;
     air_send(rig->air, frame);
     frame_release(frame);

@@ -99,7 +99,8 @@ Test(air_sensing, the_fringe_follows_movement)
     /* b is 700 m away, less 100 m for each second. */
     for (int second = 1; second <= 6; second++) {
         world_advance(rig->world, second * SECOND);
-        cr_expect_eq(world_fringe(rig->world, 0).count, second >= 2 && second <= 4, "%d", second);
+        cr_expect_eq(world_fringe(rig->world, 0, 0).count, second >= 2 && second <= 4, "%d",
+                     second);
     }
     rig_free(rig);
 }

@@ -3,8 +3,8 @@
 
 #include "tests/unit/world/fixture.h"
 
-#define FORCED ((struct link_override){true, -1, -1})
-#define AS_WRITTEN ((struct link_override){false, -1, -1})
+#define FORCED ((struct link_override){true, -1, -1, -1, -1})
+#define AS_WRITTEN ((struct link_override){false, -1, -1, -1, -1})
 
 static struct scenario scenario;
 static struct world *world;
@@ -55,7 +55,7 @@ Test(world_by_hand, a_forced_link_ignores_distance_until_it_is_released)
 Test(world_by_hand, loss_and_delay_change_a_link_without_making_or_breaking_one)
 {
     world = world_new(&scenario);
-    struct link_override poor = {false, 0.25, 7 * MILLISECOND};
+    struct link_override poor = {false, 0.25, 7 * MILLISECOND, -1, -1};
     override(0, 1, poor);
     override(0, 2, poor);
     cr_assert_eq(world_find_link(world, 1, 0)->loss, 0.25);

@@ -90,7 +90,7 @@ static void add_crossing(struct netem *netem, struct flight *flight, struct link
 static void see_entry(struct netem *netem, const struct hub_frame *seen, nanos time)
 {
     uint32_t node = seen->port % netem->node_count;
-    struct frame *frame = frame_new(node, netem->node_count, seen->bytes, seen->size);
+    struct frame *frame = frame_new(node, 0, netem->node_count, seen->bytes, seen->size);
     struct map *links = &netem->ports[seen->port].links;
     bool broadcast = frame->addressee == FRAME_BROADCAST;
     struct flight *flight = memory_resize(
