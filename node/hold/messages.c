@@ -76,7 +76,7 @@ ssize_t message_receive(int socket, struct msghdr *message, int flags)
 
 ssize_t message_send(int socket, const struct msghdr *message, int flags)
 {
-    turn_take();
+    turn_take()->has_sent = true;
     ports_provide(socket, message->msg_namelen ? message->msg_name : NULL);
     struct transfer transfer = {socket, SO_SNDTIMEO, flags, (struct msghdr *)message, 0};
     ssize_t size = transfer_some(&transfer);

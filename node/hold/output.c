@@ -52,7 +52,7 @@ static bool has_time_out(int descriptor)
 /* A thread that a full pipe has stopped has lost the turn. */
 static ssize_t in_turn(ssize_t result)
 {
-    turn_take();
+    turn_take()->has_sent = true;
     return result;
 }
 

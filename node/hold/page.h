@@ -19,7 +19,7 @@
 #define HOLD_UPTIME_START (1000 * SECOND)
 
 enum {
-    HOLD_LAYOUT = 1, /* changes with this file */
+    HOLD_LAYOUT = 2, /* changes with this file */
     /* A call is sched_yield(HOLD_MAGIC, call, deadline), which does no harm where nobody listens.
      */
     HOLD_MAGIC = 0x484f4c44,
@@ -50,6 +50,7 @@ struct hold_page {
     } instants[HOLD_INSTANTS];
 
     /* These belong to the thread that has the turn. */
+    bool has_sent; /* the controller clears it */
     struct rng random;
     uint32_t next_port;
     uint32_t shared_signals; /* on condition variables that processes share */

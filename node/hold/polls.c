@@ -37,7 +37,10 @@ static int await(bool (*ready)(void *), void *context, const long *result,
     if (limit && !timespec_is_valid(limit))
         return fail_with(EINVAL);
     struct wait wait = {ready, context, deadline_after(limit), .mask = mask, .cancellable = true};
-    return turn_wait(&wait) == WAIT_INTERRUPTED ? fail_with(EINTR) : (int)*result;
+    enum wait_end end = turn_wait(&wait);
+    if (end == WAIT_TIMED_OUT && limit && !nanos_of_timespec(limit))
+        turn_spin_on_poll();
+    return end == WAIT_INTERRUPTED ? fail_with(EINTR) : (int)*result;
 }
 
 struct poll_wait {

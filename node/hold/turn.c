@@ -15,6 +15,7 @@
 
 enum {
     LOOKS_PER_PAUSE = 1000,
+    POLLS_BEFORE_PAUSES = 16,
     /* A pause is this fraction of the time for which the thread has spun, within limits. */
     PAUSE_DIVISOR = 64,
     AT_RANDOM_SIZE = 16,
@@ -27,7 +28,7 @@ typedef uint64_t signal_set;
 static struct hold_page *page;
 static nanos process_spun;
 static PER_THREAD int64_t own_turn;
-static PER_THREAD unsigned looks;
+static PER_THREAD unsigned looks, empty_polls;
 static PER_THREAD nanos spun;
 
 static _Noreturn void give_up(void)
@@ -105,17 +106,27 @@ nanos turn_after(const struct timespec *duration)
     return duration ? turn_take()->now + nanos_of_timespec(duration) : NEVER;
 }
 
-nanos turn_spin(void)
+static void pause_for(nanos pause)
 {
-    if (turn_take()->standing || ++looks < LOOKS_PER_PAUSE)
-        return page->now;
-    nanos pause = CLAMP(spun / PAUSE_DIVISOR, MICROSECOND, MILLISECOND), end = page->now + pause;
+    nanos end = page->now + pause;
     looks = 0;
     spun += pause;
     process_spun += pause;
     for (enum hold_call what = HOLD_CALL_WAIT; page->now < end; what = HOLD_CALL_AGAIN)
         park_once(what, end);
+}
+
+nanos turn_spin(void)
+{
+    if (!turn_take()->standing && ++looks >= LOOKS_PER_PAUSE)
+        pause_for(CLAMP(spun / PAUSE_DIVISOR, MICROSECOND, MILLISECOND));
     return page->now;
+}
+
+void turn_spin_on_poll(void)
+{
+    if (!turn_take()->standing && spun < MILLISECOND && ++empty_polls >= POLLS_BEFORE_PAUSES)
+        pause_for(MAX(spun, MILLISECOND / 8));
 }
 
 nanos turn_time_spun(void)
@@ -168,7 +179,7 @@ static enum wait_end keep_waiting(const struct wait *wait, signal_set mask, int 
     for (bool worked = true; !interrupted;) {
         if (page->now >= wait->deadline)
             return WAIT_TIMED_OUT;
-        looks = 0;
+        looks = empty_polls = 0;
         spun = 0;
         uint64_t fired = timers_fired();
         park(worked ? HOLD_CALL_WAIT : HOLD_CALL_AGAIN, wait->deadline);

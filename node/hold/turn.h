@@ -18,6 +18,12 @@ nanos turn_after(const struct timespec *duration);
  */
 nanos turn_spin(void);
 
+/*
+ * Counts a poll that found nothing and had no time-out. An event loop that rounds down to
+ * milliseconds spins like that before each timer, so the first millisecond passes quickly.
+ */
+void turn_spin_on_poll(void);
+
 /* How much time this process has let pass in that way, which is all the work that it has done. */
 nanos turn_time_spun(void);
 

@@ -98,8 +98,10 @@ static void follow_kernel(struct member *member)
 /* Ends every dealing with a node. Its held programs look for input only when they are served. */
 static void leave(struct member *member)
 {
-    while (holding_serve(member))
+    for (bool more = true; more && holding_serve(member);) {
         follow_kernel(member);
+        more = hold_expects_more(member->holding->hold);
+    }
     if (member->data_seen >= DATA_UNREAD_MAX) {
         member->data_seen = 0;
         serve(member, (struct grant){.type = HOSTING_CHATTER});

@@ -82,6 +82,11 @@ bool hold_has_worked(const struct hold *hold)
     return hold->worked;
 }
 
+bool hold_expects_more(const struct hold *hold)
+{
+    return hold->page->has_sent || !hold_is_parked(hold);
+}
+
 bool hold_is_empty(const struct hold *hold)
 {
     return !hold->tasks.count && hold_deadline(hold) == NEVER;

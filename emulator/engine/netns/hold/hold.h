@@ -67,6 +67,12 @@ nanos hold_deadline(const struct hold *hold);
 /* Whether any of them did anything in the last serve. */
 bool hold_has_worked(const struct hold *hold);
 
+/*
+ * Whether what they did may bring them more work in the same instant, once the kernel and the
+ * caller have dealt with it: if they sent anything, or one is blocked, or has ended.
+ */
+bool hold_expects_more(const struct hold *hold);
+
 /* Whether it has nothing to serve. */
 bool hold_is_empty(const struct hold *hold);
 

@@ -46,14 +46,6 @@ static bool keep_vigil(struct hold *hold)
     return blame(hold, vigil->frozen_for ? "has frozen" : "never rests: it has computed");
 }
 
-static bool all_are_parked(const struct hold *hold)
-{
-    ARRAY_EACH (task, &hold->tasks)
-        if (!task->parked)
-            return false;
-    return !hold->doubt;
-}
-
 /* The kernel has said that all rest. */
 static bool accept_rest(struct hold *hold)
 {
@@ -73,7 +65,7 @@ static bool accept_rest(struct hold *hold)
 /* Waits until every task is parked, asleep or gone. */
 static bool settle(struct hold *hold)
 {
-    for (nanos wait = 0; !all_are_parked(hold);) {
+    for (nanos wait = 0; !hold_is_parked(hold);) {
         bool heard, trusts = hold->holder && !hold->strays;
         if (!calls_listen(hold, trusts ? TRUSTING_WAIT : wait, &heard) || !keep_vigil(hold))
             return false;
@@ -164,7 +156,7 @@ static enum hold_end run_instant(struct hold *hold, struct error *error)
     hold->end = HOLD_RESTED;
     hold->vigil = (struct vigil){stopwatch_now() + ROUND, .work = -1};
     hold_stir(hold);
-    hold->worked = false;
+    hold->worked = hold->page->has_sent = false;
     bool going = give_turns(hold);
     ARRAY_EACH (command, &hold->commands)
         if (going && command->invitation >= 0 && command->terms.start <= hold->now)

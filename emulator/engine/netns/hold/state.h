@@ -80,6 +80,15 @@ static inline void hold_stir(struct hold *hold)
         task->stirred = true;
 }
 
+/* Whether it is known without asking the kernel that all rest. */
+static inline bool hold_is_parked(const struct hold *hold)
+{
+    ARRAY_EACH (task, &hold->tasks)
+        if (!task->parked)
+            return false;
+    return !hold->doubt;
+}
+
 /* Its holder will have to ask again, at its next call to the library. */
 static inline void hold_withdraw_turn(struct hold *hold)
 {
