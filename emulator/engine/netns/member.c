@@ -200,6 +200,13 @@ bool member_answer_frame(struct member *member, const struct hub_frame *frame)
     return netns->fabric == &air_fabric && (answered || complains_of_traffic(frame));
 }
 
+/* No route, or one that is unreachable, a black hole or prohibited; or a firewall's rule. */
+static bool is_refusal_by_route(int cause)
+{
+    return cause == ENETUNREACH || cause == EHOSTUNREACH || cause == EINVAL || cause == EACCES ||
+           cause == EPERM;
+}
+
 bool member_send_payload(struct member *member, uint32_t to, const uint8_t *payload, size_t size)
 {
     struct sockaddr_in peer = socket_address(address_of_node(to), TRAFFIC_PORT);
@@ -207,7 +214,7 @@ bool member_send_payload(struct member *member, uint32_t to, const uint8_t *payl
                sizeof peer) >= 0)
         return true;
     run_drop_payload(member->netns->run, member->node, payload, size,
-                     errno == ENETUNREACH ? DROP_NO_ROUTE : DROP_HOST);
+                     is_refusal_by_route(errno) ? DROP_NO_ROUTE : DROP_HOST);
     return false;
 }
 

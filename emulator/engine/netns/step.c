@@ -95,13 +95,22 @@ static void follow_kernel(struct member *member)
     step_read_traffic(member);
 }
 
-/* Ends every dealing with a node. Its held programs look for input only when they are served. */
+/* Held programs look for input only when they are served. The caller settles the kernel at last. */
+static bool serve_programs(struct member *member)
+{
+    bool worked = holding_serve(member);
+    for (bool more = worked; more && hold_expects_more(member->holding->hold);) {
+        follow_kernel(member);
+        more = holding_serve(member);
+    }
+    return worked;
+}
+
+/* Ends every dealing with a node. */
 static void leave(struct member *member)
 {
-    for (bool more = true; more && holding_serve(member);) {
+    if (serve_programs(member))
         follow_kernel(member);
-        more = hold_expects_more(member->holding->hold);
-    }
     if (member->data_seen >= DATA_UNREAD_MAX) {
         member->data_seen = 0;
         serve(member, (struct grant){.type = HOSTING_CHATTER});
@@ -202,9 +211,26 @@ static void follow_data(struct member *member, const struct frame *frame)
     }
 }
 
+/* The frame has been written to them all. Most daemons only take note of one, and send nothing. */
+static void serve_held_receivers(struct netns *netns, const uint32_t *nodes, size_t count)
+{
+    collect_afresh(&netns->members[nodes[0]], STEP_ALL_FRAMES);
+    for (size_t i = 0; i < count; i++) {
+        struct member *member = &netns->members[nodes[i]];
+        if (member->daemon->serve)
+            continue;
+        if (netns->delivering->kind == FRAME_DATA || netns->delivering->addressee == member->node)
+            step_read_traffic(member);
+        if (serve_programs(member))
+            run_note_work(netns->run, member->node);
+    }
+    collect_afresh(&netns->members[nodes[0]], STEP_ALL_FRAMES);
+}
+
 static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, size_t count)
 {
     struct netns *netns = engine;
+    bool any_held = false;
     netns->delivering = frame;
     for (size_t i = 0; i < count && !netns->failed; i++) {
         struct member *member = &netns->members[nodes[i]];
@@ -217,7 +243,9 @@ static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, si
         }
         member->data_seen +=
             waking_see(&member->waking, member->protocol, frame->bytes, frame->size);
-        if (port) {
+        if (!member->daemon->serve) {
+            any_held = true;
+        } else if (port) {
             hub_settle(&netns->hub);
             grant_and_leave(member, (struct grant){.type = HOSTING_INPUT});
         } else if (frame->kind == FRAME_DATA && member->daemon->leaves_data_alone) {
@@ -227,6 +255,8 @@ static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, si
             step_visit(member);
         }
     }
+    if (any_held)
+        serve_held_receivers(netns, nodes, count);
     netns->delivering = NULL;
 }
 
