@@ -24,7 +24,8 @@ bench-small: SMALL := --small
 bench bench-small:
 	@tools/install-deps build bench
 	@$(MAKE) -s -j$(JOBS) all build/ns3-olsr
-	@python3 tools/bench --hopyard $(BUILD)/hopyard $(SMALL) $(if $(FOLDER),--folder '$(FOLDER)') $(BENCH)
+	@tools/unpack-daemons $(UNPACKED) babeld:babeld bird:bird2
+	@PATH="$$PATH:$(UNPACKED)/usr/sbin" LD_LIBRARY_PATH=$(UNPACKED)/libraries python3 tools/bench --hopyard $(BUILD)/hopyard $(SMALL) $(if $(FOLDER),--folder '$(FOLDER)') $(BENCH)
 
 C_FILES += $(NS3_SOURCE)
 lint: lint-ns3

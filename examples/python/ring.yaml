@@ -20,4 +20,4 @@ traffic:
 events:
   - {at: 30s, link-down: [a, b]}
 expect:
-  - data.delivery_ratio == 100% during 36s..
+  - data.outage_s_max < 6

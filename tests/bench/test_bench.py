@@ -9,6 +9,7 @@ import unittest
 from pathlib import Path
 from unittest import mock
 
+import daemon_rows
 import hopyard
 import peers
 import rows
@@ -182,6 +183,12 @@ class WithHopyard(unittest.TestCase):
         self.assertRegex(done.stdout, r"`olsr`: cannot run /absent[^|]*(\|  ){4}\| \*\*failed")
         saved = json.loads((self.folder / "figures.json").read_text())
         self.assertEqual(saved["rows"]["olsr"]["runs"]["hopyard"][0]["summary"]["protocol"], "olsr")
+
+    def test_the_clocks_agree_only_within_the_real_ones_interval(self):
+        real = [0.8, 0.9] * 5  # 0.85 ± 2.262 × 0.0527 / √10, which is 0.0377
+        near, far = (daemon_rows.agreement_line("x", [step], real) for step in (0.887, 0.888))
+        self.assertEqual((near.other, near.result), ("the real clock: 0.850 ± 0.038", MET))
+        self.assertEqual(far.result, MISSED)
 
     def test_an_unknown_row_or_a_used_folder_is_refused(self):
         (self.folder / "figures.json").write_text("earlier")

@@ -1,7 +1,8 @@
 /* Other people's daemons and checks, in a run in step time. */
 #include <criterion/criterion.h>
 
-#include "tests/support/lab.h"
+#include "base/text.h"
+#include "tests/support/live.h"
 
 TestSuite(held_daemons, .init = lab_require_namespaces);
 
@@ -146,4 +147,47 @@ Test(held_daemons, an_ordinary_user_gets_the_same_run)
     command_expect(start(scratch_read("lab.yaml"), "own", "step"), 0, "");
     EXPECT_TEXT(scratch_read("user/nodes/a/daemon.log"), "1 received");
     cr_expect(have_one_capture("user", "own"));
+}
+
+/* Every second it withdraws its route, and one time in 40 it forgets to put it back. */
+#define FORGETFUL                                                                               \
+    "[ {name} = a ] || exec sleep 99; while :; do " ROUTE_TO_PEER                               \
+    "; sleep 1; ip route flush dev mesh0; "                                                     \
+    "luck=$(($(od -An -N2 -tu2 /dev/urandom) % 40)); echo $luck; [ $luck != 0 ] || exec sleep " \
+    "999; done"
+
+static const char *state_at(const char *name, const char *seed, const char *time)
+{
+    LIVE_OK("up", "s.yaml", "--name", name, "-o", name, "--seed", seed, "--pause-at", time);
+    const char *routes = LIVE_OK("exec", name, "a", "ip", "route");
+    const char *state = scratch_format("routes: %s\n%s", routes,
+                                       scratch_read(scratch_format("%s/nodes/a/daemon.log", name)));
+    live_down(name);
+    return state;
+}
+
+Test(held_daemons, a_sweep_finds_a_rare_fault_and_pausing_reaches_it_again)
+{
+    live_prepare();
+    scratch_write("s.yaml",
+                  with_daemon(FORGETFUL, "duration: 5s\ndrain: 0s\n" PAIR
+                                         "traffic: [{from: a, to: b, start: 500ms, interval: 1s}]\n"
+                                         "expect: [data.delivery_ratio == 100%]\n"));
+    struct command *sweep =
+        command_expect(LIVE_SPAWN("sweep", "s.yaml", "--seeds", "1..40", "-o", "all"), 1, "seed ");
+    const char *found = strstr(sweep->err, "seed ") + strlen("seed ");
+    const char *seed = scratch_format("%ld", strtol(found, NULL, 10));
+    const char *state = state_at("first", seed, "4.9s");
+    EXPECT_TEXT(state, "routes: \n");
+    cr_expect_str_eq(state + strlen(state) - 3, "\n0\n");
+    cr_expect_str_eq(state_at("second", seed, "4.9s"), state);
+    EXPECT_TEXT(state_at("before", seed, "500ms"), "routes: 10.0.0.2");
+}
+
+Test(held_daemons, the_example_in_python_finds_its_way_round_a_cut)
+{
+    char *example = text_absolute_path("examples/python/ring.yaml");
+    command_expect(command_spawn(HOPYARD("run", example, "-o", "out", "--clock", "step"), NULL), 0,
+                   "");
+    memory_free(example);
 }

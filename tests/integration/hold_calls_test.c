@@ -1,7 +1,6 @@
 /* The preloaded library: each family of calls. The acts are in tests/held/. */
 #include <criterion/criterion.h>
 
-#include "emulator/engine/netns/inside.h"
 #include "tests/support/held.h"
 
 /* Each act of such a family waits for 500 s in a way of its own, and checks what it then finds. */
@@ -94,10 +93,8 @@ Test(hold_calls, python_keeps_scenario_time_and_repeats)
         "asyncio.run(asyncio.sleep(100))\n"
         "subprocess.run(['sleep', '100'], capture_output=True)\n"
         "print(round(time.monotonic() - start, 2), random.random(), os.urandom(4), hash('a'))\n";
-    if (!inside_can_find("/usr/bin/python3", NULL))
-        cr_skip_test("there is no Python");
-    const char *first = held_run(ARGUMENTS("/usr/bin/python3", "-c", script), 1).command->out;
+    const char *first = held_run(ARGUMENTS("python3", "-c", script), 1).command->out;
     cr_expect(strncmp(first, "300.0 ", 6) == 0, "%s", first);
-    cr_expect_str_eq(held_run(ARGUMENTS("/usr/bin/python3", "-c", script), 1).command->out, first);
-    cr_expect_str_neq(held_run(ARGUMENTS("/usr/bin/python3", "-c", script), 2).command->out, first);
+    cr_expect_str_eq(held_run(ARGUMENTS("python3", "-c", script), 1).command->out, first);
+    cr_expect_str_neq(held_run(ARGUMENTS("python3", "-c", script), 2).command->out, first);
 }

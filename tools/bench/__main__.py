@@ -13,10 +13,13 @@ from typing import Any
 
 import table
 import timing
+from daemon_rows import DAEMON_ROWS
 from hopyard import Hopyard
-from rows import ROWS, Bench
+from rows import OWN_ROWS, Bench
 from table import Line
 from timing import Failed, Pace
+
+ROWS = OWN_ROWS | DAEMON_ROWS
 
 
 def parse_arguments() -> argparse.Namespace:

@@ -208,7 +208,7 @@ def scale(bench: Bench) -> list[Line]:
     return scale_lines(weigh(few), weigh(10 * few))
 
 
-ROWS: dict[str, Callable[[Bench], list[Line]]] = {
+OWN_ROWS: dict[str, Callable[[Bench], list[Line]]] = {
     "grid": grid,
     "large-up": large_up,
     "large-run": large_run,
