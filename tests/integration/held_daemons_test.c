@@ -162,7 +162,7 @@ static const char *state_at(const char *name, const char *seed, const char *time
     const char *routes = LIVE_OK("exec", name, "a", "ip", "route");
     const char *state = scratch_format("routes: %s\n%s", routes,
                                        scratch_read(scratch_format("%s/nodes/a/daemon.log", name)));
-    live_down(name);
+    LIVE("down", name);
     return state;
 }
 

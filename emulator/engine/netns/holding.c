@@ -145,10 +145,32 @@ bool holding_visit(struct member *member)
            follow_up(member, hold_visit(member->holding->hold, &error), &error);
 }
 
+bool holding_put_off(struct member *sender, const struct hub_frame *frame)
+{
+    struct holding *holding = sender->holding;
+    if (!holding || !holding->visited || sender->daemon->serve ||
+        hold_deadline(holding->hold) == NEVER)
+        return false;
+    struct hub_frame copy = *frame;
+    copy.bytes = memory_copy(NULL, frame->bytes, frame->size);
+    ARRAY_PUSH(NULL, &holding->put_off, copy);
+    return true;
+}
+
+void holding_forget_frames(struct member *member)
+{
+    ARRAY_EACH (frame, &member->holding->put_off)
+        memory_free((void *)frame->bytes);
+    ARRAY_FREE(&member->holding->put_off);
+}
+
 void holding_retire(struct member *member, uint32_t key)
 {
-    if (member->holding)
-        hold_retire(member->holding->hold, key);
+    if (!member->holding)
+        return;
+    hold_retire(member->holding->hold, key);
+    if (key == member->node)
+        holding_forget_frames(member);
 }
 
 void holding_dismiss(struct member *member, nanos grace)
@@ -166,7 +188,9 @@ void holding_dismiss(struct member *member, nanos grace)
 
 void holding_destroy(struct member *member)
 {
-    if (member->holding)
-        hold_destroy(member->holding->hold);
+    if (!member->holding)
+        return;
+    holding_forget_frames(member);
+    hold_destroy(member->holding->hold);
     memory_free(member->holding);
 }

@@ -7,6 +7,8 @@
 struct holding {
     struct hold *hold;
     struct timer timer;
+    bool visited; /* what the node sends now follows from a visit */
+    ARRAY(struct hub_frame) put_off;
     bool dismissed;
 };
 
@@ -23,6 +25,13 @@ bool holding_serve(struct member *member);
 
 /* Lets them answer visitors, such as birdc, while time stands still; and says the same. */
 bool holding_visit(struct member *member);
+
+/*
+ * A daemon that answers a visitor may also send what it was keeping for its next waking, as BIRD
+ * does. Such a frame is kept in `put_off` until that waking. Says whether this one is.
+ */
+bool holding_put_off(struct member *sender, const struct hub_frame *frame);
+void holding_forget_frames(struct member *member);
 
 /* For a command that has ended: waits until the descriptor says so too, by becoming readable. */
 void holding_await_news(struct member *member, int descriptor);

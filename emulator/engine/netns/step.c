@@ -34,19 +34,24 @@ static bool passes_screen(struct member *sender, const struct hub_frame *frame)
     return !sender->netns->screens || screen_pass(sender, (uint8_t *)frame->bytes, frame->size);
 }
 
+static void pass_on(struct netns *netns, const struct member *served, struct hub_frame frame)
+{
+    struct member *sender = frame.port < netns->member_count ? &netns->members[frame.port] : NULL;
+    if (sender && member_is_running(sender) && !holding_put_off(sender, &frame) &&
+        passes_screen(sender, &frame) && !member_answer_frame(sender, &frame)) {
+        netns->frames_taken += sender == served;
+        sender->data_seen += waking_see(&sender->waking, sender->protocol, frame.bytes, frame.size);
+        run_transmit(netns->run, sender->node, 0, frame.bytes, frame.size);
+    }
+}
+
 /* Takes the hub's next frame, if there is one. */
 static bool take_frame(struct netns *netns, const struct member *served)
 {
     struct hub_frame frame;
     if (!hub_peek(&netns->hub, &frame))
         return false;
-    struct member *sender = frame.port < netns->member_count ? &netns->members[frame.port] : NULL;
-    if (sender && member_is_running(sender) && passes_screen(sender, &frame) &&
-        !member_answer_frame(sender, &frame)) {
-        netns->frames_taken += sender == served;
-        sender->data_seen += waking_see(&sender->waking, sender->protocol, frame.bytes, frame.size);
-        run_transmit(netns->run, sender->node, 0, frame.bytes, frame.size);
-    }
+    pass_on(netns, served, frame);
     hub_release(&netns->hub);
     return true;
 }
@@ -99,6 +104,11 @@ static void follow_kernel(struct member *member)
 static bool serve_programs(struct member *member)
 {
     bool worked = holding_serve(member);
+    if (worked && member->holding->put_off.count) {
+        ARRAY_EACH (frame, &member->holding->put_off)
+            pass_on(member->netns, NULL, *frame);
+        holding_forget_frames(member);
+    }
     for (bool more = worked; more && hold_expects_more(member->holding->hold);) {
         follow_kernel(member);
         more = holding_serve(member);
@@ -138,7 +148,9 @@ static void receive_visitors(struct member *member)
     for (nanos real = start, last = 0; real - start < SESSION_PROGRESS_INTERVAL;
          real = stopwatch_now()) {
         if (holding_visit(member)) {
+            member->holding->visited = true;
             follow_kernel(member);
+            member->holding->visited = false;
             last = real;
         } else if (real - last < VISITOR_PAUSE) {
             usleep(VISITOR_PAUSE / MICROSECOND / 10);
@@ -306,11 +318,11 @@ static void advance(struct netns *netns, nanos until, nanos limit)
         struct processor_seat seat;
         netns->processor = processor_take_seat(&seat);
         reactor_serve(netns->reactor);
-        for (size_t i = 0; i < netns->member_count && !until; i++)
-            receive_visitors(&netns->members[i]);
         /* Sent by a program that a user has put in a node. */
         for (size_t i = 0; i < netns->hub.capacity && take_frame(netns, NULL); i++)
             continue;
+        for (size_t i = 0; i < netns->member_count && !until; i++)
+            receive_visitors(&netns->members[i]);
         nanos rise = stopwatch_now() + SITTING;
         race_turn_queue(netns->run, &netns->queue, until, MIN(limit, rise), &netns->failed);
         processor_leave_seat(&seat);

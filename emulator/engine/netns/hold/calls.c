@@ -23,6 +23,7 @@ struct call {
     const struct watched_call *row;
     const struct seccomp_data *data;
     uint64_t id;
+    bool repeated;
 };
 
 static int listener_of(const struct hold *hold, const struct task *task)
@@ -49,14 +50,22 @@ static bool let_pass(const struct call *call)
     return respond(call, (struct seccomp_notif_resp){.flags = SECCOMP_USER_NOTIF_FLAG_CONTINUE});
 }
 
+/* An event loop that finds the time as it left it sets the same deadline again, to the digit. */
+static nanos time_for_visit(const struct hold *hold, const struct task *task)
+{
+    return task->deadline <= hold->now ? MAX(task->deadline, task->worked_at) : task->worked_at;
+}
+
 void calls_give_turn(struct hold *hold, struct task *task)
 {
+    if (hold->visited)
+        hold->page->now = time_for_visit(hold, task);
     hold_withdraw_turn(hold);
     task->parked = false;
     /* A debugger or SIGSTOP ends the call, which the task then makes again. */
     struct seccomp_notif_resp response = {.id = task->call, .val = hold->turn};
     if (ioctl(listener_of(hold, task), SECCOMP_IOCTL_NOTIF_SEND, &response) < 0) {
-        hold->doubt = true;
+        hold->doubt = task->refused_turn = true;
         return;
     }
     hold->holder = hold->last_holder = task->id;
@@ -72,6 +81,9 @@ static bool park(const struct call *call, enum hold_call what)
     bool had_turn = hold->holder == task->id;
     if (what != HOLD_CALL_AGAIN)
         hold_stir(hold);
+    /* One that a debugger has interrupted repeats its call, but has not worked. */
+    if (what != HOLD_CALL_AGAIN && !call->repeated)
+        task->worked_at = hold->page->now;
     /* With the turn, it has seen all that has happened. */
     task->stirred = !had_turn;
     task->ready = what == HOLD_CALL_READY;
@@ -213,9 +225,10 @@ static bool receive(struct hold *hold, uint32_t command)
         return errno == ENOENT || errno == EINTR ||
                HOLD_STOP(hold, HOLD_FAILED, "cannot hear a held program: %s", strerror(errno));
     struct task *task = tasks_provide(hold, (pid_t)notice.pid, command);
-    task->parked = false;
-    return carry_out(
-        &(struct call){hold, task, filter_explain(&notice.data), &notice.data, notice.id});
+    bool repeated = task->parked || task->refused_turn;
+    task->parked = task->refused_turn = false;
+    return carry_out(&(struct call){hold, task, filter_explain(&notice.data), &notice.data,
+                                    notice.id, repeated});
 }
 
 static void close_command(struct hold *hold, struct held_command *command)

@@ -56,8 +56,9 @@ void hold_enter(int invitation);
 enum hold_end hold_serve(struct hold *hold, nanos now, struct error *error);
 
 /*
- * The same at the time of the last one, to let them answer a visitor from outside the scenario.
- * It uses none of their random bytes, and does not wait for a program that a debugger has stopped.
+ * Lets them answer a visitor from outside the scenario, each thread at the time when it last
+ * worked. It uses none of their random bytes, and does not wait for a program that a debugger has
+ * stopped.
  */
 enum hold_end hold_visit(struct hold *hold, struct error *error);
 

@@ -186,6 +186,7 @@ enum hold_end hold_visit(struct hold *hold, struct error *error)
     page->standing = hold->visited = true;
     enum hold_end end = run_instant(hold, error);
     page->standing = hold->visited = false;
+    page->now = hold->now;
     page->random = random;
     page->next_port = next_port;
     hold->seeds = seeds;

@@ -28,10 +28,12 @@ struct task {
     bool has_library; /* known to, since its last exec */
     /* Otherwise it runs, or sleeps in the kernel where the library does not see it. */
     bool parked;
-    uint64_t call; /* the one in which it is parked */
-    bool ready;    /* it has work */
-    bool stirred;  /* something has happened since it last looked */
+    bool refused_turn; /* its call had been interrupted */
+    uint64_t call;     /* the one in which it is parked */
+    bool ready;        /* it has work */
+    bool stirred;      /* something has happened since it last looked */
     nanos deadline;
+    nanos worked_at;
     bool may_have_offspring; /* that are not listed */
     bool has_strayed;        /* it has run, and sleeps without being parked */
     uint64_t switches;       /* off a processor, when it was last seen asleep */
