@@ -93,3 +93,14 @@ Test(step_time, birdc_and_gdb_look_into_a_paused_mesh_and_change_nothing)
     AWAIT(scratch_exists("lab/summary.json"));
     cr_expect(are_one_run("plain", "lab"));
 }
+
+Test(step_time, a_daemon_is_held_under_gdb)
+{
+    scratch_write("s.yaml",
+                  "protocol: babeld\nduration: 20s\n"
+                  "nodes: [a, {name: b, wrap: [gdb, -batch, -ex, run, --args]}]\n"
+                  "links: [{between: [a, b]}]\ntraffic: [{from: b, to: a, start: 15s}]\n");
+    command_expect(command_spawn(HOPYARD("run", "s.yaml", "-o", "out", "--clock", "step"), NULL), 0,
+                   "");
+    cr_expect_eq(json_number_at(figures_in("out"), "data.delivery_ratio"), 1);
+}

@@ -56,7 +56,8 @@ static bool accept_rest(struct hold *hold)
         if (!task->parked && task->has_strayed)
             hold_stir(hold);
         task->may_have_offspring = task->has_strayed = false;
-        if (!task->parked && !escapes_check_library(hold, task))
+        /* A debugger stops a program before its libraries are loaded. */
+        if (!task->parked && !task->stopped && !escapes_check_library(hold, task))
             return false;
     }
     return true;

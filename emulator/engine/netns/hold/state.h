@@ -35,8 +35,9 @@ struct task {
     nanos deadline;
     nanos worked_at;
     bool may_have_offspring; /* that are not listed */
-    bool has_strayed;        /* it has run, and sleeps without being parked */
-    uint64_t switches;       /* off a processor, when it was last seen asleep */
+    bool stopped;
+    bool has_strayed;  /* it has run, and sleeps without being parked */
+    uint64_t switches; /* off a processor, when it was last seen asleep */
     struct rng random;
 };
 

@@ -164,6 +164,7 @@ static enum finding survey(struct hold *hold)
         struct status status = read_status(task->id);
         if (status.state && !rests(hold, task, &status))
             return SOME_RUN;
+        task->stopped = status.state != 'S';
         if (status.state && status.switches == task->switches)
             continue;
         finding = SOME_HAVE_RUN;
