@@ -86,17 +86,34 @@ static bool position_while_absent(const struct preview *preview, uint32_t node, 
     return trajectory_position(&trajectory, preview->at, at);
 }
 
+static void put_traits(json_t *object, const struct scenario *scenario, uint32_t node)
+{
+    json_t *interfaces = json_array(), *addresses = json_array();
+    for (uint32_t network = 0; network < network_count(scenario); network++)
+        if (network_has_node(scenario, network, node))
+            json_array_append_new(interfaces, json_string(network_name(scenario, network)));
+    ARRAY_EACH (address, &scenario_traits(scenario, node)->addresses)
+        json_array_append_new(addresses, json_string(address_format(address, true).text));
+    json_object_set_new(
+        object, "protocol",
+        json_string(scenario_node_protocol(scenario, node, scenario->protocol)->name));
+    json_object_set_new(object, "interfaces", interfaces);
+    json_object_set_new(object, "addresses", addresses);
+}
+
 static json_t *describe_node(const struct preview *preview, uint32_t node)
 {
     struct point at;
     bool in_field = world_position(preview->world, node, &at);
     bool placed = in_field || position_while_absent(preview, node, &at);
-    return json_pack(
+    json_t *object = json_pack(
         "{s:s, s:s, s:o, s:o, s:o, s:I, s:b}", "name", preview->scenario->nodes.items[node].name,
         "address", ipv4_format(address_of_node(node)).text, "x",
         placed ? json_real(at.x) : json_null(), "y", placed ? json_real(at.y) : json_null(), "z",
         placed ? json_real(at.z) : json_null(), "cluster",
         (json_int_t)world_cluster(preview->world, node), "absent", placed && !in_field);
+    put_traits(object, preview->scenario, node);
+    return object;
 }
 
 static void print_json(const struct preview *preview, json_t *commands)
@@ -119,16 +136,23 @@ static void print_json(const struct preview *preview, json_t *commands)
     json_decref(root);
 }
 
-static void print_radio(const struct radio *radio)
+static void print_medium(const struct scenario *scenario, uint32_t network)
 {
+    const struct radio *radio = network_radio(scenario, network);
+    bool is_wire = network_is_wire(scenario, network);
     static const char *const propagations[] = {
         [PROPAGATION_DISC] = "a disc",
         [PROPAGATION_TABLE] = "loss by distance",
         [PROPAGATION_LOG_DISTANCE] = "log-distance path loss",
         [PROPAGATION_POWER] = "signal and noise",
     };
-    printf("  radio       %s, range %s", propagations[radio->propagation],
-           quantity_format(QUANTITY_DISTANCE, round(radio->range_m * 100) / 100).text);
+    printf("  %-11s ", is_wire ? "wire" : "radio");
+    if (network)
+        printf("%s, %zu nodes%s", network_name(scenario, network),
+               scenario->networks.items[network - 1].nodes.count, is_wire ? "" : ", ");
+    if (!is_wire)
+        printf("%s, range %s", propagations[radio->propagation],
+               quantity_format(QUANTITY_DISTANCE, round(radio->range_m * 100) / 100).text);
     if (radio->loss > 0)
         printf(", loss %s", quantity_format(QUANTITY_SHARE, radio->loss).text);
     if (radio->delay > 0)
@@ -136,7 +160,7 @@ static void print_radio(const struct radio *radio)
     if (radio->rate_bps > 0)
         printf(", %s/s", quantity_format(QUANTITY_RATE, radio->rate_bps).text);
     printf("%s%s\n", radio->shared_channel ? ", shared channel" : "",
-           radio->link_feedback ? ", link feedback" : "");
+           networks_give_feedback(scenario) && !is_wire ? ", link feedback" : "");
 }
 
 static void print_traffic(const struct scenario *scenario)
@@ -184,8 +208,12 @@ static void print_description(const struct preview *preview, json_t *commands)
     printf("\n  duration    %s\n",
            quantity_format(QUANTITY_TIME, nanos_to_seconds(scenario->duration)).text);
     printf("  seed        %llu\n", (unsigned long long)scenario->seed);
-    printf("  protocol    %s\n", scenario->protocol->name);
-    print_radio(&scenario->radio);
+    protocol_array all = scenario_list_protocols(scenario, scenario->protocol);
+    ARRAY_EACH (protocol, &all)
+        printf("  protocol    %s\n", (*protocol)->name);
+    ARRAY_FREE(&all);
+    for (uint32_t network = 0; network < network_count(scenario); network++)
+        print_medium(scenario, network);
     printf("  nodes       %zu\n", scenario->nodes.count);
     print_traffic(scenario);
     printf("  events      %zu\n", scenario->events.count);

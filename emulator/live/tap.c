@@ -80,7 +80,8 @@ static void record(struct tap *tap, const struct frame *frame, const struct fate
                  fate ? "; " : "", tap->gap);
     snprintf(comment, sizeof comment, "%s%s",
              fate ? capture_describe(run_scenario(run), frame, fate).text : "", gap);
-    pcapng_write_packet(tap->stream, run_now(run), frame->bytes, frame->size, comment);
+    pcapng_write_packet(tap->stream, pcapng_interface(run_scenario(run), tap->node, frame->network),
+                        run_now(run), frame->bytes, frame->size, comment);
     fflush(tap->stream);
     tap->captured++;
     tap->gap = 0;
@@ -167,7 +168,7 @@ bool tap_open(struct client *client, struct error *error)
         free_tap(tap);
         return false;
     }
-    pcapng_write_header(tap->stream);
+    pcapng_write_header(tap->stream, run_scenario(client->live->run), tap->node);
     fflush(tap->stream);
     client->tap = tap;
     run_subscribe(client->live->run, &listener, tap);

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/wire.h"
 #include "emulator/live/internal.h"
 #include "emulator/model/address.h"
 #include "emulator/observe/replay/packed.h"
@@ -19,8 +20,9 @@ json_t *views_describe_mesh(const struct live *live)
     json_t *nodes = json_array();
     for (uint32_t node = 0; node < scenario->nodes.count; node++)
         json_array_append_new(nodes,
-                              json_pack("{ss so sb}", "name", scenario->nodes.items[node].name,
-                                        "address", address_json(address_of_node(node)), "running",
+                              json_pack("{ss ss so sb}", "name", scenario->nodes.items[node].name,
+                                        "protocol", run_node_protocol(run, node)->name, "address",
+                                        address_json(address_of_node(node)), "running",
                                         world_is_running(run_world(run), node)));
     return json_pack("{ss si so ss sI sf sb so so so}", "name", live->name, "pid", getpid(),
                      "scenario", packed_text(scenario->name), "protocol", run_protocol(run)->name,
@@ -31,30 +33,42 @@ json_t *views_describe_mesh(const struct live *live)
                      "results", packed_text(live->folder), "node_list", nodes);
 }
 
+static void add_route(json_t *routes, const struct route_table *table, ipv4 destination)
+{
+    ipv4 next_hop = route_table_lookup(table, destination);
+    if (next_hop)
+        json_array_append_new(routes, json_pack("{so so}", "destination", address_json(destination),
+                                                "next_hop", address_json(next_hop)));
+}
+
 static json_t *list_routes(const struct run *run, uint32_t node)
 {
     const struct route_table *table = run_node_routes(run, node);
     json_t *routes = json_array();
-    for (uint32_t other = 0; other < run_scenario(run)->nodes.count; other++) {
-        ipv4 next_hop = route_table_lookup(table, address_of_node(other));
-        if (next_hop)
-            json_array_append_new(routes, json_pack("{so so}", "destination",
-                                                    address_json(address_of_node(other)),
-                                                    "next_hop", address_json(next_hop)));
-    }
+    for (uint32_t other = 0; other < run_scenario(run)->nodes.count; other++)
+        add_route(routes, table, address_of_node(other));
+    ARRAY_EACH (traits, &run_scenario(run)->traits)
+        ARRAY_EACH (address, &(*traits)->addresses)
+            if (!address->is_ipv6)
+                add_route(routes, table, wire_load32(address->bytes));
     return routes;
 }
 
 static json_t *list_in_range(const struct run *run, uint32_t node)
 {
-    struct world_links links = world_links_from(run_world(run), node);
+    const struct scenario *scenario = run_scenario(run);
     json_t *list = json_array();
-    for (size_t i = 0; i < links.count; i++)
-        json_array_append_new(
-            list,
-            json_pack("{so sf sb}", "address", address_json(address_of_node(links.items[i].to)),
-                      "loss", (double)links.items[i].loss, "both_ways",
-                      world_find_link(run_world(run), links.items[i].to, node) != NULL));
+    for (uint32_t network = 0; network < network_count(scenario); network++) {
+        struct world_links links = world_links_on(run_world(run), network, node);
+        for (const struct world_link *link = links.items; links.count--; link++)
+            json_array_append_new(
+                list,
+                json_pack("{so sf sb ss*}", "address", address_json(address_of_node(link->to)),
+                          "loss", (double)link->loss, "both_ways",
+                          world_find_link_on(run_world(run), network, link->to, node) != NULL,
+                          "network",
+                          scenario->networks.count ? network_name(scenario, network) : NULL));
+    }
     return list;
 }
 
@@ -69,8 +83,8 @@ static json_t *list_counters(const struct run *run, uint32_t node)
 {
     const struct node_stats *stats = run_node_stats(run, node);
     json_t *counters = json_object();
-    for (size_t i = 0; run_protocol(run)->counters[i].name; i++)
-        json_object_set_new(counters, run_protocol(run)->counters[i].name,
+    for (size_t i = 0; run_node_protocol(run, node)->counters[i].name; i++)
+        json_object_set_new(counters, run_node_protocol(run, node)->counters[i].name,
                             json_integer((json_int_t)stats->counters[i]));
     return counters;
 }
@@ -106,10 +120,11 @@ static bool asks_for(const struct client *client, const char *subject)
 static void answer(struct client *client, uint32_t node, json_t *description)
 {
     const struct run *run = client->live->run;
-    json_t *view = json_pack(
-        "{ss so ss sb sf}", "node", run_scenario(run)->nodes.items[node].name, "address",
-        address_json(address_of_node(node)), "protocol", run_protocol(run)->name, "running",
-        world_is_running(run_world(run), node), "time_s", nanos_to_seconds(run_now(run)));
+    json_t *view =
+        json_pack("{ss so ss sb sf}", "node", run_scenario(run)->nodes.items[node].name, "address",
+                  address_json(address_of_node(node)), "protocol",
+                  run_node_protocol(run, node)->name, "running",
+                  world_is_running(run_world(run), node), "time_s", nanos_to_seconds(run_now(run)));
     if (asks_for(client, "neighbours")) {
         put_table(view, description, "neighbours");
         json_object_set_new(view, "in_range", list_in_range(run, node));
@@ -117,7 +132,7 @@ static void answer(struct client *client, uint32_t node, json_t *description)
         json_object_set_new(view, "position", find_position(run, node));
         json_object_set(view, "state", description ? description : json_null());
         json_object_set_new(view, "counters", list_counters(run, node));
-    } else if (run_protocol(run)->forwarding == FORWARD_BY_HEADER) {
+    } else if (run_node_protocol(run, node)->forwarding == FORWARD_BY_HEADER) {
         put_table(view, description, "routes");
     } else {
         json_object_set_new(view, "routes", list_routes(run, node));
@@ -133,7 +148,7 @@ bool views_show(struct client *client, struct error *error)
     uint32_t node;
     if (!client_find_node(client, "node", &node, error))
         return false;
-    const struct protocol *protocol = run_protocol(client->live->run);
+    const struct protocol *protocol = run_node_protocol(client->live->run, node);
     struct member *member = &client->live->netns->members[node];
     bool kernel_knows = asks_for(client, "routes") && protocol->forwarding != FORWARD_BY_HEADER;
     if (kernel_knows || scenario_daemon_of(protocol) || !member_is_running(member)) {

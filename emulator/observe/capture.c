@@ -18,13 +18,19 @@ enum {
     PCAP_RECORD_HEADER_SIZE = 16,
 };
 
+/* The classic format cannot tell interfaces apart, so a node that has several gets pcapng. */
+struct node_file {
+    FILE *stream;          /* NULL for a node that is not chosen */
+    pcap_dumper_t *dumper; /* of the classic format */
+};
+
 struct capture {
     struct run *run;
     const struct scenario *scenario;
     char *folder;
     FILE *air;
     pcap_t *format;
-    pcap_dumper_t **nodes; /* NULL for one that is not chosen */
+    struct node_file *nodes;
     struct sieve sieve;
     uint64_t bytes;
     uint64_t bytes_max;
@@ -60,6 +66,26 @@ static FILE *create(const struct capture *capture, const char *name, struct erro
     return stream;
 }
 
+static bool create_node_file(struct capture *capture, uint32_t node, struct error *error)
+{
+    char *name = node_file_name(capture->scenario->nodes.items[node].name, node);
+    FILE *stream = create(capture, name, error);
+    memory_free(name);
+    if (!stream)
+        return false;
+    if (interfaces_of(capture->scenario, node).count > 1) {
+        capture->nodes[node].stream = stream;
+        capture->bytes += pcapng_write_header(stream, capture->scenario, node);
+        return true;
+    }
+    pcap_dumper_t *dumper = pcap_dump_fopen(capture->format, stream);
+    if (!dumper)
+        return error_set(error, "%s: %s", capture->folder, pcap_geterr(capture->format));
+    capture->nodes[node] = (struct node_file){stream, dumper};
+    capture->bytes += sizeof(struct pcap_file_header);
+    return true;
+}
+
 static bool create_files(struct capture *capture, struct error *error)
 {
     if (!capture->format)
@@ -69,20 +95,10 @@ static bool create_files(struct capture *capture, struct error *error)
     capture->air = create(capture, AIR_FILE, error);
     if (!capture->air)
         return false;
-    pcapng_write_header(capture->air);
-    for (size_t node = 0; node < capture->scenario->nodes.count; node++) {
-        if (!sieve_has_node(&capture->sieve, node))
-            continue;
-        capture->bytes += sizeof(struct pcap_file_header);
-        char *name = node_file_name(capture->scenario->nodes.items[node].name, node);
-        FILE *stream = create(capture, name, error);
-        memory_free(name);
-        if (!stream)
+    capture->bytes = pcapng_write_header(capture->air, capture->scenario, NO_NODE);
+    for (size_t node = 0; node < capture->scenario->nodes.count; node++)
+        if (sieve_has_node(&capture->sieve, node) && !create_node_file(capture, node, error))
             return false;
-        capture->nodes[node] = pcap_dump_fopen(capture->format, stream);
-        if (!capture->nodes[node])
-            return error_set(error, "%s: %s", capture->folder, pcap_geterr(capture->format));
-    }
     return true;
 }
 
@@ -118,11 +134,14 @@ static void trim_file(const struct capture *capture, const char *name)
 
 static void close_node_file(struct capture *capture, size_t node)
 {
-    FILE *stream = pcap_dump_file(capture->nodes[node]);
+    FILE *stream = capture->nodes[node].stream;
     fflush(stream);
     note_failure(capture, stream);
     bool broken = ferror(stream);
-    pcap_dump_close(capture->nodes[node]);
+    if (capture->nodes[node].dumper)
+        pcap_dump_close(capture->nodes[node].dumper);
+    else
+        fclose(stream);
     if (!broken)
         return;
     char *name = node_file_name(capture->scenario->nodes.items[node].name, node);
@@ -146,7 +165,7 @@ bool capture_close(struct capture *capture, struct error *error)
     if (capture->air)
         close_air_file(capture);
     for (size_t node = 0; node < capture->scenario->nodes.count; node++)
-        if (capture->nodes[node])
+        if (capture->nodes[node].stream)
             close_node_file(capture, node);
     bool whole = !capture->failure || error_set(error, "the captures in %s are incomplete: %s",
                                                 capture->folder, strerror(capture->failure));
@@ -184,13 +203,19 @@ static bool is_wanted(const struct capture *capture, const struct frame *frame)
 static void write_at_node(struct capture *capture, uint32_t node, const struct frame *frame)
 {
     nanos now = run_now(capture->run);
-    if (!capture->nodes[node] || !is_wanted(capture, frame) ||
-        !take_room(capture, now, PCAP_RECORD_HEADER_SIZE + frame->size))
+    const struct node_file *file = &capture->nodes[node];
+    size_t size =
+        file->dumper ? PCAP_RECORD_HEADER_SIZE + frame->size : pcapng_packet_size(frame->size, "");
+    if (!file->stream || !is_wanted(capture, frame) || !take_room(capture, now, size))
         return;
     struct pcap_pkthdr header = {
         .ts = {now / SECOND, now % SECOND}, .caplen = frame->size, .len = frame->size};
-    pcap_dump((u_char *)capture->nodes[node], &header, frame->bytes);
-    note_failure(capture, pcap_dump_file(capture->nodes[node]));
+    if (file->dumper)
+        pcap_dump((u_char *)file->dumper, &header, frame->bytes);
+    else
+        pcapng_write_packet(file->stream, pcapng_interface(capture->scenario, node, frame->network),
+                            now, frame->bytes, frame->size, "");
+    note_failure(capture, file->stream);
 }
 
 static void put_name(FILE *text, const struct scenario *scenario, uint32_t node)
@@ -262,7 +287,7 @@ static void frame_settled(void *context, const struct frame *frame, const struct
     struct fate_text comment = capture_describe(capture->scenario, frame, fate);
     if (!take_room(capture, now, pcapng_packet_size(frame->size, comment.text)))
         return;
-    pcapng_write_packet(capture->air, now, frame->bytes, frame->size, comment.text);
+    pcapng_write_packet(capture->air, frame->network, now, frame->bytes, frame->size, comment.text);
     note_failure(capture, capture->air);
 }
 
@@ -281,7 +306,6 @@ struct capture *capture_open(struct run *run, const struct capture_limits *limit
         .format = pcap_open_dead_with_tstamp_precision(DLT_EN10MB, UINT16_MAX,
                                                        PCAP_TSTAMP_PRECISION_NANO),
         .nodes = memory_alloc(NULL, scenario->nodes.count * sizeof *capture->nodes),
-        .bytes = PCAPNG_HEADER_SIZE,
         .bytes_max = limits->bytes ? limits->bytes : UINT64_MAX,
     };
     run_subscribe(run, &listener, capture);

@@ -3,18 +3,20 @@
 
 #include <stdio.h>
 
-#include "base/base.h"
+#include "emulator/model/network.h"
 
-enum {
-    PCAPNG_HEADER_SIZE = 60,
-};
+/*
+ * Writes a section with nanosecond time stamps, and an Ethernet interface for each network; or, for
+ * a node, for each that it is on. Returns its size. Errors show in ferror().
+ */
+size_t pcapng_write_header(FILE *stream, const struct scenario *scenario, uint32_t node);
 
-/* A section with one Ethernet interface and nanosecond time stamps. Errors show in ferror(). */
-void pcapng_write_header(FILE *stream);
+/* The number of a network's interface in such a section. */
+uint32_t pcapng_interface(const struct scenario *scenario, uint32_t node, uint32_t network);
 
 /* The comment is UTF-8, and shorter than 64 KiB. An empty one is left out. */
-void pcapng_write_packet(FILE *stream, nanos time, const uint8_t *bytes, size_t size,
-                         const char *comment);
+void pcapng_write_packet(FILE *stream, uint32_t interface, nanos time, const uint8_t *bytes,
+                         size_t size, const char *comment);
 
 /* How many bytes that would write. */
 size_t pcapng_packet_size(size_t size, const char *comment);
