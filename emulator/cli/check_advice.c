@@ -1,4 +1,5 @@
 #include "emulator/cli/check_advice.h"
+#include "emulator/world/ttl.h"
 
 enum {
     SWEEPS = 4,
@@ -54,7 +55,7 @@ static void advise_on_width(struct scenario *scenario, struct world *world)
     const struct protocol *protocol = scenario->protocol;
     unsigned own =
         protocol->hop_limit ? protocol->hop_limit(scenario_config(scenario, protocol)) : UINT8_MAX;
-    unsigned limit = MIN(own, scenario->ttl);
+    unsigned ttl = ttl_choose(scenario, world), limit = MIN(own, ttl);
     if (scenario->nodes.count <= limit + 1)
         return;
     struct far_pair widest = find_widest(world, scenario->nodes.count);
@@ -62,7 +63,7 @@ static void advise_on_width(struct scenario *scenario, struct world *world)
         ARRAY_PUSH(NULL, &scenario->warnings,
                    text_format("the network is wider than the hop limit of %u that %s sets: %s and "
                                "%s are %d hops apart, and cannot reach each other",
-                               limit, own < scenario->ttl ? protocol->name : "the key ttl",
+                               limit, own < ttl ? protocol->name : "the key ttl",
                                scenario->nodes.items[widest.from].name,
                                scenario->nodes.items[widest.to].name, widest.hops));
 }

@@ -33,6 +33,8 @@ static const struct {
     {"trace.bin", "HOPTRACE*"},
     {"pcap/air.pcapng", "\n\r\r\n\x1c...M<+\x1a\x01...\xff\xff\xff\xff\xff\xff\xff\xff\x1c...\x01.."
                         ". ...\x01.......\t*"},
+    {"pcap/*.pcap*", "\n\r\r\n\x1c...M<+\x1a\x01...\xff\xff\xff\xff\xff\xff\xff\xff\x1c...\x01.."
+                     ".?...\x01.......\x02.?.*\t.\x01.\t*"},
     {"pcap/*.pcap", "M<\xb2\xa1\x02.\x04.........\xff\xff..\x01...*"},
     {"runs.csv", "protocol,*seed,status,*version,build,folder,message\n*"},
     {"runs.csv", "protocol,*seed,status,format,nodes,duration_s,*"},

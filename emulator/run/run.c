@@ -1,5 +1,6 @@
 /* A run's parts, and its subscribers. */
 #include "emulator/run/state.h"
+#include "emulator/world/ttl.h"
 
 struct run *run_new(const struct scenario *scenario, const struct protocol *protocol)
 {
@@ -7,7 +8,7 @@ struct run *run_new(const struct scenario *scenario, const struct protocol *prot
     run->scenario = scenario;
     run->protocol = protocol;
     run->world = world_new(scenario);
-    run->ttl = run_choose_ttl(scenario, run->world);
+    run->ttl = ttl_choose(scenario, run->world);
     run->deadline = scenario->duration + scenario->drain;
     run->flows = traffic_plan(scenario);
     run->nodes = memory_alloc(NULL, scenario->nodes.count * sizeof *run->nodes);

@@ -64,6 +64,3 @@ void run_end_flows(struct run *run);
 
 /* drive.c */
 void run_apply_due_events(struct run *run);
-
-/* ttl.c */
-uint8_t run_choose_ttl(const struct scenario *scenario, struct world *world);

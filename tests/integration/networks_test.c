@@ -136,7 +136,7 @@ Test(networks, mistakes_are_refused_with_their_cause)
         {"nodes.a.addresses=[0.0.0.0/0]", "for a default route"},
         {"nodes.a.addresses=[192.0.2.1/33]", "is not an address"},
         {"traffic.0.to=192.0.2.2", "no node has the address"},
-        {"traffic.0.to=192.0.2.1", "aodv routes only to"},
+        {"traffic.0.to=192.0.2.1", "routes only to the nodes' own"},
         {"traffic.0.family=ipv6", "does not route IPv6"},
         {"traffic.0={from: g, to: 192.0.2.1}", "its source has that address"},
     };

@@ -126,7 +126,7 @@ bool setup_begin(struct netns *netns)
     bool built =
         share_memory(netns, file, &error) &&
         keeper_start(&netns->keeper, file, &netns->hub.socket, &error) &&
-        keeper_expect_nodes(&netns->keeper, netns->member_count, netns->scenario->ttl, &error) &&
+        keeper_expect_nodes(&netns->keeper, netns->member_count, run_ttl(netns->run), &error) &&
         hub_open(&netns->hub, netns->member_count * netns->fabric->sightings, &error) &&
         ((netns->reactor = epoll_create1(EPOLL_CLOEXEC)) >= 0 ||
          namespaces_explain(&error, "create an epoll set", errno)) &&

@@ -1,7 +1,6 @@
-/* The TTL of a scenario that names none. A low one ends passing loops before they become storms. */
-#include <math.h>
+#include "emulator/world/ttl.h"
 
-#include "emulator/run/state.h"
+#include <math.h>
 
 enum {
     USUAL_TTL = 64,
@@ -37,7 +36,7 @@ static double hops_across_movement(const struct scenario *scenario)
            scenario->radio.range_m;
 }
 
-uint8_t run_choose_ttl(const struct scenario *scenario, struct world *world)
+uint8_t ttl_choose(const struct scenario *scenario, struct world *world)
 {
     if (scenario->ttl)
         return scenario->ttl;
