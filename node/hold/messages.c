@@ -1,6 +1,7 @@
 #include "node/hold/messages.h"
 
 #include "node/hold/descriptors.h"
+#include "node/hold/links.h"
 #include "node/hold/ports.h"
 #include "node/hold/stamps.h"
 
@@ -76,9 +77,13 @@ ssize_t message_receive(int socket, struct msghdr *message, int flags)
 
 ssize_t message_send(int socket, const struct msghdr *message, int flags)
 {
-    turn_take()->has_sent = true;
-    ports_provide(socket, message->msg_namelen ? message->msg_name : NULL);
+    const struct sockaddr *destination = message->msg_namelen ? message->msg_name : NULL;
+    /* The kernel has finished with a netlink request when the call returns. */
+    turn_take()->has_sent |= !destination || destination->sa_family != AF_NETLINK;
+    ports_provide(socket, destination);
     struct transfer transfer = {socket, SO_SNDTIMEO, flags, (struct msghdr *)message, 0};
     ssize_t size = transfer_some(&transfer);
+    if (size > 0)
+        links_follow_message(socket, message);
     return size > 0 ? transfer_rest(transfer, size) : size;
 }

@@ -19,7 +19,7 @@
 #define HOLD_UPTIME_START (1000 * SECOND)
 
 enum {
-    HOLD_LAYOUT = 2, /* changes with this file */
+    HOLD_LAYOUT = 3, /* changes with this file */
     /* A call is sched_yield(HOLD_MAGIC, call, deadline), which does no harm where nobody listens.
      */
     HOLD_MAGIC = 0x484f4c44,
@@ -28,9 +28,10 @@ enum {
     HOLD_INSTANTS = 256,
 };
 
-/* All but the first return the number of the turn that they were given. */
+/* All but the first two return the number of the turn that they were given. */
 enum hold_call {
     HOLD_CALL_PAGE,  /* returns a new descriptor of the page */
+    HOLD_CALL_LINKS, /* returns when the kernel has finished changing interfaces and addresses */
     HOLD_CALL_READY, /* it has work to do, and lacks the turn */
     HOLD_CALL_WAIT,  /* it has worked, and waits for the deadline or for anything to happen */
     HOLD_CALL_AGAIN, /* the same, but it found nothing to do in its last turn */

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <sys/ioctl.h>
 
+#include "node/hold/links.h"
 #include "node/hold/turn.h"
 
 /* A packet arrived in the first instant that had not ended when the kernel stamped it. */
@@ -59,6 +60,8 @@ HELD(int, ioctl, int descriptor, unsigned long request, ...)
     va_end(rest);
     turn_take();
     int result = REAL(ioctl)(descriptor, request, argument);
+    if (result == 0)
+        links_follow_ioctl(request);
     if (result == 0 && request == SIOCGSTAMP)
         translate_timeval(argument);
     if (result == 0 && request == SIOCGSTAMPNS)

@@ -134,6 +134,14 @@ nanos turn_time_spun(void)
     return process_spun;
 }
 
+void turn_await_links(void)
+{
+    int cause = errno;
+    turn_take()->has_sent = true;
+    call(HOLD_CALL_LINKS, 0);
+    errno = cause;
+}
+
 void turn_yield(void)
 {
     park_once(HOLD_CALL_WAIT, turn_spin());

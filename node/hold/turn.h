@@ -27,6 +27,9 @@ void turn_spin_on_poll(void);
 /* How much time this process has let pass in that way, which is all the work that it has done. */
 nanos turn_time_spun(void);
 
+/* Keeps the turn, and errno, while the kernel finishes a change to an interface. */
+void turn_await_links(void);
+
 /* Lets the node's other threads run. */
 void turn_yield(void);
 

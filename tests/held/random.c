@@ -57,7 +57,7 @@ static void act_auxiliary_vector(void)
 
 static void act_ports(void)
 {
-    struct sockaddr_in any = {.sin_family = AF_INET}, names[2];
+    struct sockaddr_in any = {.sin_family = AF_INET}, names[2] = {0};
     int bound = socket(AF_INET, SOCK_DGRAM, 0), sender = socket(AF_INET, SOCK_DGRAM, 0);
     MUST(bind(bound, (struct sockaddr *)&any, sizeof any) == 0);
     any.sin_port = htons(9);

@@ -191,3 +191,23 @@ Test(held_daemons, the_example_in_python_finds_its_way_round_a_cut)
                    "");
     memory_free(example);
 }
+
+Test(held_daemons, the_kernel_finishes_a_change_to_an_interface_in_no_time)
+{
+    const char *script =
+        "for i in 1 2 3; do ip link set mesh0 down; ip link set mesh0 up; "
+        "ip -br link show mesh0 | grep -c \" UP \"; ip address add fd77::$i dev mesh0; "
+        "ip -o -6 address show dev mesh0 -tentative | wc -l; done; exec sleep 9";
+    command_expect(start(with_daemon(script, "duration: 1s\nnodes: [a]\n"), "out", "step"), 0, "");
+    cr_expect_str_eq(scratch_read("out/nodes/a/daemon.log"), "1\n2\n1\n2\n1\n2\n");
+}
+
+Test(held_daemons, a_name_server_that_refuses_at_once_does_not_need_the_real_clock)
+{
+    const char *yaml = "duration: 1s\nnodes: [a]\nprotocol: mine\n"
+                       "daemons: {mine: {command: [sh, -c, 'getent -s dns hosts x.invalid; echo "
+                       "$?; exec sleep 9'],\n"
+                       "                 files: {/etc/resolv.conf: nameserver 127.0.0.53}}}\n";
+    command_expect(start(yaml, "out", "step"), 0, "");
+    cr_expect_str_eq(scratch_read("out/nodes/a/daemon.log"), "2\n");
+}

@@ -25,7 +25,7 @@ struct held held_start(const char *const *arguments, uint64_t seed, nanos patien
 {
     lab_require_namespaces();
     struct held held = {0};
-    struct hold_settings settings = {seed, built_program("libhopyard-hold.so"), NULL, NULL};
+    struct hold_settings settings = {seed, built_program("libhopyard-hold.so"), NULL, NULL, NULL};
     held.hold = hold_create(&settings, &held.error);
     cr_assert(held.hold, "%s", held.error.text);
     invitation = hold_invite(held.hold, (struct hold_terms){KEY, 0, patience}, &held.error);

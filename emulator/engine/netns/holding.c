@@ -3,7 +3,6 @@
 #include <poll.h>
 
 #include "emulator/engine/netns/checks.h"
-#include "emulator/engine/netns/foreign.h"
 #include "emulator/engine/netns/kernel/readiness.h"
 #include "emulator/engine/netns/step.h"
 
@@ -20,6 +19,11 @@ static bool goes_on(void *context)
     return member->holding->dismissed || !session_is_interrupted(member->netns->session);
 }
 
+static bool await_links(void *member, struct error *error)
+{
+    return readiness_await(((struct member *)member)->netlink, error);
+}
+
 static void ring(void *member)
 {
     step_attend(member);
@@ -31,7 +35,8 @@ static bool create(struct member *member, struct error *error)
     if (!netns->library && !(netns->library = hold_find_library(error)))
         return false;
     struct rng chance = rng_stream(netns->scenario->seed, "held programs", member->node);
-    struct hold_settings settings = {rng_next(&chance), netns->library, goes_on, member};
+    struct hold_settings settings = {rng_next(&chance), netns->library, goes_on, await_links,
+                                     member};
     struct hold *hold = hold_create(&settings, error);
     if (!hold)
         return false;
@@ -58,8 +63,7 @@ bool holding_invite(struct member *member, uint32_t key, nanos patience, int *in
         return true;
     if (!member->holding && !create(member, error))
         return false;
-    if (key == member->node &&
-        !readiness_await(member->netlink, member->foreign->daemon->ipv6, error))
+    if (!await_links(member, error))
         return false;
     member->netns->screens = true;
     struct holding *holding = member->holding;

@@ -75,7 +75,8 @@ static size_t count_descriptors(const struct netns *netns)
     size_t needed = DESCRIPTORS_PER_RUN + 3 * scenario_count_tcp_flows(netns->scenario);
     for (uint32_t node = 0; node < netns->member_count; node++) {
         const struct scenario_daemon *daemon = scenario_daemon_of(netns->members[node].protocol);
-        needed += 2 + run_is_endpoint(netns->run, node) + (daemon ? 2 + daemon->commands.count : 0);
+        needed +=
+            2 + run_is_endpoint(netns->run, node) + (daemon ? 3 + 3 * daemon->commands.count : 0);
     }
     return needed;
 }

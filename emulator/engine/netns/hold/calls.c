@@ -14,6 +14,7 @@
 #include "node/hold/times.h"
 
 enum {
+    POLL_SOURCES_MAX = 4,
     RANDOM_MAX = 1 << 25, /* for one call, as in Linux */
 };
 
@@ -110,10 +111,22 @@ static bool give_page(const struct call *call)
     return answer(call, descriptor < 0 ? -errno : descriptor);
 }
 
+static bool await_links(const struct call *call)
+{
+    struct hold *hold = call->hold;
+    const struct hold_settings *settings = &hold->settings;
+    if (!settings->await_links || settings->await_links(settings->context, hold->error))
+        return answer(call, 0);
+    hold->end = HOLD_FAILED;
+    return false;
+}
+
 static bool serve_library(const struct call *call)
 {
     enum hold_call what = (enum hold_call)call->data->args[1];
     call->task->has_library = true;
+    if (what == HOLD_CALL_LINKS)
+        return await_links(call);
     return what == HOLD_CALL_PAGE ? give_page(call) : park(call, what);
 }
 
@@ -192,6 +205,17 @@ static bool has_time_of_zero(const struct call *call)
            memcmp(&time, &(struct itimerspec){0}, sizeof time) == 0;
 }
 
+/* As libc's resolver does, when the machine's name server is at a loopback address. */
+static bool polls_for_what_is_there(const struct call *call)
+{
+    struct pollfd sources[POLL_SOURCES_MAX];
+    size_t count = MIN(call->data->args[1], POLL_SOURCES_MAX);
+    return call->row->meaning == CALL_POLL &&
+           proc_read_memory(call->task->id, call->data->args[0], sources,
+                            count * sizeof *sources) &&
+           proc_has_ready(call->task->process, sources, count);
+}
+
 static bool carry_out(struct call *call)
 {
     if (!call->row)
@@ -206,7 +230,8 @@ static bool carry_out(struct call *call)
     case CALL_ABSENT:
         return answer(call, -ENOSYS);
     case CALL_TIMED:
-        return has_time_of_zero(call)
+    case CALL_POLL:
+        return has_time_of_zero(call) || polls_for_what_is_there(call)
                    ? let_pass(call)
                    : escapes_report(call->hold, call->task, "makes a timed system call of its own",
                                     call->row->name);

@@ -34,13 +34,13 @@
 #define POINTS(argument) IS_SET(argument), {argument, true, 1, 0}
 #define IS_POSITIVE(argument) IS_SET(argument), {argument, true, 1u << 31, 0}
 
-#define WHEN(call, meaning, ...) {SYS_##call, #call, meaning, 0, {__VA_ARGS__}}
+#define WHEN(call, meaning, ...) {#call, SYS_##call, meaning, 0, {__VA_ARGS__}}
 #define ALWAYS(call, meaning) WHEN(call, meaning, {0})
-#define TIMED(call, argument) {SYS_##call, #call, CALL_TIMED, sizeof(struct timespec), {POINTS(argument)}}
-#define TIMER(call, argument) {SYS_##call, #call, CALL_TIMED, sizeof(struct itimerspec), {POINTS(argument)}}
-#define NEW_TIMED(call, argument) {SYS_##call##_, #call, CALL_TIMED, sizeof(struct timespec), {POINTS(argument)}}
+#define TIMED(call, argument) {#call, SYS_##call, CALL_TIMED, sizeof(struct timespec), {POINTS(argument)}}
+#define TIMER(call, argument) {#call, SYS_##call, CALL_TIMED, sizeof(struct itimerspec), {POINTS(argument)}}
+#define NEW_TIMED(call, argument) {#call, SYS_##call##_, CALL_TIMED, sizeof(struct timespec), {POINTS(argument)}}
 #define FUTEX(request) \
-    {SYS_futex, "futex", CALL_TIMED, sizeof(struct timespec), {POINTS(3), {1, true, FUTEX_CMD_MASK, request}}}
+    {"futex", SYS_futex, CALL_TIMED, sizeof(struct timespec), {POINTS(3), {1, true, FUTEX_CMD_MASK, request}}}
 /* The signals that cannot be blocked, and so act out of turn. */
 #define SIGNALLING(call, argument) \
     WHEN(call, CALL_KILL, IS(argument, SIGKILL)), WHEN(call, CALL_KILL, IS(argument, SIGCONT)), \
@@ -51,7 +51,7 @@
 static const struct watched_call watched[] = {
     WHEN(sched_yield, CALL_LIBRARY, IS(0, HOLD_MAGIC)),
 #if ARCHITECTURE
-    TIMED(ppoll, 2),
+    {"ppoll", SYS_ppoll, CALL_POLL, sizeof(struct timespec), {POINTS(2)}},
     TIMED(pselect6, 4),
     WHEN(epoll_pwait, CALL_TIMED, IS_POSITIVE(3)),
     NEW_TIMED(epoll_pwait2, 3),
@@ -91,7 +91,7 @@ static const struct watched_call watched[] = {
     SIGNALLING(pidfd_send_signal, 1),
 #endif
 #ifdef __x86_64__
-    WHEN(poll, CALL_TIMED, IS_POSITIVE(2)),
+    WHEN(poll, CALL_POLL, IS_POSITIVE(2)),
     WHEN(epoll_wait, CALL_TIMED, IS_POSITIVE(3)),
     TIMED(select, 4),
     WHEN(alarm, CALL_TIMED, IS_SET(0)),

@@ -16,6 +16,7 @@ enum meaning {
     CALL_RANDOM,
     CALL_ABSENT, /* programs are ready for a kernel that lacks it */
     CALL_TIMED,
+    CALL_POLL, /* with a time-out */
     CALL_RING,
 };
 
@@ -27,8 +28,8 @@ struct condition {
 };
 
 struct watched_call {
-    int number;
     const char *name;
+    int number;
     enum meaning meaning;
     /* Unless it is 0, the first condition's argument points to a time of this size. */
     uint8_t time_size;

@@ -14,6 +14,8 @@ struct hold_settings {
     const char *library;
     /* Asked now and then during a long wait. May be NULL. */
     bool (*goes_on)(void *context);
+    /* Called when a program has changed an interface or an address. May be NULL. */
+    bool (*await_links)(void *context, struct error *error);
     void *context;
 };
 

@@ -2,10 +2,17 @@
 
 #include <fcntl.h>
 #include <string.h>
+#include <sys/syscall.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
 #include "base/linux/sockets.h"
+
+/* Newer than some systems' headers, and the same on all architectures that are still made. */
+#ifndef SYS_pidfd_getfd
+#define SYS_pidfd_open 434
+#define SYS_pidfd_getfd 438
+#endif
 
 struct proc_text proc_path(pid_t task, const char *name)
 {
@@ -33,6 +40,20 @@ struct proc_text proc_name(pid_t task)
         if (*c < ' ' || *c > '~')
             *c = '?';
     return name;
+}
+
+bool proc_has_ready(pid_t process, const struct pollfd *sources, size_t count)
+{
+    int handle = (int)syscall(SYS_pidfd_open, process, 0);
+    bool ready = false;
+    for (size_t i = 0; i < count && !ready; i++) {
+        struct pollfd copy = sources[i];
+        copy.fd = (int)syscall(SYS_pidfd_getfd, handle, copy.fd, 0);
+        ready = poll(&copy, 1, 0) > 0;
+        descriptor_close(&copy.fd);
+    }
+    descriptor_close(&handle);
+    return ready;
 }
 
 static struct iovec remote(uint64_t address, size_t size)

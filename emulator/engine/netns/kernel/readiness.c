@@ -3,7 +3,7 @@
 #include <linux/if.h>
 #include <linux/if_addr.h>
 #include <netlink/route/addr.h>
-#include <netlink/route/link/veth.h>
+#include <netlink/route/link.h>
 #include <unistd.h>
 
 enum {
@@ -11,53 +11,56 @@ enum {
     PAUSES_MAX = 30000,
 };
 
-static bool has_link_local(struct nl_cache *addresses, int index)
+static void look_at_link(struct nl_object *object, void *ready)
 {
-    for (struct nl_object *item = nl_cache_get_first(addresses); item;
-         item = nl_cache_get_next(item)) {
-        struct rtnl_addr *address = (struct rtnl_addr *)item;
-        if (rtnl_addr_get_ifindex(address) == index && rtnl_addr_get_family(address) == AF_INET6 &&
-            rtnl_addr_get_scope(address) == RT_SCOPE_LINK &&
-            !(rtnl_addr_get_flags(address) & IFA_F_TENTATIVE))
-            return true;
-    }
-    return false;
-}
-
-static bool is_ready(struct rtnl_link *link, struct nl_cache *addresses)
-{
+    struct rtnl_link *link = (struct rtnl_link *)object;
     unsigned flags = rtnl_link_get_flags(link);
-    return !rtnl_link_is_veth(link) || !(flags & IFF_UP) ||
-           (rtnl_link_get_operstate(link) == IF_OPER_UP &&
-            (!addresses || has_link_local(addresses, rtnl_link_get_ifindex(link))));
+    bool is_held_back = flags & IFF_DORMANT || rtnl_link_get_linkmode(link) != IF_LINK_MODE_DEFAULT;
+    *(bool *)ready &= is_held_back || !(flags & IFF_RUNNING) == !(flags & IFF_LOWER_UP);
 }
 
-/* The links are read last. That takes the lock under which the kernel finishes an address. */
-static int look(struct nl_sock *node, bool ipv6, bool *ready)
+/* An address stays on trial for as long as its interface is not running. */
+static bool is_on_trial(struct rtnl_addr *address, struct nl_cache *links)
 {
-    struct nl_cache *addresses = NULL, *links = NULL;
-    int result = ipv6 ? rtnl_addr_alloc_cache(node, &addresses) : 0;
+    if ((rtnl_addr_get_flags(address) & (IFA_F_TENTATIVE | IFA_F_DADFAILED)) != IFA_F_TENTATIVE)
+        return false;
+    struct rtnl_link *link = rtnl_link_get(links, rtnl_addr_get_ifindex(address));
+    bool running = link && rtnl_link_get_flags(link) & IFF_RUNNING;
+    rtnl_link_put(link);
+    return running;
+}
+
+/* Reading the links takes the lock under which the kernel does that work, so it is also done last.
+ */
+static int look(struct nl_sock *node, bool *ready)
+{
+    struct nl_cache *links = NULL, *addresses = NULL;
+    int result = rtnl_link_alloc_cache(node, AF_UNSPEC, &links);
     if (result >= 0)
-        result = rtnl_link_alloc_cache(node, AF_UNSPEC, &links);
+        result = rtnl_addr_alloc_cache(node, &addresses);
     *ready = result >= 0;
-    for (struct nl_object *item = links ? nl_cache_get_first(links) : NULL; item;
-         item = nl_cache_get_next(item))
-        *ready &= is_ready((struct rtnl_link *)item, addresses);
-    nl_cache_free(links);
+    if (*ready) {
+        nl_cache_foreach(links, look_at_link, ready);
+        for (struct nl_object *item = nl_cache_get_first(addresses); item;
+             item = nl_cache_get_next(item))
+            *ready &= !is_on_trial((struct rtnl_addr *)item, links);
+        result = nl_cache_refill(node, links);
+    }
     nl_cache_free(addresses);
+    nl_cache_free(links);
     return result;
 }
 
-bool readiness_await(struct nl_sock *node, bool ipv6, struct error *error)
+bool readiness_await(struct nl_sock *node, struct error *error)
 {
     for (int pauses = 0; pauses < PAUSES_MAX; pauses++) {
         bool ready;
-        int result = look(node, ipv6, &ready);
+        int result = look(node, &ready);
         if (result < 0)
             return error_set(error, "cannot read a node's interfaces: %s", nl_geterror(result));
         if (ready)
             return true;
         usleep(PAUSE_US);
     }
-    return error_set(error, "the kernel has not finished bringing up a node's interfaces");
+    return error_set(error, "the kernel has not finished changing a node's interfaces");
 }
