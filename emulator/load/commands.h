@@ -8,8 +8,8 @@
 
 bool commands_allowed_in(const char *path);
 
-/* The first value in the tree that gives or changes a command, or NULL. */
-const struct value *commands_find(const struct value *tree);
-
 /* Refuses a file's tree that has commands, unless its origin may. */
 bool commands_check(const struct value *tree, struct error *error);
+
+/* Whether a `sweep` changes commands, or may choose a daemon as its protocol. */
+bool commands_in_sweep(const struct value *sweep);

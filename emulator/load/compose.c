@@ -162,7 +162,8 @@ bool reader_compose(struct reader *reader, const struct scenario_request *reques
     if (extends)
         return value_fail(extends, reader->error, "only a file can extend another");
     if (reader->scenario->source)
-        reader->scenario->source->sweeps_commands = commands_find(value_get(reader->root, "sweep"));
+        reader->scenario->source->sweeps_commands =
+            commands_in_sweep(value_get(reader->root, "sweep"));
     return check_format(reader, reader->root);
 }
 

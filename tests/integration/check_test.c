@@ -160,3 +160,10 @@ Test(check, a_lossy_graph_on_a_radio_without_retries_is_warned_about)
     cr_expect_null(
         strstr(command_execute(HOPYARD("check", "g.json", "--set=radio=80211g"))->err, "retries"));
 }
+
+Test(check, a_recipe_that_only_the_sweep_runs_is_listed_too)
+{
+    scratch_write("top.yaml", "nodes: [a, b]\nsweep: {protocols: [olsr, babeld]}\n");
+    EXPECT_TEXT(command_execute(HOPYARD("check", "top.yaml"))->out,
+                "in the sweep, daemon babeld: ");
+}

@@ -36,10 +36,13 @@ static const char *const kind_names[] = {
     [IMPORT_CONTACTS] = "a trace of contacts",
 };
 
+static const char all_formats[] =
+    "a scenario in YAML; ns-2 movement, traffic or a whole script; BonnMotion; "
+    "SUMO floating-car XML; a CSV table of positions or contacts; the ONE's CONN "
+    "lines; or a JSON graph from meshnet-lab, NetJSON, meshviewer or NetworkX";
+
 static const char *const kind_formats[] = {
-    [IMPORT_NONE] = "a scenario in YAML; ns-2 movement, traffic or a whole script; BonnMotion; "
-                    "SUMO floating-car XML; a CSV table of positions or contacts; the ONE's CONN "
-                    "lines; or a JSON graph from meshnet-lab, NetJSON, meshviewer or NetworkX",
+    [IMPORT_NONE] = all_formats,
     [IMPORT_MOBILITY] =
         "ns-2 movement, BonnMotion, SUMO floating-car XML or a CSV of time,node,x,y",
     [IMPORT_TRAFFIC] = "ns-2 traffic as cbrgen writes it",

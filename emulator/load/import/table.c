@@ -9,9 +9,11 @@
 #include "emulator/load/import/timestamp.h"
 
 #define HALF_A_DAY (12 * 3600 * SECOND)
+/* NOLINTBEGIN(bugprone-macro-parentheses): the first argument is declared */
 #define EACH_COLUMN(column, table)                                \
     for (enum import_column column = (table)->header.kind->first; \
          column <= (table)->header.kind->last; column++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static bool is_time(enum import_column column)
 {

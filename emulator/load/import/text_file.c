@@ -22,8 +22,9 @@ enum {
 static bool too_large(const char *what, size_t size_max, struct error *error)
 {
     bool whole = size_max >= 1 << 20;
-    return error_set(error, "%s more than the limit of %zu %s", what,
-                     whole ? size_max >> 20 : size_max, whole ? "MiB" : "bytes");
+    error_set(error, "%s more than the limit of %zu %s", what, whole ? size_max >> 20 : size_max,
+              whole ? "MiB" : "bytes");
+    return false;
 }
 
 static bool read_all(int descriptor, size_t size_max, byte_array *bytes, struct error *error)
