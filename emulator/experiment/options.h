@@ -25,6 +25,7 @@ enum clock_choice {
     CLOCK_CHOICE_REAL,
 };
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one, ordered by subject */
 struct experiment_options {
     const char *scenario;
     word_array sets;

@@ -273,9 +273,11 @@ static bool supervise(const struct work *work, const char *folder, int log, int 
     pid_t child = outcome ? worker_fork(&before) : -1;
     if (child == 0)
         become_run(work, folder, log, outcome);
-    bool ok = child > 0 || error_set(error, "cannot start a run: %s", strerror(errno));
+    bool ok = child > 0;
     if (ok)
         settle_outcome(outcome, await_run(child, &awaited, stopped_by));
+    else
+        error_set(error, "cannot start a run: %s", strerror(errno));
     if (ok && work->options->lean && outcome->kind <= OUTCOME_CRASHED && !*stopped_by)
         share_imports(work, folder);
     if (ok && !*stopped_by)

@@ -162,15 +162,22 @@ Test(users_files, a_list_that_names_files_outside_its_folder_removes_none)
     cr_expect_str_eq(fault_list("other"), before);
 }
 
-#define RUN_FOLDER "runs/aodv/base/seed-1/"
 #define SWEEP_INTO_Z "sweep", "s.yaml", "--engine=sim", "--seeds=1", "-oz", "--force", "--pcap"
 
 /* The names that Hopyard's files have had while being written, and some beside them. */
 static const char *const further_names[] = {
-    "z/summary.json.part", "z/report.html.part",    "z/pcap/field.pcap",
-    "z/nodes/a/notes",     "z/imports/notes",       "z/inputs/notes",
-    "z/runs/.replaced/x",  "z/" RUN_FOLDER "notes", "z/" RUN_FOLDER "imports.link",
-    "z/runs/aodv/notes",   "z/olsr/notes",          "z/slurm-1.out",
+    "z/summary.json.part",
+    "z/report.html.part",
+    "z/pcap/field.pcap",
+    "z/nodes/a/notes",
+    "z/imports/notes",
+    "z/inputs/notes",
+    "z/runs/.replaced/x",
+    "z/runs/aodv/base/seed-1/notes",
+    "z/runs/aodv/base/seed-1/imports.link",
+    "z/runs/aodv/notes",
+    "z/olsr/notes",
+    "z/slurm-1.out",
 };
 
 static const char *const *const writers[] = {

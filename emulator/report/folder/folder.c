@@ -82,7 +82,7 @@ static struct result_folder *add_part(struct result_folder *folder, const char *
                                       struct error *error)
 {
     char *path = text_format("%s/%s", folder->path, name);
-    struct result_folder *part = folder_open(path, NULL, error);
+    struct result_folder *part = folder_open(path, name, error);
     if (part)
         ARRAY_PUSH(NULL, &folder->parts, part);
     memory_free(path);

@@ -123,7 +123,8 @@ static uint64_t digest_of(const char *path, const struct stat *status)
     uint8_t chunk[1 << 16];
     uLong sum = (status->st_mode & S_IFMT);
     ssize_t size = S_ISLNK(status->st_mode) ? readlink(path, (char *)chunk, sizeof chunk) : 0;
-    sum = crc32(sum, chunk, (uInt)MAX(size, 0));
+    if (size > 0)
+        sum = crc32(sum, chunk, (uInt)size);
     int file = S_ISREG(status->st_mode) ? open(path, O_RDONLY | O_CLOEXEC) : -1;
     if (file < 0)
         return sum;
