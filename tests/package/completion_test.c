@@ -42,7 +42,7 @@ Test(completion, commands_and_their_own_flags)
     expect_offer("hopyard run line --pc", "--pcap --pcap-node --pcap-filter --pcap-size ");
     expect_offer("hopyard run line --se", "--seed --set --serve ");
     expect_offer("hopyard up line --n", "--name ");
-    expect_offer("hopyard link lab a b up --", "--loss --delay --help ");
+    expect_offer("hopyard link lab a b up --", "--loss --delay --rate --network --help ");
     expect_offer("hopyard protocols --", "--json --help ");
     expect_offer("hopyard nonsense --", "");
 }
