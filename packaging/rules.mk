@@ -13,7 +13,7 @@ SYSTEMD_UNITS ?= $(PREFIX)/lib/systemd/system
 WIRESHARK_PLUGINS ?= $(PREFIX)/lib/wireshark/plugins
 
 SCRIPTS += packaging/completion.bash $(shell grep -rlE '^\#!.*sh$$' packaging)
-MANUAL := README.md $(sort $(shell find docs examples topologies tc-profiles -type f))
+MANUAL := README.md CHANGELOG.md $(sort $(shell find docs examples topologies tc-profiles -type f))
 HEADERS := $(sort $(wildcard base/*.h) $(shell find node/core node/lib -name '*.h'))
 MAN_PAGES := man1/hopyard.1 man5/hopyard-scenario.5 man8/hopd.8
 

@@ -3,14 +3,7 @@
 
 #include "tests/package/fixture.h"
 
-#define DEB "\"$0\"/build/hopyard_" HOPYARD_VERSION "_*.deb"
-
-static void unpack(void)
-{
-    package_shell("dpkg-deb -R " DEB " root; ln -s root/usr usr");
-}
-
-TestSuite(deb, .init = unpack);
+TestSuite(deb, .init = package_unpack);
 
 Test(deb, an_ordinary_user_runs_it_outside_the_checkout)
 {

@@ -29,11 +29,20 @@ void package_install(void)
     package_make("install PREFIX=\"$PWD/usr\" MAN_PAGES=");
 }
 
+void package_unpack(void)
+{
+    package_shell("dpkg-deb -R " DEB " root; ln -s root/usr usr");
+}
+
+struct command *package_as_user(const char *const *arguments)
+{
+    setenv("PATH", scratch_format("%s:/usr/bin:/bin", scratch_path("usr/bin")), true);
+    return command_wait(command_spawn(arguments, lab_become_user));
+}
+
 static struct command *as_user(const char *const *arguments)
 {
-    const char *path = scratch_format("%s:/usr/bin:/bin", scratch_path("usr/bin"));
-    setenv("PATH", path, true);
-    struct command *command = command_wait(command_spawn(arguments, lab_become_user));
+    struct command *command = package_as_user(arguments);
     cr_assert_eq(command->status, 0, "%s", command->err);
     return command;
 }

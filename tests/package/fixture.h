@@ -3,6 +3,8 @@
 
 #include "tests/support/live.h"
 
+#define DEB "\"$0\"/build/hopyard_" HOPYARD_VERSION "_*.deb"
+
 /* Runs a script that must succeed, with the project's root in $0. Returns its output. */
 const char *package_shell(const char *script);
 
@@ -12,6 +14,12 @@ void package_make(const char *arguments);
 
 /* Runs `make install` with the scratch folder's "usr" as PREFIX, less the slow man pages. */
 void package_install(void);
+
+/* Unpacks the package that `make deb` built into "root", and links "usr" to its part of that. */
+void package_unpack(void);
+
+/* Runs a command as an ordinary user, whose PATH starts with "usr/bin". */
+struct command *package_as_user(const char *const *arguments);
 
 /* Asserts that, as an ordinary user, the hopyard in "usr/bin" runs bundled scenarios in namespaces.
  */

@@ -1,6 +1,7 @@
-/* The hopyard commands in the manual's code blocks, against what the program has. */
+/* The hopyard commands in the manual's code blocks, against what the program has and does. */
 #include <criterion/criterion.h>
 #include <ctype.h>
+#include <sys/stat.h>
 
 #include "emulator/load/load.h"
 #include "tests/package/fixture.h"
@@ -95,4 +96,95 @@ Test(manual, its_commands_have_real_flags_scenarios_protocols_and_keys)
         words_free(&words);
     }
     cr_expect_geq(scenarios, 20, "the commands were not found");
+}
+
+/* Someone who follows a page from the top, in one folder. */
+struct reader {
+    const char *page;
+    const char *block;    /* the language of the code block that they are in, or NULL */
+    const char *file;     /* that the block is saved as, by the comment on its first line */
+    struct command *last; /* whose output the block shows */
+    size_t commands;
+};
+
+static void save_line(struct reader *reader, const char *line)
+{
+    if (!reader->file) {
+        cr_assert_eq(strncmp(line, "# ", 2), 0, "%s: a scenario has no name", reader->page);
+        scratch_write(reader->file = line + 2, "");
+    }
+    const char *text = scratch_format("%s%s\n", scratch_read(reader->file), line);
+    cr_assert_eq(chmod(scratch_write(reader->file, text), 0644), 0);
+}
+
+/* Those that build and install are left to `make test-package`. */
+static void type_command(struct reader *reader, const char *line)
+{
+    if (!strstr(line, "hopyard "))
+        return;
+    reader->last = package_as_user(ARGUMENTS("sh", "-c", line));
+    cr_assert_eq(reader->last->status, strstr(line, "# exits with 1") != NULL, "%s: %s\n%s",
+                 reader->page, line, reader->last->err);
+    reader->commands++;
+}
+
+static void read_line(struct reader *reader, const char *line)
+{
+    if (strncmp(line, "```", 3) == 0) {
+        reader->block = reader->block ? NULL : line + 3;
+        reader->file = NULL;
+    } else if (!reader->block) {
+        return;
+    } else if (strcmp(reader->block, "yaml") == 0) {
+        save_line(reader, line);
+    } else if (strcmp(reader->block, "sh") == 0) {
+        type_command(reader, line);
+    } else if (*line == '$') {
+        type_command(reader, line + 2);
+    } else {
+        cr_assert(reader->last, "%s: output of no command: %s", reader->page, line);
+        EXPECT_TEXT(scratch_format("%s%s", reader->last->out, reader->last->err), line);
+    }
+}
+
+/* From the package, as an ordinary user. Returns how many commands ran. */
+static size_t follow(const char *page)
+{
+    lab_require_user();
+    package_unpack();
+    package_shell("ln -s usr/bin build");
+    setenv("HOPYARD_RUNTIME_DIR", scratch_path("sockets"), true);
+    struct reader reader = {.page = page};
+    EACH_LINE (line, scratch_read(scratch_format("usr/share/doc/hopyard/%s", page))) {
+        read_line(&reader, line);
+    }
+    return reader.commands;
+}
+
+Test(manual, the_readme_can_be_followed)
+{
+    cr_expect_geq(follow("README.md"), 5);
+}
+
+Test(manual, the_tutorial_can_be_followed_and_shows_true_output)
+{
+    cr_expect_geq(follow("docs/tutorial.md"), 14);
+}
+
+/* Prints each link to a file or a heading that is not there. */
+static const char list_dead_links[] =
+    "cd \"$0\"; grep -ro --include='*.md' '](\\([^):]*\\))' *.md docs |\n"
+    "while IFS=':()' read -r page _ link; do\n"
+    "    file=$(dirname $page)/${link%#*}; [ \"${link%#*}\" ] || file=$page\n"
+    "    case $link in\n"
+    "    *#*) sed -nE 's/[^[:alnum:]# _-]//g; s/^#+ //p' $file | tr 'A-Z ' a-z- |\n"
+    "        grep -qx \"${link#*#}\" ;;\n"
+    "    *) [ -e $file ] ;;\n"
+    "    esac || echo $page: $link\n"
+    "done";
+
+Test(manual, its_links_lead_somewhere)
+{
+    const char *dead = package_shell(list_dead_links);
+    cr_expect_str_empty(dead, "%s", dead);
 }
