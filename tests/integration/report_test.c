@@ -69,9 +69,9 @@ Test(report, a_damaged_file_costs_only_its_part_of_the_page)
 Test(report, a_later_format_asks_for_a_newer_program)
 {
     run_line("out", "olsr");
-    scratch_write("out/replay.json", "{\"format\": 2}");
+    scratch_write("out/replay.json", "{\"format\": 3}");
     cr_assert_eq(command_execute(ARGUMENTS("gzip", "-f", "out/replay.json"))->status, 0);
-    command_expect(REPORT("out"), 0, "replay.json.gz has format 2, which needs a newer Hopyard");
+    command_expect(REPORT("out"), 0, "replay.json.gz has format 3, which needs a newer Hopyard");
     scratch_write("out/summary.json", "{\"format\": 2}");
     command_expect(REPORT("out"), 2, "summary.json has format 2, which needs a newer Hopyard");
 }

@@ -1,8 +1,12 @@
 // The dashboard of a run that is under way, when the reader pauses or the run cannot be reached.
 import assert from "node:assert/strict";
+import { execFile } from "node:child_process";
 import { after, before, describe, it } from "node:test";
+import { promisify } from "node:util";
 
-import { launchBrowser, routesIn, seek, serve, shownTime, texts, tunnel, visit, write } from "./support.js";
+import {
+  freePort, hopyard, launchBrowser, PROGRAM, routesIn, seek, serve, shownTime, summaryOf, texts, tunnel, visit, write,
+} from "./support.js";
 
 /** The link between c and d is down in every second stretch of 20 s. */
 const FLAPPING = `
@@ -41,7 +45,7 @@ describe("a live page", () => {
   it("shows the picture of the slider's time up to its very end", async (test) => visit(browser, (await start(test)).address, async (page) => {
     await page.getByRole("button", { name: "Pause" }).click();
     await page.fill("#finder", "c");
-    for (let round = 0, time = 0; round < 4; round++) {
+    for (let round = 0, time = await shownTime(page); round < 4; round++) {
       await passing(page, time + 20);
       await page.waitForFunction((last) => Number(document.querySelector("#time").max) > last + 0.1, time);
       await page.press("#time", "End");
@@ -95,6 +99,25 @@ describe("a live page", () => {
       await state(page, "Not answering");
       run.child.kill("SIGCONT");
       await state(page, "Live");
+    });
+  });
+
+  it("follows a paused mesh, and repeats what was done to it by hand", async (test) => {
+    const address = `http://127.0.0.1:${await freePort()}/`;
+    hopyard("up", "line", "-p", "olsr", "--name=lab", "--pause-at=21.1s", `--serve=${new URL(address).port}`, "-o", "lab");
+    test.after(() => JSON.parse(hopyard("ps", "--json")).length && hopyard("down", "lab"));
+    await visit(browser, address, async (page) => {
+      await state(page, "Paused at 21.1 s");
+      hopyard("link", "lab", "c", "d", "down");
+      await page.getByText("1 cut").waitFor();
+      hopyard("advance", "lab", "5s");
+      await state(page, "Paused at 26.1 s");
+      const down = promisify(execFile)(PROGRAM, ["down", "lab"]);
+      await page.getByText("To repeat this").waitFor();
+      await down;
+      const again = JSON.parse(hopyard(...(await page.textContent("#repeat code")).split(" ").slice(1), "--json"));
+      assert.ok(again.data.drops.link_cut > 0);
+      assert.deepEqual(again.data.drops, summaryOf("lab").data.drops);
     });
   });
 

@@ -60,7 +60,7 @@ describe("the page", () => {
     const run = await serve(test, "compare", "line", "-p", "olsr,vsr", "--engine", "sim", "--speed", "12",
       "--duration", "3600s", "-o", "live");
     await visit(browser, run.address, async (page) => {
-      assert.match(await page.textContent("#state"), /Live/);
+      await page.locator("#state").getByText("Live").waitFor();
       await clickMiddleNode(page);
       const shown = (panel, text) => page.locator(".panel").nth(panel).getByText(text).waitFor();
       await seek(page, 0);
@@ -123,7 +123,7 @@ describe("the page", () => {
     await open("cut/report.html", async (page) => {
       await seek(page, 26.5);
       await clickMiddleNode(page);
-      assert.match((await texts(page, ".inspector"))[0], /Just lost here: out of range/);
+      assert.match((await texts(page, ".inspector"))[0], /Just lost here: link cut/);
       await page.fill("#finder", "b");
       assert.doesNotMatch((await texts(page, ".inspector"))[0], /lost here/);
     });

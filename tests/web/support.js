@@ -10,11 +10,13 @@ import { pathToFileURL } from "node:url";
 
 import { chromium } from "playwright-core";
 
-const PROGRAM = resolve(process.env.HOPYARD_BUILD ?? "build", "hopyard");
+export const PROGRAM = resolve(process.env.HOPYARD_BUILD ?? "build", "hopyard");
 
 /** Commands run in this folder. */
 export const scratch = mkdtempSync(join(tmpdir(), "hopyard-web-"));
 process.on("exit", () => rmSync(scratch, { recursive: true }));
+
+process.env.HOPYARD_RUNTIME_DIR = join(scratch, "sockets");
 
 export const read = (name) => readFileSync(join(scratch, name), "utf8");
 export const summaryOf = (folder) => JSON.parse(read(`${folder}/summary.json`));
@@ -44,6 +46,14 @@ export async function serve(test, ...words) {
     ended.then(() => failed(new Error(said)));
   });
   return { address, child, ended };
+}
+
+export async function freePort() {
+  const server = createServer();
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const { port } = server.address();
+  await once(server.close(), "close");
+  return port;
 }
 
 /** A tunnel to a dashboard, which can be cut, mended and led elsewhere. */
@@ -139,9 +149,9 @@ const SCALES = { "%": 0.01, kB: 1e3, MB: 1e6 };
 export async function assertFigures(page, summaries) {
   const figures = await page.locator("[data-figure]")
     .evaluateAll((all) => all.map(({ dataset, textContent, title }) => ({ ...dataset, text: textContent, title })));
-  assert.equal(figures.length, 30 * summaries.length);
+  assert.equal(figures.length, 31 * summaries.length);
   for (const { run, figure, text, title } of figures) {
-    const value = figure.split(".").reduce((object, key) => object[key], summaries[run]);
+    const value = figure.split(".").reduce((object, key) => object[key], summaries[run]) ?? null;
     assert.equal(title, `${figure} = ${value === null ? null : Number(value)}`);
     if (typeof value !== "number") {
       assert.equal(text, { null: "–", true: "yes", false: "NO" }[value], figure);

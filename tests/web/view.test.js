@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { after, before, describe, it } from "node:test";
 
-import { drawn, fileAddress, launchBrowser, placeOf, simulate, texts, visit, write } from "./support.js";
+import { column, drawn, fileAddress, launchBrowser, placeOf, seek, simulate, texts, visit, write } from "./support.js";
 
 const CORRIDOR = `
 duration: 10s
@@ -79,6 +79,76 @@ describe("the view", () => {
     await page.getByRole("button", { name: "Whole field" }).click();
     assert.ok(await gap(page, "c", "d") === whole && whole < zoomed);
   }));
+
+  it("keeps a node in place until it is moved, and the field's size after a far move", async () => {
+    write("moves.yaml", `
+duration: 30s
+nodes: [{name: a, at: [0, 0]}, {name: b, at: [200, 0]}, {name: c, at: [400, 0]}, {name: d, at: [400, 100]}]
+events: [{at: 10.4s, move: b, to: [100, 0]}, {at: 15s, move: c, to: [90km, 0]}, {at: 20s, move: c, to: [400, 0]}]`);
+    simulate("run", "moves.yaml", "-p", "olsr", "-o", "moves");
+    await open("moves", async (page) => {
+      const at = async (time, from, to) => {
+        await seek(page, time);
+        return gap(page, from, to);
+      };
+      const [step, whole] = [await at(1, "a", "b"), await at(1, "a", "d")];
+      assert.equal(await at(10.3, "a", "b"), step);
+      assert.ok(Math.abs(await at(10.5, "a", "b") - step / 2) < 8);
+      assert.ok(await at(17, "a", "d") > 0.8 * whole);
+      await page.fill("#finder", "c");
+      assert.match((await texts(page, ".facts"))[0], /far off, at 90,000 m, 0 m/);
+      await page.fill("#finder", "");
+      assert.equal(await at(25, "a", "d"), whole);
+    });
+  });
+
+  it("draws walls, and only the links that pass them", async () => {
+    write("walls.yaml", `
+duration: 20s
+groups: [{name: n, count: 30, area: {width: 500, height: 300}, mobility: {model: random-waypoint, speed: 5..15}}]
+nodes: [{name: loud}]
+links: [{from: loud, to: n-3}]
+walls: [{from: [250, 0], to: [250, 300], loss: 12dB}, {from: [0, 150], to: [200, 150], loss: 12dB}]`);
+    simulate("run", "walls.yaml", "-p", "olsr", "-o", "walls");
+    await open("walls", async (page) => {
+      for (const second of [1, 9, 17]) {
+        await seek(page, second);
+        const legend = await texts(page, ".legend li");
+        assert.ok(legend.includes("2 walls") && legend.includes(`${column("walls/timeline.csv", "links")[second - 1]} links`), String(legend));
+      }
+      const inked = await page.locator(".field").evaluate((canvas) => {
+        const pixels = new Uint32Array(canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer);
+        return pixels.filter((pixel) => pixel === 0xff40444a).length;
+      });
+      assert.ok(inked > 500, `${inked} pixels of wall`);
+    });
+  });
+
+  it("shows each network, and each node's protocol and addresses", async () => {
+    write("mixed.yaml", `
+duration: 20s
+protocol: olsr
+nodes:
+  - {name: a, at: [0, 0], radio: {range: 400m}}
+  - {name: b, at: [300, 0]}
+  - {name: c, at: [400, 100], protocol: aodv}
+  - {name: d, at: [600, 100], radio: false, addresses: [192.0.2.1/32]}
+networks:
+  - {name: far, radio: {range: 500m}, nodes: [a, b, c]}
+  - {name: eth0, wire: {rate: 100Mbit}, nodes: [c, d]}
+events: [{at: 5s, link-down: [c, d]}, {at: 10s, node-start: c, protocol: olsr}]`);
+    simulate("run", "mixed.yaml", "-o", "mixed");
+    await open("mixed", async (page) => {
+      const legendAt = async (time) => {
+        await seek(page, time);
+        return (await texts(page, ".legend li")).slice(0, -2);
+      };
+      assert.deepEqual(await legendAt(1), ["olsr 3", "aodv 1", "2 links on mesh0", "3 links on far", "1 link on eth0"]);
+      await page.fill("#finder", "192.0.2.1");
+      assert.deepEqual(await texts(page, ".inspector h3, .facts"), ["d", "10.0.0.4 · 192.0.2.1 · olsr · node · 1 link on eth0"]);
+      assert.deepEqual(await legendAt(11), ["olsr 4", "aodv 0", "2 links on mesh0", "3 links on far", "0 links on eth0", "1 cut"]);
+    });
+  });
 
   it("gives a sixth protocol a colour, a pattern and a mark of its own", () => open("corridor", async (page) => {
     await page.waitForSelector(".line", { state: "attached" });

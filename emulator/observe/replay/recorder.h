@@ -9,7 +9,7 @@
 #include "emulator/observe/replay/route_book.h"
 #include "emulator/observe/replay/scene.h"
 
-#define REPLAY_FORMAT 1
+#define REPLAY_FORMAT 2
 
 /* In nodes passed; see struct journeys. */
 enum {

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "emulator/load/import/layout.h"
-#include "emulator/model/address.h"
+#include "emulator/model/network.h"
 
 #define CENTIMETRES_MAX 1e15
 
@@ -67,12 +67,23 @@ static void draw_unplaced(struct scene *scene)
     memory_free(points);
 }
 
+static bool follows_reach(const struct scenario *scenario)
+{
+    for (uint32_t node = 0; node < scenario->nodes.count; node++)
+        if (!network_has_node(scenario, 0, node) ||
+            network_node_radio(scenario, 0, node) != &scenario->radio)
+            return false;
+    return !scenario->walls.count;
+}
+
 void scene_init(struct scene *scene, struct run *run)
 {
     *scene = (struct scene){
         .run = run,
         .spots = memory_alloc(NULL, run_scenario(run)->nodes.count * sizeof *scene->spots),
-        .reach_cm = centimetres(radio_reach(&run_scenario(run)->radio)),
+        .reach_cm = follows_reach(run_scenario(run))
+                        ? centimetres(radio_reach(&run_scenario(run)->radio))
+                        : -1,
     };
     draw_unplaced(scene);
 }
@@ -86,31 +97,8 @@ void scene_free(struct scene *scene)
 void scene_forget_links(struct scene *scene)
 {
     json_decref(scene->links);
-    scene->links = NULL;
-}
-
-static size_t count_roles(const struct protocol *protocol)
-{
-    size_t count = 0;
-    while (protocol->roles && protocol->roles[count])
-        count++;
-    return count;
-}
-
-json_t *scene_describe(const struct scene *scene)
-{
-    const struct run *run = scene->run;
-    json_t *names = json_array(), *rooms = json_array(), *roles = json_array();
-    ARRAY_EACH (node, &run_scenario(run)->nodes)
-        json_array_append_new(names, packed_text(node->name));
-    ARRAY_EACH (group, &run_scenario(run)->groups)
-        json_array_append_new(rooms, json_pack("{so sf sf sf sf}", "name", packed_text(group->name),
-                                               "x", group->area.x, "y", group->area.y, "width",
-                                               group->area.width, "height", group->area.height));
-    for (size_t i = 0; i < count_roles(run_protocol(run)); i++)
-        json_array_append_new(roles, json_string(run_protocol(run)->roles[i]));
-    return json_pack("{so so so sf}", "names", names, "rooms", rooms, "roles", roles, "reach_cm",
-                     scene->reach_cm);
+    json_decref(scene->ranges);
+    scene->links = scene->ranges = NULL;
 }
 
 static void follow_nodes(struct scene *scene)
@@ -133,17 +121,19 @@ static void follow_nodes(struct scene *scene)
 
 static void put_spots(const struct scene *scene, json_t *still)
 {
-    struct packed places = {0}, states = {0};
+    struct packed places = {0}, states = {0}, jumps = {0};
     struct spot before = {0};
     for (size_t node = 0; node < run_scenario(scene->run)->nodes.count; node++) {
         struct spot spot = scene->spots[node];
         packed_put(&places, (int64_t)(spot.x - before.x));
         packed_put(&places, (int64_t)(spot.y - before.y));
         packed_put(&states, spot.state);
+        packed_put(&jumps, world_jumps(run_world(scene->run), node));
         before = spot;
     }
     json_object_set_new(still, "places", packed_finish(&places));
     json_object_set_new(still, "states", packed_finish(&states));
+    json_object_set_new(still, "jumps", packed_finish(&jumps));
 }
 
 static void put_links(struct scene *scene, json_t *still)
@@ -151,17 +141,31 @@ static void put_links(struct scene *scene, json_t *still)
     const struct world *world = run_world(scene->run);
     if (scene->link_changes != world_link_changes(world))
         scene_forget_links(scene);
-    if (!scene->links)
-        scene->links = scene_link_exceptions(scene);
+    if (!scene->links) {
+        scene->links = scene->reach_cm < 0 ? json_string("") : scene_link_exceptions(scene);
+        scene->ranges = scene_link_ranges(scene);
+    }
     scene->link_changes = world_link_changes(world);
     json_object_set(still, "links", scene->links);
+    json_object_set(still, "ranges", scene->ranges);
+}
 
-    const struct map *pairs = world_cuts(world, 0);
+/* A pair that is cut on several networks counts once. */
+static void put_cuts(const struct scene *scene, json_t *still)
+{
+    struct map seen;
     struct packed cuts = {0};
-    for (size_t i = 0; i < pairs->count; i++) {
-        packed_put(&cuts, (uint32_t)(pairs->keys[i] >> 32));
-        packed_put(&cuts, (uint32_t)pairs->keys[i]);
+    map_init(&seen, NULL, sizeof(bool));
+    for (uint32_t network = 0; network < network_count(run_scenario(scene->run)); network++) {
+        const struct map *pairs = world_cuts(run_world(scene->run), network);
+        for (size_t i = 0; i < pairs->count; i++)
+            map_put(&seen, pairs->keys[i], NULL);
     }
+    for (size_t i = 0; i < seen.count; i++) {
+        packed_put(&cuts, (uint32_t)(seen.keys[i] >> 32));
+        packed_put(&cuts, (uint32_t)seen.keys[i]);
+    }
+    map_free(&seen);
     json_object_set_new(still, "cuts", packed_finish(&cuts));
 }
 
@@ -188,15 +192,15 @@ static void put_leans(struct packed *leans, const struct outline *outline, uint3
 static void put_structure(const struct scene *scene, json_t *still)
 {
     const struct run *run = scene->run;
-    size_t count = run_scenario(run)->nodes.count, role_count = count_roles(run_protocol(run));
+    size_t count = run_scenario(run)->nodes.count;
     struct packed roles = {0}, clusters = {0}, leans = {0};
     for (uint32_t node = 0; node < count; node++) {
+        const struct protocol *protocol = run_node_protocol(run, node);
         /* A copy, and checked, because a daemon may be writing it. */
         struct outline outline = {0};
-        if (role_count && run_node_protocol(run, node) == run_protocol(run) &&
-            world_is_running(run_world(run), node))
+        if (protocol->roles && world_is_running(run_world(run), node))
             outline = run_node_stats(run, node)->outline;
-        packed_put(&roles, outline.role < role_count ? outline.role : 0);
+        packed_put(&roles, (int64_t)scene_role_index(scene, protocol, outline.role));
         packed_put(&clusters, cluster_code(&outline, count));
         put_leans(&leans, &outline, node, count);
     }
@@ -211,6 +215,7 @@ json_t *scene_picture(struct scene *scene)
     follow_nodes(scene);
     put_spots(scene, still);
     put_links(scene, still);
+    put_cuts(scene, still);
     put_structure(scene, still);
     return still;
 }

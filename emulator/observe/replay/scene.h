@@ -19,17 +19,21 @@ struct spot {
 struct scene {
     struct run *run;
     struct spot *spots;
-    double reach_cm;
+    double reach_cm; /* on the first network; -1 if its links too are listed in ranges */
 
-    json_t *links; /* of the last picture; NULL if they must be worked out again */
+    json_t *links, *ranges; /* of the last picture; NULL if they must be worked out again */
     uint64_t link_changes;
 };
 
 void scene_init(struct scene *scene, struct run *run);
 void scene_free(struct scene *scene);
 
-/* What never changes: the nodes' names, the rooms, the radio's reach and the protocol's roles. */
+/* scene_describe.c. What never changes: nodes, rooms, walls, networks, protocols and their roles.
+ */
 json_t *scene_describe(const struct scene *scene);
+
+/* Where a role stands in that description, which has those of all the run's protocols in a row. */
+size_t scene_role_index(const struct scene *scene, const struct protocol *protocol, size_t role);
 
 /* A still of the present, while the run is under way. It has no effect on the run. */
 json_t *scene_picture(struct scene *scene);
@@ -42,3 +46,6 @@ void scene_forget_links(struct scene *scene);
  * the pairs for which the truth is otherwise.
  */
 json_t *scene_link_exceptions(const struct scene *scene);
+
+/* scene_ranges.c. All the links of the other networks. */
+json_t *scene_link_ranges(const struct scene *scene);

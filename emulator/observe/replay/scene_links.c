@@ -1,4 +1,4 @@
-/* The links that the page cannot work out from positions and reach. */
+/* The first network's links that the page cannot work out from positions and reach. */
 #include "emulator/observe/replay/scene.h"
 
 #include <stdlib.h>
@@ -43,11 +43,11 @@ static void find_unexpected(struct survey *survey, uint32_t node)
     const struct world *world = run_world(survey->scene->run);
     const struct scenario *scenario = run_scenario(survey->scene->run);
     bool is_even = !scenario->traits.count && !scenario->networks.count;
-    struct world_links links = world_links_from(world, node);
+    struct world_links links = world_links_on(world, 0, node);
     for (size_t i = 0; i < links.count; i++) {
         const struct world_link *link = &links.items[i];
         survey->hears[link->to] = node + 1;
-        if ((link->listed || !is_even) && !world_find_link(world, link->to, node))
+        if ((link->listed || !is_even) && !world_find_link_on(world, 0, link->to, node))
             put_exception(survey, node, link->to, LINK_ONE_WAY);
         else if (node < link->to && !seem_linked(survey->scene, node, link->to))
             put_exception(survey, node, link->to, LINK_BOTH_WAYS);
@@ -64,7 +64,7 @@ static void find_missing(struct survey *survey, size_t rank)
          other < end && other->x - self->x <= scene->reach_cm; other++)
         if (survey->hears[other->node] != self->node + 1 &&
             seem_linked(scene, self->node, other->node) &&
-            !world_find_link(run_world(scene->run), other->node, self->node))
+            !world_find_link_on(run_world(scene->run), 0, other->node, self->node))
             put_exception(survey, self->node, other->node, LINK_MISSING);
 }
 

@@ -75,12 +75,12 @@ static json_t *prepare(struct dashboard *dashboard, enum server_document which,
     }
     nanos duration = run_scenario(session->runs[0])->duration;
     bool endless = duration >= SCENARIO_SECONDS_MAX * SECOND;
-    return json_pack("{ss s{sf sf sf so sf sf} so}", "version", HOPYARD_VERSION, "live", "id",
-                     nanos_to_seconds(session->started), "refresh_s",
-                     nanos_to_seconds(dashboard->rests[SERVER_NOW]), "time_s",
-                     nanos_to_seconds(now), "end_s",
-                     endless ? json_null() : json_real(nanos_to_seconds(duration)), "speed", speed,
-                     "fixed_speed", session->speed, "runs", runs);
+    return json_pack(
+        "{ss s{sb sf sf sf so sf sf} so}", "version", HOPYARD_VERSION, "live", "paused",
+        session_is_paused(session, now), "id", nanos_to_seconds(session->started), "refresh_s",
+        nanos_to_seconds(dashboard->rests[SERVER_NOW]), "time_s", nanos_to_seconds(now), "end_s",
+        endless ? json_null() : json_real(nanos_to_seconds(duration)), "speed", speed,
+        "fixed_speed", session->speed, "runs", runs);
 }
 
 bool dashboard_update(struct dashboard *dashboard, nanos now, double speed, struct error *error)

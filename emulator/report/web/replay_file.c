@@ -61,7 +61,7 @@ static bool check(const char *path, const uint8_t *bytes, size_t size, struct er
     text_file_free(&file);
     if (format > REPLAY_FORMAT)
         return error_set(error, "%s has format %g, which needs a newer Hopyard", path, format);
-    return format == REPLAY_FORMAT || error_set(error, "%s is not a replay", path);
+    return format >= 1 || error_set(error, "%s is not a replay", path);
 }
 
 json_t *replay_file_read(const char *path, struct error *error)

@@ -26,6 +26,13 @@ export function roleShape(role, roleCount) {
 }
 
 /**
+ * In a mesh of several protocols.
+ * @param {number} index of one
+ * @returns {Shape}
+ */
+export const protocolShape = (index) => /** @type {const} */ (["square", "triangle", "diamond", "star", "dot", "ring"])[index % 6];
+
+/**
  * Sizes a canvas for the screen, and clears it.
  * @param {HTMLCanvasElement} canvas
  * @param {{width: number, height: number}} size

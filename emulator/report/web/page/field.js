@@ -1,7 +1,8 @@
 // Draws one run at one time: the rooms, the links, the nodes, and the other layers in between.
-import { drawArrows, drawLabel, drawPairs, drawShape, fill, freshPen, outline, roleShape, stroke } from "page/brush.js";
+import { drawArrows, drawLabel, drawPairs, drawShape, fill, freshPen, outline, protocolShape, roleShape, stroke } from "page/brush.js";
 import { plain } from "page/format.js";
 import { LinkLayer } from "page/link_layer.js";
+import { runColour } from "page/marks.js";
 import { drawFates, drawLoss, drawPaths, NO_PACKETS, packetsOf } from "page/packets.js";
 import { ABSENT, STOPPED } from "page/picture.js";
 import { drawClusters, drawLeans } from "page/structure.js";
@@ -65,6 +66,13 @@ function drawRooms(shot) {
   }
 }
 
+/** @param {Shot} shot */
+function drawWalls({ pen, replay: { scene: { walls } }, projection }) {
+  const x = walls.flatMap(([from, , to]) => [projection.x(100 * from), projection.x(100 * to)]);
+  const y = walls.flatMap(([, from, , to]) => [projection.y(100 * from), projection.y(100 * to)]);
+  drawPairs(pen, { x, y }, [...x.keys()], { colour: colour("wall"), width: 3 });
+}
+
 /**
  * Outside a room where there is space above or below, and else just inside it.
  * @param {Shot} shot
@@ -86,7 +94,7 @@ function nameRooms(shot) {
 function drawSelection({ pen, picture, points, routes, selected, tint }) {
   /** @type {(others: number[]) => number[]} */
   const spokes = (others) => others.flatMap((other) => [selected, other]);
-  const neighbours = picture.neighbours(selected);
+  const neighbours = picture.neighbours(selected).flat();
   drawPairs(pen, points, spokes(neighbours), { colour: colour("soft"), width: 1, alpha: neighbours.length > 30 ? 0.22 : 0.6 });
   const hops = [...routes.hops ?? []];
   const relays = new Set(hops.filter(([to, next]) => to !== next).map(([, next]) => next));
@@ -109,6 +117,17 @@ function drawNodes({ pen, picture, points, replay, inView, size, tint }, withRol
     const { scale, alpha } = withRoles && picture.roles[node] > picture.usualRole
       ? { scale: size + boost(picture.roles[node]), alpha: 1 } : ordinary;
     drawShape(pen, shape, points.x[node], points.y[node], scale, tint, alpha);
+  }
+}
+
+/**
+ * In a mesh of several protocols, a node's mark shows which it runs.
+ * @param {Shot} shot
+ */
+function drawMixedNodes({ pen, picture, points, replay, inView, size }) {
+  for (const node of inView) {
+    const index = replay.protocols.indexOf(replay.scene.protocols[picture.roles[node]]);
+    drawShape(pen, picture.states[node] & STOPPED ? "stopped" : protocolShape(index), points.x[node], points.y[node], size, runColour(index));
   }
 }
 
@@ -179,7 +198,9 @@ export class Field {
     }
     drawPairs(pen, points, picture.cuts, { colour: colour("loss"), width: 1.5, dash: [2, 5] });
     if (shot.selected >= 0) drawSelection(shot);
-    drawNodes(shot, view.layers.structure);
+    drawWalls(shot);
+    if (replay.protocols.length > 1) drawMixedNodes(shot);
+    else drawNodes(shot, view.layers.structure);
     drawFates(shot, packets);
     drawLoss(shot);
     pen.font = `${shot.size > 4 ? 13 : 11}px ${font()}`;

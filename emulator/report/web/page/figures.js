@@ -14,6 +14,7 @@ const TABLES = {
     ["Delivered", "data.delivery_ratio", share],
     ["Sent while a path existed", "data.deliverable_ratio", share],
     ["Delivered, of those", "data.delivery_of_deliverable", share],
+    ["Longest outage", "data.outage_s_max", seconds],
     ["Still in flight", "data.in_flight", count],
     ["Delay, mean", "data.delay_ms.mean", milliseconds],
     ["Delay, median", "data.delay_ms.p50", milliseconds],

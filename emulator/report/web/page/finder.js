@@ -19,7 +19,7 @@ export class Finder {
     this.select = select;
     /** The ways to write each node. */
     this.spellings = new Map(scenes.flatMap((scene) => scene.names.map((name, node) =>
-      [name, [name, ...addressesOf(scene, node)].map(fold)])));
+      [name, [name, ...addressesOf(scene, node), `fd00::${(node + 1).toString(16)}`].map(fold)])));
     this.elements = [this.#verdict, this.#input, html("datalist", { id: "names" })];
     for (const value of this.spellings.keys()) this.elements[2].append(html("option", { value }));
     this.#input.addEventListener("input", () => this.#search());

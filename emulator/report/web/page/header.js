@@ -56,7 +56,8 @@ function noticesOf(run, live) {
   }
   if (!live && run.summary.complete === false)
     notices.push({ title: "Cut short", text: `The run ended early, at ${plain(figure(run, "duration_s"))} s.` });
-  if (run.summary.engine !== "sim" && speed < SLOWED_BELOW * Math.max(live?.fixed_speed ?? 1, 1)) {
+  const paced = run.summary.engine !== "sim" && (live || run.summary.host?.clock !== "step");
+  if (paced && speed < SLOWED_BELOW * Math.max(live?.fixed_speed ?? 1, 1)) {
     const pace = live ? "has run as slowly as" : "ran at";
     notices.push({ title: "Slowed", text: `The clock ${pace} ${factor(speed)} real time. All times here are scenario time.` });
   }
@@ -90,8 +91,8 @@ export function showNotices(list) {
 
 /** @type {Record<import("page/live.js").Health, (live: Live) => {state: string, notice?: Notice}>} */
 const HEALTH = {
-  live: ({ speed }) => ({ state: `● Live at ${factor(speed)}` }),
-  standing: ({ time_s }) => ({ state: `Standing still at ${instant(time_s)}` }),
+  live: ({ speed, paused, time_s }) => ({ state: paused ? `Paused at ${instant(time_s)}` : `● Live at ${factor(speed)}` }),
+  standing: ({ paused, time_s }) => ({ state: `${paused ? "Paused" : "Standing still"} at ${instant(time_s)}` }),
   silent: ({ time_s }) => ({
     state: "Not answering",
     notice: { title: "The run does not answer", text: `It is stopped or stuck, and was last heard from at ${instant(time_s)}.` },
@@ -138,7 +139,7 @@ export class Header {
     this.showTitle(distinct(runs, ({ scenario }) => scenario ?? "Unnamed").join(", "), about(runs, live));
     const { state, notice } = live ? HEALTH[health](live) : { state: describeVerdicts(runs) || "Hopyard report", notice: undefined };
     this.showState(state);
-    if (live?.speed && health === "live" && live.time_s >= WARM_UP) this.#slowest = Math.min(this.#slowest, live.speed);
+    if (live?.speed && !live.paused && health === "live" && live.time_s >= WARM_UP) this.#slowest = Math.min(this.#slowest, live.speed);
     showNotices([...notice ? [notice] : [], ...mergeNotices(runs, live && { ...live, speed: this.#slowest })]);
   }
 }

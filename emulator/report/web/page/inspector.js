@@ -10,16 +10,18 @@ import { addressesOf, journeysWithin } from "page/replay.js";
 const UNFOLDED_LETTERS_MAX = 26;
 
 /** @param {Shot} shot */
-function describe({ picture, replay: { scene }, selected, far }) {
+function describe({ picture, replay: { scene, protocols }, selected, far }) {
   const cluster = picture.clusters[selected];
   if (picture.states[selected] & STOPPED) return [...addressesOf(scene, selected), "stopped"];
   return [
     ...addressesOf(scene, selected),
     far.includes(selected) ? `far off, at ${plain(picture.x[selected] / 100)} m, ${plain(picture.y[selected] / 100)} m` : "",
     picture.states[selected] & ABSENT ? "off the field" : "",
+    protocols.length > 1 && scene.protocols[picture.roles[selected]],
     scene.roles[picture.roles[selected]],
     cluster > 0 ? `cluster ${cluster - 1}` : cluster < 0 ? `cluster of ${scene.names[-1 - cluster]}` : "",
-    several(picture.neighbours(selected).length, "link"),
+    picture.neighbours(selected).flatMap(({ length }, network) =>
+      length ? [`${several(length, "link")}${scene.networks.length > 1 ? ` on ${scene.networks[network].name}` : ""}`] : []).join(", ") || "0 links",
   ].filter(Boolean);
 }
 

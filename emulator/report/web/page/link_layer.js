@@ -1,5 +1,5 @@
 // Draws the true links. However many there are, together they make no more than a light haze.
-import { drawArrows, drawPairs, freshPen } from "page/brush.js";
+import { drawArrows, drawPairs, freshPen, stroke } from "page/brush.js";
 import { colour } from "page/theme.js";
 
 /** @typedef {import("page/field.js").Shot} Shot */
@@ -20,6 +20,39 @@ function cover({ picture: { links: { both }, x, y }, projection }) {
   return length * projection.scale / (Math.max(projection.width, 200) * Math.max(projection.height, 200));
 }
 
+/**
+ * A further network's: wires are solid, and each radio has dashes of its own.
+ * @param {import("page/replay.js").Scene} scene
+ * @param {number} network
+ * @returns {import("page/brush.js").Stroke}
+ */
+export function networkStyle({ networks }, network) {
+  if (networks[network].wire) return { colour: colour("ink"), width: 2.5 };
+  const rank = networks.slice(1, network).filter(({ wire }) => !wire).length;
+  return { colour: colour(`network-${rank % 3}`), width: 1.6, dash: [[8, 4], [2, 3], [10, 3, 2, 3], [16, 4]][rank % 4] };
+}
+
+/**
+ * They are bowed, so that a pair's links on several networks can all be seen.
+ * @param {Shot} shot
+ */
+function drawFurtherNetworks({ pen, picture, points, replay: { scene } }) {
+  const { x, y } = points;
+  picture.networks.forEach(({ both, oneWay }, network) => {
+    if (!network) return;
+    const style = { ...networkStyle(scene, network), alpha: Math.min(Math.max(100 / both.length, 0.1), 0.9) };
+    const bow = scene.networks[network].wire ? -0.12 : 0.08 * (1 + network % 3);
+    for (let at = 0; at < both.length; at += 2) {
+      const [a, b] = [both[at], both[at + 1]];
+      pen.beginPath();
+      pen.moveTo(x[a], y[a]);
+      pen.quadraticCurveTo((x[a] + x[b]) / 2 + bow * (y[b] - y[a]), (y[a] + y[b]) / 2 - bow * (x[b] - x[a]), x[b], y[b]);
+      stroke(pen, style);
+    }
+    drawArrows(pen, points, oneWay, style);
+  });
+}
+
 export class LinkLayer {
   #haze = document.createElement("canvas");
   /** @type {unknown[]} what the haze was drawn from */
@@ -31,7 +64,8 @@ export class LinkLayer {
     const style = { colour: colour("node"), width: size > 4 ? 1.5 : 1 };
     if (links.both.length / 2 > MOVING_LINKS_MAX) this.#drawHaze(shot);
     else drawPairs(pen, points, links.both, { ...style, alpha: Math.min(Math.max(0.05 / cover(shot), 0.04), OPACITY) });
-    drawArrows(pen, points, links.oneWay, style);
+    drawArrows(pen, points, links.oneWay, { ...style, alpha: Math.min(Math.max(60 / links.oneWay.length, 0.05), 1) });
+    drawFurtherNetworks(shot);
   }
 
   /**

@@ -4,7 +4,7 @@ import { Replay } from "page/replay.js";
 
 /** @typedef {Record<string, any>} Summary as in summary.json */
 /** @typedef {{step_s: number, bins: string}} PackedSeries */
-/** @typedef {{id: number, time_s: number, end_s: number | null, speed: number, fixed_speed: number, refresh_s: number}} Live */
+/** @typedef {{id: number, paused: boolean, time_s: number, end_s: number | null, speed: number, fixed_speed: number, refresh_s: number}} Live */
 
 /**
  * @typedef {object} PackedRun

@@ -18,6 +18,7 @@ const ONE_WAY = 2;
  * @property {string} clusters
  * @property {string} leans
  * @property {string} [jumps]
+ * @property {string} [ranges]
  */
 
 /**
@@ -52,8 +53,8 @@ function unpackLeans(leans) {
 }
 
 export class Picture {
-  /** @type {Links | undefined} */
-  #links;
+  /** @type {Links[] | undefined} */
+  #networks;
 
   /**
    * @param {PackedPicture} packed
@@ -75,18 +76,38 @@ export class Picture {
     this.usualRole = [...this.roles].sort((a, b) => a - b)[(this.roles.length - 1) >> 1];
   }
 
-  /** The true links: those that distance gives, corrected by the recorded exceptions. */
+  /** The true links of each network. One that has none may be a hole. */
+  get networks() {
+    return this.#networks ??= this.#addRanges([this.#findLinks()]);
+  }
+
+  /** Of the first network. */
   get links() {
-    return this.#links ??= this.#findLinks();
+    return this.networks[0];
   }
 
   /** @param {Picture} other Its links are taken over if they must be the same. */
   reuseLinks(other) {
     const [a, b] = [this.packed, other.packed];
-    if (a.places === b.places && a.states === b.states && a.links === b.links)
-      this.#links ??= other.#links;
+    if (a.places === b.places && a.states === b.states && a.links === b.links && a.ranges === b.ranges)
+      this.#networks ??= other.#networks;
   }
 
+  /** @param {Links[]} networks */
+  #addRanges(networks) {
+    const codes = unpack(this.packed.ranges ?? "");
+    const size = this.x.length;
+    for (let i = 0, sender = 0, next = 0; i < codes.length; i += 3) {
+      sender += codes[i];
+      next = (codes[i] ? 0 : next) + codes[i + 1];
+      const links = networks[Math.floor(sender / size)] ??= { both: [], oneWay: [] };
+      for (const end = Math.min(next + Math.abs(codes[i + 2]), size); next < end; next++)
+        (codes[i + 2] < 0 ? links.oneWay : links.both).push(sender % size, next);
+    }
+    return networks;
+  }
+
+  /** Those that distance gives, corrected by the recorded exceptions. */
   #findLinks() {
     /** @type {Links} */
     const links = { both: [], oneWay: [] };
@@ -115,11 +136,11 @@ export class Picture {
   }
 
   /**
-   * The nodes that `node` has a link with, in either direction.
+   * For each network, the nodes that `node` has a link with, in either direction.
    * @param {number} node
    */
   neighbours(node) {
-    return [this.links.both, this.links.oneWay].flatMap((pairs) => partners(pairs, node));
+    return this.networks.map(({ both, oneWay }) => [...partners(both, node), ...partners(oneWay, node)]);
   }
 }
 

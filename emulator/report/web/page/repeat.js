@@ -15,8 +15,8 @@ function quote(word) {
 export const quotePath = (path) => quote(path.startsWith("-") ? `./${path}` : path);
 
 /** @param {Run} run */
-function commandOf({ folder, summary: { engine, medium } }) {
-  const options = ["--engine", engine, ...medium === "air" ? [] : ["--medium", medium]];
+function commandOf({ folder, summary: { engine, medium, host } }) {
+  const options = ["--engine", engine, ...medium === "air" ? [] : ["--medium", medium], ...host?.clock === "real" ? ["--clock", "real"] : []];
   return `hopyard run ${quotePath(`${folder}/scenario.yaml`)} ${options.map((word) => quote(String(word))).join(" ")}`;
 }
 
@@ -33,5 +33,5 @@ export function repeatCard(runs, version) {
   const versions = new Set(runs.map(({ summary }) => summary.version ?? version));
   return html("div", { class: "card" }, html("h3", {}, "To repeat this"), ...rows,
     html("p", { class: "small" },
-      `The scenario holds every setting and the seed; a file that it imports lies beside it. Run with Hopyard ${[...versions].join(" and ")}.`));
+      `The scenario holds every setting, the seed, and any link, move or node command as an event; a file that it imports lies beside it. Run with Hopyard ${[...versions].join(" and ")}.`));
 }

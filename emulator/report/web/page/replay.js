@@ -5,9 +5,20 @@ import { ABSENT, Picture, unpackPlaces } from "page/picture.js";
 
 /** @typedef {import("page/picture.js").PackedPicture} PackedPicture */
 /** @typedef {{name: string, x: number, y: number, width: number, height: number}} Room in metres */
-/** @typedef {{names: string[], rooms: Room[], roles: string[], reach_cm: number, addresses?: Record<number, string[]>}} Scene */
 /** @typedef {{one_in: number, list: string}} PackedJourneys */
 /** @typedef {{time_s: number, tables: string}} PackedRoutes */
+
+/**
+ * @typedef {object} Scene
+ * @property {string[]} names
+ * @property {[node: number, address: string][]} addresses beside those that every node has
+ * @property {Room[]} rooms
+ * @property {number[][]} walls x, y, x, y, in metres
+ * @property {{name: string, wire: boolean}[]} networks
+ * @property {string[]} roles
+ * @property {string[]} protocols the one that each role belongs to
+ * @property {number} reach_cm
+ */
 
 /**
  * @typedef {object} PackedReplay
@@ -105,7 +116,11 @@ function unpackTable(tables, node) {
  * @param {Scene} scene
  * @param {number} node
  */
-export const addressesOf = (scene, node) => [`10.0.${(node + 1) >> 8}.${(node + 1) & 255}`, ...scene.addresses?.[node] ?? []];
+export const addressesOf = ({ addresses }, node) =>
+  [`10.0.${(node + 1) >> 8}.${(node + 1) & 255}`, ...addresses.filter(([owner]) => owner === node).map(([, address]) => address)];
+
+/** What a scene in format 1 lacks. */
+const PLAIN_SCENE = { addresses: [], walls: [], networks: [{ name: "mesh0", wire: false }], protocols: [] };
 
 export class Replay {
   live = false;
@@ -118,7 +133,10 @@ export class Replay {
 
   /** @param {PackedReplay} packed */
   constructor(packed) {
-    this.scene = packed.scene;
+    /** @type {Scene} */
+    this.scene = { ...PLAIN_SCENE, ...packed.scene };
+    /** If there are several, they are what the nodes' marks show. */
+    this.protocols = [...new Set(this.scene.protocols)];
     this.causes = packed.causes;
     this.routesObserved = packed.routes_observed;
     this.delayQuantiles = packed.delay_quantiles_ms ?? [];
@@ -127,12 +145,13 @@ export class Replay {
     this.delivered = unpackJourneys(packed.delivered, this.causes);
     this.lost = unpackJourneys(packed.lost, this.causes);
 
-    /** Of the rooms, and of wherever the nodes go by themselves. */
+    /** Of the rooms and walls, and of wherever the nodes go by themselves. */
     this.bounds = { left: Infinity, right: -Infinity, bottom: Infinity, top: -Infinity };
     for (const { x, y, width, height } of this.scene.rooms) {
       enclose(this.bounds, 100 * x, 100 * y);
       enclose(this.bounds, 100 * (x + width), 100 * (y + height));
     }
+    for (const wall of this.scene.walls) for (const at of [0, 2]) enclose(this.bounds, 100 * wall[at], 100 * wall[at + 1]);
     for (const picture of this.pictures) this.#includeNodes(picture);
   }
 
