@@ -23,6 +23,7 @@ options:
   deferred: {avoid-overdue: true}
   olsr: {avoid-overdue: true}
   c-olsr: {avoid-overdue: true}
+  hclsr: {avoid-overdue: true}
   sa-olsr: {avoid-overdue: true}
   f-olsr: {avoid-overdue: true}
 

@@ -5,4 +5,10 @@ name: Deferred Routing paper, campus
 sweep:
   engine: sim
   seeds: 1..10
-  protocols: [deferred, olsr, c-olsr, aodv]
+  protocols:
+    - deferred
+    - olsr
+    # The paper's Limited OLSR gets the memory that Deferred Routing uses here.
+    - {name: limited-olsr, protocol: olsr, set: {options.olsr.memory-limit: 64kB}}
+    - c-olsr
+    - aodv

@@ -5,6 +5,11 @@ name: VSR paper, against load
 sweep:
   engine: sim
   seeds: 1..10
-  protocols: [vsr, olsr, aodv, cbrp]
+  protocols:
+    - vsr
+    - olsr
+    - aodv
+    - {name: aodv-paper, protocol: aodv, set: {options.aodv.notice-breaks: false}}
+    - cbrp
   vary:
     traffic.0.count: [46, 184, 460, 920]

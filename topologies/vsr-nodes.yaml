@@ -10,6 +10,7 @@ sweep:
     - {name: vsr-2-3, protocol: vsr, set: {options.vsr.k-cds: 2, options.vsr.k-cluster: 3}}
     - olsr
     - aodv
+    - {name: aodv-paper, protocol: aodv, set: {options.aodv.notice-breaks: false}}
     - cbrp
   vary:
     scale-to: [30, 60, 90, 120]

@@ -5,6 +5,11 @@ name: VSR paper, against speed
 sweep:
   engine: sim
   seeds: 1..10
-  protocols: [vsr, olsr, aodv, cbrp]
+  protocols:
+    - vsr
+    - olsr
+    - aodv
+    - {name: aodv-paper, protocol: aodv, set: {options.aodv.notice-breaks: false}}
+    - cbrp
   vary:
     groups.node.mobility.speed: [1..2, 1..10, 1..20, 1..30]

@@ -75,6 +75,8 @@ struct tally hi_stream(struct mesh *mesh, uint32_t from, uint32_t to, nanos dura
 void hi_expect_nothing_lost(struct mesh *mesh)
 {
     struct tally tally = mesh_tally(mesh, 0);
+    for (size_t reason = 0; reason < DROP_REASON_COUNT; reason++)
+        cr_expect_eq(tally.drops[reason], 0, "%s", drop_reason_name(reason));
     cr_expect_eq(tally.delivered, tally.sent);
 }
 

@@ -18,6 +18,7 @@ PAGE = Path(__file__).resolve().parents[2] / "docs" / "reproduction.md"
 SWEEPS: dict[str, list[str]] = {
     "deferred-campus": ["--duration", "200s"],
     "deferred-speakers": ["--duration", "60s"],
+    "deferred-walls": ["--duration", "40s"],
     "deferred-static": ["--duration", "200s"],
     "deferred-mobile": ["--duration", "90s", "--vary", "groups.*.mobility.speed=0.2..1.0"],
     "vsr-nodes": [],
@@ -39,8 +40,10 @@ def parse_arguments() -> argparse.Namespace:
                         help="the program to run")
     parser.add_argument("--short", action="store_true",
                         help="two seeds and smaller runs; the page is written into FOLDER")
+    parser.add_argument("--seeds", type=int, metavar="N", help="in place of ten, for each point")
     parser.add_argument("--folder", type=Path, help="where the sweeps are kept, and resumed from")
     arguments = parser.parse_args()
+    arguments.seeds = arguments.seeds or (2 if arguments.short else 10)
     if not arguments.folder:
         # A sweep would reuse the runs of other code, so each build has a folder of its own.
         build = hashlib.sha256(arguments.hopyard.read_bytes()).hexdigest()[:8]
@@ -50,7 +53,7 @@ def parse_arguments() -> argparse.Namespace:
 
 def run_sweep(arguments: argparse.Namespace, name: str) -> Runs:
     folder = arguments.folder / name
-    changes = ["--seeds", "1..2", *SWEEPS[name]] if arguments.short else []
+    changes = ["--seeds", f"1..{arguments.seeds}", *(SWEEPS[name] if arguments.short else [])]
     print(f"== {name}", flush=True)
     command = [str(arguments.hopyard), "sweep", name, "-o", str(folder)] + changes
     status = subprocess.run(command).returncode
@@ -66,7 +69,8 @@ def main() -> None:
     sweeps = {name: run_sweep(arguments, name) for name in SWEEPS}
     parts = {name: verdict.table(table) for name, table in claims.tables(sweeps).items()}
     runs = sum(len(sweep.rows) for sweep in sweeps.values())
-    parts["runs"] = f"The figures come from {runs:,} runs, all of them complete."
+    parts["runs"] = (f"The figures come from {runs:,} runs, all of them complete: "
+                     f"{arguments.seeds} seeds for each point.")
     if arguments.short:
         parts["runs"] += " **This is the short form: the text below describes the full one.**"
     target = arguments.folder / PAGE.name if arguments.short else PAGE

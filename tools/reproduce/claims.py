@@ -76,8 +76,24 @@ def campus(sweeps: Sweeps) -> list[Claim]:
               at.ratio("olsr", "deferred", "routing.counters.topology_changes")),
         Claim("Memory, OLSR ÷ Deferred", "8", times(8),
               at.ratio("olsr", "deferred", "routing.memory_bytes_mean")),
+        Claim("Limited OLSR's losses, %", "83", about(83), at.mean("limited-olsr", "loss")),
+        Claim("Limited OLSR's mean path, hops", "1.90", about(1.9),
+              at.mean("limited-olsr", "data.hops_mean")),
         *against_c_olsr(at, "c-olsr", "C-OLSR"),
         *against_c_olsr(At(sweeps["deferred-speakers"], {}), "c-olsr-all", "C-OLSR, all speaking"),
+    ]
+
+
+def walls(sweeps: Sweeps) -> list[Claim]:
+    at = At(sweeps["deferred-walls"], {})
+    return [
+        Claim("Path, Deferred ÷ OLSR", "similar", about(1),
+              at.ratio("deferred", "olsr", "data.hops_mean")),
+        Claim("Losses, C-OLSR ÷ Deferred", "nearly 5", times(5),
+              at.ratio("c-olsr", "deferred", "loss")),
+        Claim("Losses, AODV ÷ Deferred", "40", times(40), at.ratio("aodv", "deferred", "loss")),
+        Claim("TCs, OLSR ÷ Deferred", "7", times(7),
+              at.ratio("olsr", "deferred", "routing.counters.tc_sent")),
     ]
 
 
@@ -99,7 +115,7 @@ def vsr(sweeps: Sweeps) -> list[Claim]:
     base = At(sweeps["vsr-nodes"], {"scale-to": "60"})
     large = At(sweeps["vsr-nodes"], {"scale-to": "120"})
     overheads = [("VSR (1, 2)", "vsr", 0.59), ("VSR (2, 3)", "vsr-2-3", 3.4), ("OLSR", "olsr", 1.8),
-                 ("AODV", "aodv", 0.61), ("CBRP", "cbrp", 0.99)]
+                 ("The paper's AODV", "aodv-paper", 0.61), ("CBRP", "cbrp", 0.99)]
     hardest = [("at 120 nodes", large),
                ("with 20 flows", At(sweeps["vsr-load"], {"traffic.0.count": "920"})),
                ("at up to 30 m/s", At(sweeps["vsr-speed"], {SPEED: "1..30"})),
@@ -108,7 +124,8 @@ def vsr(sweeps: Sweeps) -> list[Claim]:
         *(Claim(f"{name}: control packets per node per second", str(figure), about(figure),
                 base.mean(protocol, PACKET_RATE)) for name, protocol, figure in overheads),
         Claim("VSR's delivery at 120 nodes, %", "over 96", Band(96), large.mean("vsr", "delivery")),
-        Claim("AODV's losses at 120 nodes, %", "20", about(20), large.mean("aodv", "loss")),
+        *(Claim(f"Losses at 120 nodes, {name}, %", "20", about(20), large.mean(protocol, "loss"))
+          for name, protocol in (("the paper's AODV", "aodv-paper"), ("the RFC's", "aodv"))),
         Claim("VSR's delivery with repair at up to 30 m/s, %", "98", Band(97.5),
               At(sweeps["vsr-repair"], {SPEED: "1..30"}).mean("vsr-repair", "delivery")),
         Claim("Backbone at k_cds = 2, % of nodes", "25", about(25),
@@ -116,7 +133,10 @@ def vsr(sweeps: Sweeps) -> list[Claim]:
         Claim("VSR's path ÷ the shortest", "close to 1", Band(high=1.1),
               base.mean("vsr", "data.stretch_mean")),
         *(Claim(f"Delivery {where}, VSR − its best rival, points", "highest", Band(0),
-                at.lead("vsr", ["olsr", "aodv", "cbrp"], "delivery")) for where, at in hardest),
+                at.lead("vsr", ["olsr", "aodv-paper", "cbrp"], "delivery"))
+          for where, at in hardest),
+        *(Claim(f"Delivery {where}, VSR − the paper's AODV, points", "higher", Band(0),
+                at.difference("vsr", "aodv-paper", "delivery")) for where, at in hardest),
     ]
 
 
@@ -138,6 +158,9 @@ def hi(sweeps: Sweeps, radio: str) -> list[Claim]:
         *(Claim(f"Delivery at 30 sources, Hi-{name} − {name}, points", "higher", Band(0),
                 at[30].difference(f"hi-{name.lower()}", name.lower(), "delivery"))
           for name in ("DSR", "TORA")),
+        *(Claim(f"Delivery at 20 sources, Hi-DSR − DSR with {whose} values, points", "higher",
+                Band(0), at[20].difference("hi-dsr", protocol, "delivery"))
+          for whose, protocol in (("our", "dsr"), ("the RFC's", "dsr-rfc"))),
     ]
 
 
@@ -186,10 +209,12 @@ def tables(sweeps: Sweeps) -> dict[str, list[Claim]]:
     """By the name of their place on the page."""
     return {
         "campus": campus(sweeps),
+        "walls": walls(sweeps),
         "city": city(sweeps),
         "vsr": vsr(sweeps),
         "hi-80211b": hi(sweeps, "80211b"),
         "hi-wavelan": hi(sweeps, "wavelan"),
+        "hi-wavelan-rts": hi(sweeps, "wavelan-rts"),
         "hclsr": hclsr(sweeps),
         "growth": growth(sweeps),
     }

@@ -9,8 +9,8 @@ from claims import BYTE_RATE, DELAY, PACKET_RATE, SPEED, TABLE, Sweeps
 from runs import Point, Runs
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#000000"]
-MARKS = [7, 5, 9, 11, 13, 6]
+COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#000000", "#56B4E9"]
+MARKS = [7, 5, 9, 11, 13, 6, 4]
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,8 @@ PLOTS = {
     "vsr-repair": Plot("vsr-repair", SPEED, "Speed, m/s", USUAL),
     "hi-speed": Plot("hi-speed", SPEED, "Speed, m/s", USUAL),
     **{f"hi-{radio}": Plot("hi-sources", "traffic.0.count", "Sources", USUAL,
-                           {"radio.profile": radio}) for radio in ("80211b", "wavelan")},
+                           {"radio.profile": radio})
+       for radio in ("80211b", "wavelan", "wavelan-rts")},
     "hclsr-nodes": Plot("hclsr-nodes", "scale-to", "Nodes", USUAL),
     "growth": Plot("growth", "scale-to", "Nodes",
                    [Panel(TABLE, "Table entries per node", True), BYTES, DELIVERY]),

@@ -1,5 +1,6 @@
 /* A router's life, and the housekeeping that its mechanisms share. */
 #include "node/lib/aodv_router/state.h"
+#include "node/lib/fresh_id.h"
 
 static void sweep(void *context)
 {
@@ -41,7 +42,7 @@ struct aodv_router *aodv_router_new(struct node *node, const struct aodv_setting
     router->settings = *settings;
     router->owner = *owner;
     router->sequence = node->first_sequence;
-    router->request_id = node->first_sequence;
+    router->request_id = fresh_id(node);
     router->started = node_now(node);
     router->wary_until = node_now(node) + aodv_delete_period(settings);
     map_init(&router->routes, &node->memory, sizeof(struct aodv_route));

@@ -60,6 +60,29 @@ static void send_beacon(struct clustering *clustering, uint8_t pace)
     clustering_send(clustering, IPV4_BROADCAST, &message);
 }
 
+/* News is told twice, in case it was lost or came too early. */
+static void send_reply(struct clustering *clustering, uint8_t pace)
+{
+    nanos round = clustering->config->member_interval;
+    cluster_subtree_send_reply(clustering, pace);
+    nanos wait = clustering->has_news ? 0 : CLUSTERING_REPLY_ROUNDS * round - round / 2;
+    clustering->next_reply = node_now(clustering->node) + wait;
+    clustering->has_news = false;
+}
+
+static bool is_parent_overdue(const struct clustering *clustering)
+{
+    const struct cluster_neighbour *parent =
+        map_get(&clustering->neighbours, clustering->place.parent);
+    return !parent || node_now(clustering->node) >= parent->overdue;
+}
+
+/* Without news, a reply only renews the last, or tests the link to a parent that has gone quiet. */
+static bool is_reply_needed(const struct clustering *clustering)
+{
+    return node_now(clustering->node) >= clustering->next_reply || is_parent_overdue(clustering);
+}
+
 static void send_due(void *context)
 {
     struct clustering *clustering = context;
@@ -69,7 +92,7 @@ static void send_due(void *context)
         clustering->pace = pace;
     }
     if (clustering->reply_due && clustering->place.parent)
-        cluster_subtree_send_reply(clustering, pace);
+        send_reply(clustering, pace);
     clustering->beacon_due = clustering->reply_due = false;
     node_cancel_timer(clustering->node, &clustering->news_timer);
 }
@@ -91,7 +114,7 @@ void clustering_hasten_beacon(struct clustering *clustering)
 
 void clustering_hasten_reply(struct clustering *clustering)
 {
-    clustering->reply_due = true;
+    clustering->reply_due = clustering->has_news = true;
     schedule_news(clustering);
 }
 
@@ -119,7 +142,8 @@ static void run_round(void *context)
     /* The pace last announced is a promise, however the room has filled since. */
     if (++clustering->rounds_skipped >= MIN(clustering->pace, choose_pace(clustering))) {
         clustering->rounds_skipped = 0;
-        clustering->beacon_due = clustering->reply_due = true;
+        clustering->beacon_due = true;
+        clustering->reply_due |= is_reply_needed(clustering);
         send_due(clustering);
     }
     nanos interval = clustering->place.cluster ? clustering->config->member_interval
@@ -169,7 +193,7 @@ static void receive_beacon(struct clustering *clustering, ipv4 sender,
         return;
     if (beacon->order.kind != ORDER_NONE)
         cluster_order_hear(clustering, neighbour, &beacon->order);
-    cluster_subtree_hear(clustering, neighbour);
+    cluster_subtree_hear(clustering, neighbour, beacon->pace);
     cluster_tree_hear(clustering, neighbour);
 }
 
@@ -191,13 +215,19 @@ void clustering_note_traffic(struct clustering *clustering)
     clustering->busy_until = node_now(clustering->node) + 4 * clustering->config->lifetime;
 }
 
-void clustering_lose_link(struct clustering *clustering, ipv4 address)
+bool clustering_lose_link(struct clustering *clustering, ipv4 address)
 {
-    if (!cluster_neighbours_fail(clustering, address))
-        return;
-    cluster_subtree_drop_child(clustering, address);
+    if (!cluster_neighbours_fail(clustering, address)) {
+        if (address == clustering->place.parent && is_parent_overdue(clustering))
+            clustering_hasten_reply(clustering);
+        return false;
+    }
+    struct cluster_child *child = map_get(&clustering->children, address);
+    if (child)
+        child->expires = MIN(child->expires, node_now(clustering->node));
     cluster_tree_lose_neighbour(clustering, address);
     cluster_subtree_rebuild(clustering);
+    return true;
 }
 
 enum clustering_state clustering_state(const struct clustering *clustering)

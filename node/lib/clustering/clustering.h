@@ -123,7 +123,7 @@ void clustering_note_traffic(struct clustering *clustering);
 void clustering_confirm_link(struct clustering *clustering, ipv4 address);
 
 /* A unicast to this neighbour has failed. After two in a row, it is not used until heard again. */
-void clustering_lose_link(struct clustering *clustering, ipv4 address);
+bool clustering_lose_link(struct clustering *clustering, ipv4 address); /* true if it is given up */
 
 enum clustering_state clustering_state(const struct clustering *clustering);
 ipv4 clustering_cluster(const struct clustering *clustering); /* 0 for an orphan */

@@ -29,6 +29,8 @@ struct cluster_neighbour *cluster_neighbours_hear(struct clustering *clustering,
     neighbour->place = beacon->place;
     neighbour->link_count = MIN(beacon->linked, CLUSTERING_LINKS_KEPT);
     memcpy(neighbour->links, beacon->heard.bytes, neighbour->link_count * sizeof(ipv4));
+    nanos round = clustering->config->member_interval;
+    neighbour->overdue = now + beacon->pace * round + round / 8;
     neighbour->expires = now + beacon->pace * clustering->config->lifetime;
     return neighbour;
 }

@@ -5,7 +5,8 @@
 
 enum {
     CLUSTERING_NEIGHBOURS_MAX = 1024,
-    CLUSTERING_LINKS_KEPT = 32, /* of each neighbour's; in a crowd, others' lists fill the gaps */
+    CLUSTERING_REPLY_ROUNDS = 4, /* between replies that only repeat the last */
+    CLUSTERING_LINKS_KEPT = 32,  /* of each neighbour's; in a crowd, others' lists fill the gaps */
 };
 
 struct cluster_neighbour {
@@ -14,6 +15,7 @@ struct cluster_neighbour {
     uint8_t failures; /* of unicasts to it, since it was last heard */
     struct cluster_place place;
     nanos first_heard;
+    nanos overdue;      /* from then on, a beacon of its has been missed */
     nanos listed_until; /* it has said, or shown, that it hears us */
     nanos expires;
     uint8_t link_count;
@@ -27,7 +29,7 @@ struct cluster_claim {
 };
 
 struct cluster_child {
-    nanos expires;
+    nanos expires; /* after that its reply is unused, but kept a while in case it is heard again */
     ARRAY(struct cluster_claim) claims;
     ARRAY(struct cluster_border) borders;
 };
@@ -89,8 +91,10 @@ struct clustering {
     struct timer news_timer;
     bool beacon_due;
     bool reply_due;
-    uint8_t pace; /* as last announced */
+    bool has_news; /* for the parent */
+    uint8_t pace;  /* as last announced */
     unsigned rounds_skipped;
+    nanos next_reply; /* unless there is news before */
     nanos busy_until;
 };
 
@@ -123,7 +127,8 @@ void cluster_tree_become_head(struct clustering *clustering);
 void cluster_tree_join(struct clustering *clustering, ipv4 cluster); /* if a neighbour is in it */
 
 /* subtree.c */
-void cluster_subtree_hear(struct clustering *clustering, const struct cluster_neighbour *neighbour);
+void cluster_subtree_hear(struct clustering *clustering, const struct cluster_neighbour *neighbour,
+                          uint8_t pace);
 void cluster_subtree_receive(struct clustering *clustering, ipv4 sender,
                              const struct cluster_reply *reply);
 void cluster_subtree_drop_child(struct clustering *clustering, ipv4 address);

@@ -26,20 +26,25 @@ void cluster_subtree_free(struct clustering *clustering)
 
 void cluster_subtree_expire(struct clustering *clustering)
 {
+    nanos kept = CLUSTERING_REPLY_ROUNDS * clustering->config->member_interval;
     MAP_EACH (struct cluster_child, child, &clustering->children)
-        if (child->expires <= node_now(clustering->node))
+        if (child->expires + kept <= node_now(clustering->node))
             cluster_subtree_drop_child(clustering, map_key_of(&clustering->children, child));
 }
 
-void cluster_subtree_hear(struct clustering *clustering, const struct cluster_neighbour *neighbour)
+void cluster_subtree_hear(struct clustering *clustering, const struct cluster_neighbour *neighbour,
+                          uint8_t pace)
 {
     struct cluster_child *child = map_get(&clustering->children, neighbour->address);
     if (!child)
         return;
     if (neighbour->place.parent == clustering->node->address &&
         neighbour->place.cluster == clustering->place.cluster) {
-        nanos expires = node_now(clustering->node) + clustering->config->child_lifetime;
-        child->expires = MAX(child->expires, expires);
+        bool had_expired = child->expires <= node_now(clustering->node);
+        child->expires = MAX(child->expires, node_now(clustering->node) +
+                                                 pace * clustering->config->child_lifetime);
+        if (had_expired)
+            cluster_subtree_rebuild(clustering);
     } else {
         cluster_subtree_drop_child(clustering, neighbour->address);
         cluster_subtree_rebuild(clustering);
@@ -71,8 +76,7 @@ void cluster_subtree_receive(struct clustering *clustering, ipv4 sender,
         map_put_within(&clustering->children, sender, CLUSTERING_NEIGHBOURS_MAX, NULL);
     if (!child)
         return;
-    nanos now = node_now(clustering->node);
-    child->expires = now + reply->pace * clustering->config->child_lifetime;
+    child->expires = node_now(clustering->node) + reply->pace * clustering->config->child_lifetime;
     clustering_confirm_link(clustering, sender);
 
     size_t done = renew_claim(clustering, child, 0, sender);
@@ -169,6 +173,8 @@ void cluster_subtree_rebuild(struct clustering *clustering)
     open_ways(&clustering->borders);
     offer_own_borders(clustering);
     MAP_EACH (struct cluster_child, child, &clustering->children) {
+        if (child->expires <= node_now(clustering->node))
+            continue;
         ipv4 via = map_key_of(&clustering->children, child);
         ARRAY_EACH (claim, &child->claims)
             offer_member(clustering, via, *claim);

@@ -1,4 +1,5 @@
 /* The way of a data packet: up the tree until its target lies below or beside, and then down. */
+#include "node/core/retry.h"
 #include "node/lib/tree_routing/state.h"
 
 enum {
@@ -7,6 +8,7 @@ enum {
     DIGEST_BYTES = 96,
     RETURNS_OF_A_LOOP = 2, /* one is what a mended tree or a new route may cause */
     RETURNS_MAX = 4,
+    RESENDS_MAX = 2, /* over a link that stays in use. More would only feed the congestion */
 };
 
 /* The way that needs no word from the head. */
@@ -157,10 +159,24 @@ static unsigned count_returns(struct tree_routing *routing, const uint8_t *packe
     uint32_t digest = digest_packet(packet, size);
     struct tree_recent_packet *recent = &routing->recent[(digest >> 16) % TREE_RECENT_PACKETS];
     bool returned = recent->digest == digest && packet[TTL_OFFSET] < recent->ttl;
-    *recent =
-        (struct tree_recent_packet){digest, packet[TTL_OFFSET], returned ? recent->returns + 1 : 0};
+    *recent = (struct tree_recent_packet){digest, packet[TTL_OFFSET],
+                                          .returns = returned ? recent->returns + 1 : 0};
     node_count(routing->node, TREE_RETURNS, returned);
     return recent->returns;
+}
+
+void tree_data_resend(struct tree_routing *routing, struct tree_data data, bool link_given_up)
+{
+    uint32_t digest = digest_packet(data.packet, data.size);
+    struct tree_recent_packet *recent = &routing->recent[(digest >> 16) % TREE_RECENT_PACKETS];
+    if (recent->digest != digest || link_given_up)
+        *recent = (struct tree_recent_packet){digest, .ttl = data.packet[TTL_OFFSET]};
+    uint8_t copy[LINK_MTU];
+    if (recent->failures == RESENDS_MAX || !retry_copy(routing->node, data.packet, data.size, copy))
+        return;
+    recent->failures++;
+    data.packet = copy;
+    tree_data_forward(routing, 0, data);
 }
 
 void tree_data_receive(struct tree_routing *routing, ipv4 sender, const struct tree_data *data)

@@ -29,6 +29,7 @@ struct tree_recent_packet {
     uint32_t digest;
     uint8_t ttl;
     uint8_t returns;
+    uint8_t failures; /* of the radio to send it on */
 };
 
 struct tree_leaving {
@@ -68,6 +69,8 @@ void tree_frame_send(struct tree_routing *routing, ipv4 neighbour, struct tree_f
 /* data.c */
 void tree_data_init(struct tree_routing *routing);
 void tree_data_free(struct tree_routing *routing);
+/* After the radio has failed to send it. */
+void tree_data_resend(struct tree_routing *routing, struct tree_data data, bool link_given_up);
 void tree_data_receive(struct tree_routing *routing, ipv4 sender, const struct tree_data *data);
 void tree_data_forward(struct tree_routing *routing, ipv4 sender, struct tree_data data);
 /* Sends on what is held for a destination, if there is a way towards the target, which may be 0. */

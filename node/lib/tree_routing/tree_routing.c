@@ -3,8 +3,6 @@
 
 #include <assert.h>
 
-#include "node/core/retry.h"
-
 struct tree_routing *tree_routing_new(struct node *node, const struct tree_config *config,
                                       struct clustering *clustering, uint16_t port,
                                       const struct tree_owner *owner)
@@ -66,21 +64,19 @@ void tree_routing_receive(struct tree_routing *routing, const struct datagram *d
         handle_control(routing, &frame);
 }
 
-/* What failed is handled again, and goes another way if the link has been given up. */
+/* A control message is sent again only if the link has been given up, so that it goes another way.
+ */
 void tree_routing_link_failed(struct tree_routing *routing, ipv4 neighbour, const uint8_t *packet,
                               size_t size)
 {
     struct ip_packet outer;
     struct tree_frame frame;
-    clustering_lose_link(routing->clustering, neighbour);
+    bool given_up = clustering_lose_link(routing->clustering, neighbour);
     if (!ip_parse(packet, size, &outer) || outer.destination_port != routing->port ||
         !tree_frame_read(outer.payload, outer.payload_size, &frame))
         return;
-    uint8_t copy[LINK_MTU];
-    if (frame.type != TREE_DATA) {
+    if (frame.type == TREE_DATA)
+        tree_data_resend(routing, frame.data, given_up);
+    else if (given_up)
         handle_control(routing, &frame);
-    } else if (retry_copy(routing->node, frame.data.packet, frame.data.size, copy)) {
-        frame.data.packet = copy;
-        tree_data_forward(routing, 0, frame.data);
-    }
 }

@@ -73,6 +73,7 @@ static void *start(struct node *node, const void *config)
     aodv->config = config;
     aodv->feedback = node->link_feedback && aodv->config->use_link_feedback;
     aodv->settings = aodv_settings_for(config, aodv->feedback);
+    aodv->feedback |= !aodv->config->notice_breaks; /* it then waits for reports that it ignores */
     struct aodv_owner owner = {.context = aodv,
                                .send = send_message,
                                .forward = forward,
@@ -169,7 +170,7 @@ static void link_failed(void *instance, ipv4 neighbour, const uint8_t *packet, s
 {
     struct aodv *aodv = instance;
     struct ip_packet parsed;
-    if (!aodv->feedback || !ip_parse(packet, size, &parsed))
+    if (!aodv->feedback || !aodv->config->notice_breaks || !ip_parse(packet, size, &parsed))
         return;
     if (parsed.destination_port == AODV_PORT && parsed.source == aodv->node->address) {
         if (parsed.payload_size && parsed.payload[0] == AODV_RREP)

@@ -29,6 +29,7 @@ struct aodv_config {
     bool local_repair;
     bool use_link_feedback;
     bool hellos;
+    bool notice_breaks;
     nanos hello_interval;
     int allowed_hello_loss;
     nanos jitter;

@@ -32,6 +32,8 @@ const struct option_spec aodv_options[] = {
      "where the radio reports failed unicasts, rely on that and send no HELLOs"},
     {"hellos", QUANTITY_FLAG, FIELD(hellos), "true", 0, 1,
      "without link feedback, nodes on active routes send HELLOs; if false, next hops are probed"},
+    {"notice-breaks", QUANTITY_FLAG, FIELD(notice_breaks), "true", 0, 1,
+     "if false, as in the VSR paper: no HELLOs, probes or link feedback, so routes only expire"},
     {"hello-interval", QUANTITY_TIME, FIELD(hello_interval), "1s", 0.01, 600,
      "the longest gap between an active node's broadcasts"},
     {"allowed-hello-loss", QUANTITY_INTEGER, FIELD(allowed_hello_loss), "2", 1, 100,

@@ -1,6 +1,7 @@
 /* The descriptor: options, counters, and an instance's life. */
 #include "node/proto/cbrp/cbrp.h"
 
+#include "node/lib/fresh_id.h"
 #include "node/proto/cbrp/state.h"
 
 #define FIELD(name) offsetof(struct cbrp_config, name)
@@ -113,7 +114,8 @@ static void *start(struct node *node, const void *settings)
     struct cbrp *cbrp = memory_alloc(account, sizeof *cbrp);
     cbrp->node = cbrp->outbox.node = node;
     cbrp->config = config;
-    cbrp->next_id = cbrp->next_serial = (uint16_t)node->first_sequence;
+    cbrp->next_serial = (uint16_t)node->first_sequence;
+    cbrp->next_id = (uint16_t)fresh_id(node);
     cbrp->hello_slot = cbrp->hello_sent_at = node_now(node);
     map_init(&cbrp->neighbours, account, sizeof(struct cbrp_neighbour));
     map_init(&cbrp->outlets, account, sizeof(struct cbrp_outlet));

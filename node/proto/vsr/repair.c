@@ -1,27 +1,60 @@
 /* Acknowledgements and local repair (4.4): a next hop that fails is forbidden, another tried. */
 #include "node/proto/vsr/state.h"
 
+/* Acknowledgements that wait longer than this for the channel show that it is loaded. */
+#define QUEUEING_MAX (5 * MILLISECOND)
+/* A next hop is then asked for only one in this time, and is not taken for dead if heard in it. */
+#define PROBE_INTERVAL SECOND
+/* A packet that asks for none is kept this long, in case a later one finds the link broken. */
+#define KEEPING (3 * PROBE_INTERVAL)
+
 enum {
     UNACKED_MAX = 256,
+    LOADED_PATIENCE_FACTOR = 4,
     PATIENCE_FACTOR_MAX = 32
 };
+
+static bool is_loaded(const struct vsr *vsr)
+{
+    return vsr->ack_queueing > QUEUEING_MAX;
+}
+
+static nanos patience(const struct vsr *vsr)
+{
+    return MAX(vsr->ack_patience,
+               is_loaded(vsr) ? LOADED_PATIENCE_FACTOR * vsr->config->ack_timeout : 0);
+}
+
+static bool ask_for_ack(struct vsr *vsr, ipv4 next_hop)
+{
+    struct vsr_record *record = map_get(&vsr->records, next_hop);
+    if (record && is_loaded(vsr) && vsr_now(vsr) < record->probed_at + PROBE_INTERVAL)
+        return false;
+    if (record)
+        record->probed_at = vsr_now(vsr);
+    return true;
+}
 
 void vsr_transmit(struct vsr *vsr, struct vsr_packet *packet, ipv4 next_hop,
                   const struct vsr_avoid *avoid)
 {
     const struct vsr_config *config = vsr->config;
-    packet->wants_ack = config->repair && config->acks && packet->type != VSR_ERROR &&
-                        vsr->unacked.count < UNACKED_MAX;
+    bool kept = config->repair && config->acks && packet->type != VSR_ERROR &&
+                vsr->unacked.count < UNACKED_MAX;
+    packet->wants_ack = kept && ask_for_ack(vsr, next_hop);
     uint8_t bytes[UDP_PAYLOAD_MAX];
     struct writer writer = writer_of(bytes, sizeof bytes);
     vsr_write_packet(&writer, packet);
     vsr_send(vsr, next_hop, bytes, writer.size);
-    if (!packet->wants_ack)
+    if (!kept)
         return;
     struct vsr_unacked unacked = {.name = {packet->source, packet->id},
                                   .next_hop = next_hop,
                                   .avoid = *avoid,
-                                  .due = vsr_now(vsr) + vsr->ack_patience,
+                                  .asked = packet->wants_ack,
+                                  .sent_at = vsr_now(vsr),
+                                  .due =
+                                      vsr_now(vsr) + (packet->wants_ack ? patience(vsr) : KEEPING),
                                   .bytes = memory_copy(&vsr->node->memory, bytes, writer.size),
                                   .size = writer.size};
     ARRAY_PUSH(&vsr->node->memory, &vsr->unacked, unacked);
@@ -71,21 +104,46 @@ static void adapt_patience(struct vsr *vsr, const struct vsr_unacked *acked)
         vsr->ack_patience -= (vsr->ack_patience - least) / 8;
 }
 
+/* A link's own delay is no sign of load. The mean rises faster than it falls. */
+static void measure_queueing(struct vsr *vsr, ipv4 peer, const struct vsr_unacked *acked)
+{
+    struct vsr_record *record = map_get(&vsr->records, peer);
+    if (!record)
+        return;
+    nanos waited = vsr->ack_patience;
+    if (acked) {
+        nanos took = MAX(vsr_now(vsr) - acked->sent_at, 1);
+        if (!acked->retries && (!record->quickest_ack || took < record->quickest_ack))
+            record->quickest_ack = took;
+        waited = record->quickest_ack ? MAX(took - record->quickest_ack, 0) : 0;
+    }
+    vsr->ack_queueing += (waited - vsr->ack_queueing) / (waited > vsr->ack_queueing ? 2 : 24);
+}
+
+static void forget(struct vsr *vsr, struct vsr_unacked *unacked)
+{
+    memory_free(take(vsr, unacked).bytes);
+}
+
 bool vsr_ack_receive(struct vsr *vsr, const struct datagram *datagram)
 {
     struct vsr_ack name;
     if (!vsr_read_ack(datagram, &name))
         return false;
     struct vsr_unacked *acked = find(vsr, datagram->peer, name);
+    measure_queueing(vsr, datagram->peer, acked);
     adapt_patience(vsr, acked);
     if (!acked)
         return true;
     /* The link works, so what was queued behind that packet is not late yet. */
     for (struct vsr_unacked *later = acked + 1; later < vsr->unacked.items + vsr->unacked.count;
          later++)
-        if (later->next_hop == datagram->peer)
+        if (later->next_hop == datagram->peer && later->asked)
             later->due = vsr_now(vsr) + vsr->ack_patience;
-    memory_free(take(vsr, acked).bytes);
+    forget(vsr, acked);
+    for (struct vsr_unacked *earlier = acked; earlier != vsr->unacked.items;)
+        if ((--earlier)->next_hop == datagram->peer && !earlier->asked)
+            forget(vsr, earlier);
     return true;
 }
 
@@ -101,10 +159,10 @@ static void repair(struct vsr *vsr, struct vsr_packet *packet, ipv4 dead, struct
     vsr_forward(vsr, packet, &avoid);
 }
 
-static struct vsr_unacked *oldest_for(const struct vsr *vsr, ipv4 next_hop)
+static struct vsr_unacked *oldest_for(const struct vsr *vsr, ipv4 next_hop, bool asked_only)
 {
     ARRAY_EACH (unacked, &vsr->unacked)
-        if (unacked->next_hop == next_hop)
+        if (unacked->next_hop == next_hop && (unacked->asked || !asked_only))
             return unacked;
     return NULL;
 }
@@ -118,6 +176,12 @@ static void repair_unacked(struct vsr *vsr, struct vsr_unacked *unacked)
     memory_free(lost.bytes);
 }
 
+static bool is_only_busy(const struct vsr *vsr, const struct vsr_unacked *unacked)
+{
+    const struct vsr_record *next_hop = vsr_neighbour(vsr, unacked->next_hop);
+    return is_loaded(vsr) && next_hop && next_hop->heard_at > unacked->sent_at - PROBE_INTERVAL;
+}
+
 /*
  * Only the oldest packet for a next hop is sent again, and waits twice as long each time. A radio
  * spends tens of milliseconds on each frame for a neighbour that has gone, while this node's own
@@ -129,18 +193,24 @@ void vsr_ack_timeout(void *context)
     for (size_t i = 0; i < vsr->unacked.count;) {
         struct vsr_unacked *unacked = &vsr->unacked.items[i];
         ipv4 next_hop = unacked->next_hop;
-        if (unacked != oldest_for(vsr, next_hop)) {
+        if (unacked->asked && unacked != oldest_for(vsr, next_hop, true)) {
             i++;
         } else if (unacked->due > vsr_now(vsr)) {
             node_wake_by(vsr->node, &vsr->ack_timer, unacked->due);
             i++;
+        } else if (!unacked->asked) {
+            forget(vsr, unacked);
+        } else if (is_only_busy(vsr, unacked)) {
+            unacked->asked = false;
+            unacked->due = vsr_now(vsr) + KEEPING;
         } else if (unacked->retries++ < vsr->config->ack_retries) {
             node_count(vsr->node, VSR_COUNT_RETRANSMISSIONS, 1);
-            unacked->due = vsr_now(vsr) + (vsr->ack_patience << MIN(unacked->retries, 4));
+            unacked->sent_at = vsr_now(vsr);
+            unacked->due = vsr_now(vsr) + (patience(vsr) << MIN(unacked->retries, 4));
             vsr_send(vsr, next_hop, unacked->bytes, unacked->size);
         } else {
             vsr_neighbour_failed(vsr, next_hop);
-            while ((unacked = oldest_for(vsr, next_hop)))
+            while ((unacked = oldest_for(vsr, next_hop, false)))
                 repair_unacked(vsr, unacked);
         }
     }

@@ -70,6 +70,8 @@ struct vsr_record {
     uint16_t hello_serial;
     nanos heard_at; /* directly, in any message */
     nanos hello_at;
+    nanos quickest_ack; /* 0 until one has come */
+    nanos probed_at;    /* when an acknowledgement was last asked of it */
     nanos status_at;
     nanos beat_at; /* when the leader hello that its status speaks of went round */
     struct vsr_status status;
@@ -116,6 +118,8 @@ struct vsr_unacked {
     struct vsr_ack name;
     ipv4 next_hop;
     struct vsr_avoid avoid;
+    bool asked;    /* for an acknowledgement. Otherwise a later packet's stands for it */
+    nanos sent_at; /* most recently */
     nanos due;
     int retries;
     uint8_t *bytes;
@@ -168,6 +172,7 @@ struct vsr {
     struct send_queue outbox;
     ARRAY(struct vsr_unacked) unacked;
     nanos ack_patience; /* ack_timeout, or more while acknowledgements come late */
+    nanos ack_queueing; /* how long they have lately waited for the channel */
     struct timer ack_timer;
 };
 

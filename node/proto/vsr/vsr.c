@@ -1,6 +1,7 @@
 /* The descriptor: options, counters, and an instance's life. */
 #include "node/proto/vsr/vsr.h"
 
+#include "node/lib/fresh_id.h"
 #include "node/proto/vsr/state.h"
 
 #define FIELD(name) offsetof(struct vsr_config, name)
@@ -99,7 +100,7 @@ static void *start(struct node *node, const void *config)
     vsr->node = vsr->outbox.node = node;
     vsr->config = config;
     vsr->ack_patience = vsr->config->ack_timeout;
-    vsr->next_id = node->first_sequence;
+    vsr->next_id = fresh_id(node);
     vsr->own_beat = vsr->self.serial = (uint16_t)(node->first_sequence - 1);
     map_init(&vsr->records, account, sizeof(struct vsr_record));
     map_init(&vsr->routes, account, sizeof(struct vsr_cached_route));

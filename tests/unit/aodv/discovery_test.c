@@ -9,12 +9,14 @@ Test(aodv_discovery, rings_widen_then_waits_double_then_the_packet_is_dropped)
     static const int waits_ms[] = {240, 400, 560, 720, 2800, 5600, 11200};
     AODV_START(WITH_FEEDBACK);
     aodv_give_data(ME, TARGET);
+    uint32_t first_id = 0;
     for (size_t i = 0; i < COUNT_OF(ttls); i++) {
         aodv_wait(waits_ms[i] * MILLISECOND - 1);
         const struct aodv_sent *sent = aodv_sent_only(AODV_RREQ);
         cr_expect_eq(sent->peer, IPV4_BROADCAST);
         cr_expect_eq(sent->message.ttl, ttls[i]);
-        cr_expect_eq(sent->message.request.id, 2 + i);
+        first_id = i ? first_id : sent->message.request.id;
+        cr_expect_eq(sent->message.request.id, first_id + i);
         cr_expect_eq(sent->message.request.originator_sequence, 2 + i);
         cr_expect(sent->message.request.unknown_sequence);
         cr_expect_eq(aodv_bench.drops[DROP_NO_ROUTE], 0);

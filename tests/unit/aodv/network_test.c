@@ -76,7 +76,7 @@ Test(aodv_network, a_restarted_node_is_not_offered_a_route_through_itself)
 }
 
 /* A limit that the manual states: the ids start again, and others remember them for 5.6 s. */
-Test(aodv_network, a_restarted_node_goes_unheard_until_its_old_requests_are_forgotten)
+Test(aodv_network, a_restarted_node_repeats_no_request_id)
 {
     struct mesh *mesh = mesh_of(graph_line(3), "radio.link-feedback=true");
     mesh_cut(mesh, 1, 2);
@@ -86,8 +86,8 @@ Test(aodv_network, a_restarted_node_goes_unheard_until_its_old_requests_are_forg
     mesh_mend(mesh, 1, 2);
     nanos sent_at = mesh->queue.now;
     cr_assert_eq(mesh_ping(mesh, 0, 2, 10 * SECOND), 2);
-    cr_expect_float_eq(nanos_to_seconds(mesh_packet(mesh, 1)->delivered_at - sent_at),
-                       0.24 + 0.4 + 0.56 + 0.72 + 2.8, 0.02, "the sixth request, and two jitters");
+    cr_expect_float_eq(nanos_to_seconds(mesh_packet(mesh, 1)->delivered_at - sent_at), 0.24, 0.02,
+                       "the second ring, and two jitters");
     mesh_free(mesh);
 }
 
@@ -166,5 +166,17 @@ Test(aodv_network, no_packet_is_lost_when_a_flow_pauses_for_about_the_route_time
     }
     struct tally tally = mesh_tally(mesh, 0);
     cr_expect_eq(tally.deliverable_delivered, 300, "%lu", tally.deliverable_delivered);
+    mesh_free(mesh);
+}
+
+Test(aodv_network, the_vsr_papers_kind_never_notices_a_break)
+{
+    struct mesh *mesh = mesh_of(graph_line(3), "options.aodv.notice-breaks=false");
+    cr_assert_eq(mesh_ping(mesh, 0, 2, 2 * SECOND), 2);
+    mesh_cut(mesh, 1, 2);
+    for (int i = 0; i < 10; i++)
+        cr_expect_eq(mesh_ping(mesh, 0, 2, SECOND), -1);
+    cr_expect_eq(mesh_counter(mesh, "link_breaks"), 0);
+    cr_expect_eq(mesh_messages(mesh, "HELLO") + mesh_messages(mesh, "RERR"), 0);
     mesh_free(mesh);
 }

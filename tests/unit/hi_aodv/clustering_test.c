@@ -65,7 +65,8 @@ Test(hi_clustering, messages_keep_the_intervals_of_table_5)
     cr_expect_float_eq((double)mesh_messages(mesh, "HELLO"), 500, 15,
                        "from the node that is alone");
     cr_expect_float_eq((double)mesh_messages(mesh, "CLUSTERMEMBER"), 400, 6);
-    cr_expect_float_eq((double)mesh_messages(mesh, "REPLY"), 200, 4);
+    cr_expect_float_eq((double)mesh_messages(mesh, "REPLY"), 50, 3,
+                       "every fourth round, without news");
 }
 
 Test(hi_clustering, a_silent_child_is_dropped_after_its_lifetime)

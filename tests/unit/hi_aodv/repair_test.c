@@ -166,12 +166,12 @@ static nanos delay_in_second_term(nanos pause)
 }
 
 /* A limit that the manual states: the ids start again, and others remember them for 5.6 s. */
-Test(hi_repair, a_head_that_is_elected_again_goes_unheard_until_its_old_requests_are_forgotten)
+Test(hi_repair, a_head_that_is_elected_again_repeats_no_request_id)
 {
     cr_expect_eq(delay_in_second_term(7 * SECOND), 240 * MILLISECOND, "the second ring");
     stop();
-    cr_expect_eq(delay_in_second_term(2 * SECOND), (240 + 400 + 560 + 720 + 2800) * MILLISECOND,
-                 "the sixth request");
+    cr_expect_eq(delay_in_second_term(2 * SECOND), 240 * MILLISECOND,
+                 "while the old ids are remembered");
 }
 
 /* Head 3 is asked by head 0 for its member 5. */
