@@ -5,8 +5,9 @@
 static const struct protocol *find_daemon(const struct session *session)
 {
     for (size_t i = 0; i < session->run_count; i++)
-        if (scenario_daemon_of(run_protocol(session->runs[i])))
-            return run_protocol(session->runs[i]);
+        ARRAY_EACH (protocol, run_protocols(session->runs[i]))
+            if (scenario_daemon_of(*protocol))
+                return *protocol;
     return NULL;
 }
 

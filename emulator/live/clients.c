@@ -9,7 +9,7 @@
 
 #include "base/linux/sockets.h"
 #include "base/nearest.h"
-#include "emulator/engine/netns/kernel/veth.h"
+#include "emulator/engine/netns/interfaces.h"
 #include "emulator/engine/netns/program.h"
 #include "emulator/live/internal.h"
 #include "emulator/model/address.h"
@@ -100,7 +100,9 @@ static bool admit(struct client *client, struct error *error)
     uint32_t node = 0;
     if (!hub && !client_find_node(client, "node", &node, error))
         return false;
-    const struct member *member = hub ? NULL : &netns->members[node];
+    struct member *member = hub ? NULL : &netns->members[node];
+    if (member && !interfaces_watch(member, error))
+        return false;
     struct letter reply = {hub ? json_pack("{ss}", "node", "hub") : describe_inside(member),
                            {veth_namespace_of(hub ? netns->hub.socket
                                                   : nl_socket_get_fd(netns->members[node].netlink)),

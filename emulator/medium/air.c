@@ -25,6 +25,7 @@ struct air *air_new(const struct scenario *scenario, uint32_t network, const str
     for (size_t node = 0; node < air->node_count; node++)
         air->rngs[node] = rng_stream(scenario->seed, "radio", map_pair_key(network, node));
     map_init(&air->duplicated, NULL, sizeof(uint32_t));
+    map_init(&air->overhearers, NULL, sizeof(struct rng));
     map_init(&air->bursts, NULL, sizeof(bool));
     if (air->radio->shared_channel)
         air->mac = mac_new(air);
@@ -41,6 +42,7 @@ void air_free(struct air *air)
         links_free(air);
     transit_free_all(air);
     map_free(&air->duplicated);
+    map_free(&air->overhearers);
     map_free(&air->bursts);
     memory_free(air->rngs);
     memory_free(air);

@@ -30,6 +30,8 @@ struct air_listener {
     void (*arrived)(void *context, struct frame *frame, const uint32_t *nodes, size_t count);
     /* Only with link feedback: the sender knows of no success for this unicast. */
     void (*failed)(void *context, struct frame *frame);
+    /* Only after air_set_promiscuous: the node has heard a unicast for another. */
+    void (*overheard)(void *context, struct frame *frame, uint32_t node);
 };
 
 struct air;
@@ -42,6 +44,8 @@ void air_free(struct air *air);
 
 /* Takes its own reference. Only `settled` may be called before this returns. */
 void air_send(struct air *air, struct frame *frame);
+
+void air_set_promiscuous(struct air *air, uint32_t node, bool promiscuous);
 
 /* Drops what the node's radio has queued. */
 void air_stop_node(struct air *air, uint32_t node);

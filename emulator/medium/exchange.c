@@ -236,12 +236,27 @@ static void follow_data(struct station *station, const struct transmission *data
         station_settle(station, fate);
 }
 
+/* A frame for an address that is no node's is never acknowledged, so its retries are mere copies.
+ */
+static void let_overhear(const struct station *station, const struct transmission *data)
+{
+    struct frame *frame = station->frames.items[0];
+    if (frame->addressee == FRAME_BROADCAST ||
+        (frame->addressee == NO_NODE && station->attempts > 1))
+        return;
+    ARRAY_EACH (reception, &data->signal.receptions)
+        if (reception->outcome == RECEPTION_DECODED)
+            overhear(data->mac->air, frame, &reception->link, mac_now(data->mac));
+}
+
 static void end_data(void *context)
 {
     struct transmission *data = context;
     struct station *station = &data->mac->stations[data->signal.name.sender];
     bool current = station->turn == data->turn;
     struct fate fate = transmission_finish(data, current && !station->settled);
+    if (current && !station->settled && data->mac->air->overhearers.count)
+        let_overhear(station, data);
     if (current)
         follow_data(station, data, fate);
     transmission_release(data);

@@ -97,11 +97,12 @@ static inline uint8_t frame_ttl(const struct frame *frame) /* of one that has IP
     return frame->is_ip ? frame->ip.ttl : frame_packet(frame)[7];
 }
 
-/* The port on which the protocol receives the frame, or NULL if it is the kernel's. */
+/* The port on which the protocol receives the frame, or NULL if it is not one for that. */
 static inline const struct protocol_port *frame_port(const struct frame *frame,
                                                      const struct protocol *protocol)
 {
-    return frame->is_ip ? protocol_port_for(protocol, &frame->ip) : NULL;
+    return frame->is_ip && frame->ip.size <= LINK_MTU ? protocol_port_for(protocol, &frame->ip)
+                                                      : NULL;
 }
 
 /* A frame for one of its ports, as a protocol receives it. */

@@ -27,6 +27,7 @@ struct air {
     struct map backlogs;              /* independent links: (from, to) -> struct backlog */
     struct map bursts;                /* the (from, to) that are in the bad state */
     struct map duplicated;            /* a frame's identity -> uint32_t: how often */
+    struct map overhearers;           /* node -> struct rng */
     struct mac *mac;                  /* NULL with independent links */
 };
 
@@ -72,7 +73,11 @@ void air_settle_lost(struct air *air, struct frame *frame, uint32_t attempts,
 void transit_add(struct air *air, struct hop hop, nanos sent);
 void transit_dispatch(struct air *air, struct frame *frame);
 void transit_report_failure(struct air *air, struct frame *frame);
+void transit_overhear(struct air *air, struct frame *frame, uint32_t node, nanos at);
 void transit_free_all(struct air *air);
+
+/* A unicast that leaves at `sent` is intact as far as the far end of this link. */
+void overhear(struct air *air, struct frame *frame, const struct world_link *link, nanos sent);
 
 void links_init(struct air *air);
 void links_send(struct air *air, struct frame *frame);

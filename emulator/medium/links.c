@@ -80,6 +80,15 @@ static void carry(struct air *air, const struct frame *frame, const struct world
     fate->duplicates += first && second;
 }
 
+static void let_overhear(struct air *air, struct frame *frame)
+{
+    struct world_links links = world_links_on(air->world, air->network, frame->sender);
+    for (const struct world_link *link = links.items; link < links.items + links.count; link++) {
+        double rate_bps = world_link_rate_bps(link, air_radio_of(air, frame->sender));
+        overhear(air, frame, link, air->queue->now + time_to_send(frame->size, rate_bps));
+    }
+}
+
 static void send_unicast(struct air *air, struct frame *frame, struct fate *fate)
 {
     const struct world_link *link =
@@ -106,6 +115,8 @@ void links_send(struct air *air, struct frame *frame)
         fate.attempts = !links.count || fate.missed[DROP_QUEUE_FULL] < links.count;
     } else {
         send_unicast(air, frame, &fate);
+        if (air->overhearers.count && fate.attempts)
+            let_overhear(air, frame);
     }
     air->listener->settled(air->context, frame, &fate);
     transit_dispatch(air, frame);

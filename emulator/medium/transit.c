@@ -7,6 +7,7 @@ struct transit {
     struct frame *frame;
     size_t index; /* in air->transits */
     size_t count; /* 0: it is a failure report on its way to the sender */
+    bool overheard;
     uint32_t nodes[];
 };
 
@@ -24,7 +25,9 @@ static void arrive(void *context)
 {
     struct transit *transit = context;
     struct air *air = transit->air;
-    if (transit->count)
+    if (transit->overheard)
+        air->listener->overheard(air->context, transit->frame, transit->nodes[0]);
+    else if (transit->count)
         air->listener->arrived(air->context, transit->frame, transit->nodes, transit->count);
     else
         air->listener->failed(air->context, transit->frame);
@@ -72,6 +75,13 @@ void transit_report_failure(struct air *air, struct frame *frame)
 {
     if (air->gives_feedback)
         launch(air, frame, 0, air->queue->now);
+}
+
+void transit_overhear(struct air *air, struct frame *frame, uint32_t node, nanos at)
+{
+    struct transit *transit = launch(air, frame, 1, at);
+    transit->nodes[0] = node;
+    transit->overheard = true;
 }
 
 void transit_free_all(struct air *air)

@@ -142,7 +142,15 @@ static void packet_dropped(void *context, uint32_t node, const uint8_t *packet, 
 
 static bool only_forwards(const struct tracker *tracker, uint32_t node)
 {
-    return run_node_protocol(tracker->run, node)->forwarding == FORWARD_BY_TABLE;
+    const struct protocol *protocol = run_node_protocol(tracker->run, node);
+    const struct scenario_daemon *daemon = scenario_daemon_of(protocol);
+    return protocol->forwarding == FORWARD_BY_TABLE && !(daemon && daemon->overlay);
+}
+
+static void frame_refused(void *context, const struct frame *frame, uint32_t node,
+                          enum drop_reason reason)
+{
+    drop(context, frame->packet, node, reason);
 }
 
 static void host_dropped(void *context, UNUSED uint64_t count, const struct frame *frame,
@@ -221,6 +229,7 @@ static const struct run_listener listener = {
     .frame_settled = frame_settled,
     .frame_heard = frame_heard,
     .frame_missed = frame_missed,
+    .frame_refused = frame_refused,
     .copies_changed = copies_changed,
     .packet_offered = packet_offered,
     .payload_received = payload_received,

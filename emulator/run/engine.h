@@ -31,6 +31,8 @@ struct transfer_record {
 struct engine_ops {
     /* Hands the frame to each of these nodes. Take a reference to keep it. */
     void (*deliver)(void *engine, struct frame *frame, const uint32_t *nodes, size_t count);
+    /* Only after run_set_promiscuous: hands the node a unicast that is for another. */
+    void (*overhear)(void *engine, struct frame *frame, uint32_t node);
     /* Link feedback: tells the frame's sender that this unicast failed. */
     void (*link_failed)(void *engine, struct frame *frame);
     /* Sends a UDP payload from the flow's source to TRAFFIC_PORT at flow_destination. */
@@ -114,6 +116,12 @@ void run_drop_packet(struct run *run, uint32_t node, const uint8_t *packet, size
 /* The same for a payload that `send` could not get into the node. */
 void run_drop_payload(struct run *run, uint32_t node, const uint8_t *payload, size_t size,
                       enum drop_reason reason);
+
+/* The node's interface did not take a frame that was delivered, because of how it is set. */
+void run_drop_frame(struct run *run, uint32_t node, const struct frame *frame,
+                    enum drop_reason reason);
+
+void run_set_promiscuous(struct run *run, uint32_t node, uint32_t network, bool promiscuous);
 
 /* The machine lost a frame on its way to a node. */
 void run_host_dropped_frame(struct run *run, const struct frame *frame);

@@ -37,6 +37,8 @@ struct run_listener {
     void (*frame_heard)(void *context, const struct frame *frame, const uint32_t *nodes,
                         size_t count);
     void (*frame_missed)(void *context, const struct frame *frame);
+    void (*frame_refused)(void *context, const struct frame *frame, uint32_t node,
+                          enum drop_reason reason); /* after it was heard there */
     /* An engine that carries frames itself tells of each copy before the frame is settled. */
     void (*copies_changed)(void *context, const struct frame *frame, int change);
 

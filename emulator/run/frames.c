@@ -114,7 +114,26 @@ static void failed(void *context, struct frame *frame)
         run->ops->link_failed(run->engine, frame);
 }
 
-const struct air_listener run_air_listener = {settled, arrived, failed};
+static void overheard(void *context, struct frame *frame, uint32_t node)
+{
+    struct run *run = context;
+    if (world_is_running(run->world, node))
+        run->ops->overhear(run->engine, frame, node);
+}
+
+const struct air_listener run_air_listener = {settled, arrived, failed, overheard};
+
+void run_set_promiscuous(struct run *run, uint32_t node, uint32_t network, bool promiscuous)
+{
+    if (network < run->media.count)
+        air_set_promiscuous(run->media.items[network], node, promiscuous);
+}
+
+void run_drop_frame(struct run *run, uint32_t node, const struct frame *frame,
+                    enum drop_reason reason)
+{
+    RUN_EMIT(run, frame_refused, frame, node, reason);
+}
 
 /* Here copies arrive before they have been counted, so each is added and later taken off again. */
 void run_tap_heard(struct run *run, struct frame *frame, uint32_t node)

@@ -106,6 +106,32 @@ Test(daemon_life, a_check_can_signal_its_nodes_daemon_and_no_other)
     cr_expect_not(strstr(scratch_read("out/nodes/a/daemon.log"), "reloaded"));
 }
 
+#define WRAPPED                                    \
+    "duration: 0.5s\nlinks: [{between: [a, b]}]\n" \
+    "nodes: [a, {name: b, wrap: [sh, -c, 'echo around $1; \"$@\"; echo after', sh]}]\n"
+
+Test(daemon_life, one_node_is_wrapped_whichever_its_daemon)
+{
+    live_check(run_text(WRAPPED "protocol: d\ndaemons: {d: {command: [sleep, 9]}}\n"));
+    EXPECT_TEXT(scratch_read("out/nodes/b/daemon.log"), "around sleep");
+    cr_expect_str_empty(scratch_read("out/nodes/a/daemon.log"));
+    live_check(run_text(WRAPPED "protocol: olsr\n"));
+    EXPECT_TEXT(scratch_read("out/nodes/b/daemon.log"), "/hopd\nafter\n");
+}
+
+Test(daemon_life, flows_go_to_the_address_that_an_overlay_has)
+{
+    live_check(
+        run_text("nodes: [a, b]\nlinks: [{between: [a, b]}]\nduration: 2s\nprotocol: d\n"
+                 "traffic: [{from: a, to: b, start: 1s, interval: 100ms}]\n"
+                 "daemons: {d: {overlay: over0, command: " SHELL(
+                     "ip link add over0 up type veth; ip address add 192.0.2.1{index} dev over0;"
+                     "ip route add 192.0.2.0/24 via 10.0.0.$((2 - {index})) dev mesh0 onlink; exec "
+                     "sleep 9") "}}\n"));
+    json_t *summary = scratch_read_json("out/summary.json");
+    cr_expect_eq(json_number_at(summary, "data.delivered"), 10);
+}
+
 #define IN_TABLE_7(rule)                                                              \
     DAEMON("command: " SHELL("test {name} = b || via=\"via 10.0.0.2 onlink\";"        \
                              "ip route add 10.0.0.0/24 dev mesh0 $via table 7; " rule \

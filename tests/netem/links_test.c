@@ -44,6 +44,25 @@ Test(netem_links, each_direction_has_its_own_loss_and_delay)
     cr_expect(unsettled >= 0 && unsettled <= 4, "%g", unsettled);
 }
 
+Test(netem_links, each_network_has_its_own_loss_and_delay_before_and_after_an_event)
+{
+    bench_run(PATIENT_OLSR
+              "duration: 9s\nradio: {loss: 20%, delay: 10ms}\n"
+              "nodes: [{name: a, at: [0, 0]}, {name: b, at: [9, 0]}, {name: c, radio: false}]\n"
+              "networks: [{name: eth0, wire: {loss: 5%, delay: 3ms}, nodes: [b, c]}]\n"
+              "events: [{at: 5.5s, link: [a, b], loss: 10%, delay: 25ms},\n"
+              "         {at: 5.5s, link: [b, c], network: eth0, loss: 30%, delay: 15ms}]\n"
+              "traffic: [{from: b, to: a, start: 3s, stop: 5s, interval: 2ms},\n"
+              "          {from: b, to: c, start: 3s, stop: 5s, interval: 2ms},\n"
+              "          {from: b, to: a, start: 6s, stop: 8s, interval: 2ms},\n"
+              "          {from: b, to: c, start: 6s, stop: 8s, interval: 2ms}]\n");
+    static const double losses[] = {0.2, 0.05, 0.1, 0.3}, delays_ms[] = {10, 3, 25, 15};
+    for (unsigned flow = 0; flow < COUNT_OF(losses); flow++) {
+        expect_random_loss(flow, losses[flow]);
+        expect_delay(bench_flow(flow, "delay_ms_mean"), delays_ms[flow], 0);
+    }
+}
+
 Test(netem_links, jitter_is_uniform_around_the_delay)
 {
     json_t *summary =

@@ -3,6 +3,7 @@
 
 #include "base/linux/sockets.h"
 #include "base/linux/stopwatch.h"
+#include "emulator/engine/netns/endpoint.h"
 #include "emulator/engine/netns/real.h"
 
 /* How long a payload may have waited for the controller before its socket overflowed. */
@@ -28,6 +29,7 @@ struct arrival {
     struct member *member;
     uint32_t start_count;
     enum arrival_kind kind;
+    uint32_t network;
     enum drop_reason reason;
     size_t size;
     uint8_t bytes[];
@@ -42,7 +44,7 @@ static void arrive(void *context)
     bool posthumous = arrival->start_count != arrival->member->slot->start_count ||
                       !member_is_running(arrival->member);
     if (!posthumous && arrival->kind == ARRIVAL_FRAME)
-        run_transmit(run, node, 0, arrival->bytes, arrival->size);
+        run_transmit(run, node, arrival->network, arrival->bytes, arrival->size);
     else if (!posthumous && arrival->kind == ARRIVAL_PAYLOAD)
         run_receive_payload(run, node, arrival->bytes, arrival->size);
     else if (!posthumous)
@@ -75,7 +77,8 @@ void arrivals_discard(struct netns *netns)
 void arrivals_add_frame(struct member *member, const struct hub_frame *frame, nanos time)
 {
     if (member->netns->arrival_count < ARRIVALS_MAX)
-        schedule(member, ARRIVAL_FRAME, time, frame->bytes, frame->size);
+        schedule(member, ARRIVAL_FRAME, time, frame->bytes, frame->size)->network =
+            netns_network_of(member->netns, frame);
     else
         run_host_dropped(member->netns->run, 1, time);
 }
@@ -90,8 +93,7 @@ void arrivals_read_hub(struct netns *netns, const struct member *cause)
 {
     struct hub_frame frame;
     for (size_t i = 0; i < netns->hub.capacity && hub_peek(&netns->hub, &frame); i++) {
-        struct member *member =
-            frame.port < netns->member_count ? &netns->members[frame.port] : NULL;
+        struct member *member = netns_member_of(netns, &frame);
         if (member && !member_answer_frame(member, &frame))
             netns->fabric->see(member, &frame,
                                member == cause
@@ -109,7 +111,7 @@ void arrivals_read_traffic(struct member *member, bool just_handed)
     for (; count < READS_MAX; count++) {
         uint8_t payload[UDP_PAYLOAD_MAX];
         nanos arrival;
-        ssize_t size = member_read_payload(member, payload, &arrival);
+        ssize_t size = endpoint_read(member, payload, &arrival);
         if (size < 0)
             break;
         nanos time = just_handed ? netns->queue.now : hosting_time_at(netns->memory, arrival);

@@ -9,7 +9,7 @@
 
 static bool open_air(struct netns *netns, struct error *error)
 {
-    netns->memory->link_feedback = netns->scenario->radio.link_feedback;
+    netns->memory->link_feedback = networks_give_feedback(netns->scenario);
     return hub_prepare_to_settle(&netns->hub, error);
 }
 
@@ -37,9 +37,10 @@ static void see(struct member *member, const struct hub_frame *frame, nanos time
     netem_see(member->netns->netem, frame, time);
 }
 
-static bool add_port(struct member *member, struct error *error)
+static bool add_port(struct member *member, uint32_t network, struct error *error)
 {
-    return netem_add_port(member->netns->netem, member->node, error);
+    return netem_add_port(member->netns->netem, netns_port(member->netns, member->node, network),
+                          error);
 }
 
 static bool start(struct netns *netns, struct error *error)
@@ -61,14 +62,15 @@ static void update_links(void *engine)
     netem_confirm_links(netns->netem);
 }
 
-static void stop_port(struct member *member)
+static void stop_port(struct member *member, uint32_t network)
 {
-    netem_stop_port(member->netns->netem, member->node);
+    netem_stop_port(member->netns->netem, netns_port(member->netns, member->node, network));
 }
 
-static bool restart_port(struct member *member, struct error *error)
+static bool restart_port(struct member *member, uint32_t network, struct error *error)
 {
-    return netem_restart_port(member->netns->netem, member->node, error);
+    return netem_restart_port(member->netns->netem,
+                              netns_port(member->netns, member->node, network), error);
 }
 
 static void miss(struct netns *netns, nanos time)

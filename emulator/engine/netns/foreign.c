@@ -15,6 +15,7 @@
 #include "base/text.h"
 #include "emulator/engine/netns/ending.h"
 #include "emulator/engine/netns/inside.h"
+#include "emulator/engine/netns/interfaces.h"
 #include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/placeholders.h"
 #include "emulator/engine/netns/program.h"
@@ -69,8 +70,10 @@ bool foreign_check_programs(const struct run *run, struct error *error)
                              "node %s is wrapped in %s, which is not installed or not executable",
                              scenario->nodes.items[node].name, wrap->items[0]);
     }
-    const struct scenario_daemon *daemon = scenario_daemon_of(run_protocol(run));
-    return !daemon || check_daemon(daemon, error);
+    ARRAY_EACH (protocol, run_protocols(run))
+        if (scenario_daemon_of(*protocol) && !check_daemon(scenario_daemon_of(*protocol), error))
+            return false;
+    return true;
 }
 
 static bool create(struct member *member, struct error *error)
@@ -81,10 +84,11 @@ static bool create(struct member *member, struct error *error)
     map_init(&foreign->groups, NULL, sizeof(bool));
     struct keeper *keeper = &member->netns->keeper;
     int inside = nl_socket_get_fd(member->netlink);
+    struct veth_plan veths = interfaces_plan(member);
     struct sockaddr_nl changes = {.nl_family = AF_NETLINK,
                                   .nl_groups = RTMGRP_IPV4_ROUTE | RTMGRP_IPV4_RULE};
     return program_prepare(member, error) &&
-           keeper_admit_daemon(keeper, inside, daemon->ipv6, error) &&
+           keeper_admit_daemon(keeper, inside, &veths, daemon->ipv6, error) &&
            keeper_open_socket(keeper, inside, AF_NETLINK, SOCK_RAW, NETLINK_ROUTE,
                               &foreign->route_news, error) &&
            (bind(foreign->route_news, (struct sockaddr *)&changes, sizeof changes) == 0 ||
@@ -106,6 +110,7 @@ static void destroy(struct member *member)
     forget_commands(member->foreign);
     map_free(&member->foreign->groups);
     memory_free(member->foreign);
+    member->foreign = NULL;
 }
 
 /* One with an absolute name is to stand in for the machine's. */

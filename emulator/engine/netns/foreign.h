@@ -13,7 +13,7 @@ struct foreign {
 
 /* ---- foreign.c ---- */
 
-/* Whether the run's daemon, if it is someone else's, is installed. */
+/* Whether the programs of the run's daemons, and those around them, are installed. */
 bool foreign_check_programs(const struct run *run, struct error *error);
 
 /* ---- foreign_routes.c ---- */
@@ -27,7 +27,8 @@ void foreign_read_routes(struct member *member);
  * Gives the node permanent neighbour entries for what this frame of its own shows it to need.
  * Returns whether that answers the frame, which then does not go on the air.
  */
-bool foreign_answer_frame(struct member *member, const uint8_t *bytes, size_t size);
+bool foreign_answer_frame(struct member *member, uint32_t network, const uint8_t *bytes,
+                          size_t size);
 
-/* The node that has this link-local IPv6 address, as its IPv4 address; or 0. */
+/* The node that has this IPv6 address, link-local or its own, as its IPv4 address; or 0. */
 ipv4 foreign_owner_of(const uint8_t address[16]);

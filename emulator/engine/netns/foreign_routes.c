@@ -51,6 +51,8 @@ static struct prefix prefix_of(struct nl_addr *address)
 
 static void collect_route(struct nl_object *object, void *context)
 {
+    struct mirror *mirror = context;
+    const struct interface_list *interfaces = &mirror->member->interfaces;
     struct rtnl_route *route = (struct rtnl_route *)object;
     struct kernel_route entry = {rtnl_route_get_table(route), prefix_of(rtnl_route_get_dst(route)),
                                  rtnl_route_get_priority(route),
@@ -60,10 +62,11 @@ static void collect_route(struct nl_object *object, void *context)
     if (rtnl_route_get_type(route) == RTN_UNICAST && rtnl_route_get_nnexthops(route) > 0) {
         struct rtnl_nexthop *hop = rtnl_route_nexthop_n(route, 0);
         struct nl_addr *via = rtnl_route_nh_get_via(hop);
-        entry.usable = rtnl_route_nh_get_ifindex(hop) == MESH_INTERFACE_INDEX;
+        uint32_t network = veth_network_of(rtnl_route_nh_get_ifindex(hop));
+        entry.usable = interface_list_find(interfaces, network) < interfaces->count;
         entry.gateway = ipv4_of(via ? via : rtnl_route_nh_get_gateway(hop));
     }
-    ARRAY_PUSH(NULL, (kernel_route_array *)context, entry);
+    ARRAY_PUSH(NULL, &mirror->routes, entry);
 }
 
 /* The route that the kernel prefers comes last. */
@@ -153,7 +156,7 @@ static void mirror_routes(struct member *member)
     size_t count = member->netns->member_count;
     struct mirror mirror = {member, .chosen = memory_alloc(NULL, 2 * count * sizeof(ipv4))};
     mirror.in_table = mirror.chosen + count;
-    nl_cache_foreach(cache, collect_route, &mirror.routes);
+    nl_cache_foreach(cache, collect_route, &mirror);
     nl_cache_free(cache);
     if (mirror.routes.count)
         qsort(mirror.routes.items, mirror.routes.count, sizeof *mirror.routes.items,

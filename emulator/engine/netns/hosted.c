@@ -21,7 +21,7 @@ enum {
 static word_array command_line(const struct member *member, const char *choice)
 {
     const struct protocol *protocol = member->protocol;
-    const void *config = scenario_config(member->netns->scenario, protocol);
+    const void *config = scenario_node_config(member->netns->scenario, member->node, protocol);
     void *defaults = protocol_new_config(protocol);
     word_array words = {0};
     program_add_words(member, &scenario_traits(member->netns->scenario, member->node)->wrap,
@@ -36,7 +36,10 @@ static word_array command_line(const struct member *member, const char *choice)
         if (strcmp(value.text, option_format(option, defaults).text) != 0)
             ARRAY_PUSH(NULL, &words, text_format("--option=%s=%s", option->name, value.text));
     }
-    ARRAY_PUSH(NULL, &words, text_copy(MESH_INTERFACE));
+    for (unsigned i = 0; i < member->interfaces.count; i++)
+        ARRAY_PUSH(
+            NULL, &words,
+            text_copy(network_name(member->netns->scenario, member->interfaces.networks[i])));
     ARRAY_PUSH(NULL, &words, NULL);
     memory_free(defaults);
     return words;
@@ -142,7 +145,8 @@ static void hear(struct member *member)
 
 static bool tell(struct member *member, struct grant grant)
 {
-    struct hosting_header header = {grant.type, grant.value, .time = member->netns->queue.now};
+    struct hosting_header header = {grant.type, grant.value, .time = member->netns->queue.now,
+                                    .interface = grant.interface};
     return hosting_send(member->channel.descriptor, header, grant.bytes, grant.size, MSG_DONTWAIT);
 }
 

@@ -119,19 +119,13 @@ bool keeper_expect_nodes(struct keeper *keeper, uint32_t count, uint8_t ttl, str
     return count < NODES_WORTH_WORKING_AHEAD || ask(keeper, &message, error);
 }
 
-bool keeper_create_node(struct keeper *keeper, uint32_t port, ipv4 address, uint8_t ttl,
-                        int *netlink, int *traffic, struct error *error)
+bool keeper_create_node(struct keeper *keeper, const struct veth_plan *veths, uint8_t ttl,
+                        int *netlink, struct error *error)
 {
-    struct keeper_message message = {.verb = KEEPER_CREATE_NODE,
-                                     .port = port,
-                                     .address = address,
-                                     .ttl = ttl,
-                                     .wants_traffic = traffic};
+    struct keeper_message message = {.verb = KEEPER_CREATE_NODE, .veths = *veths, .ttl = ttl};
     if (!ask(keeper, &message, error))
         return false;
     *netlink = message.descriptors[0];
-    if (traffic)
-        *traffic = message.descriptors[1];
     return true;
 }
 
@@ -205,9 +199,11 @@ bool keeper_signal(struct keeper *keeper, uint32_t key, int signal, struct proce
     return true;
 }
 
-bool keeper_admit_daemon(struct keeper *keeper, int netlink, bool ipv6, struct error *error)
+bool keeper_admit_daemon(struct keeper *keeper, int netlink, const struct veth_plan *veths,
+                         bool ipv6, struct error *error)
 {
     struct keeper_message message = {.verb = KEEPER_ADMIT_DAEMON,
+                                     .veths = *veths,
                                      .wants_ipv6 = ipv6,
                                      .descriptors = {netlink},
                                      .descriptor_count = 1};

@@ -8,7 +8,7 @@
 
 #include <sys/types.h>
 
-#include "base/error.h"
+#include "emulator/engine/netns/kernel/veth.h"
 
 struct keeper {
     pid_t pid; /* of its parent, which stays outside; 0 when it is not running */
@@ -30,11 +30,10 @@ double keeper_stop(struct keeper *keeper);
 bool keeper_expect_nodes(struct keeper *keeper, uint32_t count, uint8_t ttl, struct error *error);
 
 /*
- * Creates a node. Its namespace lasts as long as `netlink`, a socket in it. Unless `traffic` is
- * NULL, that becomes a UDP socket on TRAFFIC_PORT.
+ * Creates a node. Its namespace lasts as long as `netlink`, a socket in it.
  */
-bool keeper_create_node(struct keeper *keeper, uint32_t port, ipv4 address, uint8_t ttl,
-                        int *netlink, int *traffic, struct error *error);
+bool keeper_create_node(struct keeper *keeper, const struct veth_plan *veths, uint8_t ttl,
+                        int *netlink, struct error *error);
 
 /* Opens a socket, as socket(2) would, in the namespace of `inside`: any socket that is in it. */
 bool keeper_open_socket(struct keeper *keeper, int inside, int domain, int type, int protocol,
@@ -82,7 +81,8 @@ bool keeper_signal(struct keeper *keeper, uint32_t key, int signal, struct proce
                    struct error *error);
 
 /* Prepares a node for someone else's daemon. */
-bool keeper_admit_daemon(struct keeper *keeper, int netlink, bool ipv6, struct error *error);
+bool keeper_admit_daemon(struct keeper *keeper, int netlink, const struct veth_plan *veths,
+                         bool ipv6, struct error *error);
 
 /* Kills the program with this port or key, and its process group, and gives its status as waitpid
  * would. */

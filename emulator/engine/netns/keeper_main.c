@@ -19,7 +19,6 @@
 #include "emulator/engine/netns/keeper_stock.h"
 #include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/kernel/veth.h"
-#include "emulator/run/engine.h"
 #include "node/hopd/hosting.h"
 
 /* Newer than RHEL 8's first headers, and the same on all architectures that are still made. */
@@ -66,17 +65,6 @@ static void answer(struct keeper_message *reply, const struct error *failure)
     keeper_message_close(reply);
 }
 
-static bool open_traffic(struct keeper_message *reply, struct error *error)
-{
-    int traffic = socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    enclose(reply, traffic);
-    if (traffic < 0 || !socket_set(traffic, SOL_SOCKET, SO_TIMESTAMPNS, 1) ||
-        !socket_bind_to_port(traffic, TRAFFIC_PORT))
-        return namespaces_explain(error, "open a UDP socket", errno);
-    socket_enlarge(traffic);
-    return true;
-}
-
 static bool enter_node(int netlink, struct error *error)
 {
     int namespace = veth_namespace_of(netlink);
@@ -94,10 +82,9 @@ static bool create_node(struct estate *estate, const struct keeper_message *requ
         return false;
     enclose(reply, inside);
     struct nl_sock *node = veth_adopt_socket(fcntl(inside, F_DUPFD_CLOEXEC, 0), error);
-    bool created = node && veth_create(estate->hub, node, request->port, request->address, error);
+    bool created = node && veth_create(estate->hub, node, &request->veths, error);
     nl_socket_free(node);
-    return created &&
-           (!request->wants_traffic || (enter_node(inside, error) && open_traffic(reply, error)));
+    return created;
 }
 
 static bool open_socket(const struct keeper_message *request, struct keeper_message *reply,
@@ -246,7 +233,7 @@ static bool carry_out(struct estate *estate, struct keeper_message *request,
         return open_socket(request, reply, error);
     case KEEPER_ADMIT_DAEMON:
         return enter_node(request->descriptors[0], error) &&
-               namespaces_admit_daemon(request->wants_ipv6, error);
+               namespaces_admit_daemon(&request->veths, request->wants_ipv6, error);
     case KEEPER_REAP:
         break;
     }

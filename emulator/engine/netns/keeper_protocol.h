@@ -12,7 +12,7 @@ enum {
 };
 
 enum keeper_verb {
-    KEEPER_CREATE_NODE, /* replies with the netlink socket, and the traffic socket if asked */
+    KEEPER_CREATE_NODE, /* replies with the netlink socket */
     KEEPER_SPAWN,       /* takes the netlink socket; replies with the channel and the process */
     KEEPER_RUN,         /* see keeper_run */
     KEEPER_CREATE_HOME, /* replies with a PID namespace */
@@ -30,11 +30,11 @@ struct keeper_message {
     uint32_t port;
     uint32_t count;
     pid_t child;
-    ipv4 address;
+    struct veth_plan veths;
     uint8_t ttl;
     pid_t first_pid;
     int signal;
-    bool wants_traffic;
+
     bool wants_ipv6;
     struct {
         int domain, type, protocol;

@@ -12,14 +12,13 @@
 #include "base/linux/stopwatch.h"
 #include "base/wire.h"
 #include "emulator/engine/netns/ending.h"
+#include "emulator/engine/netns/endpoint.h"
 #include "emulator/engine/netns/holding.h"
+#include "emulator/engine/netns/interfaces.h"
 #include "emulator/engine/netns/kernel/namespaces.h"
-#include "emulator/engine/netns/kernel/veth.h"
-#include "emulator/engine/netns/netns.h"
-#include "emulator/model/address.h"
 
 enum {
-    STRAY_DATAGRAMS_MAX = 4096, /* that are passed over at once */
+
     ARP_TARGET_OFFSET = ETHERNET_HEADER_SIZE + 24,
 };
 
@@ -37,19 +36,28 @@ static void hear(void *context)
     member->daemon->hear(member);
 }
 
+static void take_protocol(struct member *member)
+{
+    struct netns *netns = member->netns;
+    const struct protocol *protocol = member->protocol =
+        run_node_protocol(netns->run, member->node);
+    member->tick =
+        protocol_tick(protocol, scenario_node_config(netns->scenario, member->node, protocol));
+    member->daemon = scenario_daemon_of(protocol) ? &foreign_daemon : &hosted_daemon;
+}
+
 void member_init(struct member *member, struct netns *netns, uint32_t node)
 {
-    const struct protocol *protocol = run_protocol(netns->run);
     *member = (struct member){
         .netns = netns,
         .node = node,
-        .protocol = protocol,
-        .tick = protocol_tick(protocol, scenario_config(netns->scenario, protocol)),
+        .interfaces = interfaces_of(netns->scenario, node),
+        .news = {-1, interfaces_read_news, member},
         .traffic = {-1, netns->clock->read_traffic, member},
-        .daemon = scenario_daemon_of(protocol) ? &foreign_daemon : &hosted_daemon,
         .channel = {-1, hear, member},
         .home = -1,
     };
+    take_protocol(member);
     route_table_init(&member->routes);
 }
 
@@ -63,18 +71,17 @@ static bool watch(struct member *member, struct sensor *sensor, uint32_t events,
 bool member_create(struct member *member)
 {
     struct netns *netns = member->netns;
+    struct veth_plan veths = interfaces_plan(member);
     struct error error;
     int netlink;
-    int *traffic = run_is_endpoint(netns->run, member->node) ? &member->traffic.descriptor : NULL;
     bool created =
-        keeper_create_node(&netns->keeper, member->node, address_of_node(member->node),
-                           run_ttl(netns->run), &netlink, traffic, &error) &&
+        keeper_create_node(&netns->keeper, &veths, run_ttl(netns->run), &netlink, &error) &&
         (member->netlink = veth_adopt_socket(netlink, &error)) &&
-        (!traffic || !member->traffic.ready || watch(member, &member->traffic, EPOLLIN, &error)) &&
+        (!run_is_endpoint(netns->run, member->node) || endpoint_open(member, &error)) &&
         (!member->daemon->create || member->daemon->create(member, &error)) &&
-        (!netns->fabric->add_port || netns->fabric->add_port(member, &error));
-    if (created && traffic)
-        socket_forbid_fragments(*traffic);
+        interfaces_add_addresses(member, &error);
+    for (unsigned i = 0; created && netns->fabric->add_port && i < veths.count; i++)
+        created = netns->fabric->add_port(member, veths.veths[i].network, &error);
     return created || member_fail(member, &error);
 }
 
@@ -87,6 +94,7 @@ void member_destroy(struct member *member)
     descriptor_close(&member->channel.descriptor);
     descriptor_close(&member->traffic.descriptor);
     descriptor_close(&member->home);
+    descriptor_close(&member->news.descriptor);
     nl_socket_free(member->netlink);
     route_table_free(&member->routes);
 }
@@ -138,6 +146,9 @@ void member_start(struct member *member)
     struct netns *netns = member->netns;
     netns->clock->grant(
         member, (struct grant){HOSTING_START, .value = run_cluster(netns->run, member->node)});
+    member->started = true;
+    if (member->news.descriptor >= 0 && member->daemon->tell)
+        netns->clock->grant(member, (struct grant){.type = HOSTING_WATCH});
 }
 
 void member_stop(struct member *member)
@@ -147,8 +158,12 @@ void member_stop(struct member *member)
     member->daemon->hear(member);
     if (!member_is_running(member) || !ending_kill(member))
         return;
-    if (!veth_take_down(member->netlink, &error))
+    if (!interfaces_take_down(member, &error))
         member_fail(member, &error);
+    if (member->foreign)
+        veth_forget_routing(member->netlink);
+    member->started = false;
+    member->overlay = (struct address){0};
     member->slot->start_count++;
     member->description.count = 0;
     const struct attendant *attendant = netns->session->attendant;
@@ -156,21 +171,28 @@ void member_stop(struct member *member)
         attendant->described(attendant->context, member, NULL, 0);
     route_table_free(&member->routes);
     node_stats_clear_levels(&member->slot->stats, member->protocol);
-    if (netns->fabric->stop_port)
-        netns->fabric->stop_port(member);
+
     netns->clock->stop(member);
 }
 
-/* The new entry releases the packet that was waiting for it. */
-static void answer_arp(struct member *member, const struct hub_frame *frame)
+static bool change_protocol(struct member *member, struct error *error)
 {
-    if (frame->size < ARP_TARGET_OFFSET + sizeof(ipv4) || !member_is_running(member))
-        return;
-    ipv4 target = wire_load32(frame->bytes + ARP_TARGET_OFFSET);
+    if (member->daemon->destroy)
+        member->daemon->destroy(member);
+    take_protocol(member);
+    member->slot->stats = (struct node_stats){0};
+    return !member->daemon->create || member->daemon->create(member, error);
+}
+
+/* It waits for the daemon, because the run may deliver to the node at once. */
+void member_restart(struct member *member)
+{
     struct error error;
-    if ((target ^ MESH_PREFIX) >> (32 - MESH_PREFIX_LENGTH) == 0 &&
-        !veth_add_neighbour(member->netlink, target, &error))
+    bool same = run_node_protocol(member->netns->run, member->node) == member->protocol;
+    if (!(same || change_protocol(member, &error)) || !interfaces_bring_up(member, &error))
         member_fail(member, &error);
+    else if (member_launch(member) && member_await_ready(member))
+        member_start(member);
 }
 
 /* A kernel rations these by real time, and they would load the air with no model behind them. */
@@ -186,56 +208,20 @@ static bool complains_of_traffic(const struct hub_frame *frame)
 bool member_answer_frame(struct member *member, const struct hub_frame *frame)
 {
     struct netns *netns = member->netns;
-    if (frame->size < ETHERNET_HEADER_SIZE || frame->size > FRAME_SIZE_MAX) {
+    if (frame->size < ETHERNET_HEADER_SIZE) {
         run_host_dropped(netns->run, 1, netns->queue.now);
         return true;
     }
+    uint32_t network = netns_network_of(netns, frame);
     bool answered = member->daemon->answer_frame && !frame->outgoing &&
-                    member->daemon->answer_frame(member, frame->bytes, frame->size);
+                    member->daemon->answer_frame(member, network, frame->bytes, frame->size);
     if (wire_load16(frame->bytes + 2 * MAC_SIZE) == ETH_P_ARP) {
-        answer_arp(member, frame);
+        if (frame->size >= ARP_TARGET_OFFSET + sizeof(ipv4) && member_is_running(member))
+            arp_answer(member, network, wire_load32(frame->bytes + ARP_TARGET_OFFSET));
         return true;
     }
     /* What the kernel carries has gone on already. */
     return netns->fabric == &air_fabric && (answered || complains_of_traffic(frame));
-}
-
-/* No route, or one that is unreachable, a black hole or prohibited; or a firewall's rule. */
-static bool is_refusal_by_route(int cause)
-{
-    return cause == ENETUNREACH || cause == EHOSTUNREACH || cause == EINVAL || cause == EACCES ||
-           cause == EPERM;
-}
-
-bool member_send_payload(struct member *member, uint32_t to, const uint8_t *payload, size_t size)
-{
-    struct sockaddr_in peer = socket_address(address_of_node(to), TRAFFIC_PORT);
-    if (sendto(member->traffic.descriptor, payload, size, 0, (struct sockaddr *)&peer,
-               sizeof peer) >= 0)
-        return true;
-    run_drop_payload(member->netns->run, member->node, payload, size,
-                     is_refusal_by_route(errno) ? DROP_NO_ROUTE : DROP_HOST);
-    return false;
-}
-
-ssize_t member_read_payload(struct member *member, uint8_t payload[UDP_PAYLOAD_MAX], nanos *arrival)
-{
-    for (size_t i = 0; i < STRAY_DATAGRAMS_MAX && member->traffic.descriptor >= 0; i++) {
-        struct sockaddr_in peer;
-        _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(struct timespec))];
-        struct iovec body = {payload, UDP_PAYLOAD_MAX};
-        struct msghdr message = {&peer, sizeof peer, &body, 1, control, sizeof control, 0};
-        ssize_t size = recvmsg(member->traffic.descriptor, &message, 0);
-        if (size < 0)
-            break;
-        struct address source = address_from_bytes(false, &peer.sin_addr);
-        if (arrival)
-            *arrival = socket_arrival(&message);
-        if (run_owns_payload(member->netns->run, &source, ntohs(peer.sin_port), payload,
-                             (size_t)size))
-            return size;
-    }
-    return -1;
 }
 
 double member_memory(const struct member *member)

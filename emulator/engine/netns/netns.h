@@ -29,7 +29,11 @@ struct member {
     nanos tick; /* the protocol's */
     struct hosting_slot *slot;
     struct nl_sock *netlink;
-    struct sensor traffic; /* closed unless it is an end of a flow */
+    struct interface_list interfaces;
+    interface_set down;     /* those that are known to be */
+    struct sensor news;     /* of its interfaces; closed until interfaces_watch */
+    struct address overlay; /* of length 0 until it is known */
+    struct sensor traffic;  /* closed unless it is an end of a flow */
     uint32_t traffic_overflows;
 
     const struct daemon_ops *daemon;
@@ -37,6 +41,7 @@ struct member {
     pid_t pid;             /* of its first command */
     int home;              /* the PID namespace of other people's programs; -1 until one is run */
     bool ready;
+    bool started;
     struct route_table routes; /* a mirror of the daemon's */
     struct foreign *foreign;   /* of someone else's daemon */
     ARRAY(char) description;   /* as much as has come */
@@ -75,6 +80,8 @@ struct netns {
     struct member *members;
     size_t member_count;
     size_t set_up_steps;         /* that are done */
+    bool has_ipv6_hosts;         /* see endpoint.h */
+    struct map arp;              /* of arp.c */
     struct transfers *transfers; /* while the run is under way */
     struct check_run *checks;    /* likewise */
 
@@ -103,6 +110,7 @@ struct grant {
     uint32_t value;
     const void *bytes;
     size_t size;
+    uint32_t interface;
 };
 
 /* ---- The three seams. Whatever returns nothing reports a failure through member_fail. ---- */
@@ -131,7 +139,8 @@ struct daemon_ops {
     /* The rest are optional. */
     void (*read_routes)(struct member *member); /* into `routes` and its slot's table size */
     /* Whether it has dealt with a frame of the node's own, which then stays off the air. */
-    bool (*answer_frame)(struct member *member, const uint8_t *bytes, size_t size);
+    bool (*answer_frame)(struct member *member, uint32_t network, const uint8_t *bytes,
+                         size_t size);
 };
 
 /* What makes scenario time pass: step.c or real.c. */
@@ -143,6 +152,7 @@ struct clock_ops {
     void (*grant)(struct member *member, struct grant grant);
     void (*deliver)(void *netns, struct frame *frame, const uint32_t *nodes, size_t count);
     void (*send)(void *netns, const struct flow *flow, const uint8_t *payload, size_t size);
+    void (*overhear)(void *netns, struct frame *frame, uint32_t node);
     void (*stop)(struct member *member); /* its daemon has been stopped */
 
     /* hopd has reported a HOSTING_DROP. */
@@ -158,11 +168,11 @@ struct fabric_ops {
     void (*see)(struct member *member, const struct hub_frame *frame, nanos time);
 
     /* Only the kernel's has these. */
-    bool (*add_port)(struct member *member, struct error *error);
+    bool (*add_port)(struct member *member, uint32_t network, struct error *error);
     bool (*start)(struct netns *netns, struct error *error); /* all ports are there */
     void (*update_links)(void *netns);
-    void (*stop_port)(struct member *member);
-    bool (*restart_port)(struct member *member, struct error *error);
+    void (*stop_port)(struct member *member, uint32_t network);
+    bool (*restart_port)(struct member *member, uint32_t network, struct error *error);
     void (*miss)(struct netns *netns, nanos time); /* the hub missed some frames by then */
     bool (*finish)(struct netns *netns, struct error *error);
     void (*close)(struct netns *netns);
@@ -171,6 +181,25 @@ struct fabric_ops {
 extern const struct daemon_ops hosted_daemon, foreign_daemon;
 extern const struct clock_ops step_clock, real_clock;
 extern const struct fabric_ops air_fabric, netem_fabric;
+
+static inline uint32_t netns_port(const struct netns *netns, uint32_t node, uint32_t network)
+{
+    return network * (uint32_t)netns->member_count + node;
+}
+
+static inline uint32_t netns_network_of(const struct netns *netns, const struct hub_frame *frame)
+{
+    return frame->port / (uint32_t)netns->member_count;
+}
+
+/* At whose port the hub saw the frame; NULL for one of the hub's own. */
+static inline struct member *netns_member_of(const struct netns *netns,
+                                             const struct hub_frame *frame)
+{
+    return netns_network_of(netns, frame) < network_count(netns->scenario)
+               ? &netns->members[frame->port % netns->member_count]
+               : NULL;
+}
 
 /* Returns false. */
 static inline bool netns_fail(struct netns *netns, const struct error *error)
@@ -198,6 +227,7 @@ bool member_launch(struct member *member);
 bool member_await_ready(struct member *member);
 void member_start(struct member *member); /* a daemon that is ready, at the queue's present */
 void member_stop(struct member *member);
+void member_restart(struct member *member); /* under the protocol that the run now gives it */
 
 /*
  * Call it at least every SESSION_PROGRESS_INTERVAL of a wait. It fails the run if that has been
@@ -210,16 +240,6 @@ void member_mourn(struct member *member);
 
 /* Answers a frame of the node's that is not for the air, such as ARP, and says whether it did. */
 bool member_answer_frame(struct member *member, const struct hub_frame *frame);
-
-/* Sends a payload from the node's application. False, with the run told, if it got no further. */
-bool member_send_payload(struct member *member, uint32_t to, const uint8_t *payload, size_t size);
-
-/*
- * The size of the next payload that a flow has sent the node, or -1 if none waits. `arrival` is
- * optional, and in real time.
- */
-ssize_t member_read_payload(struct member *member, uint8_t payload[UDP_PAYLOAD_MAX],
-                            nanos *arrival);
 
 /* The daemon's proportional set size in bytes, or NAN. */
 double member_memory(const struct member *member);

@@ -1,5 +1,4 @@
 /* Carries out a run's requests. */
-#include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/engine/netns/real.h"
 #include "emulator/model/address.h"
 
@@ -11,9 +10,10 @@ static struct member *member_of(void *engine, uint32_t node)
 static void link_failed(void *engine, struct frame *frame)
 {
     struct member *member = member_of(engine, frame->sender);
-    member->netns->clock->grant(member, (struct grant){HOSTING_LINK_FAILED,
-                                                       address_of_node(frame->addressee),
-                                                       frame_packet(frame), frame->ip.size});
+    member->netns->clock->grant(
+        member,
+        (struct grant){HOSTING_LINK_FAILED, address_of_node(frame->addressee), frame_packet(frame),
+                       frame->ip.size, interface_list_find(&member->interfaces, frame->network)});
 }
 
 static void set_cluster(void *engine, uint32_t node, uint32_t cluster)
@@ -27,17 +27,9 @@ static void stop_node(void *engine, uint32_t node)
     member_stop(member_of(engine, node));
 }
 
-/* It waits for the daemon, because the run may deliver to the node at once. */
 static void start_node(void *engine, uint32_t node)
 {
-    struct member *member = member_of(engine, node);
-    const struct fabric_ops *fabric = member->netns->fabric;
-    struct error error;
-    if (!veth_bring_up(member->netlink, &error) ||
-        (fabric->restart_port && !fabric->restart_port(member, &error)))
-        member_fail(member, &error);
-    else if (member_launch(member) && member_await_ready(member))
-        member_start(member);
+    member_restart(member_of(engine, node));
 }
 
 static struct member *read_routes(void *engine, uint32_t node)
@@ -62,6 +54,7 @@ struct engine_ops operations_for(const struct netns *netns)
 {
     return (struct engine_ops){
         .deliver = netns->clock->deliver,
+        .overhear = netns->clock->overhear,
         .link_failed = link_failed,
         .send = netns->clock->send,
         .stop_node = stop_node,

@@ -84,20 +84,20 @@ static bool try_node(struct error *finding)
 {
     struct keeper keeper = {0};
     struct hub hub = {.socket = -1};
-    int netlink = -1, traffic = -1;
+    struct veth_plan veths = {address_of_node(0), 1, {{.name = FIRST_NETWORK_NAME}}};
+    int netlink = -1;
     char *hopd = setup_find_hopd(finding);
     int memory = memfd_create("hopyard", MFD_CLOEXEC);
     bool passed =
         hopd && (memory >= 0 || namespaces_explain(finding, "create shared memory", errno)) &&
         keeper_start(&keeper, memory, &hub.socket, finding) && hub_open(&hub, 1, finding) &&
-        keeper_create_node(&keeper, 0, address_of_node(0), IP_DEFAULT_TTL, &netlink, &traffic,
-                           finding) &&
+        keeper_create_node(&keeper, &veths, IP_DEFAULT_TTL, &netlink, finding) &&
         try_daemon(&keeper, netlink, hopd, finding) &&
         FOUND(finding, "a veth pair, its settings, a packet socket and %s", hopd);
     keeper_stop(&keeper);
     hub_close(&hub);
     descriptor_close(&netlink);
-    descriptor_close(&traffic);
+
     descriptor_close(&memory);
     memory_free(hopd);
     return passed;

@@ -13,6 +13,7 @@
 #include "base/text.h"
 #include "emulator/engine/netns/holding.h"
 #include "emulator/engine/netns/inside.h"
+#include "emulator/engine/netns/interfaces.h"
 #include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/placeholders.h"
 #include "emulator/engine/node_folder.h"
@@ -122,6 +123,8 @@ int program_hosts(struct netns *netns)
 
 bool program_prepare(struct member *member, struct error *error)
 {
+    if (!interfaces_watch(member, error))
+        return false;
     /* Many a daemon seeds its jitter with its process id. */
     struct rng chance = rng_stream(member->netns->scenario->seed, "process ids", member->node);
     pid_t first = FIRST_PID_MIN + (pid_t)rng_below(&chance, FIRST_PID_CHOICES);

@@ -4,6 +4,8 @@
 #include <poll.h>
 
 #include "base/linux/stopwatch.h"
+#include "emulator/engine/netns/endpoint.h"
+#include "emulator/engine/netns/interfaces.h"
 #include "emulator/model/address.h"
 
 /* The longest stretch of events before the sockets are seen to again. */
@@ -46,12 +48,12 @@ static void write_frame(struct member *member, struct frame *frame, bool for_ker
     struct netns *netns = member->netns;
     if (for_kernel)
         arrivals_read_hub(netns, NULL);
-    if (hub_send_to_one(&netns->hub, &frame, 1, member->node))
-        run_host_dropped_frame(netns->run, frame);
+    interfaces_write(member, &frame, 1);
     if (for_kernel)
         arrivals_read_hub(netns, member);
-    if (for_kernel && member->traffic.descriptor >= 0 && frame->is_ip &&
-        frame->ip.destination == address_of_node(member->node))
+    if (for_kernel && member->traffic.descriptor >= 0 && frame->kind == FRAME_DATA &&
+        (!frame->is_ip || address_to_node(frame->ip.destination) >= netns->member_count ||
+         frame->ip.destination == address_of_node(member->node)))
         arrivals_read_traffic(member, true);
 }
 
@@ -73,15 +75,19 @@ static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, si
 
 static void send_payload(void *engine, const struct flow *flow, const uint8_t *payload, size_t size)
 {
-    uint32_t from = flow->from, to = flow->to;
     struct netns *netns = engine;
-    struct member *member = &netns->members[from];
+    struct member *member = &netns->members[flow->from];
     if (member->protocol->forwarding != FORWARD_BY_TABLE &&
-        !route_table_lookup(&member->routes, address_of_node(to)))
+        !route_table_lookup(&member->routes, address_of_node(flow->to)))
         note_input(member);
     arrivals_read_hub(netns, NULL);
-    if (member_send_payload(member, to, payload, size))
+    if (endpoint_send(member, flow, payload, size))
         arrivals_read_hub(netns, netns->fabric == &air_fabric ? member : NULL);
+}
+
+static void overhear(void *engine, struct frame *frame, uint32_t node)
+{
+    hub_send_to_one(&((struct netns *)engine)->hub, &frame, 1, node);
 }
 
 static void stop(struct member *member)
@@ -210,6 +216,7 @@ const struct clock_ops real_clock = {
     .grant = grant,
     .deliver = deliver,
     .send = send_payload,
+    .overhear = overhear,
     .stop = stop,
     .take_drop = arrivals_add_drop,
     .read_traffic = read_traffic,

@@ -5,7 +5,7 @@
 #include "base/linux/stopwatch.h"
 #include "emulator/engine/netns/checks.h"
 #include "emulator/engine/netns/ending.h"
-#include "emulator/engine/netns/kernel/veth.h"
+#include "emulator/engine/netns/interfaces.h"
 #include "emulator/engine/netns/setup.h"
 #include "emulator/engine/netns/transfers.h"
 #include "emulator/engine/race.h"
@@ -64,22 +64,11 @@ static void attend(void *engine, nanos limit)
     ppoll(&(struct pollfd){netns->reactor, POLLIN, 0}, 1, &timeout, NULL);
 }
 
-/* What a node's kernel could not pass to the hub shows only in the interface's counters. */
-static void count_interface_drops(struct member *member)
-{
-    struct error error;
-    uint64_t count;
-    if (veth_count_drops(member->netlink, &count, &error))
-        run_host_dropped(member->netns->run, count, 0);
-    else
-        member_fail(member, &error);
-}
-
 static void end_run(struct netns *netns)
 {
     netns->clock->end(netns);
     for (size_t i = 0; i < netns->member_count; i++)
-        count_interface_drops(&netns->members[i]);
+        interfaces_count_drops(&netns->members[i]);
     struct error error;
     if (netns->fabric->finish && !netns->fabric->finish(netns, &error))
         netns_fail(netns, &error);

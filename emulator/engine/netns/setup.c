@@ -13,7 +13,9 @@
 #include "base/linux/sockets.h"
 #include "base/linux/stopwatch.h"
 #include "base/text.h"
+#include "emulator/engine/netns/endpoint.h"
 #include "emulator/engine/netns/foreign.h"
+#include "emulator/engine/netns/interfaces.h"
 #include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/real.h"
 
@@ -47,7 +49,8 @@ void setup_init(struct netns *netns, struct session *session, struct run *run)
         .scenario = run_scenario(run),
         .clock = session->clock == SESSION_CLOCK_STEP ? &step_clock : &real_clock,
         .fabric = session->netem ? &netem_fabric : &air_fabric,
-        .hub.socket = -1,
+        .hub = {.socket = -1, .node_count = (uint32_t)count},
+        .has_ipv6_hosts = endpoint_needs_ipv6_hosts(run_scenario(run)),
         .reactor = -1,
         .hosts = -1,
         .members = memory_alloc(NULL, count * sizeof *netns->members),
@@ -76,7 +79,7 @@ static size_t count_descriptors(const struct netns *netns)
     for (uint32_t node = 0; node < netns->member_count; node++) {
         const struct scenario_daemon *daemon = scenario_daemon_of(netns->members[node].protocol);
         needed +=
-            2 + run_is_endpoint(netns->run, node) + (daemon ? 3 + 3 * daemon->commands.count : 0);
+            2 + run_is_endpoint(netns->run, node) + (daemon ? 4 + 3 * daemon->commands.count : 0);
     }
     return needed;
 }
@@ -182,6 +185,7 @@ double setup_demolish(struct netns *netns)
         netns->fabric->close(netns);
     hub_close(&netns->hub);
     arrivals_discard(netns);
+    arp_free(netns);
     descriptor_close(&netns->reactor);
     descriptor_close(&netns->hosts);
     for (size_t i = 0; i < netns->member_count; i++)

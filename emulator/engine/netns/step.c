@@ -13,8 +13,9 @@
 
 #include "base/linux/processor.h"
 #include "base/linux/stopwatch.h"
+#include "emulator/engine/netns/endpoint.h"
 #include "emulator/engine/netns/holding.h"
-#include "emulator/engine/netns/kernel/veth.h"
+#include "emulator/engine/netns/interfaces.h"
 #include "emulator/engine/netns/screen.h"
 #include "emulator/engine/race.h"
 #include "emulator/model/address.h"
@@ -36,12 +37,13 @@ static bool passes_screen(struct member *sender, const struct hub_frame *frame)
 
 static void pass_on(struct netns *netns, const struct member *served, struct hub_frame frame)
 {
-    struct member *sender = frame.port < netns->member_count ? &netns->members[frame.port] : NULL;
+    struct member *sender = netns_member_of(netns, &frame);
     if (sender && member_is_running(sender) && !holding_put_off(sender, &frame) &&
         passes_screen(sender, &frame) && !member_answer_frame(sender, &frame)) {
         netns->frames_taken += sender == served;
         sender->data_seen += waking_see(&sender->waking, sender->protocol, frame.bytes, frame.size);
-        run_transmit(netns->run, sender->node, 0, frame.bytes, frame.size);
+        run_transmit(netns->run, sender->node, netns_network_of(netns, &frame), frame.bytes,
+                     frame.size);
     }
 }
 
@@ -80,7 +82,7 @@ bool step_read_traffic(struct member *member)
 {
     uint8_t payload[UDP_PAYLOAD_MAX];
     bool any = false;
-    for (ssize_t size; (size = member_read_payload(member, payload, NULL)) >= 0; any = true)
+    for (ssize_t size; (size = endpoint_read(member, payload, NULL)) >= 0; any = true)
         run_receive_payload(member->netns->run, member->node, payload, (size_t)size);
     return any;
 }
@@ -95,6 +97,7 @@ static void serve(struct member *member, struct grant grant)
 
 static void follow_kernel(struct member *member)
 {
+    interfaces_read_news(member);
     collect_afresh(member, STEP_ALL_FRAMES);
     serve(member, (struct grant){.type = HOSTING_INPUT});
     step_read_traffic(member);
@@ -169,8 +172,7 @@ static size_t write_chatter(struct member *member, size_t first)
     for (uint32_t cost = 0;
          first + count < member->waking.chatter.count && cost < HOSTING_UNREAD_MAX;)
         cost += hosting_cost(frames[count++]->size);
-    run_host_dropped(netns->run, hub_send_to_one(&netns->hub, frames, count, member->node),
-                     netns->queue.now);
+    interfaces_write(member, frames, count);
     hub_settle(&netns->hub);
     return count;
 }
@@ -239,6 +241,12 @@ static void serve_held_receivers(struct netns *netns, const uint32_t *nodes, siz
     collect_afresh(&netns->members[nodes[0]], STEP_ALL_FRAMES);
 }
 
+/* Who takes in a packet for any other address is for the kernels to say. */
+static bool is_for_a_node(const struct netns *netns, const struct frame *frame)
+{
+    return frame->is_ip && address_to_node(frame->ip.destination) < netns->member_count;
+}
+
 static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, size_t count)
 {
     struct netns *netns = engine;
@@ -249,10 +257,8 @@ static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, si
         const struct protocol_port *port = frame_port(frame, member->protocol);
         if (waking_hold(&member->waking, port, frame))
             continue;
-        if (hub_send_to_one(&netns->hub, &frame, 1, member->node)) {
-            run_host_dropped_frame(netns->run, frame);
+        if (!interfaces_write(member, &frame, 1))
             continue;
-        }
         member->data_seen +=
             waking_see(&member->waking, member->protocol, frame->bytes, frame->size);
         if (!member->daemon->serve) {
@@ -260,7 +266,8 @@ static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, si
         } else if (port) {
             hub_settle(&netns->hub);
             grant_and_leave(member, (struct grant){.type = HOSTING_INPUT});
-        } else if (frame->kind == FRAME_DATA && member->daemon->leaves_data_alone) {
+        } else if (frame->kind == FRAME_DATA && member->daemon->leaves_data_alone &&
+                   is_for_a_node(netns, frame)) {
             follow_data(member, frame);
             leave(member);
         } else {
@@ -274,10 +281,9 @@ static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, si
 
 static void send_payload(void *engine, const struct flow *flow, const uint8_t *payload, size_t size)
 {
-    uint32_t from = flow->from, to = flow->to;
     struct netns *netns = engine;
-    struct member *member = &netns->members[from];
-    if (netns->failed || !member_send_payload(member, to, payload, size))
+    struct member *member = &netns->members[flow->from];
+    if (netns->failed || !endpoint_send(member, flow, payload, size))
         return;
     if (member->daemon->leaves_data_alone) {
         follow_onward(member);
@@ -285,6 +291,16 @@ static void send_payload(void *engine, const struct flow *flow, const uint8_t *p
     } else {
         step_visit(member);
     }
+}
+
+static void overhear(void *engine, struct frame *frame, uint32_t node)
+{
+    struct netns *netns = engine;
+    if (netns->failed || !hub_send_to_one(&netns->hub, &frame, 1, node))
+        return;
+    netns->delivering = frame;
+    step_visit(&netns->members[node]);
+    netns->delivering = NULL;
 }
 
 static void take_drop(struct member *member, const struct hosting_message *message, size_t size)
@@ -305,9 +321,11 @@ static void begin(struct netns *netns)
     netns->processor = processor_take_seat(&seat);
     for (size_t i = 0; i < netns->member_count; i++) {
         struct error error;
-        if (!veth_await_answers(netns->members[i].netlink, &error))
-            member_fail(&netns->members[i], &error);
-        member_start(&netns->members[i]);
+        struct member *member = &netns->members[i];
+        for (unsigned j = 0; j < member->interfaces.count; j++)
+            if (!veth_await_answers(member->netlink, member->interfaces.networks[j], &error))
+                member_fail(member, &error);
+        member_start(member);
     }
     processor_leave_seat(&seat);
 }
@@ -344,6 +362,7 @@ const struct clock_ops step_clock = {
     .grant = grant_and_leave,
     .deliver = deliver,
     .send = send_payload,
+    .overhear = overhear,
     .stop = stop,
     .take_drop = take_drop,
 };

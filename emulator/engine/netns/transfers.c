@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/linux/sockets.h"
+#include "emulator/engine/netns/endpoint.h"
 #include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/reactor.h"
 #include "emulator/model/address.h"
@@ -56,8 +57,9 @@ static bool set_congestion(int socket, const char *name, struct error *error)
 static bool open_socket(struct transfer *transfer, struct member *member, struct sensor *sensor)
 {
     struct error error;
-    return (keeper_open_socket(&transfer->netns->keeper, nl_socket_get_fd(member->netlink), AF_INET,
-                               SOCK_STREAM | SOCK_NONBLOCK, 0, &sensor->descriptor, &error) &&
+    return (keeper_open_socket(&transfer->netns->keeper, nl_socket_get_fd(member->netlink),
+                               endpoint_family(transfer->netns), SOCK_STREAM | SOCK_NONBLOCK, 0,
+                               &sensor->descriptor, &error) &&
             set_congestion(sensor->descriptor, transfer->flow->spec->congestion, &error)) ||
            member_fail(member, &error);
 }
@@ -150,22 +152,22 @@ static void send_data(void *context)
 }
 
 /* Only the flow's own sender counts, not a program in the mesh that happens on the port. */
-static bool is_sender(const struct transfer *transfer, const struct sockaddr_in *peer)
+static bool is_sender(const struct transfer *transfer, const union endpoint_address *peer)
 {
-    struct sockaddr_in own = {0};
+    union endpoint_address own = {0};
     socklen_t size = sizeof own;
     return transfer->sender.descriptor >= 0 &&
-           getsockname(transfer->sender.descriptor, (struct sockaddr *)&own, &size) == 0 &&
-           own.sin_port == peer->sin_port && own.sin_addr.s_addr == peer->sin_addr.s_addr;
+           getsockname(transfer->sender.descriptor, &own.any, &size) == 0 &&
+           memcmp(&own, peer, size) == 0;
 }
 
 static void accept_sender(void *context)
 {
     struct transfer *transfer = context;
-    struct sockaddr_in peer = {0};
+    union endpoint_address peer = {0};
     socklen_t size = sizeof peer;
-    int socket = accept4(transfer->listener.descriptor, (struct sockaddr *)&peer, &size,
-                         SOCK_NONBLOCK | SOCK_CLOEXEC);
+    int socket =
+        accept4(transfer->listener.descriptor, &peer.any, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
     if (socket < 0 && errno != EAGAIN && errno != ECONNABORTED)
         fail(transfer->sink, "accept a TCP connection");
     if (socket < 0 || transfer->receiver.descriptor >= 0 || !is_sender(transfer, &peer)) {
@@ -181,7 +183,7 @@ static bool start_listening(struct transfer *transfer)
     if (!open_socket(transfer, transfer->sink, &transfer->listener))
         return false;
     int socket = transfer->listener.descriptor;
-    if (!socket_bind_to_port(socket, transfer->port) || listen(socket, SOMAXCONN) < 0)
+    if (!endpoint_bind(transfer->netns, socket, transfer->port) || listen(socket, SOMAXCONN) < 0)
         return fail(transfer->sink, "listen for a TCP flow");
     watch(transfer, &transfer->listener, EPOLLIN);
     return true;
@@ -195,8 +197,9 @@ static void connect_sender(void *context)
     int socket = transfer->sender.descriptor;
     if (transfer->netns->scenario->radio.rate_bps <= 0)
         socket_set(socket, SOL_SOCKET, SO_SNDBUF, UNPACED_BUFFER_SIZE);
-    struct sockaddr_in peer = socket_address(address_of_node(transfer->flow->to), transfer->port);
-    if (connect(socket, (struct sockaddr *)&peer, sizeof peer) == 0 || errno == EINPROGRESS)
+    union endpoint_address peer = {0};
+    if (endpoint_aim(transfer->netns, transfer->flow, transfer->port, &peer) &&
+        (connect(socket, &peer.any, sizeof peer) == 0 || errno == EINPROGRESS))
         watch(transfer, &transfer->sender, EPOLLOUT);
     else
         retry_later(transfer);

@@ -37,7 +37,7 @@ static void failed(void *context, struct frame *frame)
 
 struct rig *rig_new(const char *yaml)
 {
-    static const struct air_listener listener = {settled, arrived, failed};
+    static const struct air_listener listener = {settled, arrived, failed, NULL};
     struct rig *rig = memory_alloc(NULL, sizeof *rig);
     struct error error;
     rig->scenario =

@@ -126,16 +126,16 @@ static struct sockaddr_ll way_out(int index, uint16_t type)
         .sll_family = AF_PACKET, .sll_protocol = htons(type), .sll_ifindex = index};
 }
 
-size_t hub_send_to_one(struct hub *hub, struct frame *const *frames, size_t count, uint32_t port)
+size_t hub_send_to_one(struct hub *hub, struct frame *const *frames, size_t count, uint32_t node)
 {
     struct iovec bodies[SEND_BATCH];
     struct sockaddr_ll ways[SEND_BATCH];
     struct mmsghdr messages[SEND_BATCH];
-    size_t lost = 0;
     for (size_t done = 0; done < count;) {
         size_t batch = MIN(count - done, SEND_BATCH);
         for (size_t i = 0; i < batch; i++) {
             struct frame *frame = frames[done + i];
+            uint32_t port = frame->network * hub->node_count + node;
             bodies[i] = (struct iovec){frame->bytes, frame->size};
             ways[i] =
                 way_out((int)(FIRST_PORT_INDEX + port), wire_load16(frame->bytes + 2 * ETH_ALEN));
@@ -145,12 +145,10 @@ size_t hub_send_to_one(struct hub *hub, struct frame *const *frames, size_t coun
         /* It stops at the first message that fails. */
         int sent = sendmmsg(hub->socket, messages, batch, MSG_DONTWAIT);
         done += MAX(sent, 0);
-        if (sent < (int)batch) {
-            lost++;
-            done++;
-        }
+        if (sent < (int)batch)
+            return done;
     }
-    return lost;
+    return count;
 }
 
 bool hub_prepare_to_settle(struct hub *hub, struct error *error)

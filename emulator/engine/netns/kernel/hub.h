@@ -10,6 +10,7 @@
 struct hub {
     int socket;    /* -1 when closed */
     uint8_t *ring; /* shared with the kernel, so that looking for frames costs no system call */
+    uint32_t node_count; /* the ports of each network, whether they are there or not */
     size_t capacity;
     size_t next;
     uint64_t markers;     /* sent so far */
@@ -32,8 +33,8 @@ void hub_close(struct hub *hub);
 bool hub_peek(struct hub *hub, struct hub_frame *frame);
 void hub_release(struct hub *hub);
 
-/* Writes frames to a port, and returns how many were lost. */
-size_t hub_send_to_one(struct hub *hub, struct frame *const *frames, size_t count, uint32_t port);
+/* Writes frames to a node, and returns how many went before the first that was lost. */
+size_t hub_send_to_one(struct hub *hub, struct frame *const *frames, size_t count, uint32_t node);
 
 /*
  * A veth leaves each frame in a backlog of the sender's processor, which the kernel may not empty

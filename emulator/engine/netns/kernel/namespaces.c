@@ -177,16 +177,26 @@ static void forgo_chance(bool ipv6)
     sysctl_write("net/ipv6/icmp/ratemask", UINT8_MAX);
 }
 
-bool namespaces_admit_daemon(bool ipv6, struct error *error)
+static bool skip_address_tests(const struct veth_plan *veths)
+{
+    bool skipped = sysctl_write("net/ipv6/conf/all/accept_dad", 0);
+    for (unsigned i = 0; skipped && i < veths->count; i++) {
+        char name[64];
+        snprintf(name, sizeof name, "net/ipv6/conf/%s/accept_dad", veths->veths[i].name);
+        skipped = sysctl_write(name, 0);
+    }
+    return skipped;
+}
+
+bool namespaces_admit_daemon(const struct veth_plan *veths, bool ipv6, struct error *error)
 {
     forgo_chance(ipv6);
     /* So that its routes can be read whole, even if it uses nexthop objects. */
     sysctl_write("net/ipv4/nexthop_compat_mode", 1);
     /* The address is unique by construction, so it need not wait to be tested. */
     if (!ipv6 || (sysctl_write("net/ipv6/conf/all/forwarding", 1) &&
-                  sysctl_write("net/ipv6/conf/all/accept_dad", 0) &&
-                  sysctl_write("net/ipv6/conf/" MESH_INTERFACE "/accept_dad", 0) &&
-                  sysctl_write("net/ipv6/conf/all/disable_ipv6", 0)))
+
+                  skip_address_tests(veths) && sysctl_write("net/ipv6/conf/all/disable_ipv6", 0)))
         return true;
     if (errno == ENOENT)
         return error_set(error, "its daemon needs IPv6, and this kernel has none");

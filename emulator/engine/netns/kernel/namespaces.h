@@ -1,7 +1,7 @@
 /* Creating the namespaces of a session. Errors give the cause and what to do about it. */
 #pragma once
 
-#include "base/error.h"
+#include "emulator/engine/netns/kernel/veth.h"
 
 /* Whether this process lacks the privileges to do without a user namespace. */
 bool namespaces_need_user(void);
@@ -33,7 +33,7 @@ bool namespaces_make_hub(struct error *error);
 bool namespaces_make_router(int ttl, struct error *error);
 
 /* Prepares the caller's network namespace, a node's, for someone else's daemon. */
-bool namespaces_admit_daemon(bool ipv6, struct error *error);
+bool namespaces_admit_daemon(const struct veth_plan *veths, bool ipv6, struct error *error);
 
 /* Reports that `action` failed with errno `cause`, and names the limit if one was reached. */
 bool namespaces_explain(struct error *error, const char *action, int cause);

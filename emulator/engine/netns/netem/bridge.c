@@ -66,7 +66,7 @@ bool bridge_add_port(struct netlink *route, size_t bridge, uint32_t port, ipv4 a
     mnl_attr_nest_end(request, settings);
 
     uint8_t mac[MAC_SIZE];
-    address_to_mac(address, 0, mac);
+    address_to_mac(address, (uint32_t)bridge, mac);
     struct ndmsg entry = {.ndm_family = AF_BRIDGE,
                           .ndm_ifindex = index,
                           .ndm_state = NUD_NOARP,

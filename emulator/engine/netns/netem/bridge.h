@@ -3,7 +3,7 @@
 
 #include "base/linux/netlink.h"
 
-/* Bridges count from 0, one for each run. */
+/* Bridges count from 0, one for each network. */
 bool bridge_create(struct netlink *route, size_t bridge, struct error *error);
 
 /* Only unicasts for `address`, and broadcasts, leave through the port. */

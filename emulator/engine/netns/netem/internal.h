@@ -26,6 +26,7 @@ struct link {
 
 struct port {
     struct map links; /* the receiver's port -> struct link */
+    bool present;     /* its node is on its network */
     bool has_root;
     nanos down_from, down_until; /* its last outage */
 };
@@ -73,10 +74,10 @@ struct report {
 
 struct netem {
     struct run *run;
-    const struct radio *radio;
+    const struct scenario *scenario;
     struct timer_queue *queue;
     struct lag *lag;
-    size_t node_count; /* each bridge has a port for each, consecutively */
+    size_t node_count; /* each network has a bridge, and a port's number for each of them */
     size_t port_count;
     struct port *ports;
     bool needs_leaves;
@@ -98,6 +99,12 @@ struct netem {
     struct netlink route;
     struct nft nft;
 };
+
+/* Of the node that sends from this port. */
+static inline const struct radio *netem_radio(const struct netem *netem, uint32_t port)
+{
+    return network_node_radio(netem->scenario, port / netem->node_count, port % netem->node_count);
+}
 
 static inline struct link *netem_link(const struct netem *netem, uint32_t from, uint32_t to)
 {

@@ -9,6 +9,7 @@
 #include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/kernel/veth.h"
 #include "emulator/medium/frame.h"
+#include "emulator/model/network.h"
 
 enum {
     ROOT_HANDLE = 1 << 16,
@@ -41,11 +42,22 @@ struct shape shape_of_link(const struct radio *radio, const struct world_link *l
     return shape;
 }
 
+static bool radio_needs_leaves(const struct radio *radio)
+{
+    return radio->propagation != PROPAGATION_DISC ||
+           shape_of_link(radio, &(struct world_link){.loss = (float)radio->loss}).limit;
+}
+
 bool shape_is_needed(const struct scenario *scenario)
 {
     const struct radio *radio = &scenario->radio;
-    bool needed = radio->propagation != PROPAGATION_DISC ||
-                  shape_of_link(radio, &(struct world_link){.loss = (float)radio->loss}).limit;
+    bool needed = false;
+    for (uint32_t node = 0; node < scenario->nodes.count; node++)
+        for (uint32_t network = 0; network < network_count(scenario); network++)
+            needed |= network_has_node(scenario, network, node) &&
+                      radio_needs_leaves(network_node_radio(scenario, network, node));
+    ARRAY_EACH (event, &scenario->events)
+        needed |= event->kind == EVENT_LINK;
     ARRAY_EACH (listed, &scenario->links) {
         struct world_link link = {listed->to, (float)fmax(listed->loss, 0), listed, 0};
         needed |= listed->loss < 1 && shape_of_link(radio, &link).limit;

@@ -24,7 +24,8 @@ static void shape_link(struct netem *netem, struct link *link, struct passage pa
                        const struct world_link *truth)
 {
     uint32_t sender = passage.from % netem->node_count;
-    struct shape wanted = shape_of_link(netem->radio, truth);
+    const struct radio *radio = netem_radio(netem, passage.from);
+    struct shape wanted = shape_of_link(radio, truth);
     if (!wanted.limit)
         wanted.limit = link->shape.limit;
     if (is_close_enough(&link->shape, &wanted, truth->listed))
@@ -34,7 +35,7 @@ static void shape_link(struct netem *netem, struct link *link, struct passage pa
     netem->ports[passage.to].has_root = true;
     if (!link->shape.limit)
         leaf_add_class(&netem->route, passage.to, sender);
-    leaf_set(&netem->route, passage.to, sender, &wanted, netem->radio);
+    leaf_set(&netem->route, passage.to, sender, &wanted, radio);
     if (wanted.delay != link->shape.delay || wanted.jitter != link->shape.jitter)
         link->unordered_until = link->empty_by;
     link->shape = wanted;
@@ -72,11 +73,16 @@ bool netem_update_links(struct netem *netem, struct error *error)
 {
     nanos started = stopwatch_now();
     netem->update++;
-    for (uint32_t node = 0; node < netem->node_count; node++) {
-        struct world_links links = world_links_from(run_world(netem->run), node);
+    for (uint32_t port = 0; port < netem->port_count; port++) {
+        uint32_t node = port % netem->node_count;
+        if (!netem->ports[port].present)
+            continue;
+        struct world_links links =
+            world_links_on(run_world(netem->run), port / netem->node_count, node);
         for (size_t i = 0; i < links.count; i++)
-            open_link(netem, (struct passage){node, links.items[i].to, 0}, &links.items[i]);
-        close_vanished_links(netem, node);
+            open_link(netem, (struct passage){port, port - node + links.items[i].to, 0},
+                      &links.items[i]);
+        close_vanished_links(netem, port);
     }
     bool done = leaf_commit(&netem->route, error) &&
                 ruleset_change(&netem->nft, &netem->closed, &netem->opened, error);

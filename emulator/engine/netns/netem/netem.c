@@ -11,8 +11,16 @@ static bool build(struct netem *netem, int route_socket, struct error *error)
     if (!netlink_adopt(&netem->route, route_socket, error) ||
         (netem->needs_leaves && !leaf_try(&netem->route, error)))
         return false;
-    return bridge_create(&netem->route, 0, error) &&
-           ruleset_create(&netem->nft, netem->port_count * netem->node_count, error);
+    size_t passages = 0;
+    for (uint32_t network = 0; network < network_count(netem->scenario); network++) {
+        size_t ports = 0;
+        for (uint32_t node = 0; node < netem->node_count; node++)
+            ports += network_has_node(netem->scenario, network, node);
+        passages += ports * ports;
+        if (!bridge_create(&netem->route, network, error))
+            return false;
+    }
+    return ruleset_create(&netem->nft, passages, error);
 }
 
 struct netem *netem_open(struct run *run, int route_socket, int filter_socket,
@@ -21,11 +29,11 @@ struct netem *netem_open(struct run *run, int route_socket, int filter_socket,
     const struct scenario *scenario = run_scenario(run);
     struct netem *netem = memory_alloc(NULL, sizeof *netem);
     netem->run = run;
-    netem->radio = &scenario->radio;
+    netem->scenario = scenario;
     netem->queue = queue;
     netem->lag = lag;
     netem->node_count = scenario->nodes.count;
-    netem->port_count = netem->node_count;
+    netem->port_count = network_count(scenario) * netem->node_count;
     netem->needs_leaves = shape_is_needed(scenario);
     netem->nft.socket = filter_socket;
     netem->ports = memory_alloc(NULL, netem->port_count * sizeof *netem->ports);
@@ -68,15 +76,16 @@ bool netem_add_port(struct netem *netem, uint32_t port, struct error *error)
     if (netem->needs_leaves)
         leaf_add_root(&netem->route, port);
     netem->ports[port].has_root = netem->needs_leaves;
+    netem->ports[port].present = true;
     return bridge_add_port(&netem->route, port / netem->node_count, port,
                            address_of_node(port % netem->node_count), error) &&
-           ruleset_impair_port(&netem->nft, port, netem->radio, error);
+           ruleset_impair_port(&netem->nft, port, netem_radio(netem, port), error);
 }
 
 bool netem_start(struct netem *netem, struct error *error)
 {
     for (uint32_t port = 0; port < netem->port_count; port++)
-        if (!bridge_await_port(&netem->route, port, error))
+        if (netem->ports[port].present && !bridge_await_port(&netem->route, port, error))
             return false;
     if (!netem_update_links(netem, error))
         return false;
@@ -110,8 +119,8 @@ bool netem_finish(struct netem *netem, struct host_report *host, struct error *e
             fmax(host->link_update_ms_p99, fmin((double)usual / MILLISECOND, longest_ms));
     }
     for (uint32_t port = 0; port < netem->port_count; port++) {
-        uint64_t count;
-        if (!bridge_count_drops(&netem->route, port, &count, error))
+        uint64_t count = 0;
+        if (netem->ports[port].present && !bridge_count_drops(&netem->route, port, &count, error))
             return false;
         run_host_dropped(netem->run, count, 0);
     }

@@ -1,5 +1,7 @@
 #include "emulator/engine/netns/netem/scope.h"
 
+#include "emulator/model/network.h"
+
 #define CAVEAT "netem models neither a shared channel nor link feedback"
 #define NO_CHANNEL "each link has the radio's whole rate, and nothing collides or is retried"
 #define NO_FEEDBACK "no protocol is told of a failed unicast"
@@ -25,6 +27,17 @@ bool netem_check_scenario(const struct scenario *scenario, struct error *error)
                          "this scenario has %zu; use --medium air",
                          NETEM_NODES_MAX, scenario->nodes.count);
     nanos jitter = scenario->radio.jitter;
+    for (uint32_t node = 0; node < scenario->nodes.count; node++) {
+        const struct radio *own = network_node_radio(scenario, 0, node);
+        jitter = MAX(jitter, own->jitter);
+        if (own->duplicate != scenario->radio.duplicate || own->corrupt != scenario->radio.corrupt)
+            return error_set(error,
+                             "--medium netem duplicates and corrupts alike for all of a network, "
+                             "and %s differs; use --medium air",
+                             scenario->nodes.items[node].name);
+    }
+    ARRAY_EACH (network, &scenario->networks)
+        jitter = MAX(jitter, network->radio.jitter);
     ARRAY_EACH (link, &scenario->links)
         jitter = MAX(jitter, link->jitter);
     return jitter <= JITTER_MAX ||

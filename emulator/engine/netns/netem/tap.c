@@ -72,7 +72,8 @@ static void add_crossing(struct netem *netem, struct flight *flight, struct link
     if (!link || (!link->open && !link->changing))
         return;
     const struct shape *shape = &link->shape;
-    double bytes = (double)flight->frame->size * (netem->radio->duplicate > 0 ? 2 : 1);
+    double bytes =
+        (double)flight->frame->size * (netem_radio(netem, flight->sender)->duplicate > 0 ? 2 : 1);
     nanos delayed = flight->sent_at + shape->delay + shape->jitter;
     nanos behind_all = MAX(link->empty_by, delayed) + time_to_send(shape, bytes);
     nanos behind_full = delayed + time_to_send(shape, (double)shape->limit * FRAME_SIZE_MAX);
@@ -82,7 +83,7 @@ static void add_crossing(struct netem *netem, struct flight *flight, struct link
         .receiver = receiver,
         .number = link->entered++,
         .left_before = link->left,
-        .lossy = shape->loss > 0 || netem->radio->burst.enter > 0,
+        .lossy = shape->loss > 0 || netem_radio(netem, flight->sender)->burst.enter > 0,
         .doubtful = link->changing,
     };
 }
@@ -90,7 +91,8 @@ static void add_crossing(struct netem *netem, struct flight *flight, struct link
 static void see_entry(struct netem *netem, const struct hub_frame *seen, nanos time)
 {
     uint32_t node = seen->port % netem->node_count;
-    struct frame *frame = frame_new(node, 0, netem->node_count, seen->bytes, seen->size);
+    struct frame *frame =
+        frame_new(node, seen->port / netem->node_count, netem->node_count, seen->bytes, seen->size);
     struct map *links = &netem->ports[seen->port].links;
     bool broadcast = frame->addressee == FRAME_BROADCAST;
     struct flight *flight = memory_resize(
@@ -169,8 +171,8 @@ static bool is_overtaken(const struct netem *netem, const struct flight *flight,
                          const struct crossing *crossing)
 {
     const struct link *link = netem_link(netem, flight->sender, crossing->receiver);
-    bool keeps_order =
-        netem->radio->reorder == 0 && (link->shape.bytes_per_second || !link->shape.jitter);
+    bool keeps_order = netem_radio(netem, flight->sender)->reorder == 0 &&
+                       (link->shape.bytes_per_second || !link->shape.jitter);
     return keeps_order && link->shape.limit && crossing->due_by > link->unordered_until &&
            sequence_newer(link->last_left, crossing->number, 32);
 }
@@ -252,7 +254,7 @@ static void see_exit(struct netem *netem, const struct hub_frame *seen, nanos ti
         crossing->copies_intact++;
         reports_add(netem, (struct report){time, flight, REPORT_HEARD, seen->port});
     }
-    if (netem->radio->duplicate == 0)
+    if (netem_radio(netem, flight->sender)->duplicate == 0)
         settle(netem, flight, crossing);
     if (!flight->unsettled)
         conclude(netem, flight, time);
