@@ -19,6 +19,9 @@ uint32_t aodv_router_use(struct aodv_router *router, ipv4 source, ipv4 destinati
     struct aodv_route *route = aodv_route_find_valid(router, destination);
     if (!route)
         return 0;
+    /* A route that came with a request has no precursor, and its loss would go unreported. */
+    if (!route->precursor && !aodv_speaks_for(router, source))
+        route->precursor = AODV_EVERY_NEIGHBOUR;
     route->used_until = aodv_now(router) + router->settings.active_route_timeout;
     route->expires = MAX(route->expires, route->used_until);
     route->vouched_until = MAX(route->vouched_until, route->used_until);
