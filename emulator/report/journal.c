@@ -1,6 +1,8 @@
 #include "emulator/report/journal.h"
+#include "base/linux/sockets.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
@@ -18,6 +20,7 @@ struct followed_log {
     uint32_t node;
     char *path;
     off_t read;
+    int handle; /* kept, because the log is looked at whenever its daemon has worked; or -1 */
 };
 
 struct journal {
@@ -53,12 +56,20 @@ static void add_row(const struct journal *journal, nanos time, const uint32_t en
     put_cell(journal->stream, text, size - (size && text[size - 1] == '\r'), '\n');
 }
 
+static bool look_at(struct followed_log *log, struct stat *status)
+{
+    if (log->handle >= 0 && fstat(log->handle, status) == 0 && status->st_nlink)
+        return true;
+    descriptor_close(&log->handle);
+    log->handle = open(log->path, O_PATH | O_CLOEXEC);
+    return stat(log->path, status) == 0;
+}
+
 /* A line that has no end yet waits for it, unless this is the last look. */
 static void follow(struct journal *journal, struct followed_log *log, bool last)
 {
     struct stat status;
-    if (!log || stat(log->path, &status) != 0 || !S_ISREG(status.st_mode) ||
-        status.st_size == log->read)
+    if (!log || !look_at(log, &status) || !S_ISREG(status.st_mode) || status.st_size == log->read)
         return;
     FILE *stream = fopen(log->path, "re");
     if (!stream)
@@ -147,9 +158,10 @@ static void list_logs(struct journal *journal)
         if (!used[node])
             continue;
         char *name = node_folder_name(scenario, node);
-        ARRAY_PUSH(NULL, &journal->logs,
-                   (struct followed_log){
-                       node, text_format("%s/%s/" DAEMON_LOG, run_folder(journal->run), name), 0});
+        ARRAY_PUSH(
+            NULL, &journal->logs,
+            (struct followed_log){
+                node, text_format("%s/%s/" DAEMON_LOG, run_folder(journal->run), name), 0, -1});
         memory_free(name);
     }
     memory_free(used);
@@ -205,6 +217,7 @@ bool journal_close(struct journal *journal, struct error *error)
     struct run *run = journal->run;
     ARRAY_EACH (log, &journal->logs) {
         follow(journal, log, true);
+        descriptor_close(&log->handle);
         memory_free(log->path);
     }
     for (size_t i = 0; i < run_checks(run)->count; i++)

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <linux/rtnetlink.h>
+#include <netlink/cache.h>
 #include <netlink/socket.h>
 #include <poll.h>
 #include <stdio.h>
@@ -107,6 +108,7 @@ static void destroy(struct member *member)
     if (!member->foreign)
         return;
     descriptor_close(&member->foreign->route_news);
+    nl_cache_free(member->foreign->rules);
     forget_commands(member->foreign);
     map_free(&member->foreign->groups);
     memory_free(member->foreign);

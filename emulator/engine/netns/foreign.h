@@ -5,10 +5,11 @@
 
 struct foreign {
     const struct scenario_daemon *daemon;
-    ARRAY(int) endings; /* one for each command, readable when it has ended */
-    int route_news;     /* a netlink socket that hears of each change to the node's routes */
-    nanos routes_read;  /* in scenario time */
-    struct map groups;  /* the multicast addresses that have a permanent neighbour entry */
+    ARRAY(int) endings;     /* one for each command, readable when it has ended */
+    int route_news;         /* a netlink socket that hears of each change to the node's routes */
+    struct nl_cache *rules; /* as they were last read, or NULL */
+    nanos routes_read;      /* in scenario time */
+    struct map groups;      /* the multicast addresses that have a permanent neighbour entry */
 };
 
 /* ---- foreign.c ---- */

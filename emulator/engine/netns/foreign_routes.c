@@ -120,14 +120,12 @@ static void follow_rule(struct nl_object *object, void *context)
 
 static void choose_next_hops(struct mirror *mirror)
 {
-    struct nl_cache *rules;
+    struct nl_cache **rules = &mirror->member->foreign->rules;
     /* A kernel without policy routing has only the main table. */
-    if (rtnl_rule_alloc_cache(mirror->member->netlink, AF_INET, &rules) < 0) {
+    if (!*rules && rtnl_rule_alloc_cache(mirror->member->netlink, AF_INET, rules) < 0)
         apply_rule(mirror, (struct prefix){0}, FR_ACT_TO_TBL, RT_TABLE_MAIN);
-        return;
-    }
-    nl_cache_foreach(rules, follow_rule, mirror);
-    nl_cache_free(rules);
+    else
+        nl_cache_foreach(*rules, follow_rule, mirror);
 }
 
 /* A destination counts once, in however many tables it is. */
@@ -181,9 +179,15 @@ void foreign_read_routes(struct member *member)
         return;
     foreign->routes_read = now;
     bool changed = false;
-    char byte;
-    while (recv(foreign->route_news, &byte, 1, MSG_DONTWAIT) >= 0 || errno == ENOBUFS)
-        changed = true;
+    struct nlmsghdr news;
+    for (ssize_t size; (size = recv(foreign->route_news, &news, sizeof news, MSG_DONTWAIT)) >= 0 ||
+                       errno == ENOBUFS;
+         changed = true) {
+        if (size < 0 || news.nlmsg_type == RTM_NEWRULE || news.nlmsg_type == RTM_DELRULE) {
+            nl_cache_free(foreign->rules);
+            foreign->rules = NULL;
+        }
+    }
     if (changed)
         mirror_routes(member);
 }

@@ -86,10 +86,11 @@ struct netns {
     struct check_run *checks;    /* likewise */
 
     /* On the step clock. */
-    int processor;         /* to which the run's thread is tied */
-    uint32_t frames_taken; /* from the node that is being served */
-    char *library;         /* the preloaded one, once a program needs it */
-    bool screens;          /* see screen.h */
+    int processor;            /* to which the run's thread is tied */
+    uint32_t frames_taken;    /* from the node that is being served */
+    uint32_t frames_answered; /* by the controller itself */
+    char *library;            /* the preloaded one, once a program needs it */
+    bool screens;             /* see screen.h */
     const struct frame *delivering;
 
     /* On the real clock. */

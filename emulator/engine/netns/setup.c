@@ -79,7 +79,7 @@ static size_t count_descriptors(const struct netns *netns)
     for (uint32_t node = 0; node < netns->member_count; node++) {
         const struct scenario_daemon *daemon = scenario_daemon_of(netns->members[node].protocol);
         needed +=
-            2 + run_is_endpoint(netns->run, node) + (daemon ? 4 + 3 * daemon->commands.count : 0);
+            2 + run_is_endpoint(netns->run, node) + (daemon ? 5 + 3 * daemon->commands.count : 0);
     }
     return needed;
 }

@@ -38,8 +38,12 @@ static bool passes_screen(struct member *sender, const struct hub_frame *frame)
 static void pass_on(struct netns *netns, const struct member *served, struct hub_frame frame)
 {
     struct member *sender = netns_member_of(netns, &frame);
-    if (sender && member_is_running(sender) && !holding_put_off(sender, &frame) &&
-        passes_screen(sender, &frame) && !member_answer_frame(sender, &frame)) {
+    if (!sender || !member_is_running(sender) || holding_put_off(sender, &frame) ||
+        !passes_screen(sender, &frame))
+        return;
+    if (member_answer_frame(sender, &frame)) {
+        netns->frames_answered++;
+    } else {
         netns->frames_taken += sender == served;
         sender->data_seen += waking_see(&sender->waking, sender->protocol, frame.bytes, frame.size);
         run_transmit(netns->run, sender->node, netns_network_of(netns, &frame), frame.bytes,
@@ -58,18 +62,25 @@ static bool take_frame(struct netns *netns, const struct member *served)
     return true;
 }
 
-bool step_collect(struct member *member, uint32_t count)
+/* `passes` have been made already. To answer a frame may set others moving, so they count anew. */
+static bool collect(struct member *member, uint32_t count, unsigned passes)
 {
     struct netns *netns = member->netns;
-    for (unsigned passes = 0; netns->frames_taken < count;) {
+    while (netns->frames_taken < count) {
+        uint32_t answered = netns->frames_answered;
         if (take_frame(netns, member))
-            passes = 0;
+            passes = netns->frames_answered == answered ? passes : 0;
         else if (passes++ < BACKLOG_PASSES)
             hub_settle(&netns->hub);
         else
             return false;
     }
     return true;
+}
+
+bool step_collect(struct member *member, uint32_t count)
+{
+    return collect(member, count, 0);
 }
 
 static bool collect_afresh(struct member *member, uint32_t count)
@@ -103,19 +114,23 @@ static void follow_kernel(struct member *member)
     step_read_traffic(member);
 }
 
-/* Held programs look for input only when they are served. The caller settles the kernel at last. */
+/*
+ * Held programs look for input only when they are served. Returns whether they have worked since
+ * the kernel was last followed, which is then for the caller to do.
+ */
 static bool serve_programs(struct member *member)
 {
-    bool worked = holding_serve(member);
-    if (worked && member->holding->put_off.count) {
-        ARRAY_EACH (frame, &member->holding->put_off)
-            pass_on(member->netns, NULL, *frame);
-        holding_forget_frames(member);
-    }
-    for (bool more = worked; more && hold_expects_more(member->holding->hold);) {
+    if (!holding_serve(member))
+        return false;
+    ARRAY_EACH (frame, &member->holding->put_off)
+        pass_on(member->netns, NULL, *frame);
+    holding_forget_frames(member);
+    bool worked = true;
+    while (worked && hold_expects_more(member->holding->hold)) {
         follow_kernel(member);
-        more = holding_serve(member);
+        worked = holding_serve(member);
     }
+    run_note_work(member->netns->run, member->node);
     return worked;
 }
 
@@ -130,7 +145,8 @@ static void leave(struct member *member)
     }
     if (member_is_running(member))
         waking_plan(&member->waking, member->deadline);
-    run_note_work(member->netns->run, member->node);
+    if (member->daemon->serve)
+        run_note_work(member->netns->run, member->node);
 }
 
 void step_visit(struct member *member)
@@ -228,17 +244,16 @@ static void follow_data(struct member *member, const struct frame *frame)
 /* The frame has been written to them all. Most daemons only take note of one, and send nothing. */
 static void serve_held_receivers(struct netns *netns, const uint32_t *nodes, size_t count)
 {
-    collect_afresh(&netns->members[nodes[0]], STEP_ALL_FRAMES);
+    hub_settle(&netns->hub);
     for (size_t i = 0; i < count; i++) {
         struct member *member = &netns->members[nodes[i]];
         if (member->daemon->serve)
             continue;
         if (netns->delivering->kind == FRAME_DATA || netns->delivering->addressee == member->node)
             step_read_traffic(member);
-        if (serve_programs(member))
-            run_note_work(netns->run, member->node);
+        serve_programs(member);
     }
-    collect_afresh(&netns->members[nodes[0]], STEP_ALL_FRAMES);
+    collect(&netns->members[nodes[0]], STEP_ALL_FRAMES, 1);
 }
 
 /* Who takes in a packet for any other address is for the kernels to say. */
