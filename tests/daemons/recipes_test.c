@@ -69,6 +69,6 @@ Test(recipes, a_network_is_upgraded_from_babeld_to_bird_node_by_node)
         "         data.delivery_ratio == 100% during 100s..]\n",
         "babeld");
     cr_expect_gt(json_number_at(summary, "data.outage_s_max"), 0);
-    cr_expect_gt(json_number_at(summary, "control.by_protocol.bird.packets"), 0);
-    cr_expect_gt(json_number_at(summary, "control.by_protocol.babeld.packets"), 0);
+    cr_expect_gt(json_number_at(summary, "control.by_protocol.bird.tx_packets"), 0);
+    cr_expect_gt(json_number_at(summary, "control.by_protocol.babeld.tx_packets"), 0);
 }

@@ -9,7 +9,7 @@
 #include "base/wire.h"
 #include "emulator/engine/netns/foreign.h"
 #include "emulator/engine/netns/kernel/veth.h"
-#include "emulator/model/address.h"
+#include "emulator/engine/netns/placeholders.h"
 
 /* What a table says of a destination, if not its next hop. */
 enum verdict_of_table {
@@ -64,7 +64,7 @@ static void collect_route(struct nl_object *object, void *context)
         struct nl_addr *via = rtnl_route_nh_get_via(hop);
         uint32_t network = veth_network_of(rtnl_route_nh_get_ifindex(hop));
         entry.usable = interface_list_find(interfaces, network) < interfaces->count;
-        entry.gateway = ipv4_of(via ? via : rtnl_route_nh_get_gateway(hop));
+        entry.gateway = alias_owner(ipv4_of(via ? via : rtnl_route_nh_get_gateway(hop)));
     }
     ARRAY_PUSH(NULL, &mirror->routes, entry);
 }

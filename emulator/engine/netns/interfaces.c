@@ -9,6 +9,7 @@
 #include "base/linux/netlink.h"
 #include "base/wire.h"
 #include "emulator/engine/netns/kernel/namespaces.h"
+#include "emulator/engine/netns/placeholders.h"
 
 struct veth_plan interfaces_plan(const struct member *member)
 {
@@ -23,19 +24,37 @@ struct veth_plan interfaces_plan(const struct member *member)
     return plan;
 }
 
+static bool add_aliases(struct member *member, struct error *error)
+{
+    for (unsigned i = 1; i < member->interfaces.count; i++) {
+        uint32_t network = member->interfaces.networks[i];
+        const char *name = network_name(member->netns->scenario, network);
+        struct address address = address_from_ipv4(alias_address(member->node, network));
+        char alias[IFNAMSIZ];
+        if (snprintf(alias, sizeof alias, "%s" ALIAS_SUFFIX, name) >= IFNAMSIZ)
+            return error_set(error, "the name %s is too long to be given an alias", name);
+        if (!veth_add_address(member->netlink, veth_index(network), &address, alias, error))
+            return false;
+        arp_claim(member, alias_address(member->node, network));
+    }
+    return true;
+}
+
 bool interfaces_add_addresses(struct member *member, struct error *error)
 {
     const struct scenario *scenario = member->netns->scenario;
     const struct scenario_daemon *daemon = scenario_daemon_of(member->protocol);
     bool ipv6 = daemon && daemon->ipv6 && member->netns->has_ipv6_hosts;
     struct address own = address_in_mesh(member->node, true);
+    if (daemon && placeholders_need_aliases(daemon) && !add_aliases(member, error))
+        return false;
     for (unsigned i = 0; ipv6 && i < member->interfaces.count; i++)
         if (!veth_add_address(member->netlink, veth_index(member->interfaces.networks[i]), &own,
-                              error))
+                              NULL, error))
             return false;
     ARRAY_EACH (address, &scenario_traits(scenario, member->node)->addresses) {
         if ((ipv6 || !address->is_ipv6) &&
-            !veth_add_address(member->netlink, LOOPBACK_INDEX, address, error))
+            !veth_add_address(member->netlink, LOOPBACK_INDEX, address, NULL, error))
             return false;
         if (!address->is_ipv6)
             arp_claim(member, wire_load32(address->bytes));

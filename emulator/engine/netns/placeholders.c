@@ -8,6 +8,7 @@
 
 enum list {
     LIST_INTERFACES,
+    LIST_ALIASES,
     LIST_RADIOS,
     LIST_WIRES,
     LIST_PREFIXES,
@@ -15,8 +16,8 @@ enum list {
     LIST_NONE,
 };
 
-static const char *const list_names[] = {"{interfaces}", "{radios}", "{wires}", "{prefixes}",
-                                         "{prefixes6}"};
+static const char *const list_names[] = {"{interfaces}", "{aliases}",  "{radios}",
+                                         "{wires}",      "{prefixes}", "{prefixes6}"};
 
 static enum list find_list(const char *text, size_t size)
 {
@@ -32,6 +33,10 @@ static word_array list_values(const struct placeholders *node, enum list list)
     struct interface_list interfaces = interfaces_of(node->scenario, node->node);
     for (unsigned i = 0; i < interfaces.count; i++) {
         bool wire = network_is_wire(node->scenario, interfaces.networks[i]);
+        if (list == LIST_ALIASES)
+            ARRAY_PUSH(NULL, &values,
+                       text_format("%s%s", network_name(node->scenario, interfaces.networks[i]),
+                                   i ? ALIAS_SUFFIX : ""));
         if (list == LIST_INTERFACES || list == (wire ? LIST_WIRES : LIST_RADIOS))
             ARRAY_PUSH(NULL, &values,
                        text_copy(network_name(node->scenario, interfaces.networks[i])));
@@ -87,6 +92,17 @@ static void fill_copies(const struct placeholders *node, const char *text, enum 
 void placeholders_fill_word(const struct placeholders *node, const char *word, word_array *words)
 {
     fill_copies(node, word, find_list(word, strlen(word)), words);
+}
+
+bool placeholders_need_aliases(const struct scenario_daemon *daemon)
+{
+    bool needed = false;
+    ARRAY_EACH (command, &daemon->commands)
+        ARRAY_EACH (word, command)
+            needed |= strstr(*word, list_names[LIST_ALIASES]) != NULL;
+    ARRAY_EACH (file, &daemon->files)
+        needed |= strstr(file->text, list_names[LIST_ALIASES]) != NULL;
+    return needed;
 }
 
 static const char *next_line(const char *line)

@@ -109,7 +109,7 @@ static int add_pair(struct nl_sock *hub, int node_namespace, const struct veth *
 
 /* Some daemons need a broadcast address. */
 bool veth_add_address(struct nl_sock *node, int index, const struct address *address,
-                      struct error *error)
+                      const char *alias, struct error *error)
 {
     struct address all = address_from_ipv4(IPV4_BROADCAST);
     struct rtnl_addr *request = rtnl_addr_alloc();
@@ -119,6 +119,8 @@ bool veth_add_address(struct nl_sock *node, int index, const struct address *add
         rtnl_addr_set_ifindex(request, index);
         rtnl_addr_set_local(request, local);
         rtnl_addr_set_prefixlen(request, address->length);
+        if (alias)
+            rtnl_addr_set_label(request, alias);
         if (address->is_ipv6)
             rtnl_addr_set_flags(request, IFA_F_NODAD | IFA_F_NOPREFIXROUTE);
         else if (index != LOOPBACK_INDEX)
@@ -212,7 +214,7 @@ bool veth_bring_up(struct nl_sock *node, uint32_t network, ipv4 address, struct 
     struct address own = address_from_ipv4(address), all = address_from_ipv4(IPV4_BROADCAST);
     uint8_t mac[MAC_SIZE];
     address_to_mac(IPV4_BROADCAST, network, mac);
-    return veth_add_address(node, veth_index(network), &own, error) &&
+    return veth_add_address(node, veth_index(network), &own, NULL, error) &&
            check_unless_deleted(set_up(node, veth_index(network), true), "bring up an interface",
                                 error) &&
            veth_add_entry(node, network, &all, mac, error);

@@ -60,9 +60,9 @@ bool veth_create(struct nl_sock *hub, struct nl_sock *node, const struct veth_pl
 bool veth_take_down(struct nl_sock *node, uint32_t network, struct error *error);
 bool veth_bring_up(struct nl_sock *node, uint32_t network, ipv4 address, struct error *error);
 
-/* It may be there already. It brings no route with it. */
+/* It may be there already. `alias` is a label, or NULL. It brings no route with it. */
 bool veth_add_address(struct nl_sock *node, int index, const struct address *address,
-                      struct error *error);
+                      const char *alias, struct error *error);
 
 /* The first address of any device that is more than link-local; left as it is if there is none. */
 void veth_find_address(struct nl_sock *node, const char *device, struct address *address);
