@@ -140,7 +140,11 @@ static enum drop_reason find_cause(const struct netem *netem, const struct fligh
 {
     if (crossing->copies_seen)
         return DROP_CORRUPTED;
-    if (crossing->doubtful || was_down(&netem->ports[crossing->receiver], flight, crossing))
+    /* By now the node may be running again, so the run could not tell. */
+    bool down = was_down(&netem->ports[crossing->receiver], flight, crossing);
+    if (down && flight->frame->addressee != FRAME_BROADCAST)
+        return DROP_NEXT_HOP_STOPPED;
+    if (down || crossing->doubtful)
         return DROP_OUT_OF_RANGE;
     if (flight->sent_at <= netem->blind_until)
         return DROP_HOST;
