@@ -2,6 +2,7 @@
 
 /* Copies of one broadcast reach a node by its different interfaces within about this time. */
 #define SPREAD (250 * MILLISECOND)
+#define RETRY_INTERVAL (5 * SECOND)
 #define LONG_SILENCE (60 * SECOND)
 
 enum {
@@ -10,9 +11,11 @@ enum {
 
 struct neighbour {
     interface_set heard;
+    interface_set ever_heard;
     interface_set missed;            /* once, since it was last heard there */
     nanos news[NODE_INTERFACES_MAX]; /* when it was last heard there, or missed */
     nanos last_heard;
+    nanos next_retry;
 };
 
 void neighbour_links_init(struct neighbour_links *links)
@@ -42,6 +45,7 @@ void neighbour_links_hear(struct neighbour_links *links, ipv4 address, unsigned 
     if (!neighbour)
         return;
     neighbour->heard |= 1u << interface;
+    neighbour->ever_heard |= 1u << interface;
     neighbour->missed &= ~(1u << interface);
     neighbour->news[interface] = neighbour->last_heard = now;
     /* A unicast counts too: the neighbour chose the best interface on which it hears this node. */
@@ -72,4 +76,15 @@ unsigned neighbour_links_choose(const struct neighbour_links *links, ipv4 addres
     unsigned choices =
         neighbour && (neighbour->heard & usable) ? neighbour->heard & usable : usable;
     return choices ? (unsigned)__builtin_ctz(choices) : 0;
+}
+
+interface_set neighbour_links_take_retries(struct neighbour_links *links, ipv4 address,
+                                           interface_set usable, nanos now)
+{
+    struct neighbour *neighbour = map_get(&links->neighbours, address);
+    if (!neighbour || now < neighbour->next_retry)
+        return 0;
+    neighbour->next_retry = now + RETRY_INTERVAL;
+    return neighbour->ever_heard & usable &
+           ((1u << neighbour_links_choose(links, address, usable)) - 1);
 }

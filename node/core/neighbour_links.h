@@ -32,6 +32,10 @@ void neighbour_links_hear(struct neighbour_links *links, ipv4 neighbour, unsigne
 bool neighbour_links_fail(struct neighbour_links *links, ipv4 neighbour, unsigned interface,
                           interface_set usable);
 
+/* Now and then: the interfaces better than the chosen one on which the neighbour was once heard. */
+interface_set neighbour_links_take_retries(struct neighbour_links *links, ipv4 neighbour,
+                                           interface_set usable, nanos now);
+
 /* For a neighbour that is heard on no usable interface, the best usable one; failing that, 0. */
 unsigned neighbour_links_choose(const struct neighbour_links *links, ipv4 neighbour,
                                 interface_set usable);

@@ -28,6 +28,14 @@ bool node_set_interface_usable(struct node *node, unsigned interface, bool usabl
     return node->unusable != before;
 }
 
+static void send_on(struct node *node, struct datagram datagram, unsigned interfaces)
+{
+    for (; interfaces; interfaces &= interfaces - 1) {
+        datagram.interface = (uint8_t)__builtin_ctz(interfaces);
+        node->host->send(node->host_context, &datagram);
+    }
+}
+
 void node_send(struct node *node, const struct datagram *datagram)
 {
     if (datagram->port == PORT_RAW)
@@ -39,13 +47,14 @@ void node_send(struct node *node, const struct datagram *datagram)
     sent.ttl = MAX(sent.ttl, 1);
     sent.broadcast = sent.peer == IPV4_BROADCAST;
     if (sent.broadcast) {
-        for (unsigned rest = usable_interfaces(node); rest; rest &= rest - 1) {
-            sent.interface = (uint8_t)__builtin_ctz(rest);
-            node->host->send(node->host_context, &sent);
-        }
+        send_on(node, sent, usable_interfaces(node));
     } else if (is_other_node(node, sent.peer)) {
-        sent.interface = (uint8_t)node_interface_to(node, sent.peer);
-        node->host->send(node->host_context, &sent);
+        send_on(node, sent, 1u << node_interface_to(node, sent.peer));
+        /* Such a protocol may never broadcast, so only a copy can show that a cable is mended. */
+        if (sent.port == PORT_RAW && node->interface_count > 1)
+            send_on(node, sent,
+                    neighbour_links_take_retries(&node->links, sent.peer, usable_interfaces(node),
+                                                 node_now(node)));
     }
 }
 

@@ -63,9 +63,10 @@ static void move_between_cable_and_radio(const char *protocol, const char *feedb
     event.kind = EVENT_LINK_UP;
     run_apply_event(mesh->run, &event);
     struct sightings mended = carry_traffic(mesh, "with the cable mended");
-    /* One that is silent while its route works cannot know that the cable is back. */
-    cr_expect(!mended.data[0] || (!mended.called && mesh->protocol->forwarding != FORWARD_BY_TABLE),
-              "%s", protocol);
+    /* With feedback, AODV and DSR send nothing of their own while a route works. */
+    bool is_silent = !mended.called && mesh->scenario->radio.link_feedback &&
+                     mesh->protocol->forwarding != FORWARD_BY_TABLE;
+    cr_expect(!mended.data[0] || is_silent, "%s", protocol);
     mesh_free(mesh);
 }
 
