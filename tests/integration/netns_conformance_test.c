@@ -93,6 +93,22 @@ CONFORMANCE(netns_conformance, step_time_equals_virtual_time_on_a_congested_chan
     cr_expect_gt(json_number_at(summary, "links.changes"), 10);
 }
 
+CONFORMANCE(netns_conformance, the_engines_agree_across_two_radios_and_a_wire_that_is_cut)
+{
+    lab_require_namespaces();
+    lab_require_tun();
+    scratch_write(
+        "lab.yaml",
+        "duration: 45s\nradio: 80211g\n"
+        "nodes: [{name: a, at: [0, 0]}, {name: b, at: [200, 0]}, {name: c, at: [500, 0]},\n"
+        "        {name: d, at: [800, 0]}]\n"
+        "networks: [{name: mesh1, radio: {profile: 80211b, range: 400m}, nodes: [b, c, d]},\n"
+        "           {name: eth0, wire: {rate: 10Mbit, delay: 1ms}, nodes: [c, d]}]\n"
+        "traffic: [{from: a, to: d, start: 25s, interval: 500ms}]\n"
+        "events: [{at: 33s, link-down: [c, d], network: eth0}]\n");
+    cr_expect_eq(json_number_at(engines_expect_equal(subject->name, false), "data.hops_mean"), 3);
+}
+
 CONFORMANCE(netns_conformance, an_ordinary_user_on_a_busy_host_gets_the_same)
 {
     lab_require_namespaces();

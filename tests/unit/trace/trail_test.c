@@ -164,3 +164,18 @@ Test(trail, damage_is_refused_or_read_safely)
     fclose(sink);
     cr_expect(refused > size / 20 && refused < size / 2, "%zu of %zu", refused, size / 2);
 }
+
+Test(trail, a_packet_that_turns_up_unannounced_has_no_hops_and_no_wait)
+{
+    struct mesh *mesh = make_loop();
+    struct trail_writer *trail =
+        trail_open(mesh->run, "netns", scratch_folder(), TRAIL_BYTES_MAX, &(struct error){0});
+    uint32_t id = ledger_send(mesh->ledger, 0, 0, 0, 1, TRAFFIC_SIZE_MIN);
+    ledger_deliver(mesh->ledger, id, 2, 0);
+    cr_assert(trail_close(trail, &(struct error){0}));
+    mesh_free(mesh);
+    struct inquiry inquiry = inquire(0);
+    cr_expect_eq(inquiry.endings.items[0].hops, 0);
+    cr_expect_eq(inquiry.story.entries.items[1].waited, STORY_UNKNOWN);
+    inquiry_free(&inquiry);
+}
