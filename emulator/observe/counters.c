@@ -59,10 +59,13 @@ static void frame_settled(void *context, const struct frame *frame, const struct
 {
     struct counters *counters = context;
     struct radio_record *radio = &counters->totals.radio;
+    /* A frame that the radio had at the close was sent, though its fate comes later. */
+    if (fate->attempts && (!counters->closed || frame->sent_at < counters->totals.time)) {
+        radio->sent++;
+        counters->nodes[frame->sender].data_tx += frame->kind == FRAME_DATA;
+    }
     if (counters->closed)
         return;
-    radio->sent += fate->attempts > 0;
-    counters->nodes[frame->sender].data_tx += fate->attempts && frame->kind == FRAME_DATA;
     radio->retries += MAX(fate->attempts, 1) - 1;
     for (size_t cause = 0; cause < DROP_REASON_COUNT; cause++)
         radio->missed[cause] += fate->missed[cause];

@@ -28,7 +28,7 @@ struct counters {
     ARRAY(struct second_record) seconds; /* from `first_second` on */
     size_t first_second;
     nanos sampled_at;
-    bool closed; /* `totals` is whole and final */
+    bool closed; /* `totals` is whole, but for the frames that radios still hold */
 
     struct timer_queue *queue;
     struct timer mark_timer;

@@ -20,7 +20,8 @@ static const char restless[] =
     "     mobility: *drive}\n"
     "  - {name: east, count: 9, cluster: 2, area: {x: 700, width: 450, height: 300},\n"
     "     mobility: *drive}\n"
-    "traffic: [{from: west, to: east, count: 3, start: 15s..18s, size: exp(40), interval: 1s}]\n"
+    "traffic: [{from: west, to: east, count: 3, start: 15s..18s, stop: 34s,\n"
+    "           size: exp(40), interval: 1s}]\n"
     "options:\n"
     "  hi-aodv: {lower-bound: 3, upper-bound: 6}\n"
     "  hi-tora: {lower-bound: 3, upper-bound: 6}\n"
@@ -92,8 +93,9 @@ static json_t *capture(const char *protocol)
         scenario = scratch_format("%s  - {at: 23s, node-stop: east-%d}\n", scenario, i);
     if (strcmp(protocol, "hi-dsr") == 0)
         scenario = breaking_chain;
-    struct command *run = command_execute(HOPYARD("run", scratch_write("s.yaml", scenario), "-p",
-                                                  protocol, "--engine=sim", "--pcap", "-oout"));
+    struct command *run =
+        command_execute(HOPYARD("run", scratch_write("s.yaml", scenario), "-p", protocol,
+                                "--engine=sim", "--pcap", "--set=drain=0", "-oout"));
     cr_assert_eq(run->status, 0, "%s", run->err);
     return scratch_read_json("out/summary.json");
 }

@@ -7,8 +7,9 @@
 #include "tests/support/fault.h"
 #include "tests/support/live.h"
 
-#define ALL_FILES                                                                               \
-    ".hopyard-files flows.csv nodes.csv replay.json.gz report.html scenario.yaml summary.json " \
+#define ALL_FILES                                                                              \
+    ".hopyard-files flows.csv journal.tsv nodes.csv replay.json.gz report.html scenario.yaml " \
+    "summary.json "                                                                            \
     "timeline.csv trace.bin "
 #define KEEPER_KILLED "the process that keeps the namespaces was killed"
 
@@ -84,7 +85,7 @@ Test(faults_process, a_killed_controller_leaves_no_process_and_a_record_that_can
 {
     for (enum stage stage = STAGE_SET_UP; stage <= STAGE_TEAR_DOWN; stage++) {
         fault_expect_end(kill_at(stage, CONTROLLER), -SIGKILL, "");
-        cr_expect_str_eq(fault_list("out"), ".hopyard-files trace.bin ");
+        cr_expect_str_eq(fault_list("out"), ".hopyard-files journal.tsv trace.bin ");
     }
     struct command *trace = command_execute(HOPYARD("trace", "out", "--flow=0", "--json"));
     EXPECT_TEXT(trace->err, "the record stops at");
@@ -94,7 +95,7 @@ Test(faults_process, a_killed_controller_leaves_no_process_and_a_record_that_can
 Test(faults_process, a_controller_killed_while_it_writes_leaves_only_whole_files)
 {
     fault_expect_end(kill_at(STAGE_WRITING, CONTROLLER), -SIGKILL, "");
-    cr_expect_str_eq(fault_list("out"), ".hopyard-files summary.json trace.bin ");
+    cr_expect_str_eq(fault_list("out"), ".hopyard-files journal.tsv summary.json trace.bin ");
     cr_expect_eq(json_number_at(scratch_read_json("out/summary.json"), "data.delivered"), 10);
 }
 

@@ -37,10 +37,10 @@ static void mock_lacking(const char *name, const char *pattern)
 /* A Debian machine that has everything, seen by root. */
 static void mock_machine(void)
 {
-    const char *const names[] = {
-        "cc",           "make",       "pkg-config", "tshark",   "ip",   "ping",
-        "clang-format", "clang-tidy", "shellcheck", "luacheck", "dpkg", "node",
-        "npm",          "chromium",   "flake8",     "mypy",     "ns"};
+    const char *const names[] = {"cc",   "make",         "pkg-config", "tshark",     "ip",
+                                 "ping", "clang-format", "clang-tidy", "shellcheck", "luacheck",
+                                 "dpkg", "node",         "npm",        "chromium",   "flake8",
+                                 "mypy", "ns",           "python3"};
     for (size_t i = 0; i < COUNT_OF(names); i++)
         mock(names[i], ":");
     mock("id", "echo 0");

@@ -263,7 +263,7 @@ Test(live, the_saved_scenario_repeats_what_was_done_by_hand)
     LIVE_OK("node", "lab", "b", "stop");
     json_t *summary = live_down("lab");
     static const char *const events[] = {"link-down: [a, b]}",
-                                         "link: [b, a], loss: 0.1}",
+                                         "link: [b, a], loss: 10%}",
                                          "link-up: [b, a]}",
                                          "link: [a, c], delay: 20ms, forced: true}",
                                          "move: c, to: [5000, -7]}",

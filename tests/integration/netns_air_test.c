@@ -90,7 +90,7 @@ Test(netns_air, a_route_heals_after_its_relay_walks_away)
                 "          {from: a, to: b, start: 1.7s, stop: 1.9s, interval: 50ms},\n"
                 "          {from: a, to: b, start: 3.4s, stop: 3.9s, interval: 50ms}]\n");
     cr_expect_eq(lab_cell("out/flows.csv", 0, "delivered"), 10);
-    cr_expect_eq(lab_cell("out/flows.csv", 1, "drop_link_cut"), 4);
+    cr_expect_eq(lab_cell("out/flows.csv", 1, "drop_out_of_range"), 4);
     cr_expect_eq(lab_cell("out/flows.csv", 2, "delivered"), 10);
     cr_expect_eq(lab_cell("out/nodes.csv", 3, "data_tx_frames"), 10);
     cr_expect_eq(json_number_at(summary, "data.hops_mean"), 2);

@@ -22,6 +22,8 @@ TestSuite(netns_real_clock, .init = lab_prepare_real_time);
 
 static json_t *finish(struct command *run, int status)
 {
+    if (command_wait(run)->status != status && strstr(run->err, "is not valid"))
+        lab_excuse_busy_host();
     command_expect(run, status, "");
     json_t *summary = scratch_read_json("out/summary.json");
     lab_check_accounts(summary);

@@ -162,5 +162,5 @@ Test(real_time, a_tcp_transfer_waits_for_a_route_and_delivers_each_byte_once)
     cr_expect_gt(json_number_at(summary, "tcp.goodput_bps_mean"), 100001 * 8 / 3.0,
                  "it ends early");
     EXPECT_TEXT(scratch_read("out/flows.csv"), ",,,tcp,100001,");
-    EXPECT_TEXT(scratch_read("out/flows.csv"), ",udp,,,\n");
+    EXPECT_TEXT(scratch_read("out/flows.csv"), ",udp,,,,");
 }
