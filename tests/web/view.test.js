@@ -136,6 +136,7 @@ nodes:
 networks:
   - {name: far, radio: {range: 500m}, nodes: [a, b, c]}
   - {name: eth0, wire: {rate: 100Mbit}, nodes: [c, d]}
+traffic: [{from: c, to: b, start: 2s}]
 events: [{at: 5s, link-down: [c, d]}, {at: 10s, node-start: c, protocol: olsr}]`);
     simulate("run", "mixed.yaml", "-o", "mixed");
     await open("mixed", async (page) => {
@@ -144,6 +145,7 @@ events: [{at: 5s, link-down: [c, d]}, {at: 10s, node-start: c, protocol: olsr}]`
         return (await texts(page, ".legend li")).slice(0, -2);
       };
       assert.deepEqual(await legendAt(1), ["olsr 3", "aodv 1", "2 links on mesh0", "3 links on far", "1 link on eth0"]);
+      assert.ok((await texts(page, 'svg[aria-label^="Overhead by"] text')).includes("all of aodv"));
       await page.fill("#finder", "192.0.2.1");
       assert.deepEqual(await texts(page, ".inspector h3, .facts"), ["d", "10.0.0.4 · 192.0.2.1 · olsr · node · 1 link on eth0"]);
       assert.deepEqual(await legendAt(11), ["olsr 4", "aodv 0", "2 links on mesh0", "3 links on far", "0 links on eth0", "1 cut"]);

@@ -12,6 +12,7 @@
 #define CATCH_UP_INTERVAL SECOND
 #define LIFETIME (3 * SECOND)
 #define SILENCE (1500 * MILLISECOND)
+#define STALL_MAX (6 * SECOND) /* of a page on a busy machine */
 #define FAREWELL_MAX (4 * SECOND)
 
 enum {
@@ -118,7 +119,14 @@ bool dashboard_update(struct dashboard *dashboard, nanos now, double speed, stru
 static bool is_watched(struct dashboard *dashboard)
 {
     nanos asked = server_read_demand(dashboard->server).last_active;
-    return asked && stopwatch_now() - asked < SILENCE;
+    return asked && stopwatch_now() - asked < STALL_MAX;
+}
+
+/* Whether a page has asked since then, and none for a while. */
+static bool is_served(struct dashboard *dashboard, nanos published)
+{
+    nanos asked = server_read_demand(dashboard->server).last_active;
+    return asked >= published && stopwatch_now() - asked >= SILENCE;
 }
 
 static bool publish_report(struct dashboard *dashboard, const char *folder)
@@ -136,9 +144,10 @@ void dashboard_finish(struct dashboard *dashboard, const char *folder)
 {
     if (!is_watched(dashboard) || !publish_report(dashboard, folder))
         return;
-    nanos deadline = stopwatch_now() + FAREWELL_MAX;
+    nanos published = stopwatch_now();
     bool undisturbed = true; /* by a signal */
-    while (undisturbed && is_watched(dashboard) && stopwatch_now() < deadline)
+    while (undisturbed && !is_served(dashboard, published) &&
+           stopwatch_now() - published < FAREWELL_MAX)
         undisturbed = usleep(50 * MILLISECOND / MICROSECOND) == 0;
 }
 

@@ -112,6 +112,9 @@ export function breakdowns(runs) {
       () => runs.map((run) => {
         /** @type {[string, number][]} */
         const bars = Object.entries(run.summary.control?.by_type ?? {}).map(([type, volume]) => [type, volume?.bytes]);
+        // Messages are told apart only for the run's own protocol.
+        for (const [name, volume] of Object.entries(run.summary.control?.by_protocol ?? {}))
+          if (name !== run.summary.protocol) bars.push([`all of ${name}`, volume?.tx_bytes]);
         return { run, bars: [...bars, ["headers on data", figure(run, "control.header_bytes")]] };
       })),
   ];
