@@ -70,8 +70,8 @@ static void act_ports(void)
 
 static void act_addresses(void)
 {
-    void *heap = malloc(1), *places[] = {heap, &heap, bytes, stdout};
-    show(places, sizeof places);
+    void *heap = malloc(1);
+    printf("%p %p %p %p: ", heap, (void *)&heap, (void *)bytes, (void *)stdout);
     free(heap);
 }
 
