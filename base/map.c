@@ -58,14 +58,6 @@ void *map_put_within(struct map *map, uint64_t key, size_t limit, bool *added)
     return map_get(map, key);
 }
 
-void map_prefetch_keys(const struct map *map, const uint32_t *keys, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        map_prefetch_slot(map, keys[i]);
-    for (size_t i = 0; i < count; i++)
-        map_prefetch_entry(map, keys[i]);
-}
-
 /* Pulls later entries of the probe sequence back, so that no tombstones build up. */
 static void vacate(struct map *map, uint32_t gap)
 {

@@ -96,9 +96,6 @@ static inline void map_prefetch_entry(const struct map *map, uint64_t key)
     }
 }
 
-/* Both stages, for a batch of keys in one map. */
-void map_prefetch_keys(const struct map *map, const uint32_t *keys, size_t count);
-
 static inline void *map_before(const struct map *map, const void *value)
 {
     if (!value)

@@ -81,10 +81,10 @@ static bool walk_from(struct walker *walker, uint32_t source)
  */
 static bool batch_has_routes(struct walker *walker, const uint32_t *nodes, size_t count)
 {
-    ipv4 key = address_of_node(walker->destination);
+    ipv4 key = address_of_node(walker->destination) / ROUTE_PAGE_SIZE;
     const struct map *maps[BATCH_MAX];
     for (size_t i = 0; i < count; i++) {
-        maps[i] = &run_node_routes(walker->run, nodes[i])->routes;
+        maps[i] = &run_node_routes(walker->run, nodes[i])->pages;
         map_prefetch_slot(maps[i], key);
     }
     for (size_t i = 0; i < count; i++)

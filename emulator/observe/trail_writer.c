@@ -132,8 +132,10 @@ static void list_routes(struct trail_writer *trail, uint32_t node, const struct 
 {
     uint32_t pairs[TRAIL_ROUTES_LISTED][2], count = 0;
     uint64_t hash = 1;
-    for (size_t i = 0; table->routes.count <= TRAIL_ROUTES_LISTED && i < table->routes.count; i++) {
-        ipv4 destination = (ipv4)table->routes.keys[i];
+    ROUTE_TABLE_EACH (route, table) {
+        if (table->count > TRAIL_ROUTES_LISTED)
+            break;
+        ipv4 destination = route.destination;
         pairs[count][0] = address_to_node(destination);
         pairs[count][1] = next_hop(trail, table, destination);
         if (pairs[count][0] < run_scenario(trail->run)->nodes.count && pairs[count][1] != NO_NODE) {
@@ -163,7 +165,7 @@ static void put_routes(void *context)
         put_head(trail, TRAIL_ROUTES);
         put_number(trail, trail->packets - 1 - loss->packet);
         put_number(trail, loss->node);
-        put_number(trail, table->routes.count);
+        put_number(trail, table->count);
         put_number(trail, (uint32_t)(next_hop(trail, table, loss->destination) + TRAIL_PEER_BIAS));
         list_routes(trail, loss->node, table);
     }

@@ -4,6 +4,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "node/core/retry.h"
+
 static bool is_other_node(const struct node *node, ipv4 address)
 {
     return ipv4_is_unicast(address) && address != node->address;
@@ -187,14 +189,31 @@ static void note_interface(struct node *node, const struct datagram *datagram)
     report_any_move(node, sender, before);
 }
 
+/* `failed` is the next hop that it must not take, or 0. */
+static void resend_by_table(struct node *node, ipv4 failed, const uint8_t *packet, size_t size)
+{
+    struct ip_packet ip;
+    if (!ip_parse(packet, size, &ip) || protocol_port_for(node->protocol, &ip))
+        return;
+    /* Protocols calculate their routes in a timer that is due at once. */
+    timer_queue_run(&node->timers, node_now(node));
+    ipv4 next_hop = route_table_lookup(&node->routes, ip.destination);
+    uint8_t copy[LINK_MTU];
+    if (next_hop && next_hop != failed && retry_copy(node, packet, ip.size, copy))
+        node_forward(node, next_hop, copy, ip.size);
+}
+
 void node_link_failed(struct node *node, unsigned interface, ipv4 neighbour, const uint8_t *packet,
                       size_t size)
 {
     unsigned before = node_interface_to(node, neighbour);
-    if (neighbour_links_fail(&node->links, neighbour, interface, usable_interfaces(node)))
+    bool moved = neighbour_links_fail(&node->links, neighbour, interface, usable_interfaces(node));
+    if (moved)
         report_any_move(node, neighbour, before);
     else if (node->protocol->link_failed)
         node->protocol->link_failed(node->instance, neighbour, packet, size);
+    if (node->protocol->forwarding == FORWARD_BY_TABLE)
+        resend_by_table(node, moved ? 0 : neighbour, packet, size);
 }
 
 void node_receive(struct node *node, const struct datagram *datagram)

@@ -122,7 +122,8 @@ struct protocol {
     /*
      * Optional, and only with link feedback: the radio gave up sending this IP packet to
      * `neighbour`. It is data or one of the protocol's own datagrams (see ip_parse). Data counts as
-     * lost on the link unless the protocol sends it again.
+     * lost on the link unless the protocol sends it again. With FORWARD_BY_TABLE the node does,
+     * if its route has changed once the timers that are due have fired.
      */
     void (*link_failed)(void *instance, ipv4 neighbour, const uint8_t *packet, size_t size);
 

@@ -15,16 +15,17 @@ struct route_change {
 
 enum {
     ROUTE_GROUP_MAX = 0xffff,
+    ROUTE_PAGE_SIZE = 16,
 };
 
-struct route {
-    ipv4 next_hop;
-    uint32_t group;
-};
-
+/*
+ * A mesh's addresses are mostly consecutive, and a simulation holds a table for each node. So
+ * routes are kept in pages, a word each: 0, a group, or a next hop, which is above any group.
+ */
 struct route_table {
-    struct map routes; /* destination -> struct route */
+    struct map pages;  /* destination / ROUTE_PAGE_SIZE -> uint32_t[ROUTE_PAGE_SIZE] */
     struct map groups; /* group -> ipv4, for the groups that have a next hop */
+    size_t count;      /* of destinations */
 };
 
 void route_table_init(struct route_table *table);
@@ -35,3 +36,15 @@ bool route_table_apply(struct route_table *table, struct route_change change);
 
 /* The next hop, or 0. */
 ipv4 route_table_lookup(const struct route_table *table, ipv4 destination);
+
+/* The edit that would make the destination's route as it is. */
+struct route_change route_table_get(const struct route_table *table, ipv4 destination);
+
+/* Gives the route at or after `*position`, which starts at 0, and moves on. False at the end. */
+bool route_table_next(const struct route_table *table, size_t *position,
+                      struct route_change *route);
+
+/* Declares `route` for each destination. The loop must not add or remove any. */
+#define ROUTE_TABLE_EACH(route, table)               \
+    for (size_t position = 0; !position; position++) \
+        for (struct route_change route; route_table_next(table, &position, &(route));)

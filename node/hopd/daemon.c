@@ -65,7 +65,7 @@ static bool open_ports(struct daemon *daemon, struct error *error)
 
 static bool open_forwarder(struct daemon *daemon, struct error *error)
 {
-    daemon->routes.on_link = true;
+    daemon->routes.on_link = daemon->node.protocol->forwarding != FORWARD_BY_TABLE;
     daemon->forwarder = socket(AF_INET, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, IPPROTO_RAW);
     return (daemon->forwarder >= 0 && socket_set(daemon->forwarder, SOL_SOCKET, SO_BROADCAST, 1)) ||
            error_set(error, "cannot open a raw socket: %s", strerror(errno));
@@ -80,7 +80,7 @@ static bool open_data_path(struct daemon *daemon, struct error *error)
             return false;
     }
     if (protocol->forwarding == FORWARD_BY_TABLE)
-        return true;
+        return !daemon->node.link_feedback || open_forwarder(daemon, error);
     if (!tun_open(&daemon->tun, protocol_mtu(protocol), &daemon->netlink, error))
         return false;
     daemon->routes.diversion = daemon->tun.index;

@@ -83,10 +83,9 @@ static void write_route(struct kernel_routes *routes, ipv4 destination, uint32_t
 
 static void write_members(struct kernel_routes *routes, uint32_t group)
 {
-    const struct map *all = &routes->node->routes.routes;
-    MAP_EACH (const struct route, route, all)
-        if (route->group == group)
-            write_route(routes, (ipv4)map_key_of(all, route), group);
+    ROUTE_TABLE_EACH (route, &routes->node->routes)
+        if (route.group == group)
+            write_route(routes, route.destination, group);
 }
 
 static void write_nexthop(struct kernel_routes *routes, uint32_t group, ipv4 next_hop)
@@ -138,9 +137,9 @@ void kernel_routes_move(struct kernel_routes *routes, ipv4 neighbour)
     MAP_EACH (const ipv4, next_hop, &table->groups)
         if (*next_hop == neighbour)
             write_group(routes, (uint32_t)map_key_of(&table->groups, next_hop), neighbour);
-    MAP_EACH (const struct route, route, &table->routes)
-        if (!route->group && route->next_hop == neighbour)
-            write_route(routes, (ipv4)map_key_of(&table->routes, route), 0);
+    ROUTE_TABLE_EACH (route, table)
+        if (route.next_hop == neighbour)
+            write_route(routes, route.destination, 0);
 }
 
 static void write_mesh_route(struct kernel_routes *routes, int device, uint32_t metric)

@@ -255,7 +255,7 @@ static void fail_link(struct lone_node *lone, ipv4 wanted)
     ipv4 neighbour = unicast->neighbour;
     uint8_t *packet = memory_copy(NULL, unicast->packet, unicast->size);
     unicast->neighbour = 0;
-    node->protocol->link_failed(node->instance, neighbour, packet, unicast->size);
+    node_link_failed(node, 0, neighbour, packet, unicast->size);
     memory_free(packet);
 }
 
@@ -297,5 +297,5 @@ size_t lone_node_memory(const struct lone_node *lone)
 {
     const struct node *node = &lone->node;
     return node->memory.bytes + node->timers.heap.count * sizeof(struct timer_entry) +
-           (node->routes.routes.count + node->routes.groups.count) * sizeof(struct route);
+           (node->routes.count + node->routes.groups.count) * sizeof(struct route_change);
 }

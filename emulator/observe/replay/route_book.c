@@ -56,11 +56,9 @@ static void enter(struct route_book *book, uint32_t destination, uint32_t next)
 static void read_table(struct route_book *book, uint32_t node)
 {
     const struct route_table *table = run_node_routes(book->run, node);
-    for (size_t i = 0; i < table->routes.count; i++) {
-        ipv4 destination = (ipv4)table->routes.keys[i];
-        enter(book, address_to_node(destination),
-              address_to_node(route_table_lookup(table, destination)));
-    }
+    ROUTE_TABLE_EACH (route, table)
+        enter(book, address_to_node(route.destination),
+              address_to_node(route_table_lookup(table, route.destination)));
 }
 
 static void read_sightings(struct route_book *book, uint32_t node)

@@ -61,6 +61,7 @@ void olsr_link_update(struct olsr *olsr, struct olsr_link *link)
     bool overdue = symmetric && link->overdue_at && link->overdue_at <= now;
     if (overdue != link->overdue) {
         link->overdue = overdue;
+        olsr->mprs_stale = true;
         olsr_routes_invalidate(olsr);
         if (overdue)
             node_wake_by(olsr->node, &olsr->route_timer, now);

@@ -7,7 +7,7 @@ struct candidate {
     const uint16_t *covers; /* [degree] strict two-hop neighbours */
     unsigned degree;        /* D(y) */
     unsigned reach;         /* how many of them lacked cover when last counted */
-    bool eligible;          /* it is on the side now being selected from */
+    bool eligible;          /* it is in the tier now being selected from */
     bool selected;
 };
 
@@ -19,8 +19,19 @@ struct selection {
     uint16_t *covered;   /* by vertex: how many selected ones do */
     unsigned coverage;
     unsigned willingnesses; /* a bit for each that some candidate has */
-    bool any_outside;
+    unsigned tiers;         /* likewise */
 };
+
+/* A tier covers only what those before it cannot: inside the cluster first, and the overdue last.
+ */
+enum {
+    TIERS = 4,
+};
+
+static unsigned tier_of(const struct olsr_link *link)
+{
+    return 2 * link->outside + link->overdue;
+}
 
 static void gather(struct olsr *olsr, struct selection *selection)
 {
@@ -29,7 +40,7 @@ static void gather(struct olsr *olsr, struct selection *selection)
     memset(is_neighbour, 0, olsr->vertices.count);
     size_t arc_count = 0;
     MAP_EACH (struct olsr_link, link, &olsr->links) {
-        is_neighbour[link->vertex] |= link->symmetric;
+        is_neighbour[link->vertex] |= link->symmetric && !link->overdue;
         arc_count += link->two_hop.count;
     }
     selection->candidates = memory_alloc(account, olsr->links.count * sizeof(struct candidate));
@@ -51,7 +62,7 @@ static void gather(struct olsr *olsr, struct selection *selection)
         selection->candidates[selection->count++] =
             (struct candidate){.link = link, .covers = covers, .degree = degree, .reach = degree};
         selection->willingnesses |= 1u << link->willingness;
-        selection->any_outside |= link->outside;
+        selection->tiers |= 1u << tier_of(link);
         covers += degree;
     }
 }
@@ -116,12 +127,11 @@ static void drop_redundant(struct selection *selection)
     }
 }
 
-/* Adds to the cover from the candidates on one side of the cluster's edge. */
-static void select_from_side(struct selection *selection, bool outside)
+static void select_from_tier(struct selection *selection, unsigned tier)
 {
     for (size_t i = 0; i < selection->count; i++) {
         struct candidate *candidate = &selection->candidates[i];
-        candidate->eligible = candidate->link->outside == outside;
+        candidate->eligible = tier_of(candidate->link) == tier;
         for (size_t j = 0; candidate->eligible && j < candidate->degree; j++)
             selection->providers[candidate->covers[j]]++;
     }
@@ -144,9 +154,9 @@ void olsr_mprs_refresh(struct olsr *olsr)
     olsr->mprs_stale = false;
     struct selection selection = {.coverage = olsr->config->mpr_coverage};
     gather(olsr, &selection);
-    select_from_side(&selection, false);
-    if (selection.any_outside)
-        select_from_side(&selection, true);
+    for (unsigned tier = 0; tier < TIERS; tier++)
+        if (selection.tiers >> tier & 1)
+            select_from_tier(&selection, tier);
 
     size_t selected = 0;
     for (size_t i = 0; i < selection.count; i++) {

@@ -147,6 +147,14 @@ static enum offer_kind kind_within_cluster(const struct deferred *deferred,
     return offer->entry.gateway_hops <= distance ? offer->kind : OFFER_SIDEWAYS;
 }
 
+/* Such a peer may be about to turn to this node, as each sees the other's costs vary with time. */
+static bool is_no_nearer(const struct piece *piece, const struct offer *offer)
+{
+    return piece->next_hop && offer->peer->address != piece->next_hop &&
+           offer->entry.node_hops > piece->way.node_hops &&
+           offer->entry.path_length + (offer->first_leader != 0) >= piece->way.path_length;
+}
+
 static bool beats(const struct offer *offer, const struct offer *best)
 {
     return offer->kind != best->kind ? offer->kind < best->kind : offer->cost < best->cost;
@@ -157,6 +165,8 @@ static void consider(struct deferred *deferred, struct offer *offer)
     struct piece *piece = deferred_piece_of(deferred, offer->entry.piece);
     if (offer->peer->overdue_at <= node_now(deferred->node))
         offer->kind = OFFER_OVERDUE;
+    else if (piece && is_no_nearer(piece, offer))
+        offer->kind = OFFER_NO_NEARER;
     if (!piece || offer->kind > piece->best.kind)
         return;
     offer->cost = cost_of(deferred, piece, offer);

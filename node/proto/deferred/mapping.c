@@ -1,6 +1,7 @@
 /*
  * Which view each address lies in: that of the first piece in the order that lists it. While an
  * address is in several lists, the deepest and then the nearest is the likeliest true.
+ * A mapping is the address's entry in the route table, which names that piece's group.
  *
  * In a large network some list changes every second, by a few addresses in thousands. So whatever
  * can change an address's mapping puts it in doubt, and an update looks only at those.
@@ -67,29 +68,54 @@ static bool take_order(struct deferred *deferred, const struct piece_order *orde
     return differs;
 }
 
-static void map_to(struct deferred *deferred, ipv4 address, struct mapping *mapping,
-                   const struct piece *piece)
+size_t deferred_mappings_count(const struct deferred *deferred)
 {
-    node_count(deferred->node, DEFERRED_MAPPING_CHANGES, mapping->view != piece->name.view);
-    mapping->view = piece->name.view;
-    if (mapping->group != piece->group)
-        node_set_group_route(deferred->node, address, piece->group);
-    mapping->group = piece->group;
+    size_t routes = deferred->node->routes.count,
+           mates = deferred->cluster_mates.addresses.count - 1;
+    return routes > mates ? routes - mates : 0;
+}
+
+static uint16_t view_of(const struct deferred *deferred, struct route_change route)
+{
+    const struct unlisted *unlisted = map_get(&deferred->unlisted, route.destination);
+    if (unlisted)
+        return unlisted->view;
+    MAP_EACH (const struct piece, piece, &deferred->pieces)
+        if (piece->group == route.group)
+            return piece->name.view;
+    return 0;
 }
 
 static void map_listed(struct deferred *deferred, ipv4 address, const struct piece *piece)
 {
-    struct mapping *mapping = map_get(&deferred->mappings, address);
-    if (!mapping && address_set_has(&deferred->cluster_mates, address))
+    struct node *node = deferred->node;
+    struct route_change route = route_table_get(&node->routes, address);
+    if (!route.group && address_set_has(&deferred->cluster_mates, address))
         return;
-    if (!mapping && deferred->mappings.count == ADDRESS_SET_MAX) {
+    if (!route.group && !route.next_hop && deferred_mappings_count(deferred) >= ADDRESS_SET_MAX) {
         deferred->all_doubted = true;
         return;
     }
-    if (!mapping)
-        mapping = map_put(&deferred->mappings, address, NULL);
-    mapping->expires = NEVER;
-    map_to(deferred, address, mapping, piece);
+    node_count(node, DEFERRED_MAPPING_CHANGES, view_of(deferred, route) != piece->name.view);
+    map_remove(&deferred->unlisted, address);
+    node_set_group_route(node, address, piece->group);
+    /* A lost mate that has turned up elsewhere would draw packets here. */
+    nanos *listed_until = map_get(&deferred->departed, address);
+    if (listed_until) {
+        *listed_until = 0;
+        deferred_update_soon(deferred);
+    }
+}
+
+static struct unlisted *unlist(struct deferred *deferred, struct route_change route)
+{
+    struct unlisted fresh = {node_now(deferred->node) + olsr_topology_hold(&deferred->config->olsr),
+                             view_of(deferred, route)};
+    bool added;
+    struct unlisted *unlisted = map_put(&deferred->unlisted, route.destination, &added);
+    if (added)
+        *unlisted = fresh;
+    return unlisted;
 }
 
 /*
@@ -99,15 +125,14 @@ static void map_listed(struct deferred *deferred, ipv4 address, const struct pie
 static void age_mapping(struct deferred *deferred, ipv4 address, const struct piece_order *order)
 {
     nanos now = node_now(deferred->node);
-    struct mapping *mapping = map_get(&deferred->mappings, address);
-    if (!mapping)
+    struct route_change route = route_table_get(&deferred->node->routes, address);
+    if (!route.group && !map_get(&deferred->unlisted, address))
         return;
-    if (mapping->expires == NEVER)
-        mapping->expires = now + olsr_topology_hold(&deferred->config->olsr);
+    const struct unlisted *mapping = unlist(deferred, route);
     if (mapping->expires <= now) {
         node_count(deferred->node, DEFERRED_MAPPING_CHANGES, 1);
         node_remove_route(deferred->node, address);
-        map_remove(&deferred->mappings, address);
+        map_remove(&deferred->unlisted, address);
         return;
     }
     address_set_add(&deferred->node->memory, &deferred->doubted, address);
@@ -120,7 +145,7 @@ static void age_mapping(struct deferred *deferred, ipv4 address, const struct pi
             largest = piece;
     }
     if (largest)
-        map_to(deferred, address, mapping, largest);
+        node_set_group_route(deferred->node, address, largest->group);
 }
 
 /* A search of the pieces' lists for some addresses. */
@@ -153,8 +178,6 @@ static void reconsider(struct deferred *deferred, const address_array *addresses
 {
     if (!addresses->count)
         return;
-    map_prefetch_keys(&deferred->mappings, addresses->items, addresses->count);
-    map_prefetch_keys(&deferred->node->routes.routes, addresses->items, addresses->count);
     struct search search = {.sought = addresses};
     ARRAY_EACH (address, addresses)
         search.suspected[*address % ADDRESS_SET_MAX] = true;
@@ -175,8 +198,10 @@ static int compare_addresses(const void *left, const void *right)
 static void reconsider_all(struct deferred *deferred, const struct piece_order *order)
 {
     address_array mapped = {0};
-    for (size_t i = 0; i < deferred->mappings.count; i++)
-        ARRAY_PUSH(&deferred->node->memory, &mapped, (ipv4)deferred->mappings.keys[i]);
+    ROUTE_TABLE_EACH (route, &deferred->node->routes)
+        if (mapped.count < ADDRESS_SET_MAX &&
+            (route.group || map_get(&deferred->unlisted, route.destination)))
+            ARRAY_PUSH(&deferred->node->memory, &mapped, route.destination);
     if (mapped.count)
         qsort(mapped.items, mapped.count, sizeof *mapped.items, compare_addresses);
     deferred->all_doubted = false;
@@ -184,7 +209,7 @@ static void reconsider_all(struct deferred *deferred, const struct piece_order *
     ARRAY_FREE(&mapped);
     for (size_t i = 0; i < order->count && !deferred->all_doubted; i++)
         ARRAY_EACH (address, &order->pieces[i]->members.addresses)
-            if (!map_get(&deferred->mappings, *address))
+            if (!route_table_get(&deferred->node->routes, *address).group)
                 map_listed(deferred, *address, order->pieces[i]);
 }
 
@@ -201,12 +226,17 @@ void deferred_mappings_update(struct deferred *deferred, const struct piece_orde
     else
         reconsider(deferred, &doubted.addresses, order);
     address_set_free(&doubted);
+    if (!deferred->unlisted.count)
+        map_free(&deferred->unlisted);
 }
 
-void deferred_mappings_clear(struct deferred *deferred)
+void deferred_mappings_freeze(struct deferred *deferred)
 {
-    for (size_t i = 0; i < deferred->mappings.count; i++)
-        node_remove_route(deferred->node, (ipv4)deferred->mappings.keys[i]);
-    map_clear(&deferred->mappings);
-    address_set_free(&deferred->doubted);
+    struct node *node = deferred->node;
+    ROUTE_TABLE_EACH (route, &node->routes) {
+        node_set_route(node, route.destination,
+                       route_table_lookup(&node->routes, route.destination));
+        unlist(deferred, route)->view = 0;
+    }
+    deferred->all_doubted = true;
 }

@@ -206,7 +206,7 @@ static void report(struct deferred *deferred, const struct piece_order *order)
     }
     node_set_level(node, DEFERRED_GATEWAYS, is_gateway);
     node_set_level(node, DEFERRED_SPLITS_SEEN, sees_split);
-    node_set_level(node, DEFERRED_MAPPINGS, deferred->mappings.count);
+    node_set_level(node, DEFERRED_MAPPINGS, deferred_mappings_count(deferred));
     node_set_table_size(node, olsr_route_count(deferred->olsr) + order->count);
 }
 

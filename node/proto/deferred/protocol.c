@@ -9,8 +9,10 @@ static void route_changed(void *context, ipv4 destination, ipv4 next_hop)
     struct deferred *deferred = context;
     struct node *node = deferred->node;
     if (!next_hop) {
-        node_remove_route(node, destination);
         address_set_remove(&deferred->cluster_mates, destination);
+        if (deferred->moving)
+            return;
+        node_remove_route(node, destination);
         deferred_mappings_doubt(deferred, destination); /* some piece may list it already */
         if (deferred->departed.count < ADDRESS_SET_MAX)
             *(nanos *)map_put(&deferred->departed, destination, NULL) =
@@ -18,7 +20,7 @@ static void route_changed(void *context, ipv4 destination, ipv4 next_hop)
         return;
     }
     node_set_route(node, destination, next_hop);
-    map_remove(&deferred->mappings, destination);
+    map_remove(&deferred->unlisted, destination);
     if (address_set_add(&node->memory, &deferred->cluster_mates, destination) &&
         !map_remove(&deferred->departed, destination))
         deferred->members_changed = true;
@@ -105,11 +107,13 @@ static void cluster_changed(void *instance)
     struct deferred *deferred = instance;
     struct node *node = deferred->node;
     node_count(node, DEFERRED_CLUSTER_CHANGES, 1);
-    deferred_mappings_clear(deferred);
+    deferred_mappings_freeze(deferred);
     MAP_EACH (struct piece, piece, &deferred->pieces)
         node_set_group(node, piece->group, 0);
     deferred_pieces_clear(deferred);
+    deferred->moving = true;
     olsr_reset(deferred->olsr);
+    deferred->moving = false;
     map_clear(&deferred->departed);
     deferred->selected_until = 0;
     deferred_update(deferred);
@@ -132,7 +136,7 @@ static void *start(struct node *node, const void *config)
     map_init(&deferred->peers, &node->memory, sizeof(struct peer));
     map_init(&deferred->departed, &node->memory, sizeof(nanos));
     map_init(&deferred->pieces, &node->memory, sizeof(struct piece));
-    map_init(&deferred->mappings, &node->memory, sizeof(struct mapping));
+    map_init(&deferred->unlisted, &node->memory, sizeof(struct unlisted));
     address_set_add(&node->memory, &deferred->cluster_mates, node->address);
     deferred->members_changed = true;
     deferred->settled = node_now(node) + olsr_settling_time(&deferred->config->olsr);
@@ -154,7 +158,7 @@ static void stop(void *instance)
     map_free(&deferred->peers);
     map_free(&deferred->departed);
     map_free(&deferred->pieces);
-    map_free(&deferred->mappings);
+    map_free(&deferred->unlisted);
     memory_free(deferred);
 }
 

@@ -31,10 +31,11 @@ struct peer {
 
 /* Any offer of one kind beats all of the kinds after it. */
 enum offer_kind {
-    OFFER_DIRECT,   /* the peer is in the piece */
-    OFFER_ONWARD,   /* the peer is foreign, or on a shortest path to its gateway */
-    OFFER_OVERDUE,  /* one of those, but with avoid-overdue the peer has missed a HELLO */
-    OFFER_SIDEWAYS, /* the peer is as far from its gateway as this node is */
+    OFFER_DIRECT,    /* the peer is in the piece */
+    OFFER_ONWARD,    /* the peer is foreign, or on a shortest path to its gateway */
+    OFFER_NO_NEARER, /* likewise, but no nearer to the piece than this node is already */
+    OFFER_OVERDUE,   /* one of those, but with avoid-overdue the peer has missed a HELLO */
+    OFFER_SIDEWAYS,  /* the peer is as far from its gateway as this node is */
     OFFER_NONE,
 };
 
@@ -71,10 +72,10 @@ struct own_piece {
     bool members_due;
 };
 
-struct mapping {
-    nanos expires; /* NEVER while a reachable piece lists the address */
-    uint16_t view;
-    uint16_t group;
+/* An address that keeps its route for a while, though no reachable piece lists it. */
+struct unlisted {
+    nanos expires;
+    uint16_t view; /* 0: its route is from before this node moved */
 };
 
 struct deferred {
@@ -89,10 +90,11 @@ struct deferred {
     struct map departed;              /* address -> nanos: until when a lost mate is listed */
     struct own_piece own[DEFERRED_LEVELS];
     struct map pieces;   /* piece_key -> struct piece */
-    struct map mappings; /* address -> struct mapping */
+    struct map unlisted; /* address -> struct unlisted */
 
     bool members_changed; /* of the cluster or of some piece, since the last update */
     bool all_doubted;
+    bool moving;                /* within cluster_changed */
     struct address_set doubted; /* their mappings are to be looked at again */
     size_t survey_round;
     nanos mappings_due;   /* when to map again, though no list has changed */
@@ -182,7 +184,10 @@ void deferred_update_soon(struct deferred *deferred);
 
 /* mapping.c */
 void deferred_mappings_update(struct deferred *deferred, const struct piece_order *order);
-void deferred_mappings_clear(struct deferred *deferred);
+size_t deferred_mappings_count(const struct deferred *deferred);
+
+/* Before a move: every route keeps its next hop until a better is learnt, or it expires. */
+void deferred_mappings_freeze(struct deferred *deferred);
 
 /* Has the next update look at the address again. */
 void deferred_mappings_doubt(struct deferred *deferred, ipv4 address);

@@ -217,7 +217,7 @@ Test(aodv_discovery, data_keeps_both_directions_alive_and_silence_ends_them)
     cr_expect_eq(aodv_kernel_route(SOURCE), LEFT);
     cr_expect_eq(aodv_bench.stats.table_size, 3);
     aodv_wait(1500 * MILLISECOND);
-    cr_expect_eq(aodv_bench.node.routes.routes.count, 0);
+    cr_expect_eq(aodv_bench.node.routes.count, 0);
     cr_expect_eq(aodv_bench.stats.table_size, 0);
     cr_expect_eq(aodv_bench.sent.count, 0);
     aodv_wait(51 * SECOND);

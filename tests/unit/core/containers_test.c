@@ -161,6 +161,23 @@ Test(route_table, one_change_moves_a_whole_group)
     route_table_free(&table);
 }
 
+Test(route_table, a_walk_meets_each_destination_once_and_empty_pages_go)
+{
+    static const ipv4 destinations[] = {0x0a00000f, 0x0a000010, 0x0a000011, 0xdfffffff};
+    struct route_table table;
+    route_table_init(&table);
+    for (size_t i = 0; i < COUNT_OF(destinations); i++)
+        route_table_apply(&table, (struct route_change){destinations[i], ~destinations[i], 0});
+    size_t met = 0;
+    ROUTE_TABLE_EACH (route, &table)
+        cr_expect(route.destination == destinations[met++] && route.next_hop == ~route.destination);
+    cr_expect(met == 4 && table.count == 4);
+    for (size_t i = 0; i < COUNT_OF(destinations); i++)
+        route_table_apply(&table, (struct route_change){.destination = destinations[i]});
+    cr_expect_eq(table.count + table.pages.count, 0);
+    route_table_free(&table);
+}
+
 Test(cluster_tree, a_cluster_contains_itself_and_its_descendants_only)
 {
     cr_assert(cluster_contains(0, 12));

@@ -27,15 +27,13 @@ static unsigned check_mapping(const struct deferred *deferred, ipv4 address)
         if (!first || comes_before(piece, first))
             first = piece;
     }
-    const struct mapping *mapping = map_get(&deferred->mappings, address);
+    const struct unlisted *unlisted = map_get(&deferred->unlisted, address);
+    struct route_change route = route_table_get(&deferred->node->routes, address);
     bool is_mate = address_set_has(&deferred->cluster_mates, address);
-    bool right =
-        is_mate ? !mapping
-        : first ? mapping && mapping->expires == NEVER &&
-                      route_table_lookup(&deferred->node->routes, address) == first->next_hop &&
-                      mapping->group == first->group
-                : !mapping ||
-                      (mapping->expires != NEVER && mapping->expires > node_now(deferred->node));
+    bool right = is_mate    ? !unlisted && !route.group
+                 : first    ? !unlisted && route.group == first->group
+                 : unlisted ? unlisted->expires > node_now(deferred->node)
+                            : !route.group && !route.next_hop;
     if (!right)
         cr_assert_fail("%s maps %s wrongly", ipv4_format(deferred->node->address).text,
                        ipv4_format(address).text);

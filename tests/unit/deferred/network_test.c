@@ -181,6 +181,19 @@ Test(deferred_network, all_pairs_are_joined_even_if_clusters_are_drawn_at_random
     }
 }
 
+Test(deferred_network, the_papers_bare_metric_makes_no_loop_at_rest)
+{
+    mesh = MESH(.protocol = "deferred",
+                .yaml = "cluster-size: 30\n"
+                        "options: {deferred: {node-hop-cost: 0.001, switch-margin: 0}}\n"
+                        "groups: [{name: n, count: 120, area: {width: 1700, height: 1700}}]\n");
+    mesh_run(mesh, 50 * SECOND);
+    for (int round = 0; round < 10; round++) {
+        mesh_run(mesh, 1100 * MILLISECOND);
+        mesh_assert_connected_pairs_have_routes(mesh);
+    }
+}
+
 Test(deferred_network, one_cluster_is_plain_olsr)
 {
     start(graph_grid(4, 4), (uint32_t[16]){0});

@@ -102,7 +102,7 @@ Test(directory, members_and_clusters_that_are_no_longer_listed_are_forgotten)
     bench_run(10);
     directory_settle(&directory);
     cr_expect_eq(directory.locations.count + directory.clusters.count, 0);
-    cr_expect_eq(bench.node.routes.routes.count + bench.node.routes.groups.count, 0);
+    cr_expect_eq(bench.node.routes.count + bench.node.routes.groups.count, 0);
 }
 
 Test(directory, forged_lists_fill_the_tables_only_to_their_limits)

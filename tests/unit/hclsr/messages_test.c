@@ -212,7 +212,7 @@ Test(hclsr_messages, a_flood_of_addresses_fills_the_tables_only_to_their_limits)
     cr_expect_eq(hclsr->records.count, HCLSR_RECORDS_MAX);
     cr_expect_eq(hclsr->locations.count, HCLSR_LOCATIONS_MAX);
     bench_run(40);
-    cr_expect_eq(hclsr->records.count + hclsr->clusters.count + bench.node.routes.routes.count, 0);
+    cr_expect_eq(hclsr->records.count + hclsr->clusters.count + bench.node.routes.count, 0);
 }
 
 Test(hclsr_options, a_hold_time_that_no_message_can_express_is_refused)

@@ -129,3 +129,15 @@ Test(olsr_mpr, random_neighbourhoods_get_the_coverage_asked_for_and_no_spare_mpr
         cr_assert_eq(mprs & ~needed, 0);
     }
 }
+
+Test(olsr_mpr, with_avoid_overdue_a_silent_mpr_is_replaced_and_covered_in_its_turn)
+{
+    START_OLSR("avoid-overdue", "true");
+    HELLO(2, .symmetric = HOSTS(ME, 40, 41));
+    for (int round = 0; round < 6; round++) {
+        HELLO(3, .symmetric = HOSTS(ME, 40, 41));
+        HELLO(4, .symmetric = HOSTS(ME, 2));
+        bench_run(0.5);
+    }
+    cr_expect_eq(advertised_mprs(), 1u << 3 | 1u << 4);
+}

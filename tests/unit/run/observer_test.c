@@ -80,7 +80,7 @@ Test(observer, each_loss_has_its_node_and_cause)
 static bool all_routes_are_there(const struct mesh *mesh)
 {
     for (uint32_t node = 0; node < 4; node++)
-        if (mesh_node(mesh, node)->routes.routes.count < 3)
+        if (mesh_node(mesh, node)->routes.count < 3)
             return false;
     return true;
 }
