@@ -98,7 +98,6 @@ bool node_must_route(struct node *node, const uint8_t *packet, size_t size,
 
 static void change_route(struct node *node, struct route_change change)
 {
-    assert(change.group <= ROUTE_GROUP_MAX);
     if (route_table_apply(&node->routes, change) && node->host->route_changed)
         node->host->route_changed(node->host_context, change);
 }
@@ -111,7 +110,7 @@ void node_set_route(struct node *node, ipv4 destination, ipv4 next_hop)
 
 void node_set_group_route(struct node *node, ipv4 destination, uint32_t group)
 {
-    assert(group);
+    assert(group && group <= ROUTE_GROUP_MAX);
     if (is_other_node(node, destination))
         change_route(node, (struct route_change){destination, 0, group});
 }
@@ -124,9 +123,19 @@ void node_remove_route(struct node *node, ipv4 destination)
 
 void node_set_group(struct node *node, uint32_t group, ipv4 next_hop)
 {
-    assert(group);
+    assert(group && group <= ROUTE_GROUP_MAX);
     if (!next_hop || is_other_node(node, next_hop))
         change_route(node, (struct route_change){0, next_hop, group});
+}
+
+void node_set_prefix_route(struct node *node, struct prefix prefix, ipv4 next_hop)
+{
+    assert(prefix.length <= 32 && prefix_contains(prefix, prefix.address));
+    /* A short prefix, such as the default route's, may start below the first unicast address. */
+    bool possible = ipv4_is_unicast(prefix.address) || (!prefix.address && prefix.length < 8);
+    if (possible && (!next_hop || is_other_node(node, next_hop)))
+        change_route(node,
+                     (struct route_change){prefix.address, next_hop, ROUTE_PREFIX + prefix.length});
 }
 
 void node_notice(struct node *node, const char *format, ...)

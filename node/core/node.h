@@ -31,12 +31,14 @@ struct node_host {
 };
 
 struct node {
-    /* The host sets these before node_start. Protocols read the first five. */
+    /* The host sets these before node_start. Protocols read those before `protocol`. */
     ipv4 address;
     uint32_t cluster;        /* a leaf of the cluster tree, for a protocol that uses clusters */
     uint32_t first_sequence; /* every sequence number starts here, cut to its width */
     bool link_feedback;      /* the radio reports failed unicasts */
     struct rng rng;
+    const struct prefix *announced; /* further addresses that are reached through this node */
+    size_t announced_count;
     const struct protocol *protocol;
     const void *config;
     const struct node_host *host;
@@ -110,6 +112,7 @@ void node_set_route(struct node *node, ipv4 destination, ipv4 next_hop);
 void node_set_group_route(struct node *node, ipv4 destination, uint32_t group);
 void node_remove_route(struct node *node, ipv4 destination);
 void node_set_group(struct node *node, uint32_t group, ipv4 next_hop); /* 0: unreachable */
+void node_set_prefix_route(struct node *node, struct prefix prefix, ipv4 next_hop); /* 0: none */
 
 /* A line for the operator's log. The protocol sees to it that neighbours cannot cause many. */
 PRINTF_LIKE(2) void node_notice(struct node *node, const char *format, ...);

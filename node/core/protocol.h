@@ -80,6 +80,7 @@ struct protocol {
     /* FORWARD_BY_HEADER: the most added to a packet, with IP and UDP; <= PROTOCOL_HEADER_MAX. */
     size_t header_size;
     bool uses_clusters; /* it is told its cluster */
+    bool announces;     /* it has the mesh route node->announced to this node */
     struct protocol_port ports[PROTOCOL_PORTS_MAX + 1];
     /*
      * Optional, with FORWARD_BY_HEADER: an IP protocol number of its own. Each such packet that a

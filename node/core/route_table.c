@@ -5,6 +5,7 @@
 void route_table_init(struct route_table *table)
 {
     map_init(&table->pages, NULL, ROUTE_PAGE_SIZE * sizeof(uint32_t));
+    map_init(&table->prefixes, NULL, sizeof(ipv4));
     table->count = 0;
     map_init(&table->groups, NULL, sizeof(ipv4));
 }
@@ -12,17 +13,18 @@ void route_table_init(struct route_table *table)
 void route_table_free(struct route_table *table)
 {
     map_free(&table->pages);
+    map_free(&table->prefixes);
     table->count = 0;
     map_free(&table->groups);
 }
 
-static bool apply_to_group(struct route_table *table, struct route_change change)
+static bool set_next_hop(struct map *map, uint64_t key, ipv4 next_hop)
 {
-    if (!change.next_hop)
-        return map_remove(&table->groups, change.group);
-    ipv4 *next_hop = map_put(&table->groups, change.group, NULL);
-    bool changed = *next_hop != change.next_hop;
-    *next_hop = change.next_hop;
+    if (!next_hop)
+        return map_remove(map, key);
+    ipv4 *present = map_put(map, key, NULL);
+    bool changed = *present != next_hop;
+    *present = next_hop;
     return changed;
 }
 
@@ -35,8 +37,11 @@ static uint32_t word_for(const struct route_table *table, ipv4 destination)
 bool route_table_apply(struct route_table *table, struct route_change change)
 {
     static const uint32_t empty[ROUTE_PAGE_SIZE];
+    if (change.group >= ROUTE_PREFIX)
+        return set_next_hop(&table->prefixes, prefix_key(route_change_prefix(change)),
+                            change.next_hop);
     if (!change.destination)
-        return apply_to_group(table, change);
+        return set_next_hop(&table->groups, change.group, change.next_hop);
     uint32_t word = change.group ? change.group : change.next_hop;
     uint32_t before = word_for(table, change.destination);
     if (word == before)
@@ -60,11 +65,28 @@ struct route_change route_table_get(const struct route_table *table, ipv4 destin
     return route_of(destination, word_for(table, destination));
 }
 
-ipv4 route_table_lookup(const struct route_table *table, ipv4 destination)
+static ipv4 match_prefix(const struct route_table *table, ipv4 destination)
+{
+    for (unsigned length = 33; table->prefixes.count && length-- > 0;) {
+        struct prefix prefix = {destination & prefix_mask(length), length};
+        const ipv4 *next_hop = map_get(&table->prefixes, prefix_key(prefix));
+        if (next_hop)
+            return *next_hop;
+    }
+    return 0;
+}
+
+ipv4 route_table_next_hop(const struct route_table *table, ipv4 destination)
 {
     struct route_change route = route_table_get(table, destination);
     const ipv4 *next_hop = route.group ? map_get(&table->groups, route.group) : &route.next_hop;
     return next_hop ? *next_hop : 0;
+}
+
+ipv4 route_table_lookup(const struct route_table *table, ipv4 destination)
+{
+    ipv4 next_hop = route_table_next_hop(table, destination);
+    return next_hop ? next_hop : match_prefix(table, destination);
 }
 
 bool route_table_next(const struct route_table *table, size_t *position, struct route_change *route)

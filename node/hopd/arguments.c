@@ -26,18 +26,32 @@ static bool parse_number(const char *text, uint32_t most, uint32_t *number, stru
     return true;
 }
 
-static bool take_prefix(void *field, const char *text, struct error *error)
+static bool parse_prefix(const char *text, unsigned least, unsigned most, struct prefix *prefix,
+                         struct error *error)
 {
-    struct prefix *prefix = field;
     const char *slash = strchr(text, '/');
     char dotted[INET_ADDRSTRLEN + 1] = "";
     struct in_addr address;
     if (slash)
         snprintf(dotted, sizeof dotted, "%.*s", (int)(slash - text), text);
     if (!slash || inet_pton(AF_INET, dotted, &address) != 1 ||
-        !parse_number(slash + 1, 31, &prefix->length, error) || !prefix->length)
+        !parse_number(slash + 1, most, &prefix->length, error) || prefix->length < least)
         return error_set(error, "\"%s\" is not a prefix such as 10.0.0.0/16", text);
     prefix->address = ntohl(address.s_addr) & prefix_mask(prefix->length);
+    return true;
+}
+
+static bool take_prefix(void *field, const char *text, struct error *error)
+{
+    return parse_prefix(text, 1, 31, field, error);
+}
+
+static bool append_prefix(void *field, const char *text, struct error *error)
+{
+    struct prefix prefix;
+    if (!parse_prefix(text, 0, 32, &prefix, error))
+        return false;
+    ARRAY_PUSH(NULL, (prefix_array *)field, prefix);
     return true;
 }
 
@@ -90,6 +104,10 @@ static const struct flag flags[] = {
      take_prefix, .offset = FIELD(arguments.mesh)},
     {"gateway", 0, NULL, "forward from the mesh into the machine's other networks", flag_switch,
      .offset = FIELD(arguments.gateway)},
+    {"announce", 0, "A.B.C.D/N", "addresses that the mesh is to route here; may be repeated",
+     append_prefix, .offset = FIELD(arguments.announced)},
+    {"accept", 0, "A.B.C.D/N", "take routes to what others announce within this; may be repeated",
+     append_prefix, .offset = FIELD(arguments.accepted)},
     {"slot", 0, "N", NULL, take_slot, .offset = FIELD(arguments)},
     {"version", 'V', NULL, "the release of Hopyard that it belongs to", flag_switch,
      .offset = FIELD(version)},
@@ -130,6 +148,10 @@ static bool configure(struct request *request, int argc, char **argv, struct err
     if (arguments->cluster && !protocol->uses_clusters)
         return error_set(error, "%s is not told its cluster, so --cluster would have no effect",
                          protocol->name);
+    if ((arguments->announced.count || arguments->accepted.count) && !protocol->announces)
+        return error_set(
+            error, "%s carries no announcements, so --announce and --accept would have no effect",
+            protocol->name);
     return !protocol->check_config || protocol->check_config(arguments->config, error);
 }
 

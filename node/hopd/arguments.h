@@ -2,13 +2,15 @@
 #pragma once
 
 #include "node/core/protocol.h"
-#include "node/hopd/interface.h"
+#include "node/hopd/kernel_routes.h"
 
 struct arguments {
     const struct protocol *protocol;
     void *config;            /* the caller frees it, whatever the outcome */
     char *const *interfaces; /* NULL ends them */
     struct prefix mesh;      /* of length 0 if not given */
+    prefix_array announced;  /* the caller frees these two likewise */
+    prefix_array accepted;
     uint32_t cluster;
     bool gateway;
     bool hosted;

@@ -166,8 +166,11 @@ static bool open_all(struct daemon *daemon, const struct arguments *arguments, s
     /* The locks come first: if one is taken, the routes here belong to a daemon that is alive. */
     if (!lock_interfaces(daemon, error) || !open_ports(daemon, error))
         return false;
-    daemon->routes = (struct kernel_routes){
-        .netlink = &daemon->netlink, .node = &daemon->node, .interfaces = interfaces, .mesh = mesh};
+    daemon->routes = (struct kernel_routes){.netlink = &daemon->netlink,
+                                            .node = &daemon->node,
+                                            .interfaces = interfaces,
+                                            .mesh = mesh,
+                                            .accepted = arguments->accepted};
     return kernel_routes_open(&daemon->routes, error) && open_data_path(daemon, error) &&
            (arguments->hosted || prepare_to_run_alone(daemon, error)) &&
            install(daemon, arguments, error) &&
@@ -262,6 +265,8 @@ bool daemon_run(const struct arguments *arguments)
         .node = {.protocol = arguments->protocol,
                  .config = arguments->config,
                  .cluster = arguments->cluster,
+                 .announced = arguments->announced.items,
+                 .announced_count = arguments->announced.count,
                  .host = &daemon_actions,
                  .host_context = &daemon},
         .settings.share = -1,

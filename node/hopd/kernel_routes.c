@@ -7,6 +7,10 @@
 
 #define CREATE_OR_REPLACE (NLM_F_CREATE | NLM_F_REPLACE)
 
+enum {
+    METRIC_ANNOUNCED = ROUTE_METRIC_HOPD + NODE_INTERFACES_MAX, /* a node's own address wins */
+};
+
 /* Far from the small numbers that other daemons use, and distinct for each hopd. */
 static uint32_t nexthop_id(const struct kernel_routes *routes, uint32_t group)
 {
@@ -59,7 +63,7 @@ static void write_route(struct kernel_routes *routes, ipv4 destination, uint32_t
     if (!prefix_contains(routes->mesh, destination))
         return;
     struct prefix to = {destination, 32};
-    ipv4 next_hop = route_table_lookup(&routes->node->routes, destination);
+    ipv4 next_hop = route_table_next_hop(&routes->node->routes, destination);
     int device = device_to(routes, next_hop);
     if (!device || is_reserved(routes, destination)) {
         delete_route(routes, to, ROUTE_METRIC_HOPD);
@@ -79,6 +83,47 @@ static void write_route(struct kernel_routes *routes, ipv4 destination, uint32_t
         ((struct rtmsg *)mnl_nlmsg_get_payload(request))->rtm_flags = RTNH_F_ONLINK;
         mnl_attr_put_u32(request, RTA_GATEWAY, htonl(next_hop));
     }
+}
+
+static bool lies_within(struct prefix outer, struct prefix inner)
+{
+    return inner.length >= outer.length && prefix_contains(outer, inner.address);
+}
+
+static bool is_accepted(const struct kernel_routes *routes, struct prefix to)
+{
+    if (lies_within(routes->mesh, to))
+        return !is_reserved(routes, to.address);
+    ARRAY_EACH (accepted, &routes->accepted)
+        if (lies_within(*accepted, to))
+            return true;
+    return false;
+}
+
+static void write_prefix(struct kernel_routes *routes, struct prefix to, ipv4 next_hop)
+{
+    static const uint32_t tables[] = {RT_TABLE_MAIN, ROUTE_TABLE_ANNOUNCED};
+    int device = is_accepted(routes, to) ? device_to(routes, next_hop) : 0;
+    for (size_t i = 0; i < COUNT_OF(tables); i++) {
+        struct nlmsghdr *request = device ? begin_route(routes, RTM_NEWROUTE, CREATE_OR_REPLACE, to,
+                                                        RT_SCOPE_UNIVERSE, METRIC_ANNOUNCED)
+                                          : delete_route(routes, to, METRIC_ANNOUNCED);
+        mnl_attr_put_u32(request, RTA_TABLE, tables[i]);
+        if (device) {
+            ((struct rtmsg *)mnl_nlmsg_get_payload(request))->rtm_flags = RTNH_F_ONLINK;
+            mnl_attr_put_u32(request, RTA_OIF, device);
+            mnl_attr_put_u32(request, RTA_GATEWAY, htonl(next_hop));
+        }
+    }
+}
+
+/* Those through the neighbour, or with 0, all. */
+static void write_prefixes(struct kernel_routes *routes, ipv4 neighbour)
+{
+    const struct map *prefixes = &routes->node->routes.prefixes;
+    MAP_EACH (const ipv4, next_hop, prefixes)
+        if (!neighbour || *next_hop == neighbour)
+            write_prefix(routes, prefix_of_key(map_key_of(prefixes, next_hop)), *next_hop);
 }
 
 static void write_members(struct kernel_routes *routes, uint32_t group)
@@ -125,7 +170,9 @@ static void write_group(struct kernel_routes *routes, uint32_t group, ipv4 next_
 
 void kernel_routes_change(struct kernel_routes *routes, struct route_change change)
 {
-    if (change.destination)
+    if (change.group >= ROUTE_PREFIX)
+        write_prefix(routes, route_change_prefix(change), change.next_hop);
+    else if (change.destination)
         write_route(routes, change.destination, change.group);
     else
         write_group(routes, change.group, change.next_hop);
@@ -140,6 +187,7 @@ void kernel_routes_move(struct kernel_routes *routes, ipv4 neighbour)
     ROUTE_TABLE_EACH (route, table)
         if (route.next_hop == neighbour)
             write_route(routes, route.destination, 0);
+    write_prefixes(routes, neighbour);
 }
 
 static void write_mesh_route(struct kernel_routes *routes, int device, uint32_t metric)
@@ -168,6 +216,7 @@ void kernel_routes_restore(struct kernel_routes *routes)
     MAP_EACH (const ipv4, next_hop, groups)
         write_group(routes, (uint32_t)map_key_of(groups, next_hop), *next_hop);
     write_members(routes, 0);
+    write_prefixes(routes, 0);
 }
 
 static struct prefix destination_of(const struct nlmsghdr *message)
@@ -184,19 +233,23 @@ static bool leaves_by_ours(const struct kernel_routes *routes, const struct nlms
            interfaces_with_index(routes->interfaces, device);
 }
 
+static uint32_t table_of(const struct nlmsghdr *message)
+{
+    return netlink_u32(message, sizeof(struct rtmsg), RTA_TABLE);
+}
+
 bool kernel_routes_owns(const struct kernel_routes *routes, const struct nlmsghdr *message)
 {
     const struct rtmsg *header = mnl_nlmsg_get_payload(message);
-    return header->rtm_protocol == ROUTE_PROTOCOL_HOPD && header->rtm_table == RT_TABLE_MAIN &&
+    return header->rtm_protocol == ROUTE_PROTOCOL_HOPD &&
+           (table_of(message) == RT_TABLE_MAIN || table_of(message) == ROUTE_TABLE_ANNOUNCED) &&
            leaves_by_ours(routes, message);
 }
 
 bool kernel_routes_lies_in_mesh(const struct kernel_routes *routes, const struct nlmsghdr *message)
 {
     const struct rtmsg *header = mnl_nlmsg_get_payload(message);
-    struct prefix to = destination_of(message);
-    return header->rtm_table == RT_TABLE_MAIN && to.length >= routes->mesh.length &&
-           prefix_contains(routes->mesh, to.address);
+    return header->rtm_table == RT_TABLE_MAIN && lies_within(routes->mesh, destination_of(message));
 }
 
 static int visit_other_route(const struct nlmsghdr *message, void *context)
@@ -221,6 +274,7 @@ struct old_route {
     struct prefix to;
     uint32_t metric;
     uint32_t device;
+    uint32_t table;
 };
 
 /* Nothing can be deleted while a dump is being read. */
@@ -248,7 +302,8 @@ static int visit_route(const struct nlmsghdr *message, void *context)
         ARRAY_PUSH(NULL, &leftovers->old_routes,
                    (struct old_route){destination_of(message),
                                       netlink_u32(message, sizeof(struct rtmsg), RTA_PRIORITY),
-                                      netlink_u32(message, sizeof(struct rtmsg), RTA_OIF)});
+                                      netlink_u32(message, sizeof(struct rtmsg), RTA_OIF),
+                                      table_of(message)});
     return MNL_CB_OK;
 }
 
@@ -263,8 +318,11 @@ static bool remove_all(struct kernel_routes *routes, struct error *error)
                               visit_route, &leftovers);
     ARRAY_EACH (id, &leftovers.nexthops)
         delete_nexthop(routes, *id);
-    ARRAY_EACH (route, &leftovers.old_routes)
-        mnl_attr_put_u32(delete_route(routes, route->to, route->metric), RTA_OIF, route->device);
+    ARRAY_EACH (route, &leftovers.old_routes) {
+        struct nlmsghdr *request = delete_route(routes, route->to, route->metric);
+        mnl_attr_put_u32(request, RTA_OIF, route->device);
+        mnl_attr_put_u32(request, RTA_TABLE, route->table);
+    }
     ARRAY_FREE(&leftovers.nexthops);
     ARRAY_FREE(&leftovers.old_routes);
     if (!cause)

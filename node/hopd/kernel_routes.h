@@ -10,24 +10,29 @@
 enum {
     ROUTE_PROTOCOL_HOPD = 104, /* marks what is ours; unassigned in linux/rtnetlink.h */
     ROUTE_METRIC_HOPD = 64,    /* so that an administrator's route is never replaced, and wins */
+    /* A copy of the routes to announced prefixes, by which the fence lets packets go on. */
+    ROUTE_TABLE_ANNOUNCED = 1752133733,
 };
+
+typedef ARRAY(struct prefix) prefix_array;
 
 struct kernel_routes {
     /* Set by the caller. */
     struct netlink *netlink;
     const struct node *node;
     const struct interfaces *interfaces;
-    struct prefix mesh; /* routes to anywhere else are ignored */
-    int diversion;      /* unless 0, the device that gets what has no other route in the mesh */
+    struct prefix mesh;    /* routes to anywhere else are ignored, */
+    prefix_array accepted; /* but for those to announced prefixes within these */
+    int diversion;         /* unless 0, the device that gets what has no other route in the mesh */
     /*
      * Declares the whole mesh to be on each link, behind the diversion, where only a sender that
      * names the interface finds it. A raw socket can choose its next hop only through such a route.
      */
     bool on_link;
 
-    ARRAY(struct prefix) reserved; /* parts of the mesh that the machine routes elsewhere */
-    bool has_nexthops; /* before Linux 5.3, each of a group's routes is moved by itself */
-    struct map groups; /* those that are in the kernel */
+    prefix_array reserved; /* parts of the mesh that the machine routes elsewhere */
+    bool has_nexthops;     /* before Linux 5.3, each of a group's routes is moved by itself */
+    struct map groups;     /* those that are in the kernel */
 };
 
 /* Removes whatever an earlier daemon left on these interfaces. */

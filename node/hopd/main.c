@@ -25,5 +25,7 @@ int main(int argc, char **argv)
         status = EXIT_CANNOT_RUN;
     }
     memory_free(arguments.config);
+    ARRAY_FREE(&arguments.announced);
+    ARRAY_FREE(&arguments.accepted);
     return status;
 }

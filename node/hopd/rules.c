@@ -41,8 +41,10 @@ static void write_rule(struct netlink *netlink, uint16_t type, const struct rule
     if (rule->to.length)
         mnl_attr_put_u32(request, FRA_DST, htonl(rule->to.address));
     /* Otherwise a packet for a node that has no route would take the machine's default route. */
-    if (rule->priority == PRIORITY_MESH)
+    if (rule->priority == PRIORITY_MESH && rule->to.length)
         mnl_attr_put_u32(request, FRA_SUPPRESS_PREFIXLEN, rule->to.length - 1);
+    else if (rule->priority == PRIORITY_MESH)
+        mnl_attr_put_u32(request, FRA_TABLE, ROUTE_TABLE_ANNOUNCED);
 }
 
 /* In an order in which each can be added without letting anything through. */
@@ -56,6 +58,8 @@ static void list_wanted(struct rules rules, const char *name, rule_array *wanted
     ARRAY_EACH (reserved, &rules.fence->reserved)
         ARRAY_PUSH(NULL, wanted, (struct rule){name, PRIORITY_RESERVED, *reserved, 0});
     ARRAY_PUSH(NULL, wanted, (struct rule){name, PRIORITY_MESH, rules.fence->mesh, 0});
+    if (rules.fence->accepted.count)
+        ARRAY_PUSH(NULL, wanted, (struct rule){name, PRIORITY_MESH, {0}, 0});
 }
 
 struct survey {

@@ -97,6 +97,24 @@ Test(hopd, an_ip_protocol_is_refused_to_a_second_daemon_but_not_after_a_crash)
     command_await_output(lab_spawn(nodes[0], HOPD("-p", "dsr", "mesh0")), "running dsr");
 }
 
+Test(hopd, routes_to_announced_prefixes_only_where_they_are_accepted)
+{
+    pid_t nodes[NODES];
+    build_line(nodes, 32);
+    lab_shell(nodes[2], "ip link set lo up; ip address add 192.0.2.1/32 dev lo");
+    lab_spawn(nodes[2], HOPD("-p", "olsr", QUICK, "-o", "tc-interval=200ms", MESH, "--announce",
+                             "198.51.100.0/24", "--announce", "192.0.2.0/25", "mesh0"));
+    const char *const *arguments =
+        HOPD("-p", "olsr", QUICK, MESH, "--accept", "192.0.2.0/24", "mesh0");
+    struct command *daemon = lab_spawn(nodes[0], arguments);
+    lab_spawn(nodes[1], arguments);
+    AWAIT(!lab_execute(nodes[0], ARGUMENTS("ping", "-n", "-c1", "-W1", "192.0.2.1"))->status);
+    cr_expect_null(strstr(lab_shell(nodes[0], ROUTES), "198.51.100"));
+    kill(daemon->pid, SIGTERM);
+    cr_expect_eq(command_wait(daemon)->status, 0, "%s", daemon->err);
+    cr_expect_null(strstr(lab_shell(nodes[0], ROUTES), "proto 104"));
+}
+
 Test(hopd, routes_between_given_clusters)
 {
     pid_t nodes[NODES];

@@ -297,5 +297,6 @@ size_t lone_node_memory(const struct lone_node *lone)
 {
     const struct node *node = &lone->node;
     return node->memory.bytes + node->timers.heap.count * sizeof(struct timer_entry) +
-           (node->routes.count + node->routes.groups.count) * sizeof(struct route_change);
+           (node->routes.count + node->routes.groups.count + node->routes.prefixes.count) *
+               sizeof(struct route_change);
 }

@@ -76,6 +76,7 @@ void olsr_free(struct olsr *olsr)
     map_free(&olsr->indices);
     ARRAY_FREE(&olsr->vertices);
     ARRAY_FREE(&olsr->free_vertices);
+    ARRAY_FREE(&olsr->associations);
     memory_free(olsr);
 }
 

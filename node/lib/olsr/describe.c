@@ -54,6 +54,8 @@ static void describe_topology(const struct olsr *olsr, struct description *descr
 void olsr_describe_tables(const struct olsr *olsr, struct description *description)
 {
     describe_topology(olsr, description);
+    if (olsr->associations.count)
+        olsr_associations_describe(olsr, description);
     describe_begin_list(description, "routes");
     ARRAY_EACH (vertex, &olsr->vertices) {
         if (!vertex->next_hop)

@@ -53,14 +53,18 @@ static bool is_duplicate(const struct olsr_vertex *originator, uint16_t sequence
     return false;
 }
 
-static void remember(struct olsr *olsr, struct olsr_vertex *originator, uint16_t sequence)
+/* False if there is no room: the message must then be ignored, or each copy would be relayed. */
+static bool remember(struct olsr *olsr, struct olsr_vertex *originator, uint16_t sequence)
 {
     nanos now = node_now(olsr->node);
     olsr_duplicates_expire(originator, now);
     drop_oldest_duplicates(originator, originator->duplicates.count == OLSR_DUPLICATES_MAX);
+    if (!olsr_has_room(olsr, ARRAY_GROWTH(&originator->duplicates)))
+        return false;
     uint32_t expires_s = (now + OLSR_DUPLICATE_HOLD + SECOND - 1) / SECOND;
     ARRAY_PUSH(&olsr->node->memory, &originator->duplicates,
                (struct olsr_duplicate){expires_s, sequence});
+    return true;
 }
 
 static void pass_up(struct olsr *olsr, ipv4 sender, const struct olsr_message *message)
@@ -79,15 +83,17 @@ static void receive_flooded(struct olsr *olsr, const struct olsr_link *link,
         return;
     uint16_t originator = olsr_vertex_of(olsr, message->originator);
     struct olsr_vertex *vertex = &olsr->vertices.items[originator];
-    if (originator == OLSR_SELF || is_duplicate(vertex, message->sequence, node_now(olsr->node)))
+    if (originator == OLSR_SELF || is_duplicate(vertex, message->sequence, node_now(olsr->node)) ||
+        !remember(olsr, vertex, message->sequence))
         return;
-    remember(olsr, vertex, message->sequence);
     if (link->selector && olsr_forward(olsr, *message))
         node_count(olsr->node, OLSR_TC_FORWARDED, message->type == OLSR_TC);
     if (message->type == OLSR_TC)
         olsr_tc_receive(olsr, originator, message);
     else if (message->type == OLSR_MID)
         olsr_mid_receive(olsr, originator, message);
+    else if (message->type == OLSR_HNA && olsr->node->protocol->announces)
+        olsr_hna_receive(olsr, message);
     else
         pass_up(olsr, link->address, message);
 }

@@ -11,6 +11,9 @@ static uint16_t add_vertex(struct olsr *olsr, ipv4 address)
 {
     if (!ipv4_is_unicast(address) || address == olsr->node->address)
         return OLSR_SELF;
+    size_t growth = olsr->free_vertices.count ? 0 : ARRAY_GROWTH(&olsr->vertices);
+    if (!olsr_has_room(olsr, growth + map_growth(&olsr->indices)))
+        return OLSR_SELF;
     uint16_t index = olsr->vertices.count;
     if (olsr->free_vertices.count)
         index = olsr->free_vertices.items[--olsr->free_vertices.count];
@@ -53,7 +56,7 @@ void olsr_vertices_collect(struct olsr *olsr)
 {
     bool used[OLSR_VERTICES_MAX] = {[OLSR_SELF] = true};
     /* A message that met a full table was only partly recorded. */
-    if (olsr->vertices.count == OLSR_VERTICES_MAX)
+    if (olsr->vertices.count == OLSR_VERTICES_MAX || olsr->config->memory_limit)
         olsr_arcs_forget_digests(olsr);
     MAP_EACH (struct olsr_link, link, &olsr->links) {
         used[link->vertex] = used[link->interface_vertex] = true;
@@ -66,7 +69,8 @@ void olsr_vertices_collect(struct olsr *olsr)
     }
     for (size_t i = 0; i < olsr->vertices.count; i++) {
         struct olsr_vertex *vertex = &olsr->vertices.items[i];
-        if (used[i] || !vertex->address || holds_state(vertex))
+        if (used[i] || !vertex->address || holds_state(vertex) ||
+            !olsr_has_room(olsr, ARRAY_GROWTH(&olsr->free_vertices)))
             continue;
         map_remove(&olsr->indices, vertex->address);
         olsr_vertex_clear(vertex);
@@ -136,9 +140,27 @@ static void *overwrite(struct olsr *olsr, void *block, size_t old_size, const vo
     return memcpy(block, bytes, size);
 }
 
+/* With too little room, the message replaces the arcs, with no more than there were. */
+static void fit_update(const struct olsr *olsr, const struct olsr_arcs *arcs,
+                       struct olsr_arcs_update *update)
+{
+    size_t added = update->count, kept = 0;
+    for (size_t i = 0; i < arcs->count; i++) {
+        added -= update->marks[arcs->heads[i]] == NAMED;
+        kept += update->marks[arcs->heads[i]] == UNMENTIONED && !update->replaces;
+    }
+    if (olsr_has_room(olsr, added * sizeof *arcs->heads + kept * sizeof *arcs->older))
+        return;
+    update->replaces = true;
+    while (update->count > arcs->count)
+        update->marks[update->heads[--update->count]] = UNMENTIONED;
+}
+
 struct olsr_arcs_change olsr_arcs_apply(struct olsr *olsr, struct olsr_arcs *arcs,
                                         struct olsr_arcs_update *update)
 {
+    if (olsr->config->memory_limit)
+        fit_update(olsr, arcs, update);
     nanos older[OLSR_ARCS_MAX];
     size_t latest = update->count;
     size_t count = latest;

@@ -10,7 +10,8 @@ struct olsr_link *olsr_link_of_hello(struct olsr *olsr, ipv4 sender, ipv4 origin
         olsr_link_remove(olsr, link);
     uint16_t vertex = olsr_vertex_of(olsr, originator);
     uint16_t interface_vertex = olsr_vertex_of(olsr, sender);
-    if (!vertex || !interface_vertex || olsr->links.count == OLSR_LINKS_MAX)
+    if (!vertex || !interface_vertex || olsr->links.count == OLSR_LINKS_MAX ||
+        !olsr_has_room(olsr, map_growth(&olsr->links)))
         return NULL;
     link = map_put(&olsr->links, sender, NULL);
     link->address = sender;

@@ -23,6 +23,7 @@ struct olsr_config {
     int willingness;
     int tc_redundancy;
     int mpr_coverage;
+    int memory_limit; /* 0: none */
     bool triggered_tc;
     bool avoid_overdue;
     bool hysteresis;

@@ -262,6 +262,7 @@ void olsr_routes_calculate(void *context)
     }
     calculation.shortest = explore(&calculation, false);
     install(&calculation);
+    olsr_associations_route(olsr);
     memory_free(calculation.link_of);
     memory_free(calculation.shortest.first_hops);
     memory_free(calculation.sideways.first_hops);

@@ -100,6 +100,7 @@ struct olsr {
     struct map indices; /* address -> uint16_t, its vertex */
     ARRAY(struct olsr_vertex) vertices;
     ARRAY(uint16_t) free_vertices;
+    ARRAY(struct olsr_association) associations;
     unsigned alias_count;
     unsigned tc_round; /* see the hook `shape_tc` */
     size_t selector_count;
@@ -123,6 +124,30 @@ struct olsr {
 
     struct olsr_outbox outbox;
 };
+
+/* Limited OLSR ignores whatever would take its tables past `memory-limit`. */
+static inline bool olsr_has_room(const struct olsr *olsr, size_t growth)
+{
+    size_t limit = (size_t)olsr->config->memory_limit;
+    return !limit || !growth || olsr->node->memory.bytes + growth <= limit;
+}
+
+/* The bytes that one more item would cost. */
+#define ARRAY_GROWTH(array) \
+    ((array)->count < (array)->capacity ? 0 : ((array)->capacity / 2 + 4) * sizeof *(array)->items)
+
+static inline size_t map_growth(const struct map *map)
+{
+    size_t entry = sizeof *map->keys + map->value_size + 2 * sizeof *map->slots;
+    return map->count < map->capacity ? 0 : MAX(map->capacity, 8) * entry;
+}
+
+/* association.c */
+void olsr_hna_send(struct olsr *olsr);
+void olsr_hna_receive(struct olsr *olsr, const struct olsr_message *message);
+void olsr_associations_expire(struct olsr *olsr, nanos *next); /* lowers it to the next expiry */
+void olsr_associations_route(struct olsr *olsr);
+void olsr_associations_describe(const struct olsr *olsr, struct description *description);
 
 /* graph.c */
 

@@ -71,6 +71,8 @@ void olsr_tc_send(void *context)
                    interval - node_jitter(node, olsr_max_jitter(olsr->config)));
     if (olsr->hooks->tc_due)
         olsr->hooks->tc_due(olsr->context);
+    if (node->protocol->announces)
+        olsr_hna_send(olsr);
     bool any = update_advertised_set(olsr);
     /* Empty TCs go on for as long as an earlier one could still be believed. */
     if (!any && now >= olsr->tc_needed_until)
@@ -175,5 +177,6 @@ void olsr_topology_sweep(void *context)
         else
             next = MIN(next, vertex->main_expires);
     }
+    olsr_associations_expire(olsr, &next);
     olsr_sweep_by(olsr, &olsr->topology_sweep, next);
 }
