@@ -51,6 +51,7 @@ static const char *const expected[] = {
     [QUANTITY_NUMBER] = "a number",
     [QUANTITY_INTEGER] = "a whole number",
     [QUANTITY_FLAG] = "true or false",
+    [QUANTITY_CLUSTERING] = "distributed or oracle",
     [QUANTITY_TIME] = "a time, such as 250ms, 20s or 15min",
     [QUANTITY_DISTANCE] = "a distance, such as 25m or 3km",
     [QUANTITY_SPEED] = "a speed, such as 1.5m/s or 30km/h",
@@ -119,6 +120,10 @@ static bool read_value(enum quantity kind, const char *text, double *value)
         *value = listed("true yes on", text, trimmed_length(text));
         return *value || listed("false no off", text, trimmed_length(text));
     }
+    if (kind == QUANTITY_CLUSTERING) {
+        *value = listed("oracle", text, trimmed_length(text));
+        return *value || listed("distributed", text, trimmed_length(text));
+    }
     char *end;
     *value = strtod(text, &end);
     bool decimal = end > text && strspn(text, "+-.0123456789eE") >= (size_t)(end - text);
@@ -160,6 +165,10 @@ struct quantity_text quantity_format(enum quantity kind, double value)
     struct quantity_text out;
     if (kind == QUANTITY_FLAG) {
         snprintf(out.text, sizeof out.text, "%s", value != 0 ? "true" : "false");
+        return out;
+    }
+    if (kind == QUANTITY_CLUSTERING) {
+        snprintf(out.text, sizeof out.text, "%s", value != 0 ? "oracle" : "distributed");
         return out;
     }
     for (size_t i = 0; i < COUNT_OF(units); i++) {

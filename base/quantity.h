@@ -14,8 +14,9 @@ enum quantity {
     QUANTITY_SHARE,    /* a fraction, or a percentage */
     QUANTITY_BYTES,
     QUANTITY_DECIBELS,
-    QUANTITY_POWER,     /* dBm */
-    QUANTITY_FREQUENCY, /* hertz */
+    QUANTITY_POWER,      /* dBm */
+    QUANTITY_FREQUENCY,  /* hertz */
+    QUANTITY_CLUSTERING, /* distributed or oracle, as 0 or 1 */
 };
 
 /*

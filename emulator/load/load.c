@@ -9,13 +9,9 @@
 #include "base/text.h"
 #include "base/utf8.h"
 #include "emulator/load/reader.h"
+#include "node/core/cluster_tree.h"
 
 #define USUAL_DRAIN (5 * SECOND)
-
-enum {
-    CLUSTER_SIZE_LEAST = 4,
-    CLUSTER_SIZE_MOST = 100000,
-};
 
 static const struct field scenario_fields[] = {
     {.key = "format"},

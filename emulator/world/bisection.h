@@ -3,10 +3,6 @@
 
 #include "emulator/world/division.h"
 
-enum {
-    USUAL_CLUSTER_SIZE = 49
-};
-
 enum cut_kind {
     CUT_NONE,     /* a leaf */
     CUT_X,        /* the first child has the lower x */

@@ -64,7 +64,7 @@ struct clusters *clusters_derive(const struct scenario *scenario, struct paths *
         moving || !scenario->links.count ? find_places(scenario, proximity) : NULL;
     struct division division;
     struct subtree root = division_begin(&division, paths, NULL);
-    uint32_t leaf_size = scenario->cluster_size ? scenario->cluster_size : USUAL_CLUSTER_SIZE;
+    uint32_t leaf_size = scenario->cluster_size ? scenario->cluster_size : CLUSTER_SIZE_USUAL;
     derive_subtree(clusters, &(struct bisection){&division, places, !moving, leaf_size}, root);
     adopt(clusters, &division);
     division_end(&division);

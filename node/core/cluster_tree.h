@@ -5,6 +5,12 @@
 
 enum {
     CLUSTER_MAX = 0xfffe, /* the last id of level 15 */
+    /* Plus a size, in place of an id when a node starts: the protocol is to form its own clusters.
+     */
+    CLUSTER_UNTOLD = 0x10000,
+    CLUSTER_SIZE_LEAST = 4,
+    CLUSTER_SIZE_USUAL = 49,
+    CLUSTER_SIZE_MOST = 100000,
 };
 
 static inline unsigned cluster_level(uint32_t cluster)

@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "node/core/cluster_tree.h"
 #include "node/core/retry.h"
 
 static bool is_other_node(const struct node *node, ipv4 address)
@@ -158,6 +159,10 @@ void node_seed(struct node *node, uint64_t seed, uint32_t start_count)
 
 void node_start(struct node *node, nanos now)
 {
+    if (node->cluster > CLUSTER_UNTOLD) {
+        node->cluster_size = node->cluster - CLUSTER_UNTOLD;
+        node->cluster = 0;
+    }
     node->memory = (struct memory){0};
     node->timers = (struct timer_queue){.now = now};
     route_table_init(&node->routes);

@@ -33,7 +33,8 @@ struct node_host {
 struct node {
     /* The host sets these before node_start. Protocols read those before `protocol`. */
     ipv4 address;
-    uint32_t cluster;        /* a leaf of the cluster tree, for a protocol that uses clusters */
+    uint32_t cluster;      /* a leaf of the cluster tree, for a protocol that uses clusters */
+    uint32_t cluster_size; /* unless 0, it forms its own, of about this size: see CLUSTER_UNTOLD */
     uint32_t first_sequence; /* every sequence number starts here, cut to its width */
     bool link_feedback;      /* the radio reports failed unicasts */
     struct rng rng;

@@ -29,7 +29,7 @@ bool option_set(const struct option_spec *option, void *config, const char *text
     void *field = (char *)config + option->offset;
     if (option->kind == QUANTITY_TIME)
         *(nanos *)field = nanos_from_seconds(value);
-    else if (option->kind == QUANTITY_FLAG)
+    else if (option->kind == QUANTITY_FLAG || option->kind == QUANTITY_CLUSTERING)
         *(bool *)field = value != 0;
     else if (option->kind == QUANTITY_INTEGER || option->kind == QUANTITY_BYTES)
         *(int *)field = (int)value;
@@ -44,7 +44,7 @@ struct quantity_text option_format(const struct option_spec *option, const void 
     double value;
     if (option->kind == QUANTITY_TIME)
         value = nanos_to_seconds(*(const nanos *)field);
-    else if (option->kind == QUANTITY_FLAG)
+    else if (option->kind == QUANTITY_FLAG || option->kind == QUANTITY_CLUSTERING)
         value = *(const bool *)field;
     else if (option->kind == QUANTITY_INTEGER || option->kind == QUANTITY_BYTES)
         value = *(const int *)field;

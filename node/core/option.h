@@ -4,8 +4,8 @@
 #include "base/quantity.h"
 
 /*
- * The kind decides the field's type: QUANTITY_TIME is nanos, QUANTITY_FLAG is bool,
- * QUANTITY_INTEGER and QUANTITY_BYTES are int, and all others are double.
+ * The kind decides the field's type: QUANTITY_TIME is nanos, QUANTITY_FLAG and QUANTITY_CLUSTERING
+ * are bool, QUANTITY_INTEGER and QUANTITY_BYTES are int, and all others are double.
  */
 struct option_spec {
     const char *name; /* NULL ends a table */

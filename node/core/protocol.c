@@ -41,6 +41,13 @@ nanos protocol_tick(const struct protocol *protocol, const void *config)
     return protocol->tick ? protocol->tick(config) : 0;
 }
 
+bool protocol_forms_clusters(const struct protocol *protocol, const void *config)
+{
+    const struct option_spec *option = option_find(protocol->options, "clustering");
+    return protocol->uses_clusters && option && option->kind == QUANTITY_CLUSTERING &&
+           !*((const bool *)config + option->offset);
+}
+
 size_t protocol_mtu(const struct protocol *protocol)
 {
     return LINK_MTU - protocol->header_size;

@@ -79,7 +79,7 @@ struct protocol {
     enum forwarding forwarding;
     /* FORWARD_BY_HEADER: the most added to a packet, with IP and UDP; <= PROTOCOL_HEADER_MAX. */
     size_t header_size;
-    bool uses_clusters; /* it is told its cluster */
+    bool uses_clusters; /* it is told its cluster, unless its option `clustering` says otherwise */
     bool announces;     /* it has the mesh route node->announced to this node */
     struct protocol_port ports[PROTOCOL_PORTS_MAX + 1];
     /*
@@ -159,6 +159,9 @@ void *protocol_new_config(const struct protocol *protocol);
 
 /* How often ticked input is handed over; 0 for at once. */
 nanos protocol_tick(const struct protocol *protocol, const void *config);
+
+/* Whether the protocol has the option `clustering`, and that is "distributed". */
+bool protocol_forms_clusters(const struct protocol *protocol, const void *config);
 
 /* The largest IP packet that applications can send unfragmented. */
 size_t protocol_mtu(const struct protocol *protocol);
