@@ -331,11 +331,12 @@ static bool check_end(const struct scenario *scenario, const struct scenario_tra
         return error_set(
             error, "%s: %s does not route IPv6; babeld and bird do, and any daemon with ipv6: true",
             traffic->place, protocol->name);
-    if (is_end && traffic->to_address && !daemon)
-        return error_set(
-            error,
-            "%s: %s routes only to the nodes' own addresses, and not to %s; try babeld or bird",
-            traffic->place, protocol->name, address_format(&traffic->address, false).text);
+    if (is_end && traffic->to_address && !daemon && !protocol->announces)
+        return error_set(error,
+                         "%s: %s routes only to the nodes' own addresses, and not to %s; try olsr, "
+                         "babeld or bird",
+                         traffic->place, protocol->name,
+                         address_format(&traffic->address, false).text);
     return true;
 }
 

@@ -8,6 +8,7 @@
 #include "emulator/engine/netns/program.h"
 #include "emulator/engine/netns/step.h"
 #include "emulator/model/address.h"
+#include "emulator/model/announced.h"
 
 #include "emulator/engine/netns/kernel/namespaces.h"
 #include "emulator/engine/netns/kernel/veth.h"
@@ -17,6 +18,20 @@
 enum {
     READS_MAX = 4096, /* one busy node must not keep the controller from the others */
 };
+
+static void add_announcements(const struct member *member, word_array *words)
+{
+    size_t count;
+    struct prefix *prefixes =
+        announced_list(member->netns->scenario, member->node, member->protocol, &count);
+    for (size_t i = 0; i < count; i++)
+        ARRAY_PUSH(NULL, words,
+                   text_format("--announce=%s/%u", ipv4_format(prefixes[i].address).text,
+                               prefixes[i].length));
+    if (member->protocol->announces)
+        ARRAY_PUSH(NULL, words, text_copy("--accept=0.0.0.0/0"));
+    memory_free(prefixes);
+}
 
 static word_array command_line(const struct member *member, const char *choice)
 {
@@ -28,6 +43,7 @@ static word_array command_line(const struct member *member, const char *choice)
                       &words);
     ARRAY_PUSH(NULL, &words, text_copy(member->netns->hopd));
     ARRAY_PUSH(NULL, &words, text_format("--protocol=%s", choice));
+    add_announcements(member, &words);
     ARRAY_PUSH(NULL, &words, text_format("--slot=%u", member->node));
     ARRAY_PUSH(NULL, &words,
                text_format("--prefix=%s/%d", ipv4_format(MESH_PREFIX).text, MESH_PREFIX_LENGTH));

@@ -2,6 +2,7 @@
 #include "base/wire.h"
 #include "emulator/engine/sim/kernel.h"
 #include "emulator/model/address.h"
+#include "emulator/model/announced.h"
 
 void sim_leave(struct sim_node *host)
 {
@@ -74,6 +75,7 @@ static void stop_node(void *engine, uint32_t index)
     waking_cancel(&host->waking);
     map_free(&host->seen);
     node_stop(&host->node);
+    memory_free((void *)host->node.announced);
     node_stats_clear_levels(&host->stats, host->node.protocol);
 }
 
@@ -96,6 +98,7 @@ static void start_node(void *engine, uint32_t index)
         .stats = &host->stats,
         .interface_count = host->interfaces.count,
     };
+    host->node.announced = announced_list(scenario, index, protocol, &host->node.announced_count);
     waking_init(&host->waking, sim->queue, protocol_tick(protocol, host->node.config),
                 host->node.address, wake, host);
     node_seed(&host->node, scenario->seed, host->starts++);

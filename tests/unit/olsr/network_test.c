@@ -36,6 +36,23 @@ Test(olsr_network, limited_olsr_keeps_within_its_memory_and_knows_only_what_fits
     cr_expect_gt(ample, 10000);
 }
 
+Test(olsr_network, a_flow_to_a_further_address_goes_to_the_nearest_gateway_that_runs)
+{
+    struct mesh *mesh =
+        MESH(.protocol = "olsr",
+             .yaml = "nodes: [{name: a, addresses: [192.0.2.1/24]}, b, c, d, {name: e, addresses: "
+                     "[192.0.2.1/24]}]\n"
+                     "links: [{between: [a, b]}, {between: [b, c]}, {between: [c, d]}, {between: "
+                     "[d, e]}]\n"
+                     "traffic: [{from: b, to: 192.0.2.1, start: 20s, stop: 24.5s, interval: 1s},\n"
+                     "          {from: b, to: 192.0.2.1, start: 40s, stop: 44.5s, interval: 1s}]\n"
+                     "events: [{at: 30s, node-stop: a}]\n");
+    mesh_run(mesh, 50 * SECOND);
+    cr_expect_eq(mesh_tally(mesh, 0).delivered, 10);
+    cr_expect_eq(mesh_tally(mesh, 0).hops_sum, 5 * 1 + 5 * 3);
+    mesh_free(mesh);
+}
+
 Test(olsr_network, every_table_protocol_sends_a_failed_packet_again_by_its_new_route)
 {
     for (size_t i = 0; protocols[i]; i++) {
