@@ -143,7 +143,7 @@ void member_mourn(struct member *member)
     size_t first = 0;
     while (first + 1 < command_count(member) && !signal_command(member, first, 0).ended)
         first++;
-    int status;
+    int status = 0;
     if (reap(member, first, &status))
         fail_by(member, first, status, "");
 }

@@ -25,7 +25,7 @@ void interfaces_count_drops(struct member *member);
 bool interfaces_watch(struct member *member, struct error *error);
 
 /* Follows what they have changed. The context is the member. */
-void interfaces_read_news(void *member);
+void interfaces_read_news(void *context);
 
 /* ---- arp.c: ARP never goes on the air. A request is answered with a permanent entry. ---- */
 
