@@ -4,6 +4,7 @@
 # make demo       sets up, then compares three protocols on the campus, and repeats one run
 # make reproduce  runs the papers' experiments into docs/reproduction.md; reproduce-short is quick
 # make bench      sets up, then measures Hopyard beside Mininet, ns-2 and ns-3; bench-small tries it
+# make peers      sets up, then runs ns-2 and ns-3 for the results that tests compare with
 # make test       sets up, then runs every test, plain and under ASan and UBSan
 # make test-web   sets up, then tests the dashboard and the report in headless Chromium
 # make test-daemons  sets up, then tests babeld, BIRD and network tools inside a mesh

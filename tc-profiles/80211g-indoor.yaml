@@ -1,4 +1,4 @@
-# 80211g with signal strength, for use among walls: about 50 m in the open, and 54 Mbit/s to 22 m.
+# 80211g with signal strength, for use among walls: 51 m in the open.
 # The powers and the path loss are ns-3's defaults. The fading is illustrative.
 profile: 80211g
 phy:

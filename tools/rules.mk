@@ -2,7 +2,7 @@
 
 PYTHON_TOOLS := tools/reproduce tools/bench examples/python
 
-.PHONY: reproduce reproduce-short bench bench-small lint-ns3 test-tools
+.PHONY: reproduce reproduce-short bench bench-small peers lint-ns3 test-tools
 
 reproduce-short: SHORT := --short
 reproduce reproduce-short:
@@ -10,22 +10,27 @@ reproduce reproduce-short:
 	@$(MAKE) -s -j$(JOBS) all
 	python3 tools/reproduce --hopyard $(BUILD)/hopyard $(SHORT) $(if $(FOLDER),--folder '$(FOLDER)')
 
-NS3_SOURCE := tools/bench/ns3_olsr.cc
+NS3_SOURCE := tools/bench/ns3.cc
 NS3_FLAGS = -std=c++20 -O2 -Wall -Wextra -Werror \
 	-DNS3_RELEASE='"$(shell $(PKG_CONFIG) --modversion ns3-core 2>/dev/null)"'
 # Debian's pkg-config files for ns-3 name libraries that its package does not bring.
-NS3_LIBRARIES := $(addprefix -lns3-,olsr internet wifi mobility network core)
+NS3_LIBRARIES := $(addprefix -lns3-,olsr internet traffic-control wifi mobility network core)
 
-build/ns3-olsr: $(NS3_SOURCE) tools/rules.mk
+build/ns3: $(NS3_SOURCE) tools/rules.mk
 	@mkdir -p $(@D)
 	$(CXX) $(NS3_FLAGS) -o $@ $< $(NS3_LIBRARIES)
 
 bench-small: SMALL := --small
 bench bench-small:
 	@tools/install-deps build bench
-	@$(MAKE) -s -j$(JOBS) all build/ns3-olsr
+	@$(MAKE) -s -j$(JOBS) all build/ns3
 	@tools/unpack-daemons $(UNPACKED) babeld:babeld bird:bird2
 	@PATH="$$PATH:$(UNPACKED)/usr/sbin" LD_LIBRARY_PATH=$(UNPACKED)/libraries python3 tools/bench --hopyard $(BUILD)/hopyard $(SMALL) $(if $(FOLDER),--folder '$(FOLDER)') $(BENCH)
+
+peers:
+	@tools/install-deps build peers
+	@$(MAKE) -s -j$(JOBS) all build/ns3
+	python3 tools/bench/references.py --hopyard $(BUILD)/hopyard $(PEERS)
 
 C_FILES += $(NS3_SOURCE)
 lint: lint-ns3

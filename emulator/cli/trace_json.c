@@ -45,6 +45,19 @@ static void put_ending(json_t *object, const struct inquiry *inquiry, size_t num
     }
 }
 
+static json_t *describe_collision(const struct inquiry *inquiry,
+                                  const struct trail_collision *other)
+{
+    json_t *object = json_object();
+    put(object, "kind", json_string(signal_kind_name(other->kind)));
+    put(object, "from", name_of(inquiry, other->sender));
+    put(object, "to", name_of(inquiry, other->addressee));
+    put(object, "time_s", seconds(other->began));
+    put(object, "flow", other->has_packet ? json_integer(other->flow) : json_null());
+    put(object, "packet", other->has_packet ? json_integer(other->number) : json_null());
+    return object;
+}
+
 static void put_hop(json_t *object, const struct inquiry *inquiry, const struct story_entry *hop)
 {
     static const char *const results[STEP_KIND_COUNT] = {
@@ -58,6 +71,8 @@ static void put_hop(json_t *object, const struct inquiry *inquiry, const struct 
     put(object, "retransmission", json_integer(hop->retransmission));
     put(object, "retries", over ? json_integer(story_entry_retries(hop)) : json_null());
     put(object, "took_ms", over ? milliseconds(hop->took) : json_null());
+    if (hop->collision.kind != SIGNAL_NONE)
+        put(object, "collided_with", describe_collision(inquiry, &hop->collision));
 }
 
 static const char *event_of(const struct story_entry *entry)

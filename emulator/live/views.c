@@ -1,5 +1,6 @@
 /* What `ps` and `show` print, as JSON. */
 #include <arpa/inet.h>
+#include <math.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -54,20 +55,31 @@ static json_t *list_routes(const struct run *run, uint32_t node)
     return routes;
 }
 
-static json_t *list_in_range(const struct run *run, uint32_t node)
+static json_t *describe_link(const struct run *run, uint32_t network, uint32_t from,
+                             const struct world_link *link)
 {
     const struct scenario *scenario = run_scenario(run);
+    json_t *row =
+        json_pack("{so sf sb ss*}", "address", address_json(address_of_node(link->to)), "loss",
+                  (double)link->loss, "both_ways",
+                  world_find_link_on(run_world(run), network, link->to, from) != NULL, "network",
+                  scenario->networks.count ? network_name(scenario, network) : NULL);
+    double signal_dbm = world_signal_dbm(run_world(run), network, from, link->to);
+    if (!isnan(signal_dbm)) {
+        double rate_bps = world_link_rate_bps(link, network_node_radio(scenario, network, from));
+        json_object_set_new(row, "signal_dbm", json_real(round(signal_dbm * 10) / 10));
+        json_object_set_new(row, "rate_mbit", json_real(rate_bps / 1e6));
+    }
+    return row;
+}
+
+static json_t *list_in_range(const struct run *run, uint32_t node)
+{
     json_t *list = json_array();
-    for (uint32_t network = 0; network < network_count(scenario); network++) {
+    for (uint32_t network = 0; network < network_count(run_scenario(run)); network++) {
         struct world_links links = world_links_on(run_world(run), network, node);
-        for (const struct world_link *link = links.items; links.count--; link++)
-            json_array_append_new(
-                list,
-                json_pack("{so sf sb ss*}", "address", address_json(address_of_node(link->to)),
-                          "loss", (double)link->loss, "both_ways",
-                          world_find_link_on(run_world(run), network, link->to, node) != NULL,
-                          "network",
-                          scenario->networks.count ? network_name(scenario, network) : NULL));
+        for (size_t i = 0; i < links.count; i++)
+            json_array_append_new(list, describe_link(run, network, node, &links.items[i]));
     }
     return list;
 }

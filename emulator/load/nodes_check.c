@@ -63,6 +63,9 @@ static double pairs_within_squares(const struct scenario *scenario, uint32_t net
     double reach = 0;
     for (uint32_t node = 0; node < scenario->nodes.count; node++)
         reach = fmax(reach, radio_reach(network_node_radio(scenario, network, node)));
+    /* A phy keeps track of every pair that a fade could bring within earshot. */
+    if (network_radio(scenario, network)->propagation == PROPAGATION_POWER)
+        reach *= fmax(radio_sense_factor(network_radio(scenario, network)), 1);
     double side = fmax(reach / M_SQRT2, 1e-3), pairs = 0;
     struct map squares;
     map_init(&squares, NULL, sizeof(uint32_t));

@@ -9,6 +9,9 @@ enum {
     ANSWER_BYTES = 14, /* a CTS or an acknowledgement */
 };
 
+/* An acknowledgement at 1 Mbit/s, the slowest rate of 802.11b and g. */
+#define SLOWEST_ACK (304 * MICROSECOND)
+
 struct transmission {
     struct timer timer;
     struct mac *mac;
@@ -44,6 +47,12 @@ static struct transmission *transmission_new(struct mac *mac, struct signal_name
     return transmission;
 }
 
+static void reserve(struct ear *ear, nanos until)
+{
+    ear->reserved_until = MAX(ear->reserved_until, until);
+    ear->quiet_from = MAX(ear->quiet_from, until);
+}
+
 static void transmission_begin(void *context)
 {
     struct transmission *transmission = context;
@@ -53,31 +62,61 @@ static void transmission_begin(void *context)
     mac->phy->begin(mac->phy, signal);
     ARRAY_EACH (reception, &signal->receptions) {
         uint32_t node = reception->link.to;
-        if (mac->ears[node].state == STATION_CONTENDING && mac->phy->busy[node])
+        struct ear *ear = &mac->ears[node];
+        if (!mac->phy->busy[node])
+            continue;
+        if (ear->claim_due >= mac_now(mac) && !reception->unlocked)
+            reserve(ear, ear->claimed_until);
+        if (ear->state == STATION_CONTENDING)
             station_freeze_countdown(&mac->stations[node]);
     }
     timer_init(&transmission->timer, transmission->end, transmission);
     timer_set(mac->air->queue, &transmission->timer, signal_end(signal));
 }
 
-/* Bystanders keep quiet for the rest of the exchange (NAV). So, for an acknowledgement's time, do
- * those who could not read what may have been data (EIFS). */
+/* A bystander keeps quiet for the rest of the exchange (NAV). */
+static void stand_by(const struct transmission *transmission, struct ear *ear)
+{
+    const struct mac *mac = transmission->mac;
+    const struct channel_timing *timing = mac->timing;
+    nanos until = mac_now(mac) + transmission->reserves;
+    if (mac->finer_rules && transmission->signal.name.kind == SIGNAL_RTS) {
+        ear->claimed_until = until;
+        ear->claim_due = mac_now(mac) + transmission->answer_wait + timing->sifs + 2 * timing->slot;
+        until = ear->claim_due + timing->preamble;
+    }
+    reserve(ear, until);
+}
+
+/* How long its two ends wait for an answer before they take the air for quiet. */
+static nanos patience(const struct transmission *transmission)
+{
+    const struct channel_timing *timing = transmission->mac->timing;
+    nanos until_noticed = timing->sifs + timing->slot + timing->preamble;
+    return transmission->mac->finer_rules ? MIN(transmission->answer_wait, until_noticed)
+                                          : transmission->answer_wait;
+}
+
 static void hear_end(const struct transmission *transmission, const struct reception *reception)
 {
     struct mac *mac = transmission->mac;
+    const struct signal_name *name = &transmission->signal.name;
     uint32_t node = reception->link.to;
     struct ear *ear = &mac->ears[node];
     nanos until = mac_now(mac);
     if (reception->unsensed)
         return;
-    if (reception->outcome != RECEPTION_DECODED) {
-        until += reception->unlocked ? 0 : transmission->ack_wait;
-    } else if (node == transmission->signal.name.addressee ||
-               node == transmission->signal.name.sender) {
-        until += transmission->answer_wait;
-    } else {
-        until += transmission->reserves;
-        ear->reserved_until = MAX(ear->reserved_until, until);
+    /* What could not be read may have been data, whose acknowledgement must not be hit (EIFS). */
+    if (reception->outcome == RECEPTION_DECODED) {
+        ear->eifs_until = 0;
+        if (node == name->addressee || node == name->sender)
+            until += patience(transmission);
+        else
+            stand_by(transmission, ear);
+    } else if (!mac->finer_rules) {
+        until += transmission->ack_wait;
+    } else if (!reception->unlocked) {
+        ear->eifs_until = until + mac->timing->sifs + SLOWEST_ACK;
     }
     ear->quiet_from = MAX(ear->quiet_from, until);
     if (ear->state == STATION_CONTENDING && !mac->phy->busy[node])

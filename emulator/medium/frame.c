@@ -38,3 +38,10 @@ void frame_release(struct frame *frame)
     if (--frame->references == 0)
         memory_free(frame);
 }
+
+const char *signal_kind_name(enum signal_kind kind)
+{
+    static const char *const names[SIGNAL_KIND_COUNT] = {"none", "data", "control", "other",
+                                                         "ACK",  "RTS",  "CTS"};
+    return names[kind];
+}

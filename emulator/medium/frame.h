@@ -19,6 +19,7 @@ enum frame_kind {
     FRAME_DATA,
 };
 
+/* The numbers are written to result folders: add, but never reorder. */
 enum signal_kind {
     SIGNAL_NONE,
     SIGNAL_DATA, /* a frame of each frame_kind */
@@ -29,6 +30,8 @@ enum signal_kind {
     SIGNAL_CTS,
     SIGNAL_KIND_COUNT,
 };
+
+const char *signal_kind_name(enum signal_kind kind);
 
 /* Tells one transmission on a shared channel from all others. */
 struct signal_name {

@@ -11,7 +11,9 @@ static nanos difs(const struct mac *mac)
 void station_resume_countdown(struct station *station)
 {
     struct mac *mac = station->mac;
-    nanos from = MAX(mac->ears[station->node].quiet_from + difs(mac), mac_now(mac));
+    const struct ear *ear = &mac->ears[station->node];
+    nanos quiet_from = MAX(ear->quiet_from, ear->eifs_until);
+    nanos from = MAX(quiet_from + difs(mac), mac_now(mac));
     timer_set(mac->air->queue, &station->timer, from + station->slots_left * mac->timing->slot);
 }
 
@@ -27,18 +29,22 @@ void station_freeze_countdown(struct station *station)
     timer_cancel(mac->air->queue, &station->timer);
 }
 
-static void contend(struct station *station)
+static void contend(struct station *station, bool backs_off)
 {
     struct mac *mac = station->mac;
-    struct ear *ear = &mac->ears[station->node];
-    bool busy = mac->phy->busy[station->node];
-    bool long_quiet = !busy && ear->quiet_from + difs(mac) <= mac_now(mac);
-    ear->state = STATION_CONTENDING;
-    station->slots_left = long_quiet && !station->attempts
-                              ? 0
-                              : rng_below(&mac->air->rngs[station->node], station->window + 1);
-    if (!busy)
+    mac->ears[station->node].state = STATION_CONTENDING;
+    station->slots_left =
+        backs_off ? rng_below(&mac->air->rngs[station->node], station->window + 1) : 0;
+    if (!mac->phy->busy[station->node])
         station_resume_countdown(station);
+}
+
+static bool finds_air_free(const struct station *station)
+{
+    const struct mac *mac = station->mac;
+    const struct ear *ear = &mac->ears[station->node];
+    nanos free_from = mac->finer_rules ? ear->reserved_until : ear->quiet_from + difs(mac);
+    return !mac->phy->busy[station->node] && free_from <= mac_now(mac);
 }
 
 void station_take_next_frame(struct station *station)
@@ -53,8 +59,8 @@ void station_take_next_frame(struct station *station)
     station->settled = false;
     station->window = mac->timing->cw_min;
     mac->ears[station->node].state = STATION_IDLE;
-    if (station->frames.count)
-        contend(station);
+    if (station->frames.count || mac->finer_rules)
+        contend(station, mac->finer_rules || !finds_air_free(station));
 }
 
 void station_settle(struct station *station, struct fate fate)
@@ -72,7 +78,7 @@ static void retry_or_give_up(struct station *station, bool after_cts)
     if (after_cts ? ++station->long_failures <= mac->timing->long_retries
                   : ++station->short_failures <= mac->timing->retries) {
         station->window = MIN(2 * station->window + 1, mac->timing->cw_max);
-        contend(station);
+        contend(station, true);
         return;
     }
     struct frame *frame = station->frames.items[0];
@@ -86,6 +92,10 @@ static void timer_fired(void *context)
 {
     struct station *station = context;
     enum station_state state = station->mac->ears[station->node].state;
+    if (!station->frames.count) {
+        station->mac->ears[station->node].state = STATION_IDLE;
+        return;
+    }
     station->attempts += state == STATION_CONTENDING;
     if (state == STATION_CONTENDING && station_needs_rts(station))
         exchange_send_rts(station);
@@ -102,6 +112,7 @@ struct mac *mac_new(struct air *air)
     mac->timing = &air->radio->channel;
     mac->phy =
         air->radio->propagation == PROPAGATION_POWER ? power_phy_new(air) : disc_phy_new(air);
+    mac->finer_rules = air->radio->propagation == PROPAGATION_POWER;
     mac->ears = memory_alloc(NULL, air->node_count * sizeof *mac->ears);
     mac->stations = memory_alloc(NULL, air->node_count * sizeof *mac->stations);
     for (uint32_t node = 0; node < air->node_count; node++) {
@@ -120,8 +131,8 @@ void mac_send(struct mac *mac, struct frame *frame)
         return;
     }
     ARRAY_PUSH(NULL, &station->frames, frame_hold(frame));
-    if (station->frames.count == 1)
-        contend(station);
+    if (mac->ears[station->node].state == STATION_IDLE)
+        contend(station, !finds_air_free(station));
 }
 
 static void empty_queue(struct station *station, struct fate fate)
@@ -142,6 +153,7 @@ void mac_free(struct mac *mac)
 {
     for (size_t node = 0; node < mac->air->node_count; node++) {
         empty_queue(&mac->stations[node], (struct fate){.unfinished = true});
+        timer_cancel(mac->air->queue, &mac->stations[node].timer);
         ARRAY_FREE(&mac->stations[node].frames);
     }
     exchange_free_all(mac);

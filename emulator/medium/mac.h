@@ -8,7 +8,7 @@
 #include "emulator/medium/phy.h"
 
 enum station_state {
-    STATION_IDLE,       /* nothing to send */
+    STATION_IDLE,       /* nothing to send, and no back-off left */
     STATION_CONTENDING, /* its timer runs while the air is quiet, and starts an exchange */
     STATION_SENDING,
     STATION_AWAITING_CTS, /* its timer is the time-out */
@@ -22,6 +22,11 @@ struct ear {
     nanos quiet_from;     /* the end of the last signal, or of the time that it reserved */
     nanos reserved_until; /* by the frames of others alone: the NAV */
     enum station_state state;
+
+    /* With `finer_rules`. */
+    nanos eifs_until;    /* after a frame that it could not read, unless it then reads one */
+    nanos claimed_until; /* by an RTS, if a signal follows that by `claim_due` */
+    nanos claim_due;
 };
 
 struct station {
@@ -43,6 +48,13 @@ struct mac {
     struct air *air;
     const struct channel_timing *timing;
     struct phy *phy;
+    /*
+     * With a phy, frames can be garbled and signals survive one another, so these parts of 802.11
+     * decide who gets the air: the back-off that follows every frame, its absence for a frame that
+     * finds the air free, the early time-out, the long EIFS, and the lapse of an unanswered RTS's
+     * reservation.
+     */
+    bool finer_rules;
     struct ear *ears;
     struct station *stations;
     ARRAY(struct transmission *) transmissions; /* every one made */

@@ -18,7 +18,7 @@ struct reception {
     struct world_link link;
     enum reception_outcome outcome; /* final once the signal has ended */
     bool unsensed;                  /* the station did not sense the air as busy at its end */
-    bool unlocked;                  /* it did not take it for a frame */
+    bool unlocked;                  /* it does not take it for a frame */
     float mw;                       /* 0 for a radio with no power */
 };
 

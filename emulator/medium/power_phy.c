@@ -37,7 +37,8 @@ struct power_phy {
     struct phy phy;
     struct air *air;
     const struct modulation *fastest;
-    double tx_mw, noise_mw, floor_mw, sense_mw, notice_mw, preamble_sinr, fade_max;
+    double *tx_mw; /* of each station */
+    double noise_mw, floor_mw, sense_mw, notice_mw, preamble_sinr, fade_max;
     struct receiver *receivers;
     uint64_t signal_count;
     ARRAY(struct echo) echoes;   /* in the order in which they began */
@@ -126,7 +127,8 @@ static void reach(struct power_phy *power, struct signal *signal, struct world_l
 {
     const struct air *air = power->air;
     struct receiver *receiver = &power->receivers[link.to];
-    double mw = power->tx_mw * world_gain(air->world, air->network, signal->name.sender, link.to);
+    double mw = power->tx_mw[signal->name.sender] *
+                world_gain(air->world, air->network, signal->name.sender, link.to);
     if (!(mw * power->fade_max >= power->notice_mw))
         return;
     mw *= world_fading(air->world, air->network, signal->name.sender, link.to, signal->name.began);
@@ -142,6 +144,7 @@ static void reach(struct power_phy *power, struct signal *signal, struct world_l
     receiver->noticed++;
     receiver->energy_mw += (float)mw;
     offer_lock(power, receiver, signal, (float)mw);
+    signal->receptions.items[signal->receptions.count - 1].unlocked = receiver->locked != signal;
     update_busy(power, link.to);
 }
 
@@ -197,7 +200,7 @@ static const struct echo *weigh_overlaps(struct power_phy *power, uint32_t node)
     double most = 0;
     for (size_t i = 0; i < power->overlaps.count; i++) {
         const struct signal_name *name = &power->overlaps.items[i].name;
-        double mw = power->tx_mw;
+        double mw = power->tx_mw[name->sender];
         if (name->sender != node)
             mw *= world_gain(world, power->air->network, name->sender, node) *
                   world_fading(world, power->air->network, name->sender, node, name->began);
@@ -290,6 +293,7 @@ static void destroy(struct phy *phy)
     ARRAY_FREE(&power->overlaps);
     ARRAY_FREE(&power->overlaps_mw);
     memory_free(phy->busy);
+    memory_free(power->tx_mw);
     memory_free(power->receivers);
     memory_free(power);
 }
@@ -307,7 +311,7 @@ struct phy *power_phy_new(struct air *air)
                 .free = destroy},
         .air = air,
         .fastest = modulation_find(radio->rate_bps),
-        .tx_mw = ratio_from_db(radio->phy.tx_power_dbm),
+        .tx_mw = memory_alloc(NULL, air->node_count * sizeof *power->tx_mw),
         .noise_mw = ratio_from_db(radio_noise_dbm(radio)),
         .floor_mw = ratio_from_db(radio_floor_dbm(radio) - ROUNDING_DB),
         .sense_mw = ratio_from_db(radio->phy.sense_threshold_dbm),
@@ -316,5 +320,7 @@ struct phy *power_phy_new(struct air *air)
         .fade_max = ratio_from_db(FADE_DEVIATIONS_MAX * radio->phy.fading_db),
         .receivers = memory_alloc(NULL, air->node_count * sizeof *power->receivers),
     };
+    for (uint32_t node = 0; node < air->node_count; node++)
+        power->tx_mw[node] = ratio_from_db(air_radio_of(air, node)->phy.tx_power_dbm);
     return &power->phy;
 }

@@ -9,6 +9,7 @@
 #include "base/output_file.h"
 #include "base/text.h"
 #include "base/utf8.h"
+#include "emulator/model/decibel.h"
 #include "emulator/observe/pcapng.h"
 
 #define AIR_FILE "air.pcapng"
@@ -245,6 +246,10 @@ static void put_fate(FILE *text, const struct frame *frame, const struct fate *f
     }
     if (fate->attempts > 1)
         fprintf(text, ", %u attempts", fate->attempts);
+    if (fate->rate_bps > 0)
+        fprintf(text, ", %g Mbit/s", fate->rate_bps / 1e6);
+    if (fate->signal_mw > 0)
+        fprintf(text, ", %.1f dBm", db_from_ratio(fate->signal_mw));
 }
 
 struct fate_text capture_describe(const struct scenario *scenario, const struct frame *frame,

@@ -4,9 +4,13 @@
  * Numbers are unsigned LEB128, and a text is its length and its bytes. The file starts with
  * TRAIL_MAGIC, TRAIL_FORMAT, the protocol, the engine, the protocol's `enum forwarding`, and four
  * counted lists: the names of the causes of loss, the names of the nodes, the two ends of each
- * flow, and the names of the networks. Format 1 lacks those, TRAIL_NETWORK and TRAIL_ROUTES.
+ * flow, and the names of the networks. Format 1 lacks those, TRAIL_NETWORK, TRAIL_ROUTES and
+ * collisions.
  *
- * A record is a head, the nanoseconds since the record before, and the fields of its kind.
+ * A record is a head, the nanoseconds since the record before, and the fields of its kind. One
+ * with TRAIL_TOOK ends with the `enum signal_kind` of what the frame last collided with. Unless
+ * that is none, its sender, its addressee as a peer, the nanoseconds since it began, and one more
+ * than the flow of its packet follow; and unless that is 0, the packet's number in the flow.
  *
  * Each head repeats the ledger's judgement of the packet after that step. A reader keeps the latest
  * and judges nothing itself, so it cannot disagree with the summary.

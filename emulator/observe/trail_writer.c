@@ -10,7 +10,8 @@
 
 enum {
     NUMBER_SIZE_MAX = 10,
-    RECORD_SIZE_MAX = (2 + TRAIL_FIELD_COUNT) * NUMBER_SIZE_MAX,
+    COLLISION_NUMBERS = 6,
+    RECORD_SIZE_MAX = (2 + TRAIL_FIELD_COUNT + COLLISION_NUMBERS) * NUMBER_SIZE_MAX,
     /* One more step, and the marks. */
     CLOSING_ROOM = 2 * RECORD_SIZE_MAX,
     ROUTES_SIZE_MAX = (7 + 2 * TRAIL_ROUTES_LISTED) * NUMBER_SIZE_MAX,
@@ -99,6 +100,37 @@ static void put_head(struct trail_writer *trail, unsigned head)
     trail->time = now;
 }
 
+static uint32_t number_in_flow(const struct ledger_flow *flow, uint32_t id)
+{
+    size_t low = 0, high = flow->packets.count;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (flow->packets.items[middle] < id)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return flow->first + low;
+}
+
+static void put_collision(struct trail_writer *trail, const struct signal_name *other)
+{
+    const struct ledger *ledger = trail->ledger;
+    put_number(trail, other->kind);
+    if (other->kind == SIGNAL_NONE)
+        return;
+    put_number(trail, other->sender);
+    put_number(trail, (uint32_t)(other->addressee + TRAIL_PEER_BIAS));
+    put_number(trail, trail->time - other->began);
+    if (other->packet == NO_PACKET || other->packet < ledger->first) {
+        put_number(trail, 0);
+        return;
+    }
+    uint32_t flow = ledger_packet(ledger, other->packet)->flow;
+    put_number(trail, flow + 1);
+    put_number(trail, number_in_flow(&ledger->flows.items[flow], other->packet));
+}
+
 static void put_step(struct trail_writer *trail, const struct ledger_step *step)
 {
     const struct ledger *ledger = trail->ledger;
@@ -120,6 +152,8 @@ static void put_step(struct trail_writer *trail, const struct ledger_step *step)
     for (size_t field = 0; field < TRAIL_FIELD_COUNT; field++)
         if (trail_has_field(step->kind, field))
             put_number(trail, fields[field]);
+    if (trail_has_field(step->kind, TRAIL_TOOK))
+        put_collision(trail, step->frame ? &step->frame->collided_with : &(struct signal_name){0});
 }
 
 static uint32_t next_hop(const struct trail_writer *trail, const struct route_table *table, ipv4 to)

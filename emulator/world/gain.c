@@ -96,10 +96,9 @@ double gains_mean(struct gains *gains, uint32_t from, uint32_t to)
                          : propagation_gain(gains->radio, gains_distance_squared(gains, from, to));
 }
 
-double gains_listed(const struct gains *gains)
+double gains_listed(const struct gains *gains, const struct radio *sender)
 {
-    return ratio_from_db(gains->tables->least_dbm + LISTED_MARGIN_DB -
-                         gains->radio->phy.tx_power_dbm);
+    return ratio_from_db(gains->tables->least_dbm + LISTED_MARGIN_DB - sender->phy.tx_power_dbm);
 }
 
 double gains_fading(const struct gains *gains, uint32_t a, uint32_t b, nanos time)

@@ -18,7 +18,7 @@ double gains_distance_squared(struct gains *gains, uint32_t from, uint32_t to);
 double gains_mean(struct gains *gains, uint32_t from, uint32_t to);
 
 /* With a phy, that of a link which ignores distance: strong enough for every rate. */
-double gains_listed(const struct gains *gains);
+double gains_listed(const struct gains *gains, const struct radio *sender);
 
 /* What fading multiplies the mean by at this time. It is the same both ways. */
 double gains_fading(const struct gains *gains, uint32_t a, uint32_t b, nanos time);

@@ -156,10 +156,18 @@ double link_set_gain(const struct link_set *links, uint32_t from, uint32_t to)
             (links->cuts.count && map_get(&links->cuts, unordered_key(from, to))))
             return 0;
         if (!follows_distance(links, from, to))
-            return link_set_find(links, from, to) ? gains_listed(links->gains) : 0;
+            return link_set_find(links, from, to)
+                       ? gains_listed(links->gains, radio_of(links, from))
+                       : 0;
     }
     const struct proximity_node *nodes = links->proximity.nodes;
-    return nodes[from].present && nodes[to].present ? gains_mean(links->gains, from, to) : NAN;
+    if (!nodes[from].present || !nodes[to].present)
+        return NAN;
+    double gain = gains_mean(links->gains, from, to), range_m = radio_of(links, from)->range_m;
+    /* Without a phy, a longer range is all that shows a greater power. */
+    if (links->is_uneven && links->radio->propagation != PROPAGATION_POWER)
+        gain /= propagation_gain(links->radio, range_m * range_m);
+    return gain;
 }
 
 struct settlement {

@@ -78,9 +78,9 @@ void walls_free(struct walls *walls)
 }
 
 /*
- * Whether a point is left of a line, with the walls shifted by a hair to the `shift` side (1 or -1)
- * in x, and by far less in y. So a path through a joint crosses one wall, and a node that stands on
- * a wall is on one side of it.
+ * Whether a point is left of a line, once it is moved by a hair towards `shift` (1 or -1) in x, and
+ * by far less in y. So a path through a joint crosses one wall, and a node that stands on a wall is
+ * on one side of it.
  */
 static bool is_left(struct point from, struct point to, struct point point, double shift)
 {

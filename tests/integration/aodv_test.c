@@ -1,4 +1,4 @@
-/* AODV through the command line, in namespaces and against Wireshark and ns-2. */
+/* AODV through the command line, in namespaces and against Wireshark. */
 #include <criterion/criterion.h>
 
 #include "tests/support/lab.h"
@@ -59,19 +59,4 @@ Test(aodv, in_namespaces_a_route_in_use_stays_and_a_broken_one_is_replaced)
     cr_expect_geq(json_number_at(summary, "data.delivered"), 24);
     cr_expect_eq(json_number_at(summary, "routing.counters.discoveries"), 2);
     cr_expect_eq(json_number_at(summary, "routing.counters.repairs_failed"), 1);
-}
-
-Test(aodv, delivery_and_overhead_are_close_to_those_of_ns2)
-{
-    static const struct {
-        const char *name;
-        double delivery, control;
-    } ns2[] = {{"rwp50-slow", 0.994, 2684}, {"rwp50-fast", 0.987, 10673}, {"rwp150", 0.966, 38259}};
-    for (size_t i = 0; i < COUNT_OF(ns2); i++) {
-        const char *name = ns2[i].name;
-        json_t *summary = reference_run("aodv", name, NS2_RADIO);
-        double ratio = json_number_at(summary, "control.tx_packets") / ns2[i].control;
-        cr_expect_geq(json_number_at(summary, "data.delivery_ratio"), ns2[i].delivery - 0.04);
-        cr_expect(ratio >= 0.5 && ratio <= 2, "%s: %g times ns-2's control packets", name, ratio);
-    }
 }

@@ -1,4 +1,4 @@
-/* DSR through the command line, in namespaces and against Wireshark and ns-2. */
+/* DSR through the command line, in namespaces and against Wireshark. */
 #include <criterion/criterion.h>
 
 #include "tests/support/lab.h"
@@ -57,16 +57,4 @@ Test(dsr, in_namespaces_the_kernel_adds_no_frame_and_the_observer_follows_each_p
         command_execute(HOPYARD("trace", "out", "--flow", "0", "--packet", "2", "--json"));
     cr_assert_eq(trace->status, 0, "%s", trace->err);
     cr_expect_eq(json_number_at(scratch_parse_json(trace->out), "hops"), 4);
-}
-
-Test(dsr, delivery_is_close_to_that_of_ns2)
-{
-    static const struct {
-        const char *name;
-        double delivery;
-    } ns2[] = {{"rwp50-slow", 0.994}, {"rwp50-fast", 0.991}, {"rwp150", 0.989}};
-    for (size_t i = 0; i < COUNT_OF(ns2); i++)
-        cr_expect_geq(
-            json_number_at(reference_run("dsr", ns2[i].name, NS2_RADIO), "data.delivery_ratio"),
-            ns2[i].delivery - 0.04, "%s", ns2[i].name);
 }

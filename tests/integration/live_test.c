@@ -162,6 +162,17 @@ Test(live, moving_a_node_and_forcing_a_link_change_who_hears_whom)
     live_down("lab");
 }
 
+/* 16 - 46.7 - 30 log 50 dBm is 12.3 dB above the noise. */
+Test(live, neighbours_show_their_signal_and_rate)
+{
+    live_up("lab", PATIENT_OLSR "radio: {profile: 80211g-indoor, phy: {fading: 0}}\n"
+                                "nodes: [{name: a, at: [0, 0]}, {name: b, at: [50, 0]}]\n");
+    json_t *view = live_show("lab", "a", "neighbours");
+    cr_expect_eq(json_number_at(view, "in_range.0.signal_dbm"), -81.7);
+    cr_expect_eq(json_number_at(view, "in_range.0.rate_mbit"), 24);
+    live_down("lab");
+}
+
 Test(live, a_state_larger_than_one_message_arrives_whole)
 {
     live_up("lab", "protocol: olsr\noptions: {olsr: {hello-interval: 400ms}}\n"

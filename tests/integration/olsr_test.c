@@ -1,4 +1,4 @@
-/* OLSR through the command line, against Wireshark and ns-3. */
+/* OLSR through the command line, against Wireshark. */
 #include <criterion/criterion.h>
 
 #include "tests/support/reference.h"
@@ -31,18 +31,4 @@ Test(olsr, wireshark_reads_every_hello_and_tc_and_finds_no_fault)
     cr_expect_gt(tcs, 0);
     cr_expect_eq(hellos, json_number_at(summary, "control.by_type.HELLO.packets"));
     cr_expect_eq(tcs, json_number_at(summary, "control.by_type.TC.packets"));
-}
-
-Test(olsr, delivery_and_control_bytes_are_close_to_those_of_ns3)
-{
-    static const struct {
-        const char *name;
-        double sent, delivery, bytes;
-    } ns3[] = {{"rwp50-slow", 10045, 0.945, 1668520}, {"rwp50-fast", 10031, 0.711, 2075436}};
-    for (size_t i = 0; i < COUNT_OF(ns3); i++) {
-        json_t *summary = reference_run("olsr", ns3[i].name, NS3_RADIO);
-        cr_expect_eq(json_number_at(summary, "data.sent"), ns3[i].sent);
-        cr_expect_float_eq(json_number_at(summary, "data.delivery_ratio"), ns3[i].delivery, 0.06);
-        cr_expect_float_eq(json_number_at(summary, "control.tx_bytes") / ns3[i].bytes, 1, 0.25);
-    }
 }

@@ -228,3 +228,22 @@ Test(trace, what_cannot_be_traced_is_explained)
     scratch_write("out/compare.csv", "");
     command_expect(TRACE("--flow=0"), 2, "out/PROTOCOL");
 }
+
+/* a and c cannot hear each other. */
+Test(trace, a_collision_names_the_other_frame)
+{
+    static const char *const radios[] = {"80211b, range: 50m", "80211g-indoor, phy: {fading: 0}"};
+    for (size_t i = 0; i < COUNT_OF(radios); i++) {
+        simulate(scratch_format(
+            "duration: 12s\nprotocol: olsr\nradio: {profile: %s, channel: {retries: 0}}\n"
+            "nodes: [{name: a, at: [0, 0]}, {name: b, at: [40, 0]}, {name: c, at: [80, 0]}]\n"
+            "traffic: [{from: a, to: b, start: 11s, interval: 9s},\n"
+            "          {from: c, to: b, start: 10.00005s, interval: 1s}]\n",
+            radios[i]));
+        json_t *other = json_at(story("0", "0"), "steps.1.collided_with");
+        cr_expect_str_eq(text_at(other, "from"), "c");
+        cr_expect(json_number_at(other, "flow") == 1 && json_number_at(other, "packet") == 1);
+        EXPECT_TEXT(TRACE("--flow=1", "--packet=1")->out,
+                    "collided with the data frame a > b of 11.000000 s (flow 0, packet 0)");
+    }
+}

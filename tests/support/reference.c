@@ -4,23 +4,20 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *find_file(const char *name, const char *extension)
+const char *reference_file(const char *name)
 {
-    char *found = realpath(scratch_format("../shared/reference/%s.%s", name, extension), NULL);
-    if (!found)
-        cr_skip_test("the reference traces are absent");
+    char *found = realpath(scratch_format("tests/fixtures/peers/%s", name), NULL);
+    cr_assert(found, "there is no tests/fixtures/peers/%s", name);
     const char *path = scratch_format("%s", found);
     free(found);
     return path;
 }
 
-json_t *reference_run(const char *protocol, const char *trace, const char *radio)
+json_t *reference_result(const char *name)
 {
-    struct command *run = command_execute(
-        HOPYARD("run", find_file(trace, "ns_movements"), "-p", protocol, "--engine", "sim", "--set",
-                scratch_format("import.traffic=%s", find_file(trace, "traffic")), "--set",
-                scratch_format("radio=%s", radio), "--duration", "300s", "-o", trace, "--json"));
-    return scratch_parse_json(command_expect(run, 0, "")->out);
+    json_t *result = json_object_get(scratch_read_json(reference_file("results.json")), name);
+    cr_assert(result, "no result is kept for %s: run make peers", name);
+    return result;
 }
 
 void reference_require_tshark(void)

@@ -1,13 +1,11 @@
-/* Other tools as judges of a run: reference traces, and Wireshark. Both may skip the test. */
+/* Other tools as judges of a run: the kept results of ns-2 and ns-3, and Wireshark. */
 #pragma once
 
 #include "tests/support/command.h"
 
-#define NS2_RADIO "{profile: 80211b, link-feedback: true}"
-#define NS3_RADIO "{profile: 80211g}"
-
-/* Runs a reference trace in virtual time, and returns the summary. */
-json_t *reference_run(const char *protocol, const char *trace, const char *radio);
+/* A file of tests/fixtures/peers, and a case in its results.json. */
+const char *reference_file(const char *name);
+json_t *reference_result(const char *name);
 
 void reference_require_tshark(void);
 

@@ -28,8 +28,8 @@ def parse_arguments() -> argparse.Namespace:
                         help=f"all by default: {', '.join(ROWS)}")
     parser.add_argument("--hopyard", type=Path, default="build/hopyard",
                         help="the program to measure")
-    parser.add_argument("--ns3", type=Path, default="build/ns3-olsr",
-                        help="the program made from ns3_olsr.cc")
+    parser.add_argument("--ns3", type=Path, default="build/ns3",
+                        help="the program made from ns3.cc")
     parser.add_argument("--small", action="store_true",
                         help="tiny runs, to try the tool; their figures mean nothing")
     parser.add_argument("--folder", type=Path, default=time.strftime("results/bench-%Y%m%d-%H%M%S"),

@@ -32,6 +32,8 @@ class Simulation:
     cpu_s: float
     sent: int
     delivered: int
+    control_packets: int = 0
+    control_bytes: int = 0
 
 
 @dataclass(frozen=True)
@@ -60,11 +62,13 @@ class Work:
         return simulation
 
 
-def describe_work(hopyard: Hopyard, arguments: list[str], summary: Summary, folder: Path) -> Work:
+def describe_work(hopyard: Hopyard, arguments: list[str], summary: Summary, folder: Path,
+                  packets: tuple[int, float] = (PACKET_BYTES, INTERVAL_S)) -> Work:
+    """`packets` are the size and the interval of every flow."""
     nodes = hopyard.world(arguments, summary["duration_s"])["node_list"]
     number = {node["name"]: index for index, node in enumerate(nodes)}
     flows = [f"{number[flow['from']]} {number[flow['to']]} {flow['start_s']} {flow['stop_s']} "
-             f"{PACKET_BYTES} {INTERVAL_S}\n" for flow in hopyard.flows()]
+             f"{packets[0]} {packets[1]}\n" for flow in hopyard.flows()]
     folder.mkdir(exist_ok=True)
     (folder / "flows").write_text("".join(flows), encoding="utf-8")
     (folder / "movement").write_text(hopyard.movement(arguments), encoding="utf-8")
@@ -107,19 +111,24 @@ def count_packets(trace: str) -> tuple[int, int]:
     return count("s"), count("r")
 
 
-def ns2(work: Work) -> Simulation:
+def count_control(trace: str) -> int:
+    return len(re.findall(r"^[sf] \S+ _\d+_ RTR +--- \d+ (?:AODV|DSR) ", trace, re.MULTILINE))
+
+
+def ns2(work: Work, *options: str) -> Simulation:
     field = map(str, field_of((work.folder / "movement").read_text(encoding="utf-8")))
-    trace = work.folder / "trace"
-    finished = timing.succeed(["ns", HERE / "ns2_aodv.tcl", *work.arguments(), *field, trace])
-    report = read_report(finished)
-    sent, delivered = count_packets(trace.read_text(encoding="utf-8"))
-    simulation = Simulation(report["version"], finished.wall_s, finished.cpu_s, sent, delivered)
+    path = work.folder / "trace"
+    finished = timing.succeed(["ns", HERE / "ns2.tcl", *work.arguments(), *field, path, *options])
+    report, trace = read_report(finished), path.read_text(encoding="utf-8")
+    simulation = Simulation(report["version"], finished.wall_s, finished.cpu_s,
+                            *count_packets(trace), count_control(trace))
     return work.confirm(simulation, report["places"])
 
 
-def ns3(program: Path, work: Work) -> Simulation:
-    finished = timing.succeed([program, *work.arguments()])
+def ns3(program: Path, work: Work, *options: str) -> Simulation:
+    finished = timing.succeed([program, *work.arguments(), *options])
     report = read_report(finished)
     simulation = Simulation(report["version"], finished.wall_s, finished.cpu_s, report["sent"],
-                            report["delivered"])
+                            sum(report["received"]), report["control_packets"],
+                            report["control_bytes"])
     return work.confirm(simulation, report["places"])

@@ -90,6 +90,7 @@ static void end_hop(struct story *story, const struct trail_step *step)
     hop->kind = step->kind;
     hop->peer = step->peer;
     hop->attempts = step->attempts;
+    hop->collision = step->collision;
     hop->took = step->took;
     hop->reason = step->reason;
     hop->decisive = step->decisive;

@@ -20,6 +20,7 @@ struct story_entry {
     uint32_t network;
     uint32_t retransmission; /* how often the node had sent it already */
     uint32_t attempts;
+    struct trail_collision collision;
     nanos took;
 };
 

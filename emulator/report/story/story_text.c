@@ -105,6 +105,17 @@ static void put_wait(FILE *stream, const struct inquiry *inquiry, const struct s
                 seeks ? " for a route" : "", seeks && !virtual ? " or for the daemon" : "");
 }
 
+static void put_collision(FILE *stream, const struct inquiry *inquiry,
+                          const struct trail_collision *other)
+{
+    fprintf(stream, "; collided with the %s", signal_kind_name(other->kind));
+    put_name(stream, " frame ", inquiry, other->sender);
+    put_name(stream, " > ", inquiry, other->addressee);
+    fprintf(stream, " of %.6f s", nanos_to_seconds(other->began));
+    if (other->has_packet)
+        fprintf(stream, " (flow %u, packet %u)", other->flow, other->number);
+}
+
 static void put_hop(FILE *stream, const struct inquiry *inquiry, const struct story_entry *hop)
 {
     if (hop->kind == STEP_TRANSMITTED)
@@ -122,6 +133,8 @@ static void put_hop(FILE *stream, const struct inquiry *inquiry, const struct st
     if (story_entry_retries(hop))
         fprintf(stream, ", %u link-layer %s", story_entry_retries(hop),
                 story_entry_retries(hop) == 1 ? "retry" : "retries");
+    if (hop->collision.kind != SIGNAL_NONE)
+        put_collision(stream, inquiry, &hop->collision);
     if (hop->kind == STEP_RETURNED)
         fputs("; it has been there before", stream);
 }

@@ -133,6 +133,21 @@ void trail_reader_close(struct trail_reader *reader)
     memory_free(reader->path);
 }
 
+static struct trail_collision get_collision(struct trail_reader *reader)
+{
+    struct trail_collision other = {.kind = get_index(reader, SIGNAL_KIND_COUNT)};
+    if (other.kind == SIGNAL_NONE)
+        return other;
+    other.sender = get_index(reader, reader->nodes.count);
+    other.addressee = get_index(reader, reader->nodes.count + TRAIL_PEER_BIAS) - TRAIL_PEER_BIAS;
+    other.began = reader->time - (nanos)get_number(reader, reader->time);
+    uint32_t flow = get_number(reader, reader->flows.count);
+    other.has_packet = flow > 0;
+    other.flow = flow - 1;
+    other.number = other.has_packet ? get_number(reader, UINT32_MAX) : 0;
+    return other;
+}
+
 static void get_fields(struct trail_reader *reader, struct trail_step *step)
 {
     const uint64_t counts[TRAIL_FIELD_COUNT] = {
@@ -164,6 +179,8 @@ static void get_fields(struct trail_reader *reader, struct trail_step *step)
     step->size = fields[TRAIL_SIZE];
     step->hops = fields[TRAIL_HOPS];
     step->network = fields[TRAIL_NETWORK];
+    if (trail_has_field(step->kind, TRAIL_TOOK) && reader->format > 1)
+        step->collision = get_collision(reader);
 }
 
 static int compare_routes(const void *a, const void *b)

@@ -25,6 +25,15 @@ struct trail_routes {
     struct trail_route list[TRAIL_ROUTES_LISTED]; /* by rising destination */
 };
 
+/* The transmission that a frame last collided with. */
+struct trail_collision {
+    enum signal_kind kind; /* SIGNAL_NONE if there was none */
+    uint32_t sender, addressee;
+    nanos began;
+    bool has_packet;
+    uint32_t flow, number;
+};
+
 struct trail_step {
     const struct trail_routes *routes; /* if not NULL, the record holds only this and `packet` */
     enum step_kind kind;
@@ -36,6 +45,7 @@ struct trail_step {
     uint32_t peer;   /* a node, FRAME_BROADCAST or NO_NODE; NO_NODE too if there is no frame */
     nanos took;
     uint32_t attempts;
+    struct trail_collision collision;
     enum drop_reason reason;
     uint32_t flow;
     uint32_t size;

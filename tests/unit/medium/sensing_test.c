@@ -66,6 +66,19 @@ Test(air_sensing, a_signal_that_was_captured_over_does_not_block_a_later_frame)
     rig_free(rig);
 }
 
+/* Twice the range is 12 dB more. */
+Test(air_sensing, a_radio_with_a_longer_range_is_the_stronger)
+{
+    struct rig *rig =
+        rig_new("radio: wavelan\nnodes: [{name: r, at: [0, 0]}, {name: b, at: [200, 0]},"
+                " {name: a, at: [-200, 0], radio: {range: 500m}}]\n");
+    rig_send(rig, 1, FRAME_BROADCAST, 900);
+    rig_send(rig, 2, FRAME_BROADCAST, 500);
+    rig_run(rig, SECOND);
+    cr_expect_eq(rig->nodes[0].last_heard_at, SECOND + AIRTIME);
+    rig_free(rig);
+}
+
 Test(air_sensing, a_later_frame_is_lost_however_strong_it_is)
 {
     cr_expect_eq(heard_of_two("wavelan", 540, 20), 0);

@@ -113,6 +113,10 @@ void expect_same_radio(const struct radio *a, const struct radio *b)
     SAME(channel.header_bytes), SAME(channel.ack_rate_bps), SAME(channel.broadcast_rate_bps);
     SAME(channel.cw_min), SAME(channel.cw_max), SAME(channel.retries);
     SAME(channel.sense_factor), SAME(channel.capture_db);
+    SAME(channel.rts), SAME(channel.rts_threshold), SAME(channel.long_retries);
+    SAME(phy.tx_power_dbm), SAME(phy.frequency_hz), SAME(phy.noise_figure_db), SAME(phy.exponent);
+    SAME(phy.reference_loss_db), SAME(phy.sensitivity_dbm), SAME(phy.sense_threshold_dbm);
+    SAME(phy.fading_db), SAME(phy.fading_time), SAME(phy.adapts_rate);
     SAME(burst.enter), SAME(burst.leave), SAME(burst.loss);
     SAME(duplicate), SAME(reorder), SAME(corrupt);
     SAME_ITEMS(loss_table, same_loss_point);
@@ -130,6 +134,11 @@ static void same_group(const struct scenario_group *a, const struct scenario_gro
     SAME_TEXT(name), SAME(first), SAME(count), SAME(placement);
     SAME(area.x), SAME(area.y), SAME(area.width), SAME(area.height);
     same_mobility(&a->mobility, &b->mobility);
+}
+
+static void same_wall(const struct wall *a, const struct wall *b)
+{
+    SAME(from.x), SAME(from.y), SAME(to.x), SAME(to.y), SAME(loss_db);
 }
 
 static void same_waypoint(const struct waypoint *a, const struct waypoint *b)
@@ -179,6 +188,7 @@ void expect_same_scenario(const struct scenario *a, const struct scenario *b)
     SAME_ITEMS(groups, same_group);
     SAME_ITEMS(nodes, same_node);
     SAME_ITEMS(links, same_link);
+    SAME_ITEMS(walls, same_wall);
     SAME_ITEMS(traffic, same_traffic);
     SAME_ITEMS(events, same_event);
     SAME_ITEMS(expectations, same_expectation);

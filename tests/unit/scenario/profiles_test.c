@@ -79,3 +79,43 @@ Test(scenario_profiles, burst_loss_is_changed_key_by_key_and_can_be_switched_off
     cr_expect(burst.enter == 0.02 && burst.leave == 0.25 && burst.loss == 0.5);
     expect_same_radio(radio_of(path, ARGUMENTS("radio.burst-loss=false")), radio_of("", NULL));
 }
+
+/* 16 - 46.7 - 30 log d = -82 at 51.3 m. */
+Test(scenario_profiles, a_phys_range_and_power_follow_from_each_other)
+{
+    cr_expect_float_eq(radio_of("80211g-indoor", NULL)->range_m, 51.29, 0.01);
+    cr_expect_float_eq(radio_of("{profile: 80211g-indoor, phy: {tx-power: 46dBm}}", NULL)->range_m,
+                       512.9, 0.1);
+    cr_expect_float_eq(radio_of("{profile: 80211g-indoor, range: 100m}", NULL)->phy.tx_power_dbm,
+                       24.7, 1e-6);
+    cr_expect_eq(radio_of("{profile: 80211g, phy: true}", NULL)->phy.tx_power_dbm, 16);
+    expect_part(warnings_of(load_source("campus-walls", ARGUMENTS("radio.phy.tx-power=9"))),
+                "range is ignored");
+    expect_same_radio(radio_of("{profile: 80211g-indoor, phy: off}", NULL),
+                      radio_of("80211g", NULL));
+}
+
+Test(scenario_profiles, twice_the_frequency_loses_six_decibels_more)
+{
+    const struct radio *radio = radio_of("80211g-indoor", ARGUMENTS("radio.phy.frequency=4.8GHz"));
+    cr_expect_float_eq(radio->phy.reference_loss_db, 46.7 + 6.02, 0.01);
+}
+
+Test(scenario_profiles, a_mistake_in_a_phy_is_named)
+{
+    static const char *const cases[][2] = {
+        {"radio.rate=10Mbit", "rate: a phy has the rates of"},
+        {"radio.channel.broadcast-rate=1Mbit", "broadcast-rate: with a phy"},
+        {"radio.phy.tx-power=100mW", "a power in dBm"},
+        {"radio.phy.tx-power=-60dBm", "less than a metre"},
+        {"radio.phy.frequency=2.4", "too small"},
+        {"radio.phy.rate-control=minstrel", "auto"},
+        {"radio.range=90000km", "would need a tx-power"},
+        {"radio={phy: true}", "80211g-indoor"},
+        {"radio={phy: 3, rate: 6Mbit}", "keys such as tx-power"},
+        {"radio={phy: true, path-loss: true}", "cannot be combined"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++)
+        expect_part(refusal_of_text(AB "radio: 80211g-indoor", ARGUMENTS(cases[i][0])),
+                    cases[i][1]);
+}

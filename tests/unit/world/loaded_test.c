@@ -1,11 +1,10 @@
 /* The world of scenarios as users give them: YAML, bundled ones and ns-2 traces. */
 #include "emulator/load/load.h"
 #include "emulator/world/traffic.h"
+#include "tests/support/reference.h"
 #include "tests/unit/world/fixture.h"
 
 #include <criterion/criterion.h>
-#include <stdio.h>
-#include <unistd.h>
 
 static struct scenario *scenario;
 static struct world *world;
@@ -71,49 +70,11 @@ Test(world_loaded, the_campus_is_dense_and_its_given_tree_is_connected)
     }
 }
 
-/* What ns-2's setdest and cbrgen give for a trace. */
-struct reference {
-    const char *name;
-    size_t links_at_0, links_at_150;
-    double changes;
-    struct point node_7_at_150;
-    unsigned packets;
-};
-
-static void check_reference(struct reference expected)
+Test(world_loaded, a_trace_of_setdest_has_the_links_that_setdest_counts)
 {
-    char movement[100], traffic[100];
-    snprintf(movement, sizeof movement, "../shared/reference/%s.ns_movements", expected.name);
-    snprintf(traffic, sizeof traffic, "import.traffic=../shared/reference/%s.traffic",
-             expected.name);
-    if (access(movement, R_OK) != 0)
-        cr_skip_test("the reference traces are not here");
-    const char *const sets[] = {traffic, "duration=300s"};
-    load((struct scenario_request){.source = movement, .sets = sets, .set_count = COUNT_OF(sets)});
-
-    cr_expect_eq(world_link_count(world), expected.links_at_0);
-    struct point position =
-        sketch_position(world, scenario_find_node(scenario, "n7"), 150 * SECOND);
-    cr_expect_float_eq(position.x, expected.node_7_at_150.x, 0.005);
-    cr_expect_float_eq(position.y, expected.node_7_at_150.y, 0.005);
-    cr_expect_eq(world_link_count(world), expected.links_at_150);
-    world_advance(world, 300 * SECOND);
-    double changes = world_link_changes(world);
-    cr_expect_float_eq(changes, expected.changes, expected.changes / 100, "%g changes", changes);
-    cr_expect_eq(count_packets(), expected.packets);
-}
-
-Test(world_loaded, fifty_slow_nodes_match_setdest)
-{
-    check_reference((struct reference){"rwp50-slow", 301, 411, 544, {594.29, 249.95, 0}, 10045});
-}
-
-Test(world_loaded, fifty_fast_nodes_match_setdest)
-{
-    check_reference((struct reference){"rwp50-fast", 318, 474, 3952, {652.77, 66.71, 0}, 10031});
-}
-
-Test(world_loaded, a_hundred_and_fifty_nodes_match_setdest)
-{
-    check_reference((struct reference){"rwp150", 591, 1069, 4627, {1477.35, 1369.52, 0}, 10253});
+    json_t *setdest = reference_result("setdest");
+    load((struct scenario_request){.source = reference_file("setdest.ns_movements")});
+    cr_expect_eq(world_link_count(world), json_number_at(setdest, "links_at_0"));
+    world_advance(world, 100 * SECOND);
+    cr_expect_eq(world_link_changes(world), json_number_at(setdest, "link_changes"));
 }
