@@ -20,7 +20,7 @@ static const char restless[] =
     "     mobility: *drive}\n"
     "  - {name: east, count: 9, cluster: 2, area: {x: 700, width: 450, height: 300},\n"
     "     mobility: *drive}\n"
-    "traffic: [{from: west, to: east, count: 3, start: 15s..18s, stop: 34s,\n"
+    "traffic: [{from: west, to: east, count: 3, start: 15s..18s,\n"
     "           size: exp(40), interval: 1s}]\n"
     "options:\n"
     "  hi-aodv: {lower-bound: 3, upper-bound: 6}\n"
