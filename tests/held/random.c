@@ -71,7 +71,7 @@ static void act_ports(void)
 static void act_addresses(void)
 {
     void *heap = malloc(1);
-    printf("%p %p %p %p: ", heap, (void *)&heap, (void *)bytes, (void *)stdout);
+    printf("%p %p %p %p: ", heap, (void *)&(char){0}, (void *)bytes, (void *)stdout);
     free(heap);
 }
 

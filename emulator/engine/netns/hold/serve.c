@@ -18,6 +18,12 @@
 #define LONGEST_WAIT (2 * MILLISECOND)
 #define ROUND (100 * MILLISECOND)
 
+enum {
+    /* A program that is not stopped is waiting for the kernel, whose locks the whole host shares.
+     */
+    KERNELS_LEEWAY = 60,
+};
+
 static bool blame(struct hold *hold, const char *deed)
 {
     return HOLD_STOP(hold, HOLD_RESTLESS, "%s %s for %s", proc_name(hold->last_holder).text, deed,
@@ -33,9 +39,9 @@ static bool keep_vigil(struct hold *hold)
         return true;
     if (hold->settings.goes_on && !hold->settings.goes_on(hold->settings.context))
         return HOLD_STOP(hold, HOLD_FAILED, "interrupted");
-    nanos work = tasks_work(hold);
+    nanos work = tasks_work(hold), idleness = hold->suspended ? ROUND : ROUND / KERNELS_LEEWAY;
     vigil->worked_for += vigil->work < 0 ? 0 : MAX(work - vigil->work, 0);
-    vigil->frozen_for = work != vigil->work || hold->debugged ? 0 : vigil->frozen_for + ROUND;
+    vigil->frozen_for = work != vigil->work || hold->debugged ? 0 : vigil->frozen_for + idleness;
     vigil->work = work;
     vigil->next_round = real + ROUND;
     if (MAX(vigil->worked_for, vigil->frozen_for) < hold->culprit.patience)
@@ -43,7 +49,12 @@ static bool keep_vigil(struct hold *hold)
     ARRAY_EACH (task, &hold->tasks)
         if (!escapes_check_library(hold, task))
             return false;
-    return blame(hold, vigil->frozen_for ? "has frozen" : "never rests: it has computed");
+    if (vigil->frozen_for >= hold->culprit.patience && !hold->suspended)
+        return HOLD_STOP(hold, HOLD_FAILED, "%s is stuck in the kernel",
+                         proc_name(hold->last_holder).text);
+    return blame(hold, vigil->frozen_for >= hold->culprit.patience
+                           ? "has frozen"
+                           : "never rests: it has computed");
 }
 
 /* The kernel has said that all rest. */

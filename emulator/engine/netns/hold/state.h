@@ -58,6 +58,7 @@ struct hold {
     int processor;  /* to which the tasks are tied, or -1 */
     bool doubt;     /* even a parked task may have been killed, stopped or continued */
     bool stops_own; /* a program has sent SIGSTOP, so a stopped task may be meant to be */
+    bool suspended; /* a signal from outside has stopped a task */
     bool debugged;  /* a debugger from outside has stopped a task */
     bool strays;    /* a task has slept with the turn, and so may again */
     bool visited;   /* see hold_visit */

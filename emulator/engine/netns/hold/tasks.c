@@ -126,6 +126,7 @@ static bool rests(struct hold *hold, const struct task *task, const struct statu
 {
     if (status->state == 'S')
         return task->parked || really_sleeps(task->id);
+    hold->suspended |= status->state == 'T';
     if (status->state == 'T')
         return hold->stops_own || hold->visited;
     if (status->state != 't')
@@ -155,7 +156,7 @@ enum finding {
 static enum finding survey(struct hold *hold)
 {
     enum finding finding = NONE_HAS_RUN;
-    hold->debugged = false;
+    hold->debugged = hold->suspended = false;
     /* The youngest is the likeliest to be running. */
     for (size_t i = hold->tasks.count; i-- > 0;) {
         struct task *task = &hold->tasks.items[i];
