@@ -86,12 +86,24 @@ static bool is_paced(const struct session *session)
     return session->speed > 0 && session->clock != SESSION_CLOCK_REAL;
 }
 
+/*
+ * A lane stops work at the end of the interval, so any further time went on waiting for threads,
+ * which a shorter stride would not save.
+ */
+nanos race_adapt_stride(nanos covered, nanos took, bool arrived)
+{
+    nanos working =
+        MIN(took, arrived ? SESSION_PROGRESS_INTERVAL / 4 * 3 : SESSION_PROGRESS_INTERVAL);
+    double stride = (double)covered / (double)working * SESSION_PROGRESS_INTERVAL;
+    return (nanos)CLAMP(stride, MILLISECOND, (double)NEVER / 4);
+}
+
 /* Lanes stay within about a turn of each other, so that they can be watched and compared. */
-static nanos choose_stride(const struct session *session, double recent_speed)
+static nanos choose_stride(const struct session *session, nanos adapted)
 {
     double stride = (double)NEVER / 2;
     if (session->run_count > 1 && session->clock != SESSION_CLOCK_REAL)
-        stride = MAX(recent_speed * SESSION_PROGRESS_INTERVAL, MILLISECOND);
+        stride = (double)adapted;
     if (is_paced(session))
         stride = MIN(stride, MAX(session->speed * PACED_TURN, 1));
     return (nanos)stride;
@@ -111,19 +123,20 @@ struct pace {
     nanos now;     /* in scenario time */
     nanos due;     /* the real time before which the next turn would break the speed limit */
     nanos running; /* real time, pauses aside */
-    double recent_speed, speed;
+    nanos stride;
+    double speed;
 };
 
 static bool take_paced_turn(const struct race *race, struct pace *pace)
 {
     const struct session *session = race->session;
     nanos started = stopwatch_now();
-    nanos until = MIN(pace->now + choose_stride(session, pace->recent_speed),
+    nanos until = MIN(pace->now + choose_stride(session, pace->stride),
                       session->pauses ? session->pause_at : NEVER);
     bool sound = race_take_turn(race, until, started + SESSION_PROGRESS_INTERVAL);
     nanos now = find_standing(race).last, took = MAX(stopwatch_now() - started, 1);
     double covered = (double)(now - pace->now);
-    pace->recent_speed = covered / (double)took;
+    pace->stride = race_adapt_stride(now - pace->now, took, now >= until);
     if (is_paced(session))
         took = MAX(took, (nanos)(covered / session->speed));
     pace->now = now;
@@ -137,7 +150,7 @@ static bool take_paced_turn(const struct race *race, struct pace *pace)
 enum session_outcome race_run(const struct race *race)
 {
     struct session *session = race->session;
-    struct pace pace = {0};
+    struct pace pace = {.stride = MILLISECOND};
     bool sound = true, wanted = true;
     for (nanos report = stopwatch_now() + SESSION_PROGRESS_INTERVAL; sound && wanted;) {
         bool early = stopwatch_now() < pace.due;

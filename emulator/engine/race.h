@@ -30,3 +30,6 @@ bool race_take_turn(const struct race *race, nanos until, nanos limit);
 /* For `advance`: fires a run's timers likewise, and no more once `*failed` is set. */
 void race_turn_queue(const struct run *run, struct timer_queue *queue, nanos until, nanos limit,
                      const bool *failed);
+
+/* The scenario time for the lanes' next turn. `arrived` says whether all finished the last one. */
+nanos race_adapt_stride(nanos covered, nanos took, bool arrived);
