@@ -44,7 +44,7 @@ static int try_mutex(void *object)
     pthread_mutex_t *mutex = object;
     int result = pthread_mutex_trylock(mutex);
     bool checks = (mutex->__data.__kind & MUTEX_TYPE_BITS) == PTHREAD_MUTEX_ERRORCHECK;
-    return result == EBUSY && checks && mutex->__data.__owner == gettid() ? EDEADLK : result;
+    return result == EBUSY && checks && mutex->__data.__owner == KERNEL(gettid) ? EDEADLK : result;
 }
 
 HELD(int, pthread_mutex_clocklock, pthread_mutex_t *mutex, clockid_t clock,
@@ -65,7 +65,7 @@ HELD(int, pthread_mutex_lock, pthread_mutex_t *mutex)
 
 static int unless_writer(const pthread_rwlock_t *lock, int result)
 {
-    return result == EBUSY && lock->__data.__cur_writer == gettid() ? EDEADLK : result;
+    return result == EBUSY && lock->__data.__cur_writer == KERNEL(gettid) ? EDEADLK : result;
 }
 
 static int try_reading(void *lock)

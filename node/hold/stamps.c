@@ -8,6 +8,13 @@
 #include "node/hold/links.h"
 #include "node/hold/turn.h"
 
+/* From Linux 5.1. */
+#ifndef SO_TIMESTAMP_NEW
+#define SO_TIMESTAMP_NEW 63
+#define SO_TIMESTAMPNS_NEW 64
+#define SO_TIMESTAMPING_NEW 65
+#endif
+
 /* A packet arrived in the first instant that had not ended when the kernel stamped it. */
 static nanos translate(nanos stamp)
 {

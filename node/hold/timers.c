@@ -78,13 +78,14 @@ static void start_keeper(void)
     if (has_keeper)
         return;
     has_keeper = true;
-    sigset_t all;
+    sigset_t all, before;
     sigfillset(&all);
     pthread_attr_t attributes;
     pthread_attr_init(&attributes);
-    pthread_attr_setsigmask_np(&attributes, &all);
     pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
+    REAL(pthread_sigmask)(SIG_SETMASK, &all, &before);
     pthread_create(&(pthread_t){0}, &attributes, keep_time, NULL);
+    REAL(pthread_sigmask)(SIG_SETMASK, &before, NULL);
     pthread_attr_destroy(&attributes);
 }
 

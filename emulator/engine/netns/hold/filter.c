@@ -22,6 +22,9 @@
 #endif
 
 /* Newer than some systems' headers, and the same on both architectures. */
+#ifndef SYS_clone3
+#define SYS_clone3 435
+#endif
 #define SYS_epoll_pwait2_ 441
 #define SYS_futex_waitv_ 449
 #define SYS_futex_wait_ 455

@@ -1,9 +1,8 @@
 /* The system calls of a held program that go to the controller, and what each means. */
 #pragma once
 
-#include <linux/seccomp.h>
-
 #include "base/base.h"
+#include "emulator/engine/netns/hold/listener.h"
 
 enum meaning {
     CALL_LIBRARY,

@@ -1,11 +1,11 @@
 /* The inside of a hold. */
 #pragma once
 
-#include <linux/seccomp.h>
 #include <sys/types.h>
 
 #include "base/array.h"
 #include "emulator/engine/netns/hold/hold.h"
+#include "emulator/engine/netns/hold/listener.h"
 #include "node/hold/page.h"
 
 /* A program that was invited, with all that it starts. They share a seccomp filter. */
