@@ -1,11 +1,14 @@
 /* NetJSON has one cost for a pair, so each direction's quality goes in meshnet-lab's properties. */
 #include <jansson.h>
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
 #include "base/text.h"
 #include "emulator/load/import/import.h"
 #include "emulator/model/address.h"
 #include "emulator/report/export.h"
+#include "emulator/report/stamp.h"
 
 enum {
     DIGITS = 12,
@@ -97,7 +100,12 @@ void export_netjson(const struct scenario *scenario, struct world *world, FILE *
     json_t *root = json_pack("{s:s, s:s, s:s, s:s, s:o*, s:o, s:o}", "type", "NetworkGraph",
                              "protocol", "static", "version", HOPYARD_VERSION, "metric", "ETX",
                              "label", json_string(scenario->name), "nodes", nodes, "links", pairs);
-    json_dumpf(root, stream, JSON_INDENT(2) | JSON_REAL_PRECISION(DIGITS));
-    fputc('\n', stream);
+    char *text = json_dumps(root, JSON_INDENT(2) | JSON_REAL_PRECISION(DIGITS));
+    struct stamped stamped;
+    stamp_begin(&stamped, stream);
+    fwrite(text, 1, strlen(text) - strlen("\n}"), stamped.stream);
+    fputs(",\n  \"comment\": \"", stamped.stream);
+    stamp_end(&stamped, "\"\n}\n");
+    free(text);
     json_decref(root);
 }

@@ -8,6 +8,7 @@
 #include "emulator/load/import/span.h"
 #include "emulator/load/import/trace.h"
 #include "emulator/report/export.h"
+#include "emulator/report/stamp.h"
 #include "emulator/world/trajectory.h"
 
 #define STRAIGHTNESS_M 1e-4
@@ -179,7 +180,7 @@ static bool is_numbered(const char *name)
     return digits >= 1 && digits <= 9 && !name[1 + digits] && (name[1] != '0' || digits == 1);
 }
 
-void export_ns2_movement(const struct scenario *scenario, FILE *stream)
+static void write_movement(const struct scenario *scenario, FILE *stream)
 {
     /* Keeping a trace's numbers keeps its traffic files valid. */
     bool numbered = true;
@@ -208,4 +209,13 @@ void export_ns2_movement(const struct scenario *scenario, FILE *stream)
         else
             write_model(&track, scenario, i);
     }
+}
+
+void export_ns2_movement(const struct scenario *scenario, FILE *stream)
+{
+    struct stamped stamped;
+    stamp_begin(&stamped, stream);
+    write_movement(scenario, stamped.stream);
+    fputs("# ", stamped.stream);
+    stamp_end(&stamped, "\n");
 }

@@ -8,6 +8,8 @@
 #include <sys/stat.h>
 #include <zlib.h>
 
+#include "emulator/report/stamp.h"
+
 enum {
     HEAD_SIZE = 8192,
 };
@@ -78,7 +80,8 @@ bool signature_allows(const char *path, const char *kind, struct error *error)
     struct stat status;
     return lstat(path, &status) != 0 ||
            (stat(path, &status) == 0 && S_ISREG(status.st_mode) && status.st_size == 0) ||
-           signature_fits(path, kind) || refuse_foreign_file(path, error);
+           (signature_fits(path, kind) && !stamp_is_broken(path)) ||
+           refuse_foreign_file(path, error);
 }
 
 bool refuse_foreign_file(const char *path, struct error *error)

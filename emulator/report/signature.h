@@ -10,7 +10,7 @@
 
 bool signature_fits(const char *path, const char *kind);
 
-/* Whether the path is free, or holds an empty file or an earlier one of that kind. */
+/* Whether the path is free, or holds an empty file or an earlier, unedited one of that kind. */
 bool signature_allows(const char *path, const char *kind, struct error *error);
 
 /* These two set the error, and errno to EEXIST, and return false. */

@@ -100,7 +100,7 @@ Test(format_1, force_replaces_the_releases_files_and_spares_the_users)
 
 Test(format_1, a_file_that_was_edited_later_is_the_users)
 {
-    sweeps_shell("echo '# mine' >>run/scenario.yaml; touch -r run/summary.json -d '+1 hour' "
+    sweeps_shell("echo '# mine' >>run/scenario.yaml; touch -r run/summary.json -d '+5 seconds' "
                  "run/scenario.yaml");
     command_expect(SIM("line", "-o", "run", "--force"), 2, "run/scenario.yaml is in the way");
     cr_expect(scratch_exists("run/summary.json"));

@@ -100,6 +100,27 @@ Test(users_files, a_page_and_a_junit_file_replace_their_own_kind_and_an_empty_fi
     command_expect(SIM("line", "--junit=j.xml"), 2, "j.xml" IN_THE_WAY);
 }
 
+Test(users_files, an_export_or_a_page_that_the_user_has_edited_is_not_replaced)
+{
+    static const char *const edits[] = {"sed -i '12s/$/ /' $0", "echo '# mine' >>$0",
+                                        "sed -i '$s/$/ mine/' $0"};
+    const char *const *const commands[] = {HOPYARD("export", "line", "--force", "-o", "e.tcl"),
+                                           HOPYARD("export", "line", "--force", "-o", "e.json"),
+                                           HOPYARD("report", "r", "r", "-o", "page.html")};
+    command_expect(SIM("s.yaml", "-or"), 0, "");
+    for (size_t i = 0; i < COUNT_OF(commands) * COUNT_OF(edits); i++) {
+        const char *const *command = commands[i / COUNT_OF(edits)], *name = command[5];
+        command_expect(command_execute(command), 0, "");
+        command_expect(command_execute(command), 0, "");
+        command_expect(command_execute(ARGUMENTS("sh", "-c", edits[i % COUNT_OF(edits)], name)), 0,
+                       "");
+        const char *edited = scratch_read(name);
+        command_expect(command_execute(command), 2, IN_THE_WAY);
+        cr_expect_str_eq(scratch_read(name), edited);
+        unlink(scratch_path(name));
+    }
+}
+
 Test(users_files, files_that_change_during_a_run_are_neither_saved_nor_lost)
 {
     struct command *run = command_spawn(

@@ -21,6 +21,7 @@
 
 enum {
     WRITING_SECONDS_MAX = 60, /* from a run's summary to its last file */
+    TEXT_SECONDS_MAX = 3,     /* and to the small ones that people edit, which follow it at once */
 };
 
 static const char marks[] = {[ENTRY_OPEN] = 'o', [ENTRY_SEALED] = 's', [ENTRY_PART] = 'p'};
@@ -199,8 +200,9 @@ static enum owner judge_unsealed(const struct manifest *manifest, const char *pa
                                  const char *name, const struct stat *status)
 {
     bool listed = manifest_get(manifest, name).state == ENTRY_OPEN;
-    if (manifest->written.tv_sec &&
-        status->st_mtime > manifest->written.tv_sec + WRITING_SECONDS_MAX)
+    bool is_text = fnmatch("@(*.csv|*.yaml|imports/*)", name, FNM_EXTMATCH) == 0;
+    time_t delay = is_text ? TEXT_SECONDS_MAX : WRITING_SECONDS_MAX;
+    if (manifest->written.tv_sec && status->st_mtime > manifest->written.tv_sec + delay)
         return OWNER_USER;
     if (!listed && manifest->trusted && is_in_open_folder(manifest, name))
         return judge_daemons_file(manifest, name, status);

@@ -6,6 +6,7 @@
 
 #include "emulator/model/bundled.h"
 #include "emulator/observe/replay/packed.h"
+#include "emulator/report/stamp.h"
 
 static const char *page_file_text(const char *name)
 {
@@ -51,7 +52,7 @@ static const char *write_until(FILE *stream, const char *template, const char *m
     return found + strlen(marker);
 }
 
-void page_write(FILE *stream, const json_t *document)
+static void fill_in(FILE *stream, const json_t *document)
 {
     const char *rest = write_until(stream, page_file_text("index.html"), "/* style */");
     fputs(page_file_text("style.css"), stream);
@@ -61,4 +62,13 @@ void page_write(FILE *stream, const json_t *document)
     rest = write_until(stream, rest, "/* imports */");
     write_imports(stream);
     fputs(rest, stream);
+}
+
+void page_write(FILE *stream, const json_t *document)
+{
+    struct stamped stamped;
+    stamp_begin(&stamped, stream);
+    fill_in(stamped.stream, document);
+    fputs("<!-- ", stamped.stream);
+    stamp_end(&stamped, " -->\n");
 }
