@@ -228,3 +228,12 @@ void fields_write(const struct field *table, const void *source, struct writer *
         }
     }
 }
+
+bool fields_equal(const struct field *table, const void *a, const void *b)
+{
+    for (const struct field *field = table; field->key; field++)
+        if (is_automatic(field) && number_in(field, (const char *)a + field->offset) !=
+                                       number_in(field, (const char *)b + field->offset))
+            return false;
+    return true;
+}

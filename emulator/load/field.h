@@ -34,6 +34,9 @@ bool fields_read(const struct field *table, const struct value *map, void *targe
 /* Leaves out a number beyond its field's bounds, which is how a structure says "not given". */
 void fields_write(const struct field *table, const void *source, struct writer *writer);
 
+/* Whether they agree in every single number of the table. */
+bool fields_equal(const struct field *table, const void *a, const void *b);
+
 /* Refuses a key with nothing after it, which is more often a slip than a wish for the default. */
 bool field_check_filled(const struct value *value, struct error *error);
 

@@ -86,6 +86,13 @@ bool phy_settle_range(struct reader *reader, const struct value *culprit, struct
                       phy->tx_power_dbm);
 }
 
+bool phy_equal_but_for_power(const struct radio_phy *a, const struct radio_phy *b)
+{
+    struct radio_phy phy = *a;
+    phy.tx_power_dbm = b->tx_power_dbm;
+    return a->adapts_rate == b->adapts_rate && fields_equal(phy_fields, &phy, b);
+}
+
 void phy_write(const struct radio_phy *phy, struct writer *writer)
 {
     writer_begin_map(writer, "phy", LAYOUT_BLOCK);

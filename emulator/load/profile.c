@@ -290,6 +290,20 @@ bool radio_read(struct reader *reader, const struct value *base, const struct va
     return radio->propagation != PROPAGATION_POWER || finish_phy(reader, &culprits);
 }
 
+const char *radio_find_difference(const struct radio *a, const struct radio *b)
+{
+    if (a->shared_channel != b->shared_channel || a->channel.rts != b->channel.rts ||
+        a->channel.rts_threshold != b->channel.rts_threshold ||
+        !fields_equal(channel_fields, &a->channel, &b->channel))
+        return "channel";
+    if (a->propagation != b->propagation || a->path_loss_exponent != b->path_loss_exponent)
+        return "way of losing signal with distance";
+    if (a->propagation == PROPAGATION_POWER &&
+        (a->rate_bps != b->rate_bps || !phy_equal_but_for_power(&a->phy, &b->phy)))
+        return "rate and phy, but for tx-power";
+    return a->link_feedback != b->link_feedback ? "link-feedback" : NULL;
+}
+
 static void write_part(const char *key, bool on, const struct field *table, const void *source,
                        struct writer *writer)
 {

@@ -83,6 +83,9 @@ bool reader_compose(struct reader *reader, const struct scenario_request *reques
 /* `value` changes what `base` says. Either may be NULL. */
 bool radio_read(struct reader *reader, const struct value *base, const struct value *value,
                 struct radio *radio);
+/* What keeps two radios from sharing a network, or NULL. */
+const char *radio_find_difference(const struct radio *a, const struct radio *b);
+bool phy_equal_but_for_power(const struct radio_phy *a, const struct radio_phy *b);
 void radio_write(const struct radio *radio, struct writer *writer);
 
 extern const struct radio_phy phy_defaults;

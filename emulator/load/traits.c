@@ -7,26 +7,6 @@ enum {
     ADDRESSES_MAX = 64, /* of one node */
 };
 
-static bool have_same_phy(const struct radio *a, const struct radio *b)
-{
-    struct radio_phy phy = a->phy;
-    phy.tx_power_dbm = b->phy.tx_power_dbm;
-    return a->rate_bps == b->rate_bps && memcmp(&phy, &b->phy, sizeof phy) == 0;
-}
-
-/* NULL if the two can share a network. */
-static const char *find_difference(const struct radio *a, const struct radio *b)
-{
-    if (a->shared_channel != b->shared_channel ||
-        memcmp(&a->channel, &b->channel, sizeof a->channel) != 0)
-        return "channel";
-    if (a->propagation != b->propagation || a->path_loss_exponent != b->path_loss_exponent)
-        return "way of losing signal with distance";
-    if (a->propagation == PROPAGATION_POWER && !have_same_phy(a, b))
-        return "rate and phy, but for tx-power";
-    return a->link_feedback != b->link_feedback ? "link-feedback" : NULL;
-}
-
 static bool read_radio(struct reader *reader, struct value *value, struct node_traits *traits)
 {
     double flag;
@@ -41,7 +21,7 @@ static bool read_radio(struct reader *reader, struct value *value, struct node_t
     traits->radio = memory_alloc(NULL, sizeof *traits->radio);
     if (!radio_read(reader, value_get(reader->root, "radio"), value, traits->radio))
         return false;
-    const char *difference = find_difference(traits->radio, &reader->scenario->radio);
+    const char *difference = radio_find_difference(traits->radio, &reader->scenario->radio);
     return !difference || value_fail(value, reader->error,
                                      "the nodes of one network have the same %s; put another kind "
                                      "of radio under networks",

@@ -33,22 +33,22 @@ static int fewest_hops(struct run *run, const struct flow *flow)
     return fewest;
 }
 
-void run_send_packet(struct run *run, uint32_t index)
+void run_send_packet(struct run *run, uint32_t flow)
 {
-    const struct flow *flow = &run->flows.items[index];
+    const struct flow *plan = &run->flows.items[flow];
     uint8_t payload[UDP_PAYLOAD_MAX];
-    memset(payload, 0, flow->size);
-    wire_store32(payload, index);
-    wire_store32(payload + 4, flow->number);
+    memset(payload, 0, plan->size);
+    wire_store32(payload, flow);
+    wire_store32(payload + 4, plan->number);
     world_advance(run->world, run->queue->now);
-    struct offered_packet offer = {index, flow->from, time_of_sending(run), flow->size,
-                                   fewest_hops(run, flow)};
+    struct offered_packet offer = {flow, plan->from, time_of_sending(run), plan->size,
+                                   fewest_hops(run, plan)};
     run->packets_sent++;
     RUN_EMIT(run, packet_offered, &offer);
-    if (world_is_running(run->world, flow->from))
-        run->ops->send(run->engine, flow, payload, flow->size);
+    if (world_is_running(run->world, plan->from))
+        run->ops->send(run->engine, plan, payload, plan->size);
     else
-        run_drop_payload(run, flow->from, payload, flow->size, DROP_NODE_DOWN);
+        run_drop_payload(run, plan->from, payload, plan->size, DROP_NODE_DOWN);
 }
 
 static void schedule_flow(struct flow_timer *sender)
