@@ -38,53 +38,52 @@ static struct neighbour *find_or_add(struct map *neighbours, ipv4 address, nanos
     return map_put_within(neighbours, address, NEIGHBOURS_MAX, NULL);
 }
 
-void neighbour_links_hear(struct neighbour_links *links, ipv4 address, unsigned interface,
+void neighbour_links_hear(struct neighbour_links *links, ipv4 neighbour, unsigned interface,
                           interface_set usable, nanos now)
 {
-    struct neighbour *neighbour = find_or_add(&links->neighbours, address, now);
-    if (!neighbour)
+    struct neighbour *entry = find_or_add(&links->neighbours, neighbour, now);
+    if (!entry)
         return;
-    neighbour->heard |= 1u << interface;
-    neighbour->ever_heard |= 1u << interface;
-    neighbour->missed &= ~(1u << interface);
-    neighbour->news[interface] = neighbour->last_heard = now;
+    entry->heard |= 1u << interface;
+    entry->ever_heard |= 1u << interface;
+    entry->missed &= ~(1u << interface);
+    entry->news[interface] = entry->last_heard = now;
     /* A unicast counts too: the neighbour chose the best interface on which it hears this node. */
     for (unsigned other = 0; other < NODE_INTERFACES_MAX; other++) {
         interface_set bit = 1u << other;
-        if (!(neighbour->heard & usable & bit) || now - neighbour->news[other] <= SPREAD)
+        if (!(entry->heard & usable & bit) || now - entry->news[other] <= SPREAD)
             continue;
-        neighbour->heard &= ~(neighbour->missed & bit);
-        neighbour->missed |= bit;
-        neighbour->news[other] = now;
+        entry->heard &= ~(entry->missed & bit);
+        entry->missed |= bit;
+        entry->news[other] = now;
     }
 }
 
-bool neighbour_links_fail(struct neighbour_links *links, ipv4 address, unsigned interface,
+bool neighbour_links_fail(struct neighbour_links *links, ipv4 neighbour, unsigned interface,
                           interface_set usable)
 {
-    struct neighbour *neighbour = map_get(&links->neighbours, address);
-    if (!neighbour || !(neighbour->heard & usable & ~(1u << interface)))
+    struct neighbour *entry = map_get(&links->neighbours, neighbour);
+    if (!entry || !(entry->heard & usable & ~(1u << interface)))
         return false;
-    neighbour->heard &= ~(1u << interface);
+    entry->heard &= ~(1u << interface);
     return true;
 }
 
-unsigned neighbour_links_choose(const struct neighbour_links *links, ipv4 address,
+unsigned neighbour_links_choose(const struct neighbour_links *links, ipv4 neighbour,
                                 interface_set usable)
 {
-    const struct neighbour *neighbour = map_get(&links->neighbours, address);
-    unsigned choices =
-        neighbour && (neighbour->heard & usable) ? neighbour->heard & usable : usable;
+    const struct neighbour *entry = map_get(&links->neighbours, neighbour);
+    unsigned choices = entry && (entry->heard & usable) ? entry->heard & usable : usable;
     return choices ? (unsigned)__builtin_ctz(choices) : 0;
 }
 
-interface_set neighbour_links_take_retries(struct neighbour_links *links, ipv4 address,
+interface_set neighbour_links_take_retries(struct neighbour_links *links, ipv4 neighbour,
                                            interface_set usable, nanos now)
 {
-    struct neighbour *neighbour = map_get(&links->neighbours, address);
-    if (!neighbour || now < neighbour->next_retry)
+    struct neighbour *entry = map_get(&links->neighbours, neighbour);
+    if (!entry || now < entry->next_retry)
         return 0;
-    neighbour->next_retry = now + RETRY_INTERVAL;
-    return neighbour->ever_heard & usable &
-           ((1u << neighbour_links_choose(links, address, usable)) - 1);
+    entry->next_retry = now + RETRY_INTERVAL;
+    return entry->ever_heard & usable &
+           ((1u << neighbour_links_choose(links, neighbour, usable)) - 1);
 }
