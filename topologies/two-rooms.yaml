@@ -9,7 +9,7 @@ groups:
   - name: office                        # office-0 to office-7, at random places
     count: 8
     area: {x: 0, y: 0, width: 12, height: 12}
-    cluster: 1                          # for Deferred Routing; derived when left out everywhere
+    cluster: 1                          # for Deferred Routing; formed when left out everywhere
   - name: lounge
     count: 8
     area: {x: 38, y: 0, width: 12, height: 12}

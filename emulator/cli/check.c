@@ -11,6 +11,7 @@
 #include "emulator/experiment/experiment.h"
 #include "emulator/model/address.h"
 #include "emulator/model/bundled.h"
+#include "emulator/model/clustering.h"
 #include "emulator/world/traffic.h"
 #include "emulator/world/trajectory.h"
 #include "node/core/plugin.h"
@@ -190,14 +191,18 @@ static void print_network(const struct preview *preview)
     printf("  links       %zu, or %.1f neighbours a node\n", links,
            2 * (double)links / (double)nodes);
     printf("  components  %zu\n", world_component_count(preview->world));
-    if (!preview->scenario->protocol->uses_clusters)
+    enum clustering clustering = clustering_of_run(preview->scenario, preview->scenario->protocol);
+    if (clustering == CLUSTERING_PROTOCOL)
+        printf("  clusters    of about %u nodes, formed by the protocol\n",
+               clustering_size(preview->scenario));
+    if (!clustering_is_told(clustering))
         return;
     struct map clusters;
     map_init(&clusters, NULL, sizeof(bool));
     for (uint32_t node = 0; node < nodes; node++)
         map_put(&clusters, world_cluster(preview->world, node), NULL);
     printf("  clusters    %u, %s\n", clusters.count,
-           preview->scenario->nodes.items[0].cluster == NO_CLUSTER ? "derived" : "given");
+           clustering == CLUSTERING_ORACLE ? "derived" : "given");
     map_free(&clusters);
 }
 
@@ -226,7 +231,8 @@ static void describe(struct preview *preview, bool json)
     struct scenario *scenario = preview->scenario;
     review_expectations(scenario);
     preview_build_world(preview);
-    world_warn(preview->world, scenario->protocol->uses_clusters, add_warning, scenario);
+    world_warn(preview->world, clustering_is_told(clustering_of_run(scenario, scenario->protocol)),
+               add_warning, scenario);
     check_advise(scenario, preview->world);
     json_t *commands = check_list_commands(preview);
     preview_remark(preview);

@@ -9,9 +9,11 @@
 #include "emulator/experiment/judge.h"
 #include "emulator/experiment/needs.h"
 #include "emulator/load/load.h"
+#include "emulator/model/clustering.h"
 #include "emulator/observe/capture.h"
 #include "emulator/observe/replay/recorder.h"
 #include "emulator/observe/trail_writer.h"
+#include "emulator/report/clusters.h"
 #include "emulator/report/expect.h"
 #include "emulator/report/folder/contents.h"
 #include "emulator/report/journal.h"
@@ -70,12 +72,19 @@ static void fail(struct experiment *experiment, const struct error *error)
     account_complain(&experiment->account, OUTCOME_FAILED, error->text);
 }
 
-static bool uses_clusters(const struct run *run)
+static bool is_told_clusters(const struct run *run)
 {
-    bool any = false;
-    ARRAY_EACH (protocol, run_protocols(run))
-        any |= (*protocol)->uses_clusters;
-    return any;
+    return clustering_is_told(clustering_of_run(run_scenario(run), run_protocol(run)));
+}
+
+static void remark_on_clusters(struct experiment *experiment, const struct run *run)
+{
+    if (!clusters_stayed_one(run))
+        return;
+    char text[160];
+    snprintf(text, sizeof text, "the network stayed one cluster, in which %.40s behaves as OLSR",
+             run_protocol(run)->name);
+    account_say(&experiment->account, "note", text);
 }
 
 static void announce(struct experiment *experiment)
@@ -86,9 +95,9 @@ static void announce(struct experiment *experiment)
         warn(experiment, *warning);
     struct run *judge = experiment->session.runs[0];
     for (size_t i = 0; i < experiment->session.run_count; i++)
-        if (uses_clusters(experiment->session.runs[i]))
+        if (is_told_clusters(experiment->session.runs[i]))
             judge = experiment->session.runs[i];
-    world_warn(run_world(judge), uses_clusters(judge), warn, experiment);
+    world_warn(run_world(judge), is_told_clusters(judge), warn, experiment);
     if (!experiment->dashboard)
         return;
     char address[32];
@@ -276,6 +285,7 @@ static void write_results(struct experiment *experiment, bool sound)
                               &error))
             fail(experiment, &error);
         verdicts_free(&verdicts);
+        remark_on_clusters(experiment, run);
     }
     if (experiment->options->comparison &&
         !folder_write_comparison(experiment->top, experiment->summaries,

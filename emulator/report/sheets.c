@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "emulator/model/address.h"
 #include "emulator/report/archive.h"
+#include "emulator/report/clusters.h"
 #include "emulator/report/csv.h"
 #include "emulator/report/goodput.h"
 
@@ -93,7 +94,7 @@ static void put_node(struct csv *csv, const struct run *run, uint32_t node,
     const struct protocol *protocol = run_node_protocol(run, node);
     csv_text(csv, "node", run_scenario(run)->nodes.items[node].name);
     csv_text(csv, "address", ipv4_format(address_of_node(node)).text);
-    csv_number(csv, "cluster", protocol->uses_clusters ? (double)run_told_cluster(run, node) : NAN);
+    csv_number(csv, "cluster", clusters_last_of(run, node));
     csv_number(csv, "data_sent", data->sent);
     csv_number(csv, "data_received", data->received);
     csv_number(csv, "data_dropped", data->dropped + archive_drops(archive_of(run), node));

@@ -6,6 +6,7 @@
 #include "base/output_file.h"
 #include "emulator/engine/netns/netem/scope.h"
 #include "emulator/report/archive.h"
+#include "emulator/report/clusters.h"
 #include "emulator/report/goodput.h"
 
 static void put(json_t *object, const char *key, json_t *value)
@@ -247,6 +248,8 @@ static json_t *build(const struct run *run, const struct run_conditions *conditi
         json_t *routing = put_object(summary, "routing");
         put_real(routing, "convergence_s",
                  convergence_time(run) == NEVER ? NAN : nanos_to_seconds(convergence_time(run)));
+        const char *clusters = clusters_source(run);
+        put(routing, "clusters", clusters ? json_string(clusters) : json_null());
         put_routing(routing, run, &totals);
     }
     put_count(put_object(summary, "links"), "changes", totals.link_changes);

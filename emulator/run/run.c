@@ -1,6 +1,8 @@
 /* A run's parts, and its subscribers. */
+#include "emulator/model/clustering.h"
 #include "emulator/run/state.h"
 #include "emulator/world/ttl.h"
+#include "node/core/cluster_tree.h"
 
 struct run *run_new(const struct scenario *scenario, const struct protocol *protocol)
 {
@@ -108,7 +110,10 @@ verdict_array *run_checks(struct run *run)
 
 uint32_t run_cluster(struct run *run, uint32_t node)
 {
-    if (run->nodes[node].protocol->uses_clusters && !run->closed)
+    enum clustering clustering = clustering_of_node(run->scenario, node, run->nodes[node].protocol);
+    if (clustering == CLUSTERING_PROTOCOL)
+        run->nodes[node].cluster = CLUSTER_UNTOLD + clustering_size(run->scenario);
+    else if (clustering_is_told(clustering) && !run->closed)
         run->nodes[node].cluster = world_cluster(run->world, node);
     return run->nodes[node].cluster;
 }

@@ -1,5 +1,6 @@
 #include "emulator/world/clusters.h"
 
+#include "emulator/model/clustering.h"
 #include "node/core/cluster_tree.h"
 
 #include <string.h>
@@ -64,7 +65,7 @@ struct clusters *clusters_derive(const struct scenario *scenario, struct paths *
         moving || !scenario->links.count ? find_places(scenario, proximity) : NULL;
     struct division division;
     struct subtree root = division_begin(&division, paths, NULL);
-    uint32_t leaf_size = scenario->cluster_size ? scenario->cluster_size : CLUSTER_SIZE_USUAL;
+    uint32_t leaf_size = clustering_size(scenario);
     derive_subtree(clusters, &(struct bisection){&division, places, !moving, leaf_size}, root);
     adopt(clusters, &division);
     division_end(&division);

@@ -84,6 +84,16 @@ static bool take_cluster(void *cluster, const char *text, struct error *error)
     return parse_number(text, CLUSTER_MAX, cluster, error);
 }
 
+static bool take_cluster_size(void *field, const char *text, struct error *error)
+{
+    double size;
+    if (!quantity_parse_within(QUANTITY_INTEGER, text, CLUSTER_SIZE_LEAST, CLUSTER_SIZE_MOST, &size,
+                               error))
+        return false;
+    *(uint32_t *)field = (uint32_t)size;
+    return true;
+}
+
 static bool take_slot(void *field, const char *text, struct error *error)
 {
     struct arguments *arguments = field;
@@ -98,8 +108,10 @@ static const struct flag flags[] = {
      take_protocol, .offset = FIELD(arguments.protocol)},
     {"option", 'o', "NAME=VALUE", "one of the protocol's options; may be repeated", flag_append,
      .offset = FIELD(options)},
-    {"cluster", 'c', "ID", "this node's cluster, for a protocol that is told it", take_cluster,
+    {"cluster", 'c', "ID", "this node's cluster (default: the protocol forms them)", take_cluster,
      .offset = FIELD(arguments.cluster)},
+    {"cluster-size", 0, "N", "the nodes in a cluster that it forms (default: 49)",
+     take_cluster_size, .offset = FIELD(arguments.cluster_size)},
     {"prefix", 0, "A.B.C.D/N", "the mesh's addresses (default: the interface's subnet)",
      take_prefix, .offset = FIELD(arguments.mesh)},
     {"gateway", 0, NULL, "forward from the mesh into the machine's other networks", flag_switch,
@@ -130,6 +142,28 @@ static void print_help(const struct protocol *protocol)
         printf("  %s=%s\n      %s\n", option->name, option->fallback, option->help);
 }
 
+static bool settle_cluster(struct arguments *arguments, struct error *error)
+{
+    const struct protocol *protocol = arguments->protocol;
+    bool given = arguments->cluster != CLUSTER_UNTOLD;
+    bool forms = !given && protocol_forms_clusters(protocol, arguments->config);
+    if (given && !protocol->uses_clusters)
+        return error_set(error, "%s is not told its cluster, so --cluster would have no effect",
+                         protocol->name);
+    if (arguments->cluster_size && !forms)
+        return error_set(error,
+                         "%s forms no cluster tree here, so --cluster-size would have no effect",
+                         protocol->name);
+    if (!given && !forms && !arguments->hosted && option_find(protocol->options, "clustering"))
+        return error_set(error, "only the emulator has an oracle: give --cluster instead");
+    if (forms)
+        arguments->cluster +=
+            arguments->cluster_size ? arguments->cluster_size : CLUSTER_SIZE_USUAL;
+    else if (!given)
+        arguments->cluster = 0;
+    return true;
+}
+
 static bool configure(struct request *request, int argc, char **argv, struct error *error)
 {
     struct arguments *arguments = &request->arguments;
@@ -145,9 +179,8 @@ static bool configure(struct request *request, int argc, char **argv, struct err
         for (int j = optind; j < i; j++)
             if (strcmp(argv[i], argv[j]) == 0)
                 return error_set(error, "%s is named twice", argv[i]);
-    if (arguments->cluster && !protocol->uses_clusters)
-        return error_set(error, "%s is not told its cluster, so --cluster would have no effect",
-                         protocol->name);
+    if (!settle_cluster(arguments, error))
+        return false;
     if ((arguments->announced.count || arguments->accepted.count) && !protocol->announces)
         return error_set(
             error, "%s carries no announcements, so --announce and --accept would have no effect",
@@ -158,7 +191,7 @@ static bool configure(struct request *request, int argc, char **argv, struct err
 enum arguments_outcome arguments_parse(struct arguments *arguments, int argc, char **argv,
                                        struct error *error)
 {
-    struct request request = {.arguments.protocol = protocols[0]};
+    struct request request = {.arguments = {.protocol = protocols[0], .cluster = CLUSTER_UNTOLD}};
     enum flags_outcome outcome = flags_parse(&usage, &request, argc, argv, error);
     if (outcome == FLAGS_HELP)
         print_help(request.arguments.protocol);

@@ -11,7 +11,8 @@ struct arguments {
     struct prefix mesh;      /* of length 0 if not given */
     prefix_array announced;  /* the caller frees these two likewise */
     prefix_array accepted;
-    uint32_t cluster;
+    uint32_t cluster;      /* as node_start takes it */
+    uint32_t cluster_size; /* 0 if not given */
     bool gateway;
     bool hosted;
     uint32_t slot;

@@ -166,10 +166,10 @@ static size_t flood_with_cluster_ids(const struct protocol *protocol, const stru
     return fields;
 }
 
-CONFORMANCE(flood, forged_addresses_and_cluster_ids_cannot_grow_memory_without_bound)
+/* The recording with link feedback gives no clusters. Its waves are what is new in it. */
+static void flood_recording(const struct protocol *protocol, bool waves)
 {
-    const struct protocol *protocol = protocol_find(subject->name);
-    struct recording recording = recording_make(protocol, false);
+    struct recording recording = recording_make(protocol, waves);
     struct map samples;
     map_init(&samples, NULL, sizeof(struct sample));
     for (size_t node = 0; node < RECORDING_NODES; node++)
@@ -178,16 +178,25 @@ CONFORMANCE(flood, forged_addresses_and_cluster_ids_cannot_grow_memory_without_b
     uint32_t longest = 0;
     size_t cluster_fields = 0;
     MAP_EACH (struct sample, sample, &samples) {
-        if (is_repeat(&samples, sample))
+        if (is_repeat(&samples, sample) ||
+            (waves && !sample->history->stimuli.items[sample->index].port))
             continue;
         uint32_t grew_at = flood_with_addresses(protocol, sample);
         longest = MAX(longest, grew_at);
         if (protocol->uses_clusters)
             cluster_fields += flood_with_cluster_ids(protocol, sample);
     }
-    cr_expect_geq(longest, 100, "%s: the forgeries reach no table", subject->name);
+    cr_expect_geq(longest, 100, "%s: the forgeries reach no table", protocol->name);
     cr_expect(cluster_fields || !protocol->uses_clusters, "%s: no message has a 16-bit cluster id",
-              subject->name);
+              protocol->name);
     map_free(&samples);
     recording_free(&recording);
+}
+
+CONFORMANCE(flood, forged_addresses_and_cluster_ids_cannot_grow_memory_without_bound)
+{
+    const struct protocol *protocol = protocol_find(subject->name);
+    flood_recording(protocol, false);
+    if (option_find(protocol->options, "clustering"))
+        flood_recording(protocol, true);
 }

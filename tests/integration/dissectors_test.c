@@ -12,13 +12,14 @@
 /* Clusters that drift apart, broadcasts that are lost, and a crash provoke the rarer messages. */
 static const char restless[] =
     "duration: 36s\n"
+    "cluster-size: 6\n"
     "radio: {profile: 80211b, loss: 5%}\n"
     "groups:\n"
-    "  - {name: west, count: 9, cluster: 3, area: {width: 450, height: 300},\n"
+    "  - {name: west, count: 9, area: {width: 450, height: 300},\n"
     "     mobility: &drive {model: random-waypoint, speed: 5..20}}\n"
-    "  - {name: middle, count: 6, cluster: 4, area: {x: 350, width: 450, height: 300},\n"
+    "  - {name: middle, count: 6, area: {x: 350, width: 450, height: 300},\n"
     "     mobility: *drive}\n"
-    "  - {name: east, count: 9, cluster: 2, area: {x: 700, width: 450, height: 300},\n"
+    "  - {name: east, count: 9, area: {x: 700, width: 450, height: 300},\n"
     "     mobility: *drive}\n"
     "traffic: [{from: west, to: east, count: 3, start: 15s..18s,\n"
     "           size: exp(40), interval: 1s}]\n"
@@ -32,8 +33,8 @@ static const char restless[] =
 
 /* Two clusters that only a pair of one-way links joins, for CBRP to search across. */
 static const char one_way_island[] =
-    "nodes: [{name: a, cluster: 2}, {name: b, cluster: 2},\n"
-    "        {name: c, cluster: 2}, {name: d, cluster: 2}]\n"
+    "nodes: [{name: a}, {name: b},\n"
+    "        {name: c}, {name: d}]\n"
     "links: [{between: [a, b]}, {between: [c, d]}, {from: a, to: c}, {from: d, to: b}]\n";
 
 /* Hi-DSR's errors need a longer chain of clusters. A destination stops, and then the chain breaks.

@@ -1,6 +1,7 @@
 /* hopd by itself, with no controller. */
 #include <criterion/criterion.h>
 #include <signal.h>
+#include <stdlib.h>
 
 #include "node/core/protocol.h"
 #include "tests/support/lab.h"
@@ -115,6 +116,59 @@ Test(hopd, routes_to_announced_prefixes_only_where_they_are_accepted)
     cr_expect_null(strstr(lab_shell(nodes[0], ROUTES), "proto 104"));
 }
 
+enum {
+    COLUMNS = 10,
+    GRID_NODES = 3 * COLUMNS,
+};
+
+/* Each link is a veth pair, and each node has its address on all of its own. */
+static void build_grid(pid_t nodes[GRID_NODES], const char *interfaces[GRID_NODES])
+{
+    lab_prepare_real_time();
+    for (unsigned i = 0; i < GRID_NODES; i++) {
+        nodes[i] = lab_new_namespace(i ? nodes[0] : 0);
+        const char *pair = "ip link add %s type veth peer %s netns %d";
+        if (i % COLUMNS)
+            lab_shell(nodes[i], scratch_format(pair, "west", "east", nodes[i - 1]));
+        if (i >= COLUMNS)
+            lab_shell(nodes[i], scratch_format(pair, "north", "south", nodes[i - COLUMNS]));
+        interfaces[i] = scratch_format("%s %s %s %s", i % COLUMNS ? "west" : "",
+                                       (i + 1) % COLUMNS ? "east" : "", i >= COLUMNS ? "north" : "",
+                                       i + COLUMNS < GRID_NODES ? "south" : "");
+    }
+    for (unsigned i = 0; i < GRID_NODES; i++)
+        lab_shell(nodes[i], scratch_format("for i in %s; do ip address add 10.99.0.%u/32 dev $i;"
+                                           "ip link set $i up; done",
+                                           interfaces[i], i + 1));
+}
+
+static bool reaches_all(pid_t node)
+{
+    const char *script =
+        "ip link set lo up; for i in $(seq 30); do ping -qnc1 -W1 10.99.0.$i || exit; done";
+    return !lab_execute(node, ARGUMENTS("sh", "-c", script))->status;
+}
+
+Test(hopd, thirty_daemons_form_clusters_by_themselves_and_route_between_all_pairs)
+{
+    pid_t nodes[GRID_NODES];
+    const char *interfaces[GRID_NODES];
+    build_grid(nodes, interfaces);
+    for (unsigned i = 0; i < GRID_NODES; i++)
+        lab_spawn(
+            nodes[i],
+            ARGUMENTS("sh", "-c",
+                      scratch_format(
+                          "exec %s --cluster-size 6 -o hello-interval=400ms -o tc-interval=800ms "
+                          "-o route-interval=200ms --prefix 10.99.0.0/24 %s",
+                          built_program("hopd"), interfaces[i])));
+    /* Two views: so there are three clusters at least. */
+    AWAIT(lab_execute(nodes[0], ARGUMENTS("ip", "nexthop"))->status ||
+          atoi(lab_shell(nodes[0], "ip nexthop | wc -l")) >= 2);
+    for (unsigned i = 0; i < GRID_NODES; i++)
+        AWAIT(reaches_all(nodes[i]));
+}
+
 Test(hopd, routes_between_given_clusters)
 {
     pid_t nodes[NODES];
@@ -179,6 +233,8 @@ Test(hopd, explains_what_is_wrong)
         {"ready -o", 2, "a value is missing after \"-o\""},
         {"-o hello=1s -p olsr ready", 2, "olsr has no option \"hello\""},
         {"-p olsr -o hello-interval=soon ready", 2, "hello-interval: "},
+        {"--cluster 3 --cluster-size 8 ready", 2, "--cluster-size would have no effect"},
+        {"-o clustering=oracle ready", 2, "only the emulator has an oracle"},
         {"-p olsr --cluster 3 ready", 2, "--cluster would have no effect"},
         {"--prefix 10.0.0/8 ready", 2, "is not a prefix"},
         {"absent", 3, "no interface \"absent\""},

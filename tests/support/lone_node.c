@@ -153,7 +153,9 @@ struct lone_node *lone_node_new(const struct protocol *protocol, const struct hi
     struct lone_node *lone = memory_alloc(NULL, sizeof *lone);
     lone->config = choose_config(protocol, history->flipped_mask);
     lone->node = (struct node){.address = address_of_node(history->node),
-                               .cluster = MIN(history->cluster, CLUSTER_MAX),
+                               .cluster = history->cluster > CLUSTER_MAX
+                                              ? CLUSTER_UNTOLD + LONE_NODE_CLUSTER_SIZE
+                                              : history->cluster,
                                .link_feedback = history->link_feedback,
                                .protocol = protocol,
                                .config = lone->config,

@@ -8,6 +8,7 @@
 #include "tests/support/stimulus.h"
 
 enum {
+    LONE_NODE_CLUSTER_SIZE = 4, /* of those that it forms, if its history has no valid id */
     LONE_NODE_SEED = 1,
     LONE_UNICASTS_KEPT = 8,
 };

@@ -92,17 +92,20 @@ static struct protocol overhear(const struct protocol *protocol)
     return overheard;
 }
 
-/* A grid, column by column, in the four leaves 3 to 6 of the cluster tree. */
+/* A grid, column by column, in the leaves 3 to 6 of the cluster tree, or with feedback in none. */
 static struct scenario *load_scenario(const struct protocol *protocol, bool link_feedback)
 {
-    char *yaml =
-        text_format("protocol: %s\nseed: %d\nradio: {link-feedback: %s}\n%snodes:\n",
-                    protocol->name, LONE_NODE_SEED, link_feedback ? "true" : "false", activity);
-    for (int node = 0; node < RECORDING_NODES; node++)
-        text_append(&yaml, "  - {name: n%d, at: [%d, %d], cluster: %d%s}\n", node,
-                    node / ROWS * SPACING_M, node % ROWS * SPACING_M,
-                    3 + node / ROWS * ROWS * 4 / RECORDING_NODES,
-                    node ? "" : ", waypoints: [[35s, 0, 0], [55s, 700, -100]]");
+    char *yaml = text_format(
+        "protocol: %s\nseed: %d\ncluster-size: %d\nradio: {link-feedback: %s}\n%snodes:\n",
+        protocol->name, LONE_NODE_SEED, LONE_NODE_CLUSTER_SIZE, link_feedback ? "true" : "false",
+        activity);
+    for (int node = 0; node < RECORDING_NODES; node++) {
+        text_append(&yaml, "  - {name: n%d, at: [%d, %d]", node, node / ROWS * SPACING_M,
+                    node % ROWS * SPACING_M);
+        if (!link_feedback)
+            text_append(&yaml, ", cluster: %d", 3 + node / ROWS * ROWS * 4 / RECORDING_NODES);
+        text_append(&yaml, "%s}\n", node ? "" : ", waypoints: [[35s, 0, 0], [55s, 700, -100]]");
+    }
     struct error error;
     struct scenario *scenario =
         scenario_load(&(struct scenario_request){.source = "recording", .text = yaml}, &error);
@@ -124,7 +127,9 @@ struct recording recording_make(const struct protocol *protocol, bool link_feedb
         struct node *node = &sim->nodes[i].node;
         node->protocol = &overheard;
         recording.histories[i] =
-            (struct history){.node = i, .cluster = node->cluster, .link_feedback = link_feedback};
+            (struct history){.node = i,
+                             .cluster = node->cluster_size ? UINT16_MAX : node->cluster,
+                             .link_feedback = link_feedback};
     }
     timer_queue_run(&queue, scenario->duration);
     sim_free(sim);

@@ -1,8 +1,10 @@
 -- C-OLSR: docs/protocols/c-olsr.md.
 local kit = require("kit")
 local olsr = require("olsr")
+local wave = require("wave")
 
 local PORT = 6554
+local WAVE_PORT = 6556
 
 local function read_border_hello(reader)
     reader:read("leader")
@@ -33,7 +35,7 @@ local types = {
 }
 
 local protocol = kit.protocol("c_olsr", "Clustered OLSR", olsr.fields, olsr.envelope_fields,
-    olsr.address_set_fields, {
+    olsr.address_set_fields, wave.fields, {
         type = { "u8", "Type", names = kit.type_names(olsr.types, types) },
         leader = { "address", "Sender's leader" },
         entry_count = { "u8", "Entries" },
@@ -53,3 +55,4 @@ protocol:listen(PORT, function(reader)
     olsr.read_envelope(reader)
     olsr.read_packet(reader, types)
 end)
+protocol:listen(WAVE_PORT, wave.read)

@@ -1,8 +1,10 @@
 -- Deferred Routing: docs/protocols/deferred.md.
 local kit = require("kit")
 local olsr = require("olsr")
+local wave = require("wave")
 
 local PORT = 6980
+local WAVE_PORT = 6981
 
 local function read_heard(reader)
     olsr.read_address_set(reader, "heard")
@@ -45,7 +47,7 @@ local types = {
 }
 
 local protocol = kit.protocol("deferred", "Deferred Routing", olsr.fields, olsr.envelope_fields,
-    olsr.address_set_fields, {
+    olsr.address_set_fields, wave.fields, {
     type = { "u8", "Type", names = kit.type_names(olsr.types, types) },
     heard = { "address", "Heard" },
     member = { "address", "Member" },
@@ -67,3 +69,4 @@ protocol:listen(PORT, function(reader)
     reader.cluster = olsr.read_envelope(reader)
     olsr.read_packet(reader, types)
 end)
+protocol:listen(WAVE_PORT, wave.read)

@@ -109,6 +109,7 @@ end
 local ENVELOPE_VERSION = 1
 
 olsr.envelope_fields = {
+    cluster_size = { "u8", "Size of the cluster, in 32nds of the usual" },
     version = { "u8", "Version" },
     cluster = { "u16", "Sender's cluster" },
 }
@@ -118,7 +119,7 @@ function olsr.read_envelope(reader)
     if reader:read("version") ~= ENVELOPE_VERSION then
         reader:refuse("its version is unknown")
     end
-    reader:take(1)
+    reader:read("cluster_size")
     return (reader:read("cluster"))
 end
 

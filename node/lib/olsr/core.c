@@ -87,8 +87,9 @@ void olsr_reset(struct olsr *olsr)
     ARRAY_EACH (vertex, &olsr->vertices)
         olsr_vertex_clear(vertex);
     olsr->alias_count = 0;
-    olsr->tc_needed_until = 0;
-    olsr_outbox_clear(&olsr->outbox);
+    olsr_tc_withdraw(olsr);
+    olsr_flush(olsr);
+    olsr->outbox.envelope.cluster = olsr->node->cluster;
     olsr_routes_calculate(olsr);
     olsr_hello_hasten(olsr);
 }

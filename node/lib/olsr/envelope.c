@@ -3,26 +3,34 @@
 #include "node/core/cluster_tree.h"
 #include "node/lib/olsr/state.h"
 
-bool olsr_envelope_read(struct reader *datagram, uint32_t *cluster)
+bool olsr_envelope_read(struct reader *datagram, struct olsr_envelope *envelope)
 {
-    uint8_t version = reader_u16(datagram) >> 8;
-    *cluster = reader_u16(datagram);
-    return !datagram->failed && version == OLSR_ENVELOPE_VERSION && *cluster <= CLUSTER_MAX;
+    uint8_t version = reader_u8(datagram);
+    envelope->size = reader_u8(datagram);
+    envelope->cluster = reader_u16(datagram);
+    return !datagram->failed && version == OLSR_ENVELOPE_VERSION &&
+           envelope->cluster <= CLUSTER_MAX;
 }
 
-void olsr_envelope_write(struct writer *datagram, uint32_t cluster)
+void olsr_envelope_write(struct writer *datagram, struct olsr_envelope envelope)
 {
-    writer_u16(datagram, OLSR_ENVELOPE_VERSION << 8);
-    writer_u16(datagram, cluster);
+    writer_u8(datagram, OLSR_ENVELOPE_VERSION);
+    writer_u8(datagram, envelope.size);
+    writer_u16(datagram, envelope.cluster);
+}
+
+void olsr_envelope_set_size(struct olsr *olsr, uint8_t size)
+{
+    olsr->outbox.envelope.size = size;
 }
 
 bool olsr_envelope_receive(struct olsr *olsr, const struct datagram *datagram,
                            olsr_foreign_hook *foreign)
 {
     struct reader bytes = reader_of(datagram->bytes, datagram->size);
-    uint32_t cluster;
-    bool readable = olsr_envelope_read(&bytes, &cluster);
-    if (readable && cluster == olsr->node->cluster) {
+    struct olsr_envelope envelope;
+    bool readable = olsr_envelope_read(&bytes, &envelope);
+    if (readable && envelope.cluster == olsr->node->cluster) {
         olsr_receive(olsr, datagram->peer, bytes.at, bytes.left);
         return true;
     }
@@ -32,7 +40,7 @@ bool olsr_envelope_receive(struct olsr *olsr, const struct datagram *datagram,
         return false;
     }
     for (struct olsr_message message; olsr_packet_next(&packet, &message);)
-        foreign(olsr->context, datagram->peer, cluster, &message);
+        foreign(olsr->context, datagram->peer, envelope.cluster, &message);
     return false;
 }
 
@@ -40,7 +48,7 @@ void olsr_envelope_inspect(const struct datagram *datagram, uint8_t last_type,
                            struct inspection *inspection)
 {
     struct reader bytes = reader_of(datagram->bytes, datagram->size);
-    uint32_t cluster;
-    if (olsr_envelope_read(&bytes, &cluster))
+    struct olsr_envelope envelope;
+    if (olsr_envelope_read(&bytes, &envelope))
         olsr_packet_inspect(bytes.at, bytes.left, last_type, inspection);
 }

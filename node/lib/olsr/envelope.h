@@ -1,6 +1,6 @@
 /*
- * For protocols that run one OLSR in each given cluster. A datagram is a version, a zero byte and
- * the sender's cluster id, then an OLSR packet.
+ * For protocols that run one OLSR in each cluster. A datagram is a version, the size and the id of
+ * the sender's cluster, and then an OLSR packet.
  */
 #pragma once
 
@@ -11,9 +11,15 @@ enum {
     OLSR_ENVELOPE_SIZE = 4,
 };
 
+struct olsr_envelope {
+    uint16_t cluster;
+    uint8_t size; /* see node/lib/self_clustering; 0 where clusters are given */
+};
+
 /* Leaves the reader at the OLSR packet. */
-bool olsr_envelope_read(struct reader *datagram, uint32_t *cluster);
-void olsr_envelope_write(struct writer *datagram, uint32_t cluster);
+bool olsr_envelope_read(struct reader *datagram, struct olsr_envelope *envelope);
+void olsr_envelope_write(struct writer *datagram, struct olsr_envelope envelope);
+void olsr_envelope_set_size(struct olsr *olsr, uint8_t size);
 
 typedef void olsr_foreign_hook(void *context, ipv4 sender, uint32_t cluster,
                                const struct olsr_message *message);

@@ -167,7 +167,7 @@ struct olsr *olsr_new(struct node *node, const struct olsr_config *config,
                       const struct olsr_hooks *hooks, void *context);
 void olsr_free(struct olsr *olsr); /* only from the protocol's `stop` */
 
-/* Forgets every neighbour and route, as after a move to another network. */
+/* After a move: withdraws the node's TC from the old cluster, and forgets every link and route. */
 void olsr_reset(struct olsr *olsr);
 
 void olsr_receive(struct olsr *olsr, ipv4 sender, const uint8_t *bytes, size_t size);

@@ -2,8 +2,6 @@
 
 #include <assert.h>
 
-#include "node/lib/olsr/envelope.h"
-
 static void flush(void *context)
 {
     olsr_outbox_flush(context);
@@ -14,16 +12,11 @@ void olsr_outbox_init(struct olsr_outbox *outbox, struct node *node, nanos max_j
     size_t headers =
         OLSR_PACKET_HEADER_SIZE + (node->protocol->uses_clusters ? OLSR_ENVELOPE_SIZE : 0);
     outbox->node = node;
+    outbox->envelope.cluster = node->cluster;
     outbox->max_jitter = max_jitter;
     outbox->message_sequence = outbox->packet_sequence = node->first_sequence;
     outbox->messages = writer_of(outbox->datagram + headers, sizeof outbox->datagram - headers);
     timer_init(&outbox->flush_timer, flush, outbox);
-}
-
-void olsr_outbox_clear(struct olsr_outbox *outbox)
-{
-    outbox->messages.size = 0;
-    node_cancel_timer(outbox->node, &outbox->flush_timer);
 }
 
 void olsr_outbox_flush(struct olsr_outbox *outbox)
@@ -33,14 +26,15 @@ void olsr_outbox_flush(struct olsr_outbox *outbox)
         return;
     struct writer headers = writer_of(outbox->datagram, sizeof outbox->datagram);
     if (node->protocol->uses_clusters)
-        olsr_envelope_write(&headers, node->cluster);
+        olsr_envelope_write(&headers, outbox->envelope);
     writer_u16(&headers, OLSR_PACKET_HEADER_SIZE + outbox->messages.size);
     writer_u16(&headers, outbox->packet_sequence++);
     node_send(node, &(struct datagram){.peer = IPV4_BROADCAST,
                                        .port = node->protocol->ports[0].number,
                                        .bytes = outbox->datagram,
                                        .size = headers.size + outbox->messages.size});
-    olsr_outbox_clear(outbox);
+    outbox->messages.size = 0;
+    node_cancel_timer(node, &outbox->flush_timer);
 }
 
 static void queue(struct olsr_outbox *outbox, const struct olsr_message *message)

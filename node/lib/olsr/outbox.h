@@ -1,17 +1,17 @@
 /*
  * Messages waiting to be broadcast on the protocol's first port. They share a packet, which leaves
- * when it is full or after a random wait (RFC 3626, section 3.5). If the protocol is told its
- * cluster, each packet goes in an envelope (envelope.h).
+ * when it is full or after a random wait (RFC 3626, section 3.5). If the protocol uses
+ * clusters, each packet goes in an envelope (envelope.h).
  */
 #pragma once
 
-#include "node/core/node.h"
-#include "node/lib/olsr/wire.h"
+#include "node/lib/olsr/envelope.h"
 
 /* It holds a timer, so it must not move after olsr_outbox_init. */
 struct olsr_outbox {
     struct node *node;
     nanos max_jitter;
+    struct olsr_envelope envelope;
     uint16_t message_sequence;
     uint16_t packet_sequence;
     struct timer flush_timer;
@@ -21,9 +21,8 @@ struct olsr_outbox {
 
 void olsr_outbox_init(struct olsr_outbox *outbox, struct node *node, nanos max_jitter);
 
-/* Sends what is waiting now, or discards it. */
+/* Sends what is waiting now. */
 void olsr_outbox_flush(struct olsr_outbox *outbox);
-void olsr_outbox_clear(struct olsr_outbox *outbox);
 
 static inline size_t olsr_outbox_body_max(const struct olsr_outbox *outbox)
 {

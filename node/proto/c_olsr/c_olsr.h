@@ -1,6 +1,6 @@
 /*
  * C-OLSR (Ros and Ruiz), in its distributed form, built from published summaries. OLSR runs inside
- * each given cluster, and again between clusters, each of which acts as one OLSR node: it sends
+ * each cluster, and again between clusters, each of which acts as one OLSR node: it sends
  * C-HELLOs, selects C-MPRs among its neighbours, and as a C-MPR originates and passes on C-TCs.
  * There is no head. Border nodes do this for their cluster, each from what it knows.
  *
@@ -21,6 +21,7 @@
 
 struct c_olsr_config {
     struct olsr_config olsr;
+    bool oracle;
     int speakers;
 };
 

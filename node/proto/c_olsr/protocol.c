@@ -61,7 +61,8 @@ static void receive_from_peer(void *context, ipv4 sender, uint32_t cluster,
 static void receive(void *instance, const struct datagram *datagram)
 {
     struct c_olsr *c_olsr = instance;
-    if (olsr_envelope_receive(c_olsr->olsr, datagram, receive_from_peer))
+    if (!self_clustering_receive(c_olsr->clustering, c_olsr->node, datagram) &&
+        olsr_envelope_receive(c_olsr->olsr, datagram, receive_from_peer))
         c_olsr_peer_remove(c_olsr, datagram->peer); /* it may have just moved in */
 }
 
@@ -87,6 +88,12 @@ static void cluster_changed(void *instance)
     olsr_reset(c_olsr->olsr);
 }
 
+static bool is_two_way(void *context, ipv4 neighbour)
+{
+    const struct c_olsr_peer *peer = map_get(&((struct c_olsr *)context)->peers, neighbour);
+    return peer && peer->symmetric;
+}
+
 static void *start(struct node *node, const void *config)
 {
     static const struct olsr_hooks hooks = {
@@ -110,12 +117,16 @@ static void *start(struct node *node, const void *config)
     c_olsr_members_reset(c_olsr);
     timer_init(&c_olsr->update_timer, c_olsr_update, c_olsr);
     timer_init(&c_olsr->peer_sweep, c_olsr_peers_sweep, c_olsr);
+    c_olsr->clustering =
+        self_clustering_new(node, c_olsr->olsr, &c_olsr->config->olsr,
+                            (struct self_clustering_owner){c_olsr, is_two_way, NULL});
     return c_olsr;
 }
 
 static void stop(void *instance)
 {
     struct c_olsr *c_olsr = instance;
+    self_clustering_free(c_olsr->clustering);
     olsr_free(c_olsr->olsr);
     directory_free(&c_olsr->directory);
     c_olsr_borders_expire(c_olsr, NEVER);
@@ -129,14 +140,17 @@ static void stop(void *instance)
     memory_free(c_olsr);
 }
 
+static const char *const message_types[] = {
+    OLSR_MESSAGE_NAMES, "BORDER_HELLO", "BORDER", "C_HELLO", "C_TC", "C_MID", "WAVE", NULL,
+};
+
 static void inspect(const struct datagram *datagram, struct inspection *inspection)
 {
-    olsr_envelope_inspect(datagram, C_OLSR_C_MID, inspection);
+    if (datagram->port == C_OLSR_WAVE_PORT)
+        self_clustering_inspect(datagram, COUNT_OF(message_types) - 2, inspection);
+    else
+        olsr_envelope_inspect(datagram, C_OLSR_C_MID, inspection);
 }
-
-static const char *const message_types[] = {
-    OLSR_MESSAGE_NAMES, "BORDER_HELLO", "BORDER", "C_HELLO", "C_TC", "C_MID", NULL,
-};
 
 static const struct counter_spec counters[] = {
     OLSR_COUNTERS,
@@ -153,6 +167,7 @@ static const struct counter_spec counters[] = {
 
 static const struct option_spec options[] = {
     OLSR_OPTIONS,
+    SELF_CLUSTERING_OPTION(offsetof(struct c_olsr_config, oracle)),
     {"speakers", QUANTITY_INTEGER, offsetof(struct c_olsr_config, speakers), "2", 1,
      C_OLSR_BORDERS_MAX, "border nodes that send C-HELLOs and C-TCs to each adjacent cluster"},
     {0},
@@ -163,7 +178,7 @@ const struct protocol c_olsr_protocol = {
     .summary = "C-OLSR: OLSR inside clusters and again between them, run by border nodes",
     .forwarding = FORWARD_BY_TABLE,
     .uses_clusters = true,
-    .ports = {{C_OLSR_PORT, .ticked = true}},
+    .ports = {{C_OLSR_PORT, .ticked = true}, {C_OLSR_WAVE_PORT, .ticked = false}},
     .message_types = message_types,
     .counters = counters,
     .options = options,

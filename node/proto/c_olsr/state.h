@@ -2,6 +2,7 @@
 #pragma once
 
 #include "node/lib/directory/directory.h"
+#include "node/lib/self_clustering/self_clustering.h"
 #include "node/proto/c_olsr/c_olsr.h"
 #include "node/proto/c_olsr/wire.h"
 
@@ -76,6 +77,7 @@ struct c_olsr {
     struct node *node;
     const struct c_olsr_config *config;
     struct olsr *olsr;
+    struct self_clustering *clustering; /* NULL if the node is told its cluster */
     struct directory directory;
 
     struct address_set members; /* of this node's piece */

@@ -6,6 +6,7 @@
 
 enum {
     C_OLSR_PORT = 6554,
+    C_OLSR_WAVE_PORT = 6556,
     C_OLSR_NAME_SIZE = 6,
     C_OLSR_ADJACENT_MAX = 64, /* pieces next to one piece, and so names in a message */
 };

@@ -17,6 +17,7 @@
 
 struct deferred_config {
     struct olsr_config olsr;
+    bool oracle;
     double hop_weight;
     double age_weight;
     double validity_weight;

@@ -88,7 +88,8 @@ static void receive_from_cluster(void *context, ipv4 sender, const struct olsr_m
 static void receive(void *instance, const struct datagram *datagram)
 {
     struct deferred *deferred = instance;
-    olsr_envelope_receive(deferred->olsr, datagram, receive_message);
+    if (!self_clustering_receive(deferred->clustering, deferred->node, datagram))
+        olsr_envelope_receive(deferred->olsr, datagram, receive_message);
 }
 
 static void link_failed(void *instance, ipv4 neighbour, UNUSED const uint8_t *packet,
@@ -119,6 +120,28 @@ static void cluster_changed(void *instance)
     deferred_update(deferred);
 }
 
+static bool is_two_way(void *context, ipv4 neighbour)
+{
+    const struct deferred *deferred = context;
+    const struct peer *peer = map_get(&deferred->peers, neighbour);
+    return peer && peer->symmetric_until > node_now(deferred->node);
+}
+
+/* The deepest view in which no piece is known. */
+static uint32_t vacant_id(void *context)
+{
+    const struct deferred *deferred = context;
+    for (uint32_t own = deferred->node->cluster; own; own = cluster_raise(own, 1)) {
+        uint32_t brother = own % 2 ? own + 1 : own - 1;
+        bool known = false;
+        MAP_EACH (const struct piece, piece, &deferred->pieces)
+            known |= piece->name.view == brother;
+        if (!known)
+            return brother;
+    }
+    return 0;
+}
+
 static void *start(struct node *node, const void *config)
 {
     static const struct olsr_hooks hooks = {
@@ -143,12 +166,16 @@ static void *start(struct node *node, const void *config)
     timer_init(&deferred->watch_timer, deferred_next_hops_watch, deferred);
     timer_init(&deferred->update_timer, deferred_update, deferred);
     timer_init(&deferred->advertisement_timer, deferred_advertise_early, deferred);
+    deferred->clustering =
+        self_clustering_new(node, deferred->olsr, &deferred->config->olsr,
+                            (struct self_clustering_owner){deferred, is_two_way, vacant_id});
     return deferred;
 }
 
 static void stop(void *instance)
 {
     struct deferred *deferred = instance;
+    self_clustering_free(deferred->clustering);
     olsr_free(deferred->olsr);
     deferred_peers_expire(deferred, NEVER);
     deferred_pieces_clear(deferred);
@@ -172,14 +199,17 @@ static bool check_config(const void *config, struct error *error)
     return olsr_check_config(config, error);
 }
 
+static const char *const message_types[] = {
+    OLSR_MESSAGE_NAMES, "HEARD", "CONNECTIVITY", "MEMBERS", "REQUEST", "WAVE", NULL,
+};
+
 static void inspect(const struct datagram *datagram, struct inspection *inspection)
 {
-    olsr_envelope_inspect(datagram, DEFERRED_REQUEST, inspection);
+    if (datagram->port == DEFERRED_WAVE_PORT)
+        self_clustering_inspect(datagram, COUNT_OF(message_types) - 2, inspection);
+    else
+        olsr_envelope_inspect(datagram, DEFERRED_REQUEST, inspection);
 }
-
-static const char *const message_types[] = {
-    OLSR_MESSAGE_NAMES, "HEARD", "CONNECTIVITY", "MEMBERS", "REQUEST", NULL,
-};
 
 static const struct counter_spec counters[] = {
     OLSR_COUNTERS,
@@ -197,6 +227,7 @@ static const struct counter_spec counters[] = {
 
 static const struct option_spec options[] = {
     OLSR_OPTIONS,
+    SELF_CLUSTERING_OPTION(offsetof(struct deferred_config, oracle)),
     {"hop-weight", QUANTITY_SHARE, FIELD(hop_weight), "0.6", 0, 1,
      "weight of cluster hops in the gateway metric"},
     {"age-weight", QUANTITY_SHARE, FIELD(age_weight), "0.2", 0, 1, "weight of a gateway's age"},
@@ -218,7 +249,7 @@ const struct protocol deferred_protocol = {
     .summary = "Deferred Routing: OLSR inside clusters, and a tree of views between them",
     .forwarding = FORWARD_BY_TABLE,
     .uses_clusters = true,
-    .ports = {{DEFERRED_PORT, .ticked = true}},
+    .ports = {{DEFERRED_PORT, .ticked = true}, {DEFERRED_WAVE_PORT, .ticked = false}},
     .message_types = message_types,
     .counters = counters,
     .options = options,

@@ -3,6 +3,7 @@
 
 #include "base/address_set.h"
 #include "node/core/cluster_tree.h"
+#include "node/lib/self_clustering/self_clustering.h"
 #include "node/proto/deferred/deferred.h"
 #include "node/proto/deferred/wire.h"
 
@@ -82,6 +83,7 @@ struct deferred {
     struct node *node;
     const struct deferred_config *config;
     struct olsr *olsr;
+    struct self_clustering *clustering;      /* NULL if the node is told its cluster */
     double hop_terms[DEFERRED_PATH_MAX + 1]; /* of the metric, by path length */
 
     struct map peers; /* address -> struct peer */

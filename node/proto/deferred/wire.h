@@ -1,6 +1,6 @@
 /*
- * A datagram is a version, a zero byte and the sender's cluster id, then an OLSR packet. Four
- * message types of its own go to neighbours only; docs/protocols/deferred.md draws them.
+ * A datagram is an envelope and an OLSR packet. Four message types of its own go to neighbours
+ * only; docs/protocols/deferred.md draws them.
  */
 #pragma once
 
@@ -9,6 +9,7 @@
 
 enum {
     DEFERRED_PORT = 6980,
+    DEFERRED_WAVE_PORT = 6981,
     DEFERRED_SUMMARY_SIZE = 8,
     DEFERRED_ENTRY_SIZE = 18, /* without its path */
     DEFERRED_REQUEST_SIZE = 10,

@@ -41,17 +41,17 @@ static bool watch(UNUSED struct mesh *watched, const struct frame *frame, UNUSED
 {
     struct datagram datagram = frame_datagram(frame);
     struct reader bytes = reader_of(datagram.bytes, datagram.size);
-    uint32_t cluster;
+    struct olsr_envelope envelope;
     struct olsr_packet packet;
-    cr_assert(olsr_envelope_read(&bytes, &cluster) &&
+    cr_assert(olsr_envelope_read(&bytes, &envelope) &&
               olsr_packet_open(bytes.at, bytes.left, &packet));
     for (struct olsr_message message; olsr_packet_next(&packet, &message);) {
         uint32_t originator = address_to_node(message.originator);
         struct spread *spread = &spreads[message.type][originator / 3];
         originators[message.type] |= 1u << originator;
-        spread->within |= 1u << (cluster - FIRST_CLUSTER);
+        spread->within |= 1u << (envelope.cluster - FIRST_CLUSTER);
         if (message.type >= C_OLSR_C_HELLO && c_olsr_report_is_onward(&message))
-            spread->onward |= 1u << (cluster - FIRST_CLUSTER);
+            spread->onward |= 1u << (envelope.cluster - FIRST_CLUSTER);
     }
     return true;
 }

@@ -74,7 +74,7 @@ void bench_message(unsigned sender, struct olsr_message message)
     uint8_t bytes[UDP_PAYLOAD_MAX];
     struct writer packet = writer_of(bytes, sizeof bytes);
     if (bench.node.protocol->uses_clusters)
-        olsr_envelope_write(&packet, bench.sender_cluster);
+        olsr_envelope_write(&packet, (struct olsr_envelope){.cluster = bench.sender_cluster});
     writer_u16(&packet, OLSR_PACKET_HEADER_SIZE + OLSR_MESSAGE_HEADER_SIZE + message.size);
     writer_u16(&packet, bench.packet_sequence++);
     olsr_message_write(&packet, &message);
