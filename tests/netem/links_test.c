@@ -224,7 +224,10 @@ Test(netem_links, frames_flow_while_the_controller_is_suspended_and_tc_shows_the
     cr_expect(strstr(to_a, "netem 1002: parent 1:2") && strstr(to_a, "loss 25%"), "%s", to_a);
 }
 
-/* 20 m and a wall of 12 dB leave -81.7 dBm, 0.3 dB above the sensitivity: fades take 45%. */
+/*
+ * 20 m and a wall of 12 dB leave -81.7 dBm, so fades take nearly half the frames below the
+ * sensitivity. The rest are 12 dB above the noise or more, and nine in ten arrive at 36 Mbit/s.
+ */
 Test(netem_links, a_link_through_a_wall_has_the_loss_and_rate_of_its_signal)
 {
     bench_run(PATIENT_OLSR
@@ -233,6 +236,6 @@ Test(netem_links, a_link_through_a_wall_has_the_loss_and_rate_of_its_signal)
               "walls: [{from: [10, -5], to: [10, 5], loss: 12dB}]\n"
               "nodes: [{name: a, at: [0, 0]}, {name: b, at: [20, 0]}]\n"
               "traffic: [{from: a, to: b, start: 6s, stop: 8s, size: 1400, interval: 1ms}]\n");
-    expect_random_loss(0, 0.46);
-    expect_delay(bench_flow(0, "delay_ms_mean"), 1442 * 8 / 24e3, 0.01);
+    expect_random_loss(0, 0.48);
+    expect_delay(bench_flow(0, "delay_ms_mean"), 1442 * 8 / 36e3, 0.01);
 }
