@@ -143,7 +143,7 @@ Test(install_deps, the_benchmarks_bring_mininet_and_ns2)
     cr_expect_eq(INSTALL_DEPS("ns3")->status, 0);
     EXPECT_TEXT(scratch_read("log"), " --no-install-recommends --no-remove libns3-dev\n");
     INSTALL_DEPS("bench");
-    EXPECT_TEXT(scratch_read("log"), " --no-install-recommends --no-remove mininet ns2\n");
+    EXPECT_TEXT(scratch_read("log"), " --no-install-recommends --no-remove ns2 mininet\n");
 }
 
 Test(install_deps, a_failed_update_does_not_stop_the_installation)
