@@ -8,7 +8,8 @@ reproduce-short: SHORT := --short
 reproduce reproduce-short:
 	@tools/install-deps build plots
 	@$(MAKE) -s -j$(JOBS) all
-	python3 tools/reproduce --hopyard $(BUILD)/hopyard $(SHORT) $(if $(FOLDER),--folder '$(FOLDER)')
+	python3 tools/reproduce --hopyard $(BUILD)/hopyard $(SHORT) $(if $(SEEDS),--seeds '$(SEEDS)') \
+		$(if $(FOLDER),--folder '$(FOLDER)')
 
 NS3_SOURCE := tools/bench/ns3.cc
 NS3_FLAGS = -std=c++20 -O2 -Wall -Wextra -Werror \

@@ -94,8 +94,9 @@ def large_lines(few: list[MeshRun], many: list[MeshRun]) -> list[Line]:
         return compared(f"The same: {work}", figure(large, unit), other, large / small, at_most(2))
 
     summary = many[0].summary
-    return [bounded(f"A valid run of {summary['nodes']:,} nodes in namespaces, {summary['protocol']}"
-                    ": delivery", summary["data"]["delivery_of_deliverable"], DELIVERY,
+    return [bounded(f"A valid run of {summary['nodes']:,} nodes in namespaces, "
+                    f"{summary['protocol']}: delivery",
+                    summary["data"]["delivery_of_deliverable"], DELIVERY,
                     f", at speed {REAL_TIME.show(speed_of(many))}"),
             line("wall time a node", "ms", lambda run: 1000 * run.wall_s),
             line("memory a node", "kB", lambda run: run.machine_bytes / 1000)]
