@@ -28,6 +28,7 @@ WITH_RTS = "--set=radio.channel.rts-threshold=0"
 
 Result = dict[str, Any]
 
+
 @dataclass(frozen=True)
 class Lab:
     hopyard: Hopyard
@@ -44,6 +45,7 @@ class Lab:
         return {"scenario": scenario, "options": options, "version": found.version,
                 **{key: count for key, count in counts.items() if count}}
 
+
 def write_pairs(seed: int) -> str:
     """Forty pairs in 1,500 by 1,000 m, each 100 to 245 m apart."""
     draw = random.Random(seed)
@@ -59,10 +61,12 @@ def write_pairs(seed: int) -> str:
     (FIXTURES / name).write_text("\n".join(lines) + "]\n", encoding="utf-8")
     return name
 
+
 def pairs(seed: int, rts: bool, lab: Lab) -> Result:
     options = ["routing", "DumbAgent", *(["rts-threshold", "0"] if rts else [])]
     return lab.compare(lambda work: peers.ns2(work, *options), write_pairs(seed),
                        [WITH_RTS] if rts else [], (512, 0.0025))
+
 
 def walkers_in_ns2(protocol: str, seed: int, lab: Lab) -> Result:
     options = [f"--seed={seed}", f"--set=protocol={protocol}",
@@ -71,10 +75,12 @@ def walkers_in_ns2(protocol: str, seed: int, lab: Lab) -> Result:
         lambda work: peers.ns2(work, "routing", protocol.upper(), "router-trace", "ON"),
         "walkers.yaml", options, (512, 0.25))
 
+
 def walkers_in_ns3(seed: int, arp: bool, lab: Lab) -> Result:
     options = [f"--seed={seed}", "--set=protocol=olsr", "--set=radio=80211g"]
     return lab.compare(lambda work: peers.ns3(lab.ns3, work, f"--arp={arp:d}"), "walkers.yaml",
                        options, (512, 0.25))
+
 
 def line(scenario: str, rate: int, rts: bool, lab: Lab) -> Result:
     theirs = ["--power=1", "--routing=line", "--arp=0", f"--rate={rate}",
@@ -82,6 +88,7 @@ def line(scenario: str, rate: int, rts: bool, lab: Lab) -> Result:
     ours = [f"--set=radio.rate={rate}Mbit", *([WITH_RTS] if rts else [])]
     return lab.compare(lambda work: peers.ns3(lab.ns3, work, *theirs), scenario, ours,
                        (1400, 0.0005))
+
 
 def reach(rate: int, sensitivity_dbm: int, lab: Lab) -> Result:
     """Where half of the broadcast 1,028-byte packets arrive, among receivers 1% apart."""
@@ -96,6 +103,7 @@ def reach(rate: int, sensitivity_dbm: int, lab: Lab) -> Result:
     return {"rate_mbit": rate, "sensitivity_dbm": sensitivity_dbm, "version": report["version"],
             "half_m": round((places[within] + places[within + 1]) / 2, 1)}
 
+
 def setdest(lab: Lab) -> Result:
     """A trace of setdest's, which takes no seed, with its own count of links."""
     command = "setdest -v 2 -n 20 -s 1 -m 1 -M 20 -t 100 -P 1 -p 0 -x 800 -y 400".split()
@@ -105,6 +113,7 @@ def setdest(lab: Lab) -> Result:
     (FIXTURES / "setdest.ns_movements").write_text("".join(moves), encoding="utf-8")
     return {"links_at_0": len(re.findall(r"^\$god_ set-dist \d+ \d+ 1$", trace, re.MULTILINE)),
             "link_changes": int(re.findall(r"Link Changes: (\d+)", trace)[0])}
+
 
 def cases() -> Iterator[tuple[str, Callable[[Lab], Result]]]:
     yield "setdest", setdest
@@ -124,11 +133,13 @@ def cases() -> Iterator[tuple[str, Callable[[Lab], Result]]]:
         for sensitivity_dbm in (-82, -101):
             yield f"reach/{rate}{sensitivity_dbm}", partial(reach, rate, sensitivity_dbm)
 
+
 def keep(name: str, result: Result) -> None:
     results = json.loads(RESULTS.read_text(encoding="utf-8")) if RESULTS.exists() else {}
     rows = (f" {json.dumps(key)}: {json.dumps(value)}"
             for key, value in sorted({**results, name: result}.items()))
     RESULTS.write_text("{\n" + ",\n".join(rows) + "\n}\n", encoding="utf-8")
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
@@ -147,6 +158,7 @@ def main() -> None:
         for name, measure in chosen:
             print(name, flush=True)
             keep(name, measure(lab))
+
 
 if __name__ == "__main__":
     try:
