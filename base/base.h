@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define HOPYARD_VERSION "0.1.0"
+#define HOPYARD_VERSION "0.2.0"
 
 /* Every instant and duration. Instants count from the start of the scenario, or of the daemon. */
 typedef int64_t nanos;
