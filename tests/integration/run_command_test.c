@@ -219,3 +219,18 @@ Test(run_command, tshark_finds_each_transmission_once_with_its_fate)
     cr_assert(strstr(comments, ": delivered\n"));
     cr_assert(strstr(comments, ": lost, out_of_range, 7 attempts\n"));
 }
+
+/* A reply comes back to a source by a neighbour that it has had no hello from. */
+Test(run_command, cbrp_starts_no_storm_of_requests_over_a_reply_that_it_cannot_use)
+{
+    scratch_write("s.yaml", "duration: 3s\nseed: 5\nprotocol: cbrp\n"
+                            "radio: {profile: lossy, range: 200m, duplicate: 8%, corrupt: 3%,\n"
+                            "        link-feedback: false}\n"
+                            "groups: [{name: n, count: 12, area: {width: 800, height: 150},\n"
+                            "          mobility: {model: random-waypoint, speed: 10..20}}]\n"
+                            "traffic: [{count: 6, start: 0s..8s, interval: 200ms}]\n"
+                            "events: [{at: 0s, node-stop: n-5}]\n");
+    json_t *summary = scratch_parse_json(SIM("s.yaml", "-o", "out", "--json")->out);
+    cr_expect_gt(json_number_at(summary, "data.delivered"), 0);
+    cr_expect_lt(json_number_at(summary, "control.tx_packets"), 200);
+}

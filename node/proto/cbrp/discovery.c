@@ -55,6 +55,10 @@ static bool finish(struct cbrp *cbrp, ipv4 destination)
 void cbrp_discovery_learn(struct cbrp *cbrp, const struct cbrp_route *route, bool one_way)
 {
     cbrp_cache_add(cbrp, route, one_way);
+    /* The data would come back at once and start a new discovery, with no back-off. */
+    ipv4 first = route->nodes[1];
+    if (!cbrp_is_usable(cbrp, cbrp_neighbour(cbrp, first)) && !cbrp_is_blind_hop(cbrp, first))
+        return;
     for (size_t i = 1; i < route->count; i++)
         finish(cbrp, route->nodes[i]);
 }
