@@ -63,6 +63,7 @@ deb:
 	@tools/install-deps --check build deb
 	@rm -rf build/deb/root
 	@$(MAKE) -s -j$(JOBS) install BUILD=build/deb SANITIZE= DESTDIR=build/deb/root PREFIX=/usr \
+		PKGCONFIGDIR=/usr/share/pkgconfig \
 		WIRESHARK_PLUGINS="/usr/lib/$$(dpkg-architecture -qDEB_HOST_MULTIARCH)/wireshark/plugins" \
 		$(foreach name,CFLAGS CPPFLAGS LDFLAGS,$(call debian_flags,$(name)))
 	@packaging/debian/pack build/deb/root build
