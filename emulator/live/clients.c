@@ -101,14 +101,13 @@ static bool admit(struct client *client, struct error *error)
     if (!hub && !client_find_node(client, "node", &node, error))
         return false;
     struct member *member = hub ? NULL : &netns->members[node];
-    if (member && !interfaces_watch(member, error))
+    if (!hub && !interfaces_watch(member, error))
         return false;
-    struct letter reply = {hub ? json_pack("{ss}", "node", "hub") : describe_inside(member),
-                           {veth_namespace_of(hub ? netns->hub.socket
-                                                  : nl_socket_get_fd(netns->members[node].netlink)),
-                            open_processes(netns, member),
-                            fcntl(program_hosts(netns), F_DUPFD_CLOEXEC, 0)},
-                           3};
+    struct letter reply = {
+        hub ? json_pack("{ss}", "node", "hub") : describe_inside(member),
+        {veth_namespace_of(hub ? netns->hub.socket : nl_socket_get_fd(member->netlink)),
+         open_processes(netns, member), fcntl(program_hosts(netns), F_DUPFD_CLOEXEC, 0)},
+        3};
     if (reply.descriptors[0] < 0 || reply.descriptors[1] < 0 || reply.descriptors[2] < 0) {
         error_set(error, "cannot open the node's namespaces: %s", strerror(errno));
         letter_discard(&reply);

@@ -32,4 +32,4 @@ bool foreign_answer_frame(struct member *member, uint32_t network, const uint8_t
                           size_t size);
 
 /* The node that has this IPv6 address, link-local or its own, as its IPv4 address; or 0. */
-ipv4 foreign_owner_of(const uint8_t address[16]);
+ipv4 foreign_owner_of(const uint8_t bytes[16]);
