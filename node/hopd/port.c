@@ -68,12 +68,12 @@ bool port_send(struct port *port, const struct datagram *datagram)
 }
 
 struct landing {
+    struct iovec vector;
+    _Alignas(struct cmsghdr) char control[CONTROL_SIZE];
     union {
         struct sockaddr_in ip;
         struct sockaddr_ll link;
     } sender;
-    struct iovec vector;
-    _Alignas(struct cmsghdr) char control[CONTROL_SIZE];
     uint8_t bytes[LINK_MTU];
 };
 
