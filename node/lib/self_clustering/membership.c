@@ -30,7 +30,7 @@ struct tally {
 static unsigned learnt_size(const struct self_clustering *clustering)
 {
     size_t nodes = olsr_route_count(clustering->olsr) + 1;
-    size_t usual = clustering->node->cluster_size;
+    size_t usual = MAX(clustering->node->cluster_size, 1);
     return (nodes * USUAL_SIZE + usual - 1) / usual;
 }
 
