@@ -145,8 +145,8 @@ Test(import_graph, a_link_that_is_said_to_be_out_of_use_is_none)
         LINK(", \"state\": \"Offline\""),
         LINK(", \"is_active\": false"),
         LINK(", \"disabled\": true"),
-        "{\"nodes\": [{\"node_id\": 1, \"is_online\": false}], \"links\": [{\"source\": 1, "
-        "\"target\": 2}]}",
+        ("{\"nodes\": [{\"node_id\": 1, \"is_online\": false}], \"links\": [{\"source\": 1, "
+         "\"target\": 2}]}"),
     };
     for (size_t i = 0; i < COUNT_OF(graphs); i++) {
         const struct import *graph = imported_text(graphs[i]);
