@@ -117,6 +117,9 @@ static void cluster_changed(void *instance)
     deferred->moving = false;
     map_clear(&deferred->departed);
     deferred->selected_until = 0;
+    /* Whole clusters move at once in a split, and each node would announce a piece of its own. */
+    if (deferred->clustering)
+        deferred->settled = node_now(node) + olsr_settling_time(&deferred->config->olsr);
     deferred_update(deferred);
 }
 
