@@ -119,7 +119,8 @@ static void expect_flood_to_arrive(const char *option)
     pid_t b = lab_daemon(run, 1);
     AWAIT(strstr(lab_proc(b, "net/udp"), ":02BA"));
     cr_assert(lab_fork(lab_daemon(run, 0), flood, NULL));
-    json_t *summary = finish(run, 0);
+    /* A slow host passes the flood on late, which makes the run invalid, but loses none of it. */
+    json_t *summary = finish(run, strstr(command_wait(run)->err, "its lag was") ? 3 : 0);
     cr_expect_eq(json_number_at(summary, "host.dropped_frames"), 0);
     cr_expect_eq(json_number_at(summary, "routing.counters.malformed"), FLOOD_FRAMES);
 }

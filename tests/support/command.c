@@ -181,6 +181,8 @@ struct command *command_spawn(const char *const *arguments, void (*prepare)(void
     pid_t pid = fork();
     if (pid == 0) {
         setpgid(0, 0);
+        /* A shell ignores it in what it starts in the background, which the tests may be. */
+        signal(SIGINT, SIG_DFL);
         redirect(STDIN_FILENO, "/dev/null", O_RDONLY);
         redirect(STDOUT_FILENO, out, O_WRONLY);
         redirect(STDERR_FILENO, err, O_WRONLY);
