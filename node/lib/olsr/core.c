@@ -91,5 +91,6 @@ void olsr_reset(struct olsr *olsr)
     olsr_flush(olsr);
     olsr->outbox.envelope.cluster = olsr->node->cluster;
     olsr_routes_calculate(olsr);
+    olsr_vertices_collect(olsr);
     olsr_hello_hasten(olsr);
 }

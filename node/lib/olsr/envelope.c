@@ -24,6 +24,11 @@ void olsr_envelope_set_size(struct olsr *olsr, uint8_t size)
     olsr->outbox.envelope.size = size;
 }
 
+void olsr_envelope_set_horizon(struct olsr *olsr, size_t addresses)
+{
+    olsr->horizon = addresses;
+}
+
 bool olsr_envelope_receive(struct olsr *olsr, const struct datagram *datagram,
                            olsr_foreign_hook *foreign)
 {

@@ -21,6 +21,9 @@ bool olsr_envelope_read(struct reader *datagram, struct olsr_envelope *envelope)
 void olsr_envelope_write(struct writer *datagram, struct olsr_envelope envelope);
 void olsr_envelope_set_size(struct olsr *olsr, uint8_t size);
 
+/* Unless 0: TCs are ignored, and not relayed, once the core knows so many addresses. */
+void olsr_envelope_set_horizon(struct olsr *olsr, size_t addresses);
+
 typedef void olsr_foreign_hook(void *context, ipv4 sender, uint32_t cluster,
                                const struct olsr_message *message);
 

@@ -76,7 +76,8 @@ static void pass_up(struct olsr *olsr, ipv4 sender, const struct olsr_message *m
 static void receive_flooded(struct olsr *olsr, const struct olsr_link *link,
                             const struct olsr_message *message)
 {
-    if (message->type == OLSR_TC && link->outside)
+    if (message->type == OLSR_TC &&
+        (link->outside || (olsr->horizon && olsr->indices.count > olsr->horizon)))
         return;
     if (message->type > OLSR_HNA && olsr->hooks->intercept &&
         olsr->hooks->intercept(olsr->context, link->address, message))

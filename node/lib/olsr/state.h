@@ -103,6 +103,7 @@ struct olsr {
     ARRAY(struct olsr_association) associations;
     unsigned alias_count;
     unsigned tc_round; /* see the hook `shape_tc` */
+    size_t horizon;    /* see olsr_envelope_set_horizon */
     size_t selector_count;
     size_t route_count;
 

@@ -7,6 +7,7 @@
  * The first wave, the scout, begins anywhere. Its successor does not divide the cluster: it only
  * moves the root to an edge, from where the halves come out more equal.
  */
+#include "node/lib/olsr/envelope.h"
 #include "node/lib/self_clustering/state.h"
 
 #define HOP_DELAY (10 * MILLISECOND) /* lets the word of the shortest path arrive first */
@@ -15,7 +16,7 @@
 #define CHILDREN_WAIT (80 * MILLISECOND)
 #define REPEAT_INTERVAL (250 * MILLISECOND)
 #define START_SLOT (100 * MILLISECOND)
-#define WAVE_MEMORY (10 * SECOND)
+#define WAVE_MEMORY (20 * SECOND)
 #define SCOUT 0x80000000u
 
 enum {
@@ -59,6 +60,8 @@ static void enter(struct self_clustering *clustering, struct wave_word word)
     wave->own = word;
     wave->joined = node_now(clustering->node);
     wave->owed = true;
+    /* Or every node of a large network would learn all of it before the wave has come back. */
+    olsr_envelope_set_horizon(clustering->olsr, (size_t)5 * clustering->node->cluster_size / 2);
     node_cancel_timer(clustering->node, &wave->start_timer);
     node_set_timer(clustering->node, &wave->speak_timer, 0);
     if (word.near != word.far)
@@ -316,6 +319,7 @@ static void end(void *context)
     struct wave *wave = &clustering->wave;
     wave->own = (struct wave_word){0};
     map_free(&wave->neighbours);
+    olsr_envelope_set_horizon(clustering->olsr, 0);
     node_cancel_timer(clustering->node, &wave->speak_timer);
 }
 
