@@ -13,7 +13,8 @@
 #define HOP_DELAY (10 * MILLISECOND) /* lets the word of the shortest path arrive first */
 #define HOP_JITTER (20 * MILLISECOND)
 #define ANSWER_JITTER (8 * MILLISECOND)
-#define CHILDREN_WAIT (80 * MILLISECOND)
+#define CHILDREN_WAIT (120 * MILLISECOND)
+#define HERALD_INTERVAL (CHILDREN_WAIT / 4) /* nobody asks again for the news of a wave */
 #define REPEAT_INTERVAL (250 * MILLISECOND)
 #define START_SLOT (100 * MILLISECOND)
 #define WAVE_MEMORY (20 * SECOND)
@@ -280,11 +281,13 @@ static void speak(void *context)
     }
     if (own->go)
         own->asked = next && !next->word.go ? address_of(wave, next) : 0;
+    wave->owed |= listening && node_now(node) >= wave->sent + HERALD_INTERVAL;
     if (wave->owed || own->count != before.count || own->reach != before.reach ||
         own->go != before.go || (own->asked && node_now(node) >= wave->sent + REPEAT_INTERVAL))
         send_word(clustering);
     if (listening)
-        node_wake_by(node, &wave->speak_timer, wave->joined + CHILDREN_WAIT);
+        node_wake_by(node, &wave->speak_timer,
+                     MIN(wave->sent + HERALD_INTERVAL, wave->joined + CHILDREN_WAIT));
     else if (own->asked)
         node_wake_by(node, &wave->speak_timer, wave->sent + REPEAT_INTERVAL);
 }
