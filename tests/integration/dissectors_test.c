@@ -11,7 +11,7 @@
 
 /* Clusters that drift apart, broadcasts that are lost, and a crash provoke the rarer messages. */
 static const char restless[] =
-    "duration: 36s\n"
+    "duration: 50s\n"
     "cluster-size: 6\n"
     "radio: {profile: 80211b, loss: 5%}\n"
     "groups:\n"
