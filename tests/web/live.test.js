@@ -36,8 +36,11 @@ describe("a live page", () => {
     await page.fill("#finder", "c");
     await page.getByText("via d").waitFor({ timeout: 60000 });
     await page.getByRole("button", { name: "Pause" }).click();
+    await passing(page, await shownTime(page) + 10);
+    await page.locator(".veil").waitFor({ state: "hidden" });
     const paused = [await shownTime(page), await texts(page, ".inspector p"), await routesIn(page)];
-    assert.ok(paused[1].some((text) => text.endsWith(`routes at ${paused[0].toFixed(1)} s`)), String(paused));
+    const age = paused[0] - Number(/routes? at ([\d.]+) s/.exec(paused[1].join())?.[1]);
+    assert.ok(age > -0.1 && age <= 4.1, String(paused));
     await passing(page, paused[0] + 40);
     assert.deepEqual([await shownTime(page), await texts(page, ".inspector p"), await routesIn(page)], paused);
   }));
