@@ -1,33 +1,82 @@
 #include "base/address_set.h"
 
-#include <endian.h>
+#include <string.h>
 
 #include "base/rng.h"
 
-enum {
-    BITMAP_HEADER_SIZE = 5,
-    BITMAP_SIZE_MAX = UINT8_MAX,
-};
-
-/* Bit i, counting from the top of the first byte, stands for the address `base` + i. */
-struct bitmap {
+/* A walk over two lists of words, which gives the bits of both for each base that either has. */
+struct zip {
+    const address_words *left_words, *right_words;
+    size_t left_next, right_next;
     ipv4 base;
-    size_t size;
-    const uint8_t *bits;
+    uint32_t left, right;
 };
 
-static uint32_t digest_of(ipv4 address)
+static inline bool zip_next(struct zip *zip)
 {
-    return (uint32_t)rng_next(&(struct rng){address});
+    static const struct address_word beyond = {UINT32_MAX, 0};
+    const address_words *lefts = zip->left_words, *rights = zip->right_words;
+    struct address_word left =
+        zip->left_next < lefts->count ? lefts->items[zip->left_next] : beyond;
+    struct address_word right =
+        zip->right_next < rights->count ? rights->items[zip->right_next] : beyond;
+    zip->base = MIN(left.base, right.base);
+    zip->left = left.base == zip->base ? left.bits : 0;
+    zip->right = right.base == zip->base ? right.bits : 0;
+    zip->left_next += left.base == zip->base;
+    zip->right_next += right.base == zip->base;
+    return zip->base != beyond.base;
 }
 
-/* The position of the first member that is not below `address`. */
-static size_t position_of(const struct address_set *set, ipv4 address)
+static struct address_word word_of(ipv4 address)
 {
+    unsigned offset = address % ADDRESS_WORD_BITS;
+    return (struct address_word){address - offset, 0x80000000u >> offset};
+}
+
+/* Adds members to the count and the digest, or with a `sign` of -1 takes them off. */
+static inline void tally(struct address_set *set, ipv4 base, uint32_t bits, int sign)
+{
+    for (; bits; bits &= bits - 1) {
+        ipv4 address = base + ADDRESS_WORD_BITS - 1 - (ipv4)__builtin_ctz(bits);
+        set->digest += (uint32_t)sign * (uint32_t)rng_next(&(struct rng){address});
+        set->count += (uint32_t)sign;
+    }
+}
+
+static inline void append(struct memory *account, struct address_set *set, ipv4 base, uint32_t bits)
+{
+    if (bits)
+        ARRAY_PUSH(account, &set->words, (struct address_word){base, bits});
+}
+
+/* A set that is about to be built from two lists of words, with room for the longer. */
+static struct address_set successor(struct memory *account, const struct address_set *set,
+                                    const address_words *other)
+{
+    struct address_set next = {.count = set->count, .digest = set->digest};
+    ARRAY_RESERVE(account, &next.words, MAX(set->words.count, other->count));
+    return next;
+}
+
+static void keep_limit(struct address_set *set)
+{
+    while (set->count > ADDRESS_SET_MAX) {
+        struct address_word *last = &set->words.items[set->words.count - 1];
+        uint32_t highest = last->bits & -last->bits;
+        tally(set, last->base, highest, -1);
+        last->bits ^= highest;
+        set->words.count -= !last->bits;
+    }
+}
+
+size_t address_set_position(const struct address_set *set, ipv4 address)
+{
+    ipv4 base = word_of(address).base;
     size_t low = 0;
-    for (size_t high = set->addresses.count; low < high;) {
+    for (size_t high = set->words.count; low < high;) {
         size_t middle = (low + high) / 2;
-        if (set->addresses.items[middle] < address)
+        if (set->words.items[middle].base < base)
             low = middle + 1;
         else
             high = middle;
@@ -35,225 +84,138 @@ static size_t position_of(const struct address_set *set, ipv4 address)
     return low;
 }
 
-static void append(struct memory *account, struct address_set *set, ipv4 address)
+/* The set's word with this base, or NULL. */
+static struct address_word *find(const struct address_set *set, ipv4 base)
 {
-    if (set->addresses.count == ADDRESS_SET_MAX)
-        return;
-    ARRAY_PUSH(account, &set->addresses, address);
-    set->digest += digest_of(address);
+    size_t at = address_set_position(set, base);
+    return at < set->words.count && set->words.items[at].base == base ? &set->words.items[at]
+                                                                      : NULL;
 }
 
 void address_set_free(struct address_set *set)
 {
-    ARRAY_FREE(&set->addresses);
-    set->digest = 0;
+    ARRAY_FREE(&set->words);
+    *set = (struct address_set){0};
 }
 
 bool address_set_has(const struct address_set *set, ipv4 address)
 {
-    size_t at = position_of(set, address);
-    return at < set->addresses.count && set->addresses.items[at] == address;
+    struct address_word sought = word_of(address);
+    const struct address_word *word = find(set, sought.base);
+    return word && word->bits & sought.bits;
 }
 
 bool address_set_add(struct memory *account, struct address_set *set, ipv4 address)
 {
-    size_t count = set->addresses.count;
-    if (count == ADDRESS_SET_MAX || address_set_has(set, address))
+    struct address_word added = word_of(address), *word = find(set, added.base);
+    if (set->count == ADDRESS_SET_MAX || (word && word->bits & added.bits))
         return false;
-    size_t at = position_of(set, address);
-    append(account, set, address);
-    memmove(set->addresses.items + at + 1, set->addresses.items + at, (count - at) * sizeof(ipv4));
-    set->addresses.items[at] = address;
+    tally(set, added.base, added.bits, 1);
+    if (word) {
+        word->bits |= added.bits;
+        return true;
+    }
+    size_t at = address_set_position(set, address), above = set->words.count - at;
+    ARRAY_PUSH(account, &set->words, added);
+    memmove(set->words.items + at + 1, set->words.items + at, above * sizeof added);
+    set->words.items[at] = added;
     return true;
 }
 
 bool address_set_remove(struct address_set *set, ipv4 address)
 {
-    if (!address_set_has(set, address))
+    struct address_word removed = word_of(address), *word = find(set, removed.base);
+    if (!word || !(word->bits & removed.bits))
         return false;
-    size_t at = position_of(set, address);
-    size_t count = --set->addresses.count;
-    memmove(set->addresses.items + at, set->addresses.items + at + 1, (count - at) * sizeof(ipv4));
-    set->digest -= digest_of(address);
+    tally(set, removed.base, removed.bits, -1);
+    word->bits ^= removed.bits;
+    if (!word->bits) {
+        size_t above = --set->words.count - (size_t)(word - set->words.items);
+        memmove(word, word + 1, above * sizeof *word);
+    }
     return true;
 }
 
-/* Takes over `addresses`, which are ascending and have this digest. */
-static void replace(struct address_set *set, address_array addresses, uint32_t digest)
-{
-    while (addresses.count > ADDRESS_SET_MAX)
-        digest -= digest_of(addresses.items[--addresses.count]);
-    address_set_free(set);
-    *set = (struct address_set){addresses, digest};
-}
-
-static void copy_rest(address_array *to, const address_array *from, size_t start)
-{
-    if (start < from->count)
-        memcpy(to->items + to->count, from->items + start, (from->count - start) * sizeof(ipv4));
-    to->count += from->count - start;
-}
-
-/* Which of two sets holds the next address is a toss-up, so the loop does not branch on it. */
 void address_set_merge(struct memory *account, struct address_set *set,
                        const struct address_set *other)
 {
-    const address_array left = set->addresses, right = other->addresses;
-    address_array merged = {0};
-    ARRAY_RESERVE(account, &merged, left.count + right.count);
-    uint32_t digest = set->digest + other->digest;
-    size_t i = 0, j = 0;
-    while (i < left.count && j < right.count) {
-        ipv4 a = left.items[i], b = right.items[j];
-        merged.items[merged.count++] = MIN(a, b);
-        if (a == b)
-            digest -= digest_of(a);
-        i += a <= b;
-        j += b <= a;
+    if (!other->count)
+        return;
+    struct address_set merged = successor(account, set, &other->words);
+    merged.count += other->count;
+    merged.digest += other->digest;
+    for (struct zip zip = {&set->words, .right_words = &other->words}; zip_next(&zip);) {
+        tally(&merged, zip.base, zip.left & zip.right, -1);
+        append(account, &merged, zip.base, zip.left | zip.right);
     }
-    copy_rest(&merged, &left, i);
-    copy_rest(&merged, &right, j);
-    replace(set, merged, digest);
+    keep_limit(&merged);
+    address_set_free(set);
+    *set = merged;
+}
+
+/* `taken` may be NULL. */
+static void take_common(struct memory *account, struct address_set *set,
+                        const struct address_set *other, struct address_set *taken)
+{
+    size_t kept = 0;
+    for (struct zip zip = {&set->words, .right_words = &other->words};
+         zip.left_next < set->words.count && zip_next(&zip);) {
+        uint32_t common = zip.left & zip.right;
+        tally(set, zip.base, common, -1);
+        if (taken)
+            append(account, taken, zip.base, common);
+        if (zip.left != common)
+            set->words.items[kept++] = (struct address_word){zip.base, zip.left ^ common};
+    }
+    set->words.count = kept;
+}
+
+void address_set_subtract(struct address_set *set, const struct address_set *other)
+{
+    take_common(NULL, set, other, NULL);
+}
+
+struct address_set address_set_extract(struct memory *account, struct address_set *set,
+                                       const struct address_set *other)
+{
+    struct address_set taken = {.count = set->count, .digest = set->digest};
+    take_common(account, set, other, &taken);
+    taken.count -= set->count;
+    taken.digest -= set->digest;
+    return taken;
 }
 
 struct address_set address_set_difference(struct memory *account, const struct address_set *a,
                                           const struct address_set *b)
 {
-    const address_array left = a->addresses, right = b->addresses;
     struct address_set difference = {0};
-    for (size_t i = 0, j = 0; i < left.count || j < right.count;) {
-        if (j == right.count || (i < left.count && left.items[i] < right.items[j])) {
-            append(account, &difference, left.items[i++]);
-        } else if (i == left.count || right.items[j] < left.items[i]) {
-            append(account, &difference, right.items[j++]);
-        } else {
-            i++;
-            j++;
-        }
+    for (struct zip zip = {&a->words, .right_words = &b->words}; zip_next(&zip);) {
+        tally(&difference, zip.base, zip.left ^ zip.right, 1);
+        append(account, &difference, zip.base, zip.left ^ zip.right);
     }
+    keep_limit(&difference);
     return difference;
 }
 
-/* A bitmap ends where bridging the gap to the next member would cost more than a new header. */
-static size_t write_bitmap(const struct address_set *set, size_t next, struct writer *writer)
+/* The bits of the word at `base` that stand for `address` and above. */
+static uint32_t bits_from(ipv4 base, uint64_t address)
 {
-    uint8_t bits[BITMAP_SIZE_MAX] = {0};
-    size_t room = MIN(writer_room(writer) - BITMAP_HEADER_SIZE, sizeof bits);
-    ipv4 base = set->addresses.items[next];
-    size_t size = 0;
-    for (; next < set->addresses.count; next++) {
-        size_t offset = set->addresses.items[next] - base;
-        if (offset / 8 >= room || offset / 8 > size + BITMAP_HEADER_SIZE)
-            break;
-        bits[offset / 8] |= 0x80 >> offset % 8;
-        size = offset / 8 + 1;
+    if (address <= base)
+        return UINT32_MAX;
+    return address - base < ADDRESS_WORD_BITS ? UINT32_MAX >> (address - base) : 0;
+}
+
+struct address_set address_set_spliced(struct memory *account, const struct address_set *set,
+                                       ipv4 first, ipv4 last, const address_words *words)
+{
+    struct address_set spliced = successor(account, set, words);
+    for (struct zip zip = {&set->words, .right_words = words}; zip_next(&zip);) {
+        uint32_t outside = ~bits_from(zip.base, first) | bits_from(zip.base, (uint64_t)last + 1);
+        uint32_t bits = (zip.left & outside) | zip.right;
+        tally(&spliced, zip.base, bits & ~zip.left, 1);
+        tally(&spliced, zip.base, zip.left & ~bits, -1);
+        append(account, &spliced, zip.base, bits);
     }
-    writer_u32(writer, base);
-    writer_u8(writer, size);
-    writer_bytes(writer, bits, size);
-    return next;
-}
-
-size_t address_set_write(const struct address_set *set, size_t start, struct writer *writer)
-{
-    writer_u32(writer, start ? set->addresses.items[start] : 0);
-    uint8_t *last = writer_take(writer, sizeof(ipv4));
-    size_t next = start;
-    while (next < set->addresses.count && writer_room(writer) > BITMAP_HEADER_SIZE)
-        next = write_bitmap(set, next, writer);
-    if (last)
-        wire_store32(last,
-                     next < set->addresses.count ? set->addresses.items[next] - 1 : UINT32_MAX);
-    return next;
-}
-
-static bool next_bitmap(struct reader *reader, struct bitmap *bitmap)
-{
-    if (!reader->left)
-        return false;
-    bitmap->base = reader_u32(reader);
-    bitmap->size = reader_u8(reader);
-    bitmap->bits = reader_take(reader, bitmap->size);
-    return bitmap->bits != NULL;
-}
-
-static bool bit_is_set(const struct bitmap *bitmap, uint32_t offset)
-{
-    return offset / 8 < bitmap->size && bitmap->bits[offset / 8] & 0x80 >> offset % 8;
-}
-
-bool address_range_read(struct reader *reader, struct address_range *range)
-{
-    range->first = reader_u32(reader);
-    range->last = reader_u32(reader);
-    range->bitmaps = *reader;
-    uint64_t lowest = range->first;
-    for (struct bitmap bitmap; next_bitmap(reader, &bitmap);) {
-        if (bitmap.base < lowest || !bitmap.size || !bitmap.bits[bitmap.size - 1])
-            return false;
-        lowest =
-            bitmap.base + (uint64_t)8 * bitmap.size - __builtin_ctz(bitmap.bits[bitmap.size - 1]);
-    }
-    return !reader->failed && range->first <= range->last && lowest <= (uint64_t)range->last + 1;
-}
-
-bool address_range_has(const struct address_range *range, ipv4 address)
-{
-    struct reader bitmaps = range->bitmaps;
-    for (struct bitmap bitmap; next_bitmap(&bitmaps, &bitmap) && bitmap.base <= address;)
-        if (bit_is_set(&bitmap, address - bitmap.base))
-            return true;
-    return false;
-}
-
-/* The 64 bits from byte `start` on, the first on top. */
-static uint64_t word_of(const struct bitmap *bitmap, size_t start)
-{
-    uint64_t word = 0;
-    memcpy(&word, bitmap->bits + start, MIN(sizeof word, bitmap->size - start));
-    return be64toh(word);
-}
-
-static size_t count_members(const struct address_range *range)
-{
-    size_t count = 0;
-    struct reader bitmaps = range->bitmaps;
-    for (struct bitmap bitmap; next_bitmap(&bitmaps, &bitmap);)
-        for (size_t start = 0; start < bitmap.size; start += sizeof(uint64_t))
-            count += (size_t)__builtin_popcountll(word_of(&bitmap, start));
-    return count;
-}
-
-static void copy_bitmap(address_array *to, const struct bitmap *bitmap)
-{
-    for (size_t start = 0; start < bitmap->size; start += sizeof(uint64_t)) {
-        for (uint64_t word = word_of(bitmap, start); word;) {
-            unsigned offset = (unsigned)__builtin_clzll(word);
-            to->items[to->count++] = bitmap->base + 8 * start + offset;
-            word ^= UINT64_C(1) << (63 - offset);
-        }
-    }
-}
-
-struct address_set address_set_updated(struct memory *account, const struct address_set *set,
-                                       const struct address_range *range)
-{
-    address_array below = {set->addresses.items, .count = position_of(set, range->first)};
-    size_t above =
-        range->last == UINT32_MAX ? set->addresses.count : position_of(set, range->last + 1);
-    address_array addresses = {0};
-    ARRAY_RESERVE(account, &addresses,
-                  below.count + count_members(range) + set->addresses.count - above);
-    copy_rest(&addresses, &below, 0);
-    struct reader bitmaps = range->bitmaps;
-    for (struct bitmap bitmap; next_bitmap(&bitmaps, &bitmap);)
-        copy_bitmap(&addresses, &bitmap);
-    copy_rest(&addresses, &set->addresses, above);
-
-    uint32_t digest = 0;
-    ARRAY_EACH (address, &addresses)
-        digest += digest_of(*address);
-    struct address_set updated = {0};
-    replace(&updated, addresses, digest);
-    return updated;
+    keep_limit(&spliced);
+    return spliced;
 }

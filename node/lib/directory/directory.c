@@ -104,9 +104,9 @@ bool directory_learn(struct directory *directory, uint64_t cluster,
     }
     entry->expires = MAX(entry->expires, expires);
     struct address_set listed =
-        address_set_updated(&directory->node->memory, &(struct address_set){0}, members);
-    ARRAY_EACH (address, &listed.addresses)
-        record_claim(directory, *address, (struct claim){cluster, expires});
+        address_range_apply(&directory->node->memory, members, &(struct address_set){0});
+    ADDRESS_SET_EACH (address, &listed)
+        record_claim(directory, address, (struct claim){cluster, expires});
     address_set_free(&listed);
     return is_new;
 }

@@ -7,7 +7,7 @@
  */
 #pragma once
 
-#include "base/address_set.h"
+#include "base/address_range.h"
 #include "node/core/node.h"
 
 enum {

@@ -41,6 +41,19 @@ void olsr_sweep_by(struct olsr *olsr, struct timer *sweep, nanos due)
     node_wake_by(olsr->node, sweep, tick == NEVER ? due : tick);
 }
 
+static void add_own_vertex(struct olsr *olsr)
+{
+    struct node *node = olsr->node;
+    ARRAY_PUSH(&node->memory, &olsr->vertices, (struct olsr_vertex){.address = node->address});
+}
+
+static void free_cleared_vertices(struct olsr *olsr)
+{
+    map_free(&olsr->indices);
+    ARRAY_FREE(&olsr->vertices);
+    ARRAY_FREE(&olsr->free_vertices);
+}
+
 struct olsr *olsr_new(struct node *node, const struct olsr_config *config,
                       const struct olsr_hooks *hooks, void *context)
 {
@@ -52,7 +65,7 @@ struct olsr *olsr_new(struct node *node, const struct olsr_config *config,
     olsr->ansn = node->first_sequence;
     map_init(&olsr->links, &node->memory, sizeof(struct olsr_link));
     map_init(&olsr->indices, &node->memory, sizeof(uint16_t));
-    ARRAY_PUSH(&node->memory, &olsr->vertices, (struct olsr_vertex){.address = node->address});
+    add_own_vertex(olsr);
     olsr_outbox_init(&olsr->outbox, node, olsr_max_jitter(config));
 
     timer_init(&olsr->hello_timer, olsr_hello_send, olsr);
@@ -73,9 +86,7 @@ void olsr_free(struct olsr *olsr)
     ARRAY_EACH (vertex, &olsr->vertices)
         olsr_vertex_clear(vertex);
     map_free(&olsr->links);
-    map_free(&olsr->indices);
-    ARRAY_FREE(&olsr->vertices);
-    ARRAY_FREE(&olsr->free_vertices);
+    free_cleared_vertices(olsr);
     ARRAY_FREE(&olsr->associations);
     memory_free(olsr);
 }
@@ -91,6 +102,7 @@ void olsr_reset(struct olsr *olsr)
     olsr_flush(olsr);
     olsr->outbox.envelope.cluster = olsr->node->cluster;
     olsr_routes_calculate(olsr);
-    olsr_vertices_collect(olsr);
+    free_cleared_vertices(olsr);
+    add_own_vertex(olsr);
     olsr_hello_hasten(olsr);
 }

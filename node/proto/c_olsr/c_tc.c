@@ -45,11 +45,12 @@ void c_olsr_c_mid_send(struct c_olsr *c_olsr)
     c_olsr->members_changed = false;
     if (!c_olsr->is_lowest_border || !c_olsr->leader)
         return;
-    for (size_t next = 0; next < c_olsr->members.addresses.count;) {
+    ipv4 next = 0;
+    do {
         uint8_t bytes[UDP_PAYLOAD_MAX];
         struct writer body = writer_of(bytes, olsr_body_max(c_olsr->olsr));
         c_olsr_report_begin(&body, c_olsr_own_name(c_olsr), 0);
-        next = address_set_write(&c_olsr->members, next, &body);
+        next = address_range_write(&c_olsr->members, next, &body);
         olsr_flood(c_olsr->olsr, C_OLSR_C_MID, olsr_members_hold(&c_olsr->config->olsr), &body);
-    }
+    } while (next);
 }

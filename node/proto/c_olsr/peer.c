@@ -106,14 +106,17 @@ static void write_entries(const struct c_olsr *c_olsr, struct writer *body)
 
 void c_olsr_border_hello_send(struct c_olsr *c_olsr)
 {
-    for (size_t next = 0; next < c_olsr->heard.addresses.count;) {
+    if (!c_olsr->heard.count)
+        return;
+    ipv4 next = 0;
+    do {
         uint8_t bytes[UDP_PAYLOAD_MAX];
         struct writer body = writer_of(bytes, olsr_body_max(c_olsr->olsr));
         writer_u32(&body, c_olsr->leader);
         write_entries(c_olsr, &body);
-        next = address_set_write(&c_olsr->heard, next, &body);
+        next = address_range_write(&c_olsr->heard, next, &body);
         olsr_tell_neighbours(c_olsr->olsr, C_OLSR_BORDER_HELLO, &body);
-    }
+    } while (next);
 }
 
 void c_olsr_border_hello_receive(struct c_olsr *c_olsr, const struct olsr_message *message)

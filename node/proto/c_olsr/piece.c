@@ -34,7 +34,7 @@ void c_olsr_members_update(struct c_olsr *c_olsr)
         address_set_remove(&c_olsr->members, mate);
         map_remove(&c_olsr->departed, mate);
     }
-    ipv4 leader = now >= c_olsr->settled ? c_olsr->members.addresses.items[0] : 0;
+    ipv4 leader = now >= c_olsr->settled ? address_set_first(&c_olsr->members) : 0;
     c_olsr->members_changed |= leader != c_olsr->leader;
     c_olsr->leader = leader;
 }

@@ -1,7 +1,7 @@
 /* Five message types within OLSR's packets; docs/protocols/c-olsr.md draws them. */
 #pragma once
 
-#include "base/address_set.h"
+#include "base/address_range.h"
 #include "node/lib/olsr/wire.h"
 
 enum {

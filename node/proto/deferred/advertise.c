@@ -3,12 +3,16 @@
 
 #include "node/proto/deferred/state.h"
 
+enum {
+    URGENT_MEMBERS = 16,
+};
+
 static int compare_size(const void *left, const void *right)
 {
     const struct piece *a = *(const struct piece *const *)left;
     const struct piece *b = *(const struct piece *const *)right;
-    if (a->members.addresses.count != b->members.addresses.count)
-        return a->members.addresses.count > b->members.addresses.count ? -1 : 1;
+    if (a->members.count != b->members.count)
+        return a->members.count > b->members.count ? -1 : 1;
     return piece_key(a->name) < piece_key(b->name) ? -1 : 1;
 }
 
@@ -18,7 +22,7 @@ static void write_gateways(const struct deferred *deferred, struct writer *body)
     const struct piece *pieces[DEFERRED_PIECES_MAX];
     size_t count = 0;
     MAP_EACH (struct piece, piece, &deferred->pieces)
-        if (piece->next_hop && piece->members.addresses.count)
+        if (piece->next_hop && piece->members.count)
             pieces[count++] = piece;
     qsort(pieces, count, sizeof *pieces, compare_size);
     for (size_t i = 0; i < count; i++) {
@@ -76,4 +80,15 @@ void deferred_advertise_soon(struct deferred *deferred)
     nanos earliest = MAX(node_now(node), deferred->next_early_advertisement);
     timer_set(&node->timers, &deferred->advertisement_timer,
               earliest + node_jitter(node, olsr_max_jitter(&deferred->config->olsr)));
+}
+
+/* The news of whole clusters would otherwise take a minute to cross a network of thousands. */
+void deferred_advertise_change(struct deferred *deferred, uint32_t members_before, uint32_t members)
+{
+    struct node *node = deferred->node;
+    if (members < members_before + URGENT_MEMBERS)
+        deferred_advertise_soon(deferred);
+    else if (has_settled(deferred))
+        node_wake_by(node, &deferred->advertisement_timer,
+                     node_now(node) + node_jitter(node, olsr_tick(&deferred->config->olsr) / 4));
 }

@@ -50,7 +50,7 @@ static void describe_piece(const struct piece *piece, struct description *descri
     describe_begin_object(description, NULL);
     describe_number(description, "view", piece->name.view);
     describe_address(description, "leader", piece->name.leader);
-    describe_number(description, "members", (double)piece->members.addresses.count);
+    describe_number(description, "members", (double)piece->members.count);
     describe_address(description, "gateway", piece->way.gateway);
     describe_address(description, "next_hop", piece->next_hop);
     describe_number(description, "cluster_hops", piece->way.path_length + 1);

@@ -9,14 +9,17 @@
 static void send_members(struct deferred *deferred, struct piece_name name,
                          const struct address_set *members)
 {
-    for (size_t next = 0; next < members->addresses.count;) {
+    if (!members->count)
+        return;
+    ipv4 next = 0;
+    do {
         uint8_t bytes[UDP_PAYLOAD_MAX];
         struct writer body = writer_of(bytes, olsr_body_max(deferred->olsr));
         piece_name_write(&body, name);
         writer_u32(&body, members->digest);
-        next = address_set_write(members, next, &body);
+        next = address_range_write(members, next, &body);
         olsr_tell_neighbours(deferred->olsr, DEFERRED_MEMBERS, &body);
-    }
+    } while (next);
 }
 
 void deferred_members_send(struct deferred *deferred)
@@ -54,17 +57,17 @@ bool deferred_members_receive(struct deferred *deferred, ipv4 sender,
     if (!piece || !wants_members(piece, sender, digest))
         return true;
     struct address_set members =
-        address_set_updated(&deferred->node->memory, &piece->members, &range);
+        address_range_apply(&deferred->node->memory, &range, &piece->members);
     if (range.first == 0 && range.last == UINT32_MAX && members.digest != digest) {
         address_set_free(&members);
         return false;
     }
-    deferred_mappings_replace_members(deferred, piece, members);
     if (piece->next_hop) {
         piece->members_due = deferred->members_changed = true;
         deferred_update_soon(deferred);
-        deferred_advertise_soon(deferred);
+        deferred_advertise_change(deferred, piece->members.count, members.count);
     }
+    deferred_mappings_replace_members(deferred, piece, members);
     return true;
 }
 

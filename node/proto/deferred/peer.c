@@ -6,13 +6,13 @@
 
 void deferred_heard_send(struct deferred *deferred)
 {
-    size_t next = 0;
+    ipv4 next = 0;
     do {
         uint8_t bytes[UDP_PAYLOAD_MAX];
         struct writer body = writer_of(bytes, olsr_body_max(deferred->olsr));
-        next = address_set_write(&deferred->heard, next, &body);
+        next = address_range_write(&deferred->heard, next, &body);
         olsr_tell_neighbours(deferred->olsr, DEFERRED_HEARD, &body);
-    } while (next < deferred->heard.addresses.count);
+    } while (next);
 }
 
 void deferred_peer_lose(struct deferred *deferred, struct peer *peer)

@@ -87,7 +87,7 @@ static void set_next_hop(struct deferred *deferred, struct piece *piece, ipv4 ne
         deferred->members_changed = true;
         piece->expires = retention_end(deferred);
         piece->members_due = next_hop != 0;
-        deferred_advertise_soon(deferred);
+        deferred_advertise_change(deferred, 0, next_hop ? piece->members.count : 0);
     }
     piece->next_hop = next_hop;
     node_set_group(deferred->node, piece->group, next_hop);
@@ -124,11 +124,11 @@ static void set_own_members(struct deferred *deferred, unsigned level, struct ad
     struct own_piece *own = &deferred->own[level];
     if (members.digest != own->members.digest && deferred_borders(deferred, level)) {
         own->members_due = true;
-        deferred_advertise_soon(deferred);
+        deferred_advertise_change(deferred, own->members.count, members.count);
     }
     address_set_free(&own->members);
     own->members = members;
-    own->leader = members.addresses.items[0];
+    own->leader = address_set_first(&members);
 }
 
 static void update_own_cluster(struct deferred *deferred)
@@ -145,8 +145,8 @@ static void update_own_cluster(struct deferred *deferred)
 static void update_own_subtree(struct deferred *deferred, unsigned level, struct piece **below,
                                size_t count)
 {
-    const struct address_set *longest = &deferred->own[level + 1].members;
-    uint32_t digest_sum = longest->digest;
+    const struct address_set *child = &deferred->own[level + 1].members;
+    uint32_t digest_sum = child->digest;
     for (size_t i = 0; i < count; i++)
         digest_sum += below[i]->members.digest;
     struct own_piece *own = &deferred->own[level];
@@ -154,15 +154,10 @@ static void update_own_subtree(struct deferred *deferred, unsigned level, struct
         return;
     own->digest_sum = digest_sum;
 
-    /* Each merge copies all that it has so far, so the longest list comes last. */
     struct address_set members = {0};
-    for (size_t i = 0; i < count; i++) {
-        const struct address_set *list = &below[i]->members;
-        bool longer = list->addresses.count > longest->addresses.count;
-        address_set_merge(&deferred->node->memory, &members, longer ? longest : list);
-        longest = longer ? list : longest;
-    }
-    address_set_merge(&deferred->node->memory, &members, longest);
+    address_set_merge(&deferred->node->memory, &members, child);
+    for (size_t i = 0; i < count; i++)
+        address_set_merge(&deferred->node->memory, &members, &below[i]->members);
     set_own_members(deferred, level, members);
 }
 

@@ -20,7 +20,7 @@ static void route_changed(void *context, ipv4 destination, ipv4 next_hop)
         return;
     }
     node_set_route(node, destination, next_hop);
-    map_remove(&deferred->unlisted, destination);
+    deferred_unlisted_remove(deferred, destination);
     if (address_set_add(&node->memory, &deferred->cluster_mates, destination) &&
         !map_remove(&deferred->departed, destination))
         deferred->members_changed = true;
@@ -108,7 +108,7 @@ static void cluster_changed(void *instance)
     struct deferred *deferred = instance;
     struct node *node = deferred->node;
     node_count(node, DEFERRED_CLUSTER_CHANGES, 1);
-    deferred_mappings_freeze(deferred);
+    deferred_unlisted_freeze_routes(deferred);
     MAP_EACH (struct piece, piece, &deferred->pieces)
         node_set_group(node, piece->group, 0);
     deferred_pieces_clear(deferred);
@@ -162,7 +162,6 @@ static void *start(struct node *node, const void *config)
     map_init(&deferred->peers, &node->memory, sizeof(struct peer));
     map_init(&deferred->departed, &node->memory, sizeof(nanos));
     map_init(&deferred->pieces, &node->memory, sizeof(struct piece));
-    map_init(&deferred->unlisted, &node->memory, sizeof(struct unlisted));
     address_set_add(&node->memory, &deferred->cluster_mates, node->address);
     deferred->members_changed = true;
     deferred->settled = node_now(node) + olsr_settling_time(&deferred->config->olsr);
@@ -188,7 +187,7 @@ static void stop(void *instance)
     map_free(&deferred->peers);
     map_free(&deferred->departed);
     map_free(&deferred->pieces);
-    map_free(&deferred->unlisted);
+    deferred_unlisted_free(deferred);
     memory_free(deferred);
 }
 

@@ -1,7 +1,7 @@
 /* An instance's tables, shared by the files of this folder. */
 #pragma once
 
-#include "base/address_set.h"
+#include "base/address_range.h"
 #include "node/core/cluster_tree.h"
 #include "node/lib/self_clustering/self_clustering.h"
 #include "node/proto/deferred/deferred.h"
@@ -73,10 +73,12 @@ struct own_piece {
     bool members_due;
 };
 
-/* An address that keeps its route for a while, though no reachable piece lists it. */
+/* Addresses that keep their routes for a while, though no reachable piece lists them. */
 struct unlisted {
+    struct address_set addresses;
     nanos expires;
-    uint16_t view; /* 0: its route is from before this node moved */
+    uint16_t view;  /* 0: the routes are from before this node moved */
+    uint16_t group; /* that they all point at, or 0 */
 };
 
 struct deferred {
@@ -91,8 +93,8 @@ struct deferred {
     struct address_set cluster_mates; /* this node, and all that OLSR reaches */
     struct map departed;              /* address -> nanos: until when a lost mate is listed */
     struct own_piece own[DEFERRED_LEVELS];
-    struct map pieces;   /* piece_key -> struct piece */
-    struct map unlisted; /* address -> struct unlisted */
+    struct map pieces; /* piece_key -> struct piece */
+    ARRAY(struct unlisted) unlisted;
 
     bool members_changed; /* of the cluster or of some piece, since the last update */
     bool all_doubted;
@@ -188,15 +190,25 @@ void deferred_update_soon(struct deferred *deferred);
 void deferred_mappings_update(struct deferred *deferred, const struct piece_order *order);
 size_t deferred_mappings_count(const struct deferred *deferred);
 
-/* Before a move: every route keeps its next hop until a better is learnt, or it expires. */
-void deferred_mappings_freeze(struct deferred *deferred);
-
 /* Has the next update look at the address again. */
 void deferred_mappings_doubt(struct deferred *deferred, ipv4 address);
 
 /* The piece takes `members` over. */
 void deferred_mappings_replace_members(struct deferred *deferred, struct piece *piece,
                                        struct address_set members);
+
+/* unlisted.c */
+void deferred_unlisted_add(struct deferred *deferred, ipv4 address, uint16_t view);
+void deferred_unlisted_remove(struct deferred *deferred, ipv4 address);
+void deferred_unlisted_subtract(struct deferred *deferred, const struct address_set *addresses);
+const struct unlisted *deferred_unlisted_find(const struct deferred *deferred, ipv4 address);
+void deferred_unlisted_free(struct deferred *deferred);
+
+/* Points them at their views' largest pieces. Returns when the next expires. */
+nanos deferred_unlisted_update(struct deferred *deferred, const struct piece_order *order);
+
+/* Before a move: every route keeps its next hop until a better is learnt, or it expires. */
+void deferred_unlisted_freeze_routes(struct deferred *deferred);
 
 /* members.c */
 bool deferred_members_receive(struct deferred *deferred, ipv4 sender,
@@ -209,6 +221,10 @@ void deferred_requests_send(struct deferred *deferred);
 void deferred_advertise(struct deferred *deferred);
 void deferred_advertise_early(void *context);
 void deferred_advertise_soon(struct deferred *deferred);
+
+/* The same after a change of some piece's members, and sooner if it has gained many. */
+void deferred_advertise_change(struct deferred *deferred, uint32_t members_before,
+                               uint32_t members);
 
 /* describe.c */
 extern const char *const deferred_roles[];

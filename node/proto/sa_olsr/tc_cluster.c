@@ -12,14 +12,15 @@ void sa_olsr_tc_cluster_send(void *context)
         return;
     struct address_set members = {0};
     olsr_list_inside(sa_olsr->olsr, &members);
-    for (size_t next = 0; next < members.addresses.count;) {
+    ipv4 next = 0;
+    do {
         uint8_t bytes[UDP_PAYLOAD_MAX];
         struct writer body = writer_of(bytes, olsr_body_max(sa_olsr->olsr));
-        next = address_set_write(&members, next, &body);
+        next = address_range_write(&members, next, &body);
         olsr_flood(sa_olsr->olsr, SA_OLSR_TC_CLUSTER, olsr_members_hold(&sa_olsr->config->olsr),
                    &body);
         node_count(sa_olsr->node, SA_OLSR_TC_CLUSTER_SENT, 1);
-    }
+    } while (next);
     address_set_free(&members);
 }
 

@@ -1,7 +1,7 @@
 /* One node of cluster 7, given written-out advertisements. Host 99 stands for the far view 2. */
 #include <criterion/criterion.h>
 
-#include "base/address_set.h"
+#include "base/address_range.h"
 #include "node/core/cluster_tree.h"
 #include "node/proto/deferred/deferred.h"
 #include "node/proto/deferred/wire.h"
@@ -53,7 +53,7 @@ static uint32_t write_hosts(struct writer *writer, unsigned first, unsigned coun
     for (unsigned i = 0; i < count; i++)
         address_set_add(NULL, &set, HOST(first + i));
     if (writer)
-        address_set_write(&set, 0, writer);
+        address_range_write(&set, 0, writer);
     uint32_t digest = set.digest;
     address_set_free(&set);
     return digest;

@@ -27,7 +27,7 @@ static unsigned check_mapping(const struct deferred *deferred, ipv4 address)
         if (!first || comes_before(piece, first))
             first = piece;
     }
-    const struct unlisted *unlisted = map_get(&deferred->unlisted, address);
+    const struct unlisted *unlisted = deferred_unlisted_find(deferred, address);
     struct route_change route = route_table_get(&deferred->node->routes, address);
     bool is_mate = address_set_has(&deferred->cluster_mates, address);
     bool right = is_mate    ? !unlisted && !route.group

@@ -3,6 +3,7 @@
 #include <criterion/criterion.h>
 #include <jansson.h>
 
+#include "base/address_range.h"
 #include "node/lib/olsr/envelope.h"
 
 struct bench bench;
@@ -93,7 +94,7 @@ void bench_write_set(struct writer *body, const unsigned *hosts)
     struct address_set set = {0};
     for (; hosts && *hosts; hosts++)
         address_set_add(NULL, &set, HOST(*hosts));
-    address_set_write(&set, 0, body);
+    address_range_write(&set, 0, body);
     address_set_free(&set);
 }
 
