@@ -15,7 +15,7 @@ struct wave {
     nanos joined;
     nanos sent;
     bool owed;      /* the neighbours are to be told even if nothing has changed */
-    uint32_t start; /* the id of the wave that this node is about to begin */
+    uint32_t start; /* the id of the scout that this node is about to begin */
     struct timer start_timer;
     struct timer join_timer;
     struct timer speak_timer;

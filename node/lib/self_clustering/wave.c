@@ -5,7 +5,8 @@
  * both halves are counted in their turn. So a half is connected, and so is every subtree of ids.
  *
  * The first wave, the scout, begins anywhere. Its successor does not divide the cluster: it only
- * moves the root to an edge, from where the halves come out more equal.
+ * moves the root to an edge, from where the halves come out more equal. Until a cluster is divided,
+ * its waves compete, and the lowest id swallows the others.
  */
 #include "node/lib/olsr/envelope.h"
 #include "node/lib/self_clustering/state.h"
@@ -15,13 +16,16 @@
 #define ANSWER_JITTER (8 * MILLISECOND)
 #define CHILDREN_WAIT (120 * MILLISECOND)
 #define HERALD_INTERVAL (CHILDREN_WAIT / 4) /* nobody asks again for the news of a wave */
-#define REPEAT_INTERVAL (250 * MILLISECOND)
+#define REPEAT_INTERVAL (125 * MILLISECOND)
 #define START_SLOT (100 * MILLISECOND)
+#define SILENCE (8 * REPEAT_INTERVAL) /* after which a neighbour that waits has gone */
+#define PATIENCE (3 * SECOND)
+#define PATIENCE_PER_HOP (HOP_DELAY + HOP_JITTER)
 #define WAVE_MEMORY (20 * SECOND)
 #define SCOUT 0x80000000u
 
 enum {
-    REPEATS = 4,
+    GO_REPEATS = 20, /* a node that is given up, though it has heard, makes a second root */
     START_BITS = 12,
 };
 
@@ -72,12 +76,15 @@ static void enter(struct self_clustering *clustering, struct wave_word word)
 
 /* ---- Beginning ---- */
 
+/* A scout takes the place of the wave that this node is in, which has come to nothing. */
 static void start(void *context)
 {
     struct self_clustering *clustering = context;
+    struct wave *wave = &clustering->wave;
     uint16_t cluster = clustering->node->cluster;
     enter(clustering,
-          (struct wave_word){.id = clustering->wave.start, .near = cluster, .far = cluster});
+          (struct wave_word){
+              .id = wave->start, .previous = wave->own.id, .near = cluster, .far = cluster});
 }
 
 /* Twice as many nodes are due in each slot, so however many there are, few begin. */
@@ -100,19 +107,42 @@ static bool may_split(const struct self_clustering *clustering)
            (own->near == own->far || clustering->node->cluster <= CLUSTER_MAX / 2 - 1);
 }
 
+/*
+ * A root lies at an edge, where movement soon cuts it off. So the highest node that a large count
+ * has reached answers for the split, and begins again if none comes.
+ */
+static void watch_for_stall(struct self_clustering *clustering)
+{
+    struct node *node = clustering->node;
+    struct wave *wave = &clustering->wave;
+    const struct wave_word *own = &wave->own;
+    const struct wave_neighbour *parent = map_get(&wave->neighbours, own->parent);
+    if (!may_split(clustering) || (parent && parent->word.id == own->id && parent->word.count)) {
+        node_cancel_timer(node, &wave->start_timer);
+        return;
+    }
+    wave->start = (uint32_t)rng_next(&node->rng) | SCOUT;
+    node_set_timer(node, &wave->start_timer,
+                   PATIENCE + 2 * (own->reach + own->depth) * PATIENCE_PER_HOP);
+}
+
 static void begin_successor(struct self_clustering *clustering)
 {
     uint32_t id = clustering->wave.own.id;
-    uint16_t near = clustering->node->cluster, far = near;
+    uint16_t cluster = clustering->node->cluster;
+    struct wave_word word = {
+        .id = successor_id(id, true), .previous = id, .near = cluster, .far = cluster};
     uint32_t vacant = id & SCOUT ? 0 : self_clustering_vacant_id(clustering);
-    if (vacant) {
-        far = vacant;
-    } else if (!(id & SCOUT)) {
-        near = 2 * near + 1;
-        far = near + 1;
+    if (id & SCOUT) {
+        /* A lost answer can send "go" down two branches, whose waves must then compete. */
+        word.id = successor_id(clustering->node->address ^ id, true);
+    } else if (vacant) {
+        word.far = vacant;
+    } else {
+        word.near = 2 * cluster + 1;
+        word.far = word.near + 1;
     }
-    enter(clustering, (struct wave_word){
-                          .id = successor_id(id, true), .previous = id, .near = near, .far = far});
+    enter(clustering, word);
 }
 
 /* ---- Joining ---- */
@@ -156,7 +186,7 @@ static bool follow(struct self_clustering *clustering)
     if (!far && !near)
         return false;
     bool tie_to_far = rng_below(&clustering->node->rng, 2);
-    if (far && (own->id & SCOUT || far->word.depth + 1 < own->depth + tie_to_far ||
+    if (far && (far->word.depth + 1 < own->depth + tie_to_far ||
                 has_left_for(wave, own->parent, far->word.id))) {
         join_below(clustering, far);
         return true;
@@ -167,11 +197,20 @@ static bool follow(struct self_clustering *clustering)
     return true;
 }
 
-static bool is_better_scout(const struct self_clustering *clustering, const struct wave_word *word,
-                            uint32_t present)
+/*
+ * Whether another wave is to take this node from the present one. Two must not divide one cluster,
+ * for both would give their halves the same ids.
+ */
+static bool swallows(const struct self_clustering *clustering, const struct wave_word *word,
+                     const struct wave_word *present)
 {
-    return word->id & SCOUT && word->near == clustering->node->cluster && word->far == word->near &&
-           (!present || word->id < present);
+    uint32_t cluster = clustering->node->cluster;
+    if (word->id == present->id || word->id == clustering->wave.own.previous)
+        return false;
+    if (word->near != word->far)
+        return word->near == 2 * cluster + 1;
+    return word->near == cluster &&
+           (!present->id || word->previous == present->id || word->id < present->id);
 }
 
 static void join(void *context)
@@ -180,11 +219,12 @@ static void join(void *context)
     const struct wave *wave = &clustering->wave;
     if (wave->own.id && follow(clustering))
         return;
-    uint32_t best = wave->own.id;
+    const struct wave_word *best = &wave->own;
     MAP_EACH (const struct wave_neighbour, neighbour, &wave->neighbours)
-        if (is_better_scout(clustering, &neighbour->word, best))
-            best = neighbour->word.id;
-    const struct wave_neighbour *parent = best == wave->own.id ? NULL : nearest_in(wave, best);
+        if (node_now(clustering->node) - neighbour->heard < SILENCE &&
+            swallows(clustering, &neighbour->word, best))
+            best = &neighbour->word;
+    const struct wave_neighbour *parent = best == &wave->own ? NULL : nearest_in(wave, best->id);
     if (parent)
         join_below(clustering, parent);
     else if (wave->own.id)
@@ -201,14 +241,19 @@ static struct branch survey(const struct self_clustering *clustering)
         if (child->word.id != wave->own.id || child->word.parent != clustering->node->address ||
             child->word.depth <= wave->own.depth)
             continue;
-        if (!child->word.count &&
-            node_now(clustering->node) - child->heard < REPEATS * REPEAT_INTERVAL)
+        if (!child->word.count && node_now(clustering->node) - child->heard < SILENCE)
             branch.awaited = address_of(wave, child);
         branch.count += child->word.count;
         if (child->word.count)
             branch.reach = MAX(branch.reach, child->word.reach);
     }
     return branch;
+}
+
+/* The last hops to the furthest node are a thin tail, which movement would soon break off. */
+static bool is_near_edge(const struct wave_word *own)
+{
+    return own->depth && 6 * (own->reach - own->depth) < own->depth;
 }
 
 /* The way on for "go", or NULL. A link of the tree may have broken since it was built. */
@@ -221,17 +266,17 @@ static const struct wave_neighbour *way_down(const struct wave *wave)
             continue;
         if (word->go)
             return neighbour;
-        if (neighbour->goes < REPEATS && (!best || word->reach > best->word.reach))
+        if (neighbour->goes < GO_REPEATS && (!best || word->reach > best->word.reach))
             best = neighbour;
     }
     return best;
 }
 
-/* A node of the near half may have decided before its parent went to the far one. */
+/* The near half keeps its depths, but a parent may have gone to the far one, or out of range. */
 static void mend_parent(struct wave *wave)
 {
     const struct wave_neighbour *parent = map_get(&wave->neighbours, wave->own.parent);
-    if (!parent || parent->word.id == wave->own.id || parent->word.id == wave->own.previous)
+    if (parent && parent->word.id == wave->own.id)
         return;
     parent = nearest_in(wave, wave->own.id);
     if (parent && parent->word.depth < wave->own.depth) {
@@ -274,22 +319,24 @@ static void speak(void *context)
     own->reach = own->count ? branch.reach : own->depth;
     own->go |= !own->depth && may_split(clustering);
     own->asked = branch.awaited;
-    const struct wave_neighbour *next = own->go ? way_down(wave) : NULL;
+    const struct wave_neighbour *next = own->go && !is_near_edge(own) ? way_down(wave) : NULL;
     if (own->go && own->depth && !next) {
         begin_successor(clustering);
         return;
     }
+    watch_for_stall(clustering);
     if (own->go)
         own->asked = next && !next->word.go ? address_of(wave, next) : 0;
+    nanos repeat = own->go ? HERALD_INTERVAL : REPEAT_INTERVAL;
     wave->owed |= listening && node_now(node) >= wave->sent + HERALD_INTERVAL;
     if (wave->owed || own->count != before.count || own->reach != before.reach ||
-        own->go != before.go || (own->asked && node_now(node) >= wave->sent + REPEAT_INTERVAL))
+        own->go != before.go || (own->asked && node_now(node) >= wave->sent + repeat))
         send_word(clustering);
     if (listening)
         node_wake_by(node, &wave->speak_timer,
                      MIN(wave->sent + HERALD_INTERVAL, wave->joined + CHILDREN_WAIT));
     else if (own->asked)
-        node_wake_by(node, &wave->speak_timer, wave->sent + REPEAT_INTERVAL);
+        node_wake_by(node, &wave->speak_timer, wave->sent + repeat);
 }
 
 void wave_receive(struct self_clustering *clustering, ipv4 sender, const struct wave_word *word)
@@ -307,7 +354,7 @@ void wave_receive(struct self_clustering *clustering, ipv4 sender, const struct 
     wave->owed |= asked;
     wave->own.go |= asked && word->go && word->depth < wave->own.depth;
     if ((wave->own.id && word->previous == wave->own.id) ||
-        is_better_scout(clustering, word, wave->own.id)) {
+        swallows(clustering, word, &wave->own)) {
         if (!timer_is_set(&wave->join_timer))
             node_set_timer(node, &wave->join_timer, HOP_DELAY + node_jitter(node, HOP_JITTER));
     } else if (wave->own.id && (asked || was_child || word->parent == node->address ||

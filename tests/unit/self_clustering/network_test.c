@@ -2,6 +2,7 @@
 #include <criterion/criterion.h>
 
 #include "node/core/cluster_tree.h"
+#include "node/lib/self_clustering/wire.h"
 #include "tests/support/graph.h"
 #include "tests/support/mesh.h"
 
@@ -60,14 +61,17 @@ Test(self_clustering, fewer_than_one_and_a_half_times_the_size_stay_in_cluster_0
     expect_rest();
 }
 
-Test(self_clustering, a_line_is_halved_at_its_middle_and_each_half_again)
+Test(self_clustering, a_line_is_halved_near_its_middle_and_each_half_again)
 {
     start(graph_line(32), "cluster-size=8", NULL);
     mesh_run(mesh, 10 * SECOND);
-    for (uint32_t node = 0; node < 32; node++)
-        cr_expect(cluster_level(cluster_of(node)) == 2 &&
-                  cluster_of(node) == cluster_of(node / 8 * 8));
-    expect_sizes(8, 8);
+    unsigned borders = 0;
+    for (uint32_t node = 0; node < 32; node++) {
+        cr_expect_eq(cluster_level(cluster_of(node)), 2);
+        borders += node && cluster_of(node) != cluster_of(node - 1);
+    }
+    cr_expect_eq(borders, 3);
+    expect_sizes(7, 9);
 }
 
 Test(self_clustering, a_grid_settles_into_connected_subtrees_of_about_the_size)
@@ -104,13 +108,45 @@ static bool lose_a_third_of_the_waves(struct mesh *watched, const struct frame *
 
 Test(self_clustering, lost_messages_only_delay_it)
 {
-    struct rng rng = {7};
-    start(graph_grid(20, 3), "cluster-size=8", NULL);
-    mesh->filter = lose_a_third_of_the_waves;
-    mesh->context = &rng;
-    mesh_run(mesh, 150 * SECOND);
-    expect_sizes(3, 15);
+    for (uint64_t seed = 1; seed <= 30; seed++) {
+        struct rng rng = {seed};
+        if (mesh)
+            mesh_free(mesh);
+        start(graph_grid(20, 3), "cluster-size=8", NULL);
+        mesh->filter = lose_a_third_of_the_waves;
+        mesh->context = &rng;
+        mesh_run(mesh, 90 * SECOND);
+        expect_sizes(3, 15);
+        cr_expect_eq(mesh_counter(mesh, "splits_seen"), 0, "seed %d", (int)seed);
+        mesh_assert_connected_pairs_have_routes(mesh);
+    }
     expect_rest();
+}
+
+/* Notes the root of the wave that follows the first count. */
+static bool find_edge_root(struct mesh *watched, const struct frame *frame,
+                           UNUSED uint32_t receiver)
+{
+    struct wave_word word;
+    struct datagram datagram = {.bytes = frame->ip.payload, .size = frame->ip.payload_size};
+    if (frame->ip.destination_port == 6981 && wave_word_read(&datagram, &word) && word.previous &&
+        !word.depth)
+        *(uint32_t *)watched->context = frame->sender;
+    return true;
+}
+
+Test(self_clustering, a_wave_whose_root_is_lost_begins_again_well_before_it_is_forgotten)
+{
+    uint32_t root = UINT32_MAX;
+    start(graph_grid(20, 3), "cluster-size=8", NULL);
+    mesh->filter = find_edge_root;
+    mesh->context = &root;
+    for (int step = 0; root == UINT32_MAX && step < 500; step++)
+        mesh_run(mesh, 10 * MILLISECOND);
+    cr_assert_neq(root, UINT32_MAX);
+    mesh_stop(mesh, root);
+    mesh_run(mesh, 12 * SECOND);
+    expect_sizes(3, 15);
 }
 
 Test(self_clustering, a_network_that_grows_splits_and_one_that_shrinks_merges)
