@@ -15,6 +15,7 @@ struct wave {
     nanos joined;
     nanos sent;
     bool owed;      /* the neighbours are to be told even if nothing has changed */
+    unsigned whole; /* what this node counted, as the root, before the last halving; or 0 */
     uint32_t start; /* the id of the scout that this node is about to begin */
     struct timer start_timer;
     struct timer join_timer;

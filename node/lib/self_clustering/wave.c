@@ -62,6 +62,7 @@ static void speak_soon(struct self_clustering *clustering)
 static void enter(struct self_clustering *clustering, struct wave_word word)
 {
     struct wave *wave = &clustering->wave;
+    wave->whole = word.near != word.far && !wave->own.depth ? wave->own.count : 0;
     wave->own = word;
     wave->joined = node_now(clustering->node);
     wave->owed = true;
@@ -75,6 +76,11 @@ static void enter(struct self_clustering *clustering, struct wave_word word)
 }
 
 /* ---- Beginning ---- */
+
+static void draw_scout(struct self_clustering *clustering)
+{
+    clustering->wave.start = (uint32_t)rng_next(&clustering->node->rng) | SCOUT;
+}
 
 /* A scout takes the place of the wave that this node is in, which has come to nothing. */
 static void start(void *context)
@@ -94,7 +100,7 @@ void wave_start_soon(struct self_clustering *clustering)
     struct wave *wave = &clustering->wave;
     if (wave->own.id || timer_is_set(&wave->start_timer))
         return;
-    wave->start = (uint32_t)rng_next(&node->rng) | SCOUT;
+    draw_scout(clustering);
     int slot = 31 - __builtin_clz((wave->start & ~SCOUT) >> (31 - START_BITS) | 1);
     node_set_timer(node, &wave->start_timer, slot * START_SLOT + node_jitter(node, START_SLOT));
 }
@@ -121,7 +127,7 @@ static void watch_for_stall(struct self_clustering *clustering)
         node_cancel_timer(node, &wave->start_timer);
         return;
     }
-    wave->start = (uint32_t)rng_next(&node->rng) | SCOUT;
+    draw_scout(clustering);
     node_set_timer(node, &wave->start_timer,
                    PATIENCE + 2 * (own->reach + own->depth) * PATIENCE_PER_HOP);
 }
@@ -250,6 +256,12 @@ static struct branch survey(const struct self_clustering *clustering)
     return branch;
 }
 
+/* A root that has kept most of the nodes is at no edge, and would only shave off one more part. */
+static bool is_lopsided(const struct wave *wave)
+{
+    return wave->whole && 4u * wave->own.count > 3 * wave->whole;
+}
+
 /* The last hops to the furthest node are a thin tail, which movement would soon break off. */
 static bool is_near_edge(const struct wave_word *own)
 {
@@ -317,6 +329,11 @@ static void speak(void *context)
     if (!listening && !branch.awaited)
         own->count = MIN(branch.count, UINT16_MAX);
     own->reach = own->count ? branch.reach : own->depth;
+    if (!own->depth && !own->go && may_split(clustering) && is_lopsided(wave)) {
+        draw_scout(clustering);
+        start(clustering);
+        return;
+    }
     own->go |= !own->depth && may_split(clustering);
     own->asked = branch.awaited;
     const struct wave_neighbour *next = own->go && !is_near_edge(own) ? way_down(wave) : NULL;
