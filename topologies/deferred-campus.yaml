@@ -9,6 +9,6 @@ sweep:
     - deferred
     - olsr
     # The paper's Limited OLSR gets the memory that Deferred Routing uses here.
-    - {name: limited-olsr, protocol: olsr, set: {options.olsr.memory-limit: 64kB}}
+    - {name: limited-olsr, protocol: olsr, set: {options.olsr.memory-limit: 50kB}}
     - c-olsr
     - aodv
