@@ -6,7 +6,7 @@
 /* A next hop is then asked for only one in this time, and is not taken for dead if heard in it. */
 #define PROBE_INTERVAL SECOND
 /* A packet that asks for none is kept this long, in case a later one finds the link broken. */
-#define KEEPING (3 * PROBE_INTERVAL)
+#define KEEPING (3 * PROBE_INTERVAL / 2)
 
 enum {
     UNACKED_MAX = 256,
@@ -182,6 +182,27 @@ static bool is_only_busy(const struct vsr *vsr, const struct vsr_unacked *unacke
     return is_loaded(vsr) && next_hop && next_hop->heard_at > unacked->sent_at - PROBE_INTERVAL;
 }
 
+/* With no sign of the next hop since, the packet must ask after all, unless another is asking. */
+static void end_keeping(struct vsr *vsr, struct vsr_unacked *unacked)
+{
+    const struct vsr_record *next_hop = vsr_neighbour(vsr, unacked->next_hop);
+    struct vsr_packet packet;
+    if ((next_hop && next_hop->heard_at > unacked->sent_at) ||
+        !vsr_read_packet(&(struct datagram){.bytes = unacked->bytes, .size = unacked->size},
+                         &packet)) {
+        forget(vsr, unacked);
+    } else if (oldest_for(vsr, unacked->next_hop, true)) {
+        unacked->due = vsr_now(vsr) + PROBE_INTERVAL;
+    } else {
+        uint8_t bytes[UDP_PAYLOAD_MAX];
+        struct writer writer = writer_of(bytes, sizeof bytes);
+        packet.wants_ack = unacked->asked = true;
+        unacked->sent_at = vsr_now(vsr);
+        vsr_write_packet(&writer, &packet);
+        memcpy(unacked->bytes, bytes, unacked->size);
+    }
+}
+
 /*
  * Only the oldest packet for a next hop is sent again, and waits twice as long each time. A radio
  * spends tens of milliseconds on each frame for a neighbour that has gone, while this node's own
@@ -199,7 +220,7 @@ void vsr_ack_timeout(void *context)
             node_wake_by(vsr->node, &vsr->ack_timer, unacked->due);
             i++;
         } else if (!unacked->asked) {
-            forget(vsr, unacked);
+            end_keeping(vsr, unacked);
         } else if (is_only_busy(vsr, unacked)) {
             unacked->asked = false;
             unacked->due = vsr_now(vsr) + KEEPING;

@@ -199,3 +199,14 @@ Test(vsr_repair, a_packet_that_comes_round_again_is_given_up_and_reported)
     cr_expect_eq(mesh_tally(mesh, 0).drops[DROP_NO_ROUTE], 1);
     vsr_stage_free(mesh);
 }
+
+Test(vsr_repair, a_last_packet_that_asked_for_no_acknowledgement_is_still_repaired)
+{
+    struct mesh *mesh = STAGED();
+    vsr_named(mesh, "A")->ack_queueing = SECOND; /* as on a loaded channel */
+    delay_of(vsr_send_one(mesh, "S", "d", 100 * MILLISECOND));
+    cut(mesh, "A", "B");
+    cr_expect_gt(delay_of(vsr_send_one(mesh, "S", "d", 5 * SECOND)), SECOND);
+    cr_expect_eq(mesh_counter(mesh, "repairs"), 1);
+    vsr_stage_free(mesh);
+}
