@@ -8,15 +8,14 @@
 #include "base/text.h"
 #include "emulator/experiment/judge.h"
 #include "emulator/experiment/needs.h"
+#include "emulator/experiment/records.h"
 #include "emulator/load/load.h"
 #include "emulator/model/clustering.h"
 #include "emulator/observe/capture.h"
 #include "emulator/observe/replay/recorder.h"
-#include "emulator/observe/trail_writer.h"
 #include "emulator/report/clusters.h"
 #include "emulator/report/expect.h"
 #include "emulator/report/folder/contents.h"
-#include "emulator/report/journal.h"
 #include "emulator/report/web/dashboard.h"
 
 #define INTERRUPTION "the run was interrupted"
@@ -30,9 +29,7 @@ struct experiment {
     struct run_conditions conditions;
     struct result_folder *top;
     struct result_folder **folders; /* of each run: the top, or a part of it */
-    struct trail_writer **trails;
-    struct capture **captures;
-    struct journal **journals;
+    struct records *records;
     json_t **summaries;
     struct dashboard *dashboard; /* or NULL */
 };
@@ -132,9 +129,7 @@ static bool prepare_runs(struct experiment *experiment, struct error *error)
     size_t count = options->comparison ? options->protocols.count : 1;
     session->runs = memory_alloc(NULL, count * sizeof *session->runs);
     experiment->folders = memory_alloc(NULL, count * sizeof *experiment->folders);
-    experiment->trails = memory_alloc(NULL, count * sizeof *experiment->trails);
-    experiment->captures = memory_alloc(NULL, count * sizeof *experiment->captures);
-    experiment->journals = memory_alloc(NULL, count * sizeof *experiment->journals);
+    experiment->records = memory_alloc(NULL, count * sizeof *experiment->records);
     experiment->summaries = memory_alloc(NULL, count * sizeof *experiment->summaries);
     for (size_t i = 0; i < count; i++) {
         const struct protocol *protocol =
@@ -183,6 +178,7 @@ static bool plan_run(struct experiment *experiment, size_t index, struct error *
     if (!folder)
         return false;
     experiment->folders[index] = folder;
+    folder->visited = options->stays_up;
     run_set_folder(run, folder->path);
     contents_plan_run(
         &folder->planned, experiment->scenario,
@@ -206,52 +202,15 @@ static bool claim_folders(struct experiment *experiment, struct error *error)
     return ok && folder_claim(experiment->top, options->force, &scenario->inputs, error);
 }
 
-/* The files that are written while the runs last. */
 static bool open_records(struct experiment *experiment, struct error *error)
 {
-    const struct experiment_options *options = experiment->options;
-    if (experiment->options->comparison && !folder_reserve(experiment->top, NULL, error))
-        return false;
-    for (size_t i = 0; i < experiment->session.run_count; i++) {
-        struct run *run = experiment->session.runs[i];
-        const char *folder = experiment->folders[i]->path;
-        if (!folder_reserve(experiment->folders[i], run, error))
-            return false;
-        experiment->journals[i] =
-            journal_open(run, experiment->session.clock == SESSION_CLOCK_REAL, error);
-        if (!experiment->journals[i])
-            return false;
-        if (!options->lean)
-            experiment->trails[i] =
-                trail_open(run, options->engine->name, folder, TRAIL_BYTES_MAX, error);
-        if (!options->lean && !experiment->trails[i])
-            return false;
-        if (options->pcap)
-            experiment->captures[i] = capture_open(run, &options->capture, folder, error);
-        if (options->pcap && !experiment->captures[i])
-            return false;
-    }
-    return true;
-}
-
-static void close_records(struct experiment *experiment, size_t index)
-{
-    struct capture *capture = experiment->captures[index];
-    struct trail_writer *trail = experiment->trails[index];
-    struct error error;
-    if (trail && trail_describe_cut(trail, &error))
-        warn(experiment, error.text);
-    if (trail && !trail_close(trail, &error))
-        fail(experiment, &error);
-    if (capture && capture_describe_cut(capture, &error))
-        warn(experiment, error.text);
-    if (capture && !capture_close(capture, &error))
-        fail(experiment, &error);
-    if (experiment->journals[index] && !journal_close(experiment->journals[index], &error))
-        fail(experiment, &error);
-    experiment->journals[index] = NULL;
-    experiment->trails[index] = NULL;
-    experiment->captures[index] = NULL;
+    const struct session *session = &experiment->session;
+    bool ok = !experiment->options->comparison || folder_reserve(experiment->top, NULL, error);
+    for (size_t i = 0; ok && i < session->run_count; i++)
+        ok = folder_reserve(experiment->folders[i], session->runs[i], error) &&
+             records_open(&experiment->records[i], session->runs[i], experiment->folders[i]->path,
+                          experiment->options, session->clock == SESSION_CLOCK_REAL, error);
+    return ok;
 }
 
 static bool on_progress(void *context, nanos now, double speed)
@@ -261,11 +220,8 @@ static bool on_progress(void *context, nanos now, double speed)
     now = MIN(now, experiment->scenario->duration);
     if (experiment->dashboard && !dashboard_update(experiment->dashboard, now, speed, &error))
         warn(experiment, error.text);
-    for (size_t i = 0; i < experiment->session.run_count; i++) {
-        journal_flush(experiment->journals[i]);
-        if (experiment->trails[i])
-            trail_flush(experiment->trails[i]);
-    }
+    for (size_t i = 0; i < experiment->session.run_count; i++)
+        records_flush(&experiment->records[i]);
     const struct experiment_client *client = experiment->client;
     if (client->progress && !caught_signal)
         client->progress(client->context, &experiment->session, now, speed);
@@ -279,7 +235,7 @@ static void write_results(struct experiment *experiment, bool sound)
         struct run *run = experiment->session.runs[i];
         experiment->summaries[i] = summary_build(run, &experiment->conditions);
         /* First, so that they cannot take the space that was set aside for the figures. */
-        close_records(experiment, i);
+        records_close(&experiment->records[i], &experiment->account);
         verdict_array verdicts = judge_tests(run, experiment->summaries[i], sound);
         if (!folder_write_run(experiment->folders[i], run, experiment->summaries[i], &verdicts,
                               &error))
@@ -366,7 +322,7 @@ static bool renew_runs(struct experiment *experiment, struct error *error)
     folder_free_reserve(experiment->top);
     for (size_t i = 0; i < session->run_count; i++) {
         const struct protocol *protocol = run_protocol(session->runs[i]);
-        close_records(experiment, i);
+        records_close(&experiment->records[i], &experiment->account);
         folder_free_reserve(experiment->folders[i]);
         run_free(session->runs[i]);
         session->runs[i] = new_run(experiment, protocol);
@@ -404,7 +360,7 @@ static void release(struct experiment *experiment)
     dashboard_close(experiment->dashboard);
     for (size_t i = 0; experiment->summaries && i < experiment->session.run_count; i++) {
         struct run *run = experiment->session.runs[i];
-        close_records(experiment, i);
+        records_close(&experiment->records[i], &experiment->account);
         run_free(run);
         json_decref(experiment->summaries[i]);
     }
@@ -412,9 +368,7 @@ static void release(struct experiment *experiment)
     folder_release(experiment->top, unused);
     memory_free(experiment->session.runs);
     memory_free(experiment->folders);
-    memory_free(experiment->trails);
-    memory_free(experiment->captures);
-    memory_free(experiment->journals);
+    memory_free(experiment->records);
     memory_free(experiment->summaries);
     if (experiment->scenario)
         scenario_free(experiment->scenario);

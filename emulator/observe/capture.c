@@ -197,8 +197,7 @@ static bool take_room(struct capture *capture, nanos now, size_t size)
 /* The drain adds only the scenario's packets, so that the files agree with the counts. */
 static bool is_wanted(const struct capture *capture, const struct frame *frame)
 {
-    return (frame->kind == FRAME_DATA || !run_is_closed(capture->run) ||
-            frame->sent_at < capture->scenario->duration) &&
+    return (frame->kind == FRAME_DATA || run_sent_in_time(capture->run, frame)) &&
            sieve_matches(&capture->sieve, frame);
 }
 

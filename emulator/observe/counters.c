@@ -59,8 +59,7 @@ static void frame_settled(void *context, const struct frame *frame, const struct
 {
     struct counters *counters = context;
     struct radio_record *radio = &counters->totals.radio;
-    /* A frame that the radio had at the close was sent, though its fate comes later. */
-    if (fate->attempts && (!counters->closed || frame->sent_at < counters->totals.time)) {
+    if (fate->attempts && run_sent_in_time(counters->run, frame)) {
         radio->sent++;
         counters->nodes[frame->sender].data_tx += frame->kind == FRAME_DATA;
     }

@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "base/utf8.h"
 #include "emulator/report/signature.h"
+#include "emulator/report/stamp.h"
 
 #define REPLACEMENT_CHARACTER "\xef\xbf\xbd"
 
@@ -152,12 +153,15 @@ bool junit_save(const char *path, const char *scenario, const struct junit_suite
     struct output_file file = {0};
     if (!open_file(&file, path, error))
         return false;
-    fputs("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites", file.stream);
-    put_attribute(file.stream, "name", scenario);
-    put_totals(file.stream, suites, count);
-    fputs(">\n", file.stream);
+    struct stamped stamped;
+    stamp_begin(&stamped, file.stream);
+    fputs("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites", stamped.stream);
+    put_attribute(stamped.stream, "name", scenario);
+    put_totals(stamped.stream, suites, count);
+    fputs(">\n", stamped.stream);
     for (size_t i = 0; i < count; i++)
-        put_suite(file.stream, scenario, &suites[i]);
-    fputs("</testsuites>\n", file.stream);
+        put_suite(stamped.stream, scenario, &suites[i]);
+    fputs("</testsuites>\n<!-- ", stamped.stream);
+    stamp_end(&stamped, " -->\n");
     return output_file_commit(&file, error);
 }

@@ -158,6 +158,11 @@ bool run_is_closed(const struct run *run)
     return run->closed;
 }
 
+bool run_sent_in_time(const struct run *run, const struct frame *frame)
+{
+    return !run->closed || frame->sent_at < run->scenario->duration;
+}
+
 nanos run_now(const struct run *run)
 {
     return run->queue ? run->queue->now : run->ended_at;

@@ -18,6 +18,9 @@ bool run_is_under_way(const struct run *run);
 /* In the drain, and after the end. */
 bool run_is_closed(const struct run *run);
 
+/* Whether the radio had the frame by the close. It then counts as sent, whenever its fate comes. */
+bool run_sent_in_time(const struct run *run, const struct frame *frame);
+
 /* The present, or the time at which it ended. */
 nanos run_now(const struct run *run);
 

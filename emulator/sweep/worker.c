@@ -81,7 +81,7 @@ static bool is_replaceable(const char *folder, const char *name, struct error *e
 
 static bool set_aside_if_damaged(const char *folder, const char *name, struct error *error)
 {
-    return is_replaceable(folder, name, error) || folder_set_aside(folder, name, error);
+    return is_replaceable(folder, name, error) || folder_set_aside(folder, &name, 1, error);
 }
 
 bool worker_check(const char *folder, bool strict, const word_array *inputs, struct error *error)

@@ -111,6 +111,6 @@ Test(format_1, what_a_daemon_may_have_written_is_set_aside_and_a_later_file_stay
     sweeps_shell("until [ -n \"$(find daemon/nodes/a/notes -cnewer mark)\" ]; do\n"
                  "    [ -e mark ] || touch mark; echo mine >daemon/nodes/a/notes; done 2>&1");
     command_expect(SIM("line", "-o", "daemon", "--force"), 0, "");
-    cr_expect_str_eq(sweeps_shell("cd daemon; find nodes -type f; cat set-aside-*/nodes-a-pid"),
+    cr_expect_str_eq(sweeps_shell("cd daemon; find nodes -type f; cat set-aside-*/nodes/a/pid"),
                      "nodes/a/notes\n7\n");
 }

@@ -173,6 +173,24 @@ Test(users_files, a_daemons_folder_is_replaced_unless_the_user_has_put_something
                      "z/nodes/a/notes\n");
 }
 
+Test(users_files, what_the_user_did_in_a_daemons_folder_while_it_was_up_is_set_aside)
+{
+    live_prepare();
+    LIVE_OK("up", "s.yaml", "-pmine", "--name=lab", "-oz");
+    scratch_write("z/nodes/a/conf", "edited\n");
+    scratch_write("z/nodes/a/notes", "mine\n");
+    live_down("lab");
+    command_expect(DO("run", "s.yaml", "-pmine", "-oz", "--force"), 0, "");
+    cr_expect_str_eq(sweeps_shell("cd z/set-aside-*/nodes/a; cat conf notes"), "edited\nmine\n");
+}
+
+Test(users_files, a_junit_file_that_the_user_has_edited_is_not_replaced)
+{
+    command_expect(SIM("s.yaml", "-oz", "--junit=j.xml"), 0, "");
+    sweeps_shell("echo '<!-- mine -->' >>j.xml");
+    command_expect(SIM("s.yaml", "-oz", "--force", "--junit=j.xml"), 2, "j.xml" IN_THE_WAY);
+}
+
 Test(users_files, a_list_that_names_files_outside_its_folder_removes_none)
 {
     command_expect(SIM("s.yaml", "-oother"), 0, "");

@@ -41,11 +41,12 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--short", action="store_true",
                         help="two seeds and smaller runs; the page is written into FOLDER")
     parser.add_argument("--seeds", type=int, metavar="N", help="in place of ten, for each point")
-    parser.add_argument("--folder", type=Path, help="where the sweeps are kept, and resumed from")
+    parser.add_argument("--folder", type=Path,
+                        help="where the sweeps are kept, and resumed from, whatever build began them")
     arguments = parser.parse_args()
     arguments.seeds = arguments.seeds or (2 if arguments.short else 10)
     if not arguments.folder:
-        # A sweep would reuse the runs of other code, so each build has a folder of its own.
+        # Each build has a folder of its own, so that no figure is of other code unasked.
         build = hashlib.sha256(arguments.hopyard.read_bytes()).hexdigest()[:8]
         arguments.folder = Path("results", f"reproduce-{'short-' * arguments.short}{build}")
     return arguments
@@ -55,7 +56,7 @@ def run_sweep(arguments: argparse.Namespace, name: str) -> Runs:
     folder = arguments.folder / name
     changes = ["--seeds", f"1..{arguments.seeds}", *(SWEEPS[name] if arguments.short else [])]
     print(f"== {name}", flush=True)
-    command = [str(arguments.hopyard), "sweep", name, "-o", str(folder)] + changes
+    command = [str(arguments.hopyard), "sweep", name, "-o", str(folder), "--reuse-builds", *changes]
     status = subprocess.run(command).returncode
     if status != 0:
         print(f"reproduce: the sweep {name} did not finish well; no page is written",

@@ -187,19 +187,29 @@ bool folder_check(struct result_folder *folder, bool force, const word_array *in
     return ok;
 }
 
-bool folder_set_aside(const char *folder, const char *name, struct error *error)
+static bool move_file(const char *folder, const char *aside, const char *name, struct error *error)
 {
-    char *aside = text_format("%s/set-aside-XXXXXX", folder);
-    char *flat = text_replace(name, &(struct replacement){"/", "-"}, 1);
-    bool made = mkdtemp(aside);
-    char *from = text_format("%s/%s", folder, name), *to = text_format("%s/%.200s", aside, flat);
-    bool moved = (made && rename(from, to) == 0) ||
-                 error_set(error, "cannot move %s aside: %s", from, strerror(errno));
-    memory_free(aside);
-    memory_free(flat);
+    char *from = text_format("%s/%s", folder, name), *to = text_format("%s/%s", aside, name);
+    char *above = path_folder(to);
+    bool moved = folder_create(above, error) &&
+                 (rename(from, to) == 0 ||
+                  error_set(error, "cannot move %s aside: %s", from, strerror(errno)));
     memory_free(from);
     memory_free(to);
+    memory_free(above);
     return moved;
+}
+
+bool folder_set_aside(const char *folder, const char *const *names, size_t count,
+                      struct error *error)
+{
+    char *aside = text_format("%s/set-aside-XXXXXX", folder);
+    bool ok = !count || mkdtemp(aside) ||
+              error_set(error, "cannot make a folder in %s: %s", folder, strerror(errno));
+    for (size_t i = 0; ok && i < count; i++)
+        ok = move_file(folder, aside, names[i], error);
+    memory_free(aside);
+    return ok;
 }
 
 /* With the folders above it that this leaves empty. A folder that still holds something stays. */
@@ -218,13 +228,19 @@ static bool clear(const struct result_folder *folder, const struct manifest *man
                   struct error *error)
 {
     word_array files = list_files(folder, manifest);
-    bool ok = true;
-    for (size_t i = 0; ok && i < files.count; i++) {
-        enum owner owner = manifest_find_owner(manifest, folder->path, files.items[i]);
-        ok = owner == OWNER_HOPYARD    ? remove_file(folder, files.items[i], error)
-             : owner == OWNER_DOUBTFUL ? folder_set_aside(folder->path, files.items[i], error)
-                                       : true;
+    ARRAY(const char *) own = {0}, doubtful = {0};
+    ARRAY_EACH (name, &files) {
+        enum owner owner = manifest_find_owner(manifest, folder->path, *name);
+        if (owner == OWNER_HOPYARD)
+            ARRAY_PUSH(NULL, &own, *name);
+        else if (owner == OWNER_DOUBTFUL)
+            ARRAY_PUSH(NULL, &doubtful, *name);
     }
+    bool ok = folder_set_aside(folder->path, doubtful.items, doubtful.count, error);
+    ARRAY_EACH (name, &own)
+        ok = ok && remove_file(folder, *name, error);
+    ARRAY_FREE(&own);
+    ARRAY_FREE(&doubtful);
     words_free(&files);
     return ok;
 }
@@ -276,13 +292,19 @@ static bool is_written(const struct result_folder *folder, const char *name)
            manifest_find_owner(&folder->planned, folder->path, name) == OWNER_HOPYARD;
 }
 
+static bool is_of_a_node(const char *name)
+{
+    return strncmp(name, NODES_FOLDER "/", strlen(NODES_FOLDER "/")) == 0;
+}
+
 void folder_seal(struct result_folder *folder, const char *growing)
 {
     struct manifest *plan = &folder->planned;
     bool changed = false;
     for (size_t i = 0; folder->claimed && i < plan->entries.count; i++) {
         const char *name = plan->names.texts.items[i];
-        if (plan->entries.items[i].state != ENTRY_OPEN || (growing && strcmp(name, growing) == 0))
+        if (plan->entries.items[i].state != ENTRY_OPEN || (growing && strcmp(name, growing) == 0) ||
+            (folder->visited && is_of_a_node(name)))
             continue;
         plan->entries.items[i].state = is_written(folder, name) ? ENTRY_SEALED : ENTRY_DROPPED;
         if (plan->entries.items[i].state)
@@ -349,7 +371,7 @@ static void withdraw(struct result_folder *folder)
     struct error ignored;
     for (size_t i = 0; i < plan->entries.count; i++) {
         const char *name = plan->names.texts.items[i];
-        if (strncmp(name, NODES_FOLDER "/", strlen(NODES_FOLDER "/")) == 0)
+        if (is_of_a_node(name))
             continue;
         if (manifest_find_owner(plan, folder->path, name) == OWNER_HOPYARD)
             remove_file(folder, name, &ignored);

@@ -17,6 +17,7 @@ struct result_folder {
     bool created;   /* by this command */
     bool claimed;   /* by this command */
     bool continued; /* it needs no --force, and earlier files stay unless they are planned */
+    bool visited;   /* the user may work in the nodes' folders, so those are never sealed */
     FILE *reserve;  /* or NULL */
     struct manifest earlier, planned;
     ARRAY(struct result_folder *) parts; /* of a comparison, this one or an earlier */
@@ -46,8 +47,9 @@ void folder_seal(struct result_folder *folder, const char *growing);
 /* Tells a folder's manifest, if it lists the file, that Hopyard has replaced it. */
 void folder_note_replacement(const char *path);
 
-/* Keeps a file that may be a user's, by moving it to a new set-aside-XXXXXX in the folder. */
-bool folder_set_aside(const char *folder, const char *name, struct error *error);
+/* Keeps files that may be a user's, by moving them to a new set-aside-XXXXXX in the folder. */
+bool folder_set_aside(const char *folder, const char *const *names, size_t count,
+                      struct error *error);
 
 /*
  * Sets disk space aside for the summary, scenario and sheets of `run`, or with NULL for those of a
