@@ -79,16 +79,20 @@ static void introduce(struct daemon *daemon, unsigned position, ipv4 neighbour)
     mnl_attr_put(request, NDA_LLADDR, sizeof mac, mac);
 }
 
+/* To a neighbour, or with `next_hop` 0 by the kernel's route to the packet's destination. */
 static bool send_raw(struct daemon *daemon, unsigned interface, ipv4 next_hop,
                      const uint8_t *packet, size_t size)
 {
-    struct sockaddr_in neighbour = socket_address(next_hop, 0);
+    struct ip_packet ip = {0};
+    if (!next_hop)
+        ip_parse(packet, size, &ip);
+    struct sockaddr_in neighbour = socket_address(next_hop ? next_hop : ip.destination, 0);
     struct iovec whole = {(void *)packet, size};
     struct in_pktinfo way = {.ipi_ifindex = daemon->interfaces.items[interface].index};
     _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof way)] = {0};
     struct msghdr message = {&neighbour, sizeof neighbour, &whole, 1, control, 0, 0};
     socket_add_control(&message, IPPROTO_IP, IP_PKTINFO, &way, sizeof way);
-    bool sent = sendmsg(daemon->forwarder, &message, MSG_DONTROUTE) >= 0;
+    bool sent = sendmsg(daemon->forwarder, &message, next_hop ? MSG_DONTROUTE : 0) >= 0;
     daemon->uplink.frames += sent;
     return sent;
 }
@@ -149,9 +153,11 @@ static void forward_packet(void *context, ipv4 next_hop, const uint8_t *packet, 
     unsigned interface = node_interface_to(&daemon->node, next_hop);
     introduce(daemon, interface, next_hop);
     daemon_commit_routes(daemon);
+    /* The kernel has that route. It may have no direct one to a next hop in another cluster. */
+    bool by_table = daemon->node.protocol->forwarding == FORWARD_BY_TABLE;
     if (!prefix_contains(daemon->routes.mesh, next_hop))
         drop_packet(daemon, packet, size, DROP_NO_ROUTE);
-    else if (!send_raw(daemon, interface, next_hop, packet, size))
+    else if (!send_raw(daemon, interface, by_table ? 0 : next_hop, packet, size))
         lose_packet(daemon, packet, size);
 }
 

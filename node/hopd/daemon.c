@@ -80,7 +80,7 @@ static bool open_data_path(struct daemon *daemon, struct error *error)
             return false;
     }
     if (protocol->forwarding == FORWARD_BY_TABLE)
-        return !daemon->node.link_feedback || open_forwarder(daemon, error);
+        return !daemon->uplink.memory->link_feedback || open_forwarder(daemon, error);
     if (!tun_open(&daemon->tun, protocol_mtu(protocol), &daemon->netlink, error))
         return false;
     daemon->routes.diversion = daemon->tun.index;
@@ -183,7 +183,7 @@ static void announce(const struct daemon *daemon)
     fprintf(stderr, "hopd: running %s on", daemon->node.protocol->name);
     for (size_t i = 0; i < daemon->interfaces.count; i++)
         fprintf(stderr, " %s", daemon->interfaces.items[i].name);
-    fprintf(stderr, " as %s\n", ipv4_format(daemon->node.address).text);
+    fprintf(stderr, " as %s\n", ipv4_format(daemon->interfaces.address).text);
 }
 
 static void serve(struct daemon *daemon)

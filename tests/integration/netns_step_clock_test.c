@@ -3,6 +3,7 @@
 #include <signal.h>
 
 #include "emulator/model/address.h"
+#include "node/core/protocol.h"
 #include "tests/support/engines.h"
 #include "tests/support/fault.h"
 
@@ -93,6 +94,41 @@ Test(netns_step_clock, a_ttl_that_runs_out_is_silent_as_in_virtual_time)
                               "traffic: [{from: a, to: d, start: 20s, interval: 10ms}]\n");
     cr_expect_eq(json_number_at(engines_expect_equal("olsr", false), "data.drops.ttl"), 500);
     cr_expect_eq(json_number_at(engines_expect_equal("aodv", false), "data.drops.ttl"), 500);
+}
+
+/* a reaches d through b or c. One of the two cuts hits its route. */
+Test(netns_step_clock, a_table_protocol_sends_a_failed_packet_again_by_its_new_route)
+{
+    for (char relay = 'b'; relay <= 'c'; relay++) {
+        scratch_write(
+            "lab.yaml",
+            scratch_format("duration: 32s\nradio: {profile: 80211b, link-feedback: true}\n"
+                           "nodes: [a, b, c, d]\n"
+                           "links: [{between: [a, b]}, {between: [a, c]}, {between: [b, c]},\n"
+                           "        {between: [b, d]}, {between: [c, d]}]\n"
+                           "traffic: [{from: a, to: d, start: 28s, interval: 100ms}]\n"
+                           "events: [{at: 30s, link-down: [a, %c]}]\n",
+                           relay));
+        cr_expect_eq(json_number_at(engines_expect_equal("olsr", false), "data.delivery_ratio"), 1);
+    }
+}
+
+static void expect_equal_with_link_feedback(const char *protocol)
+{
+    scratch_write("lab.yaml",
+                  "duration: 40s\ncluster-size: 6\nradio: {profile: 80211b, link-feedback: true}\n"
+                  "groups: [{name: n, count: 24, area: {width: 700, height: 700},\n"
+                  "          mobility: {model: random-waypoint, speed: 3..8}}]\n"
+                  "traffic: [{from: any, to: any, count: 12, start: 20s..21s, interval: 250ms}]\n");
+    cr_expect_gt(json_number_at(engines_expect_equal(protocol, false), "radio.drops.out_of_range"),
+                 0);
+}
+
+Test(netns_step_clock, the_table_protocols_resend_as_in_virtual_time_across_clusters_too)
+{
+    for (size_t i = 0; protocols[i]; i++)
+        if (protocols[i]->forwarding == FORWARD_BY_TABLE)
+            expect_equal_with_link_feedback(protocols[i]->name);
 }
 
 Test(netns_step_clock, results_say_which_clock_ran)
