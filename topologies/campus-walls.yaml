@@ -1,5 +1,6 @@
 # The campus with walls round its rooms, each with a door to the corridor. The radio has power, and
-# keeps the campus's range of 25 m in the open; through a wall, it reaches 10 m.
+# keeps the campus's range of 25 m in the open; through a wall, it reaches 10 m. The paper has no
+# walls: their places, their loss and the doors are Hopyard's assumptions.
 extends: campus
 name: Campus with walls
 radio: {profile: 80211g-indoor}

@@ -15,6 +15,7 @@
 format: 1
 name: Campus
 duration: 900s
+# The paper gives no bit rate: 54 Mbit/s, with no channel errors, is an assumption.
 radio: {profile: 80211g, range: 25m}
 
 # Not in the paper or in RFC 3626: route round a neighbour whose HELLO is overdue, instead of using it

@@ -8,6 +8,7 @@
 format: 1
 name: City, static
 duration: 900s
+# The paper gives no bit rate: 54 Mbit/s, with no channel errors, is an assumption.
 radio: {profile: 80211g, range: 250m}
 
 groups:

@@ -1,6 +1,6 @@
 # Table 4 of the Hi-AODV paper, at its 5 m/s and 10 sources. The paper varies the top speed from
 # 1 to 20 m/s (groups.node.mobility.speed) and the sources from 10 to 30 (traffic.0.count).
-# The least speed and the flows' starting times are Hopyard's.
+# The least speed, the flows' starting times and the radio, at 2 Mbit/s, are Hopyard's assumptions.
 format: 1
 name: Hi-AODV paper
 duration: 300s

@@ -40,7 +40,7 @@ static const struct row tcp_rows[] = {
     {"retransmissions", "tcp.retransmissions", FIGURE_COUNT, false},
 };
 
-static const struct row other_rows[] = {
+static const struct row routing_rows[] = {
     {.label = "Routing"},
     {"control packets", "control.tx_packets", FIGURE_COUNT, false},
     {"control bytes", "control.tx_bytes", FIGURE_BYTES, false},
@@ -48,6 +48,9 @@ static const struct row other_rows[] = {
     {"converged after", "routing.convergence_s", FIGURE_SECONDS, true},
     {"table entries per node", "routing.table_size_mean", FIGURE_REAL, false},
     {"link changes", "links.changes", FIGURE_COUNT, false},
+};
+
+static const struct row host_rows[] = {
     {.label = "Host"},
     {"set-up", "host.setup_s", FIGURE_SECONDS, false},
     {"wall time", "host.wall_s", FIGURE_SECONDS, false},
@@ -98,6 +101,21 @@ static const char *text_at(const json_t *summary, const char *path)
     return text ? text : "";
 }
 
+static void print_clusters(FILE *stream, json_t *const *summaries, size_t count)
+{
+    bool wanted = false;
+    for (size_t i = 0; i < count; i++)
+        wanted |= *text_at(summaries[i], "routing.clusters") != '\0';
+    if (!wanted)
+        return;
+    fprintf(stream, "  %-*s", LABEL_WIDTH - 2, "clusters");
+    for (size_t i = 0; i < count; i++) {
+        const char *source = text_at(summaries[i], "routing.clusters");
+        fprintf(stream, " %*s", COLUMN_WIDTH, *source ? source : "-");
+    }
+    fputc('\n', stream);
+}
+
 void closing_table_print(FILE *stream, json_t *const *summaries, size_t count)
 {
     const json_t *first = summaries[0];
@@ -116,8 +134,11 @@ void closing_table_print(FILE *stream, json_t *const *summaries, size_t count)
     print_drops(stream, summaries, count);
     for (size_t i = 0; summary_number(first, "tcp.flows") > 0 && i < COUNT_OF(tcp_rows); i++)
         print_row(stream, &tcp_rows[i], summaries, count);
-    for (size_t i = 0; i < COUNT_OF(other_rows); i++)
-        print_row(stream, &other_rows[i], summaries, count);
+    for (size_t i = 0; i < COUNT_OF(routing_rows); i++)
+        print_row(stream, &routing_rows[i], summaries, count);
+    print_clusters(stream, summaries, count);
+    for (size_t i = 0; i < COUNT_OF(host_rows); i++)
+        print_row(stream, &host_rows[i], summaries, count);
     if (summary_number(first, "host.delays_include_machine") == 1)
         fputs("On the real clock, delays include the machine's own.\n", stream);
 }

@@ -84,6 +84,33 @@ static void warn_of_builds(const struct sweep *sweep)
                 others);
 }
 
+/* Both would make a comparison mean something else than it seems to. */
+static void remark_on_clusters(const struct figures *figures, size_t variant)
+{
+    const struct sweep *sweep = figures->sweep;
+    uint32_t stayed_one = figures_find(figures, "routing.one_cluster");
+    size_t runs = 0, oracles = 0, undivided = 0;
+    ARRAY_EACH (run, &sweep->runs) {
+        const char *source = figures_row(figures, run)->clusters;
+        if (run->variant != variant || !source)
+            continue;
+        runs++;
+        oracles += strcmp(source, "oracle") == 0;
+        undivided += figures_value(figures, run, stayed_one) == 1;
+    }
+    const char *name = sweep->plan.variants.items[variant].name;
+    char text[200];
+    snprintf(text, sizeof text, "%.60s had its clusters from the oracle in %zu of %zu runs", name,
+             oracles, runs);
+    if (oracles)
+        terminal_say("note", text);
+    snprintf(text, sizeof text,
+             "the network stayed one cluster, in which %.60s behaves as OLSR, in %zu of %zu runs",
+             name, undivided, runs);
+    if (undivided)
+        terminal_say("note", text);
+}
+
 static void add_word(char **command, const char *before, char *word)
 {
     char *quoted = readable_quote(word);
@@ -154,6 +181,8 @@ int sweep_results_publish(const struct sweep *sweep, struct result_folder *folde
     (options->json ? sweep_table_print_json : sweep_table_print)(stdout, &figures);
     fflush(stdout);
     warn_of_builds(sweep);
+    for (size_t variant = 0; variant < sweep->plan.variants.count; variant++)
+        remark_on_clusters(&figures, variant);
     ARRAY_EACH (run, &sweep->runs)
         if (run->record.status != RUN_OK && run->record.status != RUN_MISSING)
             tell_how_to_repeat(sweep, run);

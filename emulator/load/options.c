@@ -12,9 +12,13 @@ const struct protocol *options_find_protocol(struct nearest *nearest, struct err
         return protocol;
     for (size_t i = 0; protocols[i]; i++)
         nearest_offer(nearest, protocols[i]->name);
-    error_set(error, "no protocol is named \"%.60s\"; %s", nearest->word,
-              plugin_is_path(nearest->word) ? "only -p on the command line can load a file"
-                                            : nearest_hint(nearest).text);
+    if (plugin_is_path(nearest->word))
+        error_set(error,
+                  "no protocol is named \"%.60s\"; only -p on the command line can load a file",
+                  nearest->word);
+    else
+        error_set(error, "no protocol is named \"%.60s\"; %s (Your own needs -p ./FILE.so)",
+                  nearest->word, nearest_hint(nearest).text);
     return NULL;
 }
 

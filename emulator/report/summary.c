@@ -250,6 +250,8 @@ static json_t *build(const struct run *run, const struct run_conditions *conditi
                  convergence_time(run) == NEVER ? NAN : nanos_to_seconds(convergence_time(run)));
         const char *clusters = clusters_source(run);
         put(routing, "clusters", clusters ? json_string(clusters) : json_null());
+        put(routing, "one_cluster",
+            clusters ? json_boolean(clusters_stayed_one(run)) : json_null());
         put_routing(routing, run, &totals);
     }
     put_count(put_object(summary, "links"), "changes", totals.link_changes);

@@ -45,7 +45,8 @@ static void walk_object(struct walk *walk, const char *prefix, json_t *object)
         char *path = text_format("%s%s%s", prefix, *prefix ? "." : "", key);
         if (json_is_object(value))
             walk_object(walk, path, value);
-        else if (!json_is_string(value) && !json_is_array(value))
+        else if (!json_is_string(value) && !json_is_array(value) &&
+                 strcmp(path, CLUSTERS_PATH) != 0)
             put_value(walk, path, value);
         memory_free(path);
     }
@@ -62,6 +63,8 @@ void figures_collect(struct figures *figures, const struct sweep *sweep)
         json_t *summary = run->record.status == RUN_MISSING ? NULL : record_read_summary(folder);
         const char *version = json_string_value(json_object_get(summary, "version"));
         figures->rows[i].version = version ? text_copy(version) : NULL;
+        const char *clusters = json_string_value(summary_find(summary, CLUSTERS_PATH));
+        figures->rows[i].clusters = clusters ? text_copy(clusters) : NULL;
         walk_object(&(struct walk){figures, &figures->rows[i], NO_FIGURE}, "", summary);
         json_decref(summary);
         memory_free(folder);
@@ -73,6 +76,7 @@ void figures_free(struct figures *figures)
     for (size_t i = 0; i < figures->sweep->runs.count; i++) {
         ARRAY_FREE(&figures->rows[i].values);
         memory_free(figures->rows[i].version);
+        memory_free(figures->rows[i].clusters);
     }
     memory_free(figures->rows);
     names_free(&figures->paths);
@@ -100,6 +104,16 @@ double figures_value(const struct figures *figures, const struct sweep_run *run,
 {
     const struct figure_row *row = figures_row(figures, run);
     return figure < row->values.count ? row->values.items[figure] : NAN;
+}
+
+const char *figures_clusters(const struct figures *figures, size_t variant, size_t point)
+{
+    const struct figure_row *rows =
+        figures_row(figures, sweep_runs_at(figures->sweep, variant, point));
+    for (size_t i = 0; i < figures->sweep->plan.seeds.count; i++)
+        if (rows[i].clusters)
+            return rows[i].clusters;
+    return "";
 }
 
 static double sound_value(const struct figures *figures, const struct sweep_run *run,

@@ -6,10 +6,12 @@
 #include "emulator/sweep/sweep.h"
 
 #define NO_FIGURE NO_NAME
+#define CLUSTERS_PATH "routing.clusters" /* text, and so no figure even where it is null */
 
 struct figure_row {
     ARRAY(double) values; /* by figure, as far as the run has any */
     char *version;        /* of the Hopyard that made it; NULL if it has no summary */
+    char *clusters;       /* where its clusters came from, or NULL */
 };
 
 struct figures {
@@ -31,6 +33,9 @@ const struct figure_row *figures_row(const struct figures *figures, const struct
 
 /* NAN if it is unknown. */
 double figures_value(const struct figures *figures, const struct sweep_run *run, uint32_t figure);
+
+/* Where the clusters of a protocol's runs at a point came from; "" if it has none. */
+const char *figures_clusters(const struct figures *figures, size_t variant, size_t point);
 
 /* Over the sound runs that know the figure. */
 struct estimate figures_estimate(const struct figures *figures, size_t variant, size_t point,

@@ -31,7 +31,7 @@ static void put_point(struct csv *csv, const struct figures *figures, size_t poi
 
 static void put_run(struct csv *csv, const struct figures *figures, const struct sweep_run *run)
 {
-    const char *version = figures_row(figures, run)->version;
+    const struct figure_row *row = figures_row(figures, run);
     csv_text(csv, "protocol", figures->sweep->plan.variants.items[run->variant].name);
     put_point(csv, figures, run->point);
     csv_integer(csv, "seed", run->seed);
@@ -41,7 +41,8 @@ static void put_run(struct csv *csv, const struct figures *figures, const struct
         if (*figure != own_seed)
             csv_number(csv, figures->paths.texts.items[*figure],
                        figures_value(figures, run, *figure));
-    csv_text(csv, "version", version ? version : "");
+    csv_text(csv, CLUSTERS_PATH, row->clusters ? row->clusters : "");
+    csv_text(csv, "version", row->version ? row->version : "");
     csv_text(csv, "build", run->record.build);
     csv_text(csv, "folder", run->name);
     csv_text(csv, "message", run->record.message);
@@ -82,6 +83,7 @@ static void put_means(struct csv *csv, const struct figures *figures, size_t var
         if (figures_is_averaged(figures, *figure))
             put_estimate(csv, figures->paths.texts.items[*figure],
                          figures_estimate(figures, variant, point, *figure));
+    csv_text(csv, CLUSTERS_PATH, figures_clusters(figures, variant, point));
     csv_end_row(csv);
 }
 

@@ -245,3 +245,15 @@ Test(sweep_results, users_text_stays_text_in_tables_folders_and_the_report)
     cr_expect_str_eq(sweeps_shell("ls out/runs/olsr | wc -l"), "3\n");
     cr_expect_null(strstr(scratch_read("out/report.html"), "<b>"));
 }
+
+Test(sweep_results, they_say_where_clusters_came_from_and_when_there_was_only_one)
+{
+    struct command *sweep = SWEEP("line", "--engine=sim", "--seeds=1..2", "-pdeferred,c-olsr,olsr",
+                                  "-oz", "--duration=9s", "--set=options.c-olsr.clustering=oracle");
+    sweeps_expect(0, sweep);
+    EXPECT_TEXT(sweep->err, "c-olsr had its clusters from the oracle in 2 of 2 runs");
+    EXPECT_TEXT(sweep->err, "in which deferred behaves as OLSR, in 2 of 2 runs");
+    cr_expect_null(strstr(sweep->err, "deferred had"));
+    cr_expect_str_eq(sweeps_shell("sed 's/,.*,/ /' z/sweep.csv | tr -d '\\r'"),
+                     "protocol routing.clusters\ndeferred protocol\nc-olsr oracle\nolsr \n");
+}

@@ -182,6 +182,14 @@ static bool is_only_busy(const struct vsr *vsr, const struct vsr_unacked *unacke
     return is_loaded(vsr) && next_hop && next_hop->heard_at > unacked->sent_at - PROBE_INTERVAL;
 }
 
+static void resend(struct vsr *vsr, struct vsr_unacked *unacked)
+{
+    node_count(vsr->node, VSR_COUNT_RETRANSMISSIONS, 1);
+    unacked->sent_at = vsr_now(vsr);
+    unacked->due = vsr_now(vsr) + (patience(vsr) << MIN(unacked->retries, 4));
+    vsr_send(vsr, unacked->next_hop, unacked->bytes, unacked->size);
+}
+
 /* With no sign of the next hop since, the packet must ask after all, unless another is asking. */
 static void end_keeping(struct vsr *vsr, struct vsr_unacked *unacked)
 {
@@ -197,9 +205,9 @@ static void end_keeping(struct vsr *vsr, struct vsr_unacked *unacked)
         uint8_t bytes[UDP_PAYLOAD_MAX];
         struct writer writer = writer_of(bytes, sizeof bytes);
         packet.wants_ack = unacked->asked = true;
-        unacked->sent_at = vsr_now(vsr);
         vsr_write_packet(&writer, &packet);
         memcpy(unacked->bytes, bytes, unacked->size);
+        resend(vsr, unacked);
     }
 }
 
@@ -225,10 +233,7 @@ void vsr_ack_timeout(void *context)
             unacked->asked = false;
             unacked->due = vsr_now(vsr) + KEEPING;
         } else if (unacked->retries++ < vsr->config->ack_retries) {
-            node_count(vsr->node, VSR_COUNT_RETRANSMISSIONS, 1);
-            unacked->sent_at = vsr_now(vsr);
-            unacked->due = vsr_now(vsr) + (patience(vsr) << MIN(unacked->retries, 4));
-            vsr_send(vsr, next_hop, unacked->bytes, unacked->size);
+            resend(vsr, unacked);
         } else {
             vsr_neighbour_failed(vsr, next_hop);
             while ((unacked = oldest_for(vsr, next_hop, false)))
