@@ -145,6 +145,9 @@ struct protocol {
 /* Every protocol, the default first. NULL ends the list. Only plugin.c adds to it. */
 extern const struct protocol *protocols[];
 
+/* Whether the packet goes to a port or IP protocol of any of them. */
+bool protocols_claim(const struct ip_packet *packet);
+
 const struct protocol *protocol_find(const char *name);
 
 /* The port with this number, or NULL if it is not the protocol's. */

@@ -5,6 +5,7 @@
 #include "node/hopd/tap.h"
 
 enum {
+    DISCARD_PORT = 9, /* the scenario's traffic */
     TUN_BURST = 4096, /* more than its queue holds, yet a flood cannot starve the timers */
 };
 
@@ -23,11 +24,18 @@ void input_take_datagram(void *context, const struct datagram *datagram, UNUSED 
     node_receive(&((struct daemon *)context)->node, datagram);
 }
 
-/* The kernel's complaint about a packet that it could not pass on is not worth seeking a route. */
-static bool is_idle_complaint(const struct node *node, const uint8_t *packet, size_t size)
+/*
+ * The kernel's complaint about a packet that it could not pass on is not worth seeking a route.
+ * Under a controller, nor is one about the scenario's traffic or another protocol's packet.
+ */
+static bool is_idle_complaint(const struct daemon *daemon, const uint8_t *packet, size_t size)
 {
-    return node->protocol->forwarding == FORWARD_ON_DEMAND &&
-           ip_parse_complaint(packet, size, &(struct ip_packet){0});
+    struct ip_packet culprit;
+    if (!ip_parse_complaint(packet, size, &culprit))
+        return false;
+    return daemon->node.protocol->forwarding == FORWARD_ON_DEMAND ||
+           (uplink_is_hosted(&daemon->uplink) &&
+            (culprit.destination_port == DISCARD_PORT || protocols_claim(&culprit)));
 }
 
 void input_read_tun(struct daemon *daemon, void (*prepare)(struct daemon *daemon))
@@ -39,7 +47,7 @@ void input_read_tun(struct daemon *daemon, void (*prepare)(struct daemon *daemon
          i++) {
         struct ip_packet parsed;
         if (!ip_parse(packet, (size_t)size, &parsed) || !ipv4_is_unicast(parsed.destination) ||
-            is_idle_complaint(node, packet, parsed.size))
+            is_idle_complaint(daemon, packet, parsed.size))
             continue;
         if (prepare)
             prepare(daemon);

@@ -22,3 +22,11 @@ const struct protocol *protocols[PROTOCOLS_MAX + 1] = {
     &aodv_protocol,     &dsr_protocol,    &tora_protocol,    &c_olsr_protocol,
     &sa_olsr_protocol,  &f_olsr_protocol, &cbrp_protocol,    NULL,
 };
+
+bool protocols_claim(const struct ip_packet *packet)
+{
+    for (size_t i = 0; protocols[i]; i++)
+        if (protocol_port_for(protocols[i], packet))
+            return true;
+    return false;
+}

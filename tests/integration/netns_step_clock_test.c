@@ -131,6 +131,39 @@ Test(netns_step_clock, the_table_protocols_resend_as_in_virtual_time_across_clus
             expect_equal_with_link_feedback(protocols[i]->name);
 }
 
+/* A line of three, with 20 packets from a, and the figure that both engines must give. */
+static void expect_on_a_line(const char *protocol, const char *rest, const char *figure,
+                             double value)
+{
+    scratch_write("lab.yaml", scratch_format("duration: 25s\n"
+                                             "links: [{between: [a, b]}, {between: [b, c]}]\n%s",
+                                             rest));
+    cr_expect_eq(json_number_at(engines_expect_equal(protocol, false), figure), value, "%s", rest);
+}
+
+#define FLOW_TO(to) "traffic: [{from: a, to: " to ", start: 20s, interval: 250ms}]\n"
+
+Test(netns_step_clock, a_node_owns_its_further_address_but_not_the_rest_of_the_prefix)
+{
+    expect_on_a_line("olsr",
+                     "nodes: [a, b, {name: c, addresses: [192.0.2.1/0]}]\n" FLOW_TO("192.0.2.1"),
+                     "data.delivered", 20);
+    expect_on_a_line("dsr", "nodes: [{name: a, addresses: [10.9.0.1/8]}, b, c]\n" FLOW_TO("c"),
+                     "data.delivered", 20);
+}
+
+Test(netns_step_clock, a_relay_that_restarts_with_another_protocol_does_the_same_in_both_engines)
+{
+    expect_on_a_line(
+        "vsr",
+        "nodes: [a, b, c]\nevents: [{at: 22s, node-start: b, protocol: tora}]\n" FLOW_TO("c"),
+        "data.sent", 20);
+    expect_on_a_line("olsr",
+                     "nodes: [a, b, {name: c, addresses: [192.0.2.1/32]}]\n"
+                     "events: [{at: 22s, node-start: b, protocol: aodv}]\n" FLOW_TO("192.0.2.1"),
+                     "data.drops.no_route", 12);
+}
+
 Test(netns_step_clock, results_say_which_clock_ran)
 {
     struct command *run = command_expect(lab_start(TEN_PACKETS, "--clock=auto"), 0, "");

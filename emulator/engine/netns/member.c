@@ -202,7 +202,8 @@ static bool complains_of_traffic(const struct hub_frame *frame)
     return wire_load16(frame->bytes + 2 * MAC_SIZE) == ETH_P_IP &&
            ip_parse_complaint(frame->bytes + ETHERNET_HEADER_SIZE,
                               frame->size - ETHERNET_HEADER_SIZE, &culprit) &&
-           culprit.source_port == TRAFFIC_PORT && culprit.destination_port == TRAFFIC_PORT;
+           ((culprit.source_port == TRAFFIC_PORT && culprit.destination_port == TRAFFIC_PORT) ||
+            protocols_claim(&culprit));
 }
 
 bool member_answer_frame(struct member *member, const struct hub_frame *frame)

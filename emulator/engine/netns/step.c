@@ -262,6 +262,18 @@ static bool is_for_a_node(const struct netns *netns, const struct frame *frame)
     return frame->is_ip && address_to_node(frame->ip.destination) < netns->member_count;
 }
 
+/* hopd is given only the mesh's addresses, so the kernel is silent about a packet for another. */
+static bool is_dead_end(const struct member *member, const struct frame *frame)
+{
+    struct address to = address_from_ipv4(frame->ip.destination);
+    return frame->kind == FRAME_DATA && frame->is_ip && frame->ip.ttl > 1 &&
+           frame->addressee == member->node && member->daemon->leaves_data_alone &&
+           member->protocol->forwarding != FORWARD_BY_TABLE &&
+           !prefix_contains((struct prefix){MESH_PREFIX, MESH_PREFIX_LENGTH},
+                            frame->ip.destination) &&
+           !scenario_node_has_address(member->netns->scenario, member->node, &to);
+}
+
 static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, size_t count)
 {
     struct netns *netns = engine;
@@ -286,6 +298,9 @@ static void deliver(void *engine, struct frame *frame, const uint32_t *nodes, si
             follow_data(member, frame);
             leave(member);
         } else {
+            if (is_dead_end(member, frame))
+                run_drop_packet(netns->run, member->node, frame_packet(frame), frame->ip.size,
+                                DROP_NO_ROUTE);
             step_visit(member);
         }
     }

@@ -83,7 +83,8 @@ static void route(struct sim_node *host, ipv4 destination, const uint8_t *packet
     ipv4 next_hop = route_table_lookup(&host->node.routes, destination);
     if (next_hop)
         forward(host, next_hop, packet, size);
-    else if (protocol->forwarding == FORWARD_BY_TABLE)
+    else if (protocol->forwarding == FORWARD_BY_TABLE ||
+             !prefix_contains((struct prefix){MESH_PREFIX, MESH_PREFIX_LENGTH}, destination))
         drop(host, packet, size, DROP_NO_ROUTE);
     else
         protocol->route_packet(sim_enter(host)->instance, packet, size);

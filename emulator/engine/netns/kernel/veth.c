@@ -118,13 +118,17 @@ bool veth_add_address(struct nl_sock *node, int index, const struct address *add
     if (request && local && everyone) {
         rtnl_addr_set_ifindex(request, index);
         rtnl_addr_set_local(request, local);
-        rtnl_addr_set_prefixlen(request, address->length);
+        /* libnl takes a length of 0 for none. The default route is for the daemon to announce. */
+        int whole = address->is_ipv6 ? 128 : 32;
+        rtnl_addr_set_prefixlen(request, address->length ? address->length : whole);
         if (alias)
             rtnl_addr_set_label(request, alias);
         if (address->is_ipv6)
             rtnl_addr_set_flags(request, IFA_F_NODAD | IFA_F_NOPREFIXROUTE);
         else if (index != LOOPBACK_INDEX)
             rtnl_addr_set_broadcast(request, everyone);
+        else /* or the whole prefix would be local */
+            rtnl_addr_set_flags(request, IFA_F_NOPREFIXROUTE);
         result = rtnl_addr_add(node, request, NLM_F_REPLACE);
     }
     nl_addr_put(everyone);
