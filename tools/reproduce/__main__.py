@@ -21,6 +21,7 @@ SWEEPS: dict[str, list[str]] = {
     "deferred-walls": ["--duration", "40s"],
     "deferred-static": ["--duration", "200s"],
     "deferred-mobile": ["--duration", "90s", "--vary", "groups.*.mobility.speed=0.2..1.0"],
+    "deferred-walkers": ["--duration", "60s"],
     "vsr-nodes": [],
     "vsr-load": [],
     "vsr-speed": [],

@@ -205,6 +205,17 @@ def growth(sweeps: Sweeps) -> list[Claim]:
     ]
 
 
+def walkers(sweeps: Sweeps) -> list[Claim]:
+    at = At(sweeps["deferred-walkers"], {})
+    return [
+        Claim("Deferred's delivery, %", "none", Band(95), at.mean("deferred", "delivery")),
+        Claim("Delivery, OLSR − Deferred, points", "none", Band(high=3),
+              at.difference("olsr", "deferred", "delivery")),
+        Claim("Control bytes, Deferred ÷ OLSR", "none", Band(high=0.5),
+              at.ratio("deferred", "olsr", "control.tx_bytes")),
+    ]
+
+
 def tables(sweeps: Sweeps) -> dict[str, list[Claim]]:
     """By the name of their place on the page."""
     return {
@@ -217,4 +228,5 @@ def tables(sweeps: Sweeps) -> dict[str, list[Claim]]:
         "hi-wavelan-rts": hi(sweeps, "wavelan-rts"),
         "hclsr": hclsr(sweeps),
         "growth": growth(sweeps),
+        "walkers": walkers(sweeps),
     }
