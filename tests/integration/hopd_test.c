@@ -95,7 +95,8 @@ Test(hopd, an_ip_protocol_is_refused_to_a_second_daemon_but_not_after_a_crash)
     cr_expect(strstr(lab_shell(nodes[0], "ip rule"), "blackhole"));
     kill(first->pid, SIGKILL);
     command_wait(first);
-    command_await_output(lab_spawn(nodes[0], HOPD("-p", "dsr", "mesh0")), "running dsr");
+    command_await_output(lab_spawn(nodes[0], HOPD("-p", "dsr", "mesh0")),
+                         "running dsr on mesh0 as 10.99.0.1");
 }
 
 Test(hopd, routes_to_announced_prefixes_only_where_they_are_accepted)

@@ -43,7 +43,7 @@ def parse_arguments() -> argparse.Namespace:
                         help="two seeds and smaller runs; the page is written into FOLDER")
     parser.add_argument("--seeds", type=int, metavar="N", help="in place of ten, for each point")
     parser.add_argument("--folder", type=Path,
-                        help="where the sweeps are kept, and resumed from, whatever build began them")
+                        help="where the sweeps are kept, and resumed whichever build made them")
     arguments = parser.parse_args()
     arguments.seeds = arguments.seeds or (2 if arguments.short else 10)
     if not arguments.folder:
