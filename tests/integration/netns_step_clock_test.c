@@ -99,7 +99,7 @@ Test(netns_step_clock, a_ttl_that_runs_out_is_silent_as_in_virtual_time)
 /* a reaches d through b or c. One of the two cuts hits its route. */
 Test(netns_step_clock, a_table_protocol_sends_a_failed_packet_again_by_its_new_route)
 {
-    for (char relay = 'b'; relay <= 'c'; relay++) {
+    for (int relay = 'b'; relay <= 'c'; relay++) {
         scratch_write(
             "lab.yaml",
             scratch_format("duration: 32s\nradio: {profile: 80211b, link-feedback: true}\n"
