@@ -61,6 +61,22 @@ static unsigned cluster_hops(const struct offer *offer)
 }
 
 /*
+ * When a leader leaves, its name lives on for a while too, on ways that only grow longer. It is
+ * known by such a way, and by listing the leader of a piece of the same view that has a better one.
+ */
+static bool is_outlived(const struct deferred *deferred, const struct piece *piece)
+{
+    enum offer_kind kind = piece->best.kind;
+    if (kind != OFFER_NO_NEARER && kind != OFFER_SIDEWAYS)
+        return false;
+    MAP_EACH (struct piece, other, &deferred->pieces)
+        if (other->name.view == piece->name.view && other->name.leader > piece->name.leader &&
+            other->best.kind < kind && address_set_has(&piece->members, other->name.leader))
+            return true;
+    return false;
+}
+
+/*
  * When pieces merge, the name with the higher leader lives on for a while in advertisements. It is
  * known by its leader being a member of another piece of the same view that is no further away.
  */
@@ -74,9 +90,9 @@ static bool is_superseded(const struct deferred *deferred, const struct piece *p
         if (other->name.view == name.view && other->name.leader < name.leader &&
             other->best.kind != OFFER_NONE &&
             cluster_hops(&other->best) <= cluster_hops(&piece->best) &&
-            address_set_has(&other->members, name.leader))
+            address_set_has(&other->members, name.leader) && !is_outlived(deferred, other))
             return true;
-    return false;
+    return is_outlived(deferred, piece);
 }
 
 static void set_next_hop(struct deferred *deferred, struct piece *piece, ipv4 next_hop)
@@ -99,6 +115,9 @@ static void adopt_best(struct deferred *deferred, struct piece *piece)
     node_count(deferred->node, DEFERRED_GATEWAY_CHANGES,
                piece->next_hop && best->entry.gateway != piece->way.gateway);
     if (best->entry.digest != piece->way.digest && best->entry.digest != piece->members.digest)
+        deferred_advertise_soon(deferred);
+    /* The ways to a piece that is no more grow until none is left, which must not take long. */
+    if (piece->next_hop && best->entry.node_hops > piece->way.node_hops)
         deferred_advertise_soon(deferred);
 
     size_t size = (cluster_hops(best) - 1) * sizeof(ipv4);

@@ -180,3 +180,17 @@ Test(self_clustering, the_oracle_costs_no_waves)
     expect_sizes(8, 8);
     cr_expect_eq(mesh_messages(mesh, "WAVE"), 0);
 }
+
+/* With this seed, the lowest address of several nested views leaves them as the clusters form. */
+Test(self_clustering, the_name_of_a_leader_that_has_left_draws_no_packets_for_long)
+{
+    mesh = MESH(.protocol = "deferred",
+                .yaml = "seed: 6\nduration: 60s\nradio: {range: 250m}\n"
+                        "groups: [{name: node, count: 441, area: {width: 3400, height: 3400}}]\n"
+                        "traffic: [{from: any, to: any, count: 100, start: 40s..41s, stop: 59s,\n"
+                        "           size: 512, interval: 1s}]\n");
+    mesh_run(mesh, 59500 * MILLISECOND);
+    struct tally tally = mesh_tally(mesh, 0);
+    cr_expect_gt(tally.delivered, 1800);
+    cr_expect_eq(tally.drops[DROP_TTL], 0);
+}
