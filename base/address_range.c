@@ -12,14 +12,6 @@ struct bitmap {
     const uint8_t *bits;
 };
 
-/* Moves on to the next word if this one is used up. Returns whether any member is left. */
-static bool has_more(const struct address_set *set, struct address_walk *walk)
-{
-    if (!walk->rest.bits && walk->next < set->words.count)
-        walk->rest = set->words.items[walk->next++];
-    return walk->rest.bits;
-}
-
 /* A bitmap ends where bridging the gap to the next member would cost more than a new header. */
 static void write_bitmap(const struct address_set *set, struct address_walk *walk,
                          struct writer *writer)
@@ -28,7 +20,7 @@ static void write_bitmap(const struct address_set *set, struct address_walk *wal
     size_t room = MIN(writer_room(writer) - BITMAP_HEADER_SIZE, (size_t)BITMAP_SIZE_MAX);
     ipv4 base = address_word_first(walk->rest);
     size_t size = 0;
-    while (has_more(set, walk)) {
+    while (address_set_has_more(set, walk)) {
         size_t offset = address_word_first(walk->rest) - base;
         if (offset / 8 >= room || offset / 8 > size + BITMAP_HEADER_SIZE)
             break;
@@ -52,9 +44,9 @@ ipv4 address_range_write(const struct address_set *set, ipv4 first, struct write
     writer_u32(writer, first);
     uint8_t *last = writer_take(writer, sizeof(ipv4));
     struct address_walk walk = {.next = address_set_position(set, first)};
-    if (has_more(set, &walk) && walk.rest.base < first)
+    if (address_set_has_more(set, &walk) && walk.rest.base < first)
         walk.rest.bits &= UINT32_MAX >> (first - walk.rest.base);
-    while (has_more(set, &walk) && writer_room(writer) > BITMAP_HEADER_SIZE)
+    while (address_set_has_more(set, &walk) && writer_room(writer) > BITMAP_HEADER_SIZE)
         write_bitmap(set, &walk, writer);
     ipv4 next = walk.rest.bits ? address_word_first(walk.rest) : 0;
     if (last)

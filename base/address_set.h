@@ -67,13 +67,19 @@ struct address_walk {
     bool begun;
 };
 
+/* Moves on to the next word if this one is used up. Returns whether any member is left. */
+static inline bool address_set_has_more(const struct address_set *set, struct address_walk *walk)
+{
+    if (!walk->rest.bits && walk->next < set->words.count)
+        walk->rest = set->words.items[walk->next++];
+    return walk->rest.bits;
+}
+
 static inline bool address_set_next(const struct address_set *set, struct address_walk *walk,
                                     ipv4 *address)
 {
-    if (!walk->rest.bits && walk->next == set->words.count)
+    if (!address_set_has_more(set, walk))
         return false;
-    if (!walk->rest.bits)
-        walk->rest = set->words.items[walk->next++];
     *address = address_word_first(walk->rest);
     walk->rest.bits ^= 0x80000000u >> *address % ADDRESS_WORD_BITS;
     return true;
