@@ -49,11 +49,18 @@ end
 
 -- The header, the named fields and the route.
 local function read_routed(reader, ...)
-    reader:read("flags", "partial", "acknowledge")
+    reader:read("flags", "number", "partial", "acknowledge")
     reader:read_each("hops", "tries")
     local length = reader:read("route_length")
     reader:read_each("position", "id", "source", ...)
     reader:read_times(length, "route")
+end
+
+local function read_ack(reader)
+    reader:read_each("id", "source")
+    if reader:left() > 0 then
+        reader:read("missing")
+    end
 end
 
 local hello_types = { { "HELLO", read_hello } }
@@ -66,7 +73,8 @@ local control_types = {
     [6] = { "RREQ", function(reader) read_routed(reader, "destination") end },
     [7] = { "RREP", function(reader) read_routed(reader, "request", "destination", "target") end },
     [8] = { "RERR", function(reader) read_routed(reader, "destination", "target") end },
-    [9] = { "ACK", function(reader) reader:read_each("id", "source") end },
+    [9] = { "ACK", read_ack },
+    [11] = { "POLL", function(reader) reader:read_each("id", "source", "polled_number") end },
 }
 
 local function read_data(reader)
@@ -125,6 +133,9 @@ local protocol = kit.protocol("vsr", "Virtual Structure Routing", {
     flags = { "u8", "Flags", hex = true },
     acknowledge = { "flag", "Acknowledge", mask = 0x01 },
     partial = { "flag", "The route is partial", mask = 0x02 },
+    number = { "u8", "Number on this link", mask = 0xfc },
+    polled_number = { "u8", "Number on this link" },
+    missing = { "u16", "Packets missing", hex = true },
     hops = { "u8", "Hops" },
     tries = { "u8", "Tries" },
     route_length = { "u8", "Route length" },

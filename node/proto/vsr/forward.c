@@ -168,8 +168,7 @@ static void relay_data(struct vsr *vsr, const struct vsr_packet *received,
 
 static void receive_routed(struct vsr *vsr, ipv4 sender, struct vsr_packet *packet)
 {
-    if (packet->wants_ack)
-        vsr_ack_send(vsr, sender, packet);
+    vsr_receipt_note(vsr, sender, packet);
     bool arrived = packet->destination == vsr->node->address;
     packet->hops += packet->hops < UINT8_MAX;
     struct vsr_arrival arrival = {.from = sender, .hops = packet->hops};

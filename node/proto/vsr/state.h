@@ -68,7 +68,10 @@ struct vsr_record {
     enum vsr_link_state link;
     bool failed; /* a unicast to it failed, and it has not been heard since */
     uint16_t hello_serial;
-    nanos heard_at; /* directly, in any message */
+    uint8_t number_sent;     /* of the last packet given to it */
+    uint8_t number_received; /* the highest that it has given or polled for */
+    uint16_t missing;        /* bit i: number_received - i did not come */
+    nanos heard_at;          /* directly, in any message */
     nanos hello_at;
     nanos quickest_ack; /* 0 until one has come */
     nanos probed_at;    /* when an acknowledgement was last asked of it */
@@ -121,7 +124,8 @@ struct vsr_unacked {
     bool asked;    /* for an acknowledgement. Otherwise a later packet's stands for it */
     nanos sent_at; /* most recently */
     nanos due;
-    int retries;
+    int timeouts; /* since the next hop last answered for it */
+    int misses;   /* answers that it had not come */
     uint8_t *bytes;
     size_t size;
 };
@@ -332,11 +336,31 @@ void vsr_forward(struct vsr *vsr, struct vsr_packet *packet, const struct vsr_av
 void vsr_give_up(struct vsr *vsr, const struct vsr_packet *packet, enum drop_reason reason);
 bool vsr_packet_receive(struct vsr *vsr, const struct datagram *datagram);
 
+/* ---- load.c ---- */
+
+/* Takes note of an acknowledgement, for `acked`, or for nothing that still waits if that is NULL.
+ */
+void vsr_load_measure(struct vsr *vsr, ipv4 peer, const struct vsr_unacked *acked);
+bool vsr_is_loaded(const struct vsr *vsr);
+bool vsr_is_full(const struct vsr *vsr);
+nanos vsr_patience(const struct vsr *vsr);       /* for a first acknowledgement */
+nanos vsr_probe_interval(const struct vsr *vsr); /* between two from one next hop, under load */
+
+/* ---- receipt.c ---- */
+
+/* Notes that a packet came from this neighbour, and acknowledges it if asked to. */
+void vsr_receipt_note(struct vsr *vsr, ipv4 peer, const struct vsr_packet *packet);
+bool vsr_poll_receive(struct vsr *vsr, const struct datagram *datagram);
+
+static inline unsigned vsr_numbers_between(uint8_t earlier, uint8_t later)
+{
+    return (uint8_t)(later - earlier) % VSR_NUMBERS;
+}
+
 /* ---- repair.c ---- */
 
 void vsr_transmit(struct vsr *vsr, struct vsr_packet *packet, ipv4 next_hop,
                   const struct vsr_avoid *avoid);
-void vsr_ack_send(struct vsr *vsr, ipv4 peer, const struct vsr_packet *packet);
 bool vsr_ack_receive(struct vsr *vsr, const struct datagram *datagram);
 void vsr_ack_timeout(void *context);
 void vsr_link_failed(void *instance, ipv4 neighbour, const uint8_t *bytes, size_t size);

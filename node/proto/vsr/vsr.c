@@ -76,6 +76,7 @@ static const char *const message_types[] = {
     [VSR_REPLY] = "RREP",
     [VSR_ERROR] = "RERR",
     [VSR_ACK] = "ACK",
+    [VSR_POLL_COUNTED] = "POLL",
     NULL,
 };
 
@@ -147,6 +148,7 @@ static void receive(void *instance, const struct datagram *datagram)
         [VSR_JOIN_ACCEPT] = vsr_join_receive,  [VSR_REQUEST] = vsr_packet_receive,
         [VSR_REPLY] = vsr_packet_receive,      [VSR_ERROR] = vsr_packet_receive,
         [VSR_ACK] = vsr_ack_receive,           [VSR_DATA] = vsr_packet_receive,
+        [VSR_POLL] = vsr_poll_receive,
     };
     struct vsr *vsr = instance;
     enum vsr_type type = vsr_type_of(datagram);

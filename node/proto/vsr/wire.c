@@ -3,7 +3,8 @@
 
 enum {
     FLAG_WANTS_ACK = 1,
-    FLAG_PARTIAL = 2
+    FLAG_PARTIAL = 2,
+    NUMBER_SHIFT = 2
 };
 
 uint16_t vsr_port_of(enum vsr_type type)
@@ -25,8 +26,8 @@ void vsr_inspect(const struct datagram *datagram, struct inspection *inspection)
 {
     enum vsr_type type = vsr_type_of(datagram);
     struct vsr_packet packet;
-    if (type < VSR_DATA) {
-        inspection_add(inspection, type, datagram->size);
+    if (type < VSR_DATA || type == VSR_POLL) {
+        inspection_add(inspection, type == VSR_POLL ? VSR_POLL_COUNTED : type, datagram->size);
     } else if (type == VSR_DATA && vsr_read_packet(datagram, &packet)) {
         inspection->inner = packet.payload;
         inspection->inner_size = packet.payload_size;
@@ -84,7 +85,8 @@ void vsr_write_packet(struct writer *writer, const struct vsr_packet *packet)
 {
     writer_u8(writer, packet->type + 1);
     writer_u8(writer, (packet->wants_ack ? FLAG_WANTS_ACK : 0) |
-                          (packet->route.partial ? FLAG_PARTIAL : 0));
+                          (packet->route.partial ? FLAG_PARTIAL : 0) |
+                          packet->number << NUMBER_SHIFT);
     writer_u8(writer, packet->hops);
     writer_u8(writer, packet->tries);
     writer_u8(writer, packet->route.count);
@@ -125,6 +127,7 @@ bool vsr_read_packet(const struct datagram *datagram, struct vsr_packet *packet)
     uint8_t flags = reader_u8(&reader);
     packet->wants_ack = flags & FLAG_WANTS_ACK;
     route->partial = flags & FLAG_PARTIAL;
+    packet->number = flags >> NUMBER_SHIFT;
     packet->hops = reader_u8(&reader);
     packet->tries = reader_u8(&reader);
     route->count = reader_u8(&reader);
@@ -145,17 +148,47 @@ bool vsr_read_packet(const struct datagram *datagram, struct vsr_packet *packet)
     return packet->type == VSR_DATA ? read_payload(&reader, packet) : !reader.left;
 }
 
+static void write_name(struct writer *writer, enum vsr_type type, struct vsr_ack name)
+{
+    writer_u8(writer, type + 1);
+    writer_u32(writer, name.id);
+    writer_u32(writer, name.source);
+}
+
+static bool read_name(struct reader *reader, struct vsr_ack *name)
+{
+    reader_u8(reader);
+    *name = (struct vsr_ack){.id = reader_u32(reader)};
+    return read_addresses(reader, &name->source, 1);
+}
+
 void vsr_write_ack(struct writer *writer, struct vsr_ack ack)
 {
-    writer_u8(writer, VSR_ACK + 1);
-    writer_u32(writer, ack.id);
-    writer_u32(writer, ack.source);
+    write_name(writer, VSR_ACK, ack);
+    if (ack.missing)
+        writer_u16(writer, ack.missing);
 }
 
 bool vsr_read_ack(const struct datagram *datagram, struct vsr_ack *ack)
 {
     struct reader reader = reader_of(datagram->bytes, datagram->size);
-    reader_u8(&reader);
-    ack->id = reader_u32(&reader);
-    return read_addresses(&reader, &ack->source, 1) && !reader.left;
+    if (!read_name(&reader, ack))
+        return false;
+    ack->missing = reader.left ? reader_u16(&reader) : 0;
+    return !reader.failed && !reader.left;
+}
+
+void vsr_write_poll(struct writer *writer, struct vsr_ack poll)
+{
+    write_name(writer, VSR_POLL, poll);
+    writer_u8(writer, poll.number);
+}
+
+bool vsr_read_poll(const struct datagram *datagram, struct vsr_ack *poll)
+{
+    struct reader reader = reader_of(datagram->bytes, datagram->size);
+    if (!read_name(&reader, poll))
+        return false;
+    poll->number = reader_u8(&reader);
+    return poll->number < VSR_NUMBERS && !reader.failed && !reader.left;
 }

@@ -16,6 +16,8 @@ enum {
     VSR_ROUTE_MAX = 255,
     VSR_DATA_ROUTE_MAX = 32,
     VSR_DATA_HEADER_MAX = 18 + 4 * VSR_DATA_ROUTE_MAX,
+    VSR_NUMBERS = 64,
+    VSR_MISSING_BITS = 16,
     VSR_FAR = 255, /* a distance that is not known */
 };
 
@@ -31,7 +33,9 @@ enum vsr_type {
     VSR_ERROR,
     VSR_ACK,
     VSR_DATA,
+    VSR_POLL,
     VSR_NO_TYPE,
+    VSR_POLL_COUNTED = VSR_DATA, /* its place among the control messages, of which data is none */
 };
 
 enum vsr_role {
@@ -130,6 +134,7 @@ struct vsr_route {
 struct vsr_packet {
     enum vsr_type type;
     bool wants_ack;
+    uint8_t number; /* counts what the sender has given to this next hop, modulo VSR_NUMBERS */
     uint8_t hops;
     uint8_t tries; /* a request's earlier attempts; the repairs of any other packet */
     uint32_t id;
@@ -143,9 +148,13 @@ struct vsr_packet {
     size_t payload_size;
 };
 
+/* An acknowledgement of the packet so named, or a poll that asks for one. */
 struct vsr_ack {
     ipv4 source;
     uint32_t id;
+    uint8_t number; /* a poll: that packet's */
+    uint16_t
+        missing; /* an acknowledgement: bit i is set if the ith packet before it did not come */
 };
 
 /* VSR_NO_TYPE unless the datagram starts with a type that belongs on its port. */
@@ -162,6 +171,7 @@ void vsr_write_leader_hello(struct writer *writer, const struct vsr_status *stat
 void vsr_write_join(struct writer *writer, const struct vsr_join *join);
 void vsr_write_packet(struct writer *writer, const struct vsr_packet *packet);
 void vsr_write_ack(struct writer *writer, struct vsr_ack ack);
+void vsr_write_poll(struct writer *writer, struct vsr_ack poll);
 
 /* Each takes a datagram of its own type, and leaves pointers into it. False if malformed. */
 bool vsr_read_hello(const struct datagram *datagram, struct vsr_hello *hello);
@@ -169,6 +179,7 @@ bool vsr_read_leader_hello(const struct datagram *datagram, struct vsr_status *s
 bool vsr_read_join(const struct datagram *datagram, struct vsr_join *join);
 bool vsr_read_packet(const struct datagram *datagram, struct vsr_packet *packet);
 bool vsr_read_ack(const struct datagram *datagram, struct vsr_ack *ack);
+bool vsr_read_poll(const struct datagram *datagram, struct vsr_ack *poll);
 
 struct vsr_adjacency vsr_lists_cluster_at(const struct vsr_lists *lists, size_t index);
 struct vsr_link vsr_lists_link_at(const struct vsr_lists *lists, size_t index);

@@ -77,7 +77,7 @@ static bool watch(struct mesh *mesh, const struct frame *frame, uint32_t receive
     bool broadcast = frame->addressee == FRAME_BROADCAST;
     bool is_first = world_links_from(mesh->world, frame->sender).items[0].to == receiver;
     struct vsr_packet packet;
-    if (type >= VSR_REQUEST && type != VSR_ACK && (!broadcast || is_first)) {
+    if (type >= VSR_REQUEST && type != VSR_ACK && type != VSR_POLL && (!broadcast || is_first)) {
         cr_assert(vsr_read_packet(&datagram, &packet));
         append(&stage->trails[type], " ", "%s>%s", name_of(mesh, frame->sender),
                broadcast ? "*" : name_of(mesh, receiver));

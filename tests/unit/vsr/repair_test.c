@@ -138,14 +138,15 @@ Test(vsr_repair, a_burst_queued_on_a_slow_link_is_not_taken_for_lost)
     vsr_stage_free(mesh);
 }
 
-Test(vsr_repair, only_the_oldest_packet_for_a_dead_next_hop_is_sent_again_and_all_are_repaired)
+Test(vsr_repair, only_the_oldest_packet_for_a_dead_next_hop_is_polled_for_and_all_are_repaired)
 {
     struct mesh *mesh = STAGED();
     cut(mesh, "A", "B");
     for (int i = 0; i < 5; i++)
         vsr_send_one(mesh, "S", "d", 10 * MILLISECOND);
     mesh_run(mesh, SECOND);
-    cr_expect_eq(mesh_counter(mesh, "retransmissions"), 2);
+    cr_expect_eq(mesh_messages(mesh, "POLL"), 2);
+    cr_expect_eq(mesh_counter(mesh, "retransmissions"), 0);
     cr_expect_eq(mesh_tally(mesh, 0).delivered, 5);
     vsr_stage_free(mesh);
 }
@@ -203,10 +204,77 @@ Test(vsr_repair, a_packet_that_comes_round_again_is_given_up_and_reported)
 Test(vsr_repair, a_last_packet_that_asked_for_no_acknowledgement_is_still_repaired)
 {
     struct mesh *mesh = STAGED();
-    vsr_named(mesh, "A")->ack_queueing = SECOND; /* as on a loaded channel */
+    vsr_named(mesh, "A")->ack_queueing = 20 * MILLISECOND; /* as on a loaded channel */
     delay_of(vsr_send_one(mesh, "S", "d", 100 * MILLISECOND));
     cut(mesh, "A", "B");
     cr_expect_gt(delay_of(vsr_send_one(mesh, "S", "d", 5 * SECOND)), SECOND);
     cr_expect_eq(mesh_counter(mesh, "repairs"), 1);
+    vsr_stage_free(mesh);
+}
+
+/* S gives A a packet every 100 ms for 2 s, of which the third and fourth are lost. */
+static struct mesh *lose_two_under_load(nanos queueing)
+{
+    struct mesh *mesh = STAGED();
+    for (int i = 0; i < 20; i++) {
+        vsr_named(mesh, "S")->ack_queueing = queueing;
+        vsr_lose(mesh, VSR_DATA, i == 2 || i == 3);
+        vsr_send_one(mesh, "S", "A", 100 * MILLISECOND);
+    }
+    return mesh;
+}
+
+Test(vsr_repair, under_load_one_acknowledgement_a_second_names_the_packets_to_send_again)
+{
+    struct mesh *mesh = lose_two_under_load(20 * MILLISECOND);
+    cr_expect_eq(mesh_messages(mesh, "ACK"), 2);
+    cr_expect_eq(mesh_counter(mesh, "retransmissions"), 2);
+    cr_expect_eq(mesh_tally(mesh, 0).delivered, 20);
+    vsr_stage_free(mesh);
+}
+
+Test(vsr_repair, a_full_channel_is_asked_less_often_and_given_nothing_again)
+{
+    struct mesh *mesh = lose_two_under_load(150 * MILLISECOND); /* one every 3 s */
+    cr_expect_eq(mesh_messages(mesh, "ACK"), 1);
+    mesh_run(mesh, SECOND);
+    vsr_send_one(mesh, "S", "A", SECOND);
+    cr_expect_eq(mesh_messages(mesh, "ACK"), 2);
+    cr_expect_eq(mesh_counter(mesh, "retransmissions"), 0);
+    cr_expect_eq(mesh_tally(mesh, 0).delivered, 19);
+    vsr_stage_free(mesh);
+}
+
+static struct mesh *send_two_and_lose_both(enum vsr_type lost)
+{
+    struct mesh *mesh = STAGED();
+    vsr_lose(mesh, lost, 2);
+    vsr_send_one(mesh, "S", "A", 10 * MILLISECOND);
+    vsr_send_one(mesh, "S", "A", SECOND);
+    cr_expect_geq(mesh_messages(mesh, "POLL"), 1);
+    cr_expect_eq(mesh_tally(mesh, 0).delivered, 2);
+    return mesh;
+}
+
+Test(vsr_repair, a_poll_tells_a_lost_packet_from_a_lost_acknowledgement)
+{
+    struct mesh *mesh = send_two_and_lose_both(VSR_DATA);
+    cr_expect_eq(mesh_counter(mesh, "retransmissions"), 2);
+    vsr_stage_free(mesh);
+    mesh = send_two_and_lose_both(VSR_ACK);
+    cr_expect_leq(mesh_counter(mesh, "retransmissions"), 1, "only the one that is left alone");
+    vsr_stage_free(mesh);
+}
+
+Test(vsr_repair, the_numbers_of_a_link_wrap_round)
+{
+    struct mesh *mesh = STAGED();
+    for (int i = 0; i <= 300; i++) {
+        vsr_named(mesh, "S")->ack_queueing = 20 * MILLISECOND;
+        vsr_lose(mesh, VSR_DATA, i % 10 == 3);
+        vsr_send_one(mesh, "S", "A", 101 * MILLISECOND);
+    }
+    cr_expect_eq(mesh_counter(mesh, "retransmissions"), 30);
+    cr_expect_eq(mesh_tally(mesh, 0).delivered, 301);
     vsr_stage_free(mesh);
 }
