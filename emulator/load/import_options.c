@@ -20,10 +20,12 @@ static const char *const date_orders[] = {"day-first", "month-first", NULL};
 
 /* The columns, in the order of enum import_column, and then other words for x and y in turn. */
 static const struct field column_fields[] = {
-    {.key = "time"},     {.key = "node"},  {.key = "x"},   {.key = "y"},
-    {.key = "z"},        {.key = "date"},  {.key = "fix"}, {.key = "a"},
-    {.key = "b"},        {.key = "start"}, {.key = "end"}, {.key = "longitude"},
-    {.key = "latitude"}, {.key = "lon"},   {.key = "lat"}, {0},
+    {.key = "time"},        {.key = "node"},      {.key = "x"},
+    {.key = "y"},           {.key = "z"},         {.key = "date"},
+    {.key = "north-south"}, {.key = "east-west"}, {.key = "fix"},
+    {.key = "a"},           {.key = "b"},         {.key = "start"},
+    {.key = "end"},         {.key = "longitude"}, {.key = "latitude"},
+    {.key = "lon"},         {.key = "lat"},       {0},
 };
 
 static bool read_column(struct reader *reader, struct value *value)

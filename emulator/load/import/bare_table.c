@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/text.h"
+#include "emulator/load/import/timestamp.h"
 
 enum {
     ROWS_SAMPLED = 10000,
@@ -19,8 +20,8 @@ struct reading {
 struct evidence {
     struct reading readings[2];
     size_t rows;
-    bool named;      /* the second column has more than numbers, so it is the node */
-    bool fractional; /* it has decimals, so it is not */
+    bool named;    /* the second column has more than numbers, so it is the node */
+    bool timelike; /* it has decimals or dates, so it is not */
     bool first_is_whole, fit_contacts, lasts;
 };
 
@@ -49,8 +50,9 @@ static void weigh_row(struct evidence *evidence, const struct csv_row *row)
         return;
     bool numbers = read_cell(row, 1, &second);
     evidence->rows++;
-    evidence->named |= !numbers;
-    evidence->fractional |= numbers && span_has_any(row->cells[1], ".,");
+    bool dated = !numbers && timestamp_has_date(row->cells[1]);
+    evidence->named |= !numbers && !dated;
+    evidence->timelike |= dated || (numbers && span_has_any(row->cells[1], ".,"));
     evidence->first_is_whole &= read_cell(row, 0, &first) && !span_has_any(row->cells[0], ".,");
     evidence->fit_contacts &= first != second && at.x >= 0 && at.x <= at.y;
     evidence->lasts |= at.x < at.y;
@@ -61,8 +63,8 @@ static void weigh_row(struct evidence *evidence, const struct csv_row *row)
 static bool speaks_against(const struct evidence *evidence, enum import_kind wanted)
 {
     const struct reading *other = &evidence->readings[0], *usual = &evidence->readings[1];
-    if (evidence->named || evidence->fractional || !evidence->first_is_whole)
-        return evidence->fractional && !evidence->named;
+    if (evidence->named || evidence->timelike || !evidence->first_is_whole)
+        return evidence->timelike && !evidence->named;
     if (wanted == IMPORT_NONE && evidence->fit_contacts && evidence->lasts)
         return true;
     if (!usual->steps)
@@ -88,8 +90,7 @@ static bool is_in_doubt(const struct csv_header *header, enum import_kind wanted
     return doubt;
 }
 
-/* A single line of text above it may be a header in words that mean nothing here. */
-static bool is_under_a_header(const char *text, const struct csv_header *header)
+bool bare_table_is_under_a_header(const char *text, const struct csv_header *header)
 {
     struct csv_scanner rows = {text, 1, header->rows.delimiter};
     size_t cells = 0;
@@ -101,7 +102,8 @@ static bool is_under_a_header(const char *text, const struct csv_header *header)
 bool bare_table_find_positions(const struct importer *importer, struct csv_header *header)
 {
     const char *text = importer->file->text;
-    if (!csv_find_rows_in_order(text, &csv_positions, header) || is_under_a_header(text, header))
+    if (!csv_find_rows_in_order(text, &csv_positions, header) ||
+        bare_table_is_under_a_header(text, header))
         return false;
     struct csv_scanner rows = header->rows;
     struct csv_row row;
@@ -150,7 +152,7 @@ bool bare_table_explain(struct importer *importer)
         text_append(&readings, " If it holds BonnMotion's waypoints, end its name in .movements.");
     importer_fail(importer,
                   "this table of %zu columns is ambiguous, as no header that Hopyard knows says "
-                  "what they are. %s",
+                  "what they are. %s Edge lists and NMEA sentences are not read.",
                   columns, readings);
     memory_free(readings);
     return true;

@@ -8,3 +8,6 @@ bool bare_table_find_positions(const struct importer *importer, struct csv_heade
 
 /* False if the file is no table. Otherwise the error names the readings, and how to choose. */
 bool bare_table_explain(struct importer *importer);
+
+/* A single line of text above the rows may be a header in words that mean nothing here. */
+bool bare_table_is_under_a_header(const char *text, const struct csv_header *header);

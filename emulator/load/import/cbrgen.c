@@ -35,6 +35,7 @@ struct cbr_settings {
     double interval_s; /* 0 to go by the rate */
     double max_packets;
     bool random;
+    bool keeps_rate; /* when its size changes. The older Agent/CBR keeps its interval */
 };
 
 struct object {
@@ -184,6 +185,24 @@ static bool read_quantity(struct importer *importer, struct span name, enum quan
            importer_fail(importer, "%s: %s", span_excerpt(name).text, cause.text);
 }
 
+static bool read_size(struct importer *importer, struct span name, struct span text,
+                      struct cbr_settings *settings)
+{
+    double before = settings->size;
+    if (!read_quantity(importer, name, QUANTITY_BYTES, text, TRAFFIC_SIZE_MIN, UDP_PAYLOAD_MAX,
+                       &settings->size))
+        return false;
+    if (!settings->keeps_rate || !settings->interval_s || settings->size == before ||
+        importer->options->format_1)
+        return true;
+    settings->interval_s *= settings->size / before;
+    importer_warn(
+        importer,
+        "ns-2 keeps the rate when packetSize_ follows interval_, so the interval is %.6g s",
+        settings->interval_s);
+    return true;
+}
+
 static bool read_setting(struct importer *importer, const struct tcl_command *command,
                          struct cbr_settings *settings)
 {
@@ -193,8 +212,7 @@ static bool read_setting(struct importer *importer, const struct tcl_command *co
     struct span text =
         span_between(command->words[3].start, span_end(command->words[command->count - 1]));
     if (span_is(name, "packetSize_") || span_is(name, "packet_size_"))
-        return read_quantity(importer, name, QUANTITY_BYTES, text, TRAFFIC_SIZE_MIN,
-                             UDP_PAYLOAD_MAX, &settings->size);
+        return read_size(importer, name, text, settings);
     if (span_is(name, "interval_"))
         return read_quantity(importer, name, QUANTITY_TIME, text, INTERVAL_MIN_S,
                              IMPORT_SECONDS_MAX, &settings->interval_s);
@@ -233,7 +251,9 @@ static bool read_start_or_stop(struct importer *importer, const struct tcl_comma
 
 static bool fail_computed(struct importer *importer, const struct tcl_command *command)
 {
-    return importer_fail(importer, "Tcl is not evaluated, so write the value itself in: %s",
+    return importer_fail(importer, "Tcl is not evaluated, so %s: %s",
+                         command->nested ? "take this out of its loop, condition or procedure"
+                                         : "write the value itself in",
                          span_excerpt(span_trim(command->text)).text);
 }
 
@@ -311,7 +331,9 @@ static bool read_attached_source(struct script *script, const struct tcl_command
     enum object_kind kind = span_starts_with(command->words[4], "Traffic/CBR") ? OBJECT_CBR
                             : span_starts_with(command->words[4], "FTP")       ? OBJECT_FTP
                                                                          : OBJECT_OTHER_SOURCE;
-    add_object(script, command->words[1], kind)->agent = agent;
+    struct object *source = add_object(script, command->words[1], kind);
+    source->agent = agent;
+    source->settings.keeps_rate = true;
     return true;
 }
 
@@ -324,9 +346,14 @@ static bool read_command(struct script *script, struct tcl_command *command)
         return importer_fail(script->importer, "more than the limit of %d flows",
                              SCENARIO_FLOWS_MAX);
     if (is_new(command)) {
-        add_object(script, words[1], kind_of(words[3]));
+        add_object(script, words[1], kind_of(words[3]))->settings.keeps_rate =
+            span_starts_with(words[3], "Application/");
         return true;
     }
+    bool sets_default = kind_of(words[0]) == OBJECT_CBR && span_is(words[1], "set");
+    if (command->nested &&
+        (sets_default || is_create_connection(command) || span_is(words[1], "connect")))
+        return fail_computed(script->importer, command);
     if (is_create_connection(command))
         return read_created_connection(script, command);
     if (is_attach_source(command))
@@ -338,7 +365,7 @@ static bool read_command(struct script *script, struct tcl_command *command)
         return read_attachment(script, command);
     if (span_is(words[1], "connect"))
         return read_connection(script, command);
-    if (kind_of(words[0]) == OBJECT_CBR && span_is(words[1], "set"))
+    if (sets_default)
         return read_setting(script->importer, command, &script->defaults);
     tcl_script_skip(&script->tcl, script->importer, command);
     return true;
@@ -459,7 +486,7 @@ static bool read_traffic(struct importer *importer)
         .defaults = {.size = DEFAULT_SIZE, .rate_bps = DEFAULT_RATE_BPS, .max_packets = -1},
     };
     names_init(&script.variables);
-    tcl_script_init(&script.tcl, importer->file->text);
+    tcl_script_init(&script.tcl, importer);
     struct tcl_scanner scanner = tcl_scan(importer->file->text);
     bool ok = true;
     for (struct tcl_command command; ok && tcl_next(&scanner, &command);)

@@ -1,4 +1,5 @@
 /* A table with a row for each contact: node, node, start and end. */
+#include "emulator/load/import/bare_table.h"
 #include "emulator/load/import/meetings.h"
 #include "emulator/load/import/table.h"
 
@@ -62,6 +63,12 @@ static bool read_contacts(struct importer *importer)
         (csv_has_given_columns(importer->options, &csv_contacts) ||
          !csv_find_rows_in_order(importer->file->text, &csv_contacts, &table->header)))
         return table_fail_unfound(importer, &csv_contacts);
+    if (!table->header.line && !csv_has_given_columns(importer->options, &csv_contacts) &&
+        bare_table_is_under_a_header(importer->file->text, &table->header))
+        return importer_fail(importer,
+                             "its header does not name two nodes, a start and an end; name them, "
+                             "as in --set 'import.columns=%s'",
+                             csv_contacts.example);
     for (enum import_column column = COLUMN_A; column <= COLUMN_END; column++)
         if (!table_require(table, column))
             return false;

@@ -47,15 +47,28 @@ static struct csv_header start_header(const struct csv_kind *kind, struct csv_sc
     return header;
 }
 
-static void offer(struct csv_header *header, size_t index, struct span text, struct csv_name name)
+/* Beside "longitude", x may be an acceleration. Beside "taxi_id", a name may be a kind's. */
+static bool casts_doubt(const struct csv_column *worse, const struct csv_column *better)
+{
+    return worse->name.prefix.length ? span_is(better->text, "name")
+                                     : worse->name.degrees && !better->name.degrees;
+}
+
+static void offer(const struct import_options *options, struct csv_header *header, size_t index,
+                  struct span text, struct csv_name name)
 {
     struct csv_column *column = &header->columns[name.column];
+    struct csv_column other = {index, text, name, NO_COLUMN, false};
     if (column->index == NO_COLUMN || name.rank < column->name.rank) {
-        *column = (struct csv_column){index, text, name, column->index, false};
-    } else if (!column->tied) {
-        column->rival = index;
-        column->tied = name.rank == column->name.rank;
+        struct csv_column better = other;
+        other = *column;
+        *column = better;
     }
+    if (other.index == NO_COLUMN || column->tied)
+        return;
+    column->rival = other.index;
+    column->tied =
+        other.name.rank == column->name.rank || (!options->format_1 && casts_doubt(&other, column));
 }
 
 static bool is_given_as(const char *given, size_t index, struct span text)
@@ -73,13 +86,13 @@ static void match_cell(const struct import_options *options, struct csv_header *
     bool given = false;
     for (enum import_column column = kind->first; column <= kind->last; column++) {
         if (is_given_as(options->columns[column], index, text)) {
-            offer(header, index, text,
+            offer(options, header, index, text,
                   (struct csv_name){column, name.degrees, 0, span_of(""), name.unit});
             given = true;
         }
     }
     if (!given && name.column != COLUMN_COUNT && !*options->columns[name.column])
-        offer(header, index, text, name);
+        offer(options, header, index, text, name);
 }
 
 static void match_row(const struct import_options *options, const struct csv_row *row,

@@ -13,7 +13,8 @@ static const struct {
     bool degrees;
     const char *names;
 } aliases[] = {
-    {COLUMN_TIME, false, " time t timestamp seconds datetime timestep ts utc epoch millis "},
+    {COLUMN_TIME, false,
+     " time timestamp seconds datetime timestep ts utc epoch millis elapsed t "},
     {COLUMN_NODE, false,
      " node nodeid nodename vehicle vehicleid device deviceid userid id name user "},
     {COLUMN_X, false, " x posx xpos "},
@@ -24,7 +25,9 @@ static const struct {
     {COLUMN_Y, false, " northing "},
     {COLUMN_Z, false, " z posz zpos altitude alt "},
     {COLUMN_DATE, false, " date "},
-    {COLUMN_FIX, false, " fix fixquality fixtype "},
+    {COLUMN_FIX, false, " fix fixquality fixtype valid "},
+    {COLUMN_NORTH_SOUTH, false, " ns latdir latref latituderef "},
+    {COLUMN_EAST_WEST, false, " ew londir lonref longituderef "},
     {COLUMN_A, false, " node1 a id1 source src from i u user1 node nodeid id "},
     {COLUMN_B, false, " node2 b id2 target dst destination to j v user2 peer "},
     {COLUMN_START, false, " start starttime timestart begin up "},
@@ -51,7 +54,8 @@ static const struct {
 
 /* What these begin is no position and no time. */
 static const char other_measures[] =
-    " v vel velocity speed a acc accel acceleration gyro mag delta d std err error ";
+    " v vel velocity speed a acc accel acceleration gyro mag delta d std err error pause "
+    "wait waiting travel dwell idle ";
 
 /* The word's place in the list, from 1, or 0. */
 static unsigned find_word(const char *list, struct span word)
@@ -147,6 +151,8 @@ static bool is_id(enum import_column column)
 struct csv_name csv_name_read(struct span cell, enum import_column first, enum import_column last)
 {
     struct csv_name whole = find_alias(cell, first, last);
+    if (whole.column == COLUMN_A && span_is(cell, "id")) /* beside "node_a", it numbers the rows */
+        whole.rank = NAME_LENGTH_MAX * RANK_PER_PREFIX;
     if (whole.column != COLUMN_COUNT || cell.length > NAME_LENGTH_MAX)
         return whole;
     struct span stem = cell, unit = split_unit(&stem);

@@ -37,6 +37,17 @@ static bool recognise(const struct importer *importer)
             strstr(text, "\"NetworkCollection\""));
 }
 
+/* NetworkX's grids name their nodes by lists, as in [0,1]. */
+static bool read_list_id(struct graph *graph, const json_t *id, uint32_t *node)
+{
+    char text[IMPORT_NAME_MAX + 1];
+    size_t length = json_dumpb(id, text, sizeof text, JSON_COMPACT);
+    if (length > IMPORT_NAME_MAX)
+        return importer_fail(graph->importer, "an id is longer than the limit of %d bytes",
+                             IMPORT_NAME_MAX);
+    return importer_node(graph->importer, (struct span){text, length}, node);
+}
+
 /* 8, 8.0 and "8" are one node. */
 static bool read_id(struct graph *graph, const json_t *object, const char *key, uint32_t *node)
 {
@@ -44,6 +55,8 @@ static bool read_id(struct graph *graph, const json_t *object, const char *key, 
     char number[KEY_LENGTH_MAX];
     if (json_is_string(id))
         return importer_node(graph->importer, span_of(json_string_value(id)), node);
+    if (json_array_size(id))
+        return read_list_id(graph, id, node);
     if (json_is_integer(id))
         snprintf(number, sizeof number, "%" JSON_INTEGER_FORMAT, json_integer_value(id));
     else if (json_is_real(id))
@@ -79,8 +92,10 @@ static bool read_nodes(struct graph *graph, const json_t *nodes, const struct di
         }
         if (!read_id(graph, node, dialect->id_key, &index))
             return false;
-        if (graph_state_of(node) == GRAPH_DOWN)
+        json_t *members = graph_members_of(node);
+        if (graph_state_of(members) == GRAPH_DOWN)
             map_put(&graph->offline, index, NULL);
+        json_decref(members);
     }
     graph->declared += graph->importer->import->nodes.count - before;
     return true;
@@ -112,7 +127,8 @@ static bool read_lists(struct graph *graph, const json_t *object, const struct d
     json_t *nodes;
     json_t *links;
     graph->importer->import->format = dialect->name;
-    graph->directed = json_is_true(json_object_get(object, "directed"));
+    graph->directed =
+        graph_is_directed(object, graph_is_directed(json_object_get(object, "options"), false));
     if (!get_list(graph, object, "nodes", &nodes) ||
         !get_list(graph, object, json_object_get(object, "links") ? "links" : "edges", &links))
         return false;
@@ -224,7 +240,7 @@ static bool read_graph(struct importer *importer)
             importer, "bad JSON at column %d: %s%s", cause.column, cause.text,
             syntax ? " (JSON has no comments, NaN, trailing commas or text around it)" : "");
     }
-    struct graph graph = {.importer = importer, .root = root, .at = root};
+    struct graph graph = {.importer = importer, .root = root, .at = root, .unread = json_object()};
     graph_links_init(&graph.links);
     map_init(&graph.offline, NULL, sizeof(bool));
     bool ok = read_root(&graph);
@@ -237,6 +253,7 @@ static bool read_graph(struct importer *importer)
     }
     graph_links_free(&graph.links);
     map_free(&graph.offline);
+    json_decref(graph.unread);
     json_decref(root);
     return ok;
 }

@@ -7,7 +7,6 @@
 
 enum {
     KEY_LENGTH_MAX = 32,
-    GRAPH_MEASURES = 15,
 };
 
 struct graph {
@@ -19,7 +18,7 @@ struct graph {
     bool has_metric, babel, directed;
     struct map offline; /* nodes */
     size_t declared, unnamed, loops, dead, down, unclear, one_way, costless, tunnels;
-    size_t unused[GRAPH_MEASURES];
+    json_t *unread; /* for each key that links had and nothing read, how many had it */
     bool declared_is_linked;
 };
 
@@ -33,7 +32,7 @@ struct dialect {
     const char *name;
     const char *id_key;
     enum repeat_rule rule;
-    bool (*read_link)(struct graph *graph, const json_t *link, struct link_reading *reading);
+    bool (*read_link)(struct graph *graph, json_t *members, struct link_reading *reading);
     bool implies_back; /* the other direction may be listed by itself */
 };
 
@@ -48,6 +47,9 @@ static inline bool json_holds_value(const json_t *value)
 {
     return value && !json_is_null(value);
 }
+
+/* Whether the graph, or one link's members, say that links are one-way; if neither, `otherwise`. */
+bool graph_is_directed(const json_t *object, bool otherwise);
 
 bool graph_read_link(struct graph *graph, const json_t *link, uint32_t source, uint32_t target,
                      const struct dialect *dialect);

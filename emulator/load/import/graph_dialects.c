@@ -3,24 +3,21 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "base/text.h"
 #include "emulator/load/import/graph.h"
 #include "emulator/load/import/graph_state.h"
 
 enum {
     BABEL_INFINITY = 65535,
+    UNREAD_LISTED_MAX = 20,
 };
 
-/* Keys that say how good a link is, on scales that differ from file to file. */
-static const char *const measures[] = {
-    "cost", "weight", "etx",   "metric",  "quality",   "link_quality", "lq",  "nlq",
-    "pdr",  "loss",   "delay", "latency", "bandwidth", "capacity",     "rate"};
-_Static_assert(COUNT_OF(measures) == GRAPH_MEASURES, "each has a counter");
-
-/* Leaves `value` as it is if the key is missing. */
-static bool read_number(struct graph *graph, const json_t *object, const char *key, double high,
+/* Leaves `value` as it is if the key is missing. The file still holds what is taken out here. */
+static bool take_number(struct graph *graph, json_t *members, const char *key, double high,
                         double *value)
 {
-    const json_t *member = json_object_get(object, key);
+    const json_t *member = json_object_get(members, key);
+    json_object_del(members, key);
     if (!json_holds_value(member))
         return true;
     if (json_is_string(member))
@@ -33,47 +30,43 @@ static bool read_number(struct graph *graph, const json_t *object, const char *k
 }
 
 /* "source_KEY" holds for what the source sends, and "KEY" for both directions. */
-static bool read_sided(struct graph *graph, const json_t *object, const char *side, const char *key,
-                       double high, double *value)
+static bool take_sided(struct graph *graph, json_t *members, const char *key, double high,
+                       double *out, double *back)
 {
-    char sided[KEY_LENGTH_MAX];
-    snprintf(sided, sizeof sided, "%s_%s", side, key);
-    return read_number(graph, object, key, high, value) &&
-           read_number(graph, object, sided, high, value);
+    char source[KEY_LENGTH_MAX], target[KEY_LENGTH_MAX];
+    snprintf(source, sizeof source, "source_%s", key);
+    snprintf(target, sizeof target, "target_%s", key);
+    if (!take_number(graph, members, key, high, out))
+        return false;
+    *back = *out;
+    return take_number(graph, members, source, high, out) &&
+           take_number(graph, members, target, high, back);
 }
 
-static bool read_tq(struct graph *graph, const json_t *link, const char *side,
-                    struct quality *quality)
+static bool read_shaping(struct graph *graph, json_t *members, struct link_reading *reading)
 {
-    double tq = 0; /* not reported */
-    if (!read_sided(graph, link, side, "tq", 1, &tq))
+    struct quality *out = &reading->out, *back = &reading->back;
+    double out_pc = -1, back_pc = -1;
+    if (!take_sided(graph, members, "loss_pc", 100, &out_pc, &back_pc) ||
+        !take_sided(graph, members, "latency_ms", 3600e3, &out->delay_ms, &back->delay_ms) ||
+        !take_sided(graph, members, "bandwidth_mbit", 1e6, &out->rate_mbit, &back->rate_mbit))
         return false;
-    if (tq > 0)
-        quality->loss = 1 - tq;
-    return true;
-}
-
-static bool read_shaping(struct graph *graph, const json_t *object, const char *side,
-                         struct quality *quality)
-{
-    double loss_pc = -1;
-    if (!read_sided(graph, object, side, "loss_pc", 100, &loss_pc) ||
-        !read_sided(graph, object, side, "latency_ms", 3600e3, &quality->delay_ms) ||
-        !read_sided(graph, object, side, "bandwidth_mbit", 1e6, &quality->rate_mbit))
-        return false;
-    if (loss_pc >= 0)
-        quality->loss = loss_pc / 100;
-    return quality->rate_mbit != 0 ||
+    out->loss = out_pc < 0 ? out->loss : out_pc / 100;
+    back->loss = back_pc < 0 ? back->loss : back_pc / 100;
+    return (out->rate_mbit != 0 && back->rate_mbit != 0) ||
            importer_fail(graph->importer,
                          "bandwidth_mbit is 0; leave it out for the radio's own rate");
 }
 
-static bool read_both_ways(struct graph *graph, const json_t *link, struct link_reading *reading)
+/* A tq of 0 was not reported. */
+static bool read_both_ways(struct graph *graph, json_t *members, struct link_reading *reading)
 {
-    return read_tq(graph, link, "source", &reading->out) &&
-           read_shaping(graph, link, "source", &reading->out) &&
-           read_tq(graph, link, "target", &reading->back) &&
-           read_shaping(graph, link, "target", &reading->back);
+    double out = 0, back = 0;
+    if (!take_sided(graph, members, "tq", 1, &out, &back))
+        return false;
+    reading->out.loss = out > 0 ? 1 - out : reading->out.loss;
+    reading->back.loss = back > 0 ? 1 - back : reading->back.loss;
+    return read_shaping(graph, members, reading);
 }
 
 /* JSON has no number for it. */
@@ -84,24 +77,22 @@ static bool is_infinite(const json_t *cost)
 }
 
 /* ETX is 1 / (delivery out * delivery back). olsrd gives a cable less than 1. */
-static bool read_netjson_link(struct graph *graph, const json_t *link, struct link_reading *reading)
+static bool read_netjson_link(struct graph *graph, json_t *members, struct link_reading *reading)
 {
     double cost = 0;
-    if (graph->has_metric && is_infinite(json_object_get(link, "cost"))) {
+    if (graph->has_metric && is_infinite(json_object_get(members, "cost"))) {
         reading->down = true;
         return true;
     }
-    if (!read_number(graph, link, "cost", DBL_MAX, &cost))
+    if (!take_number(graph, members, "cost", DBL_MAX, &cost))
         return false;
     if (graph->etx && cost > 0)
         reading->out.loss = reading->back.loss = 1 - 1 / sqrt(MAX(cost, 1));
     reading->down |= graph->babel && !graph->etx && cost >= BABEL_INFINITY;
-    const json_t *properties = json_object_get(link, "properties");
-    bool measured = graph->etx && !reading->down && !json_object_get(properties, "source_loss_pc");
+    bool measured = graph->etx && !reading->down && !json_object_get(members, "source_loss_pc");
     graph->dead += measured && cost >= IMPORT_DEAD_ETX;
     graph->costless += measured && cost == 0;
-    return read_shaping(graph, properties, "source", &reading->out) &&
-           read_shaping(graph, properties, "target", &reading->back);
+    return read_shaping(graph, members, reading);
 }
 
 const struct dialect graph_meshnet_lab = {"meshnet-lab", "id", REPEAT_LAST_WINS, read_both_ways,
@@ -111,53 +102,99 @@ const struct dialect graph_meshviewer = {"meshviewer", "node_id", REPEAT_BEST_WI
                                          false};
 const struct dialect graph_netjson = {"NetJSON", "id", REPEAT_BEST_WINS, read_netjson_link, true};
 
-static bool is_one_way(const struct graph *graph, const json_t *link)
+/* The first three say that a link is one-way, and the others that it is not. */
+static const char *const direction_keys[] = {"directed",      "oneway",   "one_way",
+                                             "bidirectional", "bidirect", "symmetric"};
+
+bool graph_is_directed(const json_t *object, bool otherwise)
 {
-    const json_t *holders[] = {link, json_object_get(link, "properties")};
-    for (size_t i = 0; i < COUNT_OF(holders); i++) {
-        const json_t *directed = json_object_get(holders[i], "directed");
-        if (json_is_boolean(directed))
-            return json_is_true(directed);
-        static const char *const keys[] = {"bidirectional", "bidirect", "symmetric"};
-        for (size_t key = 0; key < COUNT_OF(keys); key++)
-            if (json_is_boolean(json_object_get(holders[i], keys[key])))
-                return json_is_false(json_object_get(holders[i], keys[key]));
+    for (size_t i = 0; i < COUNT_OF(direction_keys); i++) {
+        enum graph_state flag = graph_flag_of(json_object_get(object, direction_keys[i]));
+        if (flag != GRAPH_UNCLEAR)
+            return (flag == GRAPH_UP) == (i < COUNT_OF(direction_keys) / 2);
     }
-    return graph->directed;
+    const json_t *type = json_object_get(object, "type");
+    return json_holds_text(type, "directed") || (otherwise && !json_holds_text(type, "undirected"));
 }
 
-static void count_unused(struct graph *graph, const json_t *link, const struct dialect *dialect)
+/* Words are taken for labels, unless they may give a direction. */
+static bool may_matter(const char *key, const json_t *value)
 {
-    const json_t *properties = json_object_get(link, "properties");
-    graph->tunnels += json_holds_text(json_object_get(link, "type"), "vpn");
-    if (dialect == &graph_netjson && graph->etx)
-        return;
-    for (size_t i = dialect == &graph_netjson; i < COUNT_OF(measures); i++)
-        graph->unused[i] +=
-            json_object_get(link, measures[i]) || json_object_get(properties, measures[i]);
+    static const char *const ids[] = {"source", "target", "id", "key", "index"};
+    double number;
+    for (size_t i = 0; i < COUNT_OF(ids); i++)
+        if (span_is(span_of(key), ids[i]))
+            return false;
+    for (size_t i = 0; i < COUNT_OF(direction_keys); i++)
+        if (strcmp(key, direction_keys[i]) == 0)
+            return json_holds_value(value) && graph_flag_of(value) == GRAPH_UNCLEAR;
+    if (!json_is_string(value))
+        return json_holds_value(value);
+    return span_is(span_of(key), "direction") ||
+           span_to_number(span_of(json_string_value(value)), &number);
+}
+
+static void count_unread(struct graph *graph, json_t *members)
+{
+    const char *key;
+    json_t *value;
+    json_object_foreach (members, key, value) {
+        json_t *count = json_object_get(graph->unread, key);
+        if (!may_matter(key, value))
+            continue;
+        if (count)
+            json_integer_set(count, json_integer_value(count) + 1);
+        else if (json_object_size(graph->unread) < UNREAD_LISTED_MAX)
+            json_object_set_new(graph->unread, key, json_integer(1));
+    }
 }
 
 bool graph_read_link(struct graph *graph, const json_t *link, uint32_t source, uint32_t target,
                      const struct dialect *dialect)
 {
-    enum graph_state state = graph_state_of(link);
+    json_t *members = graph_members_of(link);
+    enum graph_state state = graph_state_of(members);
     struct link_reading reading = {QUALITY_UNKNOWN, QUALITY_UNKNOWN,
                                    state == GRAPH_DOWN || map_get(&graph->offline, source) ||
                                        map_get(&graph->offline, target)};
-    if (!dialect->read_link(graph, link, &reading))
+    bool one_way = graph_is_directed(members, graph->directed);
+    bool ok = dialect->read_link(graph, members, &reading);
+    if (!reading.down)
+        count_unread(graph, members);
+    json_decref(members);
+    if (!ok)
         return false;
     if (reading.down)
         reading.out.loss = reading.back.loss = 1;
-    bool one_way = is_one_way(graph, link);
     graph->down += reading.down;
     graph->unclear += state == GRAPH_UNCLEAR;
     graph->one_way += one_way;
-    count_unused(graph, link, dialect);
+    graph->tunnels += json_holds_text(json_object_get(link, "type"), "vpn");
     graph_links_add(&graph->links, source, target, reading.out, false, dialect->rule);
     if (!one_way)
         graph_links_add(&graph->links, target, source, reading.back, dialect->implies_back,
                         dialect->rule);
     return true;
+}
+
+/* Beside an ETX, other measures are usual, and mostly say the same again. */
+static void report_unread(const struct graph *graph)
+{
+    char *list = text_copy("");
+    const char *key;
+    json_t *value;
+    json_object_foreach (graph->unread, key, value) {
+        size_t count = (size_t)json_integer_value(value);
+        text_append(&list, "%sthe %s of %zu link%s", *list ? ", " : "",
+                    span_excerpt(span_of(key)).text, count, plural(count));
+    }
+    if (*list)
+        (graph->etx ? importer_note : importer_warn)(
+            graph->importer, "ignored %s; %s", list,
+            json_object_get(graph->unread, "cost")
+                ? "if this is NetJSON, its \"type\" must be \"NetworkGraph\""
+                : "loss_pc, latency_ms and bandwidth_mbit are read");
+    memory_free(list);
 }
 
 void graph_report_links(const struct graph *graph)
@@ -180,12 +217,7 @@ void graph_report_links(const struct graph *graph)
         if (remarks[i].count)
             remarks[i].say(importer, "%s %zu link%s %s", remarks[i].verb, remarks[i].count,
                            plural(remarks[i].count), remarks[i].rest);
-    for (size_t i = 0; i < COUNT_OF(measures); i++)
-        if (graph->unused[i])
-            importer_warn(importer, "ignored the %s of %zu link%s; %s", measures[i],
-                          graph->unused[i], plural(graph->unused[i]),
-                          i ? "loss_pc, latency_ms and bandwidth_mbit are read"
-                            : "if this is NetJSON, its \"type\" must be \"NetworkGraph\"");
+    report_unread(graph);
     if (graph->dead)
         importer_warn(importer, "kept %zu dead link%s (ETX %d or more), with over 98%% loss",
                       graph->dead, plural(graph->dead), IMPORT_DEAD_ETX);

@@ -16,7 +16,7 @@ static bool is_among(struct span text, const char *const *words)
     return *words;
 }
 
-static enum graph_state read_value(const json_t *value)
+enum graph_state graph_flag_of(const json_t *value)
 {
     if (json_is_boolean(value))
         return json_is_true(value) ? GRAPH_UP : GRAPH_DOWN;
@@ -31,38 +31,54 @@ static enum graph_state read_value(const json_t *value)
 }
 
 /* Such as "status": "down", "is_online": false or "disabled": true. */
-static enum graph_state read_member(const char *key, const json_t *value)
+static bool read_member(const char *key, const json_t *value, enum graph_state *state)
 {
     static const char *const state_keys[] = {"status", "state", "link_status", "link_state", NULL};
     struct span name = span_of(key);
     if (span_starts_with(name, "is"))
         name = span_of(key + strlen("is") + (key[strlen("is")] == '_'));
     if (json_is_null(value))
-        return GRAPH_UP;
-    if (is_among(name, state_keys)) /* a number may be any code */
-        return json_is_number(value) ? GRAPH_UNCLEAR : read_value(value);
+        return false;
+    if (is_among(name, state_keys)) { /* a number may be any code */
+        *state = json_is_number(value) ? GRAPH_UNCLEAR : graph_flag_of(value);
+        return true;
+    }
     bool negative = is_among(name, down_words);
     if (name.length < 2 || span_is(name, "no") || span_is(name, "symmetric") ||
         (!negative && !is_among(name, up_words)))
-        return GRAPH_UP;
+        return false;
     /* A number under "lost" or "down" may count packets or bits. */
-    enum graph_state state = negative && json_is_number(value) ? GRAPH_UNCLEAR : read_value(value);
-    return state == GRAPH_UNCLEAR || !negative ? state : state == GRAPH_UP ? GRAPH_DOWN : GRAPH_UP;
+    *state = negative && json_is_number(value) ? GRAPH_UNCLEAR : graph_flag_of(value);
+    if (negative && *state != GRAPH_UNCLEAR)
+        *state = *state == GRAPH_UP ? GRAPH_DOWN : GRAPH_UP;
+    return true;
 }
 
-enum graph_state graph_state_of(const json_t *object)
+json_t *graph_members_of(const json_t *object)
 {
-    json_t *holders[] = {(json_t *)object, json_object_get(object, "properties")};
-    enum graph_state found = GRAPH_UP;
+    static const char *const holders[] = {"properties", "attributes", "data"};
+    json_t *members = json_copy((json_t *)object);
     for (size_t i = 0; i < COUNT_OF(holders); i++) {
-        const char *key;
-        json_t *value;
-        json_object_foreach (holders[i], key, value) {
-            enum graph_state state = read_member(key, value);
-            if (state == GRAPH_DOWN)
-                return GRAPH_DOWN;
-            found = MAX(found, state);
-        }
+        json_t *holder = json_object_get(object, holders[i]);
+        if (!json_is_object(holder))
+            continue;
+        json_object_del(members, holders[i]);
+        json_object_update_missing(members, holder);
+    }
+    return members;
+}
+
+enum graph_state graph_state_of(json_t *members)
+{
+    enum graph_state found = GRAPH_UP, state;
+    const char *key;
+    json_t *value;
+    void *next;
+    json_object_foreach_safe (members, next, key, value) {
+        if (!read_member(key, value, &state))
+            continue;
+        found = found == GRAPH_DOWN || state == GRAPH_DOWN ? GRAPH_DOWN : MAX(found, state);
+        json_object_del(members, key);
     }
     return found;
 }

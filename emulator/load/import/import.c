@@ -27,8 +27,9 @@ static const struct format *const formats[] = {
     NULL,
 };
 
-const char *const import_column_names[COLUMN_COUNT] = {"time", "node", "x", "y",     "z",  "date",
-                                                       "fix",  "a",    "b", "start", "end"};
+const char *const import_column_names[COLUMN_COUNT] = {
+    "time",      "node", "x", "y", "z",     "date", "north-south",
+    "east-west", "fix",  "a", "b", "start", "end"};
 
 static const char *const kind_names[] = {
     [IMPORT_NONE] = "a format that Hopyard reads", [IMPORT_MOBILITY] = "a mobility trace",

@@ -30,6 +30,8 @@ enum import_column {
     COLUMN_Y,
     COLUMN_Z,
     COLUMN_DATE,
+    COLUMN_NORTH_SOUTH,
+    COLUMN_EAST_WEST,
     COLUMN_FIX,
     COLUMN_A,
     COLUMN_B,

@@ -249,7 +249,7 @@ static void play_orders(struct movement *movement, struct mover *mover, struct s
         movement->first_finish = MIN(movement->first_finish, finish);
 }
 
-static void report(const struct movement *movement)
+static void report(struct movement *movement)
 {
     struct importer *importer = movement->importer;
     importer->line = 0;
@@ -261,6 +261,11 @@ static void report(const struct movement *movement)
                       plural(movement->god_lines));
     if (movement->script.whole)
         importer_note(importer, "it is a whole script, whose radio and routing are not read");
+    double stated = movement->script.whole ? tcl_script_option(&movement->script, "nn") : 0;
+    if (stated > (double)movement->movers.count)
+        importer_warn(importer,
+                      "it has %g nodes, but only the %zu that it places or moves are read", stated,
+                      movement->movers.count);
     if (unplaced)
         importer_warn(importer, "no starting position for %zu node%s: assumed 0, 0", unplaced,
                       plural(unplaced));
@@ -278,7 +283,7 @@ static bool read_movement(struct importer *importer)
 {
     struct movement movement = {.importer = importer, .first_finish = NEVER};
     struct tcl_scanner scanner = tcl_scan(importer->file->text);
-    tcl_script_init(&movement.script, importer->file->text);
+    tcl_script_init(&movement.script, importer);
     bool ok = true;
     for (struct tcl_command command; ok && tcl_next(&scanner, &command);)
         ok = read_command(&movement, &command);

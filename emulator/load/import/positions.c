@@ -17,8 +17,9 @@ struct positions {
     bool degrees;
     bool near_origin; /* so that 0, 0 is a place, and not a receiver's word for none */
     size_t rows, unfixed, first_unfixed_line;
-    bool times_differ;
+    bool times_differ, out_of_order;
     nanos last_time;
+    nanos step; /* the least by which the time rose from one row to the next, or 0 */
 };
 
 static bool recognise(const struct importer *importer)
@@ -100,14 +101,16 @@ static void settle_columns(struct positions *positions)
     struct span prefix = columns[COLUMN_Z].name.prefix;
     if (prefix.length && !same_text(prefix, columns[COLUMN_X].name.prefix))
         drop(&columns[COLUMN_Z]);
-    if (!positions->degrees || columns[COLUMN_FIX].tied)
-        drop(&columns[COLUMN_FIX]);
+    for (enum import_column column = COLUMN_NORTH_SOUTH; column <= COLUMN_FIX; column++)
+        if (!positions->degrees || columns[column].tied || options->format_1)
+            drop(&columns[column]);
     if (!table_has(table, COLUMN_TIME)) {
         columns[COLUMN_TIME] = *date;
         drop(date);
     } else if (table_has(table, COLUMN_DATE)) {
         prefix = date->name.prefix;
         bool foreign = prefix.length && !same_text(prefix, columns[COLUMN_TIME].name.prefix);
+        table->dated = !foreign;
         if (foreign || !has_several_dates(table))
             drop(date);
     }
@@ -141,7 +144,8 @@ static bool has_rows_near_origin(struct table *table)
 
 static bool lacks_position(const struct table *table, const struct csv_row *row)
 {
-    static const char *const no_fixes[] = {"0", "false", "no", "none", "no fix", "V", NULL};
+    static const char *const no_fixes[] = {"0",      "0.0",    "0,0",   "false",   "no", "none",
+                                           "no fix", "no_fix", "nofix", "invalid", "V",  NULL};
     return (is_blank(table_cell(table, row, COLUMN_X)) &&
             is_blank(table_cell(table, row, COLUMN_Y))) ||
            (table_has(table, COLUMN_FIX) && is_any(table_cell(table, row, COLUMN_FIX), no_fixes));
@@ -174,9 +178,10 @@ static bool check_at_rest(struct importer *importer, uint32_t node, struct point
 {
     const waypoint_array *path = &importer->import->nodes.items[node].path;
     return !path->count || point_equal(path->items[0].position, position) ||
-           importer_fail(importer,
-                         "this node has a second position, but the table has no \"time\" column; "
-                         "name it by its header or its number, as in --set import.columns.time=1");
+           importer_fail(
+               importer,
+               "this node has a second position, but the table has no \"time\" column; "
+               "name it by its header or its number, as in --set import.columns.time=COLUMN");
 }
 
 static bool read_row(void *context, const struct csv_row *row)
@@ -198,12 +203,18 @@ static bool read_row(void *context, const struct csv_row *row)
     nanos at = 0;
     uint32_t node;
     bool timed = table_has(table, COLUMN_TIME);
-    if ((!is_blank(table_cell(table, row, COLUMN_Z)) &&
-         !table_number(table, row, COLUMN_Z, &position.z)) ||
+    bool has_height = !is_blank(table_cell(table, row, COLUMN_Z));
+    if (!has_height && timed && table_has(table, COLUMN_Z) && !table->importer->options->format_1)
+        position.z = NAN;
+    if ((has_height && !table_number(table, row, COLUMN_Z, &position.z)) ||
         (timed && !table_time(table, row, COLUMN_TIME, &at)) || !read_node(positions, row, &node) ||
         (!timed && !check_at_rest(table->importer, node, position)))
         return false;
     positions->times_differ |= positions->rows++ && at != positions->last_time;
+    nanos rise = positions->rows > 1 ? at - positions->last_time : 0;
+    positions->out_of_order |= rise < 0;
+    if (rise > 0 && (!positions->step || rise < positions->step))
+        positions->step = rise;
     positions->last_time = at;
     return samples_add(table->importer, node, at, position, positions->degrees);
 }
@@ -214,7 +225,7 @@ static bool check_ids(const struct positions *positions)
     struct importer *importer = positions->table.importer;
     const struct csv_column *node = &positions->table.header.columns[COLUMN_NODE];
     if (!positions->times_differ || importer->import->nodes.count < positions->rows ||
-        positions->rows < 3 || *importer->options->columns[COLUMN_NODE])
+        positions->rows < 3)
         return true;
     if (node->rival != NO_COLUMN && !importer->options->format_1)
         return importer_fail(importer,
@@ -252,6 +263,18 @@ static bool check_not_days(const struct table *table)
                                   span_excerpt(table_cell(table, &row, COLUMN_TIME)).text);
 }
 
+/* SUMO's xml2csv lists a vehicle only while it is on the road, in the order of time. */
+static void keep_sumo_presence(const struct positions *positions)
+{
+    ARRAY_EACH (node, &positions->table.importer->import->nodes) {
+        nanos last = node->path.items[node->path.count - 1].at;
+        trace_set_presence(node, 0, false);
+        trace_set_presence(node, node->path.items[0].at, true);
+        if (last < positions->last_time)
+            trace_set_presence(node, last + positions->step, false);
+    }
+}
+
 static bool read_positions(struct positions *positions)
 {
     struct table *table = &positions->table;
@@ -265,6 +288,9 @@ static bool read_positions(struct positions *positions)
     if (!table_each_row(table, read_row, positions) || !check_ids(positions) ||
         !check_not_days(table))
         return false;
+    if (span_is(table->header.columns[COLUMN_TIME].text, "timestep_time") &&
+        !positions->out_of_order)
+        keep_sumo_presence(positions);
     table_report(table);
     if (!table_has(table, COLUMN_TIME))
         importer_note(importer, "it has no time column, so its nodes are at rest");

@@ -18,7 +18,8 @@ bool samples_add(struct importer *importer, uint32_t node, nanos at, struct poin
                               x_max) ||
         !importer_check_range(importer, degrees ? "the latitude" : "y", position.y, -y_max,
                               y_max) ||
-        !importer_check_range(importer, "z", position.z, -METRES_MAX, METRES_MAX))
+        (!isnan(position.z) &&
+         !importer_check_range(importer, "z", position.z, -METRES_MAX, METRES_MAX)))
         return false;
     ARRAY_PUSH(NULL, &importer->import->nodes.items[node].path, (struct waypoint){at, position});
     return true;
@@ -40,14 +41,36 @@ static void merge_sort(struct waypoint *items, size_t count, struct waypoint *sp
             right < count && items[right].at < spare[left].at ? items[right++] : spare[left++];
 }
 
+/* A node keeps its last height, has its first from the start, and with none is on the `ground`. */
+static void fill_heights(struct scenario_node *node, double ground)
+{
+    double height = NAN;
+    for (size_t i = 0; i < node->path.count && isnan(height); i++)
+        height = node->path.items[i].position.z;
+    height = isnan(height) ? ground : height;
+    ARRAY_EACH (sample, &node->path)
+        sample->position.z = height = isnan(sample->position.z) ? height : sample->position.z;
+}
+
+/* Altitudes count from the sea, so the lowest stands for the ground. */
+static double find_lowest(const struct import *import)
+{
+    double lowest = NAN;
+    ARRAY_EACH (node, &import->nodes)
+        ARRAY_EACH (sample, &node->path)
+            lowest = fmin(lowest, sample->position.z);
+    return isnan(lowest) ? 0 : lowest;
+}
+
 /* Returns how many samples put the node in a second place at one time. */
-static size_t sort_path(struct scenario_node *node)
+static size_t sort_path(struct scenario_node *node, double ground)
 {
     size_t count = node->path.count;
     struct waypoint *items = node->path.items;
     struct waypoint *spare = memory_resize(NULL, NULL, (count / 2 + 1) * sizeof *spare);
     merge_sort(items, count, spare);
     memory_free(spare);
+    fill_heights(node, ground);
     size_t jumps = 0;
     for (size_t i = 1; i < count; i++)
         jumps += items[i].at == items[i - 1].at &&
@@ -120,8 +143,9 @@ bool samples_finish(struct importer *importer, bool degrees)
     if (!import->nodes.count)
         return true;
     size_t jumps = 0;
+    double ground = degrees ? find_lowest(import) : 0;
     ARRAY_EACH (node, &import->nodes)
-        jumps += sort_path(node);
+        jumps += sort_path(node, ground);
     if (jumps)
         importer_warn(importer, "a node has two positions at one time (%zu case%s): read as a jump",
                       jumps, plural(jumps));

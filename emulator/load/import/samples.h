@@ -4,7 +4,7 @@
 #include "emulator/load/import/importer.h"
 
 /* In any order, and as late as Unix times are. With `degrees`, x is the longitude and y the
- * latitude. */
+ * latitude. A z of NAN is filled in from other samples. */
 bool samples_add(struct importer *importer, uint32_t node, nanos at, struct point position,
                  bool degrees);
 

@@ -178,8 +178,11 @@ static void on_end(void *context, UNUSED const char *name)
 static void on_comment(void *context, const char *text)
 {
     struct fcd *fcd = context;
-    if (!fcd->sightings.count && strstr(text, "<fcd-output.geo value=\"true\""))
-        fcd->geo = true;
+    static const char option[] = "<fcd-output.geo value=\"";
+    const char *value = fcd->sightings.count ? NULL : strstr(text, option);
+    /* SUMO takes true, yes, on, x and 1, in either case. */
+    if (value && (value += strlen(option))[0])
+        fcd->geo = strchr("tTyYxX1", *value) || strncasecmp(value, "on", 2) == 0;
 }
 
 /* Its entities could expand without bound, and SUMO writes none. */

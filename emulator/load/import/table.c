@@ -8,6 +8,7 @@
 #include "base/text.h"
 #include "emulator/load/import/timestamp.h"
 
+#define HALF_AN_HOUR (1800 * SECOND)
 #define HALF_A_DAY (12 * 3600 * SECOND)
 /* NOLINTBEGIN(bugprone-macro-parentheses): the first argument is declared */
 #define EACH_COLUMN(column, table)                                \
@@ -62,7 +63,7 @@ bool table_require(const struct table *table, enum import_column column)
     return table_has(table, column) ||
            importer_fail(table->importer,
                          "the table has no \"%s\" column; name it by its header or its number, as "
-                         "in --set import.columns.%s=1",
+                         "in --set import.columns.%s=COLUMN",
                          import_column_names[column], import_column_names[column]);
 }
 
@@ -193,6 +194,31 @@ static void take_units_row(struct table *table)
     importer_note(table->importer, "read the row under the header as units");
 }
 
+static bool is_compact_clock(struct span cell)
+{
+    size_t digits = MIN(strspn(cell.start, "0123456789"), cell.length);
+    return digits == 6 && (cell.length == 6 || strchr(".,", cell.start[6])) &&
+           strncmp(cell.start, "24", 2) < 0 && cell.start[2] < '6' && cell.start[4] < '6';
+}
+
+/* A date or a leading zero tells 081530 from seconds, if every row's time could be such a clock. */
+static bool has_compact_clock(const struct table *table)
+{
+    bool shown = table->dated;
+    struct csv_scanner rows = table->header.rows;
+    if (table->scales[COLUMN_TIME] > 0 || table->importer->options->format_1)
+        return false;
+    for (struct csv_row row; csv_next_row(&rows, &row);) {
+        struct span cell = table_cell(table, &row, COLUMN_TIME);
+        if (!cell.length || !is_data(table, &row))
+            continue;
+        if (!is_compact_clock(cell))
+            return false;
+        shown |= *cell.start == '0';
+    }
+    return shown;
+}
+
 bool table_prepare(struct table *table)
 {
     if (!check_columns(table))
@@ -200,6 +226,7 @@ bool table_prepare(struct table *table)
     take_units_row(table);
     find_decimal_mark(table);
     find_date_order(table);
+    table->compact_clock = table_has(table, COLUMN_TIME) && has_compact_clock(table);
     return true;
 }
 
@@ -218,10 +245,11 @@ static bool check_shape(const struct table *table, const struct csv_row *row)
         return importer_fail(table->importer, "expected a row of the table, not: %s",
                              span_excerpt(row->text).text);
     return !(shifted || spilled) ||
-           importer_fail(
-               table->importer, "the row has %zu cells, but the table has %zu columns%s",
-               row->count, header->column_count,
-               delimiter == ',' ? "; with decimal commas, put semicolons between the cells" : "");
+           importer_fail(table->importer, "the row has %zu cells, but the table has %zu columns%s",
+                         row->count, header->column_count,
+                         delimiter == ',' ? "; give a column of row names a header, and with "
+                                            "decimal commas, put semicolons between the cells"
+                                          : "");
 }
 
 bool table_each_row(struct table *table, bool (*read)(void *context, const struct csv_row *row),
@@ -258,6 +286,13 @@ static bool fail_number(struct table *table, enum import_column column, struct s
                          span_excerpt(cell).text);
 }
 
+/* 1 or -1 for the letter of a hemisphere, or else 0. */
+static int sign_of(enum import_column column, struct span letter)
+{
+    return span_is(letter, column == COLUMN_X ? "E" : "N") -
+           span_is(letter, column == COLUMN_X ? "W" : "S");
+}
+
 bool table_number(struct table *table, const struct csv_row *row, enum import_column column,
                   double *value)
 {
@@ -277,6 +312,13 @@ bool table_number(struct table *table, const struct csv_row *row, enum import_co
     bool plain = mark == '.' && span_to_number(number, value);
     bool read = plain || (csv_decimal_mark(number) != (mark == '.' ? ',' : '.') &&
                           csv_cell_to_number(number, mark, value));
+    if (read && table->header.columns[column].name.degrees) {
+        enum import_column side = column == COLUMN_X ? COLUMN_EAST_WEST : COLUMN_NORTH_SOUTH;
+        int sign = sign_of(column, span_trim(unit));
+        unit.length = sign ? 0 : unit.length;
+        if (sign < 0 || sign_of(column, table_cell(table, row, side)) < 0)
+            *value = -fabs(*value);
+    }
     if (!read || (unit.length && !read_unit(table, column, span_trim(unit), &scale)))
         return fail_number(table, column, cell);
     if (isnan(scale))
@@ -289,16 +331,23 @@ bool table_number(struct table *table, const struct csv_row *row, enum import_co
     return true;
 }
 
-/* Rows may come in any order, so this is only a suspicion. */
-static void watch_for_midnight(struct table *table, nanos time)
+static void doubt_clock(struct table *table, const char *why)
 {
-    bool undated = table->last_clock < 2 * HALF_A_DAY;
-    if (undated && table->last_clock - time > HALF_A_DAY && !table->passed_midnight) {
-        table->passed_midnight = true;
-        importer_warn(table->importer,
-                      "the clock goes back by over 12 hours, which is read as "
-                      "earlier that day; a trace that passes midnight needs dates");
-    }
+    if (!table->doubts_clock)
+        importer_warn(table->importer, "%s", why);
+    table->doubts_clock = true;
+}
+
+/* Rows may come in any order, so this is only a suspicion. */
+static void watch_for_wrap(struct table *table, nanos time, bool lacks_hours)
+{
+    nanos back = table->last_clock - time;
+    if (table->last_clock < 2 * HALF_A_DAY && back > HALF_A_DAY)
+        doubt_clock(table, "the clock goes back by over 12 hours, which is read as earlier that "
+                           "day; a trace that passes midnight needs dates");
+    if (lacks_hours && table->last_clock < 2 * HALF_AN_HOUR && back > HALF_AN_HOUR)
+        doubt_clock(table, "minutes and seconds go back by over half an hour, which is read as "
+                           "earlier; a trace that passes the hour needs its hours");
     table->last_clock = time;
 }
 
@@ -306,12 +355,30 @@ bool table_time(struct table *table, const struct csv_row *row, enum import_colu
                 nanos *time)
 {
     struct span cell = table_cell(table, row, column), date = table_cell(table, row, COLUMN_DATE);
-    double seconds = 0;
-    if (!timestamp_is_spelled(cell) || is_spreadsheet_error(cell))
-        return table_number(table, row, column, &seconds) &&
-               timestamp_from_seconds(table->importer, seconds, time);
-    char joined[2 * sizeof(struct excerpt)];
-    if (table_has(table, COLUMN_DATE) && !timestamp_has_date(cell)) {
+    char clock[2 * sizeof(struct excerpt)], joined[3 * sizeof(struct excerpt)];
+    if (table->compact_clock && cell.length) {
+        struct excerpt digits = span_excerpt(cell);
+        snprintf(clock, sizeof clock, "%.2s:%.2s:%s", digits.text, digits.text + 2,
+                 digits.text + 4);
+        cell = span_of(clock);
+    }
+    if (!timestamp_is_spelled(cell) || is_spreadsheet_error(cell)) {
+        double seconds = 0;
+        if (!table_number(table, row, column, &seconds) ||
+            !timestamp_from_seconds(table->importer, seconds, time))
+            return false;
+        if (table_has(table, COLUMN_DATE) && *time < table->last_clock && *time < 2 * HALF_A_DAY)
+            doubt_clock(table, "the time is a number, so it is read as seconds and without the "
+                               "date; write a time of day as HH:MM:SS");
+        table->last_clock = *time;
+        return true;
+    }
+    bool two_parts = memchr(cell.start, ':', cell.length) == memrchr(cell.start, ':', cell.length);
+    bool lacks_hours = two_parts && span_has_any(cell, ".,");
+    if (!table_has(table, COLUMN_DATE)) /* even one date shows that 8:15 begins with hours */
+        date = span_of("1970-01-01");
+    bool joins = table_has(table, COLUMN_DATE) || (table->dated && two_parts && !lacks_hours);
+    if (joins && !timestamp_has_date(cell)) {
         if (!date.length)
             return importer_fail(table->importer, "date is missing");
         snprintf(joined, sizeof joined, "%s %s", span_excerpt(date).text, span_excerpt(cell).text);
@@ -319,7 +386,7 @@ bool table_time(struct table *table, const struct csv_row *row, enum import_colu
     }
     if (!timestamp_read(table->importer, cell, table->date_order, time))
         return false;
-    watch_for_midnight(table, *time);
+    watch_for_wrap(table, *time, lacks_hours);
     return true;
 }
 

@@ -10,9 +10,11 @@ struct table {
     char mark;                   /* the decimal mark, or 0 if no number shows it */
     size_t mark_line;
     enum date_order date_order;
+    bool dated;         /* it has a column of dates, if only of one date, which is not read */
+    bool compact_clock; /* its times are such as 081530 */
     size_t ignored_rows;
-    nanos last_clock; /* the latest row's time of day */
-    bool passed_midnight;
+    nanos last_clock;  /* the latest row's time of day */
+    bool doubts_clock; /* and has said so */
 };
 
 /* Once `importer` and `header` are set. The second calls `read` for each row of values. */

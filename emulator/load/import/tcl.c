@@ -4,7 +4,6 @@
 #include <string.h>
 
 enum {
-    SCHEDULE_WORDS = 3, /* $ns_ at TIME */
     VARIABLE_LENGTH_MAX = 128,
 };
 
@@ -41,20 +40,52 @@ static struct span take_word(struct tcl_scanner *scanner)
     return span_between(start, at);
 }
 
+/* All of "[expr $start + 5]". */
+static struct span take_brackets(struct tcl_scanner *scanner)
+{
+    const char *start = scanner->at;
+    size_t depth = 0;
+    do
+        depth += (size_t)(*scanner->at == '[') - (*scanner->at == ']');
+    while (*++scanner->at && *scanner->at != '\n' && depth);
+    return span_between(start, scanner->at);
+}
+
+static bool expects_time(const struct tcl_command *command)
+{
+    return command->count == 2 && !command->time.length && command->words[0].start[0] == '$' &&
+           span_is(command->words[1], "at");
+}
+
 static void add_word(struct tcl_command *command, struct span word)
 {
-    if (command->count < TCL_WORDS_MAX)
-        command->words[command->count++] = word;
-    if (command->count == SCHEDULE_WORDS && !command->time.length &&
-        command->words[0].start[0] == '$' && span_is(command->words[1], "at")) {
+    if (expects_time(command)) {
         command->time = word;
         command->count = 0;
+    } else if (command->count < TCL_WORDS_MAX) {
+        command->words[command->count++] = word;
     }
+}
+
+/* Other braces only quote, as in `$ns_ at 5 {$cbr start}`. */
+static bool is_at_block(const struct tcl_scanner *scanner, const struct tcl_command *command)
+{
+    static const char *const controls[] = {"if",      "elseif", "else", "then",  "for",
+                                           "foreach", "while",  "proc", "switch"};
+    const char *at = scanner->at;
+    if (scanner->quoted || *at != '{')
+        return !scanner->quoted && *at == '}' && scanner->depth;
+    if (at[1 + strspn(at + 1, " \t")] == '\n' || (!command->count && !command->time.length))
+        return true;
+    for (size_t i = 0; command->count && i < COUNT_OF(controls); i++)
+        if (span_is(command->words[0], controls[i]))
+            return true;
+    return command->count > 1 && span_is(command->words[1], "instproc");
 }
 
 static void take_words(struct tcl_scanner *scanner, struct tcl_command *command)
 {
-    while (!ends_command(*scanner->at)) {
+    while (!ends_command(*scanner->at) && !is_at_block(scanner, command)) {
         if (space_length(scanner->at)) {
             scanner->at += space_length(scanner->at);
         } else if (quote_length(scanner->at)) {
@@ -63,6 +94,8 @@ static void take_words(struct tcl_scanner *scanner, struct tcl_command *command)
         } else if (continues_line(scanner->at)) {
             scanner->at += 2;
             scanner->line++;
+        } else if (*scanner->at == '[' && expects_time(command)) {
+            add_word(command, take_brackets(scanner));
         } else {
             add_word(command, take_word(scanner));
         }
@@ -73,7 +106,9 @@ static void end_command(struct tcl_scanner *scanner, struct tcl_command *command
 {
     if (*scanner->at == '#')
         scanner->at = strchrnul(scanner->at, '\n');
-    if (*scanner->at != ';') {
+    if (*scanner->at == '{' || *scanner->at == '}') {
+        scanner->depth += *scanner->at == '{' ? 1 : (size_t)-1;
+    } else if (*scanner->at != ';') {
         command->unclosed = scanner->quoted;
         scanner->quoted = false;
         scanner->line++;
@@ -90,6 +125,7 @@ bool tcl_next(struct tcl_scanner *scanner, struct tcl_command *command)
         command->time = scanner->time;
         command->count = 0;
         command->unclosed = false;
+        command->nested = scanner->depth;
         take_words(scanner, command);
         command->text = span_between(start, scanner->at);
         bool empty = command->count == 0 && command->time.length == scanner->time.length;
@@ -116,7 +152,7 @@ bool tcl_is_computed(const struct tcl_command *command, size_t first)
         if (has_computed_index || (i >= first && is_substitution(word)))
             return true;
     }
-    return is_substitution(command->time);
+    return command->nested || is_substitution(command->time);
 }
 
 bool tcl_check_form(struct importer *importer, const struct tcl_command *command, size_t least,

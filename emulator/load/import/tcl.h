@@ -15,19 +15,21 @@ struct tcl_command {
     struct span words[TCL_WORDS_MAX]; /* those past `count` are empty */
     size_t count;                     /* further words are dropped */
     bool unclosed;                    /* its line ends inside quotes */
+    bool nested;                      /* in a loop, a condition or a procedure */
 };
 
 struct tcl_scanner {
     const char *at;
     size_t line;
     bool quoted;
+    size_t depth;     /* of blocks */
     struct span time; /* of the quoted script that `at` is in */
 };
 
 struct tcl_scanner tcl_scan(const char *text);
 bool tcl_next(struct tcl_scanner *scanner, struct tcl_command *command);
 
-/* Whether a word from `first` on, or the time, needs an interpreter to give its value. */
+/* Whether it takes an interpreter to tell if or when it runs, or a word from `first` on. */
 bool tcl_is_computed(const struct tcl_command *command, size_t first);
 
 /* Refuses a command that was cut short, or has too few or too many words for `form`. */

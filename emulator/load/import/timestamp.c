@@ -157,9 +157,10 @@ static bool read_spelled(char *text, enum date_order order, double *day, double 
     if (comma && memchr(text, ':', (size_t)(comma - text)))
         *comma = '.';
     *day = *seconds = 0;
-    if (is_compact(span_of(text))) {
-        struct tm moment = {0};
-        const char *rest = strptime(text, "%Y%m%d%H%M%S", &moment);
+    bool compact = is_compact(span_of(text));
+    struct tm moment = {0};
+    const char *rest = strptime(text, compact ? "%Y%m%d%H%M%S" : "%a %b %d %T %Y", &moment);
+    if (compact || rest) {
         *day = (double)timegm(&moment);
         return rest && !*rest;
     }

@@ -52,7 +52,7 @@ Test(import_cbrgen, rates_and_intervals_take_the_units_of_ns2)
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const struct import *file = imported_text(
-            scratch_format(STARTED "$cbr set %s\n$cbr set packetSize_ 1000", cases[i].setting));
+            scratch_format(STARTED "$cbr set packetSize_ 1000\n$cbr set %s", cases[i].setting));
         cr_expect_float_eq(file->flows.items[0].traffic.interval.low, cases[i].seconds, 1e-12, "%s",
                            cases[i].setting);
     }
@@ -120,7 +120,7 @@ Test(import_cbrgen, a_variable_is_read_only_if_it_never_changes)
 {
     const struct import *file = imported_text("set gap 2\n" STARTED "$cbr set interval_ $gap");
     cr_expect_eq(file->flows.items[0].traffic.interval.low, 2);
-    static const char *const changes[] = {"set gap 3", "incr gap", "proc p {gap} {}",
+    static const char *const changes[] = {"set gap 3", "incr gap", "proc p {} {global gap; set gap 3}",
                                           "if {$fast} {set gap 1}", "foreach gap {1 2} {}"};
     for (size_t i = 0; i < COUNT_OF(changes); i++)
         expect_refusal(

@@ -174,6 +174,34 @@ Test(import_graph, networkx_edges_are_one_way_if_the_graph_or_the_link_says_so)
     cr_expect_eq(imported_text(LINK(", \"bidirectional\": false"))->links.count, 1);
 }
 
+Test(import_graph, direction_state_and_loss_are_read_in_their_usual_places_and_spellings)
+{
+    const char *const one_way[] = {
+        LINK(", \"directed\": \"true\""), LINK(", \"type\": \"Directed\""), LINK(", \"oneway\": 1"),
+        "{\"directed\": 1, \"edges\": [{\"source\": 1, \"target\": 2}]}",
+        "{\"options\": {\"type\": \"directed\"}, \"edges\": [{\"source\": 1, \"target\": 2}]}"};
+    for (size_t i = 0; i < COUNT_OF(one_way); i++)
+        cr_expect_eq(imported_text(one_way[i])->links.count, 1, "%s", one_way[i]);
+    cr_expect_eq(imported_text(LINK(", \"data\": {\"status\": \"down\"}"))->links.count, 0);
+    cr_expect_eq(loss(imported_text(LINK(", \"attributes\": {\"loss_pc\": 50}")), "b", "a"), 0.5);
+    cr_expect_eq(loss(imported_text(NETJSON(", \"cost\": 1, \"loss_pc\": 50")), "2", "1"), 0.5);
+}
+
+Test(import_graph, every_number_of_a_link_that_is_not_read_is_named)
+{
+    const struct import *graph = imported_text(
+        LINK(", \"key\": 0, \"label\": \"roof\", \"prr\": 0.1, \"data\": {\"ETX\": \"9\"}"));
+    cr_expect(imported_warning(graph, "ignored the prr of 1 link, the ETX of 1 link; "));
+    cr_expect(imported_warning(imported_text(LINK(", \"direction\": \"back\"")), "the direction"));
+}
+
+Test(import_graph, a_grid_of_networkx_names_its_nodes_by_lists)
+{
+    const struct import *graph =
+        imported_text("{\"edges\": [{\"source\": [0, 0], \"target\": [0, 1]}]}");
+    cr_expect(imported_link(graph, "[0,0]", "[0,1]"));
+}
+
 static double apart(struct point a, struct point b)
 {
     return hypot(a.x - b.x, a.y - b.y);
