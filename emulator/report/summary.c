@@ -8,6 +8,7 @@
 #include "emulator/report/archive.h"
 #include "emulator/report/clusters.h"
 #include "emulator/report/goodput.h"
+#include "node/core/plugin.h"
 
 static void put(json_t *object, const char *key, json_t *value)
 {
@@ -230,6 +231,9 @@ static json_t *build(const struct run *run, const struct run_conditions *conditi
     json_t *name = json_string(run_scenario(run)->name);
     put(summary, "scenario", name ? name : json_null());
     put(summary, "protocol", json_string(run_protocol(run)->name));
+    const struct plugin *plugin = plugin_of(run_protocol(run));
+    json_t *path = plugin ? json_string(plugin->path) : NULL;
+    put(summary, "plugin", path ? path : json_null());
     put(summary, "engine", json_string(conditions->engine));
     put(summary, "medium", json_string(conditions->medium));
     put(summary, "not_modelled", list_not_modelled(conditions));

@@ -37,6 +37,13 @@ static void put_value(struct walk *walk, const char *path, const json_t *value)
     walk->previous = figure;
 }
 
+/* These are null where they do not apply, as a figure may be. */
+static bool is_text(const char *path)
+{
+    return strcmp(path, CLUSTERS_PATH) == 0 || strcmp(path, "plugin") == 0 ||
+           strcmp(path, "tcp.congestion") == 0;
+}
+
 static void walk_object(struct walk *walk, const char *prefix, json_t *object)
 {
     const char *key;
@@ -45,8 +52,7 @@ static void walk_object(struct walk *walk, const char *prefix, json_t *object)
         char *path = text_format("%s%s%s", prefix, *prefix ? "." : "", key);
         if (json_is_object(value))
             walk_object(walk, path, value);
-        else if (!json_is_string(value) && !json_is_array(value) &&
-                 strcmp(path, CLUSTERS_PATH) != 0)
+        else if (!json_is_string(value) && !json_is_array(value) && !is_text(path))
             put_value(walk, path, value);
         memory_free(path);
     }

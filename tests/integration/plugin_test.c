@@ -55,6 +55,19 @@ Test(plugin, every_command_that_takes_a_protocol_takes_it)
                 "Options of dsdv");
 }
 
+Test(plugin, the_command_that_stops_before_a_loss_loads_it_again)
+{
+    command_expect(SIM("-p./mine.so", "--set=radio.loss=30%", "--set=radio.channel=null", "-oout"),
+                   0, "");
+    const char *packet = sweeps_shell(
+        scratch_format("'%s' trace out --csv | awk -F, '$7 == \"link_loss\" { printf $2; exit }'",
+                       built_program("hopyard")));
+    EXPECT_TEXT(DO("trace", "out", "--flow=0", "--packet", packet)->out,
+                scratch_format(" -p %s", json_string_value(json_at(
+                                             scratch_read_json("out/summary.json"), "plugin"))));
+    EXPECT_TEXT(scratch_read("out/summary.json"), "/mine.so\"");
+}
+
 #define SWEEP_BOTH(...) \
     SWEEP("line", "-polsr,./mine.so", "--engine=sim", "--seeds=1,2", __VA_ARGS__)
 

@@ -64,7 +64,8 @@ static size_t expect_numbers(json_t *rows, size_t row, const char *prefix, json_
         const char *path = scratch_format("%s%s", prefix, key);
         if (json_is_object(value) && strcmp(key, "host") != 0)
             count += expect_numbers(rows, row, scratch_format("%s.", path), value);
-        if (json_is_null(value))
+        bool is_text = strcmp(path, "plugin") == 0 || strcmp(path, "tcp.congestion") == 0;
+        if (json_is_null(value) && !is_text)
             cr_expect_str_empty(sweeps_cell(rows, row, path), "%s", path);
         if (json_is_number(value))
             cr_expect_eq(sweeps_number(rows, row, path), json_number_value(value), "%s", path);
@@ -256,4 +257,5 @@ Test(sweep_results, they_say_where_clusters_came_from_and_when_there_was_only_on
     cr_expect_null(strstr(sweep->err, "deferred had"));
     cr_expect_str_eq(sweeps_shell("sed 's/,.*,/ /' z/sweep.csv | tr -d '\\r'"),
                      "protocol routing.clusters\ndeferred protocol\nc-olsr oracle\nolsr \n");
+    cr_expect_null(strstr(scratch_read("z/sweep.csv"), "congestion.mean"), "a text has no mean");
 }

@@ -78,6 +78,8 @@ static void read_summary(struct inquiry *inquiry)
     inquiry->real_time =
         strcmp(clock ? clock : inquiry->trail.engine, clock ? "real" : "netns") == 0;
     inquiry->duration_s = summary_number(summary, "duration_s");
+    const char *plugin = json_string_value(summary_find(summary, "plugin"));
+    inquiry->plugin = plugin ? text_copy(plugin) : NULL;
     json_decref(summary);
     memory_free(path);
 }
@@ -104,6 +106,7 @@ void inquiry_free(struct inquiry *inquiry)
     trail_reader_close(&inquiry->trail);
     ARRAY_FREE(&inquiry->endings);
     story_free(&inquiry->story);
+    memory_free(inquiry->plugin);
 }
 
 bool inquiry_tell(const struct inquiry *inquiry, struct map *stories, struct error *error)

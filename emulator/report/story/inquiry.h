@@ -28,6 +28,7 @@ struct inquiry {
     const char *folder;           /* borrowed */
     bool real_time;               /* the run kept it, so it is known not to repeat */
     double duration_s;            /* NAN until the run has ended */
+    char *plugin;                 /* the file that the run's protocol came from, or NULL */
     uint32_t flow;                /* or EVERY_FLOW */
     ARRAY(struct ending) endings; /* in the order sent */
     uint32_t packet;              /* a number, or NO_PACKET */

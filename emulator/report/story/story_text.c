@@ -243,6 +243,11 @@ char *story_stop_command(const struct inquiry *inquiry, const struct ending *end
     if (nanos_to_seconds(before) >= inquiry->duration_s)
         text_append(&command, " --duration %.9gs", inquiry->duration_s);
     memory_free(quoted);
+    if (inquiry->plugin) {
+        quoted = readable_quote(inquiry->plugin);
+        text_append(&command, " -p %s", quoted);
+        memory_free(quoted);
+    }
     memory_free(path);
     return command;
 }

@@ -15,8 +15,8 @@ function quote(word) {
 export const quotePath = (path) => quote(path.startsWith("-") ? `./${path}` : path);
 
 /** @param {Run} run */
-function commandOf({ folder, summary: { engine, medium, host } }) {
-  const options = ["--engine", engine, ...medium === "air" ? [] : ["--medium", medium], ...host?.clock === "real" ? ["--clock", "real"] : []];
+function commandOf({ folder, summary: { engine, medium, host, plugin } }) {
+  const options = [...plugin ? ["-p", plugin] : [], "--engine", engine, ...medium === "air" ? [] : ["--medium", medium], ...host?.clock === "real" ? ["--clock", "real"] : []];
   return `hopyard run ${quotePath(`${folder}/scenario.yaml`)} ${options.map((word) => quote(String(word))).join(" ")}`;
 }
 
