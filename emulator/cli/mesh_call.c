@@ -69,3 +69,10 @@ void mesh_print_json(const json_t *value)
     json_dumpf(value, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(12));
     putchar('\n');
 }
+
+int mesh_call_take_status(struct mesh_call *call)
+{
+    int status = (int)json_integer_value(json_object_get(call->reply.body, "status"));
+    mesh_call_await(call);
+    return status;
+}

@@ -23,6 +23,9 @@ int mesh_call_ask(struct mesh_call *call, struct letter request);
 int mesh_call_await(struct mesh_call *call);
 void mesh_call_close(struct mesh_call *call);
 
+/* With a reply that holds the status of a mesh that has ended: waits until it has gone. */
+int mesh_call_take_status(struct mesh_call *call);
+
 /* Prints the reason for a status other than EXIT_OK, and returns the status. */
 int mesh_call_report(const struct mesh_call *call, int status);
 

@@ -84,10 +84,8 @@ int command_down(int argc, char **argv)
         terminal_say("note", "the mesh has not ended yet: it is busy, or stopped. Still waiting");
         status = mesh_call_await(&call);
     }
-    if (mesh_call_report(&call, status) == EXIT_OK) {
-        status = (int)json_integer_value(json_object_get(call.reply.body, "status"));
-        mesh_call_await(&call); /* for its process to go */
-    }
+    if (mesh_call_report(&call, status) == EXIT_OK)
+        status = mesh_call_take_status(&call);
     mesh_call_close(&call);
     return status;
 }

@@ -153,10 +153,14 @@ enum session_outcome live_run_session(struct live *live, struct session *session
         send_streams_to(live->first_streams);
     if (live->first_streams[1] >= 0 && outcome == SESSION_NOT_STARTED)
         unlink(log);
-    if (live->clients.count) {
-        const struct letter *request = &live->clients.items[0]->request;
+    /* `down` brings streams for the results. `advance` only waits for them to be written. */
+    ARRAY_EACH (client, &live->clients) {
+        const struct letter *request = &(*client)->request;
+        if (!request->descriptor_count)
+            continue;
         send_streams_to(request->descriptors);
         live->json = json_is_true(json_object_get(request->body, "json"));
+        break;
     }
     memory_free(log);
     return outcome;

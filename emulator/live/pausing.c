@@ -30,6 +30,7 @@ void pausing_review(struct live *live, bool ended)
     if (live->netns->failed)
         json_object_set_new(mesh, "failure", packed_text(live->netns->failure.text));
     client_reply(live->advancer, (struct letter){.body = mesh});
+    live->advancer->awaits_end = ended;
     live->advancer = NULL;
 }
 

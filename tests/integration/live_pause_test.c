@@ -55,9 +55,24 @@ Test(live_pause, pausing_and_looking_leave_the_results_of_a_plain_run)
     }
     json_t *end = scratch_parse_json(LIVE_OK("advance", "lab", "1min", "--json"));
     cr_expect_eq(json_number_at(end, "ended"), 1);
-    AWAIT(!lab_is_alive((pid_t)json_number_at(end, "pid")));
     const char *script = "cd plain; for f in *.csv pcap/*; do cmp $f ../lab/$f; done";
     live_check(command_execute(ARGUMENTS("sh", "-ec", script)));
+}
+
+Test(live_pause, an_advance_to_the_end_has_the_status_of_the_run)
+{
+    const char *const failures[] = {
+        "expect: [data.sent > 1000]\n",
+        "protocol: mine\ndaemons: {mine: {command: [sh, -c, 'sleep 5; kill -SEGV $$']}}\n"};
+    for (size_t i = 0; i < COUNT_OF(failures); i++) {
+        const char *folder = scratch_format("out%zu", i);
+        scratch_write("s.yaml", scratch_format(CUT_LINE "%s", failures[i]));
+        LIVE_OK("up", "s.yaml", "--duration=30s", "--name=lab", "--pause-at=1s", "-o", folder);
+        cr_expect_eq(LIVE("advance", "lab", "1min")->status, 1, "%s", failures[i]);
+        cr_expect_eq(json_number_at(scratch_read_json(scratch_format("%s/summary.json", folder)),
+                                    "complete"),
+                     !i);
+    }
 }
 
 Test(live_pause, the_command_that_trace_prints_stops_just_before_the_loss)
