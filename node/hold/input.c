@@ -11,8 +11,8 @@ HELD(ssize_t, read, int descriptor, void *bytes, size_t size)
 {
     if (size && !descriptor_await_input(descriptor))
         return -1;
-    ssize_t got = REAL(read)(descriptor, bytes, size);
-    return got > 0 && (size_t)got < size ? random_top_up(descriptor, bytes, got, size) : got;
+    return random_top_up(descriptor, &(struct iovec){bytes, size}, 1,
+                         REAL(read)(descriptor, bytes, size));
 }
 
 HELD(ssize_t, __read_chk, int descriptor, void *bytes, size_t size, size_t room)
@@ -24,7 +24,9 @@ HELD(ssize_t, __read_chk, int descriptor, void *bytes, size_t size, size_t room)
 
 HELD(ssize_t, readv, int descriptor, const struct iovec *parts, int count)
 {
-    return descriptor_await_input(descriptor) ? REAL(readv)(descriptor, parts, count) : -1;
+    if (!descriptor_await_input(descriptor))
+        return -1;
+    return random_top_up(descriptor, parts, count, REAL(readv)(descriptor, parts, count));
 }
 
 HELD(int, eventfd_read, int descriptor, eventfd_t *value)

@@ -19,7 +19,7 @@
 #define HOLD_UPTIME_START (1000 * SECOND)
 
 enum {
-    HOLD_LAYOUT = 3, /* changes with this file */
+    HOLD_LAYOUT = 4, /* changes with this file */
     /* A call is sched_yield(HOLD_MAGIC, call, deadline), which does no harm where nobody listens.
      */
     HOLD_MAGIC = 0x484f4c44,
@@ -28,9 +28,10 @@ enum {
     HOLD_INSTANTS = 256,
 };
 
-/* All but the first two return the number of the turn that they were given. */
+/* All but the first three return the number of the turn that they were given. */
 enum hold_call {
-    HOLD_CALL_PAGE,  /* returns a new descriptor of the page */
+    HOLD_CALL_PAGE,  /* is told if the program has ThreadSanitizer; returns the page's descriptor */
+    HOLD_CALL_SEED,  /* is given a digest of the program's name, and returns its process's seed */
     HOLD_CALL_LINKS, /* returns when the kernel has finished changing interfaces and addresses */
     HOLD_CALL_READY, /* it has work to do, and lacks the turn */
     HOLD_CALL_WAIT,  /* it has worked, and waits for the deadline or for anything to happen */
@@ -51,9 +52,7 @@ struct hold_page {
     } instants[HOLD_INSTANTS];
 
     /* These belong to the thread that has the turn. */
-    bool has_sent; /* the controller clears it */
-    struct rng random;
-    uint32_t next_port;
+    bool has_sent;           /* the controller clears it */
     uint32_t shared_signals; /* on condition variables that processes share */
     struct hold_alarm {
         int32_t process;

@@ -1,9 +1,10 @@
-/* The kernel would draw a socket's port at random. These come in order, from the node's seed. */
+/* The kernel would draw a socket's port at random. These come in order, from the process's seed. */
 #include "node/hold/ports.h"
 
 #include <netinet/in.h>
 #include <string.h>
 
+#include "node/hold/random.h"
 #include "node/hold/turn.h"
 
 /* Linux's default range. */
@@ -28,7 +29,7 @@ static int bind_next_port(int socket, union address *address, socklen_t size)
 {
     int result = -1;
     for (int tries = 0; tries < PORT_COUNT; tries++) {
-        address->v4.sin_port = htons(FIRST_PORT + turn_take()->next_port++ % PORT_COUNT);
+        address->v4.sin_port = htons(FIRST_PORT + random_next_port() % PORT_COUNT);
         result = REAL(bind)(socket, &address->any, size);
         if (result == 0 || errno != EADDRINUSE)
             break;

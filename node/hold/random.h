@@ -1,6 +1,12 @@
 #pragma once
 
-#include <sys/types.h>
+#include <sys/uio.h>
 
-/* After a short read: if it was from what stands in for /dev/urandom, fills the rest. */
-ssize_t random_top_up(int descriptor, void *bytes, ssize_t got, size_t size);
+#include "base/rng.h"
+
+/* The process's own, so that neither a check nor a tool around a daemon changes what it draws. */
+struct rng *random_stream(void);
+uint32_t random_next_port(void);
+
+/* After a read that gave `got`. Where the pipe for /dev/urandom fell short, fills in the rest. */
+ssize_t random_top_up(int descriptor, const struct iovec *parts, int count, ssize_t got);

@@ -8,7 +8,6 @@
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/auxv.h>
 #include <sys/mman.h>
 
 #include "node/hold/timers.h"
@@ -18,7 +17,6 @@ enum {
     POLLS_BEFORE_PAUSES = 16,
     /* A pause is this fraction of the time for which the thread has spun, within limits. */
     PAUSE_DIVISOR = 64,
-    AT_RANDOM_SIZE = 16,
     EXIT_NOT_HELD = 126,
 };
 
@@ -30,6 +28,9 @@ static nanos process_spun;
 static PER_THREAD int64_t own_turn;
 static PER_THREAD unsigned looks, empty_polls;
 static PER_THREAD nanos spun;
+
+/* NOLINTNEXTLINE(bugprone-reserved-identifier): ThreadSanitizer's own name */
+extern void __tsan_init(void) __attribute__((weak, visibility("default")));
 
 static _Noreturn void give_up(void)
 {
@@ -51,7 +52,7 @@ static long call(enum hold_call what, nanos deadline)
 
 static void attach(void)
 {
-    int file = (int)call(HOLD_CALL_PAGE, 0);
+    int file = (int)call(HOLD_CALL_PAGE, __tsan_init != NULL);
     page = mmap(NULL, sizeof *page, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
     if (page == MAP_FAILED || page->layout != HOLD_LAYOUT)
         give_up();
@@ -95,10 +96,13 @@ struct hold_page *turn_take(void)
     return page;
 }
 
-__attribute__((constructor)) static void begin(void)
+uint64_t turn_ask_for_seed(uint32_t name)
 {
-    /* NOLINTNEXTLINE(performance-no-int-to-ptr): that is how the kernel gives it */
-    hold_draw(&turn_take()->random, (void *)getauxval(AT_RANDOM), AT_RANDOM_SIZE);
+    int cause = errno;
+    turn_take();
+    uint64_t seed = (uint64_t)call(HOLD_CALL_SEED, name);
+    errno = cause;
+    return seed;
 }
 
 nanos turn_after(const struct timespec *duration)

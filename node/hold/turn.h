@@ -57,3 +57,6 @@ struct wait {
 
 /* errno is as `ready` left it if that ends the wait, and otherwise as it was. */
 enum wait_end turn_wait(const struct wait *wait);
+
+/* For the next process of this command that runs the program with this digest of its name. */
+uint64_t turn_ask_for_seed(uint32_t name);

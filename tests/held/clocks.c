@@ -75,4 +75,12 @@ static void act_spin_on_work(void)
         continue;
 }
 
-const struct act clock_acts[] = {ACT(read), ACT(compute), ACT(spin), ACT(spin_on_work), {0}};
+/* The kernel itself would refuse this time as invalid. */
+static void act_set(void)
+{
+    MUST(syscall(SYS_clock_settime, CLOCK_REALTIME, &(struct timespec){0, -1}) < 0 &&
+         errno == EPERM);
+}
+
+const struct act clock_acts[] = {ACT(set),  ACT(read),         ACT(compute),
+                                 ACT(spin), ACT(spin_on_work), {0}};

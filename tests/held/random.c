@@ -4,6 +4,7 @@
 #include <sys/auxv.h>
 #include <sys/random.h>
 #include <sys/syscall.h>
+#include <sys/uio.h>
 
 #include "tests/held/subject.h"
 
@@ -42,6 +43,14 @@ static void act_device(void)
     show(bytes, sizeof bytes);
 }
 
+static void act_device_without_blocking(void)
+{
+    int device = open("/dev/urandom", O_RDONLY | O_NONBLOCK);
+    for (size_t done = 0; done < sizeof bytes; done += 32)
+        MUST(readv(device, (struct iovec[]){{bytes + done, 7}, {bytes + done + 7, 25}}, 2) == 32);
+    show(bytes, sizeof bytes);
+}
+
 static void act_device_in_stdio(void)
 {
     FILE *device = fopen("/dev/random", "r");
@@ -75,6 +84,13 @@ static void act_addresses(void)
     free(heap);
 }
 
-const struct act random_acts[] = {ACT(getrandom), ACT(system_call),     ACT(getentropy),
-                                  ACT(device),    ACT(device_in_stdio), ACT(auxiliary_vector),
-                                  ACT(ports),     ACT(addresses),       {0}};
+const struct act random_acts[] = {ACT(getrandom),
+                                  ACT(system_call),
+                                  ACT(getentropy),
+                                  ACT(device),
+                                  ACT(device_without_blocking),
+                                  ACT(device_in_stdio),
+                                  ACT(auxiliary_vector),
+                                  ACT(ports),
+                                  ACT(addresses),
+                                  {0}};

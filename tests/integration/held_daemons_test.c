@@ -84,6 +84,47 @@ Test(held_daemons, each_node_has_its_own_random_bytes_and_process_ids_which_foll
     }
 }
 
+Test(held_daemons, neither_a_check_nor_a_wrapper_changes_what_a_daemon_draws)
+{
+    const char *script = scratch_format(
+        "sleep 1; %s random getrandom; %s random system_call; %s random ports; exec sleep 9",
+        built_program("subject"), built_program("subject"), built_program("subject"));
+    const char *const others[] = {
+        PAIR,
+        scratch_format(PAIR "checks: [{at: 0.5s, node: a, exec: [%s, random]}]\n",
+                       built_program("subject")),
+        "nodes: [{name: a, wrap: [bash, -c, 'env true; \"$@\"', bash]}, b]\n"
+        "links: [{between: [a, b]}]\n"};
+    const char *logs[COUNT_OF(others)];
+    for (size_t i = 0; i < COUNT_OF(others); i++) {
+        const char *folder = scratch_format("out%zu", i);
+        command_expect(start(with_daemon(script, scratch_format("duration: 2s\n%s", others[i])),
+                             folder, "step"),
+                       0, "");
+        logs[i] = scratch_read(scratch_format("%s/nodes/a/daemon.log", folder));
+        cr_expect_str_eq(logs[i], logs[0]);
+    }
+    EXPECT_TEXT(logs[0], "ports took");
+}
+
+Test(held_daemons, an_escape_in_the_grace_period_is_named)
+{
+    const char *script = scratch_format("trap \"%s escapes nothing\" TERM; sleep 999 & wait",
+                                        built_program("subject-static"));
+    command_expect(start(with_daemon(script, "duration: 1s\n" PAIR), "out", "step"), 0,
+                   "(--clock real can): subject-static is linked statically");
+}
+
+Test(held_daemons, a_wrappers_status_is_not_taken_for_the_daemons)
+{
+    const char *yaml =
+        with_daemon("sleep 1; exit 4",
+                    "duration: 9s\nnodes: [{name: a, wrap: [sh, -c, '\"$@\"; true', sh]}]\n");
+    struct command *run = command_wait(start(yaml, "out", "step"));
+    command_expect(run, 1, "its daemon, or the sh around it, exited with status 0");
+    cr_expect_null(strstr(run->err, "foreground"));
+}
+
 Test(held_daemons, a_program_that_escapes_late_starts_the_run_again_on_the_real_clock)
 {
     lab_prepare_real_time();

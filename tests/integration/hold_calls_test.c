@@ -64,7 +64,7 @@ Test(hold_calls, racing_threads_lose_no_update_and_keep_one_order)
 Test(hold_calls, random_bytes_and_ports_come_from_the_seed_and_addresses_are_fixed)
 {
     const char *first = held_run(SUBJECT("random"), 1).command->out;
-    cr_expect_eq(lines_in(first), 8);
+    cr_expect_eq(lines_in(first), 9);
     cr_expect_str_eq(held_run(SUBJECT("random"), 1).command->out, first);
     const char *other = held_run(SUBJECT("random"), 2).command->out;
     for (const char *line = first; *line; line = strchr(line, '\n') + 1) {
@@ -98,3 +98,16 @@ Test(hold_calls, python_keeps_scenario_time_and_repeats)
     cr_expect_str_eq(held_run(ARGUMENTS("python3", "-c", script), 1).command->out, first);
     cr_expect_str_neq(held_run(ARGUMENTS("python3", "-c", script), 2).command->out, first);
 }
+
+#ifdef __x86_64__
+Test(hold_calls, a_clock_that_is_looked_up_in_libc_shows_scenario_time)
+{
+    const char *script = "import ctypes, time\n"
+                         "libc, now = ctypes.CDLL('libc.so.6'), (ctypes.c_long * 2)()\n"
+                         "time.sleep(100)\n"
+                         "libc.clock_gettime(time.CLOCK_MONOTONIC, now)\n"
+                         "print(libc.time(None), now[0])\n";
+    cr_expect_str_eq(held_run(ARGUMENTS("python3", "-c", script), 1).command->out,
+                     "1735689700 1100\n");
+}
+#endif

@@ -39,6 +39,15 @@ Test(hold_escapes, a_go_program_is_caught_although_it_loads_the_library)
     expect_escape(ARGUMENTS("./gopher"), "gopher is written in Go, which keeps time without libc");
 }
 
+Test(hold_escapes, a_program_with_threadsanitizer_is_caught)
+{
+    const char *source = scratch_write("racer.c", "int main(void) { return 0; }\n");
+    command_expect(command_spawn(ARGUMENTS("cc", "-fsanitize=thread", "-o", "racer", source), NULL),
+                   0, "");
+    expect_escape(ARGUMENTS("./racer"),
+                  "racer is built with ThreadSanitizer, which waits and signals by itself");
+}
+
 Test(hold_escapes, a_set_uid_program_is_caught)
 {
     lab_require_root();

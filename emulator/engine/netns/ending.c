@@ -112,6 +112,9 @@ static void describe(const struct member *member, size_t command, int status, co
     char *message = text_copy("its daemon");
     if (command_count(member) > 1)
         text_append(&message, "'s %s", daemon_of(member)->commands.items[command].items[0]);
+    const word_array *wrap = &scenario_traits(member->netns->scenario, member->node)->wrap;
+    if (wrap->count)
+        text_append(&message, ", or the %s around it,", wrap->items[0]);
     int number = signal_in(status);
     if (WIFSIGNALED(status))
         text_append(&message, " was killed by signal %d (%s)", number, strsignal(number));
@@ -120,7 +123,7 @@ static void describe(const struct member *member, size_t command, int status, co
     if (!WIFSIGNALED(status) && number)
         text_append(&message, ", as a shell does after signal %d (%s)", number, strsignal(number));
     text_append(&message, "%s", when);
-    if (daemon_of(member) && status == 0)
+    if (daemon_of(member) && status == 0 && !wrap->count)
         text_append(&message, ", but a daemon must stay in the foreground");
     if (program_has_log(member))
         append_last_words(&message, member);
@@ -197,8 +200,12 @@ void ending_await(struct member *member, nanos asked)
     const struct scenario_daemon *daemon = daemon_of(member);
     nanos grace = daemon && daemon->stop_timeout >= 0 ? daemon->stop_timeout : STOP_TIMEOUT_DEFAULT;
     bool held = daemon && member->holding;
-    if (held)
-        holding_dismiss(member, grace);
+    struct error reason;
+    if (!held || holding_dismiss(member, grace, &reason))
+        error_set(&reason, "it outlasted its stop-timeout");
+    else
+        error_prefix(&reason, "step time could not hold it to its end (--clock real can)");
+    error_prefix(&reason, "its daemon was killed");
     for (size_t i = 0; i < command_count(member); i++) {
         struct process_state state;
         while ((state = signal_command(member, i, 0)).lingers && !held &&
@@ -207,7 +214,7 @@ void ending_await(struct member *member, nanos asked)
         if (state.ended)
             judge_exit(member, i, state.status);
         if (state.lingers && grace && !member->netns->escaped)
-            warn(member, "its daemon was killed, as it outlasted its stop-timeout");
+            warn(member, reason.text);
     }
     ending_kill(member);
 }

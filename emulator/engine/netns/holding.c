@@ -177,17 +177,18 @@ void holding_retire(struct member *member, uint32_t key)
         holding_forget_frames(member);
 }
 
-void holding_dismiss(struct member *member, nanos grace)
+bool holding_dismiss(struct member *member, nanos grace, struct error *error)
 {
     if (!member->holding || member->netns->escaped)
-        return;
+        return true;
     struct hold *hold = member->holding->hold;
-    struct error error;
     nanos now = member->netns->queue.now, end = now + grace;
     member->holding->dismissed = true;
     hold_doubt(hold);
-    while (now <= end && hold_serve(hold, now, &error) == HOLD_RESTED)
-        now = hold_deadline(hold);
+    for (; now <= end; now = hold_deadline(hold))
+        if (hold_serve(hold, now, error) != HOLD_RESTED)
+            return false;
+    return true;
 }
 
 void holding_destroy(struct member *member)

@@ -39,8 +39,11 @@ void holding_await_news(struct member *member, int descriptor);
 /* The commands with this key have been reaped. */
 void holding_retire(struct member *member, uint32_t key);
 
-/* After the run, for a daemon that has been asked to end: gives it a time of its own for that. */
-void holding_dismiss(struct member *member, nanos grace);
+/*
+ * After the run, for a daemon that has been asked to end: gives it a time of its own for that.
+ * False if it could not be held to the end of that.
+ */
+bool holding_dismiss(struct member *member, nanos grace, struct error *error);
 
 void holding_destroy(struct member *member);
 

@@ -100,6 +100,10 @@ static bool give_page(const struct call *call)
 {
     if (!escapes_check_language(call->hold, call->task))
         return false;
+    if (call->data->args[2])
+        return escapes_report(call->hold, call->task,
+                              "is built with ThreadSanitizer, which waits and signals by itself",
+                              NULL);
     struct seccomp_notif_addfd gift = {
         .id = call->id, .srcfd = call->hold->page_file, .newfd_flags = O_CLOEXEC};
     int descriptor;
@@ -109,6 +113,20 @@ static bool give_page(const struct call *call)
     if (descriptor < 0 && errno == EINVAL)
         return HOLD_STOP(call->hold, HOLD_ESCAPED, "holding a program needs Linux 5.9 or later");
     return answer(call, descriptor < 0 ? -errno : descriptor);
+}
+
+/* By name and count, so that a daemon has the same under gdb or valgrind, which start others. */
+static bool give_seed(const struct call *call)
+{
+    struct held_command *command = &call->hold->commands.items[call->task->command];
+    uint32_t name = (uint32_t)call->data->args[2];
+    struct rng seeds = {rng_next(&call->hold->aside)};
+    if (!call->hold->visited) {
+        uint32_t *starts = map_put(&command->starts, name, NULL);
+        seeds = rng_stream(command->seed, "process", map_pair_key(name, (*starts)++));
+    }
+    call->task->random.state = rng_next(&seeds);
+    return answer(call, (int64_t)(rng_next(&seeds) >> 1));
 }
 
 static bool await_links(const struct call *call)
@@ -125,6 +143,8 @@ static bool serve_library(const struct call *call)
 {
     enum hold_call what = (enum hold_call)call->data->args[1];
     call->task->has_library = true;
+    if (what == HOLD_CALL_SEED)
+        return give_seed(call);
     if (what == HOLD_CALL_LINKS)
         return await_links(call);
     return what == HOLD_CALL_PAGE ? give_page(call) : park(call, what);
@@ -229,6 +249,8 @@ static bool carry_out(struct call *call)
         return draw_random(call);
     case CALL_ABSENT:
         return answer(call, -ENOSYS);
+    case CALL_REFUSED:
+        return answer(call, -EPERM);
     case CALL_TIMED:
     case CALL_POLL:
         return has_time_of_zero(call) || polls_for_what_is_there(call)

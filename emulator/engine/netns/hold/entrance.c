@@ -148,6 +148,20 @@ void hold_enter(int invitation)
 
 /* ---- The controller's side ---- */
 
+/* Its seed does not depend on the commands with other keys. */
+static void add_command(struct hold *hold, struct hold_terms terms, int invitation)
+{
+    uint32_t earlier = 0;
+    ARRAY_EACH (command, &hold->commands)
+        earlier += command->terms.key == terms.key;
+    struct rng seeds = rng_stream(hold->settings.seed, "command", map_pair_key(terms.key, earlier));
+    struct held_command command = {terms, false, invitation, -1, -1, .seed = rng_next(&seeds)};
+    command.device.state = rng_next(&seeds);
+    command.task_seeds = seeds;
+    map_init(&command.starts, NULL, sizeof(uint32_t));
+    ARRAY_PUSH(NULL, &hold->commands, command);
+}
+
 int hold_invite(struct hold *hold, struct hold_terms terms, struct error *error)
 {
     int ends[2] = {-1, -1};
@@ -156,9 +170,7 @@ int hold_invite(struct hold *hold, struct hold_terms terms, struct error *error)
                 socket_set(ends[0], SOL_SOCKET, SO_PASSCRED, 1) &&
                 send_letter(ends[0], hold->settings.library, &library, 1);
     if (sent) {
-        struct held_command command = {terms, false, ends[0],
-                                       -1,    -1,    .device = {rng_next(&hold->seeds)}};
-        ARRAY_PUSH(NULL, &hold->commands, command);
+        add_command(hold, terms, ends[0]);
     } else {
         error_set(error, "cannot pass on %s: %s", hold->settings.library, strerror(errno));
         descriptor_close(&ends[0]);

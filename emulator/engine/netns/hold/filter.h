@@ -13,7 +13,8 @@ enum meaning {
     CALL_STOP,
     CALL_CLOCK,
     CALL_RANDOM,
-    CALL_ABSENT, /* programs are ready for a kernel that lacks it */
+    CALL_ABSENT,  /* programs are ready for a kernel that lacks it */
+    CALL_REFUSED, /* it would set the machine's clock */
     CALL_TIMED,
     CALL_POLL, /* with a time-out */
     CALL_RING,

@@ -40,10 +40,8 @@ struct hold *hold_create(const struct hold_settings *settings, struct error *err
         return NULL;
     }
     struct hold *hold = memory_alloc(NULL, sizeof *hold);
-    *hold = (struct hold){*settings, file, page, .processor = -1, .seeds = {settings->seed}};
+    *hold = (struct hold){*settings, file, page, .processor = -1};
     page->layout = HOLD_LAYOUT;
-    page->random.state = rng_next(&hold->seeds);
-    page->next_port = (uint16_t)rng_next(&hold->seeds);
     hold_withdraw_turn(hold);
     return hold;
 }
@@ -56,6 +54,7 @@ void hold_destroy(struct hold *hold)
         descriptor_close(&command->invitation);
         descriptor_close(&command->listener);
         descriptor_close(&command->random);
+        map_free(&command->starts);
     }
     munmap(hold->page, sizeof *hold->page);
     close(hold->page_file);

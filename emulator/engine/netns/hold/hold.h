@@ -1,7 +1,7 @@
 /*
  * Holds other people's programs in step time: all those of one node, with their threads and
  * children. They run only during hold_serve, one thread at a time and in a repeatable order.
- * node/hold/page.h describes the other side, and docs/step-time.md the limits.
+ * node/hold/page.h describes the other side, and docs/held.md the limits.
  */
 #pragma once
 

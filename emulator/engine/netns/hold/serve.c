@@ -192,15 +192,9 @@ enum hold_end hold_serve(struct hold *hold, nanos now, struct error *error)
 enum hold_end hold_visit(struct hold *hold, struct error *error)
 {
     struct hold_page *page = hold->page;
-    struct rng random = page->random, seeds = hold->seeds;
-    uint32_t next_port = page->next_port;
-    page->random.state = ~random.state;
     page->standing = hold->visited = true;
     enum hold_end end = run_instant(hold, error);
     page->standing = hold->visited = false;
     page->now = hold->now;
-    page->random = random;
-    page->next_port = next_port;
-    hold->seeds = seeds;
     return end;
 }

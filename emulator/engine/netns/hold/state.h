@@ -4,6 +4,7 @@
 #include <sys/types.h>
 
 #include "base/array.h"
+#include "base/map.h"
 #include "emulator/engine/netns/hold/hold.h"
 #include "emulator/engine/netns/hold/listener.h"
 #include "node/hold/page.h"
@@ -16,7 +17,10 @@ struct held_command {
     int listener;   /* of the filter, until they have all gone */
     int random;     /* the pipe that they have for /dev/urandom */
     bool wants_random;
+    uint64_t seed;
     struct rng device;
+    struct rng task_seeds;
+    struct map starts; /* the digest of a program's name -> how many processes it has had */
     pid_t process;
 };
 
@@ -48,7 +52,7 @@ struct hold {
     nanos now; /* a program could overwrite the page's copies of these three */
     int64_t turn;
     uint64_t instant_count;
-    struct rng seeds; /* of the commands' and the tasks' streams */
+    struct rng aside; /* seeds what starts during a visit */
     ARRAY(struct held_command) commands;
     ARRAY(struct task) tasks; /* oldest first, which is the order of their turns */
 

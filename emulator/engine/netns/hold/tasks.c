@@ -54,8 +54,9 @@ struct task *tasks_provide(struct hold *hold, pid_t id, uint32_t command)
     struct task *task = find(hold, id);
     if (task)
         return task;
+    struct rng *seeds = hold->visited ? &hold->aside : &hold->commands.items[command].task_seeds;
     struct task added = {id, read_status(id).process, command, .deadline = NEVER,
-                         .random = {rng_next(&hold->seeds)}};
+                         .random = {rng_next(seeds)}};
     ARRAY_PUSH(NULL, &hold->tasks, added);
     return &hold->tasks.items[hold->tasks.count - 1];
 }
