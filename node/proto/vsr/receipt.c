@@ -7,7 +7,7 @@ static uint16_t note_number(struct vsr *vsr, ipv4 peer, uint8_t number, bool cam
     struct vsr_record *record = map_get(&vsr->records, peer);
     if (!record)
         return !came;
-    unsigned behind = vsr_numbers_between(number, record->number_received);
+    unsigned behind = (uint8_t)(record->number_received - number) % VSR_NUMBERS;
     if (behind >= VSR_NUMBERS / 2) {
         unsigned ahead = MIN(VSR_NUMBERS - behind, VSR_MISSING_BITS);
         record->missing = (uint16_t)(((record->missing + 1u) << ahead) - 1);

@@ -29,7 +29,8 @@ void vsr_transmit(struct vsr *vsr, struct vsr_packet *packet, ipv4 next_hop,
     bool acks = vsr->config->repair && vsr->config->acks;
     bool kept = acks && packet->type != VSR_ERROR && vsr->unacked.count < UNACKED_MAX;
     struct vsr_record *record = acks ? map_get(&vsr->records, next_hop) : NULL;
-    packet->number = record ? ++record->number_sent % VSR_NUMBERS : 0;
+    uint16_t number = record ? ++record->number_sent : 0;
+    packet->number = number % VSR_NUMBERS;
     packet->wants_ack = kept && (!record || ask_for_ack(vsr, record));
     uint8_t bytes[UDP_PAYLOAD_MAX];
     struct writer writer = writer_of(bytes, sizeof bytes);
@@ -37,12 +38,12 @@ void vsr_transmit(struct vsr *vsr, struct vsr_packet *packet, ipv4 next_hop,
     vsr_send(vsr, next_hop, bytes, writer.size);
     if (!kept)
         return;
-    struct vsr_unacked unacked = {
-        .name = {.source = packet->source, .id = packet->id, .number = packet->number},
-        .next_hop = next_hop,
-        .avoid = *avoid,
-        .bytes = memory_copy(&vsr->node->memory, bytes, writer.size),
-        .size = writer.size};
+    struct vsr_unacked unacked = {.name = {.source = packet->source, .id = packet->id},
+                                  .number = number,
+                                  .next_hop = next_hop,
+                                  .avoid = *avoid,
+                                  .bytes = memory_copy(&vsr->node->memory, bytes, writer.size),
+                                  .size = writer.size};
     wait_for_ack(vsr, &unacked, packet->wants_ack);
     ARRAY_PUSH(&vsr->node->memory, &vsr->unacked, unacked);
 }
@@ -53,13 +54,24 @@ static bool read_kept(const struct vsr_unacked *unacked, struct vsr_packet *pack
                            packet);
 }
 
-static void resend(struct vsr *vsr, struct vsr_unacked *unacked)
+/* Whether its next hop still knows it by its number. */
+static bool is_recent(const struct vsr *vsr, const struct vsr_unacked *unacked)
+{
+    const struct vsr_record *record = map_get(&vsr->records, unacked->next_hop);
+    return record && (uint16_t)(record->number_sent - unacked->number) < VSR_MISSING_BITS;
+}
+
+static void resend(struct vsr *vsr, struct vsr_unacked *unacked, bool ask)
 {
     struct vsr_packet packet;
-    wait_for_ack(vsr, unacked, !vsr_is_loaded(vsr));
+    struct vsr_record *record = map_get(&vsr->records, unacked->next_hop);
+    if (record && !is_recent(vsr, unacked))
+        unacked->number = ++record->number_sent;
+    wait_for_ack(vsr, unacked, ask);
     if (!read_kept(unacked, &packet))
         return;
-    packet.wants_ack = unacked->asked;
+    packet.wants_ack = ask;
+    packet.number = unacked->number % VSR_NUMBERS;
     uint8_t bytes[UDP_PAYLOAD_MAX];
     struct writer writer = writer_of(bytes, sizeof bytes);
     vsr_write_packet(&writer, &packet);
@@ -69,7 +81,12 @@ static void resend(struct vsr *vsr, struct vsr_unacked *unacked)
 
 static void send_poll(struct vsr *vsr, struct vsr_unacked *unacked)
 {
+    if (!is_recent(vsr, unacked)) {
+        resend(vsr, unacked, true);
+        return;
+    }
     wait_for_ack(vsr, unacked, true);
+    unacked->name.number = unacked->number % VSR_NUMBERS;
     uint8_t bytes[UDP_PAYLOAD_MAX];
     struct writer writer = writer_of(bytes, sizeof bytes);
     vsr_write_poll(&writer, unacked->name);
@@ -103,23 +120,36 @@ static void forget(struct vsr *vsr, struct vsr_unacked *unacked)
     memory_free(take(vsr, unacked).bytes);
 }
 
-/* An acknowledgement also tells of the packets before its own. A full channel gets none again. */
+/* One that has been missed too often is repaired once all are settled. */
+static void make_up_for(struct vsr *vsr, struct vsr_unacked *missed)
+{
+    missed->timeouts = 0;
+    if (missed->misses++ < vsr->config->ack_retries) {
+        resend(vsr, missed, !vsr_is_loaded(vsr));
+    } else {
+        missed->asked = true;
+        missed->due = vsr_now(vsr);
+        node_wake_by(vsr->node, &vsr->ack_timer, missed->due);
+    }
+}
+
+/* An acknowledgement also tells of the packets before its own, which may wait for theirs still. */
 static void settle(struct vsr *vsr, const struct vsr_unacked *acked, uint16_t missing)
 {
     ipv4 next_hop = acked->next_hop;
-    uint8_t number = acked->name.number;
+    uint16_t number = acked->number;
     struct vsr_unacked *unacked = vsr->unacked.items;
     for (ptrdiff_t before = acked - unacked; before >= 0; before--) {
-        unsigned behind = vsr_numbers_between(unacked->name.number, number);
-        bool missed = behind < VSR_MISSING_BITS && (missing >> behind & 1);
-        if (unacked->next_hop != next_hop || (before && unacked->asked && !vsr_is_loaded(vsr))) {
+        int behind = (int16_t)(number - unacked->number);
+        bool is_told = unacked->next_hop == next_hop && behind >= 0 &&
+                       (!before || !unacked->asked || vsr_is_loaded(vsr));
+        bool missed = is_told && behind < VSR_MISSING_BITS && (missing >> behind & 1);
+        if (!is_told)
             unacked++;
-        } else if (missed && !vsr_is_full(vsr) && unacked->misses++ < vsr->config->ack_retries) {
-            unacked->timeouts = 0;
-            resend(vsr, unacked++);
-        } else {
+        else if (missed && !vsr_is_full(vsr))
+            make_up_for(vsr, unacked++);
+        else
             forget(vsr, unacked);
-        }
     }
 }
 
@@ -197,7 +227,10 @@ static void time_out(struct vsr *vsr, struct vsr_unacked *unacked)
 {
     ipv4 next_hop = unacked->next_hop;
     nanos probe_interval = vsr_probe_interval(vsr);
-    if (vsr_is_loaded(vsr) && was_heard_after(vsr, next_hop, unacked->sent_at - probe_interval)) {
+    if (unacked->misses > vsr->config->ack_retries) {
+        repair_unacked(vsr, unacked);
+    } else if (vsr_is_loaded(vsr) &&
+               was_heard_after(vsr, next_hop, unacked->sent_at - probe_interval)) {
         unacked->asked = false;
         unacked->due = vsr_now(vsr) + 3 * probe_interval / 2;
     } else if (unacked->timeouts++ >= vsr->config->ack_retries) {
@@ -207,7 +240,7 @@ static void time_out(struct vsr *vsr, struct vsr_unacked *unacked)
     } else if (vsr_is_loaded(vsr) || vsr->unacked.count > 1) {
         send_poll(vsr, unacked);
     } else {
-        resend(vsr, unacked);
+        resend(vsr, unacked, true);
     }
 }
 

@@ -68,7 +68,7 @@ struct vsr_record {
     enum vsr_link_state link;
     bool failed; /* a unicast to it failed, and it has not been heard since */
     uint16_t hello_serial;
-    uint8_t number_sent;     /* of the last packet given to it */
+    uint16_t number_sent;    /* of the last packet given to it */
     uint8_t number_received; /* the highest that it has given or polled for */
     uint16_t missing;        /* bit i: number_received - i did not come */
     nanos heard_at;          /* directly, in any message */
@@ -120,6 +120,7 @@ struct vsr_arrival {
 struct vsr_unacked {
     struct vsr_ack name;
     ipv4 next_hop;
+    uint16_t number; /* on that link, of which the packet carries only the last bits */
     struct vsr_avoid avoid;
     bool asked;    /* for an acknowledgement. Otherwise a later packet's stands for it */
     nanos sent_at; /* most recently */
@@ -351,11 +352,6 @@ nanos vsr_probe_interval(const struct vsr *vsr); /* between two from one next ho
 /* Notes that a packet came from this neighbour, and acknowledges it if asked to. */
 void vsr_receipt_note(struct vsr *vsr, ipv4 peer, const struct vsr_packet *packet);
 bool vsr_poll_receive(struct vsr *vsr, const struct datagram *datagram);
-
-static inline unsigned vsr_numbers_between(uint8_t earlier, uint8_t later)
-{
-    return (uint8_t)(later - earlier) % VSR_NUMBERS;
-}
 
 /* ---- repair.c ---- */
 

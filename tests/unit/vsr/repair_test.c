@@ -278,3 +278,20 @@ Test(vsr_repair, the_numbers_of_a_link_wrap_round)
     cr_expect_eq(mesh_tally(mesh, 0).delivered, 301);
     vsr_stage_free(mesh);
 }
+
+/* The intervals are off the beat of the time-outs, on which an acknowledgement would seem late. */
+Test(vsr_repair, an_idle_channel_loses_nothing_on_a_lossy_link_that_has_a_way_round)
+{
+    const char *const intervals[] = {"traffic.0.interval=23ms", "traffic.0.interval=103ms"};
+    for (size_t i = 0; i < COUNT_OF(intervals); i++) {
+        struct mesh *mesh = MESH(.protocol = "vsr", .sets = {intervals[i], "seed=3"},
+                                 .yaml = "duration: 120s\nnodes: [a, b, c]\n"
+                                         "links: [{from: a, to: b, loss: 30%}, {from: b, to: a},\n"
+                                         "        {between: [a, c]}, {between: [c, b]}]\n"
+                                         "traffic: [{from: a, to: b, start: 20s, stop: 110s}]\n");
+        mesh_run(mesh, 119 * SECOND);
+        cr_expect_gt(mesh_counter(mesh, "retransmissions"), 20);
+        cr_expect_eq(mesh_tally(mesh, 0).delivered, mesh_tally(mesh, 0).sent, "%s", intervals[i]);
+        mesh_free(mesh);
+    }
+}
