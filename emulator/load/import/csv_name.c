@@ -5,6 +5,7 @@
 enum {
     NAME_LENGTH_MAX = 64,
     RANK_PER_PREFIX = 1000, /* more than any place in a list below */
+    RANK_LAST = NAME_LENGTH_MAX * RANK_PER_PREFIX,
 };
 
 /* In lower case and without punctuation, each between spaces, the best first. */
@@ -14,7 +15,7 @@ static const struct {
     const char *names;
 } aliases[] = {
     {COLUMN_TIME, false,
-     " time timestamp seconds datetime timestep ts utc epoch millis elapsed t "},
+     " time timestamp seconds datetime timestep ts utc epoch millis t elapsed "},
     {COLUMN_NODE, false,
      " node nodeid nodename vehicle vehicleid device deviceid userid id name user "},
     {COLUMN_X, false, " x posx xpos "},
@@ -25,7 +26,7 @@ static const struct {
     {COLUMN_Y, false, " northing "},
     {COLUMN_Z, false, " z posz zpos altitude alt "},
     {COLUMN_DATE, false, " date "},
-    {COLUMN_FIX, false, " fix fixquality fixtype valid "},
+    {COLUMN_FIX, false, " fix fixquality fixtype "},
     {COLUMN_NORTH_SOUTH, false, " ns latdir latref latituderef "},
     {COLUMN_EAST_WEST, false, " ew londir lonref longituderef "},
     {COLUMN_A, false, " node1 a id1 source src from i u user1 node nodeid id "},
@@ -152,7 +153,9 @@ struct csv_name csv_name_read(struct span cell, enum import_column first, enum i
 {
     struct csv_name whole = find_alias(cell, first, last);
     if (whole.column == COLUMN_A && span_is(cell, "id")) /* beside "node_a", it numbers the rows */
-        whole.rank = NAME_LENGTH_MAX * RANK_PER_PREFIX;
+        whole.rank = RANK_LAST;
+    if (first <= COLUMN_FIX && find_word(" valid isvalid gpsvalid fixvalid positionvalid ", cell))
+        return (struct csv_name){COLUMN_FIX, false, RANK_LAST, span_of(""), span_of("")};
     if (whole.column != COLUMN_COUNT || cell.length > NAME_LENGTH_MAX)
         return whole;
     struct span stem = cell, unit = split_unit(&stem);

@@ -172,8 +172,8 @@ bool graph_read_link(struct graph *graph, const json_t *link, uint32_t source, u
     graph->tunnels += json_holds_text(json_object_get(link, "type"), "vpn");
     graph_links_add(&graph->links, source, target, reading.out, false, dialect->rule);
     if (!one_way)
-        graph_links_add(&graph->links, target, source, reading.back, dialect->implies_back,
-                        dialect->rule);
+        graph_links_add(&graph->links, target, source, reading.back,
+                        dialect->implies_back || graph->directed, dialect->rule);
     return true;
 }
 

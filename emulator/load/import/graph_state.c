@@ -63,7 +63,11 @@ json_t *graph_members_of(const json_t *object)
         if (!json_is_object(holder))
             continue;
         json_object_del(members, holders[i]);
-        json_object_update_missing(members, holder);
+        const char *key;
+        json_t *value;
+        json_object_foreach (holder, key, value)
+            if (!json_object_get(members, key) || json_is_null(json_object_get(members, key)))
+                json_object_set(members, key, value);
     }
     return members;
 }

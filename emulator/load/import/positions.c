@@ -1,6 +1,7 @@
 /* A table with a row for each node and time. Between its rows a node moves in a straight line. */
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "base/text.h"
 #include "emulator/load/import/bare_table.h"
@@ -17,9 +18,9 @@ struct positions {
     bool degrees;
     bool near_origin; /* so that 0, 0 is a place, and not a receiver's word for none */
     size_t rows, unfixed, first_unfixed_line;
-    bool times_differ, out_of_order;
-    nanos last_time;
-    nanos step; /* the least by which the time rose from one row to the next, or 0 */
+    bool times_differ;
+    nanos last_time, latest_time;
+    nanos step; /* the least by which the time changed from one row to the next, or 0 */
 };
 
 static bool recognise(const struct importer *importer)
@@ -144,8 +145,9 @@ static bool has_rows_near_origin(struct table *table)
 
 static bool lacks_position(const struct table *table, const struct csv_row *row)
 {
-    static const char *const no_fixes[] = {"0",      "0.0",    "0,0",   "false",   "no", "none",
-                                           "no fix", "no_fix", "nofix", "invalid", "V",  NULL};
+    static const char *const no_fixes[] = {"0",     "0.0",     "0,0",  "false",  "f",
+                                           "n",     "no",      "none", "no fix", "no_fix",
+                                           "nofix", "invalid", "V",    NULL};
     return (is_blank(table_cell(table, row, COLUMN_X)) &&
             is_blank(table_cell(table, row, COLUMN_Y))) ||
            (table_has(table, COLUMN_FIX) && is_any(table_cell(table, row, COLUMN_FIX), no_fixes));
@@ -211,11 +213,11 @@ static bool read_row(void *context, const struct csv_row *row)
         (!timed && !check_at_rest(table->importer, node, position)))
         return false;
     positions->times_differ |= positions->rows++ && at != positions->last_time;
-    nanos rise = positions->rows > 1 ? at - positions->last_time : 0;
-    positions->out_of_order |= rise < 0;
-    if (rise > 0 && (!positions->step || rise < positions->step))
-        positions->step = rise;
+    nanos change = positions->rows > 1 ? llabs(at - positions->last_time) : 0;
+    if (change > 0 && (!positions->step || change < positions->step))
+        positions->step = change;
     positions->last_time = at;
+    positions->latest_time = MAX(positions->latest_time, at);
     return samples_add(table->importer, node, at, position, positions->degrees);
 }
 
@@ -263,14 +265,18 @@ static bool check_not_days(const struct table *table)
                                   span_excerpt(table_cell(table, &row, COLUMN_TIME)).text);
 }
 
-/* SUMO's xml2csv lists a vehicle only while it is on the road, in the order of time. */
+/* SUMO's xml2csv lists a vehicle only while it is on the road. */
 static void keep_sumo_presence(const struct positions *positions)
 {
     ARRAY_EACH (node, &positions->table.importer->import->nodes) {
-        nanos last = node->path.items[node->path.count - 1].at;
+        nanos first = NEVER, last = 0;
+        ARRAY_EACH (sample, &node->path) {
+            first = MIN(first, sample->at);
+            last = MAX(last, sample->at);
+        }
         trace_set_presence(node, 0, false);
-        trace_set_presence(node, node->path.items[0].at, true);
-        if (last < positions->last_time)
+        trace_set_presence(node, first, true);
+        if (last < positions->latest_time)
             trace_set_presence(node, last + positions->step, false);
     }
 }
@@ -288,8 +294,7 @@ static bool read_positions(struct positions *positions)
     if (!table_each_row(table, read_row, positions) || !check_ids(positions) ||
         !check_not_days(table))
         return false;
-    if (span_is(table->header.columns[COLUMN_TIME].text, "timestep_time") &&
-        !positions->out_of_order)
+    if (span_is(table->header.columns[COLUMN_TIME].text, "timestep_time"))
         keep_sumo_presence(positions);
     table_report(table);
     if (!table_has(table, COLUMN_TIME))

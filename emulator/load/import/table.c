@@ -8,6 +8,7 @@
 #include "base/text.h"
 #include "emulator/load/import/timestamp.h"
 
+#define CLOCK_SIZE (2 * sizeof(struct excerpt))
 #define HALF_AN_HOUR (1800 * SECOND)
 #define HALF_A_DAY (12 * 3600 * SECOND)
 /* NOLINTBEGIN(bugprone-macro-parentheses): the first argument is declared */
@@ -194,29 +195,43 @@ static void take_units_row(struct table *table)
     importer_note(table->importer, "read the row under the header as units");
 }
 
-static bool is_compact_clock(struct span cell)
+/* Writes 081530.5 as 08:15:30.5, also once a spreadsheet has taken its 0. False if it is no clock.
+ */
+static bool spell_compact_clock(struct span cell, char clock[CLOCK_SIZE])
 {
-    size_t digits = MIN(strspn(cell.start, "0123456789"), cell.length);
-    return digits == 6 && (cell.length == 6 || strchr(".,", cell.start[6])) &&
-           strncmp(cell.start, "24", 2) < 0 && cell.start[2] < '6' && cell.start[4] < '6';
+    struct excerpt copy = span_excerpt(cell);
+    int hours = (int)strspn(copy.text, "0123456789") - 4;
+    if (hours < 1 || hours > 2 || !strchr(".,", copy.text[hours + 4]))
+        return false;
+    snprintf(clock, CLOCK_SIZE, "%s%.*s:%.2s:%s", hours == 1 ? "0" : "", hours, copy.text,
+             copy.text + hours, copy.text + hours + 2);
+    return strncmp(clock, "24", 2) < 0 && clock[3] < '6' && clock[6] < '6';
 }
 
-/* A date or a leading zero tells 081530 from seconds, if every row's time could be such a clock. */
-static bool has_compact_clock(const struct table *table)
+/* If every time could be such a clock, a leading 0 shows it. So do a date and six digits. */
+static void find_compact_clock(struct table *table)
 {
-    bool shown = table->dated;
+    bool shown = false;
+    char clock[CLOCK_SIZE];
     struct csv_scanner rows = table->header.rows;
-    if (table->scales[COLUMN_TIME] > 0 || table->importer->options->format_1)
-        return false;
+    if (!table_has(table, COLUMN_TIME) || table->scales[COLUMN_TIME] > 0 ||
+        table->importer->options->format_1)
+        return;
     for (struct csv_row row; csv_next_row(&rows, &row);) {
         struct span cell = table_cell(table, &row, COLUMN_TIME);
         if (!cell.length || !is_data(table, &row))
             continue;
-        if (!is_compact_clock(cell))
-            return false;
-        shown |= *cell.start == '0';
+        if (!spell_compact_clock(cell, clock))
+            return;
+        shown |= *clock == *cell.start && (table->dated || *cell.start == '0');
     }
-    return shown;
+    table->compact_clock = shown;
+    if (shown)
+        importer_note(table->importer,
+                      "read the times as HHMMSS; import.time-unit=s says otherwise");
+    else if (table->dated)
+        importer_warn(table->importer,
+                      "read the times as seconds; write a time of day as HH:MM:SS");
 }
 
 bool table_prepare(struct table *table)
@@ -226,7 +241,7 @@ bool table_prepare(struct table *table)
     take_units_row(table);
     find_decimal_mark(table);
     find_date_order(table);
-    table->compact_clock = table_has(table, COLUMN_TIME) && has_compact_clock(table);
+    find_compact_clock(table);
     return true;
 }
 
@@ -286,11 +301,16 @@ static bool fail_number(struct table *table, enum import_column column, struct s
                          span_excerpt(cell).text);
 }
 
-/* 1 or -1 for the letter of a hemisphere, or else 0. */
-static int sign_of(enum import_column column, struct span letter)
+static bool is_word_or_initial(struct span text, const char *word)
 {
-    return span_is(letter, column == COLUMN_X ? "E" : "N") -
-           span_is(letter, column == COLUMN_X ? "W" : "S");
+    return span_is(text, word) || span_is(text, (char[]){*word, '\0'});
+}
+
+/* 1 or -1 for a hemisphere, or else 0. */
+static int sign_of(enum import_column column, struct span text)
+{
+    return is_word_or_initial(text, column == COLUMN_X ? "east" : "north") -
+           is_word_or_initial(text, column == COLUMN_X ? "west" : "south");
 }
 
 bool table_number(struct table *table, const struct csv_row *row, enum import_column column,
@@ -355,13 +375,9 @@ bool table_time(struct table *table, const struct csv_row *row, enum import_colu
                 nanos *time)
 {
     struct span cell = table_cell(table, row, column), date = table_cell(table, row, COLUMN_DATE);
-    char clock[2 * sizeof(struct excerpt)], joined[3 * sizeof(struct excerpt)];
-    if (table->compact_clock && cell.length) {
-        struct excerpt digits = span_excerpt(cell);
-        snprintf(clock, sizeof clock, "%.2s:%.2s:%s", digits.text, digits.text + 2,
-                 digits.text + 4);
+    char clock[CLOCK_SIZE], joined[3 * sizeof(struct excerpt)];
+    if (table->compact_clock && spell_compact_clock(cell, clock))
         cell = span_of(clock);
-    }
     if (!timestamp_is_spelled(cell) || is_spreadsheet_error(cell)) {
         double seconds = 0;
         if (!table_number(table, row, column, &seconds) ||

@@ -9,7 +9,7 @@ enum {
 
 struct tcl_scanner tcl_scan(const char *text)
 {
-    return (struct tcl_scanner){.at = text, .line = 1};
+    return (struct tcl_scanner){.at = text, .line = 1, .block_end = text};
 }
 
 /* Word processors curl quotes. */
@@ -74,7 +74,7 @@ static bool is_at_block(const struct tcl_scanner *scanner, const struct tcl_comm
                                            "foreach", "while",  "proc", "switch"};
     const char *at = scanner->at;
     if (scanner->quoted || *at != '{')
-        return !scanner->quoted && *at == '}' && scanner->depth;
+        return !scanner->quoted && *at == '}' && at < scanner->block_end;
     if (at[1 + strspn(at + 1, " \t")] == '\n' || (!command->count && !command->time.length))
         return true;
     for (size_t i = 0; command->count && i < COUNT_OF(controls); i++)
@@ -102,13 +102,24 @@ static void take_words(struct tcl_scanner *scanner, struct tcl_command *command)
     }
 }
 
+/* As in Tcl, only braces count, whatever quotes or comments they stand in. */
+static const char *skip_block(const char *at)
+{
+    size_t depth = 0;
+    do {
+        depth += (size_t)(*at == '{') - (*at == '}');
+        at += *at == '\\' && at[1] ? 2 : 1;
+    } while (*at && depth);
+    return at;
+}
+
 static void end_command(struct tcl_scanner *scanner, struct tcl_command *command)
 {
     if (*scanner->at == '#')
         scanner->at = strchrnul(scanner->at, '\n');
-    if (*scanner->at == '{' || *scanner->at == '}') {
-        scanner->depth += *scanner->at == '{' ? 1 : (size_t)-1;
-    } else if (*scanner->at != ';') {
+    if (*scanner->at == '{' && scanner->at >= scanner->block_end)
+        scanner->block_end = skip_block(scanner->at);
+    if (*scanner->at == '\n' || !*scanner->at) {
         command->unclosed = scanner->quoted;
         scanner->quoted = false;
         scanner->line++;
@@ -125,7 +136,7 @@ bool tcl_next(struct tcl_scanner *scanner, struct tcl_command *command)
         command->time = scanner->time;
         command->count = 0;
         command->unclosed = false;
-        command->nested = scanner->depth;
+        command->nested = start < scanner->block_end;
         take_words(scanner, command);
         command->text = span_between(start, scanner->at);
         bool empty = command->count == 0 && command->time.length == scanner->time.length;

@@ -22,8 +22,8 @@ struct tcl_scanner {
     const char *at;
     size_t line;
     bool quoted;
-    size_t depth;     /* of blocks */
-    struct span time; /* of the quoted script that `at` is in */
+    const char *block_end; /* of the outermost block that `at` is in, or an earlier place */
+    struct span time;      /* of the quoted script that `at` is in */
 };
 
 struct tcl_scanner tcl_scan(const char *text);

@@ -25,6 +25,7 @@ Test(import_gps, clocks_without_colons_or_seconds_are_times_of_day)
     } cases[] = {
         {"20240513,085958", "20240513,090001", 3 * SECOND},
         {"20240513,105958.5", "20240513,110001.0", 2500 * MILLISECOND},
+        {"20240513,95959", "20240513,100000", SECOND},
         {"2024-05-13,235950", "2024-05-14,000010", 20 * SECOND},
         {"01/02/2024,8:15", "01/02/2024,8:16", 60 * SECOND},
         {"x,Mon May 13 08:15:30 2024", "x,Mon May 13 08:15:37 2024", 7 * SECOND},
@@ -44,6 +45,8 @@ Test(import_gps, a_clock_that_wraps_is_pointed_out)
 {
     cr_expect(imported_warning(imported_text("time,node,x,y\n59:55.0,a,0,0\n00:00.0,a,9,0"),
                                "needs its hours"));
+    cr_expect(
+        imported_warning(imported_text("date,time,node,x,y\n20240513,81530,a,0,0"), "as seconds"));
     cr_expect(imported_warning(
         imported_text("date,time,node,x,y\n2024-05-13,86390,a,0,0\n2024-05-14,10,a,9,0"),
         "without the date"));
@@ -68,12 +71,17 @@ Test(import_gps, rows_that_are_marked_as_having_no_fix_are_skipped)
                                          marks[i][0], marks[i][1], marks[i][2]));
         cr_expect(imported_warning(trace, "skipped 1 row"), "%s", marks[i][2]);
     }
+    const char *other =
+        "time,node,gps_fix,heading_valid,lat,lon\n0,a,3,false,48,11\n9,a,0,true,47,10";
+    cr_expect(imported_warning(imported_text(other),
+                               "1 row without a position or a GPS fix; the first is line 3"));
 }
 
 Test(import_gps, a_hemisphere_stands_in_the_cell_or_in_a_column)
 {
-    const char *const tables[] = {"node,lat,lon\na,0.001S,0.001W\nb,0.001 N,0.001E\n",
-                                  "node,lat,N/S,lon,E/W\na,0.001,S,-0.001,W\nb,0.001,N,0.001,E\n"};
+    const char *const tables[] = {
+        "node,lat,lon\na,0.001S,0.001W\nb,0.001 N,0.001E\n",
+        "node,lat,N/S,lon,E/W\na,0.001,South,-0.001,W\nb,0.001,N,0.001,E\n"};
     for (size_t i = 0; i < COUNT_OF(tables); i++)
         expect_position(imported_text(tables[i]), "b", 0, 2 * METRES_IN_A_THOUSANDTH,
                         2 * METRES_IN_A_THOUSANDTH);

@@ -187,6 +187,16 @@ Test(import_graph, direction_state_and_loss_are_read_in_their_usual_places_and_s
     cr_expect_eq(loss(imported_text(NETJSON(", \"cost\": 1, \"loss_pc\": 50")), "2", "1"), 0.5);
 }
 
+/* As OSMnx writes a street. */
+Test(import_graph, a_two_way_link_in_a_directed_graph_gives_way_to_one_that_is_listed)
+{
+    const struct import *graph =
+        imported_text("{\"directed\": true, \"edges\": [{\"source\": 1, \"target\": 2, \"oneway\": "
+                      "false, \"loss_pc\": 25},"
+                      "{\"source\": 2, \"target\": 1, \"oneway\": false, \"loss_pc\": 50}]}");
+    cr_expect(loss(graph, "1", "2") == 0.25 && loss(graph, "2", "1") == 0.5);
+}
+
 Test(import_graph, every_number_of_a_link_that_is_not_read_is_named)
 {
     const struct import *graph = imported_text(

@@ -22,6 +22,7 @@ Test(import_script, an_order_that_is_computed_or_in_a_block_is_skipped_with_a_wa
         "proc leave {} {\n  $n1 setdest 900 0 50\n}\n$ns at 80 leave",
         "$ns at 80 {\n  $n1 setdest 900 0 50\n}",
         "if {1} { set x 900 }\n$n1 set X_ $x",
+        "proc leave {name} {\n  puts \"${name} leaves\"\n  $n1 setdest 900 0 50\n}",
         "$ns at 30 \"$n1 off\"",
         "$ns rtmodel-at 30 down $n1",
         "$n1 random-motion 1",
@@ -40,6 +41,7 @@ Test(import_script, the_usual_set_up_in_blocks_is_passed_over_in_silence)
     const struct import *trace = imported_text(
         PLACED "for {set i 0} {$i < 2} {incr i} {\n  $node_($i) random-motion 0\n"
                "  $ns at $val(stop).0 \"$node_($i) reset\"\n}\n"
+               "foreach n $all { $n color \"#ff0000\" }\nif {1} { puts \"5\\\" tall\" }\n"
                "proc stop {} {\n  $ns flush-trace\n  exit 0\n}\n"
                "$ns at $val(stop).01 \"puts \\\"end {now\\\" ; $ns halt\"\n$n1 set Y_ 7\n");
     cr_expect_eq(trace->warnings.count, 0, "%s", trace->warnings.items[0]);
