@@ -8,3 +8,4 @@
 
 HELD_ELSEWHERE(int, clock_gettime, clockid_t clock, struct timespec *time);
 HELD_ELSEWHERE(int, gettimeofday, struct timeval *time, struct timezone *zone);
+HELD_ELSEWHERE(time_t, time, time_t *copy);

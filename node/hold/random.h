@@ -3,6 +3,9 @@
 #include <sys/uio.h>
 
 #include "base/rng.h"
+#include "node/hold/library.h"
+
+HELD_ELSEWHERE(ssize_t, getrandom, void *bytes, size_t size, unsigned flags);
 
 /* The process's own, so that neither a check nor a tool around a daemon changes what it draws. */
 struct rng *random_stream(void);

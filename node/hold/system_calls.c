@@ -1,6 +1,6 @@
 /*
- * syscall(), for futexes, which libc offers in no other way, and for the clocks. Other calls pass,
- * and the controller catches those that have a time-out.
+ * syscall(), for futexes, which libc offers in no other way, for the clocks and for random bytes.
+ * Other calls pass, and the controller catches those that have a time-out.
  */
 #include <limits.h>
 #include <linux/futex.h>
@@ -8,6 +8,7 @@
 #include <stdarg.h>
 
 #include "node/hold/clocks.h"
+#include "node/hold/random.h"
 #include "node/hold/turn.h"
 #include "node/hold/waiters.h"
 
@@ -97,6 +98,8 @@ HELD(long, syscall, long number, ...)
         return held_clock_gettime((clockid_t)given[0].number, given[1].pointer);
     case SYS_gettimeofday:
         return held_gettimeofday(given[0].pointer, given[1].pointer);
+    case SYS_getrandom:
+        return held_getrandom(given[0].pointer, (size_t)given[1].number, 0);
     default:
         return pass(number, given);
     }

@@ -104,7 +104,8 @@ Test(hold_calls, a_clock_that_is_looked_up_in_libc_shows_scenario_time)
 {
     const char *script = "import ctypes, time\n"
                          "libc, now = ctypes.CDLL('libc.so.6'), (ctypes.c_long * 2)()\n"
-                         "time.sleep(100)\n"
+                         "time.sleep(99.999)\n"
+                         "while libc.time(None) < 1735689700: pass\n"
                          "libc.clock_gettime(time.CLOCK_MONOTONIC, now)\n"
                          "print(libc.time(None), now[0])\n";
     cr_expect_str_eq(held_run(ARGUMENTS("python3", "-c", script), 1).command->out,
