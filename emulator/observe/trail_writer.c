@@ -206,7 +206,7 @@ static void put_routes(void *context)
     trail->losses.count = 0;
 }
 
-/* Only IPv4 tables are read. */
+/* Only IPv4 tables are read, and of another daemon's only the routes to nodes. */
 static void note_loss(struct trail_writer *trail, const struct ledger_step *step)
 {
     uint32_t node = step->frame ? step->frame->sender : step->node;
@@ -214,6 +214,9 @@ static void note_loss(struct trail_writer *trail, const struct ledger_step *step
         flow_destination(run_flow(trail->run, ledger_packet(trail->ledger, step->packet)->flow));
     if (!trail->queue || to.is_ipv6 || step->reason == DROP_NODE_DOWN ||
         run_node_protocol(trail->run, node)->forwarding == FORWARD_BY_HEADER)
+        return;
+    if (scenario_daemon_of(run_node_protocol(trail->run, node)) &&
+        address_to_node(wire_load32(to.bytes)) >= run_scenario(trail->run)->nodes.count)
         return;
     ARRAY_PUSH(NULL, &trail->losses, (struct loss){step->packet, node, wire_load32(to.bytes)});
     if (!timer_is_set(&trail->routes_timer))

@@ -45,6 +45,17 @@ Test(recipes, do_so_for_an_ordinary_user)
     cross_networks();
 }
 
+Test(recipes, announce_a_gateways_prefix_and_its_default_route)
+{
+    const char *const recipes[] = {"babeld", "bird", "frr-ospf"};
+    for (size_t i = 0; i < COUNT_OF(recipes); i++)
+        run_text("duration: 41s\nlinks: [{between: [a, g]}]\n"
+                 "nodes: [a, {name: g, addresses: [192.0.2.1/24, 198.51.100.1/0]}]\n"
+                 "checks: [{at: 40s, node: a, exec: [ip, route], output: 'default '},\n"
+                 "         {at: 40s, node: a, exec: [ip, route], output: '192.0.2.0/24 '}]\n",
+                 recipes[i]);
+}
+
 Test(recipes, yggdrasil_carries_flows_in_its_overlay_on_the_real_clock)
 {
     live_become_user();

@@ -54,7 +54,8 @@ bool interfaces_add_addresses(struct member *member, struct error *error)
             return false;
     ARRAY_EACH (address, &scenario_traits(scenario, member->node)->addresses) {
         if ((ipv6 || !address->is_ipv6) &&
-            !veth_add_address(member->netlink, LOOPBACK_INDEX, address, NULL, error))
+            !(veth_add_address(member->netlink, LOOPBACK_INDEX, address, NULL, error) &&
+              (!daemon || veth_add_own_prefix(member->netlink, address, error))))
             return false;
         if (!address->is_ipv6)
             arp_claim(member, wire_load32(address->bytes));

@@ -1,4 +1,4 @@
-# Babel (RFC 8966), with its default timers. By itself it announces each of the node's addresses.
+# Babel (RFC 8966), with its default timers.
 package: babeld
 command: [babeld, -c, "{dir}/babeld.conf", -I, "{dir}/pid", -S, "{dir}/state"]
 ipv6: true
@@ -7,3 +7,8 @@ files:
   babeld.conf: |
     interface {radios} type wireless
     interface {wires} type wired
+    redistribute local ip {address}/32 allow
+    redistribute local ip fd00::/64 allow
+    redistribute local deny
+    redistribute ip {prefixes} allow
+    redistribute ip {prefixes6} allow

@@ -9,7 +9,15 @@ files:
     router id {address};
     log stderr all;
     protocol device {}
-    protocol direct { ipv4; ipv6; }
+    protocol direct { ipv4; ipv6; interface -"lo", "*"; }
+    protocol static {
+      ipv4;
+      route {prefixes} unreachable;
+    }
+    protocol static {
+      ipv6;
+      route {prefixes6} unreachable;
+    }
     protocol kernel { ipv4 { export where source = RTS_BABEL; }; }
     protocol kernel { ipv6 { export where source = RTS_BABEL; }; }
     protocol babel {

@@ -19,5 +19,6 @@ files:
     router ospf
      ospf router-id {address}
      redistribute connected
+     default-information originate
      timers throttle lsa all 1000
      timers lsa min-arrival 100

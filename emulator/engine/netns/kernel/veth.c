@@ -137,6 +137,24 @@ bool veth_add_address(struct nl_sock *node, int index, const struct address *add
     return check_unless_deleted(result, "give a node its address", error);
 }
 
+bool veth_add_own_prefix(struct nl_sock *node, const struct address *address, struct error *error)
+{
+    struct address own = address_prefix(address);
+    struct rtnl_route *route = rtnl_route_alloc();
+    struct nl_addr *prefix = network_address(&own);
+    int result = -NLE_NOMEM;
+    if (route && prefix) {
+        nl_addr_set_prefixlen(prefix, own.length);
+        rtnl_route_set_dst(route, prefix);
+        rtnl_route_set_type(route, RTN_UNREACHABLE);
+        rtnl_route_set_protocol(route, RTPROT_STATIC);
+        result = rtnl_route_add(node, route, NLM_F_CREATE | NLM_F_REPLACE);
+    }
+    nl_addr_put(prefix);
+    rtnl_route_put(route);
+    return check_unless_deleted(result, "give a node a route for its prefix", error);
+}
+
 void veth_find_address(struct nl_sock *node, const char *device, struct address *address)
 {
     struct ifreq request = {0};

@@ -64,6 +64,9 @@ bool veth_bring_up(struct nl_sock *node, uint32_t network, ipv4 address, struct 
 bool veth_add_address(struct nl_sock *node, int index, const struct address *address,
                       const char *alias, struct error *error);
 
+/* A static route that leads nowhere, as a gateway has for a daemon to redistribute. */
+bool veth_add_own_prefix(struct nl_sock *node, const struct address *address, struct error *error);
+
 /* The first address of any device that is more than link-local; left as it is if there is none. */
 void veth_find_address(struct nl_sock *node, const char *device, struct address *address);
 
