@@ -218,7 +218,8 @@ static void print_description(const struct preview *preview, json_t *commands)
         printf("  protocol    %s\n", (*protocol)->name);
     ARRAY_FREE(&all);
     for (uint32_t network = 0; network < network_count(scenario); network++)
-        print_medium(scenario, network);
+        if (network_is_used(scenario, network))
+            print_medium(scenario, network);
     printf("  nodes       %zu\n", scenario->nodes.count);
     print_traffic(scenario);
     printf("  events      %zu\n", scenario->events.count);

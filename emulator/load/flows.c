@@ -353,6 +353,20 @@ static bool check_carriers(const struct scenario *scenario, const struct scenari
     return true;
 }
 
+/* Results go by its name. */
+static bool check_runners(const struct scenario *scenario, const struct protocol *protocol,
+                          struct error *error)
+{
+    for (uint32_t node = 0; node < scenario->nodes.count; node++)
+        if (scenario_node_protocol(scenario, node, protocol) == protocol)
+            return true;
+    ARRAY_EACH (event, &scenario->events)
+        if (event->protocol == protocol)
+            return true;
+    return error_set(error, "no node would run %s, since each has a protocol of its own",
+                     protocol->name);
+}
+
 bool scenario_check_protocol(const struct scenario *scenario, const struct protocol *protocol,
                              struct error *error)
 {
@@ -363,6 +377,7 @@ bool scenario_check_protocol(const struct scenario *scenario, const struct proto
     ARRAY_EACH (each, &all)
         fits = fits && check_size(scenario, *each, error);
     ARRAY_FREE(&all);
+    fits = fits && check_runners(scenario, protocol, error);
     ARRAY_EACH (traffic, &scenario->traffic)
         fits = fits && (!traffic->place || !traffic->count ||
                         check_carriers(scenario, traffic, protocol, error));

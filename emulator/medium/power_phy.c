@@ -53,19 +53,22 @@ static struct power_phy *power_of(const struct phy *phy)
 
 /* ---- Rates ---- */
 
-static const struct modulation *unicast_modulation(const struct power_phy *power, uint32_t from,
-                                                   uint32_t to, uint32_t failures)
+/* A rate that a link was given holds as it is, with the next modulation below it or the slowest. */
+static double unicast_rate(const struct power_phy *power, uint32_t from, uint32_t to,
+                           uint32_t failures)
 {
     const struct air *air = power->air;
     const struct world_link *link =
         to < air->node_count ? world_find_link_on(air->world, air->network, from, to) : NULL;
     bool adapts = air->radio->phy.adapts_rate;
     double unlinked_bps = adapts ? 0 : air->radio->rate_bps;
-    const struct modulation *modulation = modulation_at_most(
-        power->fastest, link ? world_link_rate_bps(link, air->radio) : unlinked_bps);
+    double rate_bps = link ? world_link_rate_bps(link, air->radio) : unlinked_bps;
+    const struct modulation *first = modulation_at_most(power->fastest, rate_bps),
+                            *modulation = first;
     for (; adapts && failures > 0 && modulation_slower(modulation); failures--)
         modulation = modulation_slower(modulation);
-    return modulation;
+    bool given = link && link->listed && link->listed->rate_bps > 0;
+    return given && modulation == first ? rate_bps : modulation->rate_bps;
 }
 
 static struct phy_rates rates(const struct phy *phy, uint32_t from, uint32_t to, uint32_t failures)
@@ -73,13 +76,14 @@ static struct phy_rates rates(const struct phy *phy, uint32_t from, uint32_t to,
     const struct power_phy *power = power_of(phy);
     const struct channel_timing *timing = &power->air->radio->channel;
     const struct modulation *basic = modulation_at_most(power->fastest, timing->broadcast_rate_bps);
-    const struct modulation *data =
-        to == FRAME_BROADCAST ? basic : unicast_modulation(power, from, to, failures);
+    double data_bps =
+        to == FRAME_BROADCAST ? basic->rate_bps : unicast_rate(power, from, to, failures);
+    const struct modulation *data = modulation_at_most(power->fastest, data_bps);
     const struct modulation *ack =
         timing->ack_rate_bps > 0 ? modulation_at_most(data, timing->ack_rate_bps) : data;
     while (!ack->mandatory)
         ack = modulation_slower(ack);
-    return (struct phy_rates){data->rate_bps, ack->rate_bps, MIN(basic->rate_bps, ack->rate_bps)};
+    return (struct phy_rates){data_bps, ack->rate_bps, MIN(basic->rate_bps, ack->rate_bps)};
 }
 
 static nanos airtime(const struct phy *phy, size_t bytes, double rate_bps)
@@ -265,7 +269,7 @@ static void decode(struct power_phy *power, struct signal *signal,
 static void end(struct phy *phy, struct signal *signal)
 {
     struct power_phy *power = power_of(phy);
-    const struct modulation *modulation = modulation_find(signal->rate_bps);
+    const struct modulation *modulation = modulation_at_most(power->fastest, signal->rate_bps);
     list_overlaps(power, signal);
     power->receivers[signal->name.sender].sending--;
     update_busy(power, signal->name.sender);

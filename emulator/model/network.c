@@ -20,6 +20,14 @@ bool network_has_node(const struct scenario *scenario, uint32_t network, uint32_
     return memchr(scenario->nodes.items[node].networks, (int)network, SCENARIO_INTERFACES_MAX);
 }
 
+bool network_is_used(const struct scenario *scenario, uint32_t network)
+{
+    for (uint32_t node = 0; node < scenario->nodes.count; node++)
+        if (network_has_node(scenario, network, node))
+            return true;
+    return false;
+}
+
 bool network_is_hit(const struct scenario *scenario, uint32_t network,
                     const struct scenario_event *event)
 {
@@ -51,9 +59,15 @@ bool network_aim(const struct scenario *scenario, struct scenario_event *event, 
 
 bool networks_give_feedback(const struct scenario *scenario)
 {
+    if (!scenario->radio.link_feedback &&
+        (!scenario->networks.count || network_is_used(scenario, 0)))
+        return false;
     bool feedback = scenario->radio.link_feedback;
-    ARRAY_EACH (network, &scenario->networks)
-        feedback &= network->radio.link_feedback;
+    ARRAY_EACH (network, &scenario->networks) {
+        if (!network->radio.link_feedback)
+            return false;
+        feedback |= !network->is_wire;
+    }
     return feedback;
 }
 

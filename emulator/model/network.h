@@ -39,6 +39,7 @@ static inline const struct radio *network_node_radio(const struct scenario *scen
 }
 
 uint32_t network_find(const struct scenario *scenario, const char *name); /* or NO_NETWORK */
+bool network_is_used(const struct scenario *scenario, uint32_t network);  /* a node is on it */
 bool network_has_node(const struct scenario *scenario, uint32_t network, uint32_t node);
 
 /* Whether a link's event is for this network: it is named, or none is, and both nodes are on it. */

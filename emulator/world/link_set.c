@@ -42,9 +42,18 @@ static const struct radio *radio_of(const struct link_set *links, uint32_t node)
     return network_node_radio(links->scenario, links->network, node);
 }
 
-static struct world_link link_by_distance(const struct link_set *links, uint32_t from, uint32_t to)
+/* `loss` takes the place of the radio's own, unless it is negative. Distance adds to either. */
+static struct world_link link_by_distance(const struct link_set *links, uint32_t from, uint32_t to,
+                                          double loss)
 {
-    struct grade grade = gains_grade(links->gains, radio_of(links, from), from, to);
+    const struct radio *radio = radio_of(links, from);
+    struct radio changed;
+    if (loss >= 0) {
+        changed = *radio;
+        changed.loss = loss;
+        radio = &changed;
+    }
+    struct grade grade = gains_grade(links->gains, radio, from, to);
     return (struct world_link){to, loss_below_one(grade.loss), NULL, (float)grade.rate_bps};
 }
 
@@ -72,20 +81,22 @@ static const struct overridden_link *find_override(const struct link_set *links,
     return entry ? *entry : NULL;
 }
 
+/* `loss` is an event's, or negative. */
 static bool decide_by_scenario(const struct link_set *links, uint32_t from, uint32_t to,
-                               struct world_link *link)
+                               double loss, struct world_link *link)
 {
     const struct scenario_link *listed = find_listed(links, from, to);
     if (listed) {
-        double loss = listed->loss < 0 ? radio_of(links, from)->loss : listed->loss;
+        if (loss < 0)
+            loss = listed->loss < 0 ? radio_of(links, from)->loss : listed->loss;
         *link = (struct world_link){to, loss_below_one(loss), listed, 0};
         return loss < 1 && !map_get(&links->apart, unordered_key(from, to));
     }
     if (find_listed(links, to, from) || !proximity_is_near(&links->proximity, from, to) ||
         !link_set_is_within(links, from, to, links->nodes[from].reach))
         return false;
-    *link = link_by_distance(links, from, to);
-    return radio_of(links, from)->loss < 1;
+    *link = link_by_distance(links, from, to, loss);
+    return (loss < 0 ? radio_of(links, from)->loss : loss) < 1;
 }
 
 /* Two links that work one way each, on different networks, do not make one that works both ways. */
@@ -120,16 +131,18 @@ static bool decide(const struct link_set *links, uint32_t from, uint32_t to,
     if (links->nodes[from].stopped || links->nodes[to].stopped ||
         map_get(&links->cuts, unordered_key(from, to)))
         return false;
-    bool linked = decide_by_scenario(links, from, to, link);
     const struct overridden_link *override = find_override(links, from, to);
-    if (!override || (!linked && !override->forced))
-        return linked;
+    if (!override)
+        return decide_by_scenario(links, from, to, -1, link);
     double loss = override->link.loss;
-    if (loss < 0)
-        loss = override->forced ? radio_of(links, from)->loss : link->loss;
-    *link = (struct world_link){to, loss_below_one(loss), &override->link,
-                                override->forced ? 0 : link->rate_bps};
-    return loss < 1;
+    if (override->forced) {
+        loss = loss < 0 ? radio_of(links, from)->loss : loss;
+        *link = (struct world_link){to, loss_below_one(loss), &override->link, 0};
+        return loss < 1;
+    }
+    bool linked = decide_by_scenario(links, from, to, loss, link);
+    link->listed = &override->link;
+    return linked;
 }
 
 static bool follows_distance(const struct link_set *links, uint32_t from, uint32_t to)
@@ -143,10 +156,10 @@ static bool follows_distance(const struct link_set *links, uint32_t from, uint32
 
 static void regrade(const struct link_set *links, uint32_t from, struct world_link *link)
 {
-    struct world_link fresh = link_by_distance(links, from, link->to);
+    double loss = link->listed ? link->listed->loss : -1;
+    struct world_link fresh = link_by_distance(links, from, link->to, loss);
     link->rate_bps = fresh.rate_bps;
-    if (!link->listed || link->listed->loss < 0)
-        link->loss = fresh.loss;
+    link->loss = fresh.loss;
 }
 
 double link_set_gain(const struct link_set *links, uint32_t from, uint32_t to)

@@ -145,3 +145,59 @@ Test(networks, mistakes_are_refused_with_their_cause)
         command_expect(command_spawn(HOPYARD("check", "s.yaml", "--set", cases[i][0]), NULL), 2,
                        cases[i][1]);
 }
+
+#define PAIR_AT(x) \
+    "protocol: olsr\nduration: 20s\nnodes: [{name: a, at: [0, 0]}, {name: b, at: [" #x ", 0]}]\n"
+
+Test(networks, a_links_rate_holds_as_given_under_a_phy)
+{
+    json_t *summary = simulate(PAIR_AT(5) "radio: {profile: 80211g-indoor, phy: {fading: 0dB}}\n"
+                                          "traffic: [{from: a, to: b, start: 10s, size: 1000}]\n"
+                                          "events: [{at: 9s, link: [a, b], rate: 1Mbit}]\n");
+    /* With IP, UDP and the link's header, 1,064 bytes. The preamble adds a little. */
+    cr_expect_float_eq(json_number_at(summary, "data.delay_ms.p50"), 1064 * 8 / 1e3, 0.2);
+}
+
+Test(networks, distance_adds_its_loss_to_an_events)
+{
+    json_t *summary = simulate(
+        PAIR_AT(50) "radio: {range: 100m, loss-by-distance: [[0, 20%], [1, 20%]], loss: 100%}\n"
+                    "traffic: [{from: a, to: b, start: 10s, interval: 2ms}]\n"
+                    "events: [{at: 0s, link: [a, b], loss: 10%}]\n");
+    double lost = json_number_at(summary, "data.drops.link_loss");
+    cr_expect_float_eq(lost / (lost + json_number_at(summary, "data.delivered")), 1 - 0.8 * 0.9,
+                       0.03);
+}
+
+Test(networks, a_radio_that_nobody_has_does_not_take_link_feedback_away)
+{
+    simulate(
+        "protocol: aodv\nduration: 30s\ngroups: [{name: n, count: 3, radio: false, area: {width: "
+        "50, height: 50}}]\n"
+        "networks: [{name: wlan0, radio: {profile: 80211g, link-feedback: true}, nodes: [n]}]\n"
+        "traffic: [{from: n-0, to: n-1, start: 10s, interval: 100ms}]\n"
+        "events: [{at: 20.05s, link-down: [n-0, n-1]}]\nexpect: [data.outage_s_max < 0.5]\n");
+}
+
+Test(networks, link_feedback_leads_round_a_one_way_link_and_its_lack_is_pointed_out)
+{
+    const char *yaml =
+        "protocol: olsr\nduration: 40s\nradio: {range: 50m, link-feedback: %s}\n"
+        "nodes: [{name: a, at: [0, 0]}, {name: b, at: [100, 0], radio: {range: 150m}}]\n"
+        "networks: [{name: mesh1, radio: {rate: 1Mbit, link-feedback: %s}, nodes: [a, b]}]\n"
+        "traffic: [{from: a, to: b, start: 20s}]\n";
+    cr_expect_eq(
+        json_number_at(simulate(scratch_format(yaml, "true", "true")), "data.delivery_ratio"), 1);
+    scratch_write("s.yaml", scratch_format(yaml, "false", "true"));
+    struct command *check = command_execute(HOPYARD("check", "s.yaml"));
+    EXPECT_TEXT(check->err, "protocols get no link-feedback");
+    EXPECT_TEXT(check->err, "unequal ranges make one-way links");
+}
+
+Test(networks, results_are_not_named_after_a_protocol_that_no_node_runs)
+{
+    const char *yaml = "duration: 5s\ngroups: [{name: n, count: 3, protocol: olsr}]\n";
+    cr_expect_str_eq(json_string_value(json_at(simulate(yaml), "protocol")), "olsr");
+    command_expect(command_spawn(HOPYARD("compare", "s.yaml", "-polsr,aodv", "--engine=sim"), NULL),
+                   2, "no node would run aodv");
+}
