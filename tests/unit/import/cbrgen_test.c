@@ -120,7 +120,8 @@ Test(import_cbrgen, a_variable_is_read_only_if_it_never_changes)
 {
     const struct import *file = imported_text("set gap 2\n" STARTED "$cbr set interval_ $gap");
     cr_expect_eq(file->flows.items[0].traffic.interval.low, 2);
-    static const char *const changes[] = {"set gap 3", "incr gap", "proc p {} {global gap; set gap 3}",
+    static const char *const changes[] = {"set gap 3", "incr gap",
+                                          "proc p {} {global gap; set gap 3}",
                                           "if {$fast} {set gap 1}", "foreach gap {1 2} {}"};
     for (size_t i = 0; i < COUNT_OF(changes); i++)
         expect_refusal(
