@@ -361,9 +361,11 @@ static bool check_runners(const struct scenario *scenario, const struct protocol
         if (scenario_node_protocol(scenario, node, protocol) == protocol)
             return true;
     ARRAY_EACH (event, &scenario->events)
-        if (event->protocol == protocol)
+        if (event->protocol == protocol && event->at < scenario->duration)
             return true;
-    return error_set(error, "no node would run %s, since each has a protocol of its own",
+    return error_set(error,
+                     "no node would run %s, since each has a protocol of its own; name one of "
+                     "theirs, with -p or as the scenario's",
                      protocol->name);
 }
 

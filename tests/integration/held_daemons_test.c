@@ -115,6 +115,16 @@ Test(held_daemons, an_escape_in_the_grace_period_is_named)
                    "(--clock real can): subject-static is linked statically");
 }
 
+Test(held_daemons, a_shells_variable_is_no_placeholder_and_a_gateway_may_have_a_real_route)
+{
+    const char *script =
+        "prefixes=mine; ip route add default dev mesh0; echo ${prefixes} $?; exec sleep 9";
+    const char *yaml =
+        with_daemon(script, "duration: 1s\nnodes: [{name: a, addresses: [192.0.2.1/0]}]\n");
+    command_expect(start(yaml, "out", "step"), 0, "");
+    cr_expect_str_eq(scratch_read("out/nodes/a/daemon.log"), "mine 0\n");
+}
+
 Test(held_daemons, a_wrappers_status_is_not_taken_for_the_daemons)
 {
     const char *yaml =

@@ -19,10 +19,20 @@ enum list {
 static const char *const list_names[] = {"{interfaces}", "{aliases}",  "{radios}",
                                          "{wires}",      "{prefixes}", "{prefixes6}"};
 
+/* ${NAME} is a shell's. */
+static bool holds(const char *text, size_t size, const char *name)
+{
+    const char *end = text + size;
+    for (const char *at = text; (at = memmem(at, (size_t)(end - at), name, strlen(name))); at++)
+        if (at == text || at[-1] != '$')
+            return true;
+    return false;
+}
+
 static enum list find_list(const char *text, size_t size)
 {
     enum list list = 0;
-    while (list < LIST_NONE && !memmem(text, size, list_names[list], strlen(list_names[list])))
+    while (list < LIST_NONE && !holds(text, size, list_names[list]))
         list++;
     return list;
 }
@@ -65,6 +75,7 @@ static char *fill(const struct placeholders *node, const char *text, struct repl
     struct address_text address6 = address_format(&own6, false);
     struct ipv4_text address = ipv4_format(address_of_node(node->node));
     const struct replacement replacements[] = {
+        {"${", "${"},
         {"{name}", node->scenario->nodes.items[node->node].name},
         {"{address}", address.text},
         {"{address6}", address6.text},
@@ -99,9 +110,9 @@ bool placeholders_need_aliases(const struct scenario_daemon *daemon)
     bool needed = false;
     ARRAY_EACH (command, &daemon->commands)
         ARRAY_EACH (word, command)
-            needed |= strstr(*word, list_names[LIST_ALIASES]) != NULL;
+            needed |= holds(*word, strlen(*word), list_names[LIST_ALIASES]);
     ARRAY_EACH (file, &daemon->files)
-        needed |= strstr(file->text, list_names[LIST_ALIASES]) != NULL;
+        needed |= holds(file->text, strlen(file->text), list_names[LIST_ALIASES]);
     return needed;
 }
 

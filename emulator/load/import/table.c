@@ -208,7 +208,7 @@ static bool spell_compact_clock(struct span cell, char clock[CLOCK_SIZE])
     return strncmp(clock, "24", 2) < 0 && clock[3] < '6' && clock[6] < '6';
 }
 
-/* If every time could be such a clock, a leading 0 shows it. So do a date and six digits. */
+/* If every time could be such a clock, six digits show it: beside a date, or from 01 to 09 h. */
 static void find_compact_clock(struct table *table)
 {
     bool shown = false;
@@ -223,7 +223,10 @@ static void find_compact_clock(struct table *table)
             continue;
         if (!spell_compact_clock(cell, clock))
             return;
-        shown |= *clock == *cell.start && (table->dated || *cell.start == '0');
+        bool six_digits = strspn(cell.start, "0123456789") == 6;
+        if (!six_digits && *cell.start == '0')
+            return;
+        shown |= six_digits && (table->dated || (cell.start[0] == '0' && cell.start[1] != '0'));
     }
     table->compact_clock = shown;
     if (shown)

@@ -70,14 +70,16 @@ static void add_word(struct tcl_command *command, struct span word)
 /* Other braces only quote, as in `$ns_ at 5 {$cbr start}`. */
 static bool is_at_block(const struct tcl_scanner *scanner, const struct tcl_command *command)
 {
-    static const char *const controls[] = {"if",      "elseif", "else", "then",  "for",
-                                           "foreach", "while",  "proc", "switch"};
+    static const char *const controls[] = {"if",      "elseif", "else", "then",   "for",
+                                           "foreach", "while",  "proc", "switch", "catch"};
     const char *at = scanner->at;
     if (scanner->quoted || *at != '{')
         return !scanner->quoted && *at == '}' && at < scanner->block_end;
-    if (at[1 + strspn(at + 1, " \t")] == '\n' || (!command->count && !command->time.length))
+    if (!command->count)
+        return !command->time.length || at[1 + strcspn(at + 1, "{}\n")] == '\n';
+    if (strchr("#\n", at[1 + strspn(at + 1, " \t")]))
         return true;
-    for (size_t i = 0; command->count && i < COUNT_OF(controls); i++)
+    for (size_t i = 0; i < COUNT_OF(controls); i++)
         if (span_is(command->words[0], controls[i]))
             return true;
     return command->count > 1 && span_is(command->words[1], "instproc");

@@ -15,9 +15,12 @@ static void wait_for_ack(struct vsr *vsr, struct vsr_unacked *unacked, bool aske
     node_wake_by(vsr->node, &vsr->ack_timer, unacked->due);
 }
 
+/* Two answers tell of each packet, in case one is lost; but a full channel gets nothing again. */
 static bool ask_for_ack(struct vsr *vsr, struct vsr_record *next_hop)
 {
-    if (vsr_is_loaded(vsr) && vsr_now(vsr) < next_hop->probed_at + vsr_probe_interval(vsr))
+    bool is_due = next_hop->number_sent % (VSR_MISSING_BITS / 2) == 0 && !vsr_is_full(vsr);
+    if (!is_due && vsr_is_loaded(vsr) &&
+        vsr_now(vsr) < next_hop->probed_at + vsr_probe_interval(vsr))
         return false;
     next_hop->probed_at = vsr_now(vsr);
     return true;

@@ -36,6 +36,9 @@ Test(import_gps, clocks_without_colons_or_seconds_are_times_of_day)
                                            cases[i].first, cases[i].second);
         cr_expect_eq(imported_text(table)->duration, cases[i].apart, "%s", table);
     }
+    cr_expect_eq(imported_text("time,node,x,y\n00000,a,0,0\n03600,a,9,0")->duration, 3600 * SECOND);
+    cr_expect_eq(imported_text("time,node,x,y\n000000,a,0,0\n000200,a,9,0")->duration,
+                 200 * SECOND);
     cr_expect_eq(imported_text("time,node,x,y\n085958,a,0,0\n090001,a,9,0")->duration, 3 * SECOND);
     cr_expect_eq(imported_text("time,node,x,y\n105958,a,0,0\n110001,a,9,0")->duration,
                  4043 * SECOND);

@@ -21,6 +21,7 @@ Test(import_script, an_order_that_is_computed_or_in_a_block_is_skipped_with_a_wa
         "if {1} { puts a } else { $n1 set X_ 900 }",
         "proc leave {} {\n  $n1 setdest 900 0 50\n}\n$ns at 80 leave",
         "$ns at 80 {\n  $n1 setdest 900 0 50\n}",
+        "$ns at 80 { # it leaves\n  $n1 setdest 900 0 50\n}",
         "if {1} { set x 900 }\n$n1 set X_ $x",
         "proc leave {name} {\n  puts \"${name} leaves\"\n  $n1 setdest 900 0 50\n}",
         "$ns at 30 \"$n1 off\"",

@@ -224,10 +224,10 @@ static struct mesh *lose_two_under_load(nanos queueing)
     return mesh;
 }
 
-Test(vsr_repair, under_load_one_acknowledgement_a_second_names_the_packets_to_send_again)
+Test(vsr_repair, under_load_a_few_acknowledgements_name_the_packets_to_send_again)
 {
     struct mesh *mesh = lose_two_under_load(20 * MILLISECOND);
-    cr_expect_eq(mesh_messages(mesh, "ACK"), 2);
+    cr_expect_eq(mesh_messages(mesh, "ACK"), 3, "for the first, the 8th and the 16th");
     cr_expect_eq(mesh_counter(mesh, "retransmissions"), 2);
     cr_expect_eq(mesh_tally(mesh, 0).delivered, 20);
     vsr_stage_free(mesh);
@@ -269,13 +269,13 @@ Test(vsr_repair, a_poll_tells_a_lost_packet_from_a_lost_acknowledgement)
 Test(vsr_repair, the_numbers_of_a_link_wrap_round)
 {
     struct mesh *mesh = STAGED();
-    for (int i = 0; i <= 300; i++) {
+    for (int i = 0; i < 320; i++) {
         vsr_named(mesh, "S")->ack_queueing = 20 * MILLISECOND;
-        vsr_lose(mesh, VSR_DATA, i % 10 == 3);
+        vsr_lose(mesh, VSR_DATA, i < 300 && i % 10 == 3);
         vsr_send_one(mesh, "S", "A", 101 * MILLISECOND);
     }
     cr_expect_eq(mesh_counter(mesh, "retransmissions"), 30);
-    cr_expect_eq(mesh_tally(mesh, 0).delivered, 301);
+    cr_expect_eq(mesh_tally(mesh, 0).delivered, 320);
     vsr_stage_free(mesh);
 }
 

@@ -19,7 +19,8 @@
 
 enum {
     ARP_PATIENCE_MS = 7 * 24 * 3600 * 1000,
-    PORT_MTU = 65000, /* so that only the nodes' own limit their frames */
+    PORT_MTU = 65000,         /* so that only the nodes' own limit their frames */
+    OWN_PREFIX_METRIC = 9999, /* any real route to it comes first */
     MAIN_RULE_PRIORITY = 32766,
 };
 
@@ -148,6 +149,7 @@ bool veth_add_own_prefix(struct nl_sock *node, const struct address *address, st
         rtnl_route_set_dst(route, prefix);
         rtnl_route_set_type(route, RTN_UNREACHABLE);
         rtnl_route_set_protocol(route, RTPROT_STATIC);
+        rtnl_route_set_priority(route, OWN_PREFIX_METRIC);
         result = rtnl_route_add(node, route, NLM_F_CREATE | NLM_F_REPLACE);
     }
     nl_addr_put(prefix);
