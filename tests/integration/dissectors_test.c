@@ -47,8 +47,8 @@ static const char breaking_chain[] =
     "events: [{at: 18s, node-stop: n-17}, {at: 23s, link-down: [n-11, n-12]}]\n"
     "options: {hi-dsr: {lower-bound: 3, upper-bound: 5}}\n";
 
-/* What only other implementations send. */
-static const char never_sent[] = " OTHER MID HNA ";
+/* What only other implementations send, or a network of hundreds. The last has a sample below. */
+static const char never_sent[] = " OTHER MID HNA GATEWAYS ";
 
 enum column {
     LAYERS,
@@ -202,6 +202,9 @@ static const struct sample samples[] = {
     /* MEMBERS from cluster 3: view 4 holds 10.0.0.5 and 10.0.0.14. */
     {6980, "01000003 0029 0001 82 86 0025 0a000001 01 00 0007"
            "0004 0a000005 11223344 00000000 ffffffff 0a000005 02 8040"},
+    /* GATEWAYS from cluster 3: view 6 is two hops away, through 10.0.0.2. */
+    {6980, "01000003 0023 0001 84 86 001f 0a000001 01 00 0007"
+           "00 0006 0a000005 11223344 0a000002 01 02 01 00"},
     /* A hello from 10.0.0.1, a dominator, with a short address for 10.0.1.2. */
     {6690, "01 00 0a000001 0009 03 aa 00 00 00 00 00 0001 00000000 0a000001 0a000001 00000000"
            "00 01 01 0001 0a000001 00 80 0102"},
@@ -242,6 +245,7 @@ Test(dissectors, fields_have_the_values_that_the_manual_gives_them)
                "-edeferred.member", "-evsr.role", "-evsr.neighbour", "-ehi_aodv.receiver",
                "-eaodv.dest_ip", "-ehi_aodv.depth", "-ehi_aodv.heard", "-e_ws.expert.severity");
     cr_expect_str_eq(rows, "MEMBERS;4;10.0.0.5,10.0.0.14;;;;;;;\n"
+                           "GATEWAYS;6;;;;;;;;\n"
                            "HELLO;;;3;10.0.1.2;;;;;\n"
                            "RREQ;;;;;10.0.0.7;10.0.0.9;;;\n"
                            "CLUSTERMEMBER;;;;;;;2;10.0.0.4;\n"
@@ -252,5 +256,5 @@ Test(dissectors, a_datagram_that_is_a_byte_short_or_long_is_malformed)
 {
     write_samples(true);
     const char *filter = "deferred.malformed || vsr.malformed || hi_aodv.malformed";
-    cr_expect_eq(lines_in(TSHARK("-rsamples.pcap", "-Y", filter, "-eframe.number")), 6);
+    cr_expect_eq(lines_in(TSHARK("-rsamples.pcap", "-Y", filter, "-eframe.number")), 8);
 }

@@ -15,6 +15,12 @@ local function read_gateway_entry(reader)
     reader:read_times(reader:read("path_length"), "path")
 end
 
+local function read_gateway_entries(reader)
+    while reader:left() > 0 do
+        reader:group("Gateway entry", read_gateway_entry)
+    end
+end
+
 local function depth_of(cluster)
     return cluster == 0 and 0 or 1 + depth_of(math.floor((cluster - 1) / 2))
 end
@@ -23,9 +29,12 @@ local function read_connectivity(reader)
     for level = 1, depth_of(reader.cluster) do
         reader:group("Own piece at level " .. level, reader.read_each, "own_leader", "own_digest")
     end
-    while reader:left() > 0 do
-        reader:group("Gateway entry", read_gateway_entry)
-    end
+    read_gateway_entries(reader)
+end
+
+local function read_gateways(reader)
+    reader:read("list")
+    read_gateway_entries(reader)
 end
 
 local function read_members(reader)
@@ -44,6 +53,7 @@ local types = {
     [129] = { "CONNECTIVITY", read_connectivity },
     [130] = { "MEMBERS", read_members },
     [131] = { "REQUEST", read_request },
+    [132] = { "GATEWAYS", read_gateways },
 }
 
 local protocol = kit.protocol("deferred", "Deferred Routing", olsr.fields, olsr.envelope_fields,
@@ -62,6 +72,7 @@ local protocol = kit.protocol("deferred", "Deferred Routing", olsr.fields, olsr.
     age = { "u8", "Age" },
     path_length = { "u8", "Clusters between" },
     path = { "address", "Leader of a cluster between" },
+    list = { "u8", "Number in its round" },
     asked = { "address", "Neighbour asked" },
 })
 

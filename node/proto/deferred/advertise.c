@@ -16,9 +16,11 @@ static int compare_size(const void *left, const void *right)
     return piece_key(a->name) < piece_key(b->name) ? -1 : 1;
 }
 
-/* If the network is in too many pieces for one message, the smallest are left out. */
-static void write_gateways(const struct deferred *deferred, struct writer *body)
+/* The entries of the smallest pieces may not fit `body`. They are sent ahead of it. */
+static void write_gateways(struct deferred *deferred, struct writer *body)
 {
+    uint8_t bytes[UDP_PAYLOAD_MAX], lists = 0;
+    struct writer list = {0};
     const struct piece *pieces[DEFERRED_PIECES_MAX];
     size_t count = 0;
     MAP_EACH (struct piece, piece, &deferred->pieces)
@@ -28,9 +30,17 @@ static void write_gateways(const struct deferred *deferred, struct writer *body)
     for (size_t i = 0; i < count; i++) {
         struct gateway_entry entry = pieces[i]->way;
         entry.digest = pieces[i]->members.digest;
-        if (writer_room(body) >= DEFERRED_ENTRY_SIZE + entry.path_length * sizeof(ipv4))
-            gateway_entry_write(body, &entry);
+        size_t size = DEFERRED_ENTRY_SIZE + entry.path_length * sizeof(ipv4);
+        if (writer_room(body) < size && writer_room(&list) < size) {
+            if (lists)
+                olsr_tell_neighbours(deferred->olsr, DEFERRED_GATEWAY_LIST, &list);
+            list = writer_of(bytes, olsr_body_max(deferred->olsr));
+            writer_u8(&list, lists++);
+        }
+        gateway_entry_write(writer_room(body) < size ? &list : body, &entry);
     }
+    if (lists)
+        olsr_tell_neighbours(deferred->olsr, DEFERRED_GATEWAY_LIST, &list);
 }
 
 static void send_connectivity(struct deferred *deferred)

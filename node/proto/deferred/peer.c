@@ -4,6 +4,10 @@
  */
 #include "node/proto/deferred/state.h"
 
+enum {
+    LISTED_SIZE_MAX = 16384,
+};
+
 void deferred_heard_send(struct deferred *deferred)
 {
     ipv4 next = 0;
@@ -77,20 +81,65 @@ bool deferred_heard_receive(struct deferred *deferred, ipv4 sender, uint32_t clu
     return true;
 }
 
-/* Returns whether the message is well formed. */
-static bool scan_connectivity(const struct olsr_message *message, uint32_t cluster, ipv4 self,
-                              bool *selects_us)
+/* Returns whether they are well formed. */
+static bool scan_entries(struct reader entries, ipv4 self, bool *selects_us)
+{
+    for (struct gateway_entry entry; gateway_entry_read(&entries, &entry);)
+        *selects_us |= entry.gateway == self;
+    return !entries.failed;
+}
+
+bool deferred_gateway_list_receive(struct deferred *deferred, ipv4 sender,
+                                   const struct olsr_message *message)
 {
     struct reader body = reader_of(message->body, message->size);
-    reader_take(&body, (size_t)cluster_level(cluster) * DEFERRED_SUMMARY_SIZE);
-    for (struct gateway_entry entry; gateway_entry_read(&body, &entry);)
-        *selects_us |= entry.gateway == self;
-    return !body.failed;
+    bool is_first = reader_u8(&body) == 0;
+    if (!scan_entries(body, 0, &(bool){false}))
+        return false;
+    struct peer *peer = map_get(&deferred->peers, sender);
+    if (peer && is_first)
+        peer->listed_size = 0;
+    if (!peer || !body.left || peer->listed_size + body.left > LISTED_SIZE_MAX)
+        return true;
+    size_t end = peer->connectivity_size + peer->listed_size;
+    peer->connectivity =
+        memory_resize(&deferred->node->memory, peer->connectivity, end + body.left);
+    memcpy(peer->connectivity + end, body.at, body.left);
+    peer->listed_size += body.left;
+    return true;
+}
+
+static uint64_t digest_connectivity(const struct peer *peer, const struct olsr_message *message)
+{
+    uint64_t digest = olsr_message_digest(message);
+    if (peer && peer->listed_size)
+        digest += 2 * olsr_message_digest(&(struct olsr_message){.body = peer->connectivity +
+                                                                         peer->connectivity_size,
+                                                                 .size = peer->listed_size});
+    return digest;
+}
+
+static void keep_connectivity(struct deferred *deferred, struct peer *peer,
+                              const struct olsr_message *message)
+{
+    size_t before = peer->connectivity_size, listed = peer->listed_size;
+    if (!peer->connectivity || message->size > before)
+        peer->connectivity =
+            memory_resize(&deferred->node->memory, peer->connectivity, message->size + listed);
+    memmove(peer->connectivity + message->size, peer->connectivity + before, listed);
+    if (message->size < before)
+        peer->connectivity =
+            memory_resize(&deferred->node->memory, peer->connectivity, message->size + listed);
+    memcpy(peer->connectivity, message->body, message->size);
+    peer->connectivity_size = message->size + listed;
+    scan_entries(reader_of(peer->connectivity + message->size, listed), deferred->node->address,
+                 &peer->selects_us);
 }
 
 static void renew_connectivity(struct deferred *deferred, struct peer *peer, nanos expires)
 {
     peer->expires = peer->connectivity_until = expires;
+    peer->listed_size = 0;
     if (peer->selects_us)
         deferred->selected_until = MAX(deferred->selected_until, expires);
 }
@@ -100,25 +149,23 @@ bool deferred_connectivity_receive(struct deferred *deferred, ipv4 sender, uint3
 {
     nanos now = node_now(deferred->node);
     nanos expires = olsr_message_expiry(deferred->olsr, message);
-    uint64_t digest = olsr_message_digest(message);
     struct peer *peer = map_get(&deferred->peers, sender);
+    uint64_t digest = digest_connectivity(peer, message);
     if (peer && peer->connectivity_digest == digest && peer->cluster == cluster &&
         peer->connectivity_until > now) {
         renew_connectivity(deferred, peer, expires);
         return true;
     }
     bool selects_us = false;
-    if (!scan_connectivity(message, cluster, deferred->node->address, &selects_us))
+    struct reader entries = reader_of(message->body, message->size);
+    reader_take(&entries, (size_t)cluster_level(cluster) * DEFERRED_SUMMARY_SIZE);
+    if (!scan_entries(entries, deferred->node->address, &selects_us))
         return false;
     if (!(peer = hear(deferred, sender, cluster, expires)))
         return true;
-    if (!peer->connectivity || message->size != peer->connectivity_size)
-        peer->connectivity =
-            memory_resize(&deferred->node->memory, peer->connectivity, message->size);
-    memcpy(peer->connectivity, message->body, message->size);
-    peer->connectivity_size = message->size;
     peer->connectivity_digest = digest;
     peer->selects_us = selects_us;
+    keep_connectivity(deferred, peer, message);
     peer->changed = true;
     renew_connectivity(deferred, peer, expires);
     /* A way that is merely better waits for the update that comes with the next HELLO. */

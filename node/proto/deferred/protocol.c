@@ -61,6 +61,8 @@ static bool process(struct deferred *deferred, ipv4 sender, uint32_t cluster,
         return deferred_heard_receive(deferred, sender, cluster, message);
     case DEFERRED_CONNECTIVITY:
         return deferred_connectivity_receive(deferred, sender, cluster, message);
+    case DEFERRED_GATEWAY_LIST:
+        return deferred_gateway_list_receive(deferred, sender, message);
     case DEFERRED_MEMBERS:
         return deferred_members_receive(deferred, sender, message);
     case DEFERRED_REQUEST:
@@ -202,7 +204,7 @@ static bool check_config(const void *config, struct error *error)
 }
 
 static const char *const message_types[] = {
-    OLSR_MESSAGE_NAMES, "HEARD", "CONNECTIVITY", "MEMBERS", "REQUEST", "WAVE", NULL,
+    OLSR_MESSAGE_NAMES, "HEARD", "CONNECTIVITY", "MEMBERS", "REQUEST", "GATEWAYS", "WAVE", NULL,
 };
 
 static void inspect(const struct datagram *datagram, struct inspection *inspection)
@@ -210,7 +212,7 @@ static void inspect(const struct datagram *datagram, struct inspection *inspecti
     if (datagram->port == DEFERRED_WAVE_PORT)
         self_clustering_inspect(datagram, COUNT_OF(message_types) - 2, inspection);
     else
-        olsr_envelope_inspect(datagram, DEFERRED_REQUEST, inspection);
+        olsr_envelope_inspect(datagram, DEFERRED_GATEWAY_LIST, inspection);
 }
 
 static const struct counter_spec counters[] = {

@@ -26,8 +26,9 @@ struct peer {
     nanos symmetric_until;
     nanos connectivity_until;
     uint64_t connectivity_digest;
-    uint8_t *connectivity; /* the body of its latest such message, or NULL */
-    size_t connectivity_size;
+    uint8_t *connectivity; /* the body of its latest such message, with all its entries; or NULL */
+    uint32_t connectivity_size;
+    uint32_t listed_size; /* of the entries behind that, which wait for the next */
 };
 
 /* Any offer of one kind beats all of the kinds after it. */
@@ -160,6 +161,8 @@ static inline bool peer_is_usable(const struct peer *peer, nanos now)
 void deferred_heard_send(struct deferred *deferred);
 bool deferred_heard_receive(struct deferred *deferred, ipv4 sender, uint32_t cluster,
                             const struct olsr_message *message);
+bool deferred_gateway_list_receive(struct deferred *deferred, ipv4 sender,
+                                   const struct olsr_message *message);
 bool deferred_connectivity_receive(struct deferred *deferred, ipv4 sender, uint32_t cluster,
                                    const struct olsr_message *message);
 void deferred_peer_lose(struct deferred *deferred, struct peer *peer);

@@ -21,6 +21,7 @@ enum deferred_message_type {
     DEFERRED_CONNECTIVITY,
     DEFERRED_MEMBERS,
     DEFERRED_REQUEST,
+    DEFERRED_GATEWAY_LIST, /* the entries for which the CONNECTIVITY that follows has no room */
 };
 
 /* A connected part of the subtree `view`. */

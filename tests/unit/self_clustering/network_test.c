@@ -149,6 +149,20 @@ Test(self_clustering, a_wave_whose_root_is_lost_begins_again_well_before_it_is_f
     expect_sizes(3, 15);
 }
 
+/* Each island numbers its clusters from 0, so that every view is in many pieces. */
+Test(self_clustering, a_long_line_that_grows_together_from_islands_routes_everywhere)
+{
+    start(graph_line(200), "cluster-size=4", NULL);
+    for (uint32_t node = 8; node < 200; node += 9)
+        mesh_stop(mesh, node);
+    mesh_run(mesh, 30 * SECOND);
+    for (uint32_t node = 8; node < 200; node += 9)
+        mesh_start(mesh, node);
+    mesh_run(mesh, 150 * SECOND);
+    cr_expect_gt(mesh_messages(mesh, "GATEWAYS"), 0);
+    mesh_assert_connected_pairs_have_routes(mesh);
+}
+
 Test(self_clustering, a_network_that_grows_splits_and_one_that_shrinks_merges)
 {
     start(graph_grid(2, 20), "cluster-size=9", NULL);
