@@ -19,6 +19,7 @@ struct destination {
 struct convergence {
     struct run *run;
     nanos time;
+    nanos not_before; /* when the last of the nodes that are stopped from the outset starts */
     struct destination destinations[];
 };
 
@@ -147,6 +148,7 @@ static void stepped(void *context, UNUSED nanos due)
     struct run *run = convergence->run;
     uint32_t count = run_scenario(run)->nodes.count;
     if (!all_keep_tables(run) || convergence->time != NEVER || run_is_closed(run) ||
+        run_now(run) < convergence->not_before ||
         world_component_count(run_world(run)) >= count) /* no node has anyone to reach yet */
         return;
     struct walker walker = {run, convergence->destinations, count,
@@ -161,12 +163,27 @@ static void stepped(void *context, UNUSED nanos due)
 
 static const struct run_listener listener = {.stepped = stepped, .release = memory_free};
 
+static nanos find_latest_start(const struct scenario *scenario)
+{
+    nanos latest = 0;
+    bool *waits = memory_alloc(NULL, scenario->nodes.count * sizeof *waits);
+    ARRAY_EACH (event, &scenario->events) {
+        if (event->kind == EVENT_NODE_START && waits[event->a] && event->at < scenario->duration)
+            latest = event->at;
+        if (event->kind == EVENT_NODE_START || (event->kind == EVENT_NODE_STOP && !event->at))
+            waits[event->a] = event->kind == EVENT_NODE_STOP;
+    }
+    memory_free(waits);
+    return latest;
+}
+
 void convergence_subscribe(struct run *run)
 {
     size_t size = run_scenario(run)->nodes.count * sizeof(struct destination);
     struct convergence *convergence = memory_alloc(NULL, sizeof *convergence + size);
     convergence->run = run;
     convergence->time = NEVER;
+    convergence->not_before = find_latest_start(run_scenario(run));
     run_subscribe(run, &listener, convergence);
 }
 

@@ -201,3 +201,11 @@ Test(networks, results_are_not_named_after_a_protocol_that_no_node_runs)
     command_expect(command_spawn(HOPYARD("compare", "s.yaml", "-polsr,aodv", "--engine=sim"), NULL),
                    2, "no node would run aodv");
 }
+
+Test(networks, convergence_waits_for_a_node_that_starts_late)
+{
+    json_t *summary = simulate("protocol: olsr\nduration: 60s\nnodes: [a, b, c]\n"
+                               "links: [{between: [a, b]}, {between: [b, c]}]\n"
+                               "events: [{at: 0s, node-stop: c}, {at: 30s, node-start: c}]\n");
+    cr_expect_gt(json_number_at(summary, "routing.convergence_s"), 30);
+}
