@@ -103,7 +103,7 @@ def city(sweeps: Sweeps) -> list[Claim]:
     return [
         Claim("Static: Deferred's losses, %", "under 2", Band(high=2),
               still.mean("deferred", "loss")),
-        Claim("Static: Deferred's delay, ms", "7", Band(high=7), still.mean("deferred", DELAY)),
+        Claim("Static: Deferred's delay, ms", "7", about(7), still.mean("deferred", DELAY)),
         *(Claim(f"Static: {name}'s losses, %", "9 to 16", Band(9, 16),
                 still.mean(name.lower(), "loss")) for name in ("OLSR", "C-OLSR", "AODV")),
         Claim("Walking: losses, Deferred − OLSR, points", "fewer", Band(high=0),
