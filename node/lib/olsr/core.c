@@ -12,6 +12,11 @@ bool olsr_check_config(const void *config, struct error *error)
     if (olsr->hysteresis_low > olsr->hysteresis_high)
         return error_set(error, "hysteresis-low (%g) is above hysteresis-high (%g)",
                          olsr->hysteresis_low, olsr->hysteresis_high);
+    static const struct olsr empty;
+    size_t least = sizeof empty + ARRAY_GROWTH(&empty.vertices);
+    if (olsr->memory_limit && (size_t)olsr->memory_limit < least)
+        return error_set(error, "memory-limit is below the %zu bytes that empty tables take",
+                         least);
     return true;
 }
 

@@ -1,6 +1,7 @@
 /* Whole meshes: Limited OLSR, and what link feedback saves. */
 #include <criterion/criterion.h>
 
+#include "node/lib/olsr/olsr.h"
 #include "tests/support/graph.h"
 #include "tests/support/mesh.h"
 
@@ -34,6 +35,17 @@ Test(olsr_network, limited_olsr_keeps_within_its_memory_and_knows_only_what_fits
     cr_expect_leq(limited, 10000);
     cr_expect_eq(run_with_limit("options.olsr.memory-limit=100kB", &ample), 59);
     cr_expect_gt(ample, 10000);
+}
+
+Test(olsr_network, the_least_memory_limit_is_what_a_new_node_takes)
+{
+    struct mesh *mesh = mesh_of("olsr", graph_random(5, 60, 10), NULL);
+    struct olsr_config config = {.memory_limit = (int)mesh_node(mesh, 0)->memory.bytes};
+    struct error error;
+    cr_expect(olsr_check_config(&config, &error), "%s", error.text);
+    config.memory_limit--;
+    cr_expect_not(olsr_check_config(&config, &error));
+    mesh_free(mesh);
 }
 
 Test(olsr_network, a_flow_to_a_further_address_goes_to_the_nearest_gateway_that_runs)
