@@ -164,15 +164,6 @@ static bool check_members(struct reader *reader)
     return true;
 }
 
-static bool has_second_radio(const struct scenario *scenario, uint32_t node)
-{
-    struct interface_list interfaces = interfaces_of(scenario, node);
-    for (unsigned i = 0; i < interfaces.count; i++)
-        if (interfaces.networks[i] && !network_is_wire(scenario, interfaces.networks[i]))
-            return network_has_node(scenario, 0, node);
-    return false;
-}
-
 static void warn_without_feedback(struct reader *reader, struct place place)
 {
     const struct scenario *scenario = reader->scenario;
@@ -182,19 +173,6 @@ static void warn_without_feedback(struct reader *reader, struct place place)
             !network_is_wire(scenario, network) && network_radio(scenario, network)->link_feedback;
     if (wanted)
         reader_warn(reader, place, "protocols get no link-feedback, since not every radio has it");
-    double range_m = 0;
-    for (uint32_t node = 0; node < scenario->nodes.count; node++) {
-        double own_m = network_node_radio(scenario, 0, node)->range_m;
-        if (!has_second_radio(scenario, node))
-            continue;
-        if (range_m && own_m != range_m) {
-            reader_warn(reader, place,
-                        "unequal ranges make one-way links on mesh0, which the bundled protocols "
-                        "may prefer to another radio's; give every radio link-feedback");
-            return;
-        }
-        range_m = own_m;
-    }
 }
 
 bool networks_read(struct reader *reader, const struct value *value)

@@ -51,7 +51,11 @@ static void frame_sent(void *context, struct frame *frame, const struct inspecti
     for (size_t i = 0; i < all->count; i++)
         if (all->items[i] == protocol)
             add_frame(&totals->by_protocol[i], frame);
-    if (inspection && protocol == run_protocol(counters->run))
+    if (!inspection || protocol != run_protocol(counters->run))
+        return;
+    if (frame_port(frame, protocol) == &probe_port)
+        add_frame(&totals->probes, frame);
+    else
         count_messages(totals->by_type, protocol, frame, inspection);
 }
 

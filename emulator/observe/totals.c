@@ -20,6 +20,7 @@ struct totals totals_between(const struct totals *start, const struct totals *en
     subtract_volume(&totals.control_rx, start->control_rx);
     for (size_t type = 0; type < PROTOCOL_MESSAGE_TYPES_MAX; type++)
         subtract_volume(&totals.by_type[type], start->by_type[type]);
+    subtract_volume(&totals.probes, start->probes);
     for (size_t i = 0; i < SCENARIO_PROTOCOLS_MAX; i++)
         subtract_volume(&totals.by_protocol[i], start->by_protocol[i]);
     totals.header_bytes -= start->header_bytes;

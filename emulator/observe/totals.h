@@ -32,8 +32,9 @@ struct totals {
     struct volume control_rx;
     struct volume by_protocol[SCENARIO_PROTOCOLS_MAX]; /* as in run_protocols */
     uint64_t header_bytes;
-    /* These three are of the nodes that have run_protocol. */
+    /* These four are of the nodes that have run_protocol. */
     struct volume by_type[PROTOCOL_MESSAGE_TYPES_MAX];
+    struct volume probes;
     uint64_t counts[PROTOCOL_COUNTERS_MAX];
     struct average levels[PROTOCOL_COUNTERS_MAX];
     struct average table_size;

@@ -121,6 +121,13 @@ static void put_tcp(json_t *tcp, size_t flows, struct goodput goodput)
     put_known_count(tcp, "retransmissions", goodput.retransmissions);
 }
 
+static void put_type(json_t *by_type, const char *name, struct volume volume)
+{
+    json_t *entry = put_object(by_type, name);
+    put_count(entry, "packets", volume.packets);
+    put_count(entry, "bytes", volume.bytes);
+}
+
 static void put_control(json_t *control, const struct run *run, const struct totals *totals)
 {
     double node_seconds = (double)run_scenario(run)->nodes.count * nanos_to_seconds(totals->time);
@@ -139,11 +146,10 @@ static void put_control(json_t *control, const struct run *run, const struct tot
     }
     json_t *by_type = scenario_daemon_of(run_protocol(run)) ? json_null() : json_object();
     put(control, "by_type", by_type);
-    for (size_t type = 0; run_protocol(run)->message_types[type]; type++) {
-        json_t *entry = put_object(by_type, run_protocol(run)->message_types[type]);
-        put_count(entry, "packets", totals->by_type[type].packets);
-        put_count(entry, "bytes", totals->by_type[type].bytes);
-    }
+    for (size_t type = 0; run_protocol(run)->message_types[type]; type++)
+        put_type(by_type, run_protocol(run)->message_types[type], totals->by_type[type]);
+    if (json_is_object(by_type) && network_count(run_scenario(run)) > 1)
+        put_type(by_type, "LINK_PROBE", totals->probes);
 }
 
 static void put_counters(json_t *counters, const struct run *run, const struct totals *totals)

@@ -32,7 +32,8 @@ static void send_datagram(struct run *run, struct frame *frame)
 {
     struct inspection inspection = {0};
     struct datagram datagram = frame_datagram(frame);
-    run->nodes[frame->sender].protocol->inspect(&datagram, &inspection);
+    if (datagram.port != PORT_PROBE)
+        run->nodes[frame->sender].protocol->inspect(&datagram, &inspection);
     uint8_t restored[LINK_MTU];
     if (inspection.inner_protocol)
         restore_inner(frame, &inspection, restored);

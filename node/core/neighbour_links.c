@@ -3,16 +3,29 @@
 /* Copies of one broadcast reach a node by its different interfaces within about this time. */
 #define SPREAD (250 * MILLISECOND)
 #define RETRY_INTERVAL (5 * SECOND)
+/* A neighbour tells when it stops hearing this node, unless it has restarted, so this can be long.
+ */
+#define PROBE_INTERVAL (30 * SECOND)
 #define LONG_SILENCE (60 * SECOND)
 
 enum {
     NEIGHBOURS_MAX = 4096,
+    PROBE_TRIES = 3,
+};
+
+struct probing {
+    nanos next;
+    uint8_t unanswered;
 };
 
 struct neighbour {
     interface_set heard;
     interface_set ever_heard;
-    interface_set missed;            /* once, since it was last heard there */
+    interface_set missed;  /* once, since it was last heard there */
+    interface_set two_way; /* a probe has shown that it hears this node there */
+    bool owed_loss;        /* it has not answered PROBE_LOST yet */
+    struct probing asks[NODE_INTERFACES_MAX];
+    struct probing loss;
     nanos news[NODE_INTERFACES_MAX]; /* when it was last heard there, or missed */
     nanos last_heard;
     nanos next_retry;
@@ -38,6 +51,26 @@ static struct neighbour *find_or_add(struct map *neighbours, ipv4 address, nanos
     return map_put_within(neighbours, address, NEIGHBOURS_MAX, NULL);
 }
 
+/* The best interface of these. Without an answer on any, as from another daemon, hearing must do.
+ */
+static interface_set chosen_of(const struct neighbour *entry, interface_set usable)
+{
+    unsigned heard = entry->heard & usable;
+    unsigned choices = heard & entry->two_way ? heard & entry->two_way : heard;
+    return choices & -choices;
+}
+
+static void give_up(struct neighbour *entry, unsigned interface, interface_set usable)
+{
+    interface_set bit = 1u << interface;
+    if (chosen_of(entry, usable) == bit) {
+        entry->two_way &= ~bit;
+        entry->asks[interface] = entry->loss = (struct probing){0};
+        entry->owed_loss = true;
+    }
+    entry->heard &= ~bit;
+}
+
 void neighbour_links_hear(struct neighbour_links *links, ipv4 neighbour, unsigned interface,
                           interface_set usable, nanos now)
 {
@@ -53,7 +86,8 @@ void neighbour_links_hear(struct neighbour_links *links, ipv4 neighbour, unsigne
         interface_set bit = 1u << other;
         if (!(entry->heard & usable & bit) || now - entry->news[other] <= SPREAD)
             continue;
-        entry->heard &= ~(entry->missed & bit);
+        if (entry->missed & bit)
+            give_up(entry, other, usable);
         entry->missed |= bit;
         entry->news[other] = now;
     }
@@ -65,15 +99,67 @@ bool neighbour_links_fail(struct neighbour_links *links, ipv4 neighbour, unsigne
     struct neighbour *entry = map_get(&links->neighbours, neighbour);
     if (!entry || !(entry->heard & usable & ~(1u << interface)))
         return false;
-    entry->heard &= ~(1u << interface);
+    give_up(entry, interface, usable);
     return true;
+}
+
+static bool take_turn(struct probing *probing, nanos now)
+{
+    if (now < probing->next)
+        return false;
+    probing->next = now + (probing->unanswered < PROBE_TRIES ? SPREAD : PROBE_INTERVAL);
+    probing->unanswered += probing->unanswered <= PROBE_TRIES;
+    return true;
+}
+
+struct due_probes neighbour_links_take_probes(struct neighbour_links *links, ipv4 neighbour,
+                                              interface_set usable, nanos now)
+{
+    struct due_probes due = {0};
+    struct neighbour *entry = map_get(&links->neighbours, neighbour);
+    if (!entry)
+        return due;
+    unsigned heard = entry->heard & usable;
+    if (entry->owed_loss && take_turn(&entry->loss, now))
+        due.lost = heard & -heard;
+    if (__builtin_popcount(heard) < 2)
+        return due;
+    for (unsigned interface = 0; interface < NODE_INTERFACES_MAX; interface++) {
+        interface_set bit = 1u << interface;
+        if ((heard & bit) && take_turn(&entry->asks[interface], now)) {
+            due.ask |= bit;
+            if (entry->asks[interface].unanswered > PROBE_TRIES)
+                entry->two_way &= ~bit;
+        }
+        if (heard & entry->two_way & bit)
+            break;
+    }
+    return due;
+}
+
+bool neighbour_links_probed(struct neighbour_links *links, ipv4 neighbour, unsigned interface,
+                            uint8_t probe, nanos now)
+{
+    unsigned question = probe & ~PROBE_ANSWER;
+    if (question != PROBE_ASK && question != PROBE_LOST)
+        return false;
+    struct neighbour *entry = map_get(&links->neighbours, neighbour);
+    if (entry) {
+        interface_set bit = 1u << interface;
+        if (probe == PROBE_LOST)
+            entry->two_way &= ~(bit - 1u);
+        entry->owed_loss &= probe != (PROBE_LOST | PROBE_ANSWER);
+        entry->two_way |= bit;
+        entry->asks[interface] = (struct probing){.next = now + PROBE_INTERVAL};
+    }
+    return probe == question;
 }
 
 unsigned neighbour_links_choose(const struct neighbour_links *links, ipv4 neighbour,
                                 interface_set usable)
 {
     const struct neighbour *entry = map_get(&links->neighbours, neighbour);
-    unsigned choices = entry && (entry->heard & usable) ? entry->heard & usable : usable;
+    unsigned choices = entry && (entry->heard & usable) ? chosen_of(entry, usable) : usable;
     return choices ? (unsigned)__builtin_ctz(choices) : 0;
 }
 

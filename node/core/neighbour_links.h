@@ -1,6 +1,7 @@
 /*
- * On which of a node's interfaces each neighbour is reached: the best one on which it is heard.
- * Interfaces are numbered from 0, the best first. Protocols know nothing of this.
+ * On which of a node's interfaces each neighbour is reached: the best one on which the two hear
+ * each other. Interfaces are numbered from 0, the best first. Protocols know nothing of this, and
+ * take any two directions for one link, so where there is a choice, probes show which are one-way.
  */
 #pragma once
 
@@ -12,6 +13,20 @@ enum {
 
 /* Bit i stands for interface i. */
 typedef uint8_t interface_set;
+
+/* The one byte of a datagram on PORT_PROBE. It goes by an interface on which its addressee is
+ * heard. */
+enum link_probe {
+    PROBE_ASK = 1,
+    PROBE_LOST = 2,      /* "I no longer hear you on a better one" */
+    PROBE_ANSWER = 0x80, /* added to either, which then goes back the way it came */
+};
+
+/* The interfaces on which each is to be sent. */
+struct due_probes {
+    interface_set ask;
+    interface_set lost;
+};
 
 struct neighbour_links {
     struct map neighbours;
@@ -35,6 +50,14 @@ bool neighbour_links_fail(struct neighbour_links *links, ipv4 neighbour, unsigne
 /* Now and then: the interfaces better than the chosen one on which the neighbour was once heard. */
 interface_set neighbour_links_take_retries(struct neighbour_links *links, ipv4 neighbour,
                                            interface_set usable, nanos now);
+
+/* Call it on hearing the neighbour. None is due for one that has only ever had one interface. */
+struct due_probes neighbour_links_take_probes(struct neighbour_links *links, ipv4 neighbour,
+                                              interface_set usable, nanos now);
+
+/* Notes a probe from the neighbour, and returns whether it wants an answer. */
+bool neighbour_links_probed(struct neighbour_links *links, ipv4 neighbour, unsigned interface,
+                            uint8_t probe, nanos now);
 
 /* For a neighbour that is heard on no usable interface, the best usable one; failing that, 0. */
 unsigned neighbour_links_choose(const struct neighbour_links *links, ipv4 neighbour,

@@ -190,6 +190,12 @@ static void report_any_move(struct node *node, ipv4 neighbour, unsigned before)
         node->host->neighbour_moved(node->host_context, neighbour);
 }
 
+static void send_probe(struct node *node, ipv4 neighbour, uint8_t probe, interface_set interfaces)
+{
+    send_on(node, (struct datagram){neighbour, PORT_PROBE, .ttl = 1, .bytes = &probe, .size = 1},
+            interfaces);
+}
+
 static void note_interface(struct node *node, const struct datagram *datagram)
 {
     ipv4 sender = datagram->peer;
@@ -198,8 +204,18 @@ static void note_interface(struct node *node, const struct datagram *datagram)
     if (!is_other_node(node, sender))
         return;
     unsigned before = node_interface_to(node, sender);
-    neighbour_links_hear(&node->links, sender, datagram->interface, usable_interfaces(node),
-                         node_now(node));
+    interface_set usable = usable_interfaces(node);
+    if (datagram->port != PORT_PROBE) {
+        neighbour_links_hear(&node->links, sender, datagram->interface, usable, node_now(node));
+        struct due_probes due =
+            neighbour_links_take_probes(&node->links, sender, usable, node_now(node));
+        send_probe(node, sender, PROBE_LOST, due.lost);
+        send_probe(node, sender, PROBE_ASK, due.ask);
+    } else if (datagram->size == 1 && !datagram->broadcast &&
+               neighbour_links_probed(&node->links, sender, datagram->interface, *datagram->bytes,
+                                      node_now(node))) {
+        send_probe(node, sender, *datagram->bytes | PROBE_ANSWER, 1u << datagram->interface);
+    }
     report_any_move(node, sender, before);
 }
 
@@ -220,6 +236,9 @@ static void resend_by_table(struct node *node, ipv4 failed, const uint8_t *packe
 void node_link_failed(struct node *node, unsigned interface, ipv4 neighbour, const uint8_t *packet,
                       size_t size)
 {
+    struct ip_packet ip;
+    if (ip_parse(packet, size, &ip) && protocol_port_for(node->protocol, &ip) == &probe_port)
+        return;
     unsigned before = node_interface_to(node, neighbour);
     bool moved = neighbour_links_fail(&node->links, neighbour, interface, usable_interfaces(node));
     if (moved)
@@ -234,7 +253,8 @@ void node_receive(struct node *node, const struct datagram *datagram)
 {
     if (node->interface_count > 1)
         note_interface(node, datagram);
-    if (datagram->port == PORT_RAW || is_other_node(node, datagram->peer))
+    if (datagram->port == PORT_RAW ||
+        (datagram->port != PORT_PROBE && is_other_node(node, datagram->peer)))
         node->protocol->receive(node->instance, datagram);
 }
 

@@ -71,6 +71,8 @@ static bool check_limits(const struct protocol *protocol, struct error *error)
         counters++;
     while (protocol->message_types[types])
         types++;
+    if (protocol_find_port(protocol, PORT_PROBE))
+        return error_set(error, "port %d is kept for the node's probes of its links", PORT_PROBE);
     return (counters <= PROTOCOL_COUNTERS_MAX && types <= PROTOCOL_MESSAGE_TYPES_MAX &&
             !protocol->ports[PROTOCOL_PORTS_MAX].number &&
             protocol->header_size <= PROTOCOL_HEADER_MAX) ||

@@ -20,12 +20,16 @@ const struct protocol_port *protocol_find_port(const struct protocol *protocol, 
     return NULL;
 }
 
+const struct protocol_port probe_port = {PORT_PROBE, .ticked = false};
+
 const struct protocol_port *protocol_port_for(const struct protocol *protocol,
                                               const struct ip_packet *packet)
 {
     static const struct protocol_port raw = {PORT_RAW, .ticked = false};
     if (protocol->ip_protocol && packet->protocol == protocol->ip_protocol)
         return &raw;
+    if (protocol->receive && packet->destination_port == PORT_PROBE)
+        return &probe_port;
     return protocol_find_port(protocol, packet->destination_port);
 }
 

@@ -16,7 +16,8 @@ enum {
     PROTOCOL_COUNTERS_MAX = 32,
     PROTOCOL_MESSAGE_TYPES_MAX = 32,
     PROTOCOL_HEADER_MAX = 192,
-    PORT_RAW = 0, /* as a datagram's port: see `ip_protocol` */
+    PORT_RAW = 0,      /* as a datagram's port: see `ip_protocol` */
+    PORT_PROBE = 6539, /* the node's own, under any protocol: see neighbour_links.h */
 };
 
 enum forwarding {
@@ -153,7 +154,9 @@ const struct protocol *protocol_find(const char *name);
 /* The port with this number, or NULL if it is not the protocol's. */
 const struct protocol_port *protocol_find_port(const struct protocol *protocol, uint16_t number);
 
-/* The port on which the protocol receives this packet, or NULL if the packet is the kernel's. */
+extern const struct protocol_port probe_port;
+
+/* The port on which the protocol's node receives this packet, or NULL if it is the kernel's. */
 const struct protocol_port *protocol_port_for(const struct protocol *protocol,
                                               const struct ip_packet *packet);
 

@@ -99,11 +99,11 @@ static bool send_raw(struct daemon *daemon, unsigned interface, ipv4 next_hop,
 
 static bool send_on_port(struct daemon *daemon, const struct datagram *datagram)
 {
-    const struct protocol *protocol = daemon->node.protocol;
     if (datagram->port != PORT_RAW) {
-        bool sent = port_send(
-            &daemon->ports[protocol_find_port(protocol, datagram->port) - protocol->ports],
-            datagram);
+        struct port *port = daemon->ports;
+        while (port->number != datagram->port)
+            port++;
+        bool sent = port_send(port, datagram);
         daemon->uplink.frames += sent;
         return sent;
     }

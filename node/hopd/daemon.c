@@ -47,6 +47,16 @@ static bool lock_interfaces(struct daemon *daemon, struct error *error)
     return true;
 }
 
+static bool open_port(struct daemon *daemon, struct protocol_port spec, struct error *error)
+{
+    struct port *port = &daemon->ports[daemon->port_count++];
+    if (!port_open(port, spec, &daemon->interfaces, error))
+        return false;
+    if (uplink_is_hosted(&daemon->uplink))
+        socket_forbid_fragments(port->socket);
+    return true;
+}
+
 static bool open_ports(struct daemon *daemon, struct error *error)
 {
     const struct protocol *protocol = daemon->node.protocol;
@@ -54,11 +64,11 @@ static bool open_ports(struct daemon *daemon, struct error *error)
     bool has_tick = protocol_tick(protocol, daemon->node.config) != 0;
     for (const struct protocol_port *spec = protocol->ports; spec->number; spec++) {
         struct protocol_port port = {spec->number, spec->ticked && has_tick};
-        if (!port_open(&daemon->ports[daemon->port_count++], port, interfaces, error))
+        if (!open_port(daemon, port, error))
             return false;
-        if (uplink_is_hosted(&daemon->uplink))
-            socket_forbid_fragments(daemon->ports[daemon->port_count - 1].socket);
     }
+    if (interfaces->count > 1 && !open_port(daemon, probe_port, error))
+        return false;
     return !protocol->ip_protocol || raw_port_open(&daemon->ports[daemon->port_count++],
                                                    protocol->ip_protocol, interfaces, error);
 }

@@ -14,7 +14,7 @@
 #include "node/hopd/uplink.h"
 
 enum {
-    DAEMON_PORTS_MAX = PROTOCOL_PORTS_MAX + 1, /* the last may be PORT_RAW */
+    DAEMON_PORTS_MAX = PROTOCOL_PORTS_MAX + 2, /* the protocol's, PORT_PROBE and PORT_RAW */
 };
 
 struct daemon {

@@ -15,7 +15,7 @@ enum {
     BATCHES_MAX = 128,
     /* Places in the filter. */
     KIND_TEST = 1 + NODE_INTERFACES_MAX,
-    FIRST_PORT_TEST = KIND_TEST + 10,
+    FIRST_PORT_TEST = KIND_TEST + 11,
     ACCEPT = FIRST_PORT_TEST + PROTOCOL_PORTS_MAX,
     REJECT,
 };
@@ -38,6 +38,7 @@ static bool attach_filter(int tap, const struct interfaces *interfaces,
         BPF_STMT(BPF_LD | BPF_H | BPF_IND, 2),  /* the destination port */
         /* 0 pads the list below. */
         BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, 0, SKIP(KIND_TEST + 9, ACCEPT), 0),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, PORT_PROBE, SKIP(KIND_TEST + 10, REJECT), 0),
         [ACCEPT] = BPF_STMT(BPF_RET | BPF_K, GLIMPSE),
         [REJECT] = BPF_STMT(BPF_RET | BPF_K, 0),
     };

@@ -75,3 +75,27 @@ CONFORMANCE(networks, traffic_leaves_a_cut_cable_for_the_radio_and_comes_back)
     move_between_cable_and_radio(subject->name, "radio.link-feedback=false");
     move_between_cable_and_radio(subject->name, "radio.link-feedback=true");
 }
+
+static bool deafen_a_on_the_cable(UNUSED struct mesh *mesh, const struct frame *frame,
+                                  uint32_t receiver)
+{
+    return frame->network == 0 || receiver != 0;
+}
+
+CONFORMANCE(networks, traffic_leaves_a_cable_that_has_become_one_way)
+{
+    struct mesh *mesh = MESH(.protocol = subject->name,
+                             .yaml = "nodes: [{name: a, at: [0, 0]}, {name: b, at: [99, 0]}]\n"
+                                     "networks: [{name: eth0, wire: {}, nodes: [a, b]}]\n");
+    cr_expect_eq(carry_traffic(mesh, "at first").data[0], 0, "%s", subject->name);
+    mesh->filter = deafen_a_on_the_cable;
+    uint32_t first = 0;
+    for (unsigned second = 0; second < 60; second++) {
+        if (second == 20)
+            first = ledger_end(mesh->ledger);
+        mesh_send(mesh, 1, 0, 64);
+        mesh_run(mesh, SECOND);
+    }
+    cr_expect_eq(mesh_tally(mesh, first).delivered, 40, "%s", subject->name);
+    mesh_free(mesh);
+}

@@ -213,6 +213,7 @@ static const struct sample samples[] = {
            "01 000000 00000001 0a000009 00000000 0a000001 00000001"},
     /* A CLUSTERMEMBER at depth 2 that has heard 10.0.0.4. */
     {6540, "01 00 01 02 00 0005 0003 0a000007 0a000002 01 0001 0a000004"},
+    {6539, "82"},
     {9, "00000007 0000002a 0000"},
 };
 
@@ -249,6 +250,7 @@ Test(dissectors, fields_have_the_values_that_the_manual_gives_them)
                            "HELLO;;;3;10.0.1.2;;;;;\n"
                            "RREQ;;;;;10.0.0.7;10.0.0.9;;;\n"
                            "CLUSTERMEMBER;;;;;;;2;10.0.0.4;\n"
+                           "LINK_PROBE;;;;;;;;;\n"
                            "flow 7, packet 42;;;;;;;;;\n");
 }
 

@@ -109,6 +109,19 @@ CONFORMANCE(netns_conformance, the_engines_agree_across_two_radios_and_a_wire_th
     cr_expect_eq(json_number_at(engines_expect_equal(subject->name, false), "data.hops_mean"), 3);
 }
 
+CONFORMANCE(netns_conformance, the_engines_agree_in_passing_over_a_one_way_link)
+{
+    lab_require_namespaces();
+    lab_require_tun();
+    scratch_write("lab.yaml",
+                  "duration: 45s\nradio: {range: 50m}\n"
+                  "nodes: [{name: a, at: [0, 0]}, {name: b, at: [100, 0], radio: {range: 150m}}]\n"
+                  "networks: [{name: mesh1, radio: {rate: 1Mbit}, nodes: [a, b]}]\n"
+                  "traffic: [{from: a, to: b, start: 25s}]\n");
+    json_t *summary = engines_expect_equal(subject->name, false);
+    cr_expect_eq(json_number_at(summary, "data.delivery_ratio"), 1, "%s", subject->name);
+}
+
 CONFORMANCE(netns_conformance, an_ordinary_user_on_a_busy_host_gets_the_same)
 {
     lab_require_namespaces();

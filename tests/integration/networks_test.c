@@ -179,7 +179,7 @@ Test(networks, a_radio_that_nobody_has_does_not_take_link_feedback_away)
         "events: [{at: 20.05s, link-down: [n-0, n-1]}]\nexpect: [data.outage_s_max < 0.5]\n");
 }
 
-Test(networks, link_feedback_leads_round_a_one_way_link_and_its_lack_is_pointed_out)
+Test(networks, a_one_way_link_is_passed_over_and_link_feedback_on_one_radio_is_pointed_out)
 {
     const char *yaml =
         "protocol: olsr\nduration: 40s\nradio: {range: 50m, link-feedback: %s}\n"
@@ -188,10 +188,14 @@ Test(networks, link_feedback_leads_round_a_one_way_link_and_its_lack_is_pointed_
         "traffic: [{from: a, to: b, start: 20s}]\n";
     cr_expect_eq(
         json_number_at(simulate(scratch_format(yaml, "true", "true")), "data.delivery_ratio"), 1);
-    scratch_write("s.yaml", scratch_format(yaml, "false", "true"));
+    json_t *summary = simulate(scratch_format(yaml, "false", "true"));
+    cr_expect_eq(json_number_at(summary, "data.delivery_ratio"), 1);
+    cr_expect_gt(json_number_at(summary, "control.by_type.LINK_PROBE.packets"), 0);
+    cr_expect_eq(json_number_at(summary, "control.by_type.LINK_PROBE.bytes") +
+                     json_number_at(summary, "control.by_type.HELLO.bytes"),
+                 json_number_at(summary, "control.tx_bytes"));
     struct command *check = command_execute(HOPYARD("check", "s.yaml"));
     EXPECT_TEXT(check->err, "protocols get no link-feedback");
-    EXPECT_TEXT(check->err, "unequal ranges make one-way links");
 }
 
 Test(networks, results_are_not_named_after_a_protocol_that_no_node_runs)

@@ -97,6 +97,7 @@ Test(plugin, one_that_cannot_work_is_refused_with_the_cause)
         {"s/^HOPYARD_EXPORT.*//", "it lacks HOPYARD_EXPORT"},
         {"s/\"dsdv\"/\"olsr\"/", "there is a protocol named olsr already"},
         {"s,\"dsdv\",\"../up\",", "a protocol's name has"},
+        {"s/PORT = 6599/PORT = 6539/", "port 6539 is kept for the node's probes"},
         {"s/.start = start,//", "lacks .start"},
         {"s/\"2s\"/\"soon\"/", "the default of interval"},
         {"s/^#define HOPYARD_VERSION/#define node_send node_gone\\n&/", "node_gone"},

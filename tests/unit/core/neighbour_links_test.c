@@ -73,6 +73,69 @@ Test(neighbour_links, only_a_failure_of_the_last_interface_is_the_protocols_to_k
     cr_expect_eq(choice(), RADIO);
 }
 
+static struct due_probes hear_both(int second)
+{
+    hear(RADIO, second);
+    hear(WIRE, second);
+    return neighbour_links_take_probes(&links, NEIGHBOUR, BOTH, second * SECOND);
+}
+
+static bool probed(unsigned interface, uint8_t probe, int second)
+{
+    return neighbour_links_probed(&links, NEIGHBOUR, interface, probe, second * SECOND);
+}
+
+Test(neighbour_links, a_link_that_works_both_ways_costs_one_probe_in_30_seconds)
+{
+    cr_expect_eq(hear_both(1).ask, BOTH);
+    cr_expect_not(probed(WIRE, PROBE_ASK | PROBE_ANSWER, 1));
+    for (int second = 2; second <= 31; second++)
+        cr_expect_eq(hear_both(second).ask, second == 31 ? 1 << WIRE : 0, "at %d s", second);
+}
+
+Test(neighbour_links, a_neighbour_that_never_answers_is_reached_as_heard_and_seldom_asked)
+{
+    int asked = 0;
+    for (int second = 1; second < 100; second++)
+        asked += hear_both(second).ask == BOTH;
+    cr_expect_eq(asked, 4 + 3);
+    cr_expect_eq(choice(), WIRE);
+}
+
+Test(neighbour_links, three_unanswered_probes_pass_an_interface_over_until_one_comes_by_it)
+{
+    probed(WIRE, PROBE_ASK, 0);
+    for (int second = 1; second < 33; second++)
+        cr_expect_not(hear_both(second).ask & 1 << RADIO, "at %d s", second);
+    cr_expect_eq(hear_both(33).ask, BOTH);
+    probed(RADIO, PROBE_ASK | PROBE_ANSWER, 33);
+    cr_expect_eq(choice(), RADIO);
+    cr_expect(probed(WIRE, PROBE_ASK, 34));
+    cr_expect_eq(choice(), WIRE);
+}
+
+Test(neighbour_links, a_loss_is_told_until_it_is_answered)
+{
+    hear(RADIO, 2);
+    for (int second = 4; second < 8; second++) {
+        hear(RADIO, second);
+        if (second == 6)
+            probed(RADIO, PROBE_LOST | PROBE_ANSWER, second);
+        struct due_probes due =
+            neighbour_links_take_probes(&links, NEIGHBOUR, BOTH, second * SECOND);
+        cr_expect(!due.ask && due.lost == (second < 6 ? 1 << RADIO : 0), "at %d s", second);
+    }
+}
+
+Test(neighbour_links, a_neighbour_that_tells_of_a_loss_is_followed_at_once)
+{
+    probed(WIRE, PROBE_ASK, 0);
+    cr_expect_not(probed(RADIO, 3, 1), "an unknown probe");
+    cr_expect_eq(choice(), WIRE);
+    cr_expect(probed(RADIO, PROBE_LOST, 1));
+    cr_expect_eq(choice(), RADIO);
+}
+
 Test(neighbour_links, forged_senders_fill_no_more_than_a_bounded_table)
 {
     for (ipv4 forged = NEIGHBOUR + 1; forged < NEIGHBOUR + 5000; forged++)
