@@ -8,15 +8,15 @@ from statistics import mean, stdev
 
 from hopyard import Hopyard, Run
 from rows import REAL_TIME, Bench, delivery, speed_of
-from table import MET, MISSED, Line, Target, bounded
+from table import MET, MISSED, Line, Target, bounded, compared
 
 TWENTY_TIMES = Target(20, is_least=True, places=1, unit="×")
 SMALL_WALKERS = ["scale-to=6", "duration=14s", "traffic.0.start=12s"]
 TITLES = {"babeld": "babeld", "bird": "BIRD"}
 # Student's t for a 95% interval, by the number of seeds.
 STUDENT = {2: 12.706, 10: 2.262}
-# On the real clock a run mostly waits, and takes about a tenth of a processor.
-REAL_RUNS_AT_ONCE = 5
+# On the real clock a run mostly waits, but five of BIRD at once lag too much on two cores.
+REAL_RUNS_AT_ONCE = 2
 
 
 def walkers(recipe: str, clock: str, bench: Bench) -> list[str]:
@@ -54,14 +54,18 @@ def agreement(recipe: str, bench: Bench) -> list[Line]:
         hopyard = Hopyard(bench.hopyard.program, bench.hopyard.folder / f"{clock}-{seed}")
         return hopyard.run([*walkers(recipe, clock, bench), f"--seed={seed}"])
 
-    def deliveries(clock: str, at_once: int) -> list[float]:
+    def measure(clock: str, at_once: int) -> tuple[list[float], float]:
         with ThreadPoolExecutor(at_once) as pool:
             runs = list(pool.map(partial(run, clock), range(1, 3 if bench.small else 11)))
         bench.raw[clock] = runs
-        return [one.summary["data"]["delivery_ratio"] for one in runs]
+        return ([one.summary["data"]["delivery_ratio"] for one in runs],
+                mean(one.summary["control"]["tx_packets"] for one in runs))
 
-    return [agreement_line(TITLES[recipe], deliveries("step", 1),
-                           deliveries("real", REAL_RUNS_AT_ONCE))]
+    step, step_packets = measure("step", 1)
+    real, real_packets = measure("real", REAL_RUNS_AT_ONCE)
+    return [agreement_line(TITLES[recipe], step, real),
+            compared("The same: control packets", f"{step_packets:,.0f}",
+                     f"the real clock: {real_packets:,.0f}", step_packets / real_packets, None)]
 
 
 DAEMON_ROWS: dict[str, Callable[[Bench], list[Line]]] = {
