@@ -3,8 +3,7 @@
 /* Copies of one broadcast reach a node by its different interfaces within about this time. */
 #define SPREAD (250 * MILLISECOND)
 #define RETRY_INTERVAL (5 * SECOND)
-/* A neighbour tells when it stops hearing this node, unless it has restarted, so this can be long.
- */
+/* Long, since a neighbour says when it stops hearing this node, unless it has restarted. */
 #define PROBE_INTERVAL (30 * SECOND)
 #define LONG_SILENCE (60 * SECOND)
 
@@ -23,6 +22,7 @@ struct neighbour {
     interface_set ever_heard;
     interface_set missed;  /* once, since it was last heard there */
     interface_set two_way; /* a probe has shown that it hears this node there */
+    interface_set told;    /* probes went there, so it may believe that it is heard there */
     bool owed_loss;        /* it has not answered PROBE_LOST yet */
     struct probing asks[NODE_INTERFACES_MAX];
     struct probing loss;
@@ -51,8 +51,7 @@ static struct neighbour *find_or_add(struct map *neighbours, ipv4 address, nanos
     return map_put_within(neighbours, address, NEIGHBOURS_MAX, NULL);
 }
 
-/* The best interface of these. Without an answer on any, as from another daemon, hearing must do.
- */
+/* Without an answer on any interface, as from another daemon, hearing must do. */
 static interface_set chosen_of(const struct neighbour *entry, interface_set usable)
 {
     unsigned heard = entry->heard & usable;
@@ -60,14 +59,17 @@ static interface_set chosen_of(const struct neighbour *entry, interface_set usab
     return choices & -choices;
 }
 
-static void give_up(struct neighbour *entry, unsigned interface, interface_set usable)
+/* It stays in `two_way` until another is proved, since the rest may be deaf. */
+static void give_up(struct neighbour *entry, unsigned interface)
 {
     interface_set bit = 1u << interface;
-    if (chosen_of(entry, usable) == bit) {
-        entry->two_way &= ~bit;
-        entry->asks[interface] = entry->loss = (struct probing){0};
+    if (entry->told & bit) {
         entry->owed_loss = true;
+        entry->loss = (struct probing){0};
     }
+    if (entry->two_way & bit)
+        entry->asks[interface] = (struct probing){0};
+    entry->told &= ~bit;
     entry->heard &= ~bit;
 }
 
@@ -81,25 +83,35 @@ void neighbour_links_hear(struct neighbour_links *links, ipv4 neighbour, unsigne
     entry->ever_heard |= 1u << interface;
     entry->missed &= ~(1u << interface);
     entry->news[interface] = entry->last_heard = now;
-    /* A unicast counts too: the neighbour chose the best interface on which it hears this node. */
+    /* A unicast counts too: the neighbour chose the best interface that works both ways. */
     for (unsigned other = 0; other < NODE_INTERFACES_MAX; other++) {
         interface_set bit = 1u << other;
         if (!(entry->heard & usable & bit) || now - entry->news[other] <= SPREAD)
             continue;
         if (entry->missed & bit)
-            give_up(entry, other, usable);
+            give_up(entry, other);
         entry->missed |= bit;
         entry->news[other] = now;
     }
+}
+
+/* Those that stay silent when asked, of a neighbour that does answer. */
+static interface_set deaf_of(const struct neighbour *entry)
+{
+    interface_set deaf = 0;
+    for (unsigned interface = 0; entry->two_way && interface < NODE_INTERFACES_MAX; interface++)
+        if (entry->asks[interface].unanswered)
+            deaf |= 1u << interface;
+    return deaf & ~entry->two_way;
 }
 
 bool neighbour_links_fail(struct neighbour_links *links, ipv4 neighbour, unsigned interface,
                           interface_set usable)
 {
     struct neighbour *entry = map_get(&links->neighbours, neighbour);
-    if (!entry || !(entry->heard & usable & ~(1u << interface)))
+    if (!entry || !(entry->heard & usable & ~deaf_of(entry) & ~(1u << interface)))
         return false;
-    give_up(entry, interface, usable);
+    give_up(entry, interface);
     return true;
 }
 
@@ -121,10 +133,9 @@ struct due_probes neighbour_links_take_probes(struct neighbour_links *links, ipv
         return due;
     unsigned heard = entry->heard & usable;
     if (entry->owed_loss && take_turn(&entry->loss, now))
-        due.lost = heard & -heard;
-    if (__builtin_popcount(heard) < 2)
-        return due;
-    for (unsigned interface = 0; interface < NODE_INTERFACES_MAX; interface++) {
+        due.lost = entry->loss.unanswered > 1 ? heard : chosen_of(entry, usable);
+    bool has_choice = __builtin_popcount(heard) > 1;
+    for (unsigned interface = 0; has_choice && interface < NODE_INTERFACES_MAX; interface++) {
         interface_set bit = 1u << interface;
         if ((heard & bit) && take_turn(&entry->asks[interface], now)) {
             due.ask |= bit;
@@ -134,7 +145,17 @@ struct due_probes neighbour_links_take_probes(struct neighbour_links *links, ipv
         if (heard & entry->two_way & bit)
             break;
     }
+    entry->told |= due.ask | due.lost;
     return due;
+}
+
+/* One ask each is enough: they may be in doubt only because the news was overtaken. */
+static void doubt_all(struct neighbour *entry)
+{
+    for (unsigned interface = 0; interface < NODE_INTERFACES_MAX; interface++)
+        if (entry->two_way & 1u << interface)
+            entry->asks[interface] = (struct probing){.unanswered = PROBE_TRIES};
+    entry->two_way = 0;
 }
 
 bool neighbour_links_probed(struct neighbour_links *links, ipv4 neighbour, unsigned interface,
@@ -143,13 +164,14 @@ bool neighbour_links_probed(struct neighbour_links *links, ipv4 neighbour, unsig
     unsigned question = probe & ~PROBE_ANSWER;
     if (question != PROBE_ASK && question != PROBE_LOST)
         return false;
-    struct neighbour *entry = map_get(&links->neighbours, neighbour);
+    struct neighbour *entry = find_or_add(&links->neighbours, neighbour, now);
     if (entry) {
         interface_set bit = 1u << interface;
         if (probe == PROBE_LOST)
-            entry->two_way &= ~(bit - 1u);
+            doubt_all(entry);
         entry->owed_loss &= probe != (PROBE_LOST | PROBE_ANSWER);
-        entry->two_way |= bit;
+        entry->two_way = (entry->two_way & entry->heard) | bit;
+        entry->told |= bit;
         entry->asks[interface] = (struct probing){.next = now + PROBE_INTERVAL};
     }
     return probe == question;

@@ -18,7 +18,7 @@ typedef uint8_t interface_set;
  * heard. */
 enum link_probe {
     PROBE_ASK = 1,
-    PROBE_LOST = 2,      /* "I no longer hear you on a better one" */
+    PROBE_LOST = 2,      /* "I no longer hear you on another one" */
     PROBE_ANSWER = 0x80, /* added to either, which then goes back the way it came */
 };
 

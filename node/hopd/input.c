@@ -34,6 +34,7 @@ static bool is_idle_complaint(const struct daemon *daemon, const uint8_t *packet
     if (!ip_parse_complaint(packet, size, &culprit))
         return false;
     return daemon->node.protocol->forwarding == FORWARD_ON_DEMAND ||
+           culprit.destination_port == PORT_PROBE ||
            (uplink_is_hosted(&daemon->uplink) &&
             (culprit.destination_port == DISCARD_PORT || protocols_claim(&culprit)));
 }

@@ -116,6 +116,7 @@ Test(neighbour_links, three_unanswered_probes_pass_an_interface_over_until_one_c
 
 Test(neighbour_links, a_loss_is_told_until_it_is_answered)
 {
+    probed(WIRE, PROBE_ASK, 0);
     hear(RADIO, 2);
     for (int second = 4; second < 8; second++) {
         hear(RADIO, second);
@@ -133,6 +134,54 @@ Test(neighbour_links, a_neighbour_that_tells_of_a_loss_is_followed_at_once)
     cr_expect_not(probed(RADIO, 3, 1), "an unknown probe");
     cr_expect_eq(choice(), WIRE);
     cr_expect(probed(RADIO, PROBE_LOST, 1));
+    cr_expect_eq(choice(), RADIO);
+}
+
+Test(neighbour_links, a_loss_that_was_overtaken_is_checked_at_once)
+{
+    probed(WIRE, PROBE_ASK, 1);
+    probed(RADIO, PROBE_LOST, 1);
+    cr_expect_eq(hear_both(2).ask, 1 << WIRE);
+}
+
+static void find_the_wire_deaf(void)
+{
+    hear_both(1);
+    probed(RADIO, PROBE_ASK | PROBE_ANSWER, 1);
+    cr_assert_eq(choice(), RADIO);
+}
+
+Test(neighbour_links, a_loss_is_told_of_an_interface_that_was_asked_on_but_never_used)
+{
+    find_the_wire_deaf();
+    hear(RADIO, 2);
+    hear(RADIO, 4);
+    cr_expect_eq(neighbour_links_take_probes(&links, NEIGHBOUR, BOTH, 4 * SECOND).lost, 1 << RADIO);
+}
+
+Test(neighbour_links, the_only_two_way_interface_is_taken_back_as_soon_as_it_is_heard)
+{
+    find_the_wire_deaf();
+    hear(WIRE, 2);
+    hear(WIRE, 4);
+    hear(RADIO, 4.001);
+    cr_expect_eq(choice(), RADIO);
+}
+
+Test(neighbour_links, a_deaf_interface_does_not_hide_a_failure_from_the_protocol)
+{
+    find_the_wire_deaf();
+    cr_expect_not(neighbour_links_fail(&links, NEIGHBOUR, RADIO, BOTH));
+    cr_expect_eq(choice(), RADIO);
+}
+
+Test(neighbour_links, a_lost_interface_must_prove_itself_again_once_another_has)
+{
+    probed(WIRE, PROBE_ASK, 0);
+    hear(RADIO, 2);
+    hear(RADIO, 4);
+    probed(RADIO, PROBE_LOST | PROBE_ANSWER, 4);
+    cr_expect_eq(hear_both(6).ask, 1 << WIRE);
     cr_expect_eq(choice(), RADIO);
 }
 
