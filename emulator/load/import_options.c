@@ -4,13 +4,23 @@
 
 #include "emulator/load/reader.h"
 
-/* The kinds of file come last, as they are the keys under `encoding` too. */
+enum {
+    IMPORT_RULES = 2, /* today's: see import/format_1.h */
+};
+
+/* The kinds of file come last, as they are the keys under `encoding` and `rules` too. */
 static const struct field import_fields[] = {
-    {.key = "zero-speed"}, {.key = "encoding"},
-    {.key = "columns"},    {.key = "dates"},
-    {.key = "time-unit"},  {.key = "mobility"},
-    {.key = "traffic"},    {.key = "graph"},
-    {.key = "contacts"},   {0},
+    {.key = "zero-speed"},
+    {.key = "encoding"},
+    {.key = "rules"},
+    {.key = "columns"},
+    {.key = "dates"},
+    {.key = "time-unit"},
+    {.key = "mobility"},
+    {.key = "traffic"},
+    {.key = "graph"},
+    {.key = "contacts"},
+    {0},
 };
 
 static const char *const zero_speeds[] = {[false] = "stop", [true] = "jump", NULL};
@@ -122,6 +132,35 @@ bool import_options_read_encoding(struct reader *reader, const struct value *map
     return true;
 }
 
+bool import_options_read_rules(struct reader *reader, const struct value *map,
+                               enum import_kind kind, bool is_copy, struct import_options *options)
+{
+    const struct value *all = value_get(map, "rules");
+    if (all && !fields_read(fields_find(import_fields, "mobility"), all, NULL, reader->error))
+        return false;
+    const struct value *own = value_get(all, imports_key(kind));
+    double rules = 1;
+    if (own && !field_read_quantity(own, QUANTITY_INTEGER, 1, IMPORT_RULES, &rules, reader->error))
+        return false;
+    options->format_1 = is_copy && rules < IMPORT_RULES;
+    return true;
+}
+
+static void write_rules(const struct scenario_source *source, struct writer *writer)
+{
+    bool begun = false;
+    for (enum import_kind kind = IMPORT_MOBILITY; kind < IMPORT_KINDS; kind++) {
+        if (!source->files[kind].path || source->files[kind].format_1)
+            continue;
+        if (!begun)
+            writer_begin_map(writer, "rules", LAYOUT_INLINE);
+        begun = true;
+        writer_quantity(writer, imports_key(kind), QUANTITY_INTEGER, IMPORT_RULES);
+    }
+    if (begun)
+        writer_end_map(writer);
+}
+
 static void write_encodings(const struct scenario_source *source, struct writer *writer)
 {
     bool begun = false;
@@ -162,6 +201,7 @@ static void write_columns(const struct import_options *options, struct writer *w
 void import_options_write(const struct scenario_source *source, struct writer *writer)
 {
     const struct import_options *options = &source->import_options;
+    write_rules(source, writer);
     write_encodings(source, writer);
     write_columns(options, writer);
     if (options->time_unit_s)

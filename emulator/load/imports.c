@@ -52,6 +52,7 @@ static void keep(struct reader *reader, struct import *import, struct text_file 
     import->companion = NULL;
     import->companion_bytes = (byte_array){0};
     memcpy(kept->encoding, options->encoding, sizeof kept->encoding);
+    kept->format_1 = options->format_1;
     reader_add_input(reader, kept->path);
     if (kept->companion)
         reader_add_input(reader, kept->companion);
@@ -59,11 +60,24 @@ static void keep(struct reader *reader, struct import *import, struct text_file 
     reader->imports[import->kind] = *import;
 }
 
-/* A saved scenario lists its traffic, or names the script for it. */
-static bool wants_flows_of_script(const struct reader *reader, const struct import_options *options)
+static bool is_saved_copy(const struct reader *reader, const struct value *path,
+                          enum import_kind kind)
 {
-    return !options->format_1 && !value_get(reader->root, "traffic") &&
-           !value_get(value_get(reader->root, "import"), kind_keys[IMPORT_TRAFFIC]);
+    if (!path || path->kind != VALUE_TEXT)
+        return false;
+    char *saved = imports_saved_path(kind, path->text);
+    bool copy = strcmp(path->text, saved) == 0 && value_get(reader->root, "format") &&
+                value_get(value_get(reader->root, "radio"), "link-feedback");
+    memory_free(saved);
+    return copy;
+}
+
+/* A saved scenario lists its traffic, or names the script for it. */
+static bool wants_flows_of_script(const struct reader *reader)
+{
+    const struct value *map = value_get(reader->root, "import");
+    return !is_saved_copy(reader, value_get(map, kind_keys[IMPORT_MOBILITY]), IMPORT_MOBILITY) &&
+           !value_get(reader->root, "traffic") && !value_get(map, kind_keys[IMPORT_TRAFFIC]);
 }
 
 static bool read_flows_of_script(struct reader *reader, const struct text_file *script,
@@ -89,23 +103,13 @@ static bool read_flows_of_script(struct reader *reader, const struct text_file *
 static bool take(struct reader *reader, struct import *import, struct text_file *file,
                  const struct import_options *options)
 {
-    bool valid = !import->has_flows || !wants_flows_of_script(reader, options) ||
+    bool valid = !import->has_flows || !wants_flows_of_script(reader) ||
                  read_flows_of_script(reader, file, options);
     if (valid)
         keep(reader, import, file, options);
     else
         import_free(import);
     return valid;
-}
-
-static bool is_saved_copy(const struct reader *reader, const struct value *path,
-                          enum import_kind kind)
-{
-    char *saved = imports_saved_path(kind, path->text);
-    bool copy = strcmp(path->text, saved) == 0 && value_get(reader->root, "format") &&
-                value_get(value_get(reader->root, "radio"), "link-feedback");
-    memory_free(saved);
-    return copy;
 }
 
 static bool is_lone_path(struct reader *reader, const struct value *path)
@@ -121,9 +125,9 @@ static bool read_file(struct reader *reader, const struct value *map, enum impor
         return true;
     struct import_options options = reader->scenario->source->import_options;
     if (!value_require(path, VALUE_TEXT, reader->error) ||
-        !import_options_read_encoding(reader, map, kind, &options))
+        !import_options_read_encoding(reader, map, kind, &options) ||
+        !import_options_read_rules(reader, map, kind, is_saved_copy(reader, path, kind), &options))
         return false;
-    options.format_1 = is_saved_copy(reader, path, kind);
     struct text_file own = {0};
     bool lone = is_lone_path(reader, path) && reader->input.file.text;
     struct text_file *file = lone ? &reader->input.file : &own;

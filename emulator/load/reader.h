@@ -19,6 +19,7 @@ struct imported_file {
     char *companion;                   /* or NULL */
     byte_array bytes, companion_bytes; /* as they were read, whatever the files hold by now */
     char encoding[IMPORT_ENCODING_MAX];
+    bool format_1;
 };
 
 /* What a scenario keeps of how it was written. */
@@ -117,6 +118,8 @@ uint64_t imports_count_flow_nodes(const struct reader *reader);
 bool import_options_read(struct reader *reader, const struct value *map);
 bool import_options_read_encoding(struct reader *reader, const struct value *map,
                                   enum import_kind kind, struct import_options *options);
+bool import_options_read_rules(struct reader *reader, const struct value *map,
+                               enum import_kind kind, bool is_copy, struct import_options *options);
 void import_options_write_zero_speed(const struct scenario_source *source, struct writer *writer);
 void import_options_write(const struct scenario_source *source, struct writer *writer);
 

@@ -157,6 +157,19 @@ static void quote_first_change(const char *old, const char *new, struct error *e
               (int)MIN(strcspn(new, "\n"), QUOTED_MAX), new);
 }
 
+/* Format 1 read its imports by other rules, which is a difference between builds like any other. */
+static bool differs_only_in_rules(const struct snapshot *old, const struct snapshot *new)
+{
+    const char *rules = strstr(new->text, "\n  rules: ");
+    if (!rules)
+        return false;
+    size_t before = (size_t)(rules - new->text), length = 1 + strcspn(rules + 1, "\n");
+    return old->imports == new->imports &&
+           old->essence_size + length == new->essence_size &&memcmp(old->text, new->text, before) ==
+               0 &&
+           memcmp(old->text + before, rules + length, old->essence_size - before) == 0;
+}
+
 bool snapshot_check_same(const struct snapshot *snapshot, const char *folder, const char *path,
                          struct error *error)
 {
@@ -166,7 +179,9 @@ bool snapshot_check_same(const struct snapshot *snapshot, const char *folder, co
     snapshot_array old = {0};
     if (!scenario || !snapshots_add(&old, scenario, error))
         return error_set(error, "it had another scenario");
-    bool same = strcmp(old.items[0].path, snapshot->path) == 0;
+    bool of_another_build = strcmp(old.items[0].path, path) != 0;
+    bool same = strcmp(old.items[0].path, snapshot->path) == 0 ||
+                (of_another_build && differs_only_in_rules(&old.items[0], snapshot));
     if (old.items[0].imports != snapshot->imports)
         error_set(error, "it had other imported files");
     else if (!same)

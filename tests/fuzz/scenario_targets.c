@@ -42,6 +42,24 @@ static char *write_essence(const struct scenario *scenario)
     return text;
 }
 
+/* The text names the imported files, and says nothing of what was read from them. */
+static void check_same_imports(const struct scenario *a, const struct scenario *b)
+{
+    assert(a->nodes.count == b->nodes.count && a->links.count == b->links.count &&
+           a->traffic.count == b->traffic.count && a->contacts.count == b->contacts.count);
+    for (size_t i = 0; i < a->nodes.count; i++) {
+        const waypoint_array *one = &a->nodes.items[i].path, *other = &b->nodes.items[i].path;
+        assert(one->count == other->count);
+        for (size_t k = 0; k < one->count; k++) {
+            struct point p = one->items[k].position, q = other->items[k].position;
+            assert(one->items[k].at == other->items[k].at && p.x == q.x && p.y == q.y &&
+                   p.z == q.z);
+        }
+    }
+    for (size_t i = 0; i < a->traffic.count; i++)
+        assert(a->traffic.items[i].interval.low == b->traffic.items[i].interval.low);
+}
+
 static void check_saving(const struct scenario *scenario)
 {
     struct error error;
@@ -56,6 +74,7 @@ static void check_saving(const struct scenario *scenario)
     if (strcmp(before, after) != 0)
         fprintf(stderr, "saved:\n%s\nread back:\n%s\n", before, after);
     assert(strcmp(before, after) == 0);
+    check_same_imports(scenario, again);
     free(before);
     free(after);
     scenario_free(again);

@@ -63,6 +63,14 @@ Test(format_1, a_sweep_gives_the_same_means_and_does_no_run_again)
     command_expect(SWEEP("s.yaml", "-o", "sweep"), 2, "--redo olsr,aodv");
 }
 
+Test(format_1, its_rules_for_imports_do_not_reach_a_new_sweep)
+{
+    scratch_write("t.tcl", "$n0 set X_ 1\n$n1 set X_ 2\nif {0} {\n$n2 set X_ 3\n}\n");
+    sweeps_expect(0, SWEEP("t.tcl", "-polsr", "--seeds=1", "-onew"));
+    cr_expect_eq(
+        json_number_at(scratch_read_json("new/runs/olsr/base/seed-1/summary.json"), "nodes"), 2);
+}
+
 Test(format_1, each_saved_scenario_runs_without_the_files_that_it_came_from)
 {
     static const char *const folders[] = {"run", "comparison/olsr",

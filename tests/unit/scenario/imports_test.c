@@ -211,6 +211,33 @@ Test(scenario_imports, what_was_assumed_is_saved)
     expect_saved_alike(load_source("flow.tcl", NULL), "results");
 }
 
+#define SCRIPT_WITH_A_SKIPPED_MOVE "$n0 set X_ 1\n$n1 set X_ 2\nif {0} {\n$n2 set X_ 3\n}\n"
+
+Test(scenario_imports, a_copy_is_read_by_the_rules_that_its_original_was)
+{
+    static const char *const files[][2] = {
+        {"block.tcl", SCRIPT_WITH_A_SKIPPED_MOVE},
+        {"gps.csv", "node,time,lat,N/S,lon,E/W\na,0,1.001,S,2.001,W\nb,0,1.002,S,2.003,W\n"},
+        {"clock.csv", "node,time,x,y\na,081559,0,0\na,081601,9,9\nb,081559,5,5\n"},
+    };
+    for (size_t i = 0; i < COUNT_OF(files); i++) {
+        expect_saved_alike(load_source(scratch_write(files[i][0], files[i][1]), NULL), "results");
+        cr_assert_eq(rename("moved", scratch_format("done-%zu", i)), 0);
+    }
+}
+
+Test(scenario_imports, a_copy_from_format_1_keeps_its_rules_when_it_is_saved_again)
+{
+    cr_assert(mkdir("imports", 0777) == 0 && mkdir("imports/mobility", 0777) == 0);
+    scratch_write("imports/mobility/t", SCRIPT_WITH_A_SKIPPED_MOVE);
+    const char *old = scratch_write("scenario.yaml", "format: 1\nradio: {link-feedback: false}\n"
+                                                     "import: {mobility: imports/mobility/t}");
+    cr_expect_eq(load_source(old, NULL)->nodes.count, 3);
+    cr_expect_eq(load_source(old, ARGUMENTS("import.rules.mobility=2"))->nodes.count, 2);
+    expect_part(refusal_of_source(old, ARGUMENTS("import.rules.mobility=3")), "rules.mobility");
+    expect_saved_alike(load_source(old, ARGUMENTS("import.traffic=flow.tcl")), "results");
+}
+
 Test(scenario_imports, a_companion_file_is_saved_too)
 {
     /* Without J=3D, these twelve numbers would be four waypoints. */
