@@ -45,6 +45,7 @@ static struct value *resolve(struct reader *reader, struct value *root, unsigned
     if (!root || !check_format(reader, root))
         return NULL;
     expand_short_forms(reader, root);
+    imports_complete_saved(reader, root);
     const struct value *name = value_take(root, "extends");
     if (!name)
         return root;
@@ -118,6 +119,8 @@ static bool is_scenario(const struct text_file *file)
         return likely || parses_with_telling_key(file);
     if (!likely)
         return false;
+    if (commands_allowed_in(file->path) && parses_with_telling_key(file))
+        return true;
     struct import trial;
     bool other = import_read(&trial, file, kind, &(struct import_options){0}, &(struct error){0});
     import_free(&trial);

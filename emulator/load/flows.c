@@ -404,9 +404,10 @@ void traffic_write(const struct scenario *scenario, struct writer *writer)
         const struct scenario_traffic *traffic = &scenario->traffic.items[i];
         writer_begin_map(writer, NULL, LAYOUT_INLINE);
         writer_text(writer, "from", endpoint_name(scenario, traffic->from));
-        writer_text(writer, "to",
-                    traffic->to_address ? address_format(&traffic->address, false).text
-                                        : endpoint_name(scenario, traffic->to));
+        const char *to = endpoint_name(scenario, traffic->to);
+        bool by_address =
+            traffic->to_address || (traffic->to.kind == ENDPOINT_NODE && traffic_is_keyword(to));
+        writer_text(writer, "to", by_address ? address_format(&traffic->address, false).text : to);
         if (traffic->ipv6)
             writer_text(writer, "family", "ipv6");
         if (traffic->tcp) {

@@ -139,7 +139,7 @@ bool import_options_read_rules(struct reader *reader, const struct value *map,
     if (all && !fields_read(fields_find(import_fields, "mobility"), all, NULL, reader->error))
         return false;
     const struct value *own = value_get(all, imports_key(kind));
-    double rules = 1;
+    double rules = IMPORT_RULES;
     if (own && !field_read_quantity(own, QUANTITY_INTEGER, 1, IMPORT_RULES, &rules, reader->error))
         return false;
     options->format_1 = is_copy && rules < IMPORT_RULES;

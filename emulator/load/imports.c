@@ -60,24 +60,47 @@ static void keep(struct reader *reader, struct import *import, struct text_file 
     reader->imports[import->kind] = *import;
 }
 
-static bool is_saved_copy(const struct reader *reader, const struct value *path,
-                          enum import_kind kind)
+static bool is_copy(const struct value *path, enum import_kind kind)
 {
     if (!path || path->kind != VALUE_TEXT)
         return false;
     char *saved = imports_saved_path(kind, path->text);
-    bool copy = strcmp(path->text, saved) == 0 && value_get(reader->root, "format") &&
-                value_get(value_get(reader->root, "radio"), "link-feedback");
+    bool copy = strcmp(path->text, saved) == 0;
     memory_free(saved);
     return copy;
 }
 
-/* A saved scenario lists its traffic, or names the script for it. */
+static bool has_saved_form(const struct value *root)
+{
+    return value_get(root, "format") && value_get(root, "duration") && value_get(root, "options") &&
+           value_get(root, "protocol") && value_get(value_get(root, "radio"), "link-feedback");
+}
+
+static struct value *supply(struct reader *reader, struct value *map, const char *key,
+                            enum value_kind kind)
+{
+    if (!value_get(map, key))
+        value_put(map, key, document_add(&reader->document, kind, map->place));
+    return value_get(map, key);
+}
+
+void imports_complete_saved(struct reader *reader, struct value *root)
+{
+    struct value *map = value_get(root, "import");
+    for (enum import_kind kind = IMPORT_MOBILITY; kind < IMPORT_KINDS; kind++) {
+        if (!has_saved_form(root) || !is_copy(value_get(map, kind_keys[kind]), kind))
+            continue;
+        supply(reader, root, "traffic", VALUE_LIST);
+        struct value *rules = supply(reader, map, "rules", VALUE_MAP);
+        if (rules->kind == VALUE_MAP && !value_get(rules, kind_keys[kind]))
+            supply(reader, rules, kind_keys[kind], VALUE_TEXT)->text = "1";
+    }
+}
+
 static bool wants_flows_of_script(const struct reader *reader)
 {
-    const struct value *map = value_get(reader->root, "import");
-    return !is_saved_copy(reader, value_get(map, kind_keys[IMPORT_MOBILITY]), IMPORT_MOBILITY) &&
-           !value_get(reader->root, "traffic") && !value_get(map, kind_keys[IMPORT_TRAFFIC]);
+    return !value_get(reader->root, "traffic") &&
+           !value_get(value_get(reader->root, "import"), kind_keys[IMPORT_TRAFFIC]);
 }
 
 static bool read_flows_of_script(struct reader *reader, const struct text_file *script,
@@ -126,7 +149,7 @@ static bool read_file(struct reader *reader, const struct value *map, enum impor
     struct import_options options = reader->scenario->source->import_options;
     if (!value_require(path, VALUE_TEXT, reader->error) ||
         !import_options_read_encoding(reader, map, kind, &options) ||
-        !import_options_read_rules(reader, map, kind, is_saved_copy(reader, path, kind), &options))
+        !import_options_read_rules(reader, map, kind, is_copy(path, kind), &options))
         return false;
     struct text_file own = {0};
     bool lone = is_lone_path(reader, path) && reader->input.file.text;

@@ -116,6 +116,18 @@ static void write_protocol(const struct protocol *protocol, const void *config, 
         writer_end_map(writer);
 }
 
+/* A node's options are written as changes to the scenario's, and are checked together with them. */
+static bool is_changed_by_a_node(const struct scenario *scenario, size_t protocol)
+{
+    for (uint32_t node = 0; node < scenario->nodes.count; node++) {
+        void *const *own = scenario_traits(scenario, node)->configs;
+        if (own && memcmp(own[protocol], scenario->configs[protocol],
+                          protocols[protocol]->config_size) != 0)
+            return true;
+    }
+    return false;
+}
+
 void options_write(const struct scenario *scenario, const struct protocol *protocol, bool alone,
                    struct writer *writer)
 {
@@ -123,7 +135,7 @@ void options_write(const struct scenario *scenario, const struct protocol *proto
     for (size_t i = 0; protocols[i]; i++) {
         bool runs = scenario_runs_protocol(scenario, protocol, protocols[i]);
         void *defaults = protocol_new_config(protocols[i]);
-        if (runs || !alone)
+        if (runs || !alone || is_changed_by_a_node(scenario, i))
             write_protocol(protocols[i], scenario->configs[i], runs ? NULL : defaults, writer);
         memory_free(defaults);
     }

@@ -109,6 +109,11 @@ void imports_write(const struct scenario *scenario, struct writer *writer);
 const char *imports_key(enum import_kind kind);
 /* Of a file's copy, within a results folder. Free it with memory_free. */
 char *imports_saved_path(enum import_kind kind, const char *path);
+/*
+ * Spells out what a saved scenario leaves unsaid, before anything else can change it: it has no
+ * flows but those that it names, and a copy with no `rules` is from format 1.
+ */
+void imports_complete_saved(struct reader *reader, struct value *root);
 /* Line 0 stands for the whole file. */
 struct place imports_place(struct reader *reader, enum import_kind kind, size_t line);
 /* One more than the highest node number in the traffic file. */

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "base/text.h"
 #include "emulator/load/field.h"
 #include "emulator/load/load.h"
 
@@ -67,14 +68,27 @@ static bool choose_seeds(struct plan *plan, const struct value *written, const c
     return seeds_read(plan, written, error);
 }
 
-static bool choose_variants(struct plan *plan, const struct value *root, const word_array *chosen,
+/* What `run` would go by. The scenario may only load at the sweep's points, which report any fault.
+ */
+static const struct value *unnamed_protocol(struct plan *plan,
+                                            const struct scenario_request *request)
+{
+    struct scenario *scenario = scenario_load(request, &(struct error){0});
+    char *name = text_copy((scenario ? scenario->protocol : protocols[0])->name);
+    scenario_free(scenario);
+    return plan_flag_value(plan, "-p", document_keep(&plan->document, name));
+}
+
+static bool choose_variants(struct plan *plan, const struct scenario_request *request,
+                            const struct value *root, const word_array *chosen,
                             const char *protocol, struct error *error)
 {
     word_array one = {(char *[]){(char *)protocol}, 1, 1};
     const struct value *own = value_get(root, "protocol");
-    return variants_read(plan, value_get(value_get(root, "sweep"), "protocols"),
-                         protocol && !chosen->count ? &one : chosen,
-                         own ? own : plan_flag_value(plan, "-p", protocols[0]->name), error);
+    const struct value *defined = value_get(value_get(root, "sweep"), "protocols");
+    if (!own && !defined && !protocol && !chosen->count)
+        own = unnamed_protocol(plan, request);
+    return variants_read(plan, defined, protocol && !chosen->count ? &one : chosen, own, error);
 }
 
 static bool count_points(struct plan *plan, struct error *error)
@@ -104,7 +118,7 @@ bool plan_read(struct plan *plan, const struct plan_flags *flags, struct error *
     plan->engine = value_get(block, "engine");
     return (!plan->engine || value_require(plan->engine, VALUE_TEXT, error)) &&
            choose_seeds(plan, value_get(block, "seeds"), flags->seeds, seed, error) &&
-           choose_variants(plan, root, flags->protocols, protocol, error) &&
+           choose_variants(plan, &request, root, flags->protocols, protocol, error) &&
            axes_read(plan, value_get(block, "vary"), flags->varied, error) &&
            count_points(plan, error);
 }

@@ -158,16 +158,16 @@ static void quote_first_change(const char *old, const char *new, struct error *e
 }
 
 /* Format 1 read its imports by other rules, which is a difference between builds like any other. */
-static bool differs_only_in_rules(const struct snapshot *old, const struct snapshot *new)
+static bool differs_only_in_rules(const struct snapshot *old, const struct snapshot *now)
 {
-    const char *rules = strstr(new->text, "\n  rules: ");
+    const char *rules = strstr(now->text, "\n  rules: ");
     if (!rules)
         return false;
-    size_t before = (size_t)(rules - new->text), length = 1 + strcspn(rules + 1, "\n");
-    return old->imports == new->imports &&
-           old->essence_size + length == new->essence_size &&memcmp(old->text, new->text, before) ==
-               0 &&
-           memcmp(old->text + before, rules + length, old->essence_size - before) == 0;
+    size_t before = (size_t)(rules - now->text), length = 1 + strcspn(rules + 1, "\n");
+    size_t size = old->essence_size;
+    return old->imports == now->imports && now->essence_size == size + length &&
+           memcmp(old->text, now->text, before) == 0 &&
+           memcmp(old->text + before, rules + length, size - before) == 0;
 }
 
 bool snapshot_check_same(const struct snapshot *snapshot, const char *folder, const char *path,

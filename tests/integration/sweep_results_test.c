@@ -259,3 +259,13 @@ Test(sweep_results, they_say_where_clusters_came_from_and_when_there_was_only_on
                      "protocol routing.clusters\ndeferred protocol\nc-olsr oracle\nolsr \n");
     cr_expect_null(strstr(scratch_read("z/sweep.csv"), "congestion.mean"), "a text has no mean");
 }
+
+Test(sweep_results, a_scenario_that_runs_can_be_swept_whatever_its_nodes_have_of_their_own)
+{
+    scratch_write("own.yaml",
+                  "duration: 5s\noptions: {olsr: {hysteresis-high: 0.95}}\n"
+                  "nodes: [{name: a, protocol: aodv, options: {olsr: {hysteresis-low: 0.9}}},\n"
+                  "        {name: b, protocol: aodv}]\nlinks: [{between: [a, b]}]\n");
+    sweeps_expect(0, SWEEP("own.yaml", "--seeds=1", "--engine=sim", "-oown"));
+    cr_expect(scratch_exists("own/runs/aodv/base/seed-1/summary.json"));
+}

@@ -115,7 +115,8 @@ Test(scenario_encoding, format_1_folders_open_whatever_was_guessed_of_their_impo
     };
     const char *path = "imports/mobility/t";
     cr_assert(mkdir("imports", 0777) == 0 && mkdir("imports/mobility", 0777) == 0);
-    scratch_write("scenario.yaml", "format: 1\nradio: {link-feedback: false}\n"
+    scratch_write("scenario.yaml", "format: 1\nduration: 9s\nprotocol: olsr\noptions: {}\n"
+                                   "radio: {link-feedback: false}\n"
                                    "import: {mobility: imports/mobility/t, zero-speed: stop}");
     for (size_t i = 0; i < COUNT_OF(copies); i++) {
         write_in(copies[i][0], path, copies[i][1]);

@@ -230,12 +230,44 @@ Test(scenario_imports, a_copy_from_format_1_keeps_its_rules_when_it_is_saved_aga
 {
     cr_assert(mkdir("imports", 0777) == 0 && mkdir("imports/mobility", 0777) == 0);
     scratch_write("imports/mobility/t", SCRIPT_WITH_A_SKIPPED_MOVE);
-    const char *old = scratch_write("scenario.yaml", "format: 1\nradio: {link-feedback: false}\n"
-                                                     "import: {mobility: imports/mobility/t}");
+    const char *old =
+        scratch_write("scenario.yaml", "format: 1\nduration: 9s\nprotocol: olsr\noptions: {}\n"
+                                       "radio: {link-feedback: false}\n"
+                                       "import: {mobility: imports/mobility/t}");
     cr_expect_eq(load_source(old, NULL)->nodes.count, 3);
+    cr_expect_eq(load_source(old, ARGUMENTS("radio=ideal"))->nodes.count, 3);
+    const char *own =
+        scratch_write("own.yaml", "format: 1\nimport: {mobility: imports/mobility/t}");
+    cr_expect_eq(load_source(own, ARGUMENTS("radio.link-feedback=true"))->nodes.count, 2);
     cr_expect_eq(load_source(old, ARGUMENTS("import.rules.mobility=2"))->nodes.count, 2);
     expect_part(refusal_of_source(old, ARGUMENTS("import.rules.mobility=3")), "rules.mobility");
     expect_saved_alike(load_source(old, ARGUMENTS("import.traffic=flow.tcl")), "results");
+}
+
+Test(scenario_imports, a_scripts_flows_that_were_left_out_stay_out_of_the_saved_scenario)
+{
+    const char *script =
+        scratch_write("s.tcl", scratch_format("%s%s", trace, scratch_read("flow.tcl")));
+    cr_assert_gt(load_source(script, NULL)->traffic.count, 0);
+    expect_saved_alike(load_source(script, ARGUMENTS("traffic=[]")), "results");
+    cr_expect_eq(load_source("moved/scenario.yaml", ARGUMENTS("radio=ideal"))->traffic.count, 0);
+}
+
+Test(scenario_imports, a_flow_to_a_node_named_like_a_keyword_is_saved_as_that)
+{
+    scratch_write("g.json", "{\"links\": [{\"source\": \"a\", \"target\": \"any\"}]}");
+    expect_saved_alike(load_source("g.json", ARGUMENTS("traffic=[{from: a, to: 10.0.0.2}]")),
+                       "results");
+}
+
+Test(scenario_imports, lines_of_a_trace_within_a_scenario_do_not_make_it_one)
+{
+    const char *yaml =
+        "nodes: [a, b, c]\nname: |\n  x\n  $node_(0) set X_ 1\n  $node_(1) set X_ 5\n";
+    const struct scenario *scenario = load_source(scratch_write("s.yaml", yaml), NULL);
+    cr_expect_eq(scenario->nodes.count, 3);
+    cr_assert_eq(mkdir("results", 0777), 0);
+    expect_saved_alike(scenario, "results");
 }
 
 Test(scenario_imports, a_companion_file_is_saved_too)
