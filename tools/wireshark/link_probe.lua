@@ -2,9 +2,10 @@
 local kit = require("kit")
 
 local PORT = 6539
+local KINDS = { "ask", "lost", [129] = "ask, answered", [130] = "lost, answered" }
 
 local protocol = kit.protocol("link_probe", "Hopyard link probe", {
-    kind = { "u8", "Kind", names = { "ask", "lost", [129] = "ask, answered", [130] = "lost, answered" } },
+    kind = { "u8", "Kind", names = KINDS },
 })
 
 protocol:listen(PORT, function(reader)
