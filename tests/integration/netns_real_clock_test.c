@@ -2,6 +2,7 @@
 #include <criterion/criterion.h>
 #include <sched.h>
 #include <signal.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "base/ip.h"
@@ -28,6 +29,14 @@ static json_t *finish(struct command *run, int status)
     json_t *summary = scratch_read_json("out/summary.json");
     lab_check_accounts(summary);
     return summary;
+}
+
+/* hopd becomes a batch process, tells the controller that it is ready, and only then sleeps. */
+static void stop_once_ready(pid_t daemon)
+{
+    AWAIT(sched_getscheduler(daemon) == SCHED_BATCH);
+    AWAIT(strstr(scratch_read(scratch_format("/proc/%d/stat", daemon)), ") S "));
+    kill(daemon, SIGSTOP);
 }
 
 /* Runs for two seconds, with the controller or the relay stopped for a while. */
@@ -139,8 +148,7 @@ Test(netns_real_clock, each_datagram_that_overflows_a_socket_is_a_host_drop)
 {
     struct command *run = lab_start(FLOODED_PAIR, REAL);
     pid_t b = lab_daemon(run, 1);
-    AWAIT(sched_getscheduler(b) == SCHED_BATCH);
-    kill(b, SIGSTOP);
+    stop_once_ready(b);
     cr_assert(lab_fork(lab_daemon(run, 0), flood, NULL));
     AWAIT(interface_counter(b, "mesh0:", RECEIVED_PACKETS) >= FLOOD_FRAMES);
     kill(b, SIGCONT);
@@ -160,8 +168,7 @@ Test(netns_real_clock, data_that_overflows_the_tun_device_is_put_down_to_the_hos
                   "traffic: [{from: a, to: b, start: 1.5s, interval: 0.1ms, max-packets: 1500}]\n",
                   REAL);
     pid_t a = lab_daemon(run, 0);
-    AWAIT(sched_getscheduler(a) == SCHED_BATCH);
-    kill(a, SIGSTOP);
+    stop_once_ready(a);
     AWAIT(interface_counter(a, "hop0:", SENT_DROPS) >= 500);
     kill(a, SIGCONT);
     json_t *summary = finish(run, 3);
