@@ -84,9 +84,10 @@ static bool settle_clock(const struct experiment_options *options, struct scenar
         ARRAY_PUSH(
             NULL, &scenario->notes,
             text_format("%s needs the real clock, so this run will not repeat exactly", need));
+    if (!scenario_count_tcp_flows(scenario))
+        return true;
     for (uint32_t network = 0; network < network_count(scenario); network++)
-        if (scenario_count_tcp_flows(scenario) && network_radio(scenario, network)->rate_bps <= 0 &&
-            network_is_used(scenario, network))
+        if (network_radio(scenario, network)->rate_bps <= 0 && network_is_used(scenario, network))
             ARRAY_PUSH(NULL, &scenario->warnings,
                        text_format("%s has no rate, so TCP's goodput over a link that has none "
                                    "measures this machine; set %s",

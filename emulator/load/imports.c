@@ -86,9 +86,11 @@ static struct value *supply(struct reader *reader, struct value *map, const char
 
 void imports_complete_saved(struct reader *reader, struct value *root)
 {
+    if (!has_saved_form(root))
+        return;
     struct value *map = value_get(root, "import");
     for (enum import_kind kind = IMPORT_MOBILITY; kind < IMPORT_KINDS; kind++) {
-        if (!has_saved_form(root) || !is_copy(value_get(map, kind_keys[kind]), kind))
+        if (!is_copy(value_get(map, kind_keys[kind]), kind))
             continue;
         supply(reader, root, "traffic", VALUE_LIST);
         struct value *rules = supply(reader, map, "rules", VALUE_MAP);

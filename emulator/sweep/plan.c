@@ -68,8 +68,7 @@ static bool choose_seeds(struct plan *plan, const struct value *written, const c
     return seeds_read(plan, written, error);
 }
 
-/* What `run` would go by. The scenario may only load at the sweep's points, which report any fault.
- */
+/* What `run` would go by. A fault is left for the sweep's points, which may not have it. */
 static const struct value *unnamed_protocol(struct plan *plan,
                                             const struct scenario_request *request)
 {

@@ -14,8 +14,7 @@ enum {
 /* Bit i stands for interface i. */
 typedef uint8_t interface_set;
 
-/* The one byte of a datagram on PORT_PROBE. It goes by an interface on which its addressee is
- * heard. */
+/* The one byte on PORT_PROBE. It goes by an interface on which its addressee is heard. */
 enum link_probe {
     PROBE_ASK = 1,
     PROBE_LOST = 2,      /* "I no longer hear you on another one" */
@@ -42,8 +41,7 @@ void neighbour_links_free(struct neighbour_links *links);
 void neighbour_links_hear(struct neighbour_links *links, ipv4 neighbour, unsigned interface,
                           interface_set usable, nanos now);
 
-/* Gives up one interface to the neighbour, unless it is the last. Returns whether it had another.
- */
+/* Gives up one interface to the neighbour if it has another that may work, and returns that. */
 bool neighbour_links_fail(struct neighbour_links *links, ipv4 neighbour, unsigned interface,
                           interface_set usable);
 

@@ -220,24 +220,24 @@ static void note_interface(struct node *node, const struct datagram *datagram)
 }
 
 /* `failed` is the next hop that it must not take, or 0. */
-static void resend_by_table(struct node *node, ipv4 failed, const uint8_t *packet, size_t size)
+static void resend_by_table(struct node *node, ipv4 failed, const uint8_t *packet,
+                            const struct ip_packet *ip)
 {
-    struct ip_packet ip;
-    if (!ip_parse(packet, size, &ip) || protocol_port_for(node->protocol, &ip))
-        return;
     /* Protocols calculate their routes in a timer that is due at once. */
     timer_queue_run(&node->timers, node_now(node));
-    ipv4 next_hop = route_table_lookup(&node->routes, ip.destination);
+    ipv4 next_hop = route_table_lookup(&node->routes, ip->destination);
     uint8_t copy[LINK_MTU];
-    if (next_hop && next_hop != failed && retry_copy(node, packet, ip.size, copy))
-        node_forward(node, next_hop, copy, ip.size);
+    if (next_hop && next_hop != failed && retry_copy(node, packet, ip->size, copy))
+        node_forward(node, next_hop, copy, ip->size);
 }
 
 void node_link_failed(struct node *node, unsigned interface, ipv4 neighbour, const uint8_t *packet,
                       size_t size)
 {
     struct ip_packet ip;
-    if (ip_parse(packet, size, &ip) && protocol_port_for(node->protocol, &ip) == &probe_port)
+    bool is_ip = ip_parse(packet, size, &ip);
+    const struct protocol_port *port = is_ip ? protocol_port_for(node->protocol, &ip) : NULL;
+    if (port == &probe_port)
         return;
     unsigned before = node_interface_to(node, neighbour);
     bool moved = neighbour_links_fail(&node->links, neighbour, interface, usable_interfaces(node));
@@ -245,8 +245,8 @@ void node_link_failed(struct node *node, unsigned interface, ipv4 neighbour, con
         report_any_move(node, neighbour, before);
     else if (node->protocol->link_failed)
         node->protocol->link_failed(node->instance, neighbour, packet, size);
-    if (node->protocol->forwarding == FORWARD_BY_TABLE)
-        resend_by_table(node, moved ? 0 : neighbour, packet, size);
+    if (node->protocol->forwarding == FORWARD_BY_TABLE && is_ip && !port)
+        resend_by_table(node, moved ? 0 : neighbour, packet, &ip);
 }
 
 void node_receive(struct node *node, const struct datagram *datagram)

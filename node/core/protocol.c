@@ -28,6 +28,7 @@ const struct protocol_port *protocol_port_for(const struct protocol *protocol,
     static const struct protocol_port raw = {PORT_RAW, .ticked = false};
     if (protocol->ip_protocol && packet->protocol == protocol->ip_protocol)
         return &raw;
+    /* Another daemon's descriptor has no `receive`, and no node that would probe. */
     if (protocol->receive && packet->destination_port == PORT_PROBE)
         return &probe_port;
     return protocol_find_port(protocol, packet->destination_port);

@@ -1,7 +1,7 @@
 /*
  * Format 1 saved a copy of each imported file as it was, and not the encoding that it had guessed.
  * So those copies, and no other files, are still read by its guess, and by its rules for tables and
- * scripts. They are the ones that `import.rules` does not name, as every later saved scenario does.
+ * scripts. A later saved scenario tells its own copies from them by `import.rules`.
  */
 #pragma once
 

@@ -55,7 +55,7 @@ struct import_options {
     bool degrees;          /* x and y were given as longitude and latitude */
     bool zero_speed_jumps; /* ns-2's setdest at speed 0 means "jump there", as in CORE's files */
     char encoding[IMPORT_ENCODING_MAX]; /* empty for UTF-8, or for what XML declares */
-    bool format_1;                      /* it is a copy in such a folder: see format_1.h */
+    bool format_1;                      /* that format saved this copy: see format_1.h */
 };
 
 struct import_flow {

@@ -89,10 +89,11 @@ static void send_poll(struct vsr *vsr, struct vsr_unacked *unacked)
         return;
     }
     wait_for_ack(vsr, unacked, true);
-    unacked->name.number = unacked->number % VSR_NUMBERS;
+    struct vsr_ack name = unacked->name;
+    name.number = unacked->number % VSR_NUMBERS;
     uint8_t bytes[UDP_PAYLOAD_MAX];
     struct writer writer = writer_of(bytes, sizeof bytes);
-    vsr_write_poll(&writer, unacked->name);
+    vsr_write_poll(&writer, name);
     vsr_send(vsr, unacked->next_hop, bytes, writer.size);
 }
 
